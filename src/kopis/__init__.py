@@ -1,0 +1,1 @@
+"""Kopis: software for a Czech emergency operations centre."""

@@ -1,0 +1,3 @@
+from kopis.cli.app import main
+
+main()

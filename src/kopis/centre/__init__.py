@@ -1,0 +1,1 @@
+"""The operations centre: a Django project."""

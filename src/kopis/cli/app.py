@@ -1,0 +1,30 @@
+"""The root command: gathers the subcommands and turns errors into one line and an exit code."""
+
+import sys
+
+import typer
+
+from kopis.cli import conform, device, jsvv, kpps, pocsag, selcall
+from kopis.errors import KopisError
+
+app = typer.Typer(
+    help="Kopis: the software of an emergency operations centre.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.add_typer(pocsag.app, name="pocsag")
+app.add_typer(selcall.app, name="selcall")
+app.add_typer(jsvv.app, name="jsvv")
+app.add_typer(kpps.app, name="kpps")
+app.add_typer(device.app, name="device")
+app.add_typer(conform.app, name="conform")
+
+
+def main() -> None:
+    try:
+        app(prog_name="kopis")
+    except KopisError as error:
+        print(f"kopis: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""The simulated outside world. It reaches the centre only over the real protocols."""

@@ -1,0 +1,1 @@
+"""Coordinates and shapes. No Django."""

@@ -1,0 +1,1 @@
+"""The asyncio ends of real wires."""

@@ -1,0 +1,1 @@
+"""Bytes and samples to typed values and back. No I/O, no clock, no Django."""

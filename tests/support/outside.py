@@ -1,0 +1,27 @@
+"""Programs and public sample files that are not part of the project."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+SAMPLES = Path(os.environ.get("KOPIS_SAMPLES", ROOT.parent / "shared" / "data"))
+
+
+def program(name, path=None):
+    """Where an outside program is. Without it the test skips, or fails where all are required."""
+    found = shutil.which(name, path=path)
+    if found:
+        return found
+    if os.environ.get("KOPIS_REQUIRE_PROGRAMS"):
+        pytest.fail(f"{name} is required but not installed")
+    pytest.skip(f"{name} is not installed")
+
+
+def sample(name):
+    """A public file made by others, such as `radio/pocsag_1200.flac`."""
+    if not (SAMPLES / name).exists():
+        pytest.skip(f"the sample {name} is not in {SAMPLES}; KOPIS_SAMPLES names that folder")
+    return SAMPLES / name
