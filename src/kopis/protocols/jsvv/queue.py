@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Generic, TypeVar
 
-from kopis.protocols.jsvv.orders import RESET, TEST, Order, Priority
+from kopis.protocols.jsvv.orders import RESET, Order, Priority
 
 DEFAULT_BLOCKING_TIME = 180
 
@@ -63,13 +63,13 @@ class OrderQueue(Generic[Context]):
         return tuple(self._waiting)
 
     def offer(self, order: Order, now: float, context: Context, *, may_repeat: bool = False) -> Verdict:
-        """`may_repeat` is for a person at the device, whose second press is no echo of the first."""
+        """`may_repeat` is for a person at the device, who may start again what is over."""
         if order.priority is Priority.P1:
             self.current = None
             if order == RESET:
                 self._waiting.clear()
             return Verdict.STOPS
-        if self._is_repeat(order, now) and not may_repeat:
+        if self._is_under_way(order, now) or (self.repeats.blocks(order, now) and not may_repeat):
             return Verdict.BLOCKED
         if not self._make_room(order):
             return Verdict.FULL
@@ -92,10 +92,12 @@ class OrderQueue(Generic[Context]):
     def finish(self) -> None:
         self.current = None
 
-    def _is_repeat(self, order: Order, now: float) -> bool:
-        if order == TEST:
-            return any(queued.order == TEST for queued in self._waiting)
-        return self.repeats.blocks(order, now)
+    def _is_under_way(self, order: Order, now: float) -> bool:
+        """2.5.10.2.4, whoever gave the first order."""
+        return any(
+            queued and queued.order == order and now < queued.received_at + self.repeats.seconds
+            for queued in (self.current, *self._waiting)
+        )
 
     def _make_room(self, order: Order) -> bool:
         """A warning pushes the newest lesser order out of a full queue."""
