@@ -1,0 +1,8 @@
+"""POCSAG paging at 1200 baud (ITU-R M.584): pages to audio, and a stream of audio to pages."""
+
+from kopis.protocols.pocsag._decoder import Decoder, Reception
+from kopis.protocols.pocsag._encoder import air_time, encode
+from kopis.protocols.pocsag._page import Function, InvalidPage, Page
+from kopis.protocols.pocsag._text import transliterate
+
+__all__ = ["Decoder", "Function", "InvalidPage", "Page", "Reception", "air_time", "encode", "transliterate"]

@@ -1,0 +1,87 @@
+"""A stream of audio to pages."""
+
+from dataclasses import dataclass
+
+from kopis.protocols.audio import RATE, Blocks, Samples, check_rate, silence
+from kopis.protocols.pocsag._assembler import Assembler
+from kopis.protocols.pocsag._lock import Lock
+from kopis.protocols.pocsag._page import Page
+from kopis.protocols.pocsag._search import search
+from kopis.protocols.pocsag._tape import Tape
+from kopis.protocols.pocsag._words import BATCH_WORDS
+
+_BLOCK_SECONDS = 0.1
+_FLUSH_SECONDS = 0.7  # the rest of a batch, the sync word that does not come, and a block
+
+
+@dataclass(frozen=True, slots=True)
+class Reception:
+    """What a decoder has heard so far, to explain why it reports nothing."""
+
+    syncs: int
+    pages_in_doubt: int
+    inverted: bool | None
+    """The polarity of the last transmission; None before the first."""
+
+
+class Decoder:
+    """Reads pages from audio that arrives in chunks of any size. It stays silent when in doubt.
+
+    Pages are read as text, except those of function A that make sense only as digits.
+    `numeric` set to True or False reads them all one way.
+    """
+
+    def __init__(self, rate: int = RATE, *, numeric: bool | None = None) -> None:
+        check_rate(rate)
+        self._rate = rate
+        self._blocks = Blocks(round(rate * _BLOCK_SECONDS))
+        self._tape = Tape(rate)
+        self._assembler = Assembler(numeric)
+        self._lock: Lock | None = None
+        self._slot = 0
+        self._search_from = -1.0
+        self._syncs = 0
+        self._inverted: bool | None = None
+
+    @property
+    def reception(self) -> Reception:
+        return Reception(self._syncs, self._assembler.pages_in_doubt, self._inverted)
+
+    def feed(self, samples: Samples) -> list[Page]:
+        """The pages that these samples complete."""
+        pages: list[Page] = []
+        for block in self._blocks.cut(samples):
+            self._tape.append(block)
+            while (lock := self._lock or self._find_batch()) and lock.has_word:
+                pages += self._read_word(lock) if self._slot < BATCH_WORDS else self._read_sync(lock)
+        return pages
+
+    def flush(self) -> list[Page]:
+        """The pages still held when the stream ends. The decoder can then take another stream."""
+        return self.feed(silence(_FLUSH_SECONDS, self._rate))
+
+    def _find_batch(self) -> Lock | None:
+        self._lock, self._search_from = search(self._tape, self._search_from)
+        if self._lock:
+            self._inverted = self._lock.gain < 0
+            self._begin_batch(self._lock)
+        return self._lock
+
+    def _begin_batch(self, lock: Lock) -> None:
+        self._syncs += 1
+        self._slot = 0
+        self._search_from = lock.position
+
+    def _read_word(self, lock: Lock) -> list[Page]:
+        word, doubt = lock.read_word()
+        frame = self._slot // 2
+        self._slot += 1
+        return self._assembler.word(word, doubt, frame)
+
+    def _read_sync(self, lock: Lock) -> list[Page]:
+        if not lock.read_sync():
+            # The search goes back over this batch, in which another transmission may have begun.
+            self._lock = None
+            return self._assembler.signal_lost()
+        self._begin_batch(lock)
+        return self._assembler.in_step()
