@@ -1,0 +1,65 @@
+"""Kopis's own open protocol for layer 1: an order as a POCSAG page. It is not the state network's.
+
+    page = page_for(STOP, 1_200_001, network_id=63)  # function C, text "?44%63"
+    assert read_page(page) == PagedOrder(STOP, network_id=63)
+
+The text is the frame of annex K and then the network number. The number comes last, so that a page
+which fades out halfway is never a shorter valid one. docs/air-protocol.md has the details.
+"""
+
+import re
+from dataclasses import dataclass
+
+from kopis.protocols.jsvv import annex_k
+from kopis.protocols.jsvv.commands import Command, Signal, Spare
+from kopis.protocols.jsvv.errors import NotEncodable
+from kopis.protocols.jsvv.framing import Garbled
+from kopis.protocols.jsvv.orders import Order
+from kopis.protocols.pocsag import Function, Page
+
+__all__ = ["ADDRESSES", "NETWORK_IDS", "PagedOrder", "page_for", "read_page"]
+
+ADDRESSES = range(1, 2**21)
+"""Zero is an empty place in a controller. `Page` also refuses the 16 addresses that POCSAG reserves."""
+
+NETWORK_IDS = range(100)  # 2008, article 12(o)
+
+_SIGNALS: dict[Function, Command] = {  # 2008, article 14
+    Function.A: Signal.GENERAL_WARNING,
+    Function.B: Signal.TEST_TONE,
+    Function.C: Spare.UNUSED_SIGNAL,
+    Function.D: Signal.FIRE_ALARM,
+}
+_FUNCTIONS = {signal: function for function, signal in _SIGNALS.items()}
+_TEXT = re.compile(r"(?P<frame>\?[!-~]*%)?(?P<network>[0-9]{2})")
+
+
+@dataclass(frozen=True, slots=True)
+class PagedOrder:
+    order: Order
+    network_id: int
+
+
+def page_for(order: Order, address: int, network_id: int) -> Page:
+    """Raises NotEncodable for what annex K can't say, such as a panel text or the centre's voice."""
+    if address not in ADDRESSES:
+        raise NotEncodable(f"a controller's POCSAG address is from 1 to {ADDRESSES[-1]}, not {address}")
+    if network_id not in NETWORK_IDS:
+        raise NotEncodable(f"a network number is from 0 to {NETWORK_IDS[-1]}, not {network_id}")
+    functions = [_FUNCTIONS[command] for command in order.commands if command in _FUNCTIONS]
+    function_says_it_all = len(functions) == len(order.commands) == 1
+    frame = "" if function_says_it_all else annex_k.encode(order).decode()
+    return Page(address, functions[0] if functions else Function.C, f"{frame}{network_id:02}")
+
+
+def read_page(page: Page) -> PagedOrder | None:
+    """The order in a page, or None if it holds none. The caller checks the address and the network."""
+    text = _TEXT.fullmatch(page.text)
+    if not text or page.numeric:
+        return None
+    if not text["frame"]:
+        return PagedOrder(Order.activation(_SIGNALS[page.function]), int(text["network"]))
+    try:
+        return PagedOrder(annex_k.decode(text["frame"].encode()), int(text["network"]))
+    except Garbled:
+        return None
