@@ -6,7 +6,14 @@ from kopis.ports._link import InvalidPort, OnState, PortDown
 from kopis.ports.audio._card import CardPort
 from kopis.ports.audio._file import FilePort
 from kopis.ports.audio._port import AudioPort
-from kopis.ports.audio._recording import CutOff, Recording, UnusableFile, open_recording, write_recording
+from kopis.ports.audio._recording import (
+    CutOff,
+    Recording,
+    UnusableFile,
+    open_recording,
+    read_stream,
+    write_recording,
+)
 from kopis.ports.audio._tcp import TcpPort
 
 __all__ = [
@@ -18,6 +25,7 @@ __all__ = [
     "UnusableFile",
     "audio_port",
     "open_recording",
+    "read_stream",
     "write_recording",
 ]
 

@@ -25,7 +25,7 @@ class FilePort(AudioPort):
         with open_recording(self._path) as recording:
             resampler = Resampler(recording.rate, RATE)
             while (block := await asyncio.to_thread(next, recording.blocks, None)) is not None:
-                yield resampler.feed(block)
+                yield resampler.feed(block.mean(axis=1))
         yield resampler.feed(silence(_CLOSING_SILENCE, recording.rate))
 
     async def _session(self) -> None:

@@ -23,6 +23,10 @@ class Reception:
     inverted: bool | None
     """The polarity of the last transmission; None before the first."""
 
+    def __str__(self) -> str:
+        polarity = {None: "", False: ", polarity normal", True: ", polarity inverted"}[self.inverted]
+        return f"syncs seen {self.syncs}{polarity}, pages in doubt {self.pages_in_doubt}"
+
 
 class Decoder:
     """Reads pages from audio that arrives in chunks of any size. It stays silent when in doubt.

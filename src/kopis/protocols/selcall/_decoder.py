@@ -19,6 +19,9 @@ class Reception:
     tones: int
     longest_run: int
 
+    def __str__(self) -> str:
+        return f"tones seen {self.tones}, most in a row {self.longest_run}"
+
 
 class Decoder:
     """Reads calls of five tones or more from audio in chunks of any size. It stays silent when in doubt.
