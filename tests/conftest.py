@@ -1,4 +1,7 @@
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support.centre import Centre, Demo, prepare_data
 
 settings.register_profile(
     "kopis",
@@ -9,3 +12,37 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("kopis")
+
+
+@pytest.fixture(scope="session")
+def prepared_data(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("prepared") / "kopis-data"
+    return folder, prepare_data(folder)
+
+
+@pytest.fixture
+def nodes():
+    """The nodes of one test. All are stopped after it, and none may have printed a traceback."""
+    started = []
+    yield started
+    for node in started:
+        node.stop()
+    for node in started:
+        assert not node.process or "Traceback" not in node.output, node.output
+
+
+@pytest.fixture
+def centre(prepared_data, tmp_path_factory, nodes):
+    """`centre('[[smpp]]…').start()` is a running `kopis serve` with these links."""
+
+    def make(links=""):
+        nodes.append(Centre(tmp_path_factory.mktemp("centre"), prepared_data, links))
+        return nodes[-1]
+
+    return make
+
+
+@pytest.fixture
+def demo(tmp_path, nodes):
+    nodes.append(Demo(tmp_path))
+    return nodes[-1].start()

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from kopis.cli import conform, device, jsvv, kpps, pocsag, selcall
+from kopis.cli import accounts, conform, device, journal, jsvv, kpps, pocsag, selcall, serve
 from kopis.errors import KopisError
 
 app = typer.Typer(
@@ -14,6 +14,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(serve.serve)
+app.add_typer(accounts.users, name="user")
+app.add_typer(accounts.tokens, name="token")
+app.add_typer(journal.app, name="journal")
 app.add_typer(pocsag.app, name="pocsag")
 app.add_typer(selcall.app, name="selcall")
 app.add_typer(jsvv.app, name="jsvv")

@@ -1,0 +1,1 @@
+"""Calling units out to an incident."""

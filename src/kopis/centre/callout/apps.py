@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class CalloutConfig(AppConfig):
+    name = "kopis.centre.callout"

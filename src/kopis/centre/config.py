@@ -1,0 +1,201 @@
+"""`kopis.toml`: what it may hold, and reading it with errors that name the key."""
+
+import codecs
+import ipaddress
+import os
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from kopis.errors import KopisError
+from kopis.geo.gazetteer import REGIONS
+from kopis.protocols.sms import DefaultAlphabet
+
+
+class ConfigError(KopisError):
+    """The configuration can't be used."""
+
+
+def _known_region(code: str) -> str:
+    if code not in REGIONS:
+        raise ValueError(f"{code!r} is not a region's NUTS 3 code, such as CZ063")
+    return code
+
+
+def _host_and_port(address: str) -> tuple[str, int]:
+    host, _, port = address.rpartition(":")
+    if not host or not port.isdecimal() or not 0 < int(port) < 65536:
+        raise ValueError(f"{address!r} is not host:port")
+    return host.strip("[]"), int(port)
+
+
+def _audio_port(port: str) -> str:
+    if port.startswith("tcp://"):
+        _host_and_port(port.removeprefix("tcp://"))
+    elif "://" in port or not port:
+        raise ValueError(f"{port!r} is neither a sound card's name nor tcp://host:port")
+    return port
+
+
+def is_loopback(host: str | None) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return False
+
+
+Region = Annotated[str, AfterValidator(_known_region)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class LinkTable(Table):
+    def stays_on_loopback(self) -> bool:
+        raise NotImplementedError
+
+
+class SmppLink(LinkTable):
+    """One transceiver bind. Binds of the same name belong to one operator."""
+
+    name: str = Field(min_length=1, max_length=40)
+    host: str = Field("127.0.0.1", min_length=1)
+    port: int = Field(2775, gt=0, lt=65536)
+    system_id: str = "kopis"
+    password: SecretStr = SecretStr("")
+    system_type: str = ""
+    alphabet: DefaultAlphabet = DefaultAlphabet.GSM
+    keep_alive: float = Field(15, gt=0)
+    response_timeout: float = Field(10, gt=0)
+
+    def stays_on_loopback(self) -> bool:
+        return is_loopback(self.host)
+
+
+class AudioLink(LinkTable):
+    region: Region
+    audio: Annotated[str, AfterValidator(_audio_port)]
+    ptt: str | None = None
+
+    def stays_on_loopback(self) -> bool:
+        return (
+            self.ptt is None
+            and self.audio.startswith("tcp://")
+            and is_loopback(urlsplit(self.audio).hostname)
+        )
+
+
+class PocsagLink(AudioLink):
+    network_id: int = Field(1, ge=0, le=255)
+
+
+class RadioLink(AudioLink):
+    standard: Literal["zvei1", "eea"] = "zvei1"
+
+
+class Config(Table):
+    data_dir: Path = Path("kopis-data")
+    listen: str = "127.0.0.1:8112"
+    public_url: str | None = None
+    database_url: SecretStr | None = None
+    mode: Literal["live", "drill"] = "live"
+    language: Literal["cs", "en"] = "cs"
+    smpp: tuple[SmppLink, ...] = ()
+    pocsag: tuple[PocsagLink, ...] = ()
+    radio: tuple[RadioLink, ...] = ()
+
+    @property
+    def address(self) -> tuple[str, int]:
+        return _host_and_port(self.listen)
+
+    @property
+    def url(self) -> str:
+        return self.public_url or f"http://{self.listen}"
+
+    @field_validator("listen")
+    @classmethod
+    def _listen_is_an_address(cls, listen: str) -> str:
+        _host_and_port(listen)
+        return listen
+
+    @field_validator("public_url")
+    @classmethod
+    def _public_url_is_an_origin(cls, url: str) -> str:
+        parts = urlsplit(url)
+        if parts.scheme not in ("http", "https") or not parts.hostname or parts.path.strip("/"):
+            raise ValueError(f"{url!r} is not like https://kopis.example")
+        return url.rstrip("/")
+
+    @field_validator("database_url")
+    @classmethod
+    def _database_is_postgresql(cls, url: SecretStr) -> SecretStr:
+        if not url.get_secret_value().startswith(("postgresql://", "postgres://")):
+            raise ValueError("it must start with postgresql://; leave it out for SQLite")
+        return url
+
+    @model_validator(mode="after")
+    def _a_drill_stays_on_loopback(self) -> Self:
+        for key, link in self._links():
+            if self.mode == "drill" and not link.stays_on_loopback():
+                raise ValueError(f"{key}: a drill opens loopback links only")
+        return self
+
+    def _links(self) -> Iterator[tuple[str, LinkTable]]:
+        for key, value in self:
+            if isinstance(value, LinkTable):
+                yield key, value
+            elif isinstance(value, tuple):
+                yield from ((f"{key}[{n}]", v) for n, v in enumerate(value, 1) if isinstance(v, LinkTable))
+
+
+def load(named: Path | None = None) -> Config:
+    """From the named file, else `KOPIS_CONFIG`, else `./kopis.toml` if there is one."""
+    name = named or os.environ.get("KOPIS_CONFIG")
+    path = Path(name or "kopis.toml")
+    try:
+        config = Config.model_validate(tomllib.loads(_text_of(path)) if name or path.exists() else {})
+    except OSError as error:
+        raise ConfigError(f"{path}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise ConfigError(f"{path}: the file is not in UTF-8; save it as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        raise ConfigError(f"{path}: not valid TOML: {error}") from None
+    except ValidationError as error:
+        raise ConfigError(f"{path}: {'; '.join(_faults(error))}") from None
+    return config.model_copy(update={"data_dir": (path.parent / config.data_dir.expanduser()).absolute()})
+
+
+def _text_of(path: Path) -> str:
+    """Notepad's byte-order marks and line ends are forgiven."""
+    data = path.read_bytes()
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return "\n".join(data.decode("utf-16" if is_utf16 else "utf-8-sig").splitlines())
+
+
+def _faults(error: ValidationError) -> Iterator[str]:
+    for fault in error.errors(include_input=False):
+        key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in fault["loc"])[1:]
+        match fault["type"]:
+            case "extra_forbidden":
+                yield f"unknown key {key}"
+            case "missing":
+                yield f"{key} is missing"
+            case "tuple_type":
+                yield f"{key} must be a list; a link's heading is [[{key}]]"
+            case _:
+                cause = fault["msg"].removeprefix("Value error, ")
+                yield f"{key}: {cause}" if key else cause

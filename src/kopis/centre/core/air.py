@@ -1,0 +1,60 @@
+"""A radio on an audio port, as the links of `radio` and `warning` use one."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+
+from kopis.centre.config import AudioLink
+from kopis.centre.core import outbox
+from kopis.centre.core.links import LinkHealth
+from kopis.centre.core.models import Parcel
+from kopis.errors import KopisError
+from kopis.ports.audio import AudioPort, audio_port
+from kopis.ports.transmitter import PushToTalk, Transmitter, push_to_talk
+
+_PAUSE_SECONDS = 0.2
+_PIN_RETRY_SECONDS = 2
+
+
+@dataclass(frozen=True, slots=True)
+class Station:
+    port: AudioPort
+    transmitter: Transmitter
+    health: LinkHealth
+
+    async def carry(self, route: str, deliver: Callable[[Parcel], Awaitable[None]]) -> None:
+        """Delivers the route's parcels whenever the port is up. Meanwhile they wait in the outbox."""
+
+        async def deliver_and_report(parcel: Parcel) -> None:
+            await deliver(parcel)
+            self.health.report(self.port.connected, self.health.detail)
+
+        while True:
+            if self.port.connected:
+                try:
+                    await outbox.carry(route, deliver_and_report)
+                except KopisError as error:
+                    self.health.report(False, str(error))
+            await asyncio.sleep(_PAUSE_SECONDS)
+
+
+@asynccontextmanager
+async def station(link: AudioLink, health: LinkHealth) -> AsyncIterator[Station]:
+    pin = await _pin_of(link, health)
+    try:
+        async with audio_port(link.audio, health.report) as port:
+            yield Station(port, Transmitter(port, pin), health)
+    finally:
+        if pin:
+            with suppress(KopisError):
+                pin.close()
+
+
+async def _pin_of(link: AudioLink, health: LinkHealth) -> PushToTalk | None:
+    while True:
+        try:
+            return push_to_talk(link.ptt)
+        except KopisError as error:
+            health.report(False, str(error))
+            await asyncio.sleep(_PIN_RETRY_SECONDS)

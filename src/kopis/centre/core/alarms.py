@@ -1,0 +1,66 @@
+"""Technical alarms: raised, acknowledged, cleared. Their facts hold no personal data."""
+
+from django.db import transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from kopis.centre.core import journal, live, phrases
+from kopis.centre.core.models import Alarm, User
+from kopis.centre.core.rights import require
+
+
+def begin(kind: str, key: object = "", /, *, region: str = "", **facts: object) -> None:
+    """Raises an alarm for a condition that lasts until `clear`. Raising it again only updates its facts."""
+    _raise(kind, str(key), region, facts, lasting=True)
+
+
+def notify(kind: str, key: object = "", /, *, region: str = "", **facts: object) -> None:
+    """Raises an alarm for something that happened. Acknowledging it clears it."""
+    _raise(kind, str(key), region, facts, lasting=False)
+
+
+@transaction.atomic
+def clear(kind: str, key: object = "") -> None:
+    for alarm in Alarm.objects.select_for_update().filter(kind=kind, key=str(key), cleared_at=None):
+        alarm.cleared_at = timezone.now()
+        alarm.save(update_fields=["cleared_at"])
+        _record("alarm.cleared", None, alarm)
+
+
+@transaction.atomic
+def acknowledge(alarm: Alarm, by: User) -> None:
+    require(by, "alarm.acknowledge", alarm.territory)
+    alarm.refresh_from_db(from_queryset=Alarm.objects.select_for_update())
+    if alarm.acknowledged_at:
+        return
+    alarm.acknowledged_at, alarm.acknowledged_by = timezone.now(), by
+    if not alarm.lasting:
+        alarm.cleared_at = alarm.acknowledged_at
+    alarm.save()
+    _record("alarm.acknowledged", by, alarm)
+
+
+def active(user: User) -> QuerySet[Alarm]:
+    """Those that nobody has acknowledged come first."""
+    alarms = Alarm.objects.within(user).filter(cleared_at=None)
+    return alarms.order_by(F("acknowledged_at").desc(nulls_first=True), "id")
+
+
+@transaction.atomic
+def _raise(kind: str, key: str, region: str, facts: dict[str, object], *, lasting: bool) -> None:
+    if not phrases.is_known(kind):
+        raise LookupError(f"there is no phrase for the alarm {kind!r}")
+    alarm, is_new = Alarm.objects.get_or_create(
+        kind=kind, key=key, cleared_at=None, defaults={"region": region, "facts": facts, "lasting": lasting}
+    )
+    if is_new:
+        _record("alarm.raised", None, alarm)
+    elif alarm.facts != facts:
+        alarm.facts = facts
+        alarm.save(update_fields=["facts"])
+        live.publish("alarms")
+
+
+def _record(kind: str, by: User | None, alarm: Alarm) -> None:
+    journal.record(kind, by, alarm, alarm=[alarm.kind, alarm.facts])
+    live.publish("alarms")

@@ -1,0 +1,56 @@
+"""Writing to the journal. An entry is signed alone, so writers never wait for each other."""
+
+import json
+import secrets
+from collections.abc import Mapping
+from datetime import datetime
+
+from django.db import transaction
+from django.db.models import Model
+from django.utils import timezone
+
+from kopis.centre.core import live, phrases
+from kopis.centre.core.journal import signing
+from kopis.centre.core.models import JournalEntry, Located, User
+from kopis.centre.core.subjects import subject_of
+
+ERASURE = "journal.erased"
+
+
+def record(
+    kind: str,
+    by: User | None,
+    about: Model | None = None,
+    /,
+    *,
+    personal: Mapping[str, object] | None = None,
+    **facts: object,
+) -> None:
+    """Whatever tells of a member of the public goes into `personal`, never into the facts."""
+    if not phrases.is_known(kind):
+        raise LookupError(f"the journal has no phrase for {kind!r}")
+    entry = JournalEntry(
+        at=timezone.now(),
+        kind=kind,
+        actor=by.username if by else "",
+        subject=subject_of(about) if about else "",
+        facts=json.dumps(facts),
+        # The salt goes with the data, so an erased phone number can't be guessed from its digest.
+        personal=json.dumps({**personal, "_salt": secrets.token_hex(16)}) if personal else "",
+    )
+    if isinstance(about, Located):
+        entry.region, entry.municipality = about.region, about.municipality
+    elif isinstance(about, User):
+        entry.region = about.home_region
+    entry.personal_digest = signing.digest_of(entry.personal)
+    entry.mac = signing.mac_of(entry)
+    entry.save(force_insert=True)
+    live.publish("journal", entry.subject or "journal")
+
+
+@transaction.atomic
+def erase_personal(before: datetime, by: User | None) -> int:
+    """The erasure is itself an entry; `verify` accepts no other."""
+    count = JournalEntry.objects.filter(at__lt=before).exclude(personal="").update(personal="")
+    record(ERASURE, by, before=before.isoformat(), count=count)
+    return count

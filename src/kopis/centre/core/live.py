@@ -1,0 +1,63 @@
+"""Word that something changed, for browsers and for workers alike.
+
+Only a topic's name travels. Whoever cares reads the database again, with their own rights.
+"""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+
+from django.db import transaction
+
+
+class Subscription:
+    def __init__(self, wanted: Callable[[str], bool]) -> None:
+        self._wanted = wanted
+        self._loop = asyncio.get_running_loop()
+        self._topics: set[str] = set()
+        self._news = asyncio.Event()
+
+    async def wait(self, at_most: float) -> set[str]:
+        """The topics published since the last call; none, if the time ran out."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(at_most):
+                await self._news.wait()
+        self._news.clear()
+        topics, self._topics = self._topics, set()
+        return topics
+
+    def offer(self, topics: tuple[str, ...]) -> None:
+        if wanted := [topic for topic in topics if self._wanted(topic)]:
+            with suppress(RuntimeError):  # the loop has just closed
+                self._loop.call_soon_threadsafe(self._note, wanted)
+
+    def _note(self, topics: list[str]) -> None:
+        self._topics.update(topics)
+        self._news.set()
+
+
+STOPPING = "node.stopping"
+_subscriptions: list[Subscription] = []
+
+
+def publish(*topics: str) -> None:
+    """Tells subscribers once the transaction has committed. Topics that start with `_` are for workers."""
+    transaction.on_commit(partial(announce, *topics))
+
+
+def announce(*topics: str) -> None:
+    """Tells this node's subscribers at once, from any thread."""
+    for subscription in tuple(_subscriptions):
+        subscription.offer(topics)
+
+
+@contextmanager
+def subscribe(*topics: str) -> Iterator[Subscription]:
+    """To the given topics, or to all that browsers may hear."""
+    subscription = Subscription(topics.__contains__ if topics else lambda topic: not topic.startswith("_"))
+    _subscriptions.append(subscription)
+    try:
+        yield subscription
+    finally:
+        _subscriptions.remove(subscription)

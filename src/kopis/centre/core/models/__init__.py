@@ -1,0 +1,21 @@
+from kopis.centre.core.models.accounts import Role, Token, User
+from kopis.centre.core.models.journal import JournalEntry
+from kopis.centre.core.models.located import Located, LocatedQuerySet
+from kopis.centre.core.models.queues import Deadline, Lane, Parcel
+from kopis.centre.core.models.state import Alarm, Installation, Link, ParameterValue
+
+__all__ = [
+    "Alarm",
+    "Deadline",
+    "Installation",
+    "JournalEntry",
+    "Lane",
+    "Link",
+    "Located",
+    "LocatedQuerySet",
+    "ParameterValue",
+    "Parcel",
+    "Role",
+    "Token",
+    "User",
+]

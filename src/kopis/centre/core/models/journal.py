@@ -1,0 +1,33 @@
+import json
+from typing import Any
+
+from django.db import models
+
+from kopis.centre.core import phrases
+from kopis.centre.core.models.located import Located
+
+
+class JournalEntry(Located):
+    """`facts` and `personal` are JSON kept as text, since a database may respell JSON and break the MAC."""
+
+    at = models.DateTimeField(db_index=True)
+    kind = models.CharField(max_length=60)
+    actor = models.CharField(max_length=150, blank=True)
+    subject = models.CharField(max_length=80, blank=True, db_index=True)
+    facts = models.TextField()
+    personal = models.TextField(blank=True)
+    personal_digest = models.CharField(max_length=64, blank=True)
+    mac = models.CharField(max_length=64)
+    position = models.BigIntegerField(null=True, unique=True)
+    seal = models.CharField(max_length=64, blank=True)
+
+    def __str__(self) -> str:
+        return phrases.say(self.kind, self.values)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {**json.loads(self.facts), **json.loads(self.personal or "{}")}
+
+    @property
+    def topic(self) -> str:
+        return self.kind.partition(".")[0]

@@ -1,0 +1,104 @@
+"""What must go out. An action puts parcels in within its transaction; a link's courier takes them out.
+
+A parcel leaves at least once: after a crash in mid-delivery it is delivered again. So whoever delivers
+reads the parcel's subject afresh and checks that it is still wanted.
+"""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Iterable
+from datetime import timedelta
+from typing import Protocol, cast
+
+from django.db import Error, transaction
+from django.db.models import Model, QuerySet
+from django.utils import timezone
+
+from kopis.centre.core import alarms, database, live
+from kopis.centre.core.models import Lane, Parcel
+from kopis.centre.core.subjects import subject_of
+from kopis.centre.core.workers import POLL_SECONDS
+from kopis.errors import KopisError
+
+log = logging.getLogger(__name__)
+
+LEASE = timedelta(seconds=4)
+_PAUSE_AFTER_FAULT = timedelta(seconds=30)
+
+
+class Outgoing(Protocol):
+    """A saved row that knows its way out, such as `smpp:o2`."""
+
+    @property
+    def route(self) -> str: ...
+
+
+def put(things: Iterable[Outgoing], lane: Lane) -> None:
+    parcels = [
+        Parcel(route=thing.route, lane=lane, subject=subject_of(cast(Model, thing))) for thing in things
+    ]
+    Parcel.objects.bulk_create(parcels)
+    live.publish(*{f"_outbox:{parcel.route}" for parcel in parcels})
+
+
+def withdraw(things: Iterable[Model]) -> None:
+    Parcel.objects.filter(subject__in=[subject_of(thing) for thing in things]).delete()
+
+
+def claim(route: str) -> Parcel | None:
+    waiting = Parcel.objects.filter(route=route, available_at__lte=timezone.now()).order_by("lane", "id")
+    if not waiting.exists():  # an idle courier takes no write lock
+        return None
+    with transaction.atomic():
+        if parcel := waiting.select_for_update(skip_locked=True).first():
+            parcel.attempts += 1
+            parcel.available_at = timezone.now() + LEASE
+            parcel.save()
+    return parcel
+
+
+async def carry(route: str, deliver: Callable[[Parcel], Awaitable[None]]) -> None:
+    """Delivers the route's parcels one by one, for as long as the link lasts.
+
+    A `KopisError` from `deliver` means that the link has failed: the parcel goes back and the error
+    is passed on. Any other error sets that one parcel aside for a while.
+    """
+    with live.subscribe(f"_outbox:{route}") as news:
+        while True:
+            if parcel := await database.call(claim, route):
+                await _carry_one(parcel, deliver)
+            else:
+                await news.wait(POLL_SECONDS)
+
+
+async def _carry_one(parcel: Parcel, deliver: Callable[[Parcel], Awaitable[None]]) -> None:
+    try:
+        await _while_holding(parcel, deliver(parcel))
+    except (KopisError, Error):
+        await database.call(_hold, parcel, timedelta())
+        raise
+    except Exception:
+        log.exception("%s could not be delivered", parcel)
+        await database.call(_hold, parcel, _PAUSE_AFTER_FAULT)
+        await database.call(alarms.notify, "node.parcel_failed", parcel.subject, parcel=str(parcel))
+    else:
+        await database.call(_row_of(parcel).delete)
+
+
+async def _while_holding(parcel: Parcel, delivery: Awaitable[None]) -> None:
+    task = asyncio.ensure_future(delivery)
+    try:
+        while not (await asyncio.wait([task], timeout=LEASE.total_seconds() / 4))[0]:
+            await database.call(_hold, parcel, LEASE)
+        await task
+    finally:
+        task.cancel()
+
+
+def _hold(parcel: Parcel, how_long: timedelta) -> None:
+    _row_of(parcel).update(available_at=timezone.now() + how_long)
+
+
+def _row_of(parcel: Parcel) -> QuerySet[Parcel]:
+    """Nothing, if another courier has claimed the parcel since."""
+    return Parcel.objects.filter(pk=parcel.pk, attempts=parcel.attempts)

@@ -1,0 +1,100 @@
+"""What every page stands on: a right to see it, the frame's context, and refusals shown as words."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone, translation
+from django.utils.deprecation import MiddlewareMixin
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods
+from django_htmx.http import HttpResponseClientRedirect
+
+from kopis.centre.core.errors import Forbidden
+from kopis.centre.core.models import User
+from kopis.centre.core.rights import RIGHTS, may, require
+from kopis.errors import KopisError
+
+_Arguments = ParamSpec("_Arguments")
+
+
+class Request(HttpRequest):
+    """A request that has passed `page` or `action`."""
+
+    user: User
+
+
+View = Callable[Concatenate[Request, _Arguments], HttpResponseBase]
+
+
+def page(
+    right: str, methods: tuple[str, ...] = ("GET", "HEAD")
+) -> Callable[[View[_Arguments]], View[_Arguments]]:
+    def guard(view: View[_Arguments]) -> View[_Arguments]:
+        @wraps(view)
+        def guarded(
+            request: Request, /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
+        ) -> HttpResponseBase:
+            require(request.user, right)
+            return view(request, *args, **kwargs)
+
+        guarded.right = right  # type: ignore[attr-defined]
+        return never_cache(require_http_methods(methods)(guarded))
+
+    return guard
+
+
+def action(right: str) -> Callable[[View[_Arguments]], View[_Arguments]]:
+    return page(right, ("POST",))
+
+
+def is_from_script(request: HttpRequest) -> bool:
+    return "HX-Request" in request.headers
+
+
+def done() -> HttpResponse:
+    """Nothing to swap in: the live update shows the result."""
+    return HttpResponse(status=204)
+
+
+def go_to(request: HttpRequest, url: str) -> HttpResponse:
+    return HttpResponseClientRedirect(url) if is_from_script(request) else redirect(url)
+
+
+def frame(request: HttpRequest) -> dict[str, Any]:
+    """`may.incident_edit` tells a template whether the user has the right `incident.edit`."""
+    user = getattr(request, "user", None)
+    rights = {right.replace(".", "_"): may(user, right) for right in RIGHTS} if isinstance(user, User) else {}
+    return {
+        "may": rights,
+        "is_drill": settings.KOPIS.mode == "drill",
+        "server_time": timezone.now(),
+        "theme": request.COOKIES.get("theme", ""),
+    }
+
+
+class LanguageMiddleware(MiddlewareMixin):
+    """The user's own choice, else the centre's language. A browser's preference is not asked."""
+
+    def process_request(self, request: HttpRequest) -> None:
+        chosen = request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME, "")
+        translation.activate(chosen if chosen in dict(settings.LANGUAGES) else settings.LANGUAGE_CODE)
+
+
+class RefusalMiddleware(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, KopisError):
+            return None
+        status = 403 if isinstance(error, Forbidden) else 409
+        if is_from_script(request):
+            return HttpResponse(str(error), "text/plain; charset=utf-8", status)
+        return render(request, "core/refused.html", {"reason": str(error)}, status=status)
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        """A script whose session has ended must not be given the login page as a fragment."""
+        if is_from_script(request) and response.get("Location", "").startswith(settings.LOGIN_URL):
+            return HttpResponse(status=401, headers={"HX-Refresh": "true"})
+        return response

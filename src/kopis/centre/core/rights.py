@@ -1,0 +1,54 @@
+"""Who may do what, and where. Actions check here; pages and the API only hide what would be refused."""
+
+from collections.abc import Iterable
+
+from django.utils.translation import gettext as _
+
+from kopis.centre.core.errors import Forbidden
+from kopis.centre.core.models import Role, User
+from kopis.centre.core.territory import Spot
+
+_ADMINS = frozenset({Role.REGIONAL_ADMIN, Role.ADMIN})
+_SUPERVISORS = _ADMINS | {Role.SUPERVISOR}
+_DISPATCHERS = _SUPERVISORS | {Role.DISPATCHER}
+_ENGINEERS = frozenset({Role.TECHNICIAN, Role.RADIO_OFFICER})
+PEOPLE = _DISPATCHERS | _ENGINEERS | {Role.AUDITOR}
+
+RIGHTS: dict[str, frozenset[Role]] = {
+    "console.use": PEOPLE,
+    "drill.play": PEOPLE,
+    "places.view": PEOPLE,
+    "account.manage": _ADMINS,
+    "parameter.manage": _ADMINS,
+    "journal.view": _SUPERVISORS | {Role.AUDITOR},
+    "alarm.view": PEOPLE,
+    "alarm.acknowledge": _DISPATCHERS | _ENGINEERS,
+    "desk.work": _DISPATCHERS,
+    "incident.view": _DISPATCHERS | {Role.AUDITOR},
+    "incident.edit": _DISPATCHERS,
+    "unit.manage": _ADMINS | {Role.RADIO_OFFICER},
+    "unit.call_out": _DISPATCHERS,
+    "sms.chat": _DISPATCHERS,
+    "sms.view_all": _SUPERVISORS | {Role.AUDITOR},
+    "radio.view": PEOPLE,
+    "radio.manage": _ADMINS | {Role.RADIO_OFFICER},
+    "siren.manage": _ADMINS | {Role.TECHNICIAN},
+    "warning.view": _DISPATCHERS | {Role.TECHNICIAN, Role.AUDITOR},
+    "warning.send": _DISPATCHERS,
+    "warning.approve": _SUPERVISORS,
+    "warning.stop": _DISPATCHERS | {Role.TECHNICIAN},
+}
+
+
+def may(user: User, right: str, territory: Iterable[Spot] = ()) -> bool:
+    return user.is_active and user.role in RIGHTS[right] and all(map(user.reaches, territory))
+
+
+def require(by: User | None, right: str, territory: Iterable[Spot] = ()) -> None:
+    """`None` is the command line, whose user holds the database anyway."""
+    if by is None:
+        return
+    if not may(by, right):
+        raise Forbidden(_("Your role does not allow this."))
+    if not may(by, right, territory):
+        raise Forbidden(_("This is outside your territory."))

@@ -1,0 +1,1 @@
+"""Dispatchers' states and the one queue of work."""

@@ -1,0 +1,1 @@
+"""The incident, its timeline and its units."""

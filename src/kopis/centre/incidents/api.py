@@ -1,0 +1,49 @@
+from datetime import datetime
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from ninja import Router, Schema
+
+from kopis.centre.core.api import JournalEntryOut
+from kopis.centre.core.models import JournalEntry
+from kopis.centre.core.rest import ApiRequest, Bearer, paged
+from kopis.centre.incidents import queries
+from kopis.centre.incidents.models import Incident
+
+router = Router(tags=["incidents"], auth=Bearer("incident.view"))
+
+
+class IncidentOut(Schema):
+    id: int
+    source: str
+    region: str | None
+    type: str | None
+    description: str
+    place: str
+    address: str
+    latitude: float | None
+    longitude: float | None
+    opened_at: datetime
+    closed_at: datetime | None
+
+    @staticmethod
+    def resolve_region(incident: Incident) -> str | None:
+        return incident.region or None
+
+    @staticmethod
+    def resolve_type(incident: Incident) -> str | None:
+        return str(incident.type) if incident.type else None
+
+
+@router.get("/incidents", response=list[IncidentOut])
+@paged
+def list_incidents(request: ApiRequest) -> QuerySet[Incident]:
+    """Newest first."""
+    return queries.visible_to(request.auth)
+
+
+@router.get("/incidents/{incident_id}/timeline", response=list[JournalEntryOut])
+@paged
+def incident_timeline(request: ApiRequest, incident_id: int) -> QuerySet[JournalEntry]:
+    """Oldest first."""
+    return queries.timeline(get_object_or_404(queries.visible_to(request.auth), pk=incident_id))

@@ -1,0 +1,1 @@
+"""Regions, districts and places: where a point is, and where a name is."""

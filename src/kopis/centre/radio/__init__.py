@@ -1,0 +1,1 @@
+"""The fire units' radio network: what is heard on it, and the tones sent."""

@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class RadioConfig(AppConfig):
+    name = "kopis.centre.radio"

@@ -1,0 +1,117 @@
+"""From a configuration to a centre that is ready for actions: folder, keys, Django, database."""
+
+import fcntl
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import django
+from django.conf import settings
+from django.core.management import call_command
+from django.db import Error, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from kopis.centre.config import Config, ConfigError
+from kopis.centre.core import folder
+from kopis.centre.site import settings as common
+
+
+def open_centre(config: Config, **overrides: Any) -> None:
+    """Once a process. Creates and migrates the database if need be, even while a server runs on it."""
+    configure(config, **overrides)
+    try:
+        with (config.data_dir / "migration.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            _migrate()
+            _fill(config)
+    except (Error, OSError) as error:
+        raise ConfigError(f"the database can't be opened: {' '.join(str(error).split())}") from None
+
+
+def configure(config: Config, **overrides: Any) -> None:
+    folder.prepare(config.data_dir, config.mode)
+    fixed = {name: value for name, value in vars(common).items() if name.isupper()}
+    try:
+        own = {
+            "KOPIS": config,
+            "SECRET_KEY": folder.secret(config.data_dir / "session.key"),
+            "JOURNAL_KEY": folder.secret(config.data_dir / "journal.key"),
+            "DATABASES": {"default": _database(config)},
+            "LANGUAGE_CODE": config.language,
+        }
+    except OSError as error:
+        raise folder.FolderError(f"{error.filename}: {error.strerror}") from None
+    settings.configure(**fixed | own | _web(config) | overrides)
+    django.setup()
+
+
+def _web(config: Config) -> dict[str, Any]:
+    public = urlsplit(config.public_url or "")
+    is_secure = public.scheme == "https"
+    return {
+        "ALLOWED_HOSTS": [
+            "localhost",
+            "127.0.0.1",
+            "[::1]",
+            config.address[0],
+            public.hostname or "localhost",
+        ],
+        "CSRF_TRUSTED_ORIGINS": [config.public_url] if config.public_url else [],
+        "CSRF_COOKIE_SECURE": is_secure,
+        "SESSION_COOKIE_SECURE": is_secure,
+        # Browsers share cookies between ports; logging in to a drill must not end a live session.
+        "SESSION_COOKIE_NAME": f"kopis_{config.mode}",
+    }
+
+
+def _database(config: Config) -> dict[str, Any]:
+    if config.database_url:
+        return _postgresql(config.database_url.get_secret_value())
+    return _sqlite(config.data_dir / "kopis.sqlite3")
+
+
+def _sqlite(path: Path) -> dict[str, Any]:
+    if not path.exists():  # opening it otherwise would drop the locks that this process holds on it
+        path.touch(mode=0o600)
+    return {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": path,
+        "OPTIONS": {
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 20,
+        },
+    }
+
+
+def _postgresql(url: str) -> dict[str, Any]:
+    try:
+        from psycopg import ProgrammingError
+        from psycopg.conninfo import conninfo_to_dict
+    except ImportError:
+        raise ConfigError('database_url needs psycopg: install Kopis with the extra "postgresql"') from None
+    try:
+        options = {"connect_timeout": 5} | conninfo_to_dict(url)
+    except ProgrammingError:
+        raise ConfigError("database_url is not a PostgreSQL URL") from None
+    return {
+        "ENGINE": "django.db.backends.postgresql",
+        "NAME": options.pop("dbname", "kopis"),
+        "OPTIONS": options,
+    }
+
+
+def _migrate() -> None:
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        call_command("migrate", verbosity=0)
+
+
+def _fill(config: Config) -> None:
+    from kopis.centre.core.models import Installation
+    from kopis.centre.places.actions import load_gazetteer
+
+    mode = Installation.objects.get_or_create(pk=1, defaults={"mode": config.mode})[0].mode
+    if mode != config.mode:
+        raise ConfigError(f"the database is a {mode} one and can't be used in {config.mode} mode")
+    load_gazetteer()

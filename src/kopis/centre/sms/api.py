@@ -1,0 +1,39 @@
+from datetime import datetime
+from typing import Literal
+
+from django.db.models import QuerySet
+from ninja import Router, Schema
+
+from kopis.centre.core.rest import ApiRequest, Bearer, paged
+from kopis.centre.sms.models import Conversation, Message
+from kopis.protocols.sms import normal_number
+
+router = Router(tags=["sms"])
+
+
+class MessageOut(Schema):
+    id: int
+    conversation_id: int
+    direction: Literal["in", "out"]
+    number: str
+    service_number: str
+    operator: str
+    text: str
+    complete: bool
+    state: str
+    at: datetime
+    delivered_at: datetime | None
+
+
+@router.get("/sms/messages", response=list[MessageOut], auth=Bearer("sms.view_all"))
+@paged
+def list_messages(
+    request: ApiRequest, direction: Literal["in", "out"] | None = None, number: str | None = None
+) -> QuerySet[Message]:
+    """Oldest first. A text is listed once all its parts have come, or the wait for them is over."""
+    messages = Message.objects.filter(conversation__in=Conversation.objects.within(request.auth))
+    if direction:
+        messages = messages.filter(direction=direction)
+    if number:
+        messages = messages.filter(number=normal_number(number))
+    return messages.order_by("id")

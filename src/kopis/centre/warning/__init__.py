@@ -1,0 +1,1 @@
+"""Public warning by sirens."""

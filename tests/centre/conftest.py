@@ -1,0 +1,98 @@
+"""Django in the test's own process, on a real database. KOPIS_TEST_DATABASE_URL makes that PostgreSQL."""
+
+import atexit
+import os
+import shutil
+import tempfile
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+from django.conf import settings
+from django.utils import timezone
+
+from kopis.centre.config import Config
+from kopis.centre.site import boot
+
+FOLDER = Path(tempfile.mkdtemp(prefix="kopis-tests-"))
+atexit.register(shutil.rmtree, FOLDER)
+URL = os.environ.get("KOPIS_TEST_DATABASE_URL")
+boot.configure(
+    Config(data_dir=FOLDER, language="en", **({"database_url": URL} if URL else {})),
+    PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"],
+)
+if not URL:
+    settings.DATABASES["default"].setdefault("TEST", {})["NAME"] = str(FOLDER / "test.sqlite3")
+
+from kopis.centre.core import accounts, deadlines  # noqa: E402
+from kopis.centre.places.actions import load_gazetteer  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock():
+        load_gazetteer()
+
+
+@pytest.fixture(autouse=True)
+def _every_test_starts_afresh(db):
+    (FOLDER / "journal.head").unlink(missing_ok=True)
+
+
+@pytest.fixture
+def person():
+    """`person("supervisor")` is in Vysočina; `person("admin", territory=[])` reaches the whole country."""
+
+    def make(role="dispatcher", name=None, territory=("CZ063",), password=None):
+        return accounts.add_user(name or role, role, territory, password, by=None)
+
+    return make
+
+
+@pytest.fixture
+def dispatcher(person):
+    return person("dispatcher")
+
+
+@pytest.fixture
+def supervisor(person):
+    return person("supervisor")
+
+
+@pytest.fixture
+def browse(client):
+    """`browse(user).get("/")`"""
+
+    def log_in(user):
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return log_in
+
+
+@pytest.fixture
+def bearer():
+    """`client.get("/api/v1/alarms", headers=bearer(user))`"""
+    return lambda user: {
+        "Authorization": f"Bearer {accounts.add_token(user.username, user.role, user.territory, by=None)}"
+    }
+
+
+@pytest.fixture
+def wait(monkeypatch):
+    """`wait(30)` moves the clock on, and fires each deadline at its time.
+
+    A field whose default is `timezone.now` keeps the real clock.
+    """
+    real_now = timezone.now
+    ahead = timedelta()
+    monkeypatch.setattr(timezone, "now", lambda: real_now() + ahead)
+
+    def move_on(seconds):
+        nonlocal ahead
+        until = timezone.now() + timedelta(seconds=seconds)
+        while (due := deadlines.fire_due(timezone.now())) and due <= until:
+            ahead += max(due - timezone.now(), timedelta())
+        ahead += max(until - timezone.now(), timedelta())
+
+    return move_on

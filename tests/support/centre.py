@@ -1,0 +1,118 @@
+"""A real `kopis serve` or `kopis demo` in its own process."""
+
+import json
+import shutil
+import signal
+import subprocess
+import sys
+
+import httpx
+
+from tests.support.commands import KOPIS, free_port, kopis, wait_until
+
+PASSWORD = "made-up for tests"
+PEOPLE = {"desk1": "dispatcher", "desk2": "dispatcher", "chief": "supervisor", "admin": "admin"}
+
+_PREPARE = """
+import json, sys
+from pathlib import Path
+from kopis.centre.config import Config
+from kopis.centre.site import boot
+boot.open_centre(Config(data_dir=Path(sys.argv[1])))
+from kopis.centre.core import accounts
+from kopis.centre.core.models import Role
+for name, role in json.loads(sys.argv[2]).items():
+    accounts.add_user(name, role, [] if role == "admin" else ["CZ063"], sys.argv[3], by=None)
+print(json.dumps({role: accounts.add_token(f"api-{role}", role, by=None) for role in Role.values}))
+"""
+
+
+def prepare_data(folder):
+    """Makes a data folder with `PEOPLE`, to be copied, and returns a token for each role."""
+    command = [sys.executable, "-c", _PREPARE, folder, json.dumps(PEOPLE), PASSWORD]
+    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+
+
+class Node:
+    def __init__(self, folder, config, arguments):
+        self.folder, self.config = folder, config
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.tokens = {}
+        self.process = None
+        self._arguments = arguments
+        self._log = folder / f"node-{self.port}.log"
+
+    @property
+    def output(self):
+        return self._log.read_text()
+
+    def start(self):
+        with self._log.open("a") as log:
+            command = [*KOPIS, *map(str, self._arguments())]
+            self.process = subprocess.Popen(command, stdout=log, stderr=log, cwd=self.folder)
+        wait_until(self._is_ready, 120)
+        return self
+
+    def stop(self, how=signal.SIGINT):
+        if self.process and self.process.poll() is None:
+            self.process.send_signal(how)
+            try:
+                self.process.wait(60)
+            finally:
+                self.process.kill()
+        return self.process and self.process.returncode
+
+    def kill(self):
+        self.stop(signal.SIGKILL)
+
+    def restart(self):
+        assert self.stop() == 0, self.output
+        return self.start()
+
+    def run(self, *arguments, **options):
+        """Another `kopis` command on the same data."""
+        return kopis(*arguments, "--config", self.config, **options)
+
+    def api(self, method, path, role="admin", **options):
+        if role not in self.tokens:
+            self.tokens[role] = self.run("token", "add", f"api-{role}", "--role", role).stdout.strip()
+        headers = {"Authorization": f"Bearer {self.tokens[role]}", **options.pop("headers", {})}
+        url = f"{self.url}/api/v1{path}"
+        return httpx.request(method, url, headers=headers, timeout=60, trust_env=False, **options)
+
+    def items(self, path, role="admin", **query):
+        return self.api("GET", path, role, params=query).raise_for_status().json()["items"]
+
+    def _is_ready(self):
+        assert self.process.poll() is None, self.output
+        try:
+            return httpx.get(f"{self.url}/healthz", trust_env=False).status_code == 200
+        except httpx.TransportError:
+            return False
+
+
+class Centre(Node):
+    """`kopis serve` on a copy of the prepared data. `links` is the rest of its `kopis.toml`."""
+
+    def __init__(self, folder, prepared, links=""):
+        super().__init__(folder, folder / "kopis.toml", lambda: ["serve", "--config", self.config])
+        source, tokens = prepared
+        shutil.copytree(source, folder / "kopis-data")
+        self.tokens = dict(tokens)
+        self.config.write_text(f'listen = "127.0.0.1:{self.port}"\nlanguage = "en"\n{links}')
+
+    def password_of(self, name):
+        return PASSWORD
+
+
+class Demo(Node):
+    def __init__(self, folder):
+        self.data = folder / "demo"
+        super().__init__(
+            folder, self.data / "kopis.toml", lambda: ["demo", "--data", self.data, "--port", self.port]
+        )
+
+    def password_of(self, name):
+        """As a user finds it: in what the command has printed."""
+        return next(line.split()[1] for line in self.output.splitlines() if line.split()[:1] == [name])
