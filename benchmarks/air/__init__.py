@@ -1,0 +1,1 @@
+"""POCSAG and selective calling against multimon-ng, on the same seeded audio."""
