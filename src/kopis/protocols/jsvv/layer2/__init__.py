@@ -1,0 +1,93 @@
+"""Kopis's own open protocol for layer 2, in both directions. It is not the classified one of 2.5.8.
+
+    message = FromCentre(next_counter(last, time), time, Recipients.individual(1201), STOP)
+    data = seal(message, network_id, keys)  # the data of one DMR message
+    assert open_from_centre(data, network_id, keys) == message
+
+docs/air-protocol.md gives every byte.
+"""
+
+from kopis.protocols.jsvv.layer2.counters import lost_before, next_counter
+from kopis.protocols.jsvv.layer2.messages import (
+    EVERYONE,
+    Acknowledgement,
+    Answer,
+    CentreBody,
+    Change,
+    ControllerBody,
+    ControllerState,
+    DeviceAnswer,
+    DeviceQuery,
+    FromCentre,
+    FromController,
+    GroupAddress,
+    Instruction,
+    LogPart,
+    LogQuery,
+    NewPrimaryKeys,
+    Outputs,
+    Progress,
+    ProgressQuery,
+    Query,
+    Question,
+    Recipients,
+    Report,
+    Reporting,
+    Result,
+    Scanning,
+    ServiceSettings,
+    ServiceState,
+    SwitchKeys,
+    Unreadable,
+)
+from kopis.protocols.jsvv.layer2.sealing import (
+    Forged,
+    Malformed,
+    NotForUs,
+    Rejected,
+    open_from_centre,
+    open_from_controller,
+    seal,
+)
+
+__all__ = [
+    "EVERYONE",
+    "Acknowledgement",
+    "Answer",
+    "CentreBody",
+    "Change",
+    "ControllerBody",
+    "ControllerState",
+    "DeviceAnswer",
+    "DeviceQuery",
+    "Forged",
+    "FromCentre",
+    "FromController",
+    "GroupAddress",
+    "Instruction",
+    "LogPart",
+    "LogQuery",
+    "Malformed",
+    "NewPrimaryKeys",
+    "NotForUs",
+    "Outputs",
+    "Progress",
+    "ProgressQuery",
+    "Query",
+    "Question",
+    "Recipients",
+    "Rejected",
+    "Report",
+    "Reporting",
+    "Result",
+    "Scanning",
+    "ServiceSettings",
+    "ServiceState",
+    "SwitchKeys",
+    "Unreadable",
+    "lost_before",
+    "next_counter",
+    "open_from_centre",
+    "open_from_controller",
+    "seal",
+]
