@@ -178,3 +178,26 @@ class ReplyParser(_Parser[Reply]):
 
     def _layer_of(self, stream: bytes) -> Layer | None:
         return self._layers.get(stream[:1])
+
+
+class CaptureParser(_Parser[Request | Reply]):
+    """For a tap that hears both directions. They share IDs, but never a length and a content."""
+
+    def __init__(self) -> None:
+        super().__init__(STX + annex_l.REPLY_STX)
+        self._requests, self._replies = RequestParser(), ReplyParser()
+
+    def _read(self, stream: bytes) -> Frame[Request | Reply] | None:
+        errors = []
+        for direction in (self._requests, self._replies):
+            try:
+                if frame := direction._read(stream):
+                    return frame
+            except Garbled as garbled:
+                errors.append(garbled.error)
+        if len(errors) < 2:
+            return None
+        raise Garbled(max(errors, key=lambda error: error.value))  # of the reading that got further
+
+    def _layer_of(self, stream: bytes) -> Layer | None:
+        return self._requests._layer_of(stream) or self._replies._layer_of(stream)
