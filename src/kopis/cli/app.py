@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from kopis.cli import accounts, conform, device, journal, jsvv, kpps, pocsag, selcall, serve
+from kopis.cli import accounts, conform, device, imports, journal, jsvv, kpps, pocsag, selcall, serve
 from kopis.errors import KopisError
 
 app = typer.Typer(
@@ -24,6 +24,8 @@ app.add_typer(jsvv.app, name="jsvv")
 app.add_typer(kpps.app, name="kpps")
 app.add_typer(device.app, name="device")
 app.add_typer(conform.app, name="conform")
+app.command("import")(imports.import_file)
+app.command("export")(imports.export_file)
 
 
 def main() -> None:

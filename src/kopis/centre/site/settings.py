@@ -13,6 +13,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 INSTALLED_APPS = [
     "kopis.centre.core",
+    "kopis.centre.imports",
     "kopis.centre.places",
     "kopis.centre.incidents",
     "kopis.centre.desks",

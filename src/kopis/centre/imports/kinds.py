@@ -1,0 +1,126 @@
+"""What an app fills in to offer an import, its template and its export."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from django.db import transaction
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from kopis.centre.core import database, journal
+from kopis.centre.core.models import User
+from kopis.errors import KopisError
+from kopis.tables import BadTable, Row, Table
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+__all__ = ["Change", "Import", "Job", "TableImport", "each"]
+
+
+class Change(StrEnum):
+    ADDED = "added"
+    CHANGED = "changed"
+    UNCHANGED = "unchanged"
+    REMOVED = "removed"
+
+
+@dataclass
+class Job:
+    """One run of an import, and what came of it."""
+
+    path: Path
+    by: User | None
+    dry_run: bool = False
+    progress: Callable[[float], None] = lambda share: None
+    changes: Counter[Change] = field(default_factory=Counter)
+    remarks: list[str] = field(default_factory=list)
+
+    def record(self, kind: str) -> None:
+        """Call it in the transaction that makes the import count."""
+        journal.record("import.done", self.by, register=kind, file=self.path.name, **self.counts)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {change.value: self.changes[change] for change in Change}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Import:
+    """`kind` is the word on the command line. `right` is needed for the import and the export alike."""
+
+    kind: str
+    title: "StrOrPromise"
+    right: str
+    hint: "StrOrPromise" = ""
+    formats: tuple[str, ...] = ("csv", "xlsx")
+
+    def run(self, job: Job) -> None:
+        raise NotImplementedError
+
+    def write_template(self, file: IO[bytes], file_format: str) -> None:
+        raise NotImplementedError
+
+    def write_export(self, file: IO[bytes], file_format: str, by: User | None) -> None:
+        raise NotImplementedError
+
+
+Load = Callable[[list[Row], User | None], Iterable[Change]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableImport(Import):
+    """`load` stores the sound rows, in a transaction that a dry run or any `row.refuse` rolls back.
+
+    Both it and `export` keep to the user's territory. No user is the command line.
+    """
+
+    table: Table
+    load: Load
+    export: Callable[[User | None], Iterable[Mapping[str, Any]]]
+
+    def run(self, job: Job) -> None:
+        reading, rows = self.table.read(job.path), []
+        try:
+            for row in reading:  # before the transaction, which on SQLite holds up every other writer
+                rows.append(row)
+        except BadTable:
+            if not rows:
+                raise
+        with transaction.atomic():
+            database.take_turn(f"import {self.kind}")
+            for number, change in enumerate(self.load(rows, job.by), 1):
+                job.changes[change] += 1
+                job.progress(number / max(len(rows), number))
+            reading.check()
+            job.record(self.kind)
+            transaction.set_rollback(job.dry_run)
+        if reading.ignored:
+            job.remarks.append(_("Columns not read: {columns}").format(columns=", ".join(reading.ignored)))
+
+    def write_template(self, file: IO[bytes], file_format: str) -> None:
+        self.table.template(file, file_format, get_language())
+
+    def write_export(self, file: IO[bytes], file_format: str, by: User | None) -> None:
+        self.table.write(file, self.export(by), file_format, get_language())
+
+
+def each(store: Callable[[Row, User | None], Change | None]) -> Load:
+    """A `load` that stores one row at a time. A `KopisError` becomes a fault of that row."""
+
+    def load(rows: list[Row], by: User | None) -> Iterable[Change]:
+        for row in rows:
+            try:
+                with transaction.atomic():
+                    change = store(row, by)
+            except KopisError as error:
+                row.refuse("", error)
+            else:
+                if change:
+                    yield change
+
+    return load
