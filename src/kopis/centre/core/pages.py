@@ -1,5 +1,6 @@
 """What every page stands on: a right to see it, the frame's context, and refusals shown as words."""
 
+import json
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec
@@ -52,12 +53,15 @@ def action(right: str) -> Callable[[View[_Arguments]], View[_Arguments]]:
 
 
 def is_from_script(request: HttpRequest) -> bool:
-    return "HX-Request" in request.headers
+    return "HX-Request" in request.headers or "X-Live" in request.headers
 
 
-def done() -> HttpResponse:
-    """Nothing to swap in: the live update shows the result."""
-    return HttpResponse(status=204)
+def done(message: str = "") -> HttpResponse:
+    """Nothing to swap in: the live update shows the result, or else the message does."""
+    response = HttpResponse(status=204)
+    if message:
+        response["HX-Trigger"] = json.dumps({"kopis:done": message})
+    return response
 
 
 def go_to(request: HttpRequest, url: str) -> HttpResponse:
@@ -71,6 +75,7 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     return {
         "may": rights,
         "is_drill": settings.KOPIS.mode == "drill",
+        "is_live_update": "X-Live" in request.headers,
         "server_time": timezone.now(),
         "theme": request.COOKIES.get("theme", ""),
     }

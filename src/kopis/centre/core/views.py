@@ -1,12 +1,27 @@
-"""The pages that need no login."""
+"""The frame's own pages: logging in, the stream of updates, alarms, links and the journal."""
+
+from datetime import datetime, time
+from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LoginView
-from django.db import Error
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.db import Error, connection
+from django.http import HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 
-from kopis.centre.core.models import Link
+from kopis.centre.core import alarms, frame, stream
+from kopis.centre.core.forms import JournalFilter
+from kopis.centre.core.models import Alarm, JournalEntry, Link
+from kopis.centre.core.pages import Request, action, done, page
+from kopis.centre.core.paging import sheet_of
+
+_ALARMS_IN_RAIL = 30
+
+frame.menu(frame.Section.REPORTS, "alarms", _("Alarms and links"), "alarm.view", 80)
+frame.menu(frame.Section.REPORTS, "journal", _("Journal"), "journal.view", 90)
 
 login = LoginView.as_view(template_name="core/login.html", redirect_authenticated_user=True)
 
@@ -21,3 +36,60 @@ def healthz(request: HttpRequest) -> HttpResponse:
         return JsonResponse({"status": "no database"}, status=503)
     up = states.count(Link.State.UP)
     return JsonResponse({"status": "ready", "links": {"up": up, "not_up": len(states) - up}})
+
+
+@page("console.use")
+def events(request: Request) -> StreamingHttpResponse:
+    if not connection.in_atomic_block:
+        connection.close()  # else every open console would hold one for hours
+    return StreamingHttpResponse(
+        stream.events(request.user.pk, request.session.session_key or ""),
+        content_type="text/event-stream",
+        headers={"X-Accel-Buffering": "no"},
+    )
+
+
+@page("console.use")
+def frame_parts(request: Request) -> HttpResponse:
+    return render(request, "core/frame_parts.html")
+
+
+@frame.panel("rail", "core/_alarms.html", "alarm.view", 80)
+def _alarms_panel(request: Request) -> dict[str, Any]:
+    return {"alarms": list(alarms.active(request.user)[:_ALARMS_IN_RAIL])}
+
+
+@frame.panel("rail", "core/_links.html", "alarm.view", 90)
+def _links_panel(request: Request) -> dict[str, Any]:
+    links = Link.objects.within(request.user).order_by("name", "node")
+    return {"links": sorted(links, key=lambda link: link.state is Link.State.UP)}
+
+
+@page("alarm.view")
+def alarm_list(request: Request) -> HttpResponse:
+    history = Alarm.objects.within(request.user).select_related("acknowledged_by").order_by("-id")
+    links = Link.objects.within(request.user).order_by("name", "node")
+    return render(request, "core/alarms.html", {"sheet": sheet_of(request, history), "all_links": links})
+
+
+@action("alarm.acknowledge")
+def acknowledge(request: Request, alarm_id: int) -> HttpResponse:
+    alarms.acknowledge(get_object_or_404(Alarm.objects.within(request.user), pk=alarm_id), request.user)
+    return done()
+
+
+@page("journal.view")
+def journal_list(request: Request) -> HttpResponse:
+    form = JournalFilter(request.GET)
+    form.is_valid()
+    wanted, zone = form.cleaned_data, timezone.get_current_timezone()
+    entries = JournalEntry.objects.within(request.user).order_by("-id")
+    if since := wanted.get("since"):
+        entries = entries.filter(at__gte=datetime.combine(since, time.min, zone))
+    if until := wanted.get("until"):
+        entries = entries.filter(at__lte=datetime.combine(until, time.max, zone))
+    if actor := wanted.get("actor"):
+        entries = entries.filter(actor=actor)
+    if kind := wanted.get("kind"):
+        entries = entries.filter(kind__startswith=kind)
+    return render(request, "core/journal.html", {"form": form, "sheet": sheet_of(request, entries)})

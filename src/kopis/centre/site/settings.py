@@ -24,8 +24,10 @@ INSTALLED_APPS = [
     "kopis.centre.console",
     "django.contrib.auth",
     "django.contrib.contenttypes",
+    "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django.forms",
     "axes",
     "django_htmx",
     "js_lib_leaflet",
@@ -42,6 +44,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
     "kopis.centre.core.pages.RefusalMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
@@ -56,6 +59,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.template.context_processors.i18n",
                 "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
                 "kopis.centre.core.pages.frame",
             ],
             "builtins": [
@@ -67,6 +71,8 @@ TEMPLATES = [
         },
     }
 ]
+
+FORM_RENDERER = "kopis.centre.core.forms.Renderer"
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True

@@ -1,0 +1,112 @@
+"""The frame of every page: its menu, and the slots into which any app can put a panel."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from django.db import models
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from kopis.centre.core.models import User
+from kopis.centre.core.rights import may
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+
+class Section(models.TextChoices):
+    DISPATCH = "dispatch", _("Dispatch")
+    WARNING = "warning", _("Public warning")
+    RADIO = "radio", _("Radio")
+    PLANNING = "planning", _("Planning")
+    REPORTS = "reports", _("Reports")
+    ADMINISTRATION = "administration", _("Administration")
+    DRILL = "drill", _("Drill")
+
+
+@dataclass(frozen=True, slots=True)
+class _Entry:
+    section: Section
+    url_name: str
+    label: "StrOrPromise"
+    right: str
+    order: int
+
+
+@dataclass(frozen=True, slots=True)
+class Tab:
+    label: "StrOrPromise"
+    url: str
+    is_current: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Menu:
+    sections: list[Tab]
+    pages: list[Tab]
+
+
+Filler = Callable[..., Mapping[str, Any] | None]
+
+
+@dataclass(frozen=True, slots=True)
+class Panel:
+    template: str
+    right: str
+    order: int
+    fill: Filler
+
+    @property
+    def name(self) -> str:
+        """`radio/_board.html` is `radio-board`. The ids of the panel's live parts start so."""
+        return self.template.removesuffix(".html").replace("/_", "-").replace("/", "-").replace("_", "-")
+
+
+_entries: list[_Entry] = []
+_panels: defaultdict[str, list[Panel]] = defaultdict(list)
+
+
+def menu(section: Section, url_name: str, label: "StrOrPromise", right: str, order: int = 50) -> None:
+    """A page under the entry's path counts as that entry's."""
+    _entries.append(_Entry(section, url_name, label, right, order))
+    _entries.sort(key=lambda entry: entry.order)
+
+
+def panel(slot: str, template: str, right: str, order: int = 50) -> Callable[[Filler], Filler]:
+    """The function gets the request and the slot's arguments. It gives the context, or None for no panel."""
+
+    def register(fill: Filler) -> Filler:
+        _panels[slot].append(Panel(template, right, order, fill))
+        _panels[slot].sort(key=lambda panel: panel.order)
+        return fill
+
+    return register
+
+
+def menu_for(user: User, path: str) -> Menu:
+    allowed = [(entry, reverse(entry.url_name)) for entry in _entries if may(user, entry.right)]
+    above = [(entry, url) for entry, url in allowed if path.startswith(url)]
+    current = max(above, key=lambda pair: len(pair[1]))[0] if above else None
+    here = current.section if current else None
+    first = {entry.section: url for entry, url in reversed(allowed)}
+    return Menu(
+        [Tab(section.label, first[section], section == here) for section in Section if section in first],
+        [Tab(entry.label, url, entry is current) for entry, url in allowed if entry.section == here],
+    )
+
+
+def panels_for(user: User, slot: str, live_ids: list[str]) -> list[Panel]:
+    """When a script asks for some live parts only, the other panels are not filled."""
+    return [
+        panel
+        for panel in _panels[slot]
+        if may(user, panel.right) and (not live_ids or any(part.startswith(panel.name) for part in live_ids))
+    ]
+
+
+def live_ids(request: HttpRequest) -> list[str]:
+    """The parts of the page that a live update asks for; none, if the whole page is wanted."""
+    return request.headers.get("X-Live", "").split()

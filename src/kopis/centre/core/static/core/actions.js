@@ -1,0 +1,57 @@
+// Around every htmx request: a confirmation, no second send while one is on its way, and a refusal in words.
+
+const toasts = document.getElementById("toasts");
+const TOAST_SECONDS = { ok: 4, danger: 15 };
+
+export function toast(text, kind = "ok") {
+  const notice = Object.assign(document.createElement("p"), { className: `notice ${kind}`, textContent: text });
+  toasts.append(notice);
+  fade(notice, TOAST_SECONDS[kind]);
+}
+
+function fade(notice, seconds) {
+  notice.addEventListener("click", () => notice.remove());
+  setTimeout(() => notice.remove(), seconds * 1000);
+}
+
+// The button that confirms repeats the words of the one that asked, never a bare "OK".
+export function confirmed(question, button) {
+  const dialog = document.getElementById("confirm");
+  const yes = dialog.querySelector("[value=yes]");
+  dialog.querySelector("#question").textContent = question;
+  yes.textContent = labelOf(button);
+  yes.className = button.classList.contains("danger") ? "danger" : "primary";
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) =>
+    dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"), { once: true }),
+  );
+}
+
+export function labelOf(element) {
+  const copy = (element.labels?.[0] ?? element).cloneNode(true);
+  copy.querySelectorAll("kbd").forEach((key) => key.remove());
+  return element.ariaLabel || copy.textContent.trim();
+}
+
+document.addEventListener("htmx:confirm", async (event) => {
+  const { elt, verb, question, triggeringEvent, issueRequest } = event.detail;
+  if (verb === "post" && elt.classList.contains("htmx-request")) return event.preventDefault();
+  if (!question) return;
+  event.preventDefault();
+  const button = triggeringEvent?.submitter ?? elt.querySelector("button") ?? elt;
+  if (await confirmed(question, button)) issueRequest(true);
+});
+
+document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
+  const isWorded = xhr.getResponseHeader("Content-Type")?.startsWith("text/plain");
+  toast(isWorded ? xhr.responseText : `${toasts.dataset.failed} (${xhr.status})`, "danger");
+});
+for (const name of ["htmx:sendError", "htmx:timeout"]) {
+  document.addEventListener(name, () => toast(toasts.dataset.failed, "danger"));
+}
+document.addEventListener("kopis:done", ({ detail }) => toast(detail.value));
+document.addEventListener("htmx:afterSwap", ({ detail: { xhr } }) => {
+  if (xhr.status === 422) document.querySelector("[aria-invalid=true]")?.focus();
+});
+for (const notice of toasts.children) fade(notice, TOAST_SECONDS.danger);

@@ -1,0 +1,33 @@
+// `data-key="F2"` or "Ctrl+S" on a button or link clicks it, and on a field focuses it. F1 lists them.
+
+import { labelOf } from "./actions.js";
+
+const usable = () =>
+  [...document.querySelectorAll("[data-key]")].filter((element) => !element.closest("[inert], [hidden], :disabled"));
+
+// A digit goes by its place: a Czech keyboard has letters there.
+function nameOf(event) {
+  const key = event.code.startsWith("Digit") ? event.code.slice(5) : event.key;
+  const held = [(event.ctrlKey || event.metaKey) && "Ctrl", event.altKey && "Alt", event.shiftKey && "Shift"];
+  return [...held.filter(Boolean), key.length === 1 ? key.toUpperCase() : key].join("+");
+}
+
+document.addEventListener("keydown", (event) => {
+  if (event.defaultPrevented || !event.key || document.querySelector("dialog:modal")) return;
+  const element = usable().find(({ dataset }) => dataset.key === nameOf(event));
+  if (!element) return;
+  event.preventDefault();
+  if (event.repeat) return;
+  if (element.matches("a, button, summary, [type=checkbox], [type=radio]")) element.click();
+  else element.focus();
+});
+
+document.querySelector("[data-opens=keys]").addEventListener("click", () => {
+  const make = (tag, ...content) => {
+    const element = document.createElement(tag);
+    element.append(...content);
+    return element;
+  };
+  const rows = usable().flatMap((element) => [make("dt", make("kbd", element.dataset.key)), make("dd", labelOf(element))]);
+  document.querySelector("#keys dl").replaceChildren(...rows);
+});

@@ -1,0 +1,81 @@
+// An element with an id and `data-live="topics"` is fetched again when one of its topics changes.
+// It comes from the nearest `data-src`, or else from this page.
+
+import { setTime, showAges } from "./clock.js";
+import { connect } from "./connection.js";
+import { morph } from "./morph.js";
+
+const GRACE_MS = 2000;
+const SHORTEST_PAUSE_MS = 100;
+const sources = new Map();
+const banner = document.getElementById("connection-lost");
+let grace = null;
+
+export function refresh(topics) {
+  for (const part of document.querySelectorAll("[data-live]")) {
+    if (topics && !part.dataset.live.split(/\s+/).some((topic) => topics.includes(topic))) continue;
+    const url = part.closest("[data-src]")?.dataset.src ?? location.pathname + location.search;
+    if (!sources.has(url)) sources.set(url, { stale: new Set(), isBusy: false });
+    sources.get(url).stale.add(part.id);
+  }
+  sources.forEach(keepUp);
+  document.dispatchEvent(new CustomEvent("kopis:changed", { detail: topics ?? null }));
+}
+
+// One request at a time, and a pause as long as the last one took: a slow server is asked less often.
+async function keepUp(source, url) {
+  if (source.isBusy) return;
+  source.isBusy = true;
+  while (source.stale.size) {
+    const ids = [...source.stale];
+    const started = performance.now();
+    source.stale.clear();
+    const isDone = await fetchParts(url, ids);
+    if (!isDone) ids.forEach((id) => source.stale.add(id));
+    const pause = isDone ? Math.min(1000, Math.max(SHORTEST_PAUSE_MS, performance.now() - started)) : 1000;
+    await new Promise((resume) => setTimeout(resume, pause));
+  }
+  source.isBusy = false;
+}
+
+async function fetchParts(url, ids) {
+  let response, html;
+  try {
+    response = await fetch(url, { headers: { "X-Live": ids.join(" ") }, signal: AbortSignal.timeout(20_000) });
+    html = await response.text();
+  } catch {
+    return false;
+  }
+  if (response.status === 401) location.reload();
+  if (!response.ok) return response.status < 500;
+  const fetched = new DOMParser().parseFromString(html, "text/html");
+  showAges(fetched);
+  for (const id of ids) {
+    const [shown, fresh] = [document.getElementById(id), fetched.getElementById(id)];
+    if (!shown || !fresh) continue;
+    morph(shown, fresh);
+    htmx.process(shown);
+    shown.dispatchEvent(new Event("kopis:updated", { bubbles: true }));
+  }
+  return true;
+}
+
+function show(state) {
+  document.body.dataset.connection = state;
+  banner.hidden = state === "up";
+}
+
+connect(({ beat, fresh, lost, topics }) => {
+  if (topics) refresh(topics);
+  if (lost) {
+    grace ??= setTimeout(show, GRACE_MS, "lost");
+    refresh(["links"]); // finds out whether it was the session that ended
+  }
+  if (beat) {
+    setTime(beat);
+    clearTimeout(grace);
+    grace = null;
+    if (fresh || document.body.dataset.connection !== "up") refresh();
+    show("up");
+  }
+});
