@@ -1,5 +1,6 @@
 """`kopis.toml`: what it may hold, and reading it with errors that name the key."""
 
+import base64
 import codecs
 import ipaddress
 import os
@@ -48,6 +49,13 @@ def _audio_port(port: str) -> str:
     elif "://" in port or not port:
         raise ValueError(f"{port!r} is neither a sound card's name nor tcp://host:port")
     return port
+
+
+def _web_address(url: str) -> str:
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+        raise ValueError("it must be a URL like https://host/path")
+    return url
 
 
 def is_loopback(host: str | None) -> bool:
@@ -107,6 +115,44 @@ class RadioLink(AudioLink):
     standard: Literal["zvei1", "eea"] = "zvei1"
 
 
+class HttpLink(LinkTable):
+    name: str = Field(min_length=1, max_length=40)
+    url: Annotated[str, AfterValidator(_web_address)]
+    proxy: Annotated[str, AfterValidator(_web_address)] | None = None
+
+    def stays_on_loopback(self) -> bool:
+        return self.proxy is None and is_loopback(urlsplit(self.url).hostname)
+
+
+WebhookEvent = Literal["cap", "incident"]
+
+
+class Webhook(HttpLink):
+    """Another system that is told of the given events; with `regions`, only of those there."""
+
+    secret: SecretStr
+    events: tuple[WebhookEvent, ...] = Field(min_length=1)
+    regions: tuple[Region, ...] = ()
+
+    @property
+    def key(self) -> bytes:
+        secret = self.secret.get_secret_value()
+        return base64.b64decode(secret[6:], validate=True) if secret.startswith("whsec_") else secret.encode()
+
+    @model_validator(mode="after")
+    def _key_is_long_enough(self) -> Self:
+        if len(self.key) < 16:
+            raise ValueError("the secret must hold at least 16 bytes")
+        return self
+
+
+class CapFeed(HttpLink):
+    """One CAP message that its issuer keeps replacing, or an Atom or RSS list of messages."""
+
+    poll_seconds: float = Field(60, ge=0.1, le=86400)
+    stale_hours: float = Field(36, ge=0, le=8760)
+
+
 class Config(Table):
     data_dir: Path = Path("kopis-data")
     listen: str = "127.0.0.1:8112"
@@ -117,6 +163,8 @@ class Config(Table):
     smpp: tuple[SmppLink, ...] = ()
     pocsag: tuple[PocsagLink, ...] = ()
     radio: tuple[RadioLink, ...] = ()
+    webhook: tuple[Webhook, ...] = ()
+    cap_feed: tuple[CapFeed, ...] = ()
 
     @property
     def address(self) -> tuple[str, int]:
@@ -146,6 +194,13 @@ class Config(Table):
         if not url.get_secret_value().startswith(("postgresql://", "postgres://")):
             raise ValueError("it must start with postgresql://; leave it out for SQLite")
         return url
+
+    @field_validator("webhook", "cap_feed")
+    @classmethod
+    def _names_differ(cls, links: tuple[HttpLink, ...]) -> tuple[HttpLink, ...]:
+        if len({link.name for link in links}) < len(links):
+            raise ValueError("each needs a name of its own")
+        return links
 
     @model_validator(mode="after")
     def _a_drill_stays_on_loopback(self) -> Self:

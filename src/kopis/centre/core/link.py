@@ -3,7 +3,7 @@
 import asyncio
 
 from kopis.centre.config import Config
-from kopis.centre.core import database, deadlines, journal, links
+from kopis.centre.core import database, deadlines, journal, links, webhooks
 from kopis.centre.core.workers import POLL_SECONDS, Worker
 
 
@@ -12,6 +12,7 @@ def workers(config: Config) -> list[Worker]:
         Worker("deadlines", deadlines.keep),
         Worker("journal", _keep_sealing),
         Worker("link health", links.keep_reporting),
+        *webhooks.couriers(config),
     ]
 
 

@@ -84,9 +84,15 @@ def couriers(config: Config) -> list[Worker]:
 
 async def _post(endpoint: Webhook, parcel: Parcel) -> None:
     now = timezone.now()
-    if not (delivery := await database.call(_pending(key_of(parcel.subject)).filter(expires_at__gt=now).first)):
+    if not (
+        delivery := await database.call(_pending(key_of(parcel.subject)).filter(expires_at__gt=now).first)
+    ):
         return
-    body, message_id, timestamp = delivery.body.encode(), f"msg_{delivery.message_id.hex}", int(now.timestamp())
+    body, message_id, timestamp = (
+        delivery.body.encode(),
+        f"msg_{delivery.message_id.hex}",
+        int(now.timestamp()),
+    )
     headers = {
         "Content-Type": delivery.content_type,
         "Kopis-Event": delivery.event,

@@ -29,3 +29,5 @@ phrases.add("node.worker_failed", _("The task “{worker}” failed and was rest
 phrases.add("node.parcel_failed", _("Sending failed and will be tried again: {parcel}"))
 phrases.add("node.deadline_failed", _("A timed task failed and will be tried again: {deadline}"))
 phrases.add("parameter.changed", _("Parameter {name} set to {value}"))
+phrases.add("webhook.failing", _("Messages to {endpoint} are not getting through: {cause}"))
+phrases.add("webhook.given_up", _("A message to {endpoint} expired undelivered"))

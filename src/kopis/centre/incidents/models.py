@@ -19,6 +19,7 @@ class IncidentType(models.Model):
 class Incident(Located):
     class Source(models.TextChoices):
         SMS = "sms", _("Text")
+        RAILWAY = "railway", _("Railway detector")
         MANUAL = "manual", _("Entered by hand")
 
     source = models.CharField(max_length=12, choices=Source)

@@ -3,6 +3,7 @@ from kopis.centre.core.models.journal import JournalEntry
 from kopis.centre.core.models.located import Located, LocatedQuerySet
 from kopis.centre.core.models.queues import Deadline, Lane, Parcel
 from kopis.centre.core.models.state import Alarm, Installation, Link, ParameterValue
+from kopis.centre.core.models.webhooks import WebhookDelivery
 
 __all__ = [
     "Alarm",
@@ -18,4 +19,5 @@ __all__ = [
     "Role",
     "Token",
     "User",
+    "WebhookDelivery",
 ]

@@ -17,6 +17,7 @@ class Role(models.TextChoices):
     RAILWAY = "railway", _("Railway system")
     TELEPHONY = "telephony", _("Telephone system")
     AML = "aml", _("AML gateway")
+    CAP = "cap", _("Source of CAP alerts")
 
 
 class User(AbstractBaseUser):

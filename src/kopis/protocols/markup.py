@@ -1,0 +1,83 @@
+"""Text and XML from other people's systems: in whatever encoding it came, and safe to parse."""
+
+import codecs
+import re
+from contextlib import suppress
+
+from lxml import etree
+
+from kopis.errors import KopisError
+
+__all__ = ["BadXml", "Element", "decode", "local_name", "mend", "parse_xml", "printable"]
+
+Element = etree._Element
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
+_CODE_PAGE = re.compile(r"(windows|cp|ibm)-?\d+|iso-?8859-\d+|latin-?\d", re.IGNORECASE)
+_CZECH = "áčďéěíňóřšťúůýžÁČĎÉĚÍŇÓŘŠŤÚŮÝŽ"
+_CZECH_IN_UTF8 = re.compile(b"|".join(letter.encode() for letter in _CZECH))
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_DOCTYPE = re.compile(r"((?:<\?.*?\?>|<!--.*?-->|\s)*+)<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>", re.DOTALL)
+_AMPERSAND = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)", re.S)
+
+
+class BadXml(KopisError):
+    """The text is not well-formed XML."""
+
+
+def decode(data: bytes, charset: str = "") -> str:
+    """Never fails. The bytes count for more than a declaration, which editors and gateways leave stale."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    head = data[:200]
+    if head.count(0) > len(head) / 4:
+        return data.decode(
+            "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le", "replace"
+        )
+    data = data.removeprefix(codecs.BOM_UTF8)
+    with suppress(UnicodeDecodeError):
+        return data.decode()
+    if len(_CZECH_IN_UTF8.findall(data)) > 1:
+        return data.decode(errors="replace")
+    declared = _DECLARED.match(head)
+    for named in filter(_CODE_PAGE.fullmatch, (declared[1].decode() if declared else "", charset)):
+        with suppress(LookupError, UnicodeDecodeError):
+            return data.decode(named)
+    page = max(("cp1250", "iso8859-2", "cp852"), key=lambda page: sum(map(data.count, _CZECH.encode(page))))
+    return data.decode(page, "replace")
+
+
+def printable(text: str) -> str:
+    """Without the characters that XML and databases can't hold."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def mend(text: str) -> str:
+    """Drops the DOCTYPE and control characters. An entity, or a bare ampersand, becomes plain text."""
+    text = printable(text).strip()
+    if doctype := _DOCTYPE.match(text):
+        text = doctype[1] + "\n" * doctype[0].count("\n", len(doctype[1])) + text[doctype.end() :]
+    return _AMPERSAND.sub(lambda found: "&amp;" if found[0] == "&" else found[0], text)
+
+
+def parse_xml(document: bytes | str) -> Element:
+    """The root element. No entity is expanded and nothing is fetched."""
+    text = mend(decode(document) if isinstance(document, bytes) else document)
+    parser = etree.XMLParser(
+        encoding="utf-8", resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
+    )
+    try:
+        return etree.fromstring(text.encode(), parser)
+    except etree.XMLSyntaxError as error:
+        raise BadXml(f"not well-formed XML: {' '.join(error.msg.split())[:300]}") from None
+
+
+def local_name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
