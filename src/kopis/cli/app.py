@@ -4,7 +4,21 @@ import sys
 
 import typer
 
-from kopis.cli import accounts, conform, device, imports, journal, jsvv, kpps, pocsag, selcall, serve
+from kopis.cli import (
+    accounts,
+    cap,
+    conform,
+    ddts,
+    demo,
+    device,
+    imports,
+    journal,
+    jsvv,
+    kpps,
+    pocsag,
+    selcall,
+    serve,
+)
 from kopis.errors import KopisError
 
 app = typer.Typer(
@@ -14,12 +28,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(demo.demo)
 app.command()(serve.serve)
 app.add_typer(accounts.users, name="user")
 app.add_typer(accounts.tokens, name="token")
 app.add_typer(journal.app, name="journal")
 app.add_typer(pocsag.app, name="pocsag")
 app.add_typer(selcall.app, name="selcall")
+app.add_typer(ddts.app, name="ddts")
+app.add_typer(cap.app, name="cap")
 app.add_typer(jsvv.app, name="jsvv")
 app.add_typer(kpps.app, name="kpps")
 app.add_typer(device.app, name="device")

@@ -1,4 +1,4 @@
-"""The HTTP client of every link. It goes only where it is told: no redirect, no proxy from the environment."""
+"""The HTTP client of all links. It goes only where it is told: no redirect, no proxy from the environment."""
 
 import asyncio
 import ssl

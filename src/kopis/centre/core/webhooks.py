@@ -1,4 +1,4 @@
-"""Messages to other systems by HTTP POST: signed as Standard Webhooks 1.0 says, and retried until they expire.
+"""Messages to other systems by HTTP POST: signed after Standard Webhooks 1.0, retried until they expire.
 
 A message holds the whole state of its subject. So a newer one replaces any that has not got through, and
 a retry can never undo what a later message said.
@@ -41,7 +41,7 @@ def send(
     lane: Lane = Lane.ROUTINE,
     expires_at: datetime | None = None,
 ) -> None:
-    """Call it in the action's transaction. What is in no region goes to every endpoint that wants the event."""
+    """Call it in the action's transaction. What is in no region goes to all who want the event."""
     concerned = set(filter(None, regions))
     subject = subject_of(about)
     earlier = WebhookDelivery.objects.filter(subject=subject, event=event)
