@@ -1,18 +1,20 @@
 """`kopis jsvv`."""
 
+import codecs
 import json
 import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from kopis.cli._jsvv_options import EditionOption
 from kopis.errors import KopisError
 
 app = typer.Typer(help="Turn JSVV orders into bytes, and bytes into words.", no_args_is_help=True)
 
-EditionOption = Annotated[Literal["2008", "2022", "2025"], typer.Option(help="The edition of the standard.")]
 _AddressType = Literal["individual", "district", "region", "group-a", "group-b"]
 
 
@@ -76,7 +78,7 @@ def decode(
     items = parser.feed(_captured_bytes(" ".join(capture or ["-"]))) + parser.flush()
     offset = damaged = 0
     for item in items:
-        if isinstance(item, Damage) and not item.raw.strip(b"\r\n "):
+        if isinstance(item, Damage) and not item.raw.strip():
             offset += len(item.raw)  # the line ends of a capture saved as text
             continue
         sender = (
@@ -128,9 +130,17 @@ def _captured_bytes(argument: str) -> bytes:
         data = argument.encode("cp1250", "replace")
         if not re.search(rb"[?+%]", data) and not _from_hex(data):
             raise KopisError(f"{argument!r} is not a file, whole hexadecimal bytes or a frame")
-    if not data.strip():
+    if not (data := _without_mark(data)).strip():
         raise KopisError("the capture is empty")
     return _from_hex(data) or data
+
+
+def _without_mark(data: bytes) -> bytes:
+    """Text as Windows saves it. A binary capture that merely starts like such text is left alone."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        with suppress(UnicodeError):
+            return data.decode("utf-16").encode("ascii")
+    return data.removeprefix(codecs.BOM_UTF8)
 
 
 def _is_file(argument: str) -> bool:
@@ -142,6 +152,6 @@ def _is_file(argument: str) -> bool:
 
 def _from_hex(data: bytes) -> bytes | None:
     try:
-        return bytes.fromhex(re.sub(r"0[xX]|[,:]", " ", data.decode("ascii")))
+        return bytes.fromhex(re.sub(r"0[xX]|\\x|[,:;\xa0\x1a-]", " ", data.decode()))
     except ValueError:
         return None

@@ -1,7 +1,8 @@
 """A check of one clause, and the running of a list of them."""
 
+import re
 import time
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import partial
@@ -32,7 +33,7 @@ class Consent(Enum):
 _RISKS = {
     Consent.SOUND: "it warns the public for real",
     Consent.LONG: "it runs for minutes",
-    Consent.WRITE: "it changes the controller for a while",
+    Consent.WRITE: "it changes settings for a while, and adds to the log",
     Consent.ERASE: "it erases the controller",
 }
 
@@ -48,7 +49,10 @@ class Bench:
 
     edition: Edition
     consents: frozenset[Consent] = frozenset()
+    only: Sequence[str] = ()
+    on_result: Callable[[Result], None] = lambda _: None
     clock: Callable[[], float] = time.monotonic
+    abandoned: str | None = field(default=None, init=False)  # why the run could not go on
     _began: float = field(default=0.0, init=False)
     _exchanges: list[Exchange] = field(default_factory=list, init=False)
 
@@ -72,6 +76,9 @@ class Bench:
             outcome, detail = Outcome.FAIL, str(failure)
         except NotTestable as obstacle:
             outcome, detail = Outcome.NOT_TESTABLE, str(obstacle)
+        except KopisError as error:
+            self.abandoned = str(error)
+            outcome, detail = Outcome.NOT_TESTABLE, self.abandoned
         return Result(clause, title, outcome, detail, self.clock() - self._began, tuple(self._exchanges))
 
 
@@ -125,25 +132,38 @@ class Checklist(Generic[SomeBench]):
 
 
 async def run_checks(
-    checks: Iterable[Check[SomeBench]],
+    checks: Sequence[Check[SomeBench]],
     bench: SomeBench,
     around: Callable[[Check[SomeBench], SomeBench], Awaitable[str]],
-    on_result: Callable[[Result], None],
 ) -> tuple[Result, ...]:
-    """`around` runs a check, with whatever must come before and after it."""
+    """`around` runs a check, with whatever must come before and after it.
+
+    The first check shows whether anything answers, so it runs whichever clauses were chosen.
+    """
+    relevant = [check for check in checks if bench.edition in check.clauses and check.applies(bench)]
+    for wanted in bench.only:
+        if not any(_is_within(check.clauses[bench.edition], wanted) for check in relevant):
+            raise KopisError(f"no check of {wanted!r} applies here; leave out --only to see them all")
     results = []
-    for check in checks:
-        if bench.edition not in check.clauses or not check.applies(bench):
-            continue
+    for check in relevant:
         clause = check.clauses[bench.edition]
+        if bench.only and check is not checks[0] and not any(_is_within(clause, w) for w in bench.only):
+            continue
         if missing := [consent for consent in check.needs if consent not in bench.consents]:
             detail = f"needs {' '.join(consent.value for consent in missing)}: {_RISKS[missing[0]]}"
             result = Result(clause, check.title, Outcome.NOT_TESTABLE, detail)
+        elif bench.abandoned:
+            result = Result(clause, check.title, Outcome.NOT_TESTABLE, "the run was abandoned")
         else:
             result = await bench.judge(clause, check.title, partial(around, check, bench))
         results.append(result)
-        on_result(result)
+        bench.on_result(result)
     return tuple(results)
+
+
+def _is_within(clause: str, wanted: str) -> bool:
+    """5.4.1 is within 5.4, but 5.4.14 is not within 5.4.1."""
+    return bool(re.match(rf"{re.escape(wanted.strip().rstrip('.'))}(?!\w)", clause, re.IGNORECASE))
 
 
 def require(condition: object, otherwise: str) -> None:

@@ -1,13 +1,12 @@
 """`kopis conform device`: find out what is on the line, then try it against every clause for its kind."""
 
-from collections.abc import Callable
 from datetime import UTC, datetime
 
 from kopis.errors import KopisError
 from kopis.field.conformance import device_line_checks, device_order_checks, device_status_checks
 from kopis.field.conformance.checks import Check, Consent, Failed, NotTestable, run_checks
 from kopis.field.conformance.device_bench import DeviceBench, Kind, is_active
-from kopis.field.conformance.results import Report, Result
+from kopis.field.conformance.results import Report
 from kopis.protocols.jsvv import (
     RESET,
     STOP,
@@ -30,7 +29,7 @@ CHECKS = [
 ]
 
 
-async def examine_device(bench: DeviceBench, port: str, on_result: Callable[[Result], None]) -> Report:
+async def examine_device(bench: DeviceBench, port: str) -> Report:
     started_at = datetime.now(UTC)
     await _identify(bench)
     if (
@@ -41,23 +40,24 @@ async def examine_device(bench: DeviceBench, port: str, on_result: Callable[[Res
     ):
         raise KopisError("the device is carrying out an order, which the test would stop; try again later")
     try:
-        results = await run_checks(CHECKS, bench, _run, on_result)
+        results = await run_checks(CHECKS, bench, _run)
     except BaseException:
         # Ctrl-C must not leave a siren sounding, and there is no time to wait for an answer.
         if Consent.SOUND in bench.consents:
             bench.line.write(bench.encode(RESET) + bench.encode(STOP))
         raise
     subject = bench.kind.value if bench.kind else "device"
-    return Report(subject, port, bench.edition, started_at, results)
+    return Report(subject, port, bench.edition, started_at, results, bench.abandoned)
 
 
 async def _identify(bench: DeviceBench) -> None:
     kind = None
     if bench.edition >= Edition.Y2022 and (kind := await _kind_in_annex_m(bench)):
         bench.layer = Layer.SECOND
-    elif isinstance(reply := await bench.ask(StatusQuery(), Layer.FIRST), Frame):
-        if isinstance(reply.content, BriefStatus):
-            bench.layer, kind = Layer.FIRST, Kind.ELECTRONIC
+    else:
+        match await bench.ask(StatusQuery(), Layer.FIRST):
+            case Frame(content=BriefStatus()):
+                bench.layer, kind = Layer.FIRST, Kind.ELECTRONIC
     bench.kind = bench.kind or kind
 
 
@@ -97,4 +97,4 @@ async def _run(check: Check[DeviceBench], bench: DeviceBench) -> str:
 
 async def _silence(bench: DeviceBench) -> None:
     if not await bench.bring_to_rest():
-        raise KopisError("neither RESET nor STOP brings the device to rest; switch it off by hand")
+        bench.abandoned = "neither RESET nor STOP brings the device to rest; switch it off by hand"

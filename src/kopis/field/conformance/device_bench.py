@@ -74,7 +74,7 @@ class DeviceBench(Bench):
         self.send_on(self.line, data, printable(data), meaning)
 
     async def hear(self, within: float = _PATIENCE) -> Heard | None:
-        """The next thing that the device says, apart from a crossed limit sent unasked."""
+        """The next thing that the device says."""
         deadline = self.clock() + within
         while not self._heard:
             data = await self.line.read(max(0.0, min(deadline - self.clock(), _POLL_PAUSE)))

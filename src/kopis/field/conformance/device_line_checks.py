@@ -1,9 +1,9 @@
-"""Silent checks of how a device treats its line: protocols, framing and transmission errors.
+"""Checks of how a device treats its line: protocols, framing and transmission errors.
 
 The frames are written out from the standard, so that a mistake in our codec can't excuse one in a device.
 """
 
-from kopis.field.conformance.checks import Checklist, NotTestable, require
+from kopis.field.conformance.checks import Checklist, Consent, NotTestable, require
 from kopis.field.conformance.device_bench import ANSWER_LIMIT, DeviceBench, Heard, Kind, shown, warns
 from kopis.protocols.jsvv import (
     STOP,
@@ -120,7 +120,8 @@ _error_check(TransmissionError.ETX, "A wrong last byte", b"?\x03\x00!", Transmis
 _error_check(TransmissionError.TIMEOUT, "An unfinished frame", b"?\x03", TransmissionError.LEN)
 
 
-@check("annex M, error 4", "An unknown command is reported", applies=warns)
+# A device that fails this one may take the code for a sound.
+@check("annex M, error 4", "An unknown command is reported", Consent.SOUND, applies=warns)
 async def reports_bad_data(bench: DeviceBench) -> str:
     need_annex_m(bench)
     route = b"\x01\x00\x01\x02" if bench.edition >= 2025 else b""

@@ -48,6 +48,7 @@ class Report:
     edition: Edition
     started_at: datetime
     results: tuple[Result, ...]
+    abandoned: str | None = None
 
     def having(self, outcome: Outcome) -> list[Result]:
         return [result for result in self.results if result.outcome is outcome]

@@ -75,8 +75,12 @@ def describe_state(state: DeviceState, edition: Edition) -> str:
     if not state.switched_on:
         return "switched off: the battery is flat"
     parts = [_doing(state, edition), describe_health(state.health)]
-    if state.faults:
-        parts.append("given " + ", ".join(sorted(fault.value for fault in state.faults)))
+    # What the state bits don't show, or not before the next TEST.
+    unseen = state.faults & {Fault.FLAPPING, Fault.INTERNAL, Fault.LINE_CUT}
+    if state.health.battery_ok:
+        unseen |= state.faults & {Fault.LOW_BATTERY}
+    if unseen:
+        parts.append("unreported: " + ", ".join(sorted(fault.value for fault in unseen)))
     return "; ".join(parts)
 
 

@@ -30,7 +30,7 @@ from kopis.protocols.jsvv import (
     encode_reply,
 )
 
-_MOST_SENSORS = 255  # 5.9.11
+MOST_SENSORS = 255  # 5.9.11
 _CROSSINGS_KEPT = 1000
 _MOST_URGENT_FIRST = (
     SensorState.ABOVE_DANGER,
@@ -87,9 +87,9 @@ class SensorStation(Device):
         battery: Battery | None = None,
     ) -> None:
         super().__init__(edition, battery)
-        if not 1 <= len(sensors) <= _MOST_SENSORS:
-            raise DeviceError(f"a station has 1 to {_MOST_SENSORS} sensors, not {len(sensors)}")
-        self.sensors = {number: _checked(sensor) for number, sensor in enumerate(sensors, start=1)}
+        if not 1 <= len(sensors) <= MOST_SENSORS:
+            raise DeviceError(f"a station has 1 to {MOST_SENSORS} sensors, not {len(sensors)}")
+        self.sensors = {number: checked_sensor(sensor) for number, sensor in enumerate(sensors, start=1)}
         self.crossings: deque[SensorReading] = deque(maxlen=_CROSSINGS_KEPT)
         self._measuring_until: float | None = None
 
@@ -114,7 +114,7 @@ class SensorStation(Device):
 
     def _change(self, number: int, sensor: Sensor, now: float) -> None:
         self._advance(now)
-        before, self.sensors[number] = self.sensors[number], _checked(sensor)
+        before, self.sensors[number] = self.sensors[number], checked_sensor(sensor)
         if sensor.state.is_past_a_limit and sensor.state is not before.state and self.switched_on:
             crossing = replace(_reading(number, sensor, now), health=self.health)
             self.crossings.append(crossing)
@@ -160,7 +160,7 @@ def _reading(number: int, sensor: Sensor, now: float) -> SensorReading:
     return SensorReading(number, sensor.state, value, sensor.value_type, sensor.unit, measured_at)
 
 
-def _checked(sensor: Sensor) -> Sensor:
+def checked_sensor(sensor: Sensor) -> Sensor:
     if not math.isfinite(sensor.value):
         raise DeviceError(f"a sensor can't measure {sensor.value}")
     limits = (sensor.low_danger, sensor.low_warning, sensor.high_warning, sensor.high_danger)

@@ -5,7 +5,16 @@ from typing import Unpack
 
 from kopis.field.devices.device import DeviceError
 from kopis.field.devices.warning_device import Settings, WarningDevice
-from kopis.protocols.jsvv import FaultySpeakers, Reply, Request, SpeakersQuery
+from kopis.protocols.jsvv import (
+    Edition,
+    FaultySpeakers,
+    Order,
+    Reply,
+    Request,
+    Source,
+    SpeakersQuery,
+    Verdict,
+)
 
 _MOST_SPEAKERS = 65535
 
@@ -33,6 +42,13 @@ class AddressSystem(WarningDevice):
         listed = tuple(sorted(self._dead_speakers)[request.first - 1 :][: request.places])  # 5.6.26
         checked_at = datetime.fromtimestamp(int(self._checked_at), UTC)
         return FaultySpeakers(checked_at, listed, empty_places=request.places - len(listed))
+
+    def _accept(self, order: Order, source: Source, now: float) -> Verdict:
+        # Only in 2022 does any activation by JSVV end whatever was started on the spot (5.6.15).
+        takes_over = self.edition is Edition.Y2022 and source is Source.JSVV and order.commands
+        if takes_over and not self._queue.repeats.blocks(order, now):
+            self._queue.withdraw(Source.LOCAL)
+        return super()._accept(order, source, now)
 
 
 def _checked_count(speakers: int) -> int:

@@ -1,25 +1,29 @@
 """What a device plays: the user's recordings, else our tones, else espeak-ng, else silence."""
 
 import io
+import math
 import re
 import shutil
 import subprocess
+import wave
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
 from kopis.field.devices.device import DeviceError
-from kopis.field.devices.timing import standard_seconds
-from kopis.field.devices.tones import SAMPLE_RATE, Samples, tone
+from kopis.field.devices.timing import MESSAGE_SECONDS
+from kopis.field.devices.tones import tone
+from kopis.ports.audio import open_recording
+from kopis.protocols.audio import RATE, Resampler, Samples, from_pcm, silence
 from kopis.protocols.jsvv import Command, Edition, Gong, Message, Signal, wording_of
 from kopis.protocols.jsvv.commands import COMMANDS_BY_WORD
+from kopis.protocols.jsvv.wording import Wording
 
-__all__ = ["SAMPLE_RATE", "SoundBank", "render"]
+__all__ = ["SoundBank", "render"]
 
 _SUFFIXES = (".wav", ".mp3", ".flac")
 _LONGEST_RECORDING = 600
-_WORDS_A_MINUTE = 150
+_WORDS_A_MINUTE = 150  # the longest message then takes 19 s of its 20
 
 
 class SoundBank:
@@ -32,33 +36,20 @@ class SoundBank:
     def __init__(self, folder: Path | None = None, edition: Edition = Edition.Y2025) -> None:
         self._edition = edition
         self._sounds = _recordings(folder) if folder else {}
-        self.seconds = {command: len(samples) / SAMPLE_RATE for command, samples in self._sounds.items()}
+        self.seconds = {command: len(samples) / RATE for command, samples in self._sounds.items()}
 
     def render(self, command: Command) -> Samples:
         """Exactly as long as a device given `self.seconds` plays the command. A live input is empty."""
         if command not in self._sounds:
             samples = self._speech(command) if isinstance(command, Message) else tone(command)
-            self._sounds[command] = np.zeros(0, np.float32) if samples is None else samples
+            self._sounds[command] = silence(0) if samples is None else samples
         return self._sounds[command]
 
     def _speech(self, message: Message) -> Samples:
-        samples = np.zeros(round(standard_seconds(message) * SAMPLE_RATE), np.float32)
-        if (wording := wording_of(message, self._edition)) and (espeak := shutil.which("espeak-ng")):
-            call = [
-                espeak,
-                "-v",
-                wording.language,
-                "-s",
-                str(_WORDS_A_MINUTE),
-                "-b",
-                "1",
-                "--stdin",
-                "--stdout",
-            ]
-            spoken = subprocess.run(call, input=wording.text.encode(), capture_output=True, check=False)
-            if spoken.returncode == 0 and spoken.stdout:
-                speech = _read(io.BytesIO(spoken.stdout))[: len(samples)]
-                samples[: len(speech)] = speech
+        samples = silence(MESSAGE_SECONDS)
+        if wording := wording_of(message, self._edition):
+            speech = _spoken(wording)[: len(samples)]
+            samples[: len(speech)] = speech
         return samples
 
 
@@ -67,11 +58,25 @@ def render(command: Command, edition: Edition = Edition.Y2025) -> Samples:
     return SoundBank(edition=edition).render(command)
 
 
+def _spoken(wording: Wording) -> Samples:
+    """Empty where espeak-ng is missing or lacks the language."""
+    if not (espeak := shutil.which("espeak-ng")):
+        return silence(0)
+    call = [espeak, "-v", wording.language, "-s", str(_WORDS_A_MINUTE), "-b", "1", "--stdin", "--stdout"]
+    spoken = subprocess.run(call, input=wording.text.encode(), capture_output=True, check=False)
+    if spoken.returncode or not spoken.stdout:
+        return silence(0)
+    with wave.open(io.BytesIO(spoken.stdout)) as sound:
+        return _resampled(from_pcm(sound.readframes(sound.getnframes())), sound.getframerate())
+
+
 def _recordings(folder: Path) -> dict[Command, Samples]:
-    if not folder.is_dir():
-        raise DeviceError(f"{folder} is not a folder of recordings")
+    try:
+        files = sorted(folder.iterdir())
+    except OSError as error:
+        raise DeviceError(f"{folder} is not a folder of recordings: {error.strerror}") from None
     paths: dict[Command, Path] = {}
-    for path in sorted(folder.iterdir()):
+    for path in files:
         if path.suffix.lower() in _SUFFIXES and not path.name.startswith("."):
             command = _command_of(path)
             if command in paths:
@@ -83,8 +88,9 @@ def _recordings(folder: Path) -> dict[Command, Samples]:
 
 
 def _command_of(path: Path) -> Command:
-    numbered = re.match(r"(?:message-)?(\d+)", path.stem.lower())
-    word = f"message:{int(numbered[1])}" if numbered else path.stem.lower().replace("-", ":", 1)
+    name = re.sub(r"[\s_]+", "-", path.stem.strip().lower())
+    numbered = re.match(r"(?:message-?|vi-?)?(\d+)", name)
+    word = f"message:{int(numbered[1])}" if numbered else name.replace("-", ":", 1)
     command = COMMANDS_BY_WORD.get(word)
     if not isinstance(command, Signal | Gong | Message):
         raise DeviceError(f"{path.name} names no sound; name it like 03.wav or message-flood-wave.wav")
@@ -92,22 +98,21 @@ def _command_of(path: Path) -> Command:
 
 
 def _load(path: Path) -> Samples:
-    try:
-        if soundfile.info(path).duration > _LONGEST_RECORDING:
-            raise DeviceError(f"{path.name} is longer than {_LONGEST_RECORDING} s")
-        samples = _read(path)
-    except (soundfile.SoundFileError, OSError):
-        raise DeviceError(f"{path.name} can't be read as WAV, MP3 or FLAC") from None
-    if not len(samples):
+    blocks, length = [], 0
+    with open_recording(path) as recording:
+        for block in recording.blocks:
+            blocks.append(block.mean(axis=1))
+            if (length := length + len(block)) > _LONGEST_RECORDING * recording.rate:
+                raise DeviceError(f"{path.name} is longer than {_LONGEST_RECORDING} s")
+    if not length:
         raise DeviceError(f"{path.name} is empty")
-    return samples
+    return _resampled(np.concatenate(blocks), recording.rate)
 
 
-def _read(source: Path | io.BytesIO) -> Samples:
-    channels, rate = soundfile.read(source, dtype="float32", always_2d=True)
-    mono: Samples = channels.mean(axis=1)
-    length = round(len(mono) * SAMPLE_RATE / rate)
-    if rate == SAMPLE_RATE or not length:
-        return mono[:length]
-    # Resampling by the spectrum drops what the new rate can't hold, instead of folding it back.
-    return np.asarray(np.fft.irfft(np.fft.rfft(mono), length) * (length / len(mono)), np.float32)
+def _resampled(samples: Samples, rate: int) -> Samples:
+    if rate == RATE:
+        return samples
+    resampler = Resampler(rate, RATE)
+    # A second at a time bounds the filter's memory; the silence brings out what it still holds.
+    pieces = [*np.array_split(samples, math.ceil(len(samples) / rate)), silence(0.1, rate)]
+    return np.concatenate([resampler.feed(piece) for piece in pieces])[: round(len(samples) * RATE / rate)]

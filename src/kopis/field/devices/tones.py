@@ -4,10 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kopis.field.devices.timing import standard_seconds
+from kopis.protocols.audio import RATE, Samples
 from kopis.protocols.jsvv import Command, Gong, Signal, Spare
-
-SAMPLE_RATE = 22_050
-Samples = NDArray[np.float32]
 
 _LOW, _HIGH, _TOP = 220.0, 440.0, 880.0
 _GONG_NOTES = {Gong.OPENING: (_LOW, _HIGH, _TOP), Gong.CLOSING: (_TOP, _HIGH, _LOW)}
@@ -23,7 +21,7 @@ def tone(command: Command) -> Samples | None:
     if not (course := _course(command)):
         return None
     times, pitches = zip(*course, strict=True)
-    seconds = np.arange(round(standard_seconds(command) * SAMPLE_RATE)) / SAMPLE_RATE
+    seconds = np.arange(round(standard_seconds(command) * RATE)) / RATE
     return _voice(np.interp(seconds, times, pitches), _HORN)
 
 
@@ -53,17 +51,17 @@ def _alternating(first: float, spans: tuple[int, int], glide: float, until: int)
 
 
 def _bell(pitch: float) -> Samples:
-    decay = np.exp(-2 * np.arange(SAMPLE_RATE, dtype=np.float32) / SAMPLE_RATE)
-    return (_voice(np.full(SAMPLE_RATE, pitch), _BELL) * decay).astype(np.float32)
+    decay = np.exp(-2 * np.arange(RATE, dtype=np.float32) / RATE)
+    return (_voice(np.full(RATE, pitch), _BELL) * decay).astype(np.float32)
 
 
 def _voice(pitch: NDArray[np.float64], harmonics: tuple[float, ...]) -> Samples:
     # Whole turns are dropped before single precision could lose the fraction.
-    phase = (np.cumsum(pitch / SAMPLE_RATE) % 1 * 2 * np.pi).astype(np.float32)
+    phase = (np.cumsum(pitch / RATE) % 1 * 2 * np.pi).astype(np.float32)
     samples = np.zeros_like(phase)
     for number, strength in enumerate(harmonics, start=1):
         samples += strength * np.sin(number * phase)
-    fade = np.linspace(0, 1, round(_FADE_SECONDS * SAMPLE_RATE), dtype=np.float32)
+    fade = np.linspace(0, 1, round(_FADE_SECONDS * RATE), dtype=np.float32)
     samples[: len(fade)] *= fade
     samples[-len(fade) :] *= fade[::-1]
     return samples

@@ -92,6 +92,12 @@ class OrderQueue(Generic[Context]):
     def finish(self) -> None:
         self.current = None
 
+    def withdraw(self, context: Context) -> None:
+        """Drop the orders with this context, running or waiting."""
+        self._waiting = [queued for queued in self._waiting if queued.context != context]
+        if self.current and self.current.context == context:
+            self.current = None
+
     def _is_under_way(self, order: Order, now: float) -> bool:
         """2.5.10.2.4, whoever gave the first order."""
         return any(
