@@ -153,6 +153,17 @@ class CapFeed(HttpLink):
     stale_hours: float = Field(36, ge=0, le=8760)
 
 
+class Tiles(Table):
+    """A tile server for the map. It is the browser that asks it."""
+
+    url: str = Field(pattern=r"^https?://[\w.:-]+/.*\{z\}")
+    credit: str = ""
+
+    @property
+    def origin(self) -> str:
+        return "/".join(self.url.split("/")[:3])
+
+
 class Config(Table):
     data_dir: Path = Path("kopis-data")
     listen: str = "127.0.0.1:8112"
@@ -160,6 +171,7 @@ class Config(Table):
     database_url: SecretStr | None = None
     mode: Literal["live", "drill"] = "live"
     language: Literal["cs", "en"] = "cs"
+    tiles: Tiles | None = None
     smpp: tuple[SmppLink, ...] = ()
     pocsag: tuple[PocsagLink, ...] = ()
     radio: tuple[RadioLink, ...] = ()

@@ -48,7 +48,11 @@ def configure(config: Config, **overrides: Any) -> None:
 def _web(config: Config) -> dict[str, Any]:
     public = urlsplit(config.public_url or "")
     is_secure = public.scheme == "https"
+    policy = dict(common.CONTENT_SECURITY_POLICY["DIRECTIVES"])
+    if config.tiles:
+        policy["img-src"] = [*policy["img-src"], config.tiles.origin]
     return {
+        "CONTENT_SECURITY_POLICY": {"DIRECTIVES": policy},
         "ALLOWED_HOSTS": [
             "localhost",
             "127.0.0.1",

@@ -1,0 +1,3 @@
+import { createMap } from "../places/map.js";
+
+await createMap(document.getElementById("map"));

@@ -1,0 +1,65 @@
+// The console's map. Without a tile server it draws borders and the names of places by itself.
+
+import * as L from "../js_lib_leaflet/leaflet-src.esm.js";
+import { Names } from "./names.js";
+
+export { L };
+
+const COUNTRY = [[48.55, 12.09], [51.06, 18.86]];
+const WEIGHTS = { region: 1.8, district: 0.9, orp: 0.6, municipality: 0.4 };
+let base;
+
+// A canvas can't read the theme's variables: `colour("danger")` resolves one. See also "kopis:theme".
+export function colour(name) {
+  const probe = document.body.appendChild(document.createElement("span"));
+  probe.style.color = `var(--${name})`;
+  const { color } = getComputedStyle(probe);
+  probe.remove();
+  return color;
+}
+
+// Leaflet takes a string for HTML. Give it this instead.
+export function text(words) {
+  return Object.assign(document.createElement("span"), { textContent: words });
+}
+
+export function pin(position, { sign = "", kind = "", title = "", ...options }) {
+  const icon = L.divIcon({ className: `pin ${kind}`, html: text(sign), iconSize: [24, 24] });
+  return L.marker(position, { icon, title, keyboard: false, ...options });
+}
+
+// It opens on the user's territory.
+export async function createMap(element, options = {}) {
+  base ??= fetch("/map/base/").then((response) => response.json());
+  const { areas, places, regions, tiles, credit } = await base;
+  const map = L.map(element, { preferCanvas: true, minZoom: 6, maxZoom: 18, zoomSnap: 0.25, ...options });
+  map.attributionControl.setPrefix(false).addAttribution(text(credit).innerHTML);
+  L.control.scale({ imperial: false }).addTo(map);
+  map.createPane("land").style.zIndex = 250;
+  map.createPane("names").style.zIndex = 410;
+  map.getPane("names").style.pointerEvents = "none";
+
+  const style = () => {
+    const [edge, own, other] = ["edge", "surface", "raised"].map(colour);
+    return ({ properties: { kind, region } }) => ({
+      color: edge,
+      weight: WEIGHTS[kind],
+      fill: kind === "region" && !tiles,
+      fillColor: regions.includes(region) ? own : other,
+      fillOpacity: 1,
+    });
+  };
+  const land = L.geoJSON(areas, { style: style(), interactive: false, pane: "land" });
+  const own = land.getLayers().filter(({ feature }) => regions.includes(feature.properties.region));
+  map.fitBounds(own.length ? L.featureGroup(own).getBounds() : COUNTRY, { animate: false });
+  land.addTo(map);
+  const names = tiles ? L.tileLayer(tiles, { referrerPolicy: "origin" }) : new Names(places, colour);
+  names.addTo(map);
+
+  document.addEventListener("kopis:theme", () => {
+    land.setStyle(style());
+    names.redraw();
+  });
+  new ResizeObserver(() => map.invalidateSize()).observe(element);
+  return map;
+}

@@ -1,0 +1,5 @@
+from django.urls import path
+
+from kopis.centre.places import views
+
+urlpatterns = [path("map/base/", views.base_map, name="base-map")]

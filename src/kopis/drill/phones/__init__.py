@@ -1,0 +1,1 @@
+"""Mobile phones, and the operators that carry their texts."""
