@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.air.signals import POCSAG
+from benchmarks.air.signals import NOISE_RMS, POCSAG
 from kopis.protocols.audio import RATE, to_pcm
 
 _PAGE = re.compile(r"Address: +(\d+) +Function: (\d) *(?:Alpha: {3}(.*))?")
@@ -17,19 +17,37 @@ _FEWEST_TONES = 5  # multimon-ng prints every stray tone; shorter runs are not h
 class Score(NamedTuple):
     right: int
     wrong: int
+    sent: int
+
+    def __str__(self):
+        return f"{self.right}/{self.wrong}"
 
 
 def score(receiver, mode, trials):
     messages, clips = zip(*trials, strict=True)
     sent, heard = Counter(messages), Counter(receiver(mode, clips))
-    return Score((sent & heard).total(), (heard - sent).total())
+    return Score((sent & heard).total(), (heard - sent).total(), len(messages))
 
 
-def kopis(mode, clips):
+def kopis(mode, clips, rate=RATE):
     """One decoder hears all the clips as one stream."""
-    decoder = mode.decoder()
+    decoder = mode.decoder(rate)
     found = [each for clip in clips for each in decoder.feed(clip)]
     return [mode.read(each) for each in found + decoder.flush()]
+
+
+def report_delay(mode, path, seed):
+    """The seconds of audio that Kopis takes, after a signal's end, to report it."""
+    rng = np.random.default_rng(seed)
+    signal = np.pad(mode.signal(mode.message(rng), path, rng), (rng.integers(RATE), RATE))
+    audio = (signal + NOISE_RMS * rng.standard_normal(len(signal))).astype(np.float32)
+    decoder, end, step = mode.decoder(), len(audio) - RATE, RATE // 500
+    if decoder.feed(audio[:end]):
+        return 0.0
+    for start in range(end, len(audio), step):
+        if decoder.feed(audio[start : start + step]):
+            return (start + step - end) / RATE
+    return float("inf")
 
 
 def multimon(mode, clips, program="multimon-ng"):
@@ -56,4 +74,10 @@ def filtered_multimon(mode, clips):
 
 
 def _low_pass(hertz, reach=100):
-    return 2 * hertz / RATE * np.sinc(2 * hertz / RATE * np.arange(-reach, reach + 1)) * np.hamming(2 * reach + 1)
+    return (
+        2
+        * hertz
+        / RATE
+        * np.sinc(2 * hertz / RATE * np.arange(-reach, reach + 1))
+        * np.hamming(2 * reach + 1)
+    )

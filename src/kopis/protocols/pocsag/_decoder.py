@@ -8,9 +8,10 @@ from kopis.protocols.pocsag._lock import Lock
 from kopis.protocols.pocsag._page import Page
 from kopis.protocols.pocsag._search import search
 from kopis.protocols.pocsag._tape import Tape
-from kopis.protocols.pocsag._words import BATCH_WORDS
+from kopis.protocols.pocsag._words import BATCH_WORDS, IDLE
 
 _BLOCK_SECONDS = 0.1
+_SURE = 1e-3
 _FLUSH_SECONDS = 0.7  # the rest of a batch, the sync word that does not come, and a block
 
 
@@ -78,13 +79,15 @@ class Decoder:
 
     def _read_word(self, lock: Lock) -> list[Page]:
         word, doubt = lock.read_word()
+        if word == IDLE and doubt < _SURE:
+            self._search_from = lock.position
         frame = self._slot // 2
         self._slot += 1
         return self._assembler.word(word, doubt, frame)
 
     def _read_sync(self, lock: Lock) -> list[Page]:
         if not lock.read_sync():
-            # The search goes back over this batch, in which another transmission may have begun.
+            # The search goes back to the last idle word: another transmission may have begun since.
             self._lock = None
             return self._assembler.signal_lost()
         self._begin_batch(lock)

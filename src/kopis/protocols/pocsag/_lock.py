@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from kopis.protocols.pocsag._tape import Tape
-from kopis.protocols.pocsag._words import SYNC, WORD_BITS, Levels, levels_of, likeliest_word, odds_against
+from kopis.protocols.pocsag._words import (
+    SYNC,
+    WORD_BITS,
+    Levels,
+    levels_of,
+    likeliest_word,
+    odds_against,
+    odds_against_flawless,
+)
 
 SYNC_LEVELS = levels_of(SYNC)
 
@@ -14,6 +22,7 @@ _EDGES = np.arange(WORD_BITS + 1.0)
 _EDGE_REACH = 0.3  # of a bit, on either side
 _MEMORY_WORDS = 12
 _LEAST_NOISE = 0.02
+_CHANCE_MISFIT = 1.4  # steady noise often makes one word this much noisier than the rest
 _SYNC_STILL_THERE = 0.6
 _WORTH_LEARNING_FROM = 0.5
 
@@ -63,13 +72,13 @@ class Lock:
     def _doubt(self, agreement: Levels) -> float:
         # A fade or a burst of noise shows in the word itself before it shows in the average.
         misfit = agreement - 1
-        noise = max(self.noise, float(misfit @ misfit) / WORD_BITS, _LEAST_NOISE)
+        noise = max(self.noise, float(misfit @ misfit) / WORD_BITS / _CHANCE_MISFIT, _LEAST_NOISE)
         by_levels = odds_against(2 / noise * agreement)
         # Distortion spoils the levels long before their signs, so flawless signs count by themselves.
         if agreement.min() <= 0:
             return by_levels
         bit_errors = math.erfc(math.sqrt(0.5 / noise)) / 2
-        return min(by_levels, odds_against(np.full(WORD_BITS, math.log(1 / bit_errors - 1))))
+        return min(by_levels, odds_against_flawless(bit_errors))
 
     def _learn(self, levels: Levels, sent: Levels) -> None:
         self.words_seen = count = min(self.words_seen + 1, _MEMORY_WORDS)

@@ -8,12 +8,15 @@ from kopis.protocols.pocsag._words import WORD_BITS, Levels
 
 _STEPS_A_BIT = 6
 _SYNC_COMB = np.kron(SYNC_LEVELS, np.eye(_STEPS_A_BIT)[0])
-_BIT_COMB = np.abs(_SYNC_COMB)
 _LOOK_AHEAD = WORD_BITS + 4
 
 _PREAMBLE = np.resize([1.0, -1.0], 4 * WORD_BITS)
-_BIT_LENGTHS = np.linspace(0.975, 1.025, 41)[:, None, None]
-_SHIFTS = np.linspace(-0.6, 0.6, 13)[None, :, None]
+# Changes of bit length and shifts in bits: a wide search, then a close one around its best.
+_Searches = list[tuple[Levels, Levels]]
+_SHIFTS = np.linspace(-0.24, 0.24, 9)
+_WITH_PREAMBLE = [(np.linspace(-0.025, 0.025, 21), np.zeros(1)), (np.linspace(-0.003, 0.003, 9), _SHIFTS)]
+# An idle word, inverted and stretched by 2.5 %, would pass for sync.
+_WITHOUT_PREAMBLE = [(np.linspace(-0.008, 0.008, 5), _SHIFTS)]
 
 # Likeness to the known bits. Without a preamble, sync must be too good to be a piece of some message.
 _SYNC_AFTER_PREAMBLE = 0.7
@@ -41,32 +44,45 @@ def search(tape: Tape, start: float) -> tuple[Lock | None, float]:
 def _sync_likeness(tape: Tape, start: float, steps: int) -> Levels:
     area = tape.area(start + np.arange(steps + len(_SYNC_COMB) + _STEPS_A_BIT - 1) / _STEPS_A_BIT)
     bits = area[_STEPS_A_BIT:] - area[:-_STEPS_A_BIT]
-    spread = WORD_BITS * np.correlate(bits * bits, _BIT_COMB) - np.correlate(bits, _BIT_COMB) ** 2
-    scores: Levels = np.correlate(bits, _SYNC_COMB) / np.sqrt(np.abs(spread) + 1e-12)
+    spread = WORD_BITS * _word_sums(bits * bits) - _word_sums(bits) ** 2
+    scores: Levels = np.correlate(bits, _SYNC_COMB)[:steps] / np.sqrt(np.abs(spread[:steps]) + 1e-12)
     return scores
+
+
+def _word_sums(bits: Levels) -> Levels:
+    """For each step, the sum of the 32 bits from there, by doubling."""
+    for span in (1, 2, 4, 8, 16):
+        bits = bits[: -span * _STEPS_A_BIT] + bits[span * _STEPS_A_BIT :]
+    return bits
 
 
 def _lock_on(tape: Tape, sync_start: float, polarity: float) -> Lock | None:
     # Real preambles end on either bit.
     patterns = [np.append(_PREAMBLE, SYNC_LEVELS), np.append(-_PREAMBLE, SYNC_LEVELS)]
-    lock, levels, pattern = _fit(tape, sync_start, polarity, np.array(patterns))
+    lock, levels, pattern = _fit(tape, sync_start, polarity, np.array(patterns), _WITH_PREAMBLE)
     if (
         likeness(levels[:-WORD_BITS], pattern[:-WORD_BITS]) > _PREAMBLE_THERE
         and likeness(levels[-WORD_BITS:], SYNC_LEVELS) > _SYNC_AFTER_PREAMBLE
     ):
         return lock
-    lock, levels, _ = _fit(tape, sync_start, polarity, SYNC_LEVELS[None])
+    lock, levels, _ = _fit(tape, sync_start, polarity, SYNC_LEVELS[None], _WITHOUT_PREAMBLE)
     return lock if likeness(levels, SYNC_LEVELS) > _SYNC_ALONE else None
 
 
-def _fit(tape: Tape, sync_start: float, polarity: float, patterns: Levels) -> tuple[Lock, Levels, Levels]:
+def _fit(
+    tape: Tape, sync_start: float, polarity: float, patterns: Levels, searches: _Searches
+) -> tuple[Lock, Levels, Levels]:
     """The timing that best fits one of the patterns, which end in sync; the bits so read; that pattern."""
     length = patterns.shape[1]
     from_mid_sync = np.arange(-length, 1) + WORD_BITS / 2
-    edges = sync_start + WORD_BITS / 2 + _SHIFTS + _BIT_LENGTHS * from_mid_sync
-    readings = np.diff(tape.area(edges)) / _BIT_LENGTHS
-    fits = polarity * (readings @ patterns.T)
-    speed, shift, choice = np.unravel_index(fits.argmax(), fits.shape)
+    bit_length = 1.0
+    for changes, shifts in searches:
+        bit_lengths = bit_length + changes[:, None, None]
+        edges = sync_start + WORD_BITS / 2 + shifts[:, None] + bit_lengths * from_mid_sync
+        readings = np.diff(tape.area(edges)) / bit_lengths
+        fits = polarity * (readings @ patterns.T)
+        speed, shift, choice = np.unravel_index(fits.argmax(), fits.shape)
+        bit_length += float(changes[speed])
     bits, pattern = readings[speed, shift], patterns[choice]
     offset = float(bits.mean())
     gain = polarity * max(float(fits.max()) / length, 1e-9)
@@ -74,7 +90,7 @@ def _fit(tape: Tape, sync_start: float, polarity: float, patterns: Levels) -> tu
     lock = Lock(
         tape,
         position=float(edges[speed, shift, -1]),
-        bit_length=float(_BIT_LENGTHS[speed, 0, 0]),
+        bit_length=bit_length,
         gain=gain,
         offset=offset,
         noise=float(np.mean((levels - pattern) ** 2)),

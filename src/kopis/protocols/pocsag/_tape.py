@@ -1,10 +1,12 @@
-"""The last second of audio, to be read at any bit timing."""
+"""The last second of audio or more, to be read at any bit timing."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kopis.protocols.audio import Samples
 from kopis.protocols.pocsag._words import BAUD, Levels
+
+_ROOM_SECONDS = 4
 
 
 class Tape:
@@ -15,22 +17,34 @@ class Tape:
     """
 
     def __init__(self, rate: int) -> None:
-        self._samples_a_bit = rate / BAUD
-        self._sums = np.zeros(rate + 1)
+        self._rate = rate
+        self._sums = np.zeros(_ROOM_SECONDS * rate)
+        self._places = np.arange(len(self._sums)) * (BAUD / rate)
+        self._last = rate
         self._first_sample = -rate
 
     @property
     def end(self) -> float:
-        return (self._first_sample + len(self._sums) - 1) / self._samples_a_bit
+        return (self._first_sample + self._last) * BAUD / self._rate
 
     def append(self, block: Samples) -> None:
-        kept = self._sums[len(block) :] - self._sums[-1]
-        self._sums = np.concatenate([kept, np.cumsum(block, dtype=np.float64)])
-        self._first_sample += len(block)
+        if self._last + len(block) >= len(self._sums):
+            self._rewind()
+        sums = self._sums[self._last : self._last + len(block) + 1]
+        sums[1:] = block
+        sums.cumsum(out=sums)
+        self._last += len(block)
 
     def area(self, positions: NDArray[np.float64]) -> Levels:
         """The integral of the signal up to each position. Only differences between these mean anything."""
-        exact = positions * self._samples_a_bit - self._first_sample
-        whole = exact.astype(np.intp)
-        below, above = self._sums[whole], self._sums[whole + 1]
-        return (below + (exact - whole) * (above - below)) / self._samples_a_bit
+        bits_a_sample = BAUD / self._rate
+        on_tape = positions - self._first_sample * bits_a_sample
+        return (
+            np.interp(on_tape, self._places[: self._last + 1], self._sums[: self._last + 1]) * bits_a_sample
+        )
+
+    def _rewind(self) -> None:
+        dropped = self._last - self._rate
+        self._sums[: self._rate + 1] = self._sums[dropped : self._last + 1] - self._sums[self._last]
+        self._first_sample += dropped
+        self._last = self._rate

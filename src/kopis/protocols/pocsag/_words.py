@@ -20,6 +20,7 @@ _GENERATOR = 0x769
 _MESSAGE_FLAG = 1 << 20
 _SHIFTS = np.arange(WORD_BITS)[::-1]
 _MINIMUM_DISTANCE = 6
+_NEGLIGIBLE = 30  # a log-likelihood
 
 
 def address_word(address: int, function_bits: int) -> int:
@@ -53,7 +54,9 @@ def levels_of(*words: int) -> Levels:
 def likeliest_word(levels: Levels) -> int:
     """The codeword that fits best: correct the fewest bits, then move while a neighbour fits better."""
     word = int((levels < 0) @ (1 << _SHIFTS))
-    word ^= _corrections()[_syndrome(word)]
+    if not (syndrome := _syndrome(word)):
+        return word
+    word ^= _corrections()[syndrome]
     steps, step_bits = _steps()
     while True:
         costs = step_bits @ (levels * levels_of(word))
@@ -66,7 +69,13 @@ def likeliest_word(levels: Levels) -> int:
 def odds_against(support: Levels) -> float:
     """The odds that a neighbour of a word was sent, given each bit's log-likelihood in the word's favour."""
     _, step_bits = _steps()
-    return float(np.exp(np.clip(-(step_bits @ support), -60, 60)).sum())
+    margins = step_bits @ support
+    return float(np.exp(-np.maximum(margins[margins < _NEGLIGIBLE], -_NEGLIGIBLE)).sum())
+
+
+def odds_against_flawless(bit_errors: float) -> float:
+    """The same odds for a word received without a wrong bit, when so large a share of bits go wrong."""
+    return len(_steps()[0]) * (bit_errors / (1 - bit_errors)) ** _MINIMUM_DISTANCE
 
 
 def _protect(content: int) -> int:

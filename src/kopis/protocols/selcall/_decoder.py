@@ -8,7 +8,8 @@ from kopis.protocols.selcall._sequences import LONGEST_RUN, RUN_ENDS_AFTER, code
 from kopis.protocols.selcall._spectrum import FRAMES_A_TONE, Spectrum
 from kopis.protocols.selcall._tones import Tone, ToneFinder
 
-_BLOCK_SECONDS = 0.06
+_REPORT_WITHIN = 0.28
+_WAIT_TONES = 3  # from the end of a call until it is certain that no tone follows
 _FLUSH_SECONDS = 0.3
 
 
@@ -32,7 +33,7 @@ class Decoder:
     def __init__(self, standard: Standard, rate: int = RATE, *, tone_c: float | None = None) -> None:
         check_rate(rate)
         hertz = frequencies(standard, tone_c).values()
-        frames_a_block = int(_BLOCK_SECONDS / TONE_SECONDS[standard] * FRAMES_A_TONE)
+        frames_a_block = round((_REPORT_WITHIN / TONE_SECONDS[standard] - _WAIT_TONES) * FRAMES_A_TONE)
         self._rate = rate
         self._spectrum = Spectrum(hertz, TONE_SECONDS[standard], rate, frames_a_block)
         self._tone_seconds = FRAMES_A_TONE * self._spectrum.hop / rate

@@ -15,6 +15,7 @@ _REACH = 9  # frames on either side of a peak, short of where the same tone may 
 _OFFSETS = np.arange(-_REACH, _REACH + 1)
 _FLANK = np.array([FRAMES_A_TONE, FRAMES_A_TONE + 1])
 _GREATEST_SHIFT = 2  # frames between a tone's peak and its middle
+_SHOULDER = 0.7  # of a peak: at this height a tone of the right length is 0.6 wide
 _MARGIN = int(_FLANK[-1]) + _GREATEST_SHIFT
 
 
@@ -53,17 +54,15 @@ class ToneFinder:
         self._frames = amplitudes, floor, winner = self._frames.then(block)
         self._first_frame += len(block.floor)
         due = self._due
-        clear = (winner[due] != NO_TONE) & (amplitudes[due, winner[due]] > CLEAR * floor[due])
-        return [self._describe(frame) for frame in due[clear].tolist() if self._is_peak(frame)]
+        clear = due[(winner[due] != NO_TONE) & (amplitudes[due, winner[due]] > CLEAR * floor[due])]
+        if not len(clear):
+            return []
+        tracks = amplitudes[clear[:, None] + _OFFSETS, winner[clear, None]]
+        peaks = np.flatnonzero(tracks.argmax(axis=1) == _REACH)
+        return [self._describe(int(clear[peak]), tracks[peak]) for peak in peaks]
 
-    def _track(self, frame: int) -> NDArray[np.float32]:
-        return self._frames.amplitudes[frame - _REACH : frame + _REACH + 1, self._frames.winner[frame]]
-
-    def _is_peak(self, frame: int) -> bool:
-        return bool(self._track(frame).argmax() == _REACH)
-
-    def _describe(self, frame: int) -> Tone:
-        tone, track = int(self._frames.winner[frame]), self._track(frame)
+    def _describe(self, frame: int, track: NDArray[np.float32]) -> Tone:
+        tone = int(self._frames.winner[frame])
         amplitude = float(track[_REACH])
         above_half = np.maximum(track - amplitude / 2, 0)
         shift = float(above_half @ _OFFSETS / above_half.sum())
@@ -71,7 +70,7 @@ class ToneFinder:
         return Tone(
             symbol=TONES[tone],
             middle=self._time(frame + shift),
-            width=np.count_nonzero(above_half) / FRAMES_A_TONE,
+            width=np.count_nonzero(track > _SHOULDER * amplitude) / FRAMES_A_TONE,
             amplitude=amplitude,
             floor=float(self._frames.floor[frame]),
             before=self._flank(middle - _FLANK, tone),
@@ -79,8 +78,9 @@ class ToneFinder:
         )
 
     def _flank(self, frames: NDArray[np.int_], beside: int) -> Flank:
-        others = np.delete(self._frames.amplitudes[frames], beside, axis=1)
-        return Flank(float(others.max()), float(self._frames.floor[frames].mean()))
+        others = self._frames.amplitudes[frames]
+        others[:, beside] = 0
+        return Flank(float(others.max()), float(self._frames.floor[frames].sum()) / len(frames))
 
     def _time(self, frame: float) -> float:
         """The middle of a frame's window, which ends with the frame's own hop."""
