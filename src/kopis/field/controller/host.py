@@ -24,6 +24,8 @@ class Readings:
     radio_ok: bool = True
     relay_ok: bool = True
     inputs: int = 0
+    wired_outputs: int = 0
+    """Those that the centre may set. Output 1, the lowest bit, is the siren's relay and never among them."""
 
     @property
     def environment_ok(self) -> bool:
@@ -38,6 +40,7 @@ class Host:
     folder: Path | None = None
     temperature: Path | None = None
     humidity: Path | None = None
+    inputs: tuple[Path, ...] = ()
     sysfs: Path = Path("/sys")
 
     def read(self) -> Readings:
@@ -50,6 +53,7 @@ class Host:
             humidity=_thousandths(self.humidity, 0, 100),
             memory_id=memory_id,
             memory_used_percent=used,
+            inputs=sum((_text(path) == "1") << place for place, path in enumerate(self.inputs)),
         )
 
     def _memory(self) -> tuple[tuple[str, str, str, str], int]:

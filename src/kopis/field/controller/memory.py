@@ -1,6 +1,6 @@
 """What a controller remembers through a power cut."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import Enum, auto
 
 from kopis.protocols.jsvv import Edition
@@ -37,6 +37,11 @@ class Settings:
     @classmethod
     def factory(cls, edition: Edition) -> "Settings":
         return cls(configuration=Configuration.factory(edition))
+
+    def differences(self, other: "Settings") -> list[str]:
+        """The names of the parts that differ, and never their values: some are keys."""
+        names = (part.name for part in fields(self))
+        return [name.replace("_", " ") for name in names if getattr(self, name) != getattr(other, name)]
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,6 @@
 """What a device plays: the user's recordings, else our tones, else espeak-ng, else silence."""
 
 import io
-import math
 import re
 import shutil
 import subprocess
@@ -113,6 +112,5 @@ def _resampled(samples: Samples, rate: int) -> Samples:
     if rate == RATE:
         return samples
     resampler = Resampler(rate, RATE)
-    # A second at a time bounds the filter's memory; the silence brings out what it still holds.
-    pieces = [*np.array_split(samples, math.ceil(len(samples) / rate)), silence(0.1, rate)]
-    return np.concatenate([resampler.feed(piece) for piece in pieces])[: round(len(samples) * RATE / rate)]
+    seconds = [resampler.feed(samples[start : start + rate]) for start in range(0, len(samples), rate)]
+    return np.concatenate([*seconds, resampler.flush()])[: round(len(samples) * RATE / rate)]

@@ -7,9 +7,11 @@
 docs/air-protocol.md gives every byte.
 """
 
+from kopis.protocols.jsvv.layer2.carriage import short_data
 from kopis.protocols.jsvv.layer2.counters import lost_before, next_counter
 from kopis.protocols.jsvv.layer2.messages import (
     EVERYONE,
+    HEARTBEAT_SECONDS,
     Acknowledgement,
     Answer,
     CentreBody,
@@ -52,6 +54,7 @@ from kopis.protocols.jsvv.layer2.sealing import (
 
 __all__ = [
     "EVERYONE",
+    "HEARTBEAT_SECONDS",
     "Acknowledgement",
     "Answer",
     "CentreBody",
@@ -90,4 +93,5 @@ __all__ = [
     "open_from_centre",
     "open_from_controller",
     "seal",
+    "short_data",
 ]

@@ -27,6 +27,7 @@ from kopis.protocols.jsvv.service import (
 )
 from kopis.protocols.jsvv.service.settings import GROUPS, LAST_ADDRESS, within
 
+HEARTBEAT_SECONDS = 30
 MOST_RECIPIENTS = 5
 MOST_RECORDS = 10
 LONGEST_TEXT = 128  # 2.5.4.1.9
@@ -80,7 +81,7 @@ class Query(Enum):
 
 class Instruction(Enum):
     HEARTBEAT = 0x20
-    """Shows that layer 2 is up. Send it to EVERYONE every 30 s."""
+    """Shows that layer 2 is up. Send it to EVERYONE every HEARTBEAT_SECONDS."""
     SET_CLOCK = 0x21
     """Takes the message's time even if it lies in the past. Every message moves a clock forward."""
     CLEAR_QUEUE = 0x22

@@ -1,0 +1,229 @@
+"""The controller's end of the serial line: polls, the centre's questions, and orders on their way out."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from kopis.field.controller.context import Context, earliest
+from kopis.field.controller.effects import ToDevice
+from kopis.protocols.jsvv import (
+    BriefStatus,
+    Edition,
+    FaultySpeakers,
+    Frame,
+    Health,
+    Layer,
+    Order,
+    ReplyParser,
+    Request,
+    Route,
+    SensorQuery,
+    SensorReading,
+    SensorState,
+    SpeakersQuery,
+    Status,
+    StatusQuery,
+    TransmissionError,
+    ValueType,
+    encode_request,
+    full_status,
+    translate,
+)
+from kopis.protocols.jsvv.layer2 import DeviceAnswer, DeviceQuery, Result
+from kopis.protocols.jsvv.service import Compatibility, DeviceKind
+
+Finding = Status | FaultySpeakers | SensorReading
+Respond = Callable[[DeviceAnswer | Result], None]
+
+REFUSAL_TIME = 0.3
+_REPLY_TIME = 3.3  # the 3 s of 5.2.4, and the longest frame
+_ANSWER_TIME = 0.8  # the centre is owed an answer within 1 s (2025, 4.3.19.2)
+_RESENDS = 2
+_ZEROS = Health(cabinet_closed=False, battery_ok=False, mains_ok=False, audio_ok=False)
+_NEVER = datetime.fromtimestamp(0, UTC)
+
+
+@dataclass(frozen=True, slots=True)
+class Heard:
+    finding: Finding
+    asked_for: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Refused:
+    """The device turned this order down, or could not read it three times."""
+
+    order: Order
+    error: TransmissionError
+
+
+@dataclass(frozen=True, slots=True)
+class _Question:
+    query: DeviceQuery
+    respond: Respond
+    deadline: float
+
+
+class DeviceLine:
+    def __init__(self, context: Context) -> None:
+        self.plugged = True
+        self._ordered_at = -math.inf
+        self._context = context
+        self._questions: list[_Question] = []
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the device: it is now of another kind, or speaks otherwise."""
+        configuration = self._context.configuration
+        partial = configuration.compatibility is Compatibility.PARTIAL_STATUS
+        self._parser = ReplyParser(configuration.protocol, partial=partial)
+        self.health: Health | None = None
+        self._known: dict[DeviceQuery, tuple[Finding, float]] = {}
+        self._unanswered_since: float | None = None
+        self._has_answered = False
+        self._last_order: tuple[Order, Route, int] | None = None  # while nothing has been sent after it
+
+    @property
+    def in_use(self) -> bool:
+        return self._context.configuration.device not in (DeviceKind.NONE, DeviceKind.ROTARY)
+
+    @property
+    def is_silent(self) -> bool:
+        since = self._unanswered_since
+        return not self.plugged or (since is not None and self._context.now >= since + _REPLY_TIME)
+
+    @property
+    def is_answering(self) -> bool:
+        return self._has_answered and not self.is_silent
+
+    @property
+    def awaits_reply(self) -> bool:
+        return self._unanswered_since is not None and not self.is_silent
+
+    @property
+    def has_just_ordered(self) -> bool:
+        """A poll now would take the blame for an error that the order is about to get."""
+        return self._context.now < self._ordered_at + REFUSAL_TIME
+
+    def poll(self) -> None:
+        if self.in_use:
+            self._query(self._periodic_query())
+
+    def send(self, order: Order, route: Route, resends: int = _RESENDS) -> None:
+        self._write(order, route)
+        self._last_order, self._ordered_at = (order, route, resends), self._context.now
+
+    def ask(self, query: DeviceQuery, respond: Respond) -> None:
+        if not self._can_ask(query):
+            respond(Result.UNSUPPORTED)
+        elif not self._context.configuration.compatibility.reads_status:
+            respond(DeviceAnswer(_zeros_for(query)))
+        else:
+            self._questions.append(_Question(query, respond, self._context.now + _ANSWER_TIME))
+            self._query(query)
+
+    def feed(self, data: bytes) -> Iterator[Heard | Refused]:
+        if not self.in_use:
+            return
+        if data and not self._context.configuration.compatibility.reads_status:
+            self._note_life()  # whatever such a device says shows that it is there
+        for item in self._parser.feed(data, self._context.now):
+            if isinstance(item, Frame):
+                yield from self._take(item)
+
+    def tick(self) -> None:
+        now = self._context.now
+        for question in self._settle(lambda question: question.deadline <= now):
+            if question.query in self._known:
+                finding, at = self._known[question.query]
+                question.respond(DeviceAnswer(finding, age=max(1, round(now - at))))
+            else:
+                question.respond(Result.NO_ANSWER)
+
+    def next_deadline(self) -> float | None:
+        return earliest(self._parser.next_deadline(), *(question.deadline for question in self._questions))
+
+    def _take(self, frame: Frame[Finding | BriefStatus | TransmissionError]) -> Iterator[Heard | Refused]:
+        reply, asked_for = frame.content, self._unanswered_since is not None
+        self._note_life()
+        if isinstance(reply, TransmissionError):
+            yield from self._take_error(reply)
+        elif self._context.configuration.compatibility.reads_status:
+            finding = _for_the_air(full_status(reply)) if isinstance(reply, BriefStatus) else reply
+            if not isinstance(finding, FaultySpeakers):
+                self.health = finding.health
+                for query in _queries_answered_by(finding):
+                    self._known[query] = finding, self._context.now
+            for question in self._settle(lambda question: _answers(finding, question.query)):
+                question.respond(DeviceAnswer(finding))
+            yield Heard(finding, asked_for)
+
+    def _take_error(self, error: TransmissionError) -> Iterator[Refused]:
+        """An error names no frame, so it is put down to the last one sent."""
+        if self._last_order:
+            (order, route, resends), self._last_order = self._last_order, None
+            if resends and error is not TransmissionError.CANNOT_COMPLY:
+                self.send(order, route, resends - 1)
+            else:
+                yield Refused(order, error)
+        elif self._questions and error in (TransmissionError.CANNOT_COMPLY, TransmissionError.DATA):
+            self._questions.pop().respond(Result.UNSUPPORTED)
+
+    def _settle(self, is_settled: Callable[[_Question], bool]) -> list[_Question]:
+        settled = [question for question in self._questions if is_settled(question)]
+        self._questions = [question for question in self._questions if not is_settled(question)]
+        return settled
+
+    def _note_life(self) -> None:
+        self._unanswered_since, self._has_answered = None, True
+
+    def _periodic_query(self) -> DeviceQuery:
+        configuration = self._context.configuration
+        measures = configuration.device is DeviceKind.SENSOR and configuration.protocol is Layer.SECOND
+        return SensorQuery() if measures else StatusQuery()
+
+    def _can_ask(self, query: DeviceQuery) -> bool:
+        if isinstance(query, SpeakersQuery):
+            configuration = self._context.configuration
+            return (
+                configuration.device is DeviceKind.ADDRESS_SYSTEM and configuration.protocol is Layer.SECOND
+            )
+        return self.in_use and type(query) is type(self._periodic_query())
+
+    def _query(self, query: DeviceQuery) -> None:
+        self._write(query, Route())
+        self._last_order = None
+        if self._unanswered_since is None:
+            self._unanswered_since = self._context.now
+
+    def _write(self, request: Request, route: Route) -> None:
+        edition = max(self._context.edition, Edition.Y2022)  # annex K is the same in all three
+        data = encode_request(request, self._context.configuration.protocol, edition, route)
+        self._context.effects.append(ToDevice(data))
+
+
+def _for_the_air(status: Status) -> Status:
+    """Annex L has a signal that annex M, and so layer 2, has no code for."""
+    return replace(status, order=translate(status.order, Layer.SECOND)) if status.order else status
+
+
+def _queries_answered_by(finding: Status | SensorReading) -> tuple[DeviceQuery, ...]:
+    return (StatusQuery(),) if isinstance(finding, Status) else (SensorQuery(), SensorQuery(finding.sensor))
+
+
+def _answers(finding: Finding, query: DeviceQuery) -> bool:
+    if isinstance(finding, FaultySpeakers):
+        return isinstance(query, SpeakersQuery)
+    return query in _queries_answered_by(finding)
+
+
+def _zeros_for(query: DeviceQuery) -> Finding:
+    """Compatibility modes 3 and 5. A sensor has no state zero, so it is given as faulty."""
+    match query:
+        case StatusQuery():
+            return Status(_ZEROS)
+        case SpeakersQuery():
+            return FaultySpeakers(_NEVER)
+        case SensorQuery(sensor):
+            return SensorReading(sensor, SensorState.FAULTY, 0, ValueType.UINT8, "", _NEVER, _ZEROS)

@@ -1,0 +1,61 @@
+"""An order inside a controller: where it came from, what of it the device can do, and how far it has got."""
+
+from dataclasses import dataclass
+
+from kopis.field.controller.rhythms import rhythm_of
+from kopis.protocols.jsvv import (
+    TEST,
+    Edition,
+    LiveInput,
+    Order,
+    Priority,
+    Route,
+    Source,
+    Spare,
+    Status,
+    translate,
+)
+from kopis.protocols.jsvv.layer2 import Result
+from kopis.protocols.jsvv.service import Configuration, DeviceKind
+
+_FOR_SENSORS = {Spare.READ_SENSOR, Spare.DEVICE_CHECK}
+
+
+@dataclass(slots=True)
+class Ticket:
+    order: Order
+    route: Route
+    time: int
+    centre: int = 0
+    operator: int = 0
+    result: Result = Result.UNKNOWN
+    undelivered: bool = False
+    """It certainly did not sound, so the same order again is no repeat."""
+
+
+def feasible_part(order: Order, configuration: Configuration, edition: Edition) -> Order | None:
+    match configuration.device:
+        case DeviceKind.NONE:
+            return None
+        case DeviceKind.ROTARY:
+            return order if order.priority is Priority.P1 or rhythm_of(order, edition) else None
+        case DeviceKind.SENSOR if order.text or not _FOR_SENSORS.issuperset(order.commands):
+            return None
+    return translate(order, configuration.protocol)
+
+
+def is_at_rest(status: Status) -> bool:
+    if status.order:
+        return status.order.priority is Priority.P1
+    return status.source is Source.NONE
+
+
+def shows(status: Status, order: Order) -> bool:
+    """Whether a device is carrying this order out. Annex L names one command at most."""
+    if is_at_rest(status) or status.source not in (Source.JSVV, Source.NONE):
+        return False
+    if TEST in (order, status.order):
+        return order == status.order
+    is_live = any(isinstance(command, LiveInput) for command in order.commands)
+    expected = {*order.commands, *([LiveInput.RADIO] if is_live else [])}
+    return status.order is None or expected.issuperset(status.order.commands)
