@@ -239,8 +239,8 @@ class Dispatcher:
             return
         while self._queue.waiting and (not self._keeps_queue or not (self._run or self._held_until)):
             self._queue.finish()
-            if queued := self._queue.start_next():
-                self._start(queued.context)
+            if started := self._queue.start_next():
+                self._start(started.context)
 
     def _start(self, ticket: Ticket) -> None:
         now, order = self._context.now, self._feasible(ticket.order)
