@@ -17,13 +17,17 @@ class IncidentOut(Schema):
     id: int
     source: str
     region: str | None
+    outcome: str
     type: str | None
+    subtype: str | None
     description: str
     place: str
     address: str
     latitude: float | None
     longitude: float | None
+    services: list[str]
     opened_at: datetime
+    saved_at: datetime | None
     closed_at: datetime | None
 
     @staticmethod
@@ -32,7 +36,11 @@ class IncidentOut(Schema):
 
     @staticmethod
     def resolve_type(incident: Incident) -> str | None:
-        return str(incident.type) if incident.type else None
+        return incident.type.code if incident.type else None
+
+    @staticmethod
+    def resolve_subtype(incident: Incident) -> str | None:
+        return incident.subtype.code if incident.subtype else None
 
 
 @router.get("/incidents", response=list[IncidentOut])

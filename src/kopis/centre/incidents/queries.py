@@ -1,12 +1,71 @@
-from django.db.models import QuerySet
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import JournalEntry, User
+from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents.models import Incident
+from kopis.geo.distance import kilometres
+from kopis.geo.gazetteer import folded
+
+NEAR_METRES = Parameter(
+    "incidents.near_metres",
+    _("Metres within which an open incident counts as related"),
+    2000,
+    (50, 20_000),
+    True,
+)
+_RECENT = timedelta(hours=24)
+_MOST_RELATED = 8
+_KILOMETRES_PER_DEGREE = 69  # of longitude, at the country's northern tip: the least anywhere in it
+
+
+@dataclass(frozen=True, slots=True)
+class Related:
+    incident: Incident
+    has_same_number: bool
+    kilometres: float | None
 
 
 def visible_to(user: User) -> QuerySet[Incident]:
-    return Incident.objects.within(user).select_related("type").order_by("-id")
+    """Those of the user's territory, and those that they opened for another."""
+    incidents = Incident.objects.within(user)
+    if user.territory:
+        incidents |= Incident.objects.filter(opened_by=user)
+    return incidents.select_related("type", "subtype").order_by("-id")
+
+
+def matching(incidents: QuerySet[Incident], text: str) -> QuerySet[Incident]:
+    """`#12` is an incident's own number; other words must all be in its place, story or caller."""
+    if text.startswith("#") and text[1:].isdecimal() and len(text) < 16:
+        return incidents.filter(pk=int(text[1:]))
+    if (digits := text.replace(" ", "")).lstrip("+").isdecimal():
+        text = digits.lstrip("+")
+    return incidents.filter(*(Q(words__contains=word) for word in folded(text).split()))
+
+
+def related(incident: Incident, user: User, position: tuple[float, float] | None = None) -> list[Related]:
+    """What the same number has reported lately, then what is open nearby, the nearest first."""
+    others = visible_to(user).exclude(pk=incident.pk).exclude(outcome=Incident.Outcome.CANCELLED)
+    lately = Q(closed_at=None) | Q(closed_at__gte=timezone.now() - _RECENT)
+    found = list(others.filter(lately, number=incident.number)[:_MOST_RELATED]) if incident.number else []
+    related = [Related(other, True, None) for other in found]
+    if position := position or incident.position:
+        reach = NEAR_METRES.get(incident.region) / 1000
+        latitude, longitude, degrees = *position, reach / _KILOMETRES_PER_DEGREE
+        around = others.exclude(pk__in=[other.pk for other in found]).filter(
+            closed_at=None,
+            latitude__range=(latitude - degrees, latitude + degrees),
+            longitude__range=(longitude - degrees, longitude + degrees),
+        )
+        away = {other: float(kilometres(*position, *there)) for other in around if (there := other.position)}
+        related += [Related(other, False, away[other]) for other in sorted(away, key=away.__getitem__)]
+        related = [one for one in related if (one.kilometres or 0) <= reach]
+    return related[:_MOST_RELATED]
 
 
 def subjects_of(incident: Incident) -> list[str]:

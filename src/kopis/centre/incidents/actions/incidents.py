@@ -1,4 +1,5 @@
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from typing import Self
 
 from django.db import transaction
 from django.db.models import Model
@@ -10,81 +11,169 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.subjects import subject_of
-from kopis.centre.incidents.models import Attachment, Incident, IncidentType
+from kopis.centre.incidents import signals
+from kopis.centre.incidents.actions.handover import hand_over
+from kopis.centre.incidents.models import Attachment, Incident, IncidentType, Note
 from kopis.centre.places.queries import locate
+from kopis.geo.gazetteer import folded
+
+LONGEST_NOTE = 2000
+
+
+class Outdated(Refused):
+    """Someone else has saved the incident since this dispatcher saw it."""
 
 
 @dataclass(frozen=True, slots=True)
 class Details:
-    """What happened and where. Anything may be unknown yet."""
+    """What happened, where, and who says so. Anything may be unknown yet."""
 
     type: IncidentType | None = None
+    subtype: IncidentType | None = None
     description: str = ""
     place: str = ""
     address: str = ""
     latitude: float | None = None
     longitude: float | None = None
+    number: str = ""
+    caller_name: str = ""
+    needs_fire: bool = False
+    needs_ambulance: bool = False
+    needs_police: bool = False
+
+    @classmethod
+    def of(cls, incident: Incident) -> Self:
+        return cls(**{field.name: getattr(incident, field.name) for field in fields(cls)})
 
 
 @transaction.atomic
-def open_incident(source: Incident.Source, details: Details, by: User | None) -> Incident:
-    incident = Incident(source=source, opened_by=by, region=by.home_region if by else "")
-    _save(incident, details, "incident.opened", by)
+def open_incident(source: Incident.Source, details: Details, by: User | None, region: str = "") -> Incident:
+    """It is not saved yet. Until it has a position, it belongs to `region`, or else to the dispatcher's."""
+    incident = Incident(source=source, opened_by=by, region=region or (by.home_region if by else ""))
+    _write(incident, details, "incident.opened", by)
+    require(by, "incident.edit")
     return incident
 
 
 @transaction.atomic
 def update(incident: Incident, details: Details, version: int, by: User) -> None:
-    """`version` is the one that the dispatcher was looking at."""
+    """Saves the incident as an emergency. `version` is the one that the dispatcher was looking at."""
     hold_open(incident, "incident.edit", by)
     if version != incident.version:
-        raise Refused(_("Someone else has just changed this incident. See the timeline, then save again."))
+        raise Outdated(_("Someone else has just changed this incident."))
+    is_first = incident.saved_at is None
+    if not is_first and details == Details.of(incident):
+        return
     incident.version += 1
-    _save(incident, details, "incident.updated", by)
+    incident.saved_at, incident.handler = incident.saved_at or timezone.now(), by
+    _write(incident, details, "incident.saved" if is_first else "incident.updated", by)
+    signals.saved.send(None, incident=incident, by=by, is_first=is_first)
+    hand_over(incident)
 
 
 @transaction.atomic
-def close(incident: Incident, by: User) -> None:
+def locate_at(incident: Incident, latitude: float, longitude: float) -> None:
+    """A machine's word on the position. It never replaces one that the incident has."""
+    _hold(incident)
+    if incident.position is None:
+        incident.version += 1
+        details = replace(Details.of(incident), latitude=latitude, longitude=longitude)
+        _write(incident, details, "incident.updated", None)
+        hand_over(incident)
+
+
+@transaction.atomic
+def add_note(incident: Incident, text: str, by: User | None) -> Note:
     hold_open(incident, "incident.edit", by)
+    if not 0 < len(text := text.strip()) <= LONGEST_NOTE:
+        raise Refused(_("A note must have 1 to {most} characters.").format(most=LONGEST_NOTE))
+    note = Note.objects.create(incident=incident, text=text, author=by)
+    journal.record("incident.noted", by, incident, personal={"text": text})
+    hand_over(incident)
+    return note
+
+
+def close(incident: Incident, by: User) -> None:
+    conclude(incident, Incident.Outcome.EMERGENCY, by)
+
+
+@transaction.atomic
+def conclude(incident: Incident, outcome: Incident.Outcome, by: User | None) -> None:
+    """Closes the incident as what it has turned out to be."""
+    hold_open(incident, "incident.edit", by)
+    if outcome == Incident.Outcome.EMERGENCY and not incident.saved_at:
+        raise Refused(_("Save the incident first, or cancel it."))
     if incident.assignments.filter(released_at=None).exists():
         raise Refused(_("Units are still assigned. Release them first."))
-    incident.closed_at = timezone.now()
-    incident.save(update_fields=["closed_at"])
-    journal.record("incident.closed", by, incident)
+    incident.outcome, incident.closed_at, incident.handler = outcome, timezone.now(), by or incident.handler
+    incident.version += 1
+    incident.save()
+    journal.record("incident.closed", by, incident, outcome=outcome)
+    signals.concluded.send(None, incident=incident, by=by)
+    hand_over(incident)
     live.publish("incidents")
+
+
+@transaction.atomic
+def reopen(incident: Incident, by: User) -> None:
+    _hold(incident)
+    require_part_in(incident, "incident.edit", by)
+    if incident.closed_at:
+        incident.outcome, incident.closed_at = Incident.Outcome.EMERGENCY, None
+        incident.version += 1
+        incident.save()
+        journal.record("incident.reopened", by, incident)
+        hand_over(incident)
+        live.publish("incidents")
 
 
 def attach(incident: Incident, *things: Model) -> None:
     attachments = [Attachment(incident=incident, subject=subject_of(thing)) for thing in things]
     Attachment.objects.bulk_create(attachments, ignore_conflicts=True)
+    live.publish(subject_of(incident))
 
 
-def hold_open(incident: Incident, right: str, by: User) -> None:
+def hold_open(incident: Incident, right: str, by: User | None) -> None:
     """Locks the incident for this transaction and reads it afresh."""
-    incident.refresh_from_db(from_queryset=Incident.objects.select_for_update())
-    require(by, right, incident.territory)
+    _hold(incident)
+    require_part_in(incident, right, by)
     if incident.closed_at:
         raise Refused(_("This incident is closed."))
 
 
-def _save(incident: Incident, details: Details, kind: str, by: User | None) -> None:
+def require_part_in(incident: Incident, right: str, by: User | None) -> None:
+    """Work overflows between regions, so whoever opened an incident keeps a part in it wherever it is."""
+    is_own = by is not None and incident.opened_by_id == by.pk
+    require(by, right, [] if is_own else incident.territory)
+
+
+def _hold(incident: Incident) -> None:
+    incident.refresh_from_db(from_queryset=Incident.objects.select_for_update())
+
+
+def _write(incident: Incident, details: Details, kind: str, by: User | None) -> None:
+    if details.subtype and details.subtype.parent != details.type:
+        raise Refused(_("The subtype does not belong to this type."))
     for field in fields(details):
         setattr(incident, field.name, getattr(details, field.name))
-    has_position = details.latitude is not None and details.longitude is not None
-    if has_position and (location := locate(details.latitude or 0, details.longitude or 0)):
+    if incident.position and (location := locate(*incident.position)):
         incident.region, incident.municipality = location.region, location.municipality
         incident.place = incident.place or location.place
-    require(by, "incident.edit", incident.territory)
+    said = [incident.where, incident.description, incident.caller_name, incident.number]
+    incident.words = folded(" ".join(said))
     incident.save()
-    where = ", ".join(filter(None, [incident.place, incident.address]))
+    kinds = [kind for kind in (details.type, details.subtype) if kind]
     journal.record(
         kind,
         by,
         incident,
-        type={"cs": details.type.name_cs, "en": details.type.name_en} if details.type else {},
+        source=incident.source,
+        type={"cs": [kind.name_cs for kind in kinds], "en": [kind.name_en for kind in kinds]},
+        services=incident.services,
         personal={
-            "summary": " · ".join(filter(None, [where, incident.description])),
-            "position": [details.latitude, details.longitude],
+            "summary": " · ".join(filter(None, [incident.where, incident.description])),
+            "position": incident.position,
+            "caller": [incident.caller_name, incident.number],
         },
     )
     live.publish("incidents")

@@ -1,0 +1,116 @@
+from django.db import models
+from django.utils import timezone, translation
+from django.utils.translation import gettext_lazy as _
+
+from kopis.centre.core.models import Located, User
+
+
+class IncidentType(models.Model):
+    """A type, or with a parent a subtype. Other systems know it by its code."""
+
+    parent = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="subtypes", verbose_name=_("subtype of")
+    )
+    code = models.SlugField(_("code"), max_length=40, unique=True)
+    name_cs = models.CharField(_("Czech name"), max_length=100)
+    name_en = models.CharField(_("English name"), max_length=100)
+    order = models.PositiveIntegerField(_("order"), default=1000)
+    is_active = models.BooleanField(_("offered"), default=True)
+
+    class Meta:
+        ordering = ["order", "id"]
+        verbose_name = _("incident type")
+        verbose_name_plural = _("incident types")
+
+    def __str__(self) -> str:
+        return self.name_en if translation.get_language() == "en" else self.name_cs
+
+
+class Incident(Located):
+    """It is opened as soon as work is taken, and goes to other services only once a dispatcher saves it."""
+
+    class Source(models.TextChoices):
+        SMS = "sms", _("Text")
+        CALL = "call", _("Call")
+        RAILWAY = "railway", _("Railway detector")
+        MANUAL = "manual", _("Entered by hand")
+
+    class Outcome(models.TextChoices):
+        EMERGENCY = "emergency", _("Emergency")
+        INFORMATION = "information", _("Information")
+        MALICIOUS = "malicious", _("Malicious")
+        CANCELLED = "cancelled", _("Cancelled")
+
+    source = models.CharField(max_length=12, choices=Source)
+    outcome = models.CharField(max_length=12, choices=Outcome, default=Outcome.EMERGENCY)
+    type = models.ForeignKey(IncidentType, models.PROTECT, null=True, blank=True, related_name="+")
+    subtype = models.ForeignKey(IncidentType, models.PROTECT, null=True, blank=True, related_name="+")
+    description = models.TextField(blank=True)
+    place = models.CharField(max_length=200, blank=True)
+    address = models.CharField(max_length=200, blank=True)
+    latitude = models.FloatField(null=True, blank=True)
+    longitude = models.FloatField(null=True, blank=True)
+    number = models.CharField(max_length=64, blank=True, db_index=True)
+    caller_name = models.CharField(max_length=150, blank=True)
+    needs_fire = models.BooleanField(default=False)
+    needs_ambulance = models.BooleanField(default=False)
+    needs_police = models.BooleanField(default=False)
+    # What the search reads: the texts above, without case or accents.
+    words = models.TextField(blank=True)
+    # Counts the saves, so that one dispatcher never overwrites another unawares.
+    version = models.PositiveIntegerField(default=1)
+    opened_at = models.DateTimeField(default=timezone.now, db_index=True)
+    opened_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    saved_at = models.DateTimeField(null=True)
+    handler = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    closed_at = models.DateTimeField(null=True, db_index=True)
+
+    def __str__(self) -> str:
+        return f"#{self.pk} {self.title}"
+
+    @property
+    def title(self) -> str:
+        if self.outcome != self.Outcome.EMERGENCY:
+            return self.get_outcome_display()
+        return ": ".join(str(kind) for kind in (self.type, self.subtype) if kind) or str(_("Unclassified"))
+
+    @property
+    def where(self) -> str:
+        return ", ".join(filter(None, [self.place, self.address]))
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
+
+    @property
+    def services(self) -> list[str]:
+        """Those whose cooperation is asked for."""
+        return [name for name in ("fire", "ambulance", "police") if getattr(self, f"needs_{name}")]
+
+
+class Note(models.Model):
+    """A message to all who work on the incident, here and in the other services."""
+
+    incident = models.ForeignKey(Incident, models.CASCADE, related_name="notes")
+    text = models.TextField()
+    author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Attachment(models.Model):
+    """Puts the journal entries of another app's row on an incident's timeline, the earlier ones too."""
+
+    incident = models.ForeignKey(Incident, models.CASCADE, related_name="attachments")
+    subject = models.CharField(max_length=80, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["incident", "subject"], name="one_attachment")]
+
+    def __str__(self) -> str:
+        return self.subject
