@@ -108,7 +108,23 @@ class AudioLink(LinkTable):
 
 
 class PocsagLink(AudioLink):
-    network_id: int = Field(1, ge=0, le=255)
+    network_id: int = Field(1, ge=0, le=99)
+
+
+class DmrLink(LinkTable):
+    """Layer 2 of a region's warning network, through a master that speaks the Homebrew protocol."""
+
+    region: Region
+    network_id: int = Field(1, ge=0, le=99)
+    host: str = Field("127.0.0.1", min_length=1)
+    port: int = Field(62031, gt=0, lt=65536)
+    peer_id: int = Field(1, gt=0, lt=2**32)
+    password: SecretStr
+    slot: Literal[1, 2] = 1
+    colour_code: int = Field(1, ge=0, le=15)
+
+    def stays_on_loopback(self) -> bool:
+        return is_loopback(self.host)
 
 
 class RadioLink(AudioLink):
@@ -174,6 +190,8 @@ class Config(Table):
     tiles: Tiles | None = None
     smpp: tuple[SmppLink, ...] = ()
     pocsag: tuple[PocsagLink, ...] = ()
+    dmr: tuple[DmrLink, ...] = ()
+    voice: tuple[AudioLink, ...] = ()
     radio: tuple[RadioLink, ...] = ()
     webhook: tuple[Webhook, ...] = ()
     cap_feed: tuple[CapFeed, ...] = ()
