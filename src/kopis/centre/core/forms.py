@@ -1,5 +1,11 @@
+from datetime import date, datetime, time
+from typing import Any
+
 from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import Q
 from django.forms.renderers import TemplatesSetting
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 
@@ -12,10 +18,32 @@ class Renderer(TemplatesSetting):
 
 class DayField(forms.DateField):
     widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
+    default_validators = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2999, 12, 31))]
 
 
-class JournalFilter(forms.Form):
+class PeriodFilter(forms.Form):
+    """A list's filter. A field that is wrong says so and filters nothing."""
+
     since = DayField(label=_("From"), required=False)
     until = DayField(label=_("To"), required=False)
+
+    def wanted(self, name: str) -> Any:
+        self.is_valid()
+        return self.cleaned_data.get(name)
+
+    def period(self, field: str) -> Q:
+        """Whole local days, both ends included."""
+        zone, bounds = timezone.get_current_timezone(), {}
+        if since := self.wanted("since"):
+            bounds[f"{field}__gte"] = datetime.combine(since, time.min, zone)
+        if until := self.wanted("until"):
+            bounds[f"{field}__lte"] = datetime.combine(until, time.max, zone)
+        return Q(**bounds)
+
+    def equal(self, *names: str) -> Q:
+        return Q(**{name: value for name in names if (value := self.wanted(name))})
+
+
+class JournalFilter(PeriodFilter):
     actor = forms.CharField(label=_("Who"), required=False, max_length=150)
     kind = forms.CharField(label=_("Kind"), required=False, max_length=60)

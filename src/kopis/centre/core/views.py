@@ -1,6 +1,5 @@
 """The frame's own pages: logging in, the stream of updates, alarms, links and the journal."""
 
-from datetime import datetime, time
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
@@ -8,7 +7,6 @@ from django.contrib.auth.views import LoginView
 from django.db import Error, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 
@@ -81,15 +79,8 @@ def acknowledge(request: Request, alarm_id: int) -> HttpResponse:
 @page("journal.view")
 def journal_list(request: Request) -> HttpResponse:
     form = JournalFilter(request.GET)
-    form.is_valid()
-    wanted, zone = form.cleaned_data, timezone.get_current_timezone()
-    entries = JournalEntry.objects.within(request.user).order_by("-id")
-    if since := wanted.get("since"):
-        entries = entries.filter(at__gte=datetime.combine(since, time.min, zone))
-    if until := wanted.get("until"):
-        entries = entries.filter(at__lte=datetime.combine(until, time.max, zone))
-    if actor := wanted.get("actor"):
-        entries = entries.filter(actor=actor)
-    if kind := wanted.get("kind"):
+    entries = JournalEntry.objects.within(request.user).filter(form.period("at"), form.equal("actor"))
+    if kind := form.wanted("kind"):
         entries = entries.filter(kind__startswith=kind)
-    return render(request, "core/journal.html", {"form": form, "sheet": sheet_of(request, entries)})
+    sheet = sheet_of(request, entries.order_by("-id"))
+    return render(request, "core/journal.html", {"form": form, "sheet": sheet})

@@ -39,6 +39,11 @@ def visible_to(user: User) -> QuerySet[Incident]:
     return incidents.select_related("type", "subtype").order_by("-id")
 
 
+def still_open(user: User) -> QuerySet[Incident]:
+    """Through a subquery, or the database would walk all the past ones to keep the order."""
+    return visible_to(user).filter(pk__in=Incident.objects.filter(closed_at=None).values("pk"))
+
+
 def matching(incidents: QuerySet[Incident], text: str) -> QuerySet[Incident]:
     """`#12` is an incident's own number; other words must all be in its place, story or caller."""
     if text.startswith("#") and text[1:].isdecimal() and len(text) < 16:
@@ -57,10 +62,13 @@ def related(incident: Incident, user: User, position: tuple[float, float] | None
     if position := position or incident.position:
         reach = NEAR_METRES.get(incident.region) / 1000
         latitude, longitude, degrees = *position, reach / _KILOMETRES_PER_DEGREE
-        around = others.exclude(pk__in=[other.pk for other in found]).filter(
-            closed_at=None,
-            latitude__range=(latitude - degrees, latitude + degrees),
-            longitude__range=(longitude - degrees, longitude + degrees),
+        around = (
+            still_open(user)
+            .exclude(pk__in=[incident.pk, *(other.pk for other in found)])
+            .filter(
+                latitude__range=(latitude - degrees, latitude + degrees),
+                longitude__range=(longitude - degrees, longitude + degrees),
+            )
         )
         away = {other: float(kilometres(*position, *there)) for other in around if (there := other.position)}
         related += [Related(other, False, away[other]) for other in sorted(away, key=away.__getitem__)]

@@ -1,20 +1,111 @@
+"""The incident's page and its own panels. Each channel adds more."""
+
+from typing import Any
+
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils.translation import gettext_lazy as _
+from django.urls import reverse
+from django.utils.translation import gettext as _
 
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, page
-from kopis.centre.incidents import queries
+from kopis.centre.console import marks
+from kopis.centre.console.forms.incident import IncidentForm
+from kopis.centre.core import frame, webhooks
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.pages import Request, action, done, go_to, page
+from kopis.centre.incidents import actions, queries
+from kopis.centre.incidents.models import Incident
 
-frame.menu(frame.Section.DISPATCH, "home", _("Overview"), "console.use", 10)
+_LATEST_ENTRIES = 150
 
 
-@page("console.use")
-def home(request: Request) -> HttpResponse:
-    return render(request, "console/home.html")
+def incident_for(request: Request, incident_id: int) -> Incident:
+    return get_object_or_404(queries.visible_to(request.user), pk=incident_id)
+
+
+def go_to_incident(request: Request, incident: Incident) -> HttpResponse:
+    return go_to(request, reverse("incident", args=[incident.pk]))
 
 
 @page("incident.view")
 def show(request: Request, incident_id: int) -> HttpResponse:
-    incident = get_object_or_404(queries.visible_to(request.user), pk=incident_id)
-    return render(request, "console/incident.html", {"incident": incident})
+    incident = incident_for(request, incident_id)
+    topics = " ".join(queries.subjects_of(incident))
+    return render(request, "console/incident.html", {"incident": incident, "topics": topics})
+
+
+@page("incident.view")
+def report(request: Request, incident_id: int) -> HttpResponse:
+    incident = incident_for(request, incident_id)
+    return render(
+        request, "console/report.html", {"incident": incident, "entries": queries.timeline(incident)}
+    )
+
+
+@action("incident.edit")
+def create(request: Request) -> HttpResponse:
+    return go_to_incident(
+        request, actions.open_incident(Incident.Source.MANUAL, actions.Details(), request.user)
+    )
+
+
+@action("incident.edit")
+def save(request: Request, incident_id: int) -> HttpResponse:
+    incident = incident_for(request, incident_id)
+    with transaction.atomic():
+        actions.hold_open(incident, "incident.edit", request.user)
+        form = IncidentForm(incident, request.POST.dict())
+        if is_saved := form.is_valid():
+            actions.update(incident, form.details(), incident.version, request.user)
+            form = IncidentForm(incident)
+    context = {"incident": incident, "form": form}
+    return render(request, "console/_form.html", context, status=200 if is_saved else 422)
+
+
+@action("incident.edit")
+def add_note(request: Request, incident_id: int) -> HttpResponse:
+    actions.add_note(incident_for(request, incident_id), request.POST.get("note", ""), request.user)
+    return done()
+
+
+@action("incident.edit")
+def conclude(request: Request, incident_id: int) -> HttpResponse:
+    if (outcome := request.POST.get("outcome")) not in Incident.Outcome.values:
+        raise Refused(_("Choose how the incident ends."))
+    actions.conclude(incident_for(request, incident_id), Incident.Outcome(outcome), request.user)
+    return go_to(request, reverse("home"))
+
+
+@action("incident.edit")
+def reopen(request: Request, incident_id: int) -> HttpResponse:
+    actions.reopen(incident := incident_for(request, incident_id), request.user)
+    return go_to_incident(request, incident)
+
+
+@frame.panel("incident-form", "console/_form.html", "incident.view", 10)
+def _form(request: Request, incident: Incident) -> dict[str, Any]:
+    return {"form": IncidentForm(incident)}
+
+
+@frame.panel("incident-form", "console/_deliveries.html", "incident.view", 20)
+def _deliveries(request: Request, incident: Incident) -> dict[str, Any]:
+    return {"deliveries": webhooks.deliveries(incident)}
+
+
+@frame.panel("incident-form", "console/_related.html", "incident.view", 30)
+def _related(request: Request, incident: Incident) -> dict[str, Any]:
+    related = queries.related(incident, request.user)
+    near = [mark for one in related for mark in marks.of_incident(one.incident, "")]
+    return {"related": related, "marks": marks.as_json(near)}
+
+
+@frame.panel("incident-form", "console/_notes.html", "incident.view", 40)
+def _notes(request: Request, incident: Incident) -> dict[str, Any]:
+    notes = incident.notes.select_related("author").order_by("-id")
+    return {"notes": list(notes), "longest_note": actions.LONGEST_NOTE}
+
+
+@frame.panel("incident", "console/_timeline.html", "incident.view", 90)
+def _timeline(request: Request, incident: Incident) -> dict[str, Any]:
+    latest = list(queries.timeline(incident).reverse()[:_LATEST_ENTRIES])
+    return {"entries": latest[::-1], "has_earlier": len(latest) == _LATEST_ENTRIES}

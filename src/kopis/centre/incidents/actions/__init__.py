@@ -1,10 +1,12 @@
 from kopis.centre.incidents.actions.incidents import (
+    LONGEST_NOTE,
     Details,
     Outdated,
     add_note,
     attach,
     close,
     conclude,
+    hold_open,
     locate_at,
     open_incident,
     reopen,
@@ -14,6 +16,7 @@ from kopis.centre.incidents.actions.incidents import (
 from kopis.centre.incidents.actions.units import add_unit, assign, move_unit, release
 
 __all__ = [
+    "LONGEST_NOTE",
     "Details",
     "Outdated",
     "add_note",
@@ -22,6 +25,7 @@ __all__ = [
     "attach",
     "close",
     "conclude",
+    "hold_open",
     "locate_at",
     "move_unit",
     "open_incident",

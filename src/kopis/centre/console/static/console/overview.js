@@ -1,3 +1,4 @@
 import { createMap } from "../places/map.js";
+import { showMarks } from "./marks.js";
 
-await createMap(document.getElementById("map"));
+showMarks(await createMap(document.getElementById("map")));

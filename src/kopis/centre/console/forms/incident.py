@@ -1,0 +1,147 @@
+"""The incident's form. It knows what its user saw, so two people's changes merge field by field."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from kopis.centre.incidents.actions import Details
+from kopis.centre.incidents.models import Incident, IncidentType
+from kopis.centre.places.queries import named
+from kopis.geo.coordinates import BadPoint, read_point
+
+_SERVICES = ("needs_fire", "needs_ambulance", "needs_police")
+_BETWEEN_COORDINATES = re.compile(r"\s*;\s*|,\s+|(?<=[N\"″])[\s,]*(?=\d)|,(?=[^,]*\.)|\s+(?=\S+$)")
+
+
+class _Subtypes(forms.Select):
+    """A script hides the options of other types."""
+
+    parents: dict[str, int | None]
+
+    def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        option = super().create_option(name, value, *args, **kwargs)
+        option["attrs"]["data-type"] = str(self.parents.get(value, ""))
+        return option
+
+
+def _line(label: Any, longest: int = 200, **attributes: str) -> forms.CharField:
+    widget = forms.TextInput({"dir": "auto", "autocomplete": "off", **attributes})
+    return forms.CharField(label=label, required=False, max_length=longest, widget=widget)
+
+
+class IncidentForm(forms.Form):
+    description = forms.CharField(
+        label=gettext_lazy("What happened"),
+        required=False,
+        max_length=2000,
+        widget=forms.Textarea({"rows": 2, "dir": "auto", "data-key": "F4"}),
+    )
+    type = forms.ChoiceField(label=gettext_lazy("Type"), required=False)
+    subtype = forms.ChoiceField(label=gettext_lazy("Subtype"), required=False, widget=_Subtypes)
+    place = _line(
+        gettext_lazy("Place"),
+        role="combobox",
+        **{"data-key": "F6", "aria-expanded": "false", "aria-controls": "found-places"},
+    )
+    address = _line(gettext_lazy("Detail of the place"))
+    position = _line(gettext_lazy("Coordinates"), 60)
+    caller_name = _line(gettext_lazy("Caller’s name"), 150)
+    number = _line(gettext_lazy("Caller’s number"), 64)
+    needs_fire = forms.BooleanField(label=gettext_lazy("Fire service"), required=False)
+    needs_ambulance = forms.BooleanField(label=gettext_lazy("Ambulance"), required=False)
+    needs_police = forms.BooleanField(label=gettext_lazy("Police"), required=False)
+    seen = forms.JSONField(widget=forms.HiddenInput)
+
+    def __init__(self, incident: Incident, typed: Mapping[str, str] | None = None) -> None:
+        self.incident, self.stored = incident, _values_of(incident)
+        super().__init__(
+            None if typed is None else dict(typed.items()), initial=self.stored | {"seen": self.stored}
+        )
+        in_use = (incident.type_id, incident.subtype_id)
+        kinds = [kind for kind in IncidentType.objects.all() if kind.is_active or kind.pk in in_use]
+        self.kinds = {str(kind.pk): kind for kind in kinds}
+        for name, is_subtype in (("type", False), ("subtype", True)):
+            own = [(key, str(kind)) for key, kind in self.kinds.items() if bool(kind.parent_id) == is_subtype]
+            self.fields[name].choices = [("", "—"), *own]  # type: ignore[attr-defined]
+        self.fields["subtype"].widget.parents = {key: kind.parent_id for key, kind in self.kinds.items()}
+        # A channel's number is a fact, and the blacklists rest on it.
+        self.fields["number"].disabled = incident.source in (Incident.Source.SMS, Incident.Source.CALL)
+
+    def clean_description(self) -> str:
+        return str(self.cleaned_data["description"]).replace("\r\n", "\n")
+
+    def clean_position(self) -> str:
+        text = self.cleaned_data["position"]
+        if not text or text == self.stored["position"]:
+            return str(text)
+        try:
+            point = read_point(*_BETWEEN_COORDINATES.split(text, maxsplit=1))
+        except (BadPoint, TypeError):
+            raise forms.ValidationError(_("Give a point in Czechia, such as 49.3961, 15.5912.")) from None
+        return spelt(point.latitude, point.longitude)
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        self._merge()
+        values = self.cleaned_data
+        subtype = self.kinds.get(values.get("subtype", ""))
+        if subtype and "type" in values and str(subtype.parent_id) != values["type"]:
+            self.add_error("subtype", _("The subtype does not belong to this type."))
+        if not any(values.get(name, True) for name in ("description", "type")):
+            self.add_error("description", _("Say what happened, or choose a type."))
+
+    def details(self) -> Details:
+        values = self.cleaned_data
+        latitude, longitude = self._position() or (None, None)
+        return Details(
+            type=self.kinds.get(values["type"]),
+            subtype=self.kinds.get(values["subtype"]),
+            latitude=latitude,
+            longitude=longitude,
+            **{name: values[name] for name in ("description", "place", "address", "caller_name", "number")},
+            **{name: values[name] for name in _SERVICES},
+        )
+
+    def _position(self) -> tuple[float, float] | None:
+        """A place that was typed but not picked counts, if its name leaves no doubt."""
+        if text := self.cleaned_data["position"]:
+            latitude, longitude = map(float, text.split(","))
+            return self.incident.position if text == self.stored["position"] else (latitude, longitude)
+        places = named(self.cleaned_data["place"], [self.incident.region])
+        return (places[0].latitude, places[0].longitude) if len(places) == 1 else None
+
+    def _merge(self) -> None:
+        """Keeps a colleague's changes. Where both changed one field, the user must look and save again."""
+        seen = self.cleaned_data["seen"] if isinstance(self.cleaned_data["seen"], dict) else {}
+        data: dict[str, Any] = self.data  # type: ignore[assignment]
+        for name, theirs in self.stored.items():
+            mine, before = self.cleaned_data[name], seen.get(name)
+            if mine == before:
+                self.cleaned_data[name] = data[name] = theirs
+            elif theirs not in (before, mine):
+                self.add_error(name, self._conflict(name, theirs))
+        data["seen"] = self.fields["seen"].prepare_value(self.stored)
+
+    def _conflict(self, name: str, theirs: str | bool) -> str:
+        shown = self.kinds.get(str(theirs), "") if name in ("type", "subtype") else theirs
+        message = _("Meanwhile {name} has saved “{value}” here. Save again to replace it with yours.")
+        return message.format(name=self.incident.handler or "Kopis", value=shown)
+
+
+def spelt(latitude: float, longitude: float) -> str:
+    return f"{latitude:.5f}, {longitude:.5f}"
+
+
+def _values_of(incident: Incident) -> dict[str, Any]:
+    plain = ("description", "place", "address", "caller_name", "number", *_SERVICES)
+    return {
+        "type": str(incident.type_id or ""),
+        "subtype": str(incident.subtype_id or ""),
+        "position": spelt(*incident.position) if incident.position else "",
+        **{name: getattr(incident, name) for name in plain},
+    }

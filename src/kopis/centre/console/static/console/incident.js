@@ -1,0 +1,30 @@
+// The incident's page: its form, its map, and the chat if it has one.
+
+import { createMap, pin } from "../places/map.js";
+import "./finder.js";
+import { field, fill, takePlace } from "./form.js";
+import { showMarks } from "./marks.js";
+
+const PLACE_ZOOM = 12;
+
+document.addEventListener("click", ({ target }) => {
+  const source = target.closest("button[data-position]");
+  if (source) takePlace(source.dataset);
+});
+
+const map = await createMap(document.getElementById("map"));
+const here = pin([0, 0], { sign: "!", kind: "danger", interactive: false, zIndexOffset: 1000 });
+
+function showPosition() {
+  const position = field("position").value.match(/^(\d\d\.\d+), *(\d\d\.\d+)$/)?.slice(1).map(Number);
+  if (!position) return here.remove();
+  if (map.hasLayer(here) && here.getLatLng().equals(position)) return;
+  here.setLatLng(position).addTo(map);
+  const isInView = map.getZoom() >= PLACE_ZOOM - 2 && map.getBounds().contains(position);
+  if (!isInView) map.setView(position, PLACE_ZOOM, { animate: false });
+}
+
+showPosition();
+showMarks(map, { mayMove: () => !map.hasLayer(here) });
+for (const name of ["input", "htmx:afterSwap", "kopis:updated"]) document.addEventListener(name, showPosition);
+map.on("click", ({ latlng: { lat, lng } }) => fill("position", `${lat.toFixed(5)}, ${lng.toFixed(5)}`));
