@@ -58,7 +58,7 @@ def open_recording(path: Path) -> Iterator[Recording]:
         whole = _is_whole(file, _format_of(head))
         file.seek(0)
         try:
-            sound = soundfile.SoundFile(_Nameless(file))
+            sound = _ReadThrough(_Nameless(file))
         except soundfile.LibsndfileError as error:
             raise _unreadable(path, head, whole, error.error_string) from None
         with sound:
@@ -110,6 +110,13 @@ def extend_recording(path: Path, samples: Samples, rate: int) -> None:
             sound.write(samples)
     except soundfile.LibsndfileError as error:
         raise UnusableFile(f"{path} can't be added to: {error.error_string}") from None
+
+
+class _ReadThrough(soundfile.SoundFile):  # type: ignore[misc]
+    """soundfile seeks after every read, which garbles an MP3: its frames lean on those before them."""
+
+    def seekable(self) -> bool:
+        return self.format != "MP3" and bool(super().seekable())
 
 
 class _Nameless:
