@@ -75,7 +75,12 @@ async def test_a_read_that_times_out_loses_nothing():
 
 @pytest.mark.parametrize(
     ("port", "complaint"),
-    [("{}/none", "no such file"), ("{}/plain", "not a serial port"), ("socket://127.0.0.1", "is not a port"), ("", "is not a port")],
+    [
+        ("{}/none", "no such file"),
+        ("{}/plain", "not a serial port"),
+        ("socket://127.0.0.1", "is not a port"),
+        ("", "is not a port"),
+    ],
 )
 async def test_a_wrong_port_is_refused_with_the_cause(tmp_path, port, complaint):
     (tmp_path / "plain").touch()

@@ -12,5 +12,6 @@ orders = activations | texts | st.sampled_from([STOP, RESET, TEST])
 
 _PIECES = [b"?", b"%", b"+", b"22;", b"11;", b"44", b"?\x01\x0d", b"?\x03\x11", b"?\x02\x08", b"?\x01\x01"]
 noise = st.lists(
-    st.sampled_from([*_PIECES, *(bytes([small]) for small in range(14))]) | st.binary(max_size=18), max_size=20
+    st.sampled_from([*_PIECES, *(bytes([small]) for small in range(14))]) | st.binary(max_size=18),
+    max_size=20,
 ).map(b"".join)

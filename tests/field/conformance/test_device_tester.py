@@ -153,37 +153,113 @@ def cutting_in(*commands):
 WRONG = [
     ("5.2.4", "answers after 3.5 s", lambda: Cable(ElectronicSiren(), delay=3.5)),
     ("5.2.4", "never answers", lambda: Cable(ElectronicSiren(), back=lambda _: b"")),
-    ("5.2.10", "is deaf to the first layer", lambda: Cable(ElectronicSiren(), there=lambda d: b"" if d[1:2] in (b"%", b"2") and d[:1] == b"?" else d)),
-    ("annex L", "ends its status byte wrongly", lambda: Cable(ElectronicSiren(), back=swapping(b"+p%", b"+p#"))),
-    ("annex L, faults", "inverts the audio bit", lambda: Cable(ElectronicSiren(), back=audio_bit_as_in_annex_m)),
+    (
+        "5.2.10",
+        "is deaf to the first layer",
+        lambda: Cable(
+            ElectronicSiren(), there=lambda d: b"" if d[1:2] in (b"%", b"2") and d[:1] == b"?" else d
+        ),
+    ),
+    (
+        "annex L",
+        "ends its status byte wrongly",
+        lambda: Cable(ElectronicSiren(), back=swapping(b"+p%", b"+p#")),
+    ),
+    (
+        "annex L, faults",
+        "inverts the audio bit",
+        lambda: Cable(ElectronicSiren(), back=audio_bit_as_in_annex_m),
+    ),
     ("annex M, frame", "frames by ETX", lambda: Cable(ElectronicSiren(), there=cut_at_the_first_etx)),
-    ("annex M, error 1", "ignores a wrong STX", lambda: Cable(ElectronicSiren(), back=swapping(b"?\n\1\1%", b""))),
-    ("annex M, error 2", "calls a wrong ID other", lambda: Cable(ElectronicSiren(), back=swapping(b"?\n\1\2%", b"?\n\1\x08%"))),
+    (
+        "annex M, error 1",
+        "ignores a wrong STX",
+        lambda: Cable(ElectronicSiren(), back=swapping(b"?\n\1\1%", b"")),
+    ),
+    (
+        "annex M, error 2",
+        "calls a wrong ID other",
+        lambda: Cable(ElectronicSiren(), back=swapping(b"?\n\1\2%", b"?\n\1\x08%")),
+    ),
     ("annex M, error 4", "takes any code", lambda: Cable(ElectronicSiren(), back=swapping(b"?\n\1\4%", b""))),
-    ("annex M, error 6", "never times out", lambda: Cable(ElectronicSiren(), back=swapping(b"?\n\1\6%", b""))),
-    ("annex M, error 7", "ignores what it can't do", lambda: Cable(replying(ElectronicSiren, TransmissionError, lambda _: None))),
+    (
+        "annex M, error 6",
+        "never times out",
+        lambda: Cable(ElectronicSiren(), back=swapping(b"?\n\1\6%", b"")),
+    ),
+    (
+        "annex M, error 7",
+        "ignores what it can't do",
+        lambda: Cable(replying(ElectronicSiren, TransmissionError, lambda _: None)),
+    ),
     ("annex M, reply 1", "has LEN 16 at rest", lambda: Cable(ElectronicSiren(), back=four_places_at_rest)),
-    ("annex M, reply 2", "sends no zeros", lambda: Cable(replying(AddressSystem, FaultySpeakers, lambda r: replace(r, empty_places=0)))),
-    ("annex K", "takes 44 for the third signal", lambda: Cable(ElectronicSiren(), there=swapping(b";44", b";33"))),
+    (
+        "annex M, reply 2",
+        "sends no zeros",
+        lambda: Cable(replying(AddressSystem, FaultySpeakers, lambda r: replace(r, empty_places=0))),
+    ),
+    (
+        "annex K",
+        "takes 44 for the third signal",
+        lambda: Cable(ElectronicSiren(), there=swapping(b";44", b";33")),
+    ),
     ("5.4.14", "is little-endian", lambda: Cable(ElectronicSiren(), back=little_endian_volts)),
-    ("5.4.14.3", "calls JSVV an ASV", lambda: Cable(replying(ElectronicSiren, Status, lambda r: replace(r, source=r.source and Source.ASV)))),
-    ("5.4.17", "hides a dead head", lambda: Cable(replying(ElectronicSiren, Status, lambda r: replace(r, faulty_speakers=1)))),
+    (
+        "5.4.14.3",
+        "calls JSVV an ASV",
+        lambda: Cable(
+            replying(ElectronicSiren, Status, lambda r: replace(r, source=r.source and Source.ASV))
+        ),
+    ),
+    (
+        "5.4.17",
+        "hides a dead head",
+        lambda: Cable(replying(ElectronicSiren, Status, lambda r: replace(r, faulty_speakers=1))),
+    ),
     ("5.4.2", "lacks code 04", lambda: Cable(ElectronicSiren(), there=swapping(b"?\1\x08\4", b"?\1\x08\5"))),
     ("5.4.3", "lacks message 5", lambda: Cable(obeying(lambda o: [] if Message(5) in o.commands else [o]))),
-    ("5.4.7", "has no microphone", lambda: Cable(obeying(lambda o: [] if LiveInput.MICROPHONE in o.commands else [o]))),
+    (
+        "5.4.7",
+        "has no microphone",
+        lambda: Cable(obeying(lambda o: [] if LiveInput.MICROPHONE in o.commands else [o])),
+    ),
     ("5.4.19", "queues one order", lambda: Cable(with_a_queue(holds_one_order))),
     ("2.5.4.1.10", "ignores STOP", lambda: Cable(obeying(lambda o: [] if o == STOP else [o]))),
-    ("2.5.4.1.12", "sounds on TEST", lambda: Cable(obeying(lambda o: [Order.parse("message:8") if o == TEST else o]))),
+    (
+        "2.5.4.1.12",
+        "sounds on TEST",
+        lambda: Cable(obeying(lambda o: [Order.parse("message:8") if o == TEST else o])),
+    ),
     ("2.5.10.1.2", "takes RESET for STOP", lambda: Cable(obeying(lambda o: [STOP if o == RESET else o]))),
     ("2.5.10.1.4", "is stopped by a poll", lambda: Cable(ends_the_signal_when_polled())),
     ("2.5.10.2.2", "lets the radio play on", lambda: Cable(with_a_queue(never_interrupts))),
     ("2.5.10.2.3", "lets a signal cut in", lambda: Cable(cutting_in(Signal.TEST_TONE))),
     ("2.5.10.2.4", "carries out a repeat", lambda: Cable(with_a_queue(forgets_repeats))),
     ("2.5.10.3", "lets the radio cut in", lambda: Cable(cutting_in(LiveInput.RADIO))),
-    ("5.6.26", "lists speakers backwards", lambda: Cable(with_dead_speakers(replying(AddressSystem, FaultySpeakers, lambda r: replace(r, addresses=r.addresses[::-1])), 3, 9))),
+    (
+        "5.6.26",
+        "lists speakers backwards",
+        lambda: Cable(
+            with_dead_speakers(
+                replying(AddressSystem, FaultySpeakers, lambda r: replace(r, addresses=r.addresses[::-1])),
+                3,
+                9,
+            )
+        ),
+    ),
     ("5.7.5", "refuses a text", lambda: Cable(TextPanel(), there=swapping(b"\x8a", b"\x01"))),
     ("5.9.8", "fills its unit with zeros", lambda: Cable(SensorStation(), back=swapping(b"cm  ", b"cm\0\0"))),
-    ("5.9.8", "counts time from 2000", lambda: Cable(replying(SensorStation, SensorReading, lambda r: replace(r, measured_at=r.measured_at.replace(year=1995))))),
+    (
+        "5.9.8",
+        "counts time from 2000",
+        lambda: Cable(
+            replying(
+                SensorStation,
+                SensorReading,
+                lambda r: replace(r, measured_at=r.measured_at.replace(year=1995)),
+            )
+        ),
+    ),
 ]
 
 

@@ -39,7 +39,9 @@ def test_since_2025_a_battery_on_charge_is_measured_only_by_test():
     assert siren.receive(StatusQuery(), now=5).battery_volts == 22
 
 
-@pytest.mark.parametrize(("kind", "poll"), [(ElectronicSiren, b"?\x0a\x00%"), (SensorStation, b"?\x0c\x01\x00%")])
+@pytest.mark.parametrize(
+    ("kind", "poll"), [(ElectronicSiren, b"?\x0a\x00%"), (SensorStation, b"?\x0c\x01\x00%")]
+)
 def test_a_flat_battery_is_reported_and_then_the_device_switches_off(kind, poll):
     device = kind()
     device.set_fault(Fault.MAINS_FAILURE, True, now=0)
@@ -87,7 +89,13 @@ def test_a_station_is_busy_while_it_tests_its_sensors():
 
 @pytest.mark.parametrize(
     "sensors",
-    [[], [GAUGE] * 256, [Sensor(1, "mg/m3")], [Sensor(float("nan"), "cm")], [Sensor(300, "cm", ValueType.UINT8)]],
+    [
+        [],
+        [GAUGE] * 256,
+        [Sensor(1, "mg/m3")],
+        [Sensor(float("nan"), "cm")],
+        [Sensor(300, "cm", ValueType.UINT8)],
+    ],
 )
 def test_a_station_that_annex_m_cannot_describe_is_refused(sensors):
     with pytest.raises(DeviceError):
@@ -103,7 +111,9 @@ def test_a_station_serves_a_poll_after_any_noise(stream):
 
 def test_sensors_are_read_from_a_czech_spreadsheet(tmp_path):
     table = tmp_path / "čidla.csv"
-    table.write_bytes("Hodnota;Jednotka;Typ;Horní limit varování\r\n-3,5;°C;;30\r\n85;cm;UINT16;\r\n".encode("cp1250"))
+    table.write_bytes(
+        "Hodnota;Jednotka;Typ;Horní limit varování\r\n-3,5;°C;;30\r\n85;cm;UINT16;\r\n".encode("cp1250")
+    )
     assert read_sensors(table) == [Sensor(-3.5, "°C", high_warning=30), Sensor(85, "cm", ValueType.UINT16)]
     table.write_text("value,unit,low_warning,high_warning\n1,cm,0,5\n1,cm,9,5\n")
     with pytest.raises(BadTable, match=r"row 3.*limits rise"):

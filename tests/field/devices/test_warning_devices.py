@@ -129,7 +129,10 @@ def test_speech_from_a_terminal_or_an_asv_gets_its_gongs_and_names_its_source(si
     siren.from_remote_terminal(Order.parse("message:8"), now=0)
     siren.from_asv(FIRE, now=1)
     first, second = status(siren, 2), status(siren, 30)
-    assert (first.order, first.source) == (Order.parse("gong:opening message:8 gong:closing"), Source.REMOTE_TERMINAL)
+    assert (first.order, first.source) == (
+        Order.parse("gong:opening message:8 gong:closing"),
+        Source.REMOTE_TERMINAL,
+    )
     assert (second.order, second.source) == (FIRE, Source.ASV)
 
 
@@ -171,7 +174,9 @@ def test_dead_speakers_are_listed_in_order_ten_at_a_time():
     system.tick(0)
     for address in range(120, 0, -10):
         system.set_speaker_dead(address, True, now=1000)
-    first, rest, none = (system.receive(SpeakersQuery(*span), now=2000) for span in ((1, 50), (11, 15), (0, 0)))
+    first, rest, none = (
+        system.receive(SpeakersQuery(*span), now=2000) for span in ((1, 50), (11, 15), (0, 0))
+    )
     assert first.addresses == tuple(range(10, 101, 10))
     assert (rest.addresses, rest.empty_places) == ((110, 120), 3)
     assert (none.addresses, none.checked_at.timestamp()) == ((), 1000)
@@ -214,7 +219,12 @@ def test_no_input_raises_and_after_reset_nothing_sounds(kind, steps, year):
         now += pause
         device.feed(what if isinstance(what, bytes) else encode_request(what, Layer.SECOND), now)
     device.feed(encode_request(RESET, Layer.SECOND), now + 3)
-    assert (device.state.order, device.playing, device.waiting, device.next_deadline()) == (None, None, (), None)
+    assert (device.state.order, device.playing, device.waiting, device.next_deadline()) == (
+        None,
+        None,
+        (),
+        None,
+    )
 
 
 @pytest.mark.parametrize(

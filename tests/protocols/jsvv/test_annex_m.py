@@ -125,7 +125,9 @@ def test_each_type_of_sensor_value(value_type, value, length, digits):
 
 
 def test_each_transmission_error():
-    for number, name in enumerate(["STX", "ID", "LEN", "DATA", "ETX", "TIMEOUT", "CANNOT_COMPLY", "OTHER"], 1):
+    for number, name in enumerate(
+        ["STX", "ID", "LEN", "DATA", "ETX", "TIMEOUT", "CANNOT_COMPLY", "OTHER"], 1
+    ):
         assert_replies_as(TransmissionError[name], f"3F 0A 01 0{number} 25")
 
 

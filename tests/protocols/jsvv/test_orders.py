@@ -65,7 +65,9 @@ def test_wrong_words_are_refused_with_the_cause(words, complaint):
 
 
 def test_a_signal_or_a_stored_message_makes_an_order_a_warning():
-    priorities = [order.priority for order in (STOP, RESET, FLOOD, Order.parse("live:radio message:8"), RADIO, TEST)]
+    priorities = [
+        order.priority for order in (STOP, RESET, FLOOD, Order.parse("live:radio message:8"), RADIO, TEST)
+    ]
     assert priorities == [Priority.P1] * 2 + [Priority.P2] * 2 + [Priority.P3] * 2
 
 
@@ -159,4 +161,14 @@ def test_message_6_and_the_panel_texts_differ_by_edition():
 
 
 def test_annex_h_leaves_nine_of_its_twenty_messages_to_the_regions():
-    assert [message.value for message in Message if not wording_of(message)] == [8, 9, 10, 11, 12, 17, 18, 19, 20]
+    assert [message.value for message in Message if not wording_of(message)] == [
+        8,
+        9,
+        10,
+        11,
+        12,
+        17,
+        18,
+        19,
+        20,
+    ]

@@ -47,7 +47,9 @@ def test_requests_of_all_editions_survive_any_split(mixture, sizes):
     assert [(frame.content, frame.layer) for frame in in_pieces(RequestParser(), stream, sizes)] == sent
 
 
-@given(st.lists(st.tuples(activations, st.sampled_from([0x2525, 0x3F2B, 4]), st.booleans()), max_size=6), sizes)
+@given(
+    st.lists(st.tuples(activations, st.sampled_from([0x2525, 0x3F2B, 4]), st.booleans()), max_size=6), sizes
+)
 def test_replies_of_both_protocols_survive_any_split(mixture, sizes):
     replies = []
     for order, speakers, is_brief in mixture:
@@ -57,7 +59,9 @@ def test_replies_of_both_protocols_survive_any_split(mixture, sizes):
     assert [frame.content for frame in in_pieces(ReplyParser(), stream, sizes)] == replies
 
 
-@pytest.mark.parametrize("parser", [RequestParser, ReplyParser, CaptureParser, lambda: ReplyParser(partial=True)])
+@pytest.mark.parametrize(
+    "parser", [RequestParser, ReplyParser, CaptureParser, lambda: ReplyParser(partial=True)]
+)
 @given(noise, sizes)
 def test_no_input_raises_and_every_byte_comes_out_once(parser, stream, sizes):
     split, whole = parser(), parser()

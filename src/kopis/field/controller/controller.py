@@ -134,9 +134,10 @@ class Controller:
     def change(self, settings: Settings, now: float) -> list[Effect]:
         """A change from the service port. Raises BadValue if the edition does not allow it."""
         self._begin(now)
-        keys, network_id = self._air.keys, self.settings.layer1.network_id
+        old = self.settings
         self._apply(settings, "the service port")
-        if (keys, network_id) != (self._air.keys, settings.layer1.network_id):
+        has_new_keys = self._air.keys not in (old.keys.primary, old.keys.backup)
+        if has_new_keys or old.layer1.network_id != settings.layer1.network_id:
             # Nothing sent before can be replayed now, and this may be another centre, with its own count.
             self._air.start_afresh(replace(self._air.counters, received=None))
         return self._end()

@@ -75,7 +75,7 @@ class ControllerRunner:
             self._carry_out(self.controller.shut_down(self.now()))
 
     def hear_page(self, page: Page) -> None:
-        """Give it every page on the channel. Like all input, it is lost on a controller that is not running."""
+        """Give it every page on the channel. Like all input, it is lost unless the controller runs."""
         if self._running and page.address in self.controller.settings.layer1.addresses:
             self._carry_out(self.controller.hear_page(page, self.now()))
 

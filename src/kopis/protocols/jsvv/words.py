@@ -91,8 +91,8 @@ def _content(content: Request | Reply) -> str:
             return f"{name_of(activity)}; {describe_health(health)}{more}"
         case Status():
             speakers = f"{content.faulty_speakers} of {content.speakers} speakers faulty"
-            health = f"{describe_health(content.health)}; {content.battery_volts:g} V"
-            return f"{_doing(content)}; {health}; {speakers}"
+            power = f"{describe_health(content.health)}; {content.battery_volts:g} V"
+            return f"{_doing(content)}; {power}; {speakers}"
         case FaultySpeakers(checked_at, addresses):
             return (
                 f"faulty speakers: {', '.join(map(str, addresses)) or 'none'}; checked {checked_at:{_MOMENT}}"

@@ -27,6 +27,11 @@ class LineReader:
         self._limit = limit
         self._line = bytearray()
 
+    @property
+    def unfinished(self) -> bytes:
+        """The first bytes of the line that is still coming."""
+        return bytes(self._line[:32])
+
     def feed(self, data: bytes) -> list[bytes | None]:
         *ends, rest = data.split(b"\n")
         lines: list[bytes | None] = []
