@@ -25,6 +25,7 @@ class RoleName(StrEnum):
     RAILWAY = "railway"
     TELEPHONY = "telephony"
     AML = "aml"
+    CAP = "cap"
 
 
 Name = Annotated[str, typer.Argument(metavar="NAME", show_default=False)]
