@@ -34,7 +34,7 @@ function isChanged({ type, value, defaultValue, checked, defaultChecked, selecte
 }
 
 function settle() {
-  if ([...form().elements].some(isChanged)) form().dataset.keep = "";
+  if ([...form().querySelectorAll("[name]")].some(isChanged)) form().dataset.keep = "";
   offerSubtypes();
 }
 

@@ -5,7 +5,7 @@ import "./finder.js";
 import { field, fill, takePlace } from "./form.js";
 import { showMarks } from "./marks.js";
 
-const PLACE_ZOOM = 12;
+const PLACE_ZOOM = 11;
 
 document.addEventListener("click", ({ target }) => {
   const source = target.closest("button[data-position]");
