@@ -128,7 +128,22 @@ class DmrLink(LinkTable):
 
 
 class RadioLink(AudioLink):
+    """A channel of the fire units' network. With `districts`, it sends the calls to those codes `PR`."""
+
     standard: Literal["zvei1", "eea"] = "zvei1"
+    name: str = Field("", max_length=40)
+    districts: tuple[Annotated[str, Field(pattern="^[0-9]{2}$")], ...] = ()
+    transmit: bool = True
+    record: bool = True
+    squelch: float = Field(0.02, gt=0, lt=1)
+    silence_minutes: float = Field(240, ge=0, le=44640)
+    tone_c: Literal[2247] | None = None
+
+    @model_validator(mode="after")
+    def _tone_c_is_for_eea(self) -> Self:
+        if self.tone_c and self.standard != "eea":
+            raise ValueError("tone_c is for EEA only")
+        return self
 
 
 class HttpLink(LinkTable):

@@ -13,7 +13,7 @@ from kopis.centre.incidents.actions.incidents import (
     require_part_in,
     update,
 )
-from kopis.centre.incidents.actions.units import add_unit, assign, move_unit, release
+from kopis.centre.incidents.actions.units import add_unit, assign, move_unit, release, save_unit
 
 __all__ = [
     "LONGEST_NOTE",
@@ -32,5 +32,6 @@ __all__ = [
     "release",
     "reopen",
     "require_part_in",
+    "save_unit",
     "update",
 ]

@@ -11,26 +11,41 @@ from kopis.centre.incidents.models import Assignment, Incident, Unit
 from kopis.centre.places.queries import locate
 
 
-@transaction.atomic
 def add_unit(name: str, kind: Unit.Kind, latitude: float, longitude: float, by: User | None) -> Unit:
-    if not (location := locate(latitude, longitude)):
-        raise Refused(_("{name} is not in the country.").format(name=name))
-    unit = Unit(name=name, kind=kind, latitude=latitude, longitude=longitude)
-    unit.region, unit.municipality = location.region, location.municipality
-    require(by, "unit.manage", unit.territory)
-    unit.save()
-    journal.record("unit.added", by, unit, unit=name)
+    save_unit(unit := Unit(name=name, kind=kind, latitude=latitude, longitude=longitude), by)
     return unit
 
 
 @transaction.atomic
+def save_unit(unit: Unit, by: User | None) -> None:
+    """Its territory follows from its position. Its status is left as it is."""
+    require(by, "unit.manage", unit.territory if unit.pk else [])
+    if not (location := locate(unit.latitude, unit.longitude)):
+        raise Refused(_("{name} is not in the country.").format(name=unit.name))
+    unit.region, unit.municipality = location.region, location.municipality
+    require(by, "unit.manage", unit.territory)
+    if unit.pk:
+        unit.save(update_fields=["name", "kind", "latitude", "longitude", "region", "municipality"])
+    else:
+        unit.save()
+        journal.record("unit.added", by, unit, unit=unit.name)
+    live.publish("units")
+
+
+@transaction.atomic
 def assign(unit: Unit, incident: Incident, by: User) -> Assignment:
-    """Assigning a unit again to its own incident changes nothing."""
+    """Assigning a unit again to its own incident changes nothing. One on its way home leaves the other."""
     hold_open(incident, "unit.call_out", by)
     require(by, "unit.call_out", unit.territory)
-    if current := _hold(unit):
-        if current.incident != incident:
-            raise Refused(_("{unit} is assigned to {incident}.").format(unit=unit, incident=current.incident))
+    current = _hold(unit)
+    if unit.status == Unit.Status.UNAVAILABLE:
+        raise Refused(_("{unit} is out of service.").format(unit=unit))
+    if current and unit.status == Unit.Status.RETURNING:
+        _end(current)
+        journal.record("unit.released", by, current.incident, unit=unit.name)
+    elif current and current.incident != incident:
+        raise Refused(_("{unit} is assigned to {incident}.").format(unit=unit, incident=current.incident))
+    elif current:
         return current
     _set_status(unit, Unit.Status.CALLED)
     return Assignment.objects.create(incident=incident, unit=unit)
@@ -38,23 +53,24 @@ def assign(unit: Unit, incident: Incident, by: User) -> Assignment:
 
 @transaction.atomic
 def release(assignment: Assignment, by: User) -> None:
+    """A unit that has left its base is not ready until it is back."""
     hold_open(assignment.incident, "unit.call_out", by)
-    if _hold(assignment.unit) == assignment:
+    if _hold(unit := assignment.unit) == assignment:
         _end(assignment)
-        _set_status(assignment.unit, Unit.Status.READY)
-        journal.record("unit.released", by, assignment.incident, unit=assignment.unit.name)
+        _set_status(unit, Unit.Status.READY if unit.status == Unit.Status.CALLED else Unit.Status.RETURNING)
+        journal.record("unit.released", by, assignment.incident, unit=unit.name)
 
 
 @transaction.atomic
-def move_unit(unit: Unit, status: Unit.Status, call_sign: str) -> None:
-    """The unit's own report. Back at its base, it leaves its incident."""
+def move_unit(unit: Unit, status: Unit.Status, call_sign: str, by: User | None = None) -> None:
+    """The unit's own report. Back at its base, or out of service, it leaves its incident."""
     assignment = _hold(unit)
     if status == unit.status:
         return
     _set_status(unit, status)
     about = assignment.incident if assignment else unit
-    journal.record("unit.moved", None, about, unit=unit.name, status=status, call_sign=call_sign)
-    if assignment and status == Unit.Status.READY:
+    journal.record("unit.moved", by, about, unit=unit.name, status=status, call_sign=call_sign or "—")
+    if assignment and status in (Unit.Status.READY, Unit.Status.AT_BASE, Unit.Status.UNAVAILABLE):
         _end(assignment)
 
 

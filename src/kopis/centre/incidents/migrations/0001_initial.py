@@ -43,6 +43,8 @@ class Migration(migrations.Migration):
                             ("on-the-way", "on the way"),
                             ("on-scene", "at the scene"),
                             ("returning", "returning"),
+                            ("at-base", "back at base"),
+                            ("unavailable", "out of service"),
                         ],
                         default="ready",
                         max_length=12,

@@ -17,6 +17,8 @@ class Unit(Located):
         ON_THE_WAY = "on-the-way", _("on the way")
         ON_SCENE = "on-scene", _("at the scene")
         RETURNING = "returning", _("returning")
+        AT_BASE = "at-base", _("back at base")
+        UNAVAILABLE = "unavailable", _("out of service")
 
     name = models.CharField(max_length=100)
     kind = models.CharField(max_length=12, choices=Kind)
