@@ -98,6 +98,9 @@ class AudioLink(LinkTable):
     region: Region
     audio: Annotated[str, AfterValidator(_audio_port)]
     ptt: str | None = None
+    lead_time: float = Field(0.15, ge=0, le=5)
+    squelch: float = Field(0.02, gt=0, le=1)
+    time_limit: float = Field(180, ge=5, le=600)
 
     def stays_on_loopback(self) -> bool:
         return (

@@ -44,7 +44,10 @@ async def station(link: AudioLink, health: LinkHealth) -> AsyncIterator[Station]
     pin = await _pin_of(link, health)
     try:
         async with audio_port(link.audio, health.report) as port:
-            yield Station(port, Transmitter(port, pin), health)
+            transmitter = Transmitter(
+                port, pin, lead_time=link.lead_time, squelch=link.squelch, time_limit=link.time_limit
+            )
+            yield Station(port, transmitter, health)
     finally:
         if pin:
             with suppress(KopisError):
