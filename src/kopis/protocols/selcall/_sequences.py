@@ -16,19 +16,24 @@ LONGEST_RUN = 40
 _FEWEST_TONES = 5
 _STATUS_TONES = 6
 _PACE = (0.74, 1.28)  # EEA 20 % slow is 0.69 of ZVEI-1, and ZVEI-1 20 % fast is 1.4 of EEA
-_SHORTEST_STEP = 0.6
+_STEP = (0.6, 1.6)
+_HURRIED_END = 0.68  # times the usual step: noise that leans on a call does not keep its time
 _PAUSE = 1.45  # times the usual step
 _WIDEST_TONE = 1.35
 _CLEAR_END = 4.2  # noise that passed for a first or last tone would make a wrong call, not just a missed one
 _MISSING_BY = 2.8  # four standard deviations: a tone that was sent is almost never this much too weak
 _ECHO = 0.2  # of a tone's amplitude: less is leakage or reverberation
+_LOUDEST_NOISE = 5.0  # coloured or changing noise gets this high
+_STRAY = 0.4  # of the usual amplitude: what is less, and could be noise, is noise
+_SUSPECT = 0.63  # up to here it may as well be a faded tone
+_CLEAR_FIVE = 5.7  # five weaker tones are too often six, of which the noise took one
 
 
 def codes_in(run: list[Tone]) -> list[tuple[str, Tone]]:
     """Each code in a run with its first tone; nothing at all if any part of the run is in doubt."""
     if not _FEWEST_TONES <= len(run) <= LONGEST_RUN:
         return []
-    run = _without_echoes(run)
+    run = _without_strays(run)
     if len(run) < _FEWEST_TONES:
         return []
     groups = _split(run)
@@ -38,10 +43,14 @@ def codes_in(run: list[Tone]) -> list[tuple[str, Tone]]:
     return codes if len(codes) == len(groups) else []
 
 
-def _without_echoes(run: list[Tone]) -> list[Tone]:
+def _without_strays(run: list[Tone]) -> list[Tone]:
     """A mere blip before or after a strong call is no part of it."""
-    least = _ECHO * median(tone.amplitude for tone in run)
-    strong = [index for index, tone in enumerate(run) if tone.amplitude > least]
+    usual = _usual_amplitude(run)
+    strong = [
+        index
+        for index, tone in enumerate(run)
+        if tone.amplitude > _ECHO * usual and not _could_be_noise(tone, below=_STRAY * usual)
+    ]
     return run[strong[0] : strong[-1] + 1]
 
 
@@ -61,21 +70,47 @@ def _split(run: list[Tone]) -> list[list[Tone]]:
 def _code_of(group: list[Tone]) -> str | None:
     if len(group) < _FEWEST_TONES or any(tone.width > _WIDEST_TONE for tone in group):
         return None
-    if any(tone.amplitude < _CLEAR_END * tone.floor for tone in (group[0], group[-1])):
-        return None
-    steps = _steps(group)
-    if min(steps) < _SHORTEST_STEP or not _PACE[0] < fmean(steps) < _PACE[1]:
+    if not (_is_clear(group) and _keeps_time(group)):
         return None
     return read("".join(tone.symbol for tone in group))
 
 
+def _is_clear(group: list[Tone]) -> bool:
+    amplitudes = [tone.amplitude for tone in group]
+    if min(amplitudes) < _ECHO * max(amplitudes):  # speech swells and fades; a call does not
+        return False
+    if len(group) == _FEWEST_TONES and fmean(tone.amplitude / tone.floor for tone in group) < _CLEAR_FIVE:
+        return False
+    suspect = _SUSPECT * _usual_amplitude(group)
+    return not any(
+        end.amplitude < _CLEAR_END * end.floor or _could_be_noise(end, below=suspect)
+        for end in (group[0], group[-1])
+    )
+
+
+def _keeps_time(group: list[Tone]) -> bool:
+    steps = _steps(group)
+    return (
+        all(_STEP[0] < step < _STEP[1] for step in steps)
+        and _PACE[0] < fmean(steps) < _PACE[1]
+        and min(steps[0], steps[-1]) > _HURRIED_END * median(steps)
+    )
+
+
 def _is_empty(flank: Flank, group: list[Tone]) -> bool:
     """No tone is there, and one as strong as the others would have shown: else six could pass for five."""
-    could_be_a_tone = flank.amplitude > max(
-        CLEAR * flank.floor, _ECHO * min(tone.amplitude for tone in group)
-    )
+    least = max(CLEAR * flank.floor, _ECHO * min(tone.amplitude for tone in group))
+    no_tone = flank.amplitude <= least or _could_be_noise(flank, below=_STRAY * _usual_amplitude(group))
     shortfall = fmean(tone.amplitude for tone in group) - flank.amplitude
-    return not could_be_a_tone and shortfall > _MISSING_BY * flank.floor
+    return no_tone and shortfall > _MISSING_BY * flank.floor
+
+
+def _could_be_noise(heard: Tone | Flank, below: float) -> bool:
+    return heard.amplitude < min(below, _LOUDEST_NOISE * heard.floor)
+
+
+def _usual_amplitude(tones: list[Tone]) -> float:
+    return median(tone.amplitude for tone in tones)
 
 
 def _steps(tones: list[Tone]) -> list[float]:

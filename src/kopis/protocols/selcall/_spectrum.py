@@ -17,8 +17,10 @@ NO_TONE = -1
 _OVERSAMPLING = 3.4  # bins to the width of a tone's peak: a tone between two bins loses little
 _PEAK_REACH = 2.5  # in peak widths: the main lobe and the first side lobe
 _MEDIAN_TO_RMS = 1 / math.sqrt(math.log(2))
+_MEAN_TO_RMS = 2 / math.sqrt(math.pi)
 _NOISE_CREST = 3.2  # the highest peak of mere noise stays under this many times its RMS
 _NOISE_CHANGE = 1.25  # more than chance moves one measurement
+_NOISE_LEAP = 1.13  # more than chance raises one frame's noise
 _NOISE_MEMORY = 12  # blocks
 
 
@@ -80,7 +82,10 @@ class Spectrum:
         noise = self._follow_noise(spectra)
         peaks = spectra.argmax(axis=1)
         spectra[self._rows, (peaks[:, None] + self._peak) % self._bins] = 0
-        floor = np.maximum(spectra.max(axis=1) / _NOISE_CREST, noise + 1e-9)
+        # Noise leaps when a carrier drops, and the average lags: believed, it would make tones of the leap.
+        own_noise = spectra.sum(axis=1) * (_MEAN_TO_RMS / (self._bins - len(self._peak)))
+        noises = np.where(own_noise > _NOISE_LEAP * noise, own_noise, noise + 1e-9)
+        floor = np.maximum(spectra.max(axis=1) / _NOISE_CREST, noises)
         return Frames(amplitudes, floor, self._tone_at[peaks])
 
     def _spectra(self, block: Samples) -> NDArray[np.float32]:
