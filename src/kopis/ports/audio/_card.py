@@ -2,8 +2,9 @@
 
 import asyncio
 from collections import deque
+from collections.abc import AsyncIterator
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,9 +20,10 @@ _POLL = 0.01
 
 @dataclass(slots=True)
 class _Playback:
-    """Shared with the card's thread, which only ever shortens `left` and sets `broken`."""
+    """Shared with the card's thread, which alone changes `left`, takes from `following` and sets `broken`."""
 
     left: Samples
+    following: deque[Samples] = field(default_factory=deque)
     started: bool = False
     broken: bool = False
 
@@ -76,7 +78,10 @@ class CardPort(AudioPort):
         """Called on the card's thread for every block."""
         self._captured.append(heard[:, 0].copy())
         to_play.fill(0)
-        if (playback := self._playback) and len(playback.left):
+        playback = self._playback
+        while playback and playback.following and len(playback.left) < frames:
+            playback.left = np.concatenate([playback.left, playback.following.popleft()])
+        if playback and len(playback.left):
             playback.broken |= playback.started and status.output_underflow
             playback.started = True
             to_play[: len(playback.left)] = playback.left[:frames, None]
@@ -104,6 +109,19 @@ class CardPort(AudioPort):
             self._playback = None
         if playback.broken:
             raise PortDown(f"{self.name} ran dry while playing, so the signal had a gap.")
+
+    async def _stream(self, pieces: AsyncIterator[Samples], dropped: asyncio.Event) -> None:
+        loop, resampler = asyncio.get_running_loop(), Resampler(RATE, self._rate)
+        self._playback = playback = _Playback(np.zeros(0, np.float32))
+        try:
+            async for samples in pieces:
+                await self._stay_up(dropped, loop.time())
+                playback.following.append(resampler.feed(samples))
+            while playback.following or len(playback.left):
+                await self._stay_up(dropped, loop.time() + _POLL)
+            await self._stay_up(dropped, loop.time() + self._latency + _BLOCK_SECONDS)
+        finally:
+            self._playback = None
 
 
 def _resample(samples: Samples, rate: int) -> Samples:

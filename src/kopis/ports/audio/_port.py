@@ -37,12 +37,21 @@ class AudioPort(Link):
         async with self._playing:
             await self._play(samples, self._require_up())
 
+    async def stream(self, pieces: AsyncIterator[Samples]) -> None:
+        """Play each piece right after the last. One that comes late leaves a pause. Raises `PortDown`."""
+        async with self._playing:
+            await self._stream(pieces, self._require_up())
+
     def listen(self) -> AsyncIterator[Samples]:
         """All that is heard from this call on, through reconnections, until the port is closed."""
         return self._listeners.add()
 
     @abstractmethod
     async def _play(self, samples: Samples, dropped: asyncio.Event) -> None: ...
+
+    async def _stream(self, pieces: AsyncIterator[Samples], dropped: asyncio.Event) -> None:
+        async for samples in pieces:
+            await self._play(samples, dropped)
 
     def _hear(self, samples: Samples) -> None:
         if len(samples):

@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+from collections.abc import AsyncIterator
 from contextlib import suppress
 from urllib.parse import urlsplit
 
@@ -74,6 +75,17 @@ class TcpPort(AudioPort):
         if writer.transport.get_write_buffer_size():
             writer.transport.abort()  # what is stuck must not go on the air later
             raise PortDown(f"{self.name} has stopped taking audio.")
+
+    async def _stream(self, pieces: AsyncIterator[Samples], dropped: asyncio.Event) -> None:
+        writer, loop, ends_at = self._writer, asyncio.get_running_loop(), 0.0
+        async for samples in pieces:
+            await self._stay_up(dropped, ends_at - _WRITE_AHEAD)
+            if writer.transport.get_write_buffer_size():
+                writer.transport.abort()
+                raise PortDown(f"{self.name} has stopped taking audio.")
+            writer.write(to_pcm(samples))
+            ends_at = max(ends_at, loop.time()) + len(samples) / RATE
+        await self._stay_up(dropped, ends_at)
 
 
 async def _read(reader: asyncio.StreamReader, patience: float | None = None) -> bytes:
