@@ -99,8 +99,11 @@ def _keeps_time(group: list[Tone]) -> bool:
 
 def _is_empty(flank: Flank, group: list[Tone]) -> bool:
     """No tone is there, and one as strong as the others would have shown: else six could pass for five."""
+    usual = _usual_amplitude(group)
+    if flank.foreign > max(_SUSPECT * usual, _LOUDEST_NOISE * flank.floor):
+        return False
     least = max(CLEAR * flank.floor, _ECHO * min(tone.amplitude for tone in group))
-    no_tone = flank.amplitude <= least or _could_be_noise(flank, below=_STRAY * _usual_amplitude(group))
+    no_tone = flank.amplitude <= least or _could_be_noise(flank, below=_STRAY * usual)
     shortfall = fmean(tone.amplitude for tone in group) - flank.amplitude
     return no_tone and shortfall > _MISSING_BY * flank.floor
 

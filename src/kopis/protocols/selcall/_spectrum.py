@@ -28,12 +28,12 @@ class Frames(NamedTuple):
     amplitudes: NDArray[np.float32]  # a row a frame, a column a tone
     floor: NDArray[np.float32]  # the RMS of the noise, or of noise that would have the second highest peak
     winner: NDArray[np.intp]  # the tone at the highest peak in the band, or NO_TONE
+    foreign: NDArray[np.float32]  # the height of that peak if it is no tone, else 0
 
     @classmethod
     def silent(cls, count: int, tones: int) -> "Frames":
-        return cls(
-            np.zeros((count, tones), np.float32), np.ones(count, np.float32) * 1e-9, np.full(count, NO_TONE)
-        )
+        nothing = np.zeros(count, np.float32)
+        return cls(np.zeros((count, tones), np.float32), nothing + 1e-9, np.full(count, NO_TONE), nothing)
 
     def then(self, later: "Frames") -> "Frames":
         """These frames moved on: as many old ones go as new ones come."""
@@ -42,6 +42,7 @@ class Frames(NamedTuple):
             np.concatenate([self.amplitudes[count:], later.amplitudes]),
             np.concatenate([self.floor[count:], later.floor]),
             np.concatenate([self.winner[count:], later.winner]),
+            np.concatenate([self.foreign[count:], later.foreign]),
         )
 
 
@@ -81,17 +82,19 @@ class Spectrum:
         amplitudes = spectra[:, self._tone_bins].max(axis=1)
         noise = self._follow_noise(spectra)
         peaks = spectra.argmax(axis=1)
+        winner = self._tone_at[peaks]
+        foreign = spectra.max(axis=1) * (winner == NO_TONE)
         spectra[self._rows, (peaks[:, None] + self._peak) % self._bins] = 0
         # Noise leaps when a carrier drops, and the average lags: believed, it would make tones of the leap.
         own_noise = spectra.sum(axis=1) * (_MEAN_TO_RMS / (self._bins - len(self._peak)))
         noises = np.where(own_noise > _NOISE_LEAP * noise, own_noise, noise + 1e-9)
         floor = np.maximum(spectra.max(axis=1) / _NOISE_CREST, noises)
-        return Frames(amplitudes, floor, self._tone_at[peaks])
+        return Frames(amplitudes, floor, winner, foreign)
 
     def _spectra(self, block: Samples) -> NDArray[np.float32]:
         self._audio = np.concatenate([self._audio[len(block) :], block])
         # With any other `norm`, NumPy works in double precision at several times the cost.
-        np.fft.ifft(np.fft.rfft(self._audio, norm="forward")[self._band], norm="ortho", out=self._thin)
+        self._thin[:] = np.fft.ifft(np.fft.rfft(self._audio, norm="forward")[self._band], norm="ortho")
         self._padded[:, : self._windows.shape[1]] = self._windows
         spectra: NDArray[np.float32] = np.abs(np.fft.fft(self._padded, norm="ortho")[:, : self._bins])
         return spectra

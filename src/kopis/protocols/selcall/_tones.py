@@ -25,6 +25,7 @@ class Flank:
 
     amplitude: float
     floor: float
+    foreign: float  # the amplitude of a tone that the standard does not have
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +52,7 @@ class ToneFinder:
         return self._time(self._due[-1])
 
     def feed(self, block: Frames) -> list[Tone]:
-        self._frames = amplitudes, floor, winner = self._frames.then(block)
+        self._frames = amplitudes, floor, winner, _ = self._frames.then(block)
         self._first_frame += len(block.floor)
         due = self._due
         clear = due[(winner[due] != NO_TONE) & (amplitudes[due, winner[due]] > CLEAR * floor[due])]
@@ -80,7 +81,8 @@ class ToneFinder:
     def _flank(self, frames: NDArray[np.int_], beside: int) -> Flank:
         others = self._frames.amplitudes[frames]
         others[:, beside] = 0
-        return Flank(float(others.max()), float(self._frames.floor[frames].sum()) / len(frames))
+        floor = float(self._frames.floor[frames].sum()) / len(frames)
+        return Flank(float(others.max()), floor, float(self._frames.foreign[frames].max()))
 
     def _time(self, frame: float) -> float:
         """The middle of a frame's window, which ends with the frame's own hop."""
