@@ -54,13 +54,24 @@ def print_decoded(
         columns = [channel - 1] if channel else range(recording.channels)
         channels = [_Channel(column, recording.rate, decoder_for(recording.rate)) for column in columns]
         printed = False
-        for found in _decode(recording, channels):
-            print(json.dumps(fields(found)), flush=True)
-            printed = True
+        try:
+            for found in _decode(recording, channels):
+                print(json.dumps(fields(found)), flush=True)
+                printed = True
+        except KeyboardInterrupt:
+            # A live stream ends no other way.
+            if not printed:
+                _say_what_was_heard(channels)
+            raise
     if not printed:
-        heard = [f"{f'channel {each.column + 1}: ' * (len(channels) > 1)}{each}" for each in channels]
-        summary = f"Nothing decoded in {channels[0].seconds:.1f} s. Heard {'; '.join(heard)}."
-        print(f"kopis: {summary}", file=sys.stderr)
+        _say_what_was_heard(channels)
+
+
+def _say_what_was_heard(channels: "list[_Channel[Found]]") -> None:
+    heard = [f"{f'channel {each.column + 1}: ' * (len(channels) > 1)}{each}" for each in channels]
+    print(
+        f"kopis: Nothing decoded in {channels[0].seconds:.1f} s. Heard {'; '.join(heard)}.", file=sys.stderr
+    )
 
 
 class _Channel(Generic[Found]):
