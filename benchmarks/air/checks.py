@@ -12,9 +12,9 @@ KOPIS = "Kopis"
 RECEIVERS = {KOPIS: kopis, "multimon-ng, filtered": filtered_multimon, "multimon-ng": multimon}
 
 _AT_TARGET = 1000
-_BELOW_TARGET = {-1: 250, -2: 250, -3: 250, -4: 150, -6: 100}  # dB from the target, and trials
-_A_POINT = 40
-_A_PATH = 40
+_BELOW_TARGET = {-1: 2000, -2: 2000, -3: 2000, -4: 2000, -6: 500}  # dB from the target, and trials
+_A_POINT = 100
+_A_PATH = 200
 _HOUR = 3600
 _HIGHEST_SNR = 10
 
@@ -38,7 +38,7 @@ class Run:
     def curves(self, mode):
         """For each receiver, its score at each SNR. All hear the same audio."""
         counts = {mode.target_snr + step: count for step, count in _BELOW_TARGET.items()}
-        counts |= dict.fromkeys(range(mode.target_snr, _HIGHEST_SNR + 1, 2), _A_POINT)
+        counts |= dict.fromkeys(range(mode.target_snr, _HIGHEST_SNR + 1), _A_POINT)
         counts[mode.target_snr] = _AT_TARGET
         curves = {name: {} for name in RECEIVERS}
         for snr, count in sorted(counts.items()):
@@ -72,6 +72,9 @@ class Run:
             result = score(kopis, mode, self._trials(mode, 5, _A_PATH, path))
             met = result.right == result.sent and not result.wrong
             yield Figure(f"{result.sent} at +5 dB, {name}", str(result), "all right", met)
+        for name, path in (("open squelch", signals.OPEN_SQUELCH), ("limited to one bit", signals.LIMITED)):
+            result = score(kopis, mode, self._trials(mode, 5, _A_PATH, path))
+            yield Figure(f"{result.sent} at +5 dB, {name}", str(result), "none wrong", not result.wrong)
 
     def _false_alarms(self, mode):
         seconds = round(_HOUR * self.share)

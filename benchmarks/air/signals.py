@@ -23,9 +23,13 @@ class Path:
     tone_error: float = 0.0
     length_error: float = 0.0
     clipped: bool = False
+    limited: bool = False
+    open_squelch: bool = False
 
 
 CLEAN = Path()
+LIMITED = Path(limited=True)
+OPEN_SQUELCH = Path(open_squelch=True)
 
 
 class Paging:
@@ -130,8 +134,12 @@ def trials(mode, snr, count, path=CLEAN, seed=1):
         signal = mode.signal(message, path, rng)
         signal = signal * (NOISE_RMS * 10 ** (snr / 20) / signal.std()) * (-1 if path.inverted else 1)
         peak = np.abs(signal).max()
-        audio = np.pad(signal, rng.integers(0.2 * RATE, 0.3 * RATE, 2))
-        audio += NOISE_RMS * rng.standard_normal(len(audio), np.float32)
+        margins = rng.integers(0.2 * RATE, 0.3 * RATE, 2)
+        # An FM receiver hisses until a carrier quiets it.
+        hiss = np.pad(np.ones(len(signal)), margins, constant_values=3 if path.open_squelch else 1)
+        audio = np.pad(signal, margins) + NOISE_RMS * hiss * rng.standard_normal(len(hiss), np.float32)
+        if path.limited:
+            audio = peak * np.sign(audio)
         if path.clipped:
             audio = audio.clip(-peak / 3, peak / 3)
         yield message, from_pcm(to_pcm(audio + path.offset * peak))
