@@ -3,8 +3,9 @@
 import asyncio
 import logging
 import threading
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
@@ -84,10 +85,16 @@ class Transmitter:
                 async with self._air:
                     if still_wanted and not await still_wanted():
                         return False
-                    await self._transmit(audio, limit=min(seconds + _OVERRUN, self._time_limit))
+                    limit = min(seconds + _OVERRUN, self._time_limit)
+                    await self._while_keyed(partial(self._port.play, audio), limit)
                     return True
         finally:
             self._urgent_senders -= urgent
+
+    async def stream(self, pieces: AsyncIterator[Samples], time_limit: float) -> None:
+        """Stay keyed while live audio keeps coming. Raises `PortDown` or `TimeLimit`."""
+        async with self._air:
+            await self._while_keyed(partial(self._port.stream, pieces), time_limit + _OVERRUN)
 
     @property
     def _busy(self) -> bool:
@@ -109,13 +116,13 @@ class Transmitter:
             await asyncio.sleep(_POLL)
             waited += 0 if self._urgent_senders else _POLL
 
-    async def _transmit(self, audio: Samples, limit: float) -> None:
+    async def _while_keyed(self, play: Callable[[], Awaitable[None]], limit: float) -> None:
         if not self._port.connected:
             raise PortDown(f"{self._port.name} is down.")
         try:
             with self._keyed(limit):
                 async with asyncio.timeout(limit):
-                    await self._port.play(audio)
+                    await play()
         except TimeoutError:
             raise TimeLimit(
                 f"The transmission on {self._port.name} was cut off after {limit:.1f} s."
