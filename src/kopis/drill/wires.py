@@ -20,7 +20,9 @@ class Listener:
     async def serve(
         self, meet: Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
     ) -> None:
-        """Until it is cancelled, which also ends every connection."""
+        """Until it is cancelled, which also ends every connection. It can then be served again."""
+        if self._socket.fileno() < 0:
+            self._socket = loopback_socket(self.port)
         async with asyncio.TaskGroup() as group:
 
             async def visit(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:

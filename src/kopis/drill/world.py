@@ -95,9 +95,9 @@ def current() -> World:
     return _running
 
 
-def loopback_socket() -> socket.socket:
-    """Listening, on a free port."""
-    listener = socket.create_server(("127.0.0.1", 0))
+def loopback_socket(port: int = 0) -> socket.socket:
+    """Listening, on a free port unless one is given."""
+    listener = socket.create_server(("127.0.0.1", port))
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
 

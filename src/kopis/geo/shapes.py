@@ -33,6 +33,11 @@ def read_area(geometry: object) -> BaseGeometry:
     return area
 
 
+def crosses_itself(geometry: object) -> bool:
+    """Whether `read_area`, which must have accepted it, had to repair it."""
+    return not shapely.from_geojson(json.dumps(geometry)).is_valid
+
+
 def approximate_borders(
     points: Sequence[tuple[float, float]], codes: Sequence[str]
 ) -> dict[str, BaseGeometry]:

@@ -128,6 +128,10 @@ class Choice(Kind):
         self._names = {value: [own] if isinstance(own, str) else list(own) for value, own in names.items()}
         self._values = {key(name): value for value, own in self._names.items() for name in (*own, str(value))}
 
+    @property
+    def values(self) -> list[Any]:
+        return list(self._names)
+
     def read(self, text: str) -> Any:
         try:
             return self._values[key(text)]

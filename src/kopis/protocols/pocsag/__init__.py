@@ -2,7 +2,17 @@
 
 from kopis.protocols.pocsag._decoder import Decoder, Reception
 from kopis.protocols.pocsag._encoder import air_time, encode
-from kopis.protocols.pocsag._page import Function, InvalidPage, Page
+from kopis.protocols.pocsag._page import RESERVED_ADDRESSES, Function, InvalidPage, Page
 from kopis.protocols.pocsag._text import transliterate
 
-__all__ = ["Decoder", "Function", "InvalidPage", "Page", "Reception", "air_time", "encode", "transliterate"]
+__all__ = [
+    "RESERVED_ADDRESSES",
+    "Decoder",
+    "Function",
+    "InvalidPage",
+    "Page",
+    "Reception",
+    "air_time",
+    "encode",
+    "transliterate",
+]
