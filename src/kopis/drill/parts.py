@@ -1,10 +1,12 @@
 """What the drill's world is made of."""
 
 from kopis.drill.phones.network import MobileNetwork
+from kopis.drill.radio.network import RadioNetwork
 from kopis.drill.world import Part
 
 PARTS: list[type[Part]] = [
     MobileNetwork,
+    RadioNetwork,
 ]
 
 APPS = list(dict.fromkeys(["kopis.drill", *(part.__module__.rpartition(".")[0] for part in PARTS)]))

@@ -1,105 +1,154 @@
+from collections.abc import Iterable
 from datetime import timedelta
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.callout.models import CallOut
-from kopis.centre.core import alarms, database, deadlines, journal, live
+from kopis.centre.callout import alerts
+from kopis.centre.callout.means import means_of, plan_of
+from kopis.centre.callout.models import Alert, CallOut, Member
+from kopis.centre.core import alarms, deadlines, journal, live
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
+from kopis.centre.core.rights import require
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Assignment, Incident, Unit
 from kopis.centre.radio import actions as radio
-from kopis.centre.radio.models import AlarmReceiver, ToneCall
-from kopis.protocols import ars
 
-CONFIRMATION_SECONDS = Parameter(
-    "callout.confirmation_seconds",
-    gettext_lazy("Seconds to wait for a unit to confirm its alarm"),
-    10,
-    (2, 120),
-    True,
-)
-TRIES = Parameter("callout.tries", gettext_lazy("How many times a unit's alarm is sent"), 3, (1, 10), True)
-_FRESH_FOR = timedelta(seconds=30)
+_TURNOUT_MINUTES: dict[str, Parameter[int]] = {
+    Unit.Kind.PROFESSIONAL: Parameter(
+        "callout.professional_minutes",
+        gettext_lazy("Minutes for a professional unit to turn out"),
+        2,
+        (1, 60),
+        True,
+    ),
+    Unit.Kind.VOLUNTEER: Parameter(
+        "callout.volunteer_minutes",
+        gettext_lazy("Minutes for a volunteer unit to turn out"),
+        10,
+        (1, 60),
+        True,
+    ),
+}
 
 
 @transaction.atomic
-def call_out(unit: Unit, incident: Incident, alerting: ars.Alerting, by: User) -> CallOut:
-    """A second click while the first alarm is awaited sends nothing more."""
-    database.take_turn("callout")
-    assignment = incidents.assign(unit, incident, by)
-    if awaited := assignment.call_outs.filter(state__in=CallOut.AWAITED).first():
-        return awaited
-    if not (receiver := AlarmReceiver.objects.filter(unit=unit).first()):
-        raise Refused(_("{unit} has no alarm receiver in the register.").format(unit=unit))
-    call = radio.queue_call(ars.alarm_sequence(receiver.address, alerting), unit.region, _FRESH_FOR)
-    out = CallOut.objects.create(assignment=assignment, call=call)
-    _overdue.set(out.pk, call.expires_at)
-    _move(out, CallOut.State.QUEUED, "callout.ordered", by)
-    return out
+def call_out(units: Iterable[Unit], incident: Incident, by: User) -> list[CallOut]:
+    """Alerts each by its own means. One that is already called to this incident is not alerted again."""
+    radio.take_turn()
+    if not (assignments := [incidents.assign(unit, incident, by) for unit in units]):
+        raise Refused(_("Choose at least one unit."))
+    return [CallOut.objects.filter(assignment=each).first() or _start(each, by) for each in assignments]
+
+
+@transaction.atomic
+def alert_again(assignment: Assignment, by: User) -> None:
+    """By those means that are no longer being tried."""
+    call = _hold(assignment, by)
+    busy = {alert.means for alert in call.alerts.exclude(wait_until=None)}
+    if idle := [means for means in means_of(call.unit) if means not in busy]:
+        journal.record("callout.again", by, assignment.incident, unit=call.unit.name)
+    for means in idle:
+        for earlier in call.alerts.filter(means=means):
+            alerts.stop(earlier, withdraw=False)
+        alerts.start(call, means, by)
+
+
+@transaction.atomic
+def confirm(assignment: Assignment, by: User) -> None:
+    """The dispatcher has reached the unit another way. It must still turn out in time."""
+    call = _hold(assignment, by)
+    if not call.reached_at:
+        call.reached_at = timezone.now()
+        call.save(update_fields=["reached_at"])
+        journal.record("callout.reached", by, assignment.incident, unit=call.unit.name)
+    for alert in call.alerts.all():
+        alerts.stop(alert, withdraw=False)
+    live.publish("units")
 
 
 @transaction.atomic
 def release(assignment: Assignment, by: User) -> None:
     """An alarm that has not left yet never will."""
-    database.take_turn("callout")
+    radio.take_turn()
     incidents.release(assignment, by)
-    for out in assignment.call_outs.filter(state__in=CallOut.AWAITED):
-        _finish(out, CallOut.State.CANCELLED, "callout.cancelled")
+    for call in _not_turned_out().filter(assignment=assignment):
+        _end(call, withdraw=True)
 
 
-def note_sent(call: ToneCall) -> None:
-    for out in _awaited().filter(call=call):
-        _overdue.start(out.pk, CONFIRMATION_SECONDS.get(call.region))
-        _move(out, CallOut.State.SENT, "callout.sent")
-
-
-def note_confirmed(unit: Unit) -> None:
-    """Also after the last try has been given up on."""
-    database.take_turn("callout")
-    open_to_it = [*CallOut.AWAITED, CallOut.State.UNANSWERED]
-    for out in CallOut.objects.filter(
-        assignment__unit=unit, assignment__released_at=None, state__in=open_to_it
-    ):
-        _finish(out, CallOut.State.CONFIRMED, "callout.confirmed")
-
-
-@deadlines.timer("callout.overdue")
-def _overdue(call_out_id: int) -> None:
-    for out in _awaited().filter(pk=call_out_id):
-        region = out.call.region
-        if out.state == CallOut.State.QUEUED:
-            _give_up(out, CallOut.State.NOT_SENT, "callout.not_sent")
-        elif out.tries >= TRIES.get(region):
-            _give_up(out, CallOut.State.UNANSWERED, "callout.unanswered")
-        else:
-            out.call, out.tries = radio.queue_call(out.call.tones, region, _FRESH_FOR), out.tries + 1
-            _overdue.set(out.pk, out.call.expires_at)
-            _move(out, CallOut.State.QUEUED, "callout.repeated")
-
-
-def _awaited() -> QuerySet[CallOut]:
-    database.take_turn("callout")
-    return CallOut.objects.filter(state__in=CallOut.AWAITED)
-
-
-def _give_up(out: CallOut, state: CallOut.State, kind: str) -> None:
-    _finish(out, state, kind)
-    alarms.notify(kind, out.pk, region=out.call.region, unit=out.assignment.unit.name)
-
-
-def _finish(out: CallOut, state: CallOut.State, kind: str) -> None:
-    radio.withdraw(out.call)
-    _overdue.cancel(out.pk)
-    _move(out, state, kind)
-
-
-def _move(out: CallOut, state: CallOut.State, kind: str, by: User | None = None) -> None:
-    out.state = state
-    out.save()
-    journal.record(kind, by, out.assignment.incident, unit=out.assignment.unit.name, tones=out.call.tones)
+@transaction.atomic
+def remove_member(member: Member, by: User) -> None:
+    require(by, "unit.manage", member.unit.territory)
+    journal.record(
+        "callout.member_removed", by, member.unit, unit=member.unit.name, personal={"name": member.name}
+    )
+    member.delete()
     live.publish("units")
+
+
+def note_call_changed(unit: Unit) -> None:
+    current = Alert.objects.filter(call_out__assignment__unit=unit, call_out__assignment__released_at=None)
+    for alert in current:
+        alerts.review(alert)
+
+
+def note_moved(unit: Unit) -> None:
+    """A unit that is on its way has heard its alarm, even if the confirmation was lost."""
+    calls = CallOut.objects.filter(assignment__unit=unit).order_by("-id")
+    if not (call := calls.first()) or call.turned_out_at:
+        return
+    if is_assigned := call.assignment.released_at is None:
+        call.turned_out_at = timezone.now()
+        call.save(update_fields=["turned_out_at"])
+    _end(call, withdraw=not is_assigned)
+
+
+def _start(assignment: Assignment, by: User) -> CallOut:
+    unit = assignment.unit
+    minutes = plan_of(unit).turnout_minutes or _TURNOUT_MINUTES[unit.kind].get(unit.region)
+    due_at = timezone.now() + timedelta(minutes=minutes)
+    call = CallOut.objects.create(assignment=assignment, author=by, turn_out_by=due_at)
+    journal.record("callout.ordered", by, assignment.incident, unit=unit.name)
+    _late.set(call.pk, due_at)
+    if not (all_means := means_of(unit)):
+        journal.record("callout.no_means", None, assignment.incident, unit=unit.name)
+        alarms.notify("callout.no_means", call.pk, region=unit.region, unit=unit.name)
+    for means in all_means:
+        alerts.start(call, means, by)
+    return call
+
+
+def _hold(assignment: Assignment, by: User) -> CallOut:
+    radio.take_turn()
+    incidents.hold_open(assignment.incident, "unit.call_out", by)
+    if not (call := _not_turned_out().filter(assignment=assignment, assignment__released_at=None).first()):
+        raise Refused(_("{unit} is no longer being called out.").format(unit=assignment.unit))
+    return call
+
+
+def _not_turned_out() -> QuerySet[CallOut]:
+    return CallOut.objects.filter(turned_out_at=None)
+
+
+def _end(call: CallOut, *, withdraw: bool) -> None:
+    _late.cancel(call.pk)
+    alarms.clear("callout.late", call.pk)
+    alarms.clear("callout.no_means", call.pk)
+    for alert in call.alerts.all():
+        alerts.stop(alert, withdraw=withdraw)
+
+
+@deadlines.timer("callout.late")
+def _late(call_out_id: int) -> None:
+    radio.take_turn()
+    for call in _not_turned_out().filter(pk=call_out_id, assignment__released_at=None):
+        call.is_late = True
+        call.save(update_fields=["is_late"])
+        journal.record("callout.late", None, call.assignment.incident, unit=call.unit.name)
+        alarms.notify("callout.late", call.pk, region=call.unit.region, unit=call.unit.name)
+        live.publish("units")

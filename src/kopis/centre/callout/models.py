@@ -2,32 +2,97 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.incidents.models import Assignment
-from kopis.centre.radio.models import ToneCall
+from kopis.centre.core.models import User
+from kopis.centre.incidents.models import Assignment, Unit
+
+
+class Means(models.TextChoices):
+    TONES_SIREN = "tones-siren", _("tones with siren")
+    TONES_PAGER = "tones-pager", _("tones with pager")
+    STATION_CALL = "station-call", _("call to the station")
+    FIRE_ALARM = "fire-alarm", _("fire alarm signal")
+    PAGE = "page", _("POCSAG page")
+    SMS = "sms", _("SMS to members")
+
+
+class AlertPlan(models.Model):
+    """How a unit is alerted, and how long it may take to turn out. Either may be left to the defaults."""
+
+    unit = models.OneToOneField(Unit, models.CASCADE, related_name="alert_plan")
+    means = models.JSONField(default=list)
+    turnout_minutes = models.FloatField(null=True)
+
+    def __str__(self) -> str:
+        return str(self.unit)
+
+
+class Member(models.Model):
+    unit = models.ForeignKey(Unit, models.CASCADE, related_name="members")
+    name = models.CharField(max_length=100)
+    phone = models.CharField(max_length=20)
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["unit", "phone"], name="one_member")]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class CallOut(models.Model):
-    """One alerting of a unit, repeated until it is confirmed or the tries run out."""
+    """A unit's way from being called to turning out."""
 
-    class State(models.TextChoices):
-        QUEUED = "queued", _("waiting for the transmitter")
-        SENT = "sent", _("alarm sent")
-        CONFIRMED = "confirmed", _("alarm confirmed")
-        UNANSWERED = "unanswered", _("no confirmation")
-        NOT_SENT = "not-sent", _("alarm not sent")
-        CANCELLED = "cancelled", _("cancelled")
-
-    AWAITED = (State.QUEUED, State.SENT)
-
-    assignment = models.ForeignKey(Assignment, models.PROTECT, related_name="call_outs")
-    state = models.CharField(max_length=12, choices=State, default=State.QUEUED)
-    tries = models.PositiveSmallIntegerField(default=1)
-    call = models.OneToOneField(ToneCall, models.PROTECT, related_name="+")
+    assignment = models.OneToOneField(Assignment, models.PROTECT, related_name="call_out")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
     started_at = models.DateTimeField(default=timezone.now)
+    turn_out_by = models.DateTimeField()
+    reached_at = models.DateTimeField(null=True, help_text="by the dispatcher, another way")
+    turned_out_at = models.DateTimeField(null=True)
+    is_late = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return str(self.assignment)
 
     @property
+    def unit(self) -> Unit:
+        return self.assignment.unit
+
+    @property
+    def latest_alerts(self) -> list["Alert"]:
+        return list({alert.means: alert for alert in self.alerts.all()}.values())
+
+
+class Alert(models.Model):
+    """The alerting by one means, repeated until it is confirmed or the tries run out."""
+
+    class State(models.TextChoices):
+        QUEUED = "queued", _("waiting to be sent")
+        SENT = "sent", _("sent")
+        CONFIRMED = "confirmed", _("confirmed")
+        SOUNDED = "sounded", _("sounded")
+        DELIVERED = "delivered", _("delivered")
+        UNANSWERED = "unanswered", _("no confirmation")
+        NOT_SENT = "not-sent", _("NOT SENT")
+        CANCELLED = "cancelled", _("cancelled")
+
+    ARRIVED = (State.CONFIRMED, State.SOUNDED, State.DELIVERED)
+    FAILED = (State.UNANSWERED, State.NOT_SENT)
+
+    call_out = models.ForeignKey(CallOut, models.PROTECT, related_name="alerts")
+    means = models.CharField(max_length=12, choices=Means)
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
+    tries = models.PositiveSmallIntegerField(default=0)
+    # The rows that carry it, in the app of its means, over all tries.
+    carriers = models.JSONField(default=list)
+    wait_until = models.DateTimeField(null=True, help_text="empty once nothing more is awaited")
+    cause = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.get_means_display()
+
+    @property
     def has_failed(self) -> bool:
-        return self.state in (self.State.UNANSWERED, self.State.NOT_SENT)
+        return self.state in self.FAILED

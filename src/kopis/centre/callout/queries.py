@@ -1,18 +1,45 @@
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+
+from kopis.centre.callout.means import means_of
+from kopis.centre.callout.models import Means
 from kopis.centre.core.models import User
-from kopis.centre.incidents.models import Incident, Unit
+from kopis.centre.incidents.models import Assignment, Incident, Unit
 from kopis.geo.distance import kilometres
+from kopis.geo.gazetteer import folded
+
+_AVAILABLE = (Unit.Status.READY, Unit.Status.AT_BASE, Unit.Status.RETURNING)
 
 
-def nearest_ready(incident: Incident, user: User) -> list[tuple[Unit, float | None]]:
-    """The units that can be called out, with their distance as the crow flies if the place is known."""
-    units = list(
-        Unit.objects.within(user)
-        .filter(status=Unit.Status.READY)
-        .exclude(alarm_receiver=None)
-        .order_by("name")
+@dataclass(frozen=True, slots=True)
+class Suggestion:
+    """The distance is from the unit's base, as the crow flies."""
+
+    unit: Unit
+    kilometres: float | None
+    means: list[Means]
+
+
+def nearest(incident: Incident, user: User, most: int, name: str = "") -> list[Suggestion]:
+    """The available units whose name holds `name`. Without a position they go by name."""
+    own = incident.assignments.filter(released_at=None).values("unit")
+    available = Unit.objects.within(user).filter(status__in=_AVAILABLE).exclude(pk__in=own).order_by("name")
+    rows = available.values_list("pk", "latitude", "longitude", "name")
+    if not (found := [row for row in rows if not name or folded(name) in folded(row[3])]):
+        return []
+    keys, latitudes, longitudes, _names = zip(*found, strict=True)
+    ranked: list[tuple[int, float | None]] = [(key, None) for key in keys[:most]]
+    if incident.position:
+        distances = kilometres(*incident.position, latitudes, longitudes)
+        ranked = [(keys[place], float(distances[place])) for place in distances.argsort(kind="stable")[:most]]
+    units = Unit.objects.select_related("alert_plan", "entry__station").in_bulk([key for key, _ in ranked])
+    return [Suggestion(units[key], distance, means_of(units[key])) for key, distance in ranked]
+
+
+def assignments_of(incident: Incident) -> QuerySet[Assignment]:
+    return (
+        incident.assignments.select_related("unit", "call_out")
+        .prefetch_related("call_out__alerts")
+        .order_by("id")
     )
-    if incident.latitude is None or incident.longitude is None:
-        return [(unit, None) for unit in units]
-    latitudes, longitudes = [unit.latitude for unit in units], [unit.longitude for unit in units]
-    distances = kilometres(incident.latitude, incident.longitude, latitudes, longitudes)
-    return [(units[place], float(distances[place])) for place in distances.argsort()]

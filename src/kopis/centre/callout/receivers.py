@@ -6,12 +6,12 @@ from kopis.centre.radio import signals
 from kopis.centre.radio.models import ToneCall
 
 
-@receiver(signals.call_sent)
-def _call_sent(call: ToneCall, **_: object) -> None:
-    actions.note_sent(call)
+@receiver(signals.call_changed)
+def _call_changed(call: ToneCall, **_: object) -> None:
+    if call.is_alarm and call.unit:
+        actions.note_call_changed(call.unit)
 
 
-@receiver([signals.alarm_confirmed, signals.unit_turned_out])
-def _unit_answered(unit: Unit, **_: object) -> None:
-    """A unit that is on its way has heard its alarm, even if the confirmation was lost."""
-    actions.note_confirmed(unit)
+@receiver(signals.unit_moved)
+def _unit_moved(unit: Unit, **_: object) -> None:
+    actions.note_moved(unit)

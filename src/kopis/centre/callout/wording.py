@@ -1,11 +1,27 @@
 from django.utils.translation import gettext_lazy as _
 
+from kopis.centre.callout.models import Alert, Means
 from kopis.centre.core import phrases
 
+_LABELS: dict[str, phrases.Wording] = {
+    "means": phrases.label_in(Means),
+    "state": phrases.label_in(Alert.State),
+    "detail": lambda detail: f" {detail}" if detail else "",
+}
+
 phrases.add("callout.ordered", _("{unit} called out"))
-phrases.add("callout.sent", _("Alarm tones {tones} sent to {unit}"))
-phrases.add("callout.repeated", _("{unit} has not confirmed; the alarm is repeated"))
-phrases.add("callout.confirmed", _("{unit} confirmed the alarm"))
-phrases.add("callout.unanswered", _("{unit} did not confirm the alarm. Reach them another way."))
-phrases.add("callout.not_sent", _("The alarm for {unit} was NOT sent. Reach them another way."))
-phrases.add("callout.cancelled", _("The alarm for {unit} was cancelled"))
+phrases.add("callout.again", _("{unit} alerted again"))
+phrases.add("callout.sent", _("Alarm sent to {unit} ({means}{detail})"), **_LABELS)
+phrases.add("callout.repeated", _("{unit} has not confirmed; the alarm is repeated ({means})"), **_LABELS)
+phrases.add("callout.arrived", _("Alarm for {unit}: {state} ({means})"), **_LABELS)
+phrases.add("callout.reached", _("{unit} reached by the dispatcher"))
+phrases.add(
+    "callout.unanswered", _("{unit} did not confirm the alarm ({means}). Reach them another way."), **_LABELS
+)
+phrases.add(
+    "callout.not_sent", _("The alarm for {unit} was NOT sent ({means}). Reach them another way."), **_LABELS
+)
+phrases.add("callout.no_means", _("{unit} has no means of alerting in the register. Reach them another way."))
+phrases.add("callout.cancelled", _("The alarm for {unit} was cancelled ({means})"), **_LABELS)
+phrases.add("callout.late", _("{unit} has not turned out in time."))
+phrases.add("callout.member_removed", _("{name} removed from the members of {unit}"))

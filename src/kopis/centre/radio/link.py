@@ -1,50 +1,151 @@
-"""The radios at the centre: each listens to its channel, and a region's first also sends its calls."""
+"""The radios at the centre. Decoding waits neither for the database nor for the disk."""
 
 import asyncio
+import logging
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+
+from django.db import InterfaceError, OperationalError
+from django.utils import timezone
 
 from kopis.centre.config import Config, RadioLink
 from kopis.centre.core import air, database, links
 from kopis.centre.core.models import Parcel
 from kopis.centre.core.subjects import key_of
-from kopis.centre.core.workers import Worker, keep_running
+from kopis.centre.core.workers import POLL_SECONDS, Worker, keep_running
 from kopis.centre.radio import actions
-from kopis.centre.radio.models import route_of
-from kopis.protocols import selcall
+from kopis.centre.radio.actions import calls, recordings
+from kopis.centre.radio.channels import channels_of, route_of
+from kopis.centre.radio.squelch import Clip, Squelch
+from kopis.ports.transmitter import ChannelBusy
+from kopis.protocols import ars, selcall
+
+log = logging.getLogger(__name__)
+
+_PAIR_WITHIN_SECONDS = 1.0  # from the start of the first five tones to that of the second
+_MOST_SEQUENCES = 10_000
+_MOST_CLIPS = 20
 
 
 def workers(config: Config) -> list[Worker]:
-    first = {link.region: link for link in reversed(config.radio)}
-    channels = [_Channel(link, sends=first[link.region] is link) for link in config.radio]
-    return [Worker(channel.health.name, channel.keep) for channel in channels]
+    channels = [_Channel(name, link) for name, link in channels_of(config).items()]
+    return [Worker("radio channels", _open), *(worker for channel in channels for worker in channel.workers)]
+
+
+async def _open() -> None:
+    await database.call(actions.open_channels)
+    await asyncio.Future()
+
+
+class _Backlog:
+    """Writes that wait, in order, for as long as the database is away or full."""
+
+    def __init__(self, most: int) -> None:
+        self._writes: asyncio.Queue[Callable[[], object]] = asyncio.Queue(most)
+
+    def add(self, write: Callable[[], object]) -> None:
+        if self._writes.full():
+            log.error("the radio's oldest unwritten record is lost: the database has been away too long")
+            self._writes.get_nowait()
+        self._writes.put_nowait(write)
+
+    async def keep(self) -> None:
+        while True:
+            write = await self._writes.get()
+            while not await self._try(write):  # noqa: ASYNC110
+                await asyncio.sleep(POLL_SECONDS)
+
+    async def finish(self) -> None:
+        while not self._writes.empty() and await self._try(self._writes.get_nowait()):
+            pass
+
+    @staticmethod
+    async def _try(write: Callable[[], object]) -> bool:
+        with suppress(OperationalError, InterfaceError):
+            await database.call(write)
+            return True
+        return False
 
 
 class _Channel:
-    def __init__(self, link: RadioLink, *, sends: bool) -> None:
-        self.health = links.watch(f"Radio {link.region}", link.region)
-        self._link = link
-        self._sends = sends
+    def __init__(self, name: str, link: RadioLink) -> None:
+        self._name, self._link = name, link
+        self._health = links.watch(f"Radio {name}", link.region)
         self._standard = selcall.Standard(link.standard)
+        self._squelch = Squelch(link.traffic_level)
+        self._sequences, self._clips = _Backlog(_MOST_SEQUENCES), _Backlog(_MOST_CLIPS)
+        self.workers = [
+            Worker(self._health.name, self._keep),
+            Worker(f"{self._health.name} log", self._sequences.keep),
+            Worker(f"{self._health.name} recorder", self._clips.keep),
+        ]
 
-    async def keep(self) -> None:
-        async with air.station(self._link, self.health) as station, asyncio.TaskGroup() as group:
-            group.create_task(self._listen(station))
-            if self._sends:
-                courier = partial(station.carry, route_of(self._link.region), partial(self._send, station))
-                group.create_task(keep_running(Worker(f"{self.health.name} out", courier)))
+    async def _keep(self) -> None:
+        try:
+            async with air.station(self._link, self._health) as station, asyncio.TaskGroup() as group:
+                group.create_task(self._listen(station))
+                group.create_task(self._end_clips())
+                for is_alarm in (True, False) if self._link.transmit else ():
+                    route = route_of(self._name, is_alarm=is_alarm)
+                    courier = partial(station.carry, route, partial(self._send, station))
+                    group.create_task(keep_running(Worker(route, courier)))
+        finally:
+            self._take_clips(self._squelch.close())
+            await self._sequences.finish()
+            await self._clips.finish()
 
     async def _listen(self, station: air.Station) -> None:
-        decoder = selcall.Decoder(self._standard)
+        decoder = selcall.Decoder(self._standard, tone_c=self._link.tone_c)
+        last: selcall.Call | None = None
         async for samples in station.port.listen():
-            self.health.alive()
+            self._health.alive()
+            now = timezone.now()
             for call in decoder.feed(samples):
-                await database.call(actions.hear, call.code, self._link.region)
+                pair = last and _as_pair(last, call)
+                self._sequences.add(
+                    partial(actions.hear, pair or call.code, self._link.region, self._name, now)
+                )
+                last = None if pair else call
+            self._take_clips(self._squelch.feed(samples, now))
+
+    async def _end_clips(self) -> None:
+        while True:
+            await asyncio.sleep(POLL_SECONDS)
+            self._take_clips(self._squelch.tick(timezone.now()))
+
+    def _take_clips(self, clips: list[Clip]) -> None:
+        for clip in clips:
+            self._sequences.add(partial(actions.note_traffic, self._name))
+            self._record(clip, is_own=False)
+
+    def _record(self, clip: Clip, *, is_own: bool) -> None:
+        if self._link.record:
+            self._clips.add(partial(recordings.store, clip, self._name, self._link.region, is_own=is_own))
 
     async def _send(self, station: air.Station, parcel: Parcel) -> None:
-        async def still_wanted() -> bool:
-            return await database.call(actions.wanted_call, key_of(parcel.subject)) is not None
+        if not (call := await database.call(calls.wanted_call, key_of(parcel.subject))):
+            return
+        tones = selcall.encode(call.tones, self._standard, tone_c=self._link.tone_c)
+        keyed_at = timezone.now()
 
-        if call := await database.call(actions.wanted_call, key_of(parcel.subject)):
-            tones = selcall.encode(call.tones, self._standard)
-            if await station.transmitter.send(tones, urgent=True, still_wanted=still_wanted):
-                await database.call(actions.note_sent, call)
+        async def still_wanted() -> bool:
+            nonlocal keyed_at
+            keyed_at = timezone.now()
+            return await database.call(calls.note_keying, call.pk)
+
+        with suppress(ChannelBusy):  # the call expires, and that is reported
+            if await station.transmitter.send(tones, urgent=call.is_alarm, still_wanted=still_wanted):
+                await database.call(calls.note_sent, call.pk)
+                self._record(Clip(keyed_at, tones), is_own=True)
+
+
+def _as_pair(first: selcall.Call, second: selcall.Call) -> str | None:
+    """Two groups of five with a pause between them (article 65b). The first is logged by itself too."""
+    are_addresses = all(
+        ars.read_sequence(each.code) == ars.AddressedCall(each.code) for each in (first, second)
+    )
+    is_pair = (
+        are_addresses and first.code != second.code and second.start - first.start < _PAIR_WITHIN_SECONDS
+    )
+    return f"{first.code}-{second.code}" if is_pair else None

@@ -2,6 +2,5 @@
 
 from django.dispatch import Signal
 
-call_sent = Signal()  # with `call`, a ToneCall
-alarm_confirmed = Signal()  # with `unit`
-unit_turned_out = Signal()  # with `unit`
+call_changed = Signal()  # with `call`, a ToneCall that has been sent, answered or given up
+unit_moved = Signal()  # with `unit`, in its new status

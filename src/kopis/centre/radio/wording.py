@@ -1,22 +1,49 @@
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import phrases
-from kopis.protocols.ars import Activity
+from kopis.protocols.ars import Activity, Owner, RadioKind
+from kopis.protocols.ars.explaining import ACTIVITIES
+from kopis.words import in_language
 
-ACTIVITIES = {
-    Activity.REQUEST_TO_SPEAK: _("asks to speak"),
-    Activity.ON_THE_WAY: _("on the way"),
-    Activity.ON_SCENE: _("at the scene"),
-    Activity.CONTAINED: _("contained"),
-    Activity.EXTINGUISHED: _("extinguished"),
-    Activity.ON_PAGER: _("reachable by pager"),
-    Activity.ON_PHONE: _("reachable by phone"),
-    Activity.RETURNING: _("returning"),
-    Activity.AT_BASE: _("back at base"),
-    Activity.READY: _("ready"),
-    Activity.LOCAL: _("local use"),
-    Activity.DISTRESS: _("distress"),
+OWNERS = {
+    Owner.FIRE_SERVICE: _("fire service"),
+    Owner.MUNICIPALITY: _("municipality"),
+    Owner.COMPANY: _("company"),
+    Owner.OTHER: _("other service"),
+}
+RADIO_KINDS = {
+    RadioKind.BASE: _("base radio"),
+    RadioKind.VEHICLE: _("vehicle radio"),
+    RadioKind.HAND: _("hand radio"),
 }
 
-phrases.add("radio.added", _("Radio {code} registered for {unit}"))
+
+def said(words: object) -> str:
+    """A text or an error of `kopis.protocols`, in the reader's language."""
+    return in_language(words, get_language())
+
+
+def activity_label(activity: str) -> str:
+    return said(ACTIVITIES[Activity(activity)]) if activity else ""
+
+
+phrases.add("radio.removed", _("{name} removed from the register"))
+phrases.add("radio.reported", _("{unit}: {activity} ({call_sign})"), activity=activity_label)
 phrases.add("radio.distress", _("DISTRESS CALL from {radio}"))
+phrases.add("radio.distress_answered", _("Distress call from {radio} acknowledged"))
+phrases.add("radio.request", _("{radio} asks to speak"))
+phrases.add("radio.request_answered", _("Request of {radio} answered"))
+phrases.add("radio.call_ordered", _("Addressed call {tones} to {called}"))
+phrases.add("radio.call_not_sent", _("The call to {called} was not sent: the channel was busy or down."))
+phrases.add("radio.test_ordered", _("Test {tones} of the receiver of {called}"))
+phrases.add("radio.test_passed", _("The receiver of {called} confirmed its test"))
+phrases.add("radio.test_failed", _("The receiver of {called} did not confirm its test."))
+phrases.add(
+    "radio.silent", _("Nothing heard on the channel {channel} for {minutes} min. Make a radio check.")
+)
+phrases.add(
+    "radio.not_recording",
+    _("The channel {channel} is not being recorded ({cause}). Keep the operating log in writing."),
+)
+phrases.add("radio.recordings_purged", _("Radio recordings of {year} purged in {region}: {count}"))

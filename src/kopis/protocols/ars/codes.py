@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass
 from enum import StrEnum
 
-_CONFIRMATION_OFFSET = 25
+from kopis.protocols.ars.indexes import RadioKind
 
-
-class RadioKind(StrEnum):
-    VEHICLE = "vehicle"
-    HAND = "hand"
+# Annex 4 gives only the ranges of the answers. We read each as its address, moved into that range.
+_ALARM_ANSWER = 25
+_TEST_ANSWER = 75
+_CALL_ANSWERS = ((range(100, 200), 100), (range(300, 400), 100), (range(900, 950), 50))
 
 
 class Alerting(StrEnum):
@@ -55,10 +55,14 @@ class StatusReport:
     code: str
     status: str
 
+    @property
+    def tones(self) -> str:
+        return self.code + self.status
+
     def activities(self, kind: RadioKind | None = None) -> tuple[Activity, ...]:
         """Both meanings, where they differ and the kind of radio is not known."""
         from_vehicle, from_hand = _MEANINGS[self.status]
-        match kind or _KIND_BY_GROUP.get(self.code[2]):
+        match kind or _KIND_BY_GROUP.get(self.code[2]):  # a base radio has no table of its own
             case RadioKind.VEHICLE:
                 return (from_vehicle,)
             case RadioKind.HAND:
@@ -67,27 +71,85 @@ class StatusReport:
 
 
 @dataclass(frozen=True, slots=True)
-class Confirmation:
-    """A volunteer unit's receiver says that it has heard its alarm."""
+class Alarm:
+    """A call to a volunteer unit's receiver. Without `alerting` it is a test."""
 
     address: str
+    alerting: Alerting | None = None
+
+    @property
+    def tones(self) -> str:
+        return self.address + (self.alerting or "")
+
+    @property
+    def confirmation(self) -> str:
+        return Confirmation(self.address, of_test=self.alerting is None).tones
+
+
+@dataclass(frozen=True, slots=True)
+class Confirmation:
+    """A volunteer unit's receiver says that it has heard its alarm, or its test."""
+
+    address: str
+    of_test: bool = False
+
+    @property
+    def tones(self) -> str:
+        return (
+            f"{self.address[:3]}{int(self.address[3:]) + (_TEST_ANSWER if self.of_test else _ALARM_ANSWER)}"
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class AddressedCall:
+    """One group of five tones, or two."""
+
+    called: str
+    calling: str | None = None
+
+    @property
+    def tones(self) -> str:
+        return f"{self.called}-{self.calling}" if self.calling else self.called
+
+    @property
+    def confirmation(self) -> str:
+        return CallAnswer(self.called).tones
+
+
+@dataclass(frozen=True, slots=True)
+class CallAnswer:
+    """A radio says that it has heard the call to its code."""
+
+    code: str
+
+    @property
+    def tones(self) -> str:
+        """Empty for a radio to which the plan gives no range of answers."""
+        index = int(self.code[2:])
+        return next((f"{self.code[:2]}{index + by}" for own, by in _CALL_ANSWERS if index in own), "")
+
+
+Signal = StatusReport | Alarm | Confirmation | AddressedCall | CallAnswer
 
 
 def is_alarm_address(address: str) -> bool:
     return bool(re.fullmatch("[0-9]{2}B([01][0-9]|2[0-4])", address))
 
 
-def alarm_sequence(address: str, alerting: Alerting) -> str:
-    return address + alerting
-
-
-def confirmation_sequence(address: str) -> str:
-    return f"{address[:3]}{int(address[3:]) + _CONFIRMATION_OFFSET}"
-
-
-def read_sequence(tones: str) -> StatusReport | Confirmation | None:
+def read_sequence(tones: str) -> Signal | None:
+    """`None` for whatever is not one of the formats of article 65."""
     if re.fullmatch("[0-9]{6}", tones):
         return StatusReport(tones[:5], tones[5])
-    if re.fullmatch("[0-9]{2}B(2[5-9]|[34][0-9])", tones):
-        return Confirmation(f"{tones[:3]}{int(tones[3:]) - _CONFIRMATION_OFFSET:02}")
+    if pair := re.fullmatch("([0-9]{5})-?([0-9]{5})", tones):
+        return AddressedCall(pair[1], pair[2])
+    if re.fullmatch("[0-9]{5}", tones):
+        index = int(tones[2:])
+        answers = (CallAnswer(f"{tones[:2]}{index - by}") for own, by in _CALL_ANSWERS if index - by in own)
+        return next(answers, AddressedCall(tones))
+    if is_alarm_address(tones[:5]) and tones[5:] in ("", *Alerting):
+        return Alarm(tones[:5], Alerting(tones[5]) if tones[5:] else None)
+    if re.fullmatch("[0-9]{2}B[0-9]{2}", tones):
+        for offset in (_ALARM_ANSWER, _TEST_ANSWER):
+            if is_alarm_address(address := f"{tones[:3]}{int(tones[3:]) - offset:02}"):
+                return Confirmation(address, of_test=offset == _TEST_ANSWER)
     return None

@@ -1,0 +1,132 @@
+"""The life of one alert: sent, awaited, sent again, and at last given up aloud."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from kopis.centre.callout.means import WAYS
+from kopis.centre.callout.models import Alert, CallOut, Means
+from kopis.centre.core import alarms, deadlines, journal, live
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.models import User
+from kopis.centre.core.parameters import Parameter
+from kopis.centre.radio import actions as radio
+from kopis.errors import KopisError
+
+TRIES = Parameter("callout.tries", gettext_lazy("How many times a unit's alarm is sent"), 3, (1, 10), True)
+_LONGEST_QUEUE = timedelta(seconds=35)
+_LOOK_EVERY_SECONDS = 1
+_State = Alert.State
+
+
+def start(call_out: CallOut, means: Means, by: User) -> None:
+    _send(Alert.objects.create(call_out=call_out, means=means), by)
+
+
+def review(alert: Alert) -> None:
+    """A confirmation counts even after the alert was given up on."""
+    if alert.state in (*Alert.ARRIVED, _State.CANCELLED) or not alert.carriers:
+        return
+    way, region = WAYS[alert.means], alert.call_out.unit.region
+    progress = way.progress(alert)
+    if progress in Alert.ARRIVED:
+        _close(alert, progress, "callout.arrived")
+    elif not alert.wait_until:
+        if progress == _State.SENT and alert.state == _State.QUEUED:
+            _move(alert, progress, "callout.sent")
+    elif progress == _State.SENT and alert.state == _State.QUEUED:
+        alert.wait_until = timezone.now() + timedelta(seconds=way.patience(region))
+        _move(alert, _State.SENT, "callout.sent")
+        _look.start(alert.pk, _LOOK_EVERY_SECONDS)
+    elif progress in Alert.FAILED:
+        _fail(alert, progress, may_repeat=True)
+    elif timezone.now() < alert.wait_until:
+        _look.start(alert.pk, _LOOK_EVERY_SECONDS)
+    elif progress == _State.QUEUED:
+        _fail(alert, _State.NOT_SENT, may_repeat=False)
+    else:
+        _fail(alert, _State.UNANSWERED, may_repeat=way.repeats_when_silent)
+
+
+def stop(alert: Alert, *, withdraw: bool) -> None:
+    """Nothing more is awaited. A first try that is still on its way goes on, unless it is withdrawn."""
+    alarms.clear("callout.unanswered", alert.pk)
+    alarms.clear("callout.not_sent", alert.pk)
+    if not alert.wait_until:
+        return
+    if withdraw or alert.tries > 1:
+        WAYS[alert.means].withdraw(alert)
+    if withdraw and alert.state == _State.QUEUED:
+        _close(alert, _State.CANCELLED, "callout.cancelled")
+    else:
+        _close(alert, _State(alert.state) if alert.tries == 1 else _State.SENT)
+
+
+@deadlines.timer("callout.look")
+def _look(alert_id: int) -> None:
+    radio.take_turn()
+    for alert in Alert.objects.filter(pk=alert_id):
+        review(alert)
+
+
+def _send(alert: Alert, by: User | None) -> None:
+    """One means that fails does not hold up the others."""
+    way, unit = WAYS[alert.means], alert.call_out.unit
+    try:
+        with transaction.atomic():
+            if not way.reaches(unit):
+                raise Refused(_("The register has nothing for it."))
+            carriers = way.send(alert, by)
+    except KopisError as error:
+        alert.cause = str(error)
+        _give_up(alert, _State.NOT_SENT)
+        return
+    alert.carriers, alert.tries = alert.carriers + carriers, alert.tries + 1
+    alert.wait_until = timezone.now() + _LONGEST_QUEUE
+    _move(alert, _State.QUEUED, "callout.repeated" if alert.tries > 1 else "")
+    _look.start(alert.pk, _LOOK_EVERY_SECONDS)
+
+
+def _fail(alert: Alert, state: Alert.State, *, may_repeat: bool) -> None:
+    way = WAYS[alert.means]
+    if not way.confirms and state == _State.UNANSWERED and _another_has_arrived(alert):
+        _close(alert, _State.SENT)
+    elif may_repeat and state == _State.UNANSWERED and alert.tries < TRIES.get(alert.call_out.unit.region):
+        _send(alert, None)
+    else:
+        way.withdraw(alert)
+        _give_up(alert, state)
+
+
+def _another_has_arrived(alert: Alert) -> bool:
+    return alert.call_out.alerts.filter(state__in=Alert.ARRIVED).exists()
+
+
+def _give_up(alert: Alert, state: Alert.State) -> None:
+    kind = "callout.not_sent" if state == _State.NOT_SENT else "callout.unanswered"
+    _close(alert, state, kind)
+    unit = alert.call_out.unit
+    alarms.notify(kind, alert.pk, region=unit.region, unit=unit.name, means=alert.means)
+
+
+def _close(alert: Alert, state: Alert.State, kind: str = "") -> None:
+    alert.wait_until = None
+    _look.cancel(alert.pk)
+    if state in Alert.ARRIVED:
+        if alert.tries > 1:
+            WAYS[alert.means].withdraw(alert)
+        alarms.clear("callout.unanswered", alert.pk)
+    _move(alert, state, kind)
+
+
+def _move(alert: Alert, state: Alert.State, kind: str) -> None:
+    alert.state = state
+    alert.save()
+    if kind:
+        assignment = alert.call_out.assignment
+        facts = {"unit": assignment.unit.name, "means": alert.means, "state": state}
+        journal.record(kind, None, assignment.incident, detail=WAYS[alert.means].detail(alert), **facts)
+    live.publish("units")

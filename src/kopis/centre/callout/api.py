@@ -1,0 +1,71 @@
+from datetime import datetime
+
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from ninja import Field, Router, Schema
+
+from kopis.centre.callout import actions, queries
+from kopis.centre.callout.models import CallOut
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.rest import ApiRequest, Bearer, paged
+from kopis.centre.incidents.models import Unit
+from kopis.centre.incidents.queries import visible_to
+
+router = Router(tags=["call-out"])
+
+
+class CallOutIn(Schema):
+    units: list[int] = Field(min_length=1, max_length=100)
+
+
+class AlertOut(Schema):
+    means: str
+    state: str
+    tries: int
+
+
+class CallOutOut(Schema):
+    unit_id: int = Field(alias="unit.id")
+    unit_name: str = Field(alias="unit.name")
+    started_at: datetime
+    turn_out_by: datetime
+    turned_out_at: datetime | None
+    released_at: datetime | None = Field(alias="assignment.released_at")
+    is_late: bool
+    alerts: list[AlertOut]
+
+
+class SuggestionOut(Schema):
+    unit_id: int = Field(alias="unit.id")
+    unit_name: str = Field(alias="unit.name")
+    status: str = Field(alias="unit.status")
+    kilometres: float | None
+    means: list[str]
+
+
+@router.get(
+    "/incidents/{int:incident_id}/nearest-units", response=list[SuggestionOut], auth=Bearer("unit.call_out")
+)
+@paged
+def list_nearest(request: ApiRequest, incident_id: int) -> list[queries.Suggestion]:
+    """The twenty nearest that are available, as the crow flies."""
+    return queries.nearest(get_object_or_404(visible_to(request.auth), pk=incident_id), request.auth, 20)
+
+
+@router.get("/incidents/{int:incident_id}/call-outs", response=list[CallOutOut], auth=Bearer("incident.view"))
+@paged
+def list_call_outs(request: ApiRequest, incident_id: int) -> list[CallOut]:
+    incident = get_object_or_404(visible_to(request.auth), pk=incident_id)
+    return list(CallOut.objects.filter(assignment__incident=incident).order_by("id"))
+
+
+@router.post(
+    "/incidents/{int:incident_id}/call-outs", response=list[CallOutOut], auth=Bearer("unit.call_out")
+)
+def call_out(request: ApiRequest, incident_id: int, body: CallOutIn) -> list[CallOut]:
+    """All the units or none. Repeating the request alerts nobody twice."""
+    incident = get_object_or_404(visible_to(request.auth), pk=incident_id)
+    units = list(Unit.objects.filter(pk__in=body.units).order_by("id"))
+    if len(units) < len(set(body.units)):
+        raise Refused(_("One of these units is not in the register."))
+    return actions.call_out(units, incident, request.auth)

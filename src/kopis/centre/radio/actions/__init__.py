@@ -1,0 +1,21 @@
+"""Article numbers are those of "Řád analogové rádiové sítě HZS ČR a součinnosti v IZS"."""
+
+from kopis.centre.radio.actions.calls import call_radio, check_receiver, queue_call, withdraw
+from kopis.centre.radio.actions.channels import note_traffic, open_channels
+from kopis.centre.radio.actions.hearing import answer, enter_status, hear
+from kopis.centre.radio.actions.moving import set_unit
+from kopis.centre.radio.actions.turn import take_turn
+
+__all__ = [
+    "answer",
+    "call_radio",
+    "check_receiver",
+    "enter_status",
+    "hear",
+    "note_traffic",
+    "open_channels",
+    "queue_call",
+    "set_unit",
+    "take_turn",
+    "withdraw",
+]

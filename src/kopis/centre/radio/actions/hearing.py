@@ -1,0 +1,138 @@
+"""What is heard, and what follows from it (articles 65 to 70, and 81)."""
+
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from kopis.centre.core import journal, live
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.models import User
+from kopis.centre.core.parameters import Parameter
+from kopis.centre.core.rights import require
+from kopis.centre.radio import queries
+from kopis.centre.radio.actions import calls, moving
+from kopis.centre.radio.actions.turn import take_turn
+from kopis.centre.radio.models import Heard, Radio, Summons
+from kopis.protocols import ars
+
+REPEAT_SECONDS = Parameter(
+    "radio.repeat_seconds",
+    gettext_lazy("Seconds within which a radio's repeated status counts once"),
+    15,
+    (0, 120),
+    True,
+)
+
+
+@transaction.atomic
+def hear(tones: str, region: str, channel: str = "", at: datetime | None = None) -> Heard:
+    """Every sequence is logged. One that is unknown changes nothing."""
+    take_turn()
+    heard = Heard(tones=tones[:40], region=region, channel=channel, at=at or timezone.now())
+    match ars.read_sequence(tones):
+        case ars.StatusReport(code, status):
+            radio = _name(heard, code)
+            heard.status = status
+            heard.is_repeat = _is_repeat(heard)
+            heard.save()
+            if not heard.is_repeat:
+                _take_status(heard, radio)
+        case ars.AddressedCall(called, calling):
+            _name(heard, calling or called)
+            heard.save()
+            if calling and called == calls.own_code(region):
+                _summon(heard, is_distress=False)
+        case ars.CallAnswer(code):
+            _name(heard, code)
+            heard.save()
+            calls.note_answer(tones)
+        case ars.Alarm(address) | ars.Confirmation(address):
+            heard.unit = queries.unit_at(address)
+            heard.save()
+            calls.note_answer(tones)
+        case _:
+            heard.save()
+    live.publish("radio")
+    return heard
+
+
+@transaction.atomic
+def enter_status(radio: Radio, status: str, by: User) -> Heard:
+    """For a report that came by voice or by phone."""
+    require(by, "radio.operate", radio.territory)
+    if status not in tuple("0123456789"):
+        raise Refused(_("A status is one digit."))
+    take_turn()
+    radio.refresh_from_db()
+    heard = Heard.objects.create(
+        at=timezone.now(),
+        region=radio.region,
+        code=radio.code,
+        status=status,
+        call_sign=radio.call_sign,
+        radio_kind=radio.kind,
+        unit=radio.unit,
+        entered_by=by,
+    )
+    _take_status(heard, radio)
+    live.publish("radio")
+    return heard
+
+
+@transaction.atomic
+def answer(summons: Summons, by: User) -> None:
+    """The first dispatcher's answer stands, and frees all the others."""
+    require(by, "radio.operate", summons.territory)
+    take_turn()
+    unanswered = Summons.objects.filter(pk=summons.pk, answered_at=None)
+    if unanswered.update(answered_at=timezone.now(), answered_by=by):
+        _record("radio.distress_answered" if summons.is_distress else "radio.request_answered", by, summons)
+
+
+def _name(heard: Heard, code: str) -> Radio | None:
+    heard.code, heard.call_sign = code, ars.call_sign_of(code) or ""
+    if radio := Radio.objects.filter(code=code).select_related("unit").first():
+        heard.call_sign, heard.radio_kind, heard.unit = radio.call_sign, radio.kind, radio.unit
+    return radio
+
+
+def _is_repeat(heard: Heard) -> bool:
+    """Timed from the one that counted, so a radio that keeps calling in distress is heard again."""
+    counted = Heard.objects.filter(code=heard.code, region=heard.region, is_repeat=False).exclude(status="")
+    last = counted.order_by("-id").first()
+    if not last or last.status != heard.status:
+        return False
+    return abs(heard.at - last.at) < timedelta(seconds=REPEAT_SECONDS.get(heard.region))
+
+
+def _take_status(heard: Heard, radio: Radio | None) -> None:
+    """Distress counts from any radio at all."""
+    match heard.activities:
+        case [ars.Activity.DISTRESS]:
+            _summon(heard, is_distress=True)
+        case [ars.Activity.REQUEST_TO_SPEAK]:
+            if radio or ars.territories_of(heard.code[:2]):
+                _summon(heard, is_distress=False)
+        case [activity] if radio:
+            moving.take_report(radio, activity, heard.entered_by)
+
+
+def _summon(heard: Heard, *, is_distress: bool) -> None:
+    summons, is_new = Summons.objects.get_or_create(
+        region=heard.region,
+        caller=heard.call_sign or heard.code,
+        is_distress=is_distress,
+        answered_at=None,
+        defaults={"heard": heard},
+    )
+    if is_new:
+        _record("radio.distress" if is_distress else "radio.request", heard.entered_by, summons)
+
+
+def _record(kind: str, by: User | None, summons: Summons) -> None:
+    unit = summons.heard.unit
+    journal.record(kind, by, (unit and queries.incident_of(unit)) or summons, radio=summons.caller)
+    live.publish("radio.summons")

@@ -1,0 +1,85 @@
+import re
+from datetime import timedelta
+
+from django.db.models import Prefetch, QuerySet
+from django.utils.translation import get_language
+
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.models import User
+from kopis.centre.incidents.models import Assignment, Incident, Unit
+from kopis.centre.radio.models import Heard, Radio, Recording, Summons, UnitEntry
+from kopis.protocols import ars
+from kopis.words import in_language
+
+_DECODING_LAG = timedelta(seconds=2)
+
+
+def radio_named(name: str) -> Radio | None:
+    """By its code, or by its call sign however it is typed."""
+    typed = re.sub(r"[\s-]", "", name).upper()
+    if re.fullmatch("[0-9]{5}", typed):
+        return Radio.objects.filter(code=typed).first()
+    return Radio.objects.filter(call_sign=f"{typed[:3]} {typed[3:]}").first() if typed.isalnum() else None
+
+
+def code_by_plan(name: str) -> str | None:
+    if re.fullmatch("[0-9]{5}", typed := "".join(name.split())):
+        return typed
+    try:
+        return ars.read_call_sign(name).code
+    except ars.BadCallSign as error:
+        raise Refused(in_language(error, get_language())) from None
+
+
+def entry_of(unit: Unit) -> UnitEntry | None:
+    return getattr(unit, "entry", None)
+
+
+def alarm_address_of(unit: Unit) -> str:
+    return entry.alarm_address if (entry := entry_of(unit)) else ""
+
+
+def base_of(unit: Unit) -> Radio | None:
+    return entry.station.base if (entry := entry_of(unit)) and entry.station else None
+
+
+def unit_at(alarm_address: str) -> Unit | None:
+    return Unit.objects.filter(entry__alarm_address=alarm_address).first()
+
+
+def incident_of(unit: Unit) -> Incident | None:
+    current = unit.assignments.filter(released_at=None).select_related("incident").first()
+    return current.incident if current else None
+
+
+def board(user: User) -> QuerySet[Unit]:
+    """Each unit has its `current` assignments, one at most, and its `moving` radios."""
+    current = Assignment.objects.filter(released_at=None).select_related(
+        "incident__type", "incident__subtype"
+    )
+    moving = Radio.objects.exclude(kind=ars.RadioKind.BASE).select_related("vehicle")
+    return (
+        Unit.objects.within(user)
+        .prefetch_related(Prefetch("assignments", current, "current"), Prefetch("radios", moving, "moving"))
+        .order_by("kind", "name")
+    )
+
+
+def waiting(user: User, *, is_distress: bool) -> QuerySet[Summons]:
+    """Oldest first."""
+    unanswered = Summons.objects.within(user).filter(answered_at=None, is_distress=is_distress)
+    return unanswered.select_related("heard__unit").order_by("id")
+
+
+def heard_by(user: User) -> QuerySet[Heard]:
+    return Heard.objects.within(user).select_related("unit", "entered_by").order_by("-id")
+
+
+def recording_of(heard: Heard) -> Recording | None:
+    around = Recording.objects.filter(
+        channel=heard.channel,
+        is_own=False,
+        started_at__range=(heard.at - timedelta(minutes=1), heard.at),
+        ended_at__gte=heard.at - _DECODING_LAG,
+    )
+    return around.order_by("-started_at").first()

@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class DrillRadioConfig(AppConfig):
+    name = "kopis.drill.radio"
+    label = "drill_radio"

@@ -1,0 +1,109 @@
+"""The stations of annex 13 of the radio rules, and some made-up volunteer units."""
+
+from dataclasses import dataclass
+
+from kopis.drill.world import REGION
+from kopis.geo.gazetteer import settlements
+from kopis.protocols import ars
+
+STATIONS = {
+    "Jihlava": "PJI 150",
+    "Telč": "PJI 120",
+    "Třešť": "PJI 130",
+    "Polná": "PJI 140",
+    "Havlíčkův Brod": "PHB 100",
+    "Chotěboř": "PHB 120",
+    "Ledeč nad Sázavou": "PHB 130",
+    "Světlá nad Sázavou": "PHB 140",
+    "Pelhřimov": "PPE 100",
+    "Humpolec": "PPE 120",
+    "Kamenice nad Lipou": "PPE 130",
+    "Pacov": "PPE 140",
+    "Třebíč": "PTR 100",
+    "Moravské Budějovice": "PTR 120",
+    "Jemnice": "PTR 130",
+    "Náměšť nad Oslavou": "PTR 140",
+    "Hrotovice": "PTR 160",
+    "Žďár nad Sázavou": "PZR 100",
+    "Velké Meziříčí": "PZR 120",
+    "Bystřice nad Pernštejnem": "PZR 130",
+    "Velká Bíteš": "PZR 140",
+}
+_VOLUNTEERS = (
+    ("Mrákotín", "PJI 705", "69B05", "tones-siren"),
+    ("Batelov", "PJI 706", "69B06", "tones-siren"),
+    ("Nová Říše", "PJI 707", "69B07", "tones-pager"),
+    ("Brtnice", "PJI 708", "69B08", "tones-pager"),
+    ("Přibyslav", "PHB 701", "53B01", "tones-siren"),
+    ("Počátky", "PPE 701", "26B01", "tones-siren"),
+    ("Okříšky", "PTR 701", "72B01", "tones-pager"),
+    ("Svratka", "PZR 701", "77B01", "tones-siren"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Brigade:
+    """`alarm_code` is what it listens for: its receiver's address, or the code of its station."""
+
+    name: str
+    town: str
+    vehicle: str
+    alarm_code: str
+    means: str
+
+    @property
+    def is_professional(self) -> bool:
+        return not ars.is_alarm_address(self.alarm_code)
+
+    @property
+    def code(self) -> str:
+        return _code_of(self.vehicle)
+
+
+def _code_of(call_sign: str) -> str:
+    return ars.read_call_sign(call_sign).code or ""
+
+
+BRIGADES = (
+    *(Brigade(f"SDH {town}", town, sign, address, means) for town, sign, address, means in _VOLUNTEERS),
+    *(
+        Brigade(f"HZS {town}", town, f"{sign[:-1]}1", _code_of(sign), "station-call")
+        for town, sign in STATIONS.items()
+    ),
+)
+
+
+def registers() -> dict[str, list[dict[str, object]]]:
+    places = {
+        town.name: town
+        for town in sorted(settlements(), key=lambda town: town.population)
+        if town.region == REGION
+    }
+
+    def position(town: str) -> dict[str, object]:
+        return {"latitude": places[town].latitude, "longitude": places[town].longitude}
+
+    def unit(brigade: Brigade) -> dict[str, object]:
+        if brigade.is_professional:
+            return {"kind": "professional", "station": brigade.town}
+        return {"kind": "volunteer", "alarm_address": brigade.alarm_code, **position(brigade.town)}
+
+    return {
+        "stations": [{"name": town, **position(town), "call_sign": sign} for town, sign in STATIONS.items()],
+        "units": [{"name": each.name, **unit(each), "means": each.means} for each in BRIGADES],
+        "vehicles": [
+            {
+                "unit": each.name,
+                "name": "CAS 20",
+                "call_sign": each.vehicle,
+                "has_converter": each.is_professional,
+            }
+            for each in BRIGADES
+        ],
+        "radios": [
+            {"call_sign": "PJI 100", "kind": "base"},
+            {"call_sign": "PJI 060", "kind": "hand", "holder": "řídící důstojník"},
+            {"call_sign": "PJI 521", "unit": "HZS Telč"},
+            {"call_sign": "PTR 539", "unit": "HZS Jemnice"},
+        ],
+    }

@@ -1,0 +1,8 @@
+from django.urls import path
+
+from kopis.drill.radio import views
+
+urlpatterns = [
+    path("drill/crews/direct/", views.direct, name="drill-crews-direct"),
+    path("drill/crews/report/", views.report, name="drill-crews-report"),
+]

@@ -1,0 +1,80 @@
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from kopis.centre.core import frame
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.pages import Request, action, done
+from kopis.centre.radio.wording import said
+from kopis.drill import world
+from kopis.drill.radio.network import Conduct, RadioNetwork
+from kopis.drill.radio.stations import BRIGADES
+from kopis.protocols import ars
+
+_BRIGADES = {brigade.code: brigade for brigade in BRIGADES}
+
+
+def _statuses() -> list[tuple[str, str]]:
+    reports = (ars.StatusReport("69121", status) for status in "0123456789")
+    return [(report.status, f"{report.status} {said(ars.meaning_of(report))}") for report in reports]
+
+
+class _Direction(forms.Form):
+    conduct = forms.ChoiceField(
+        label=gettext_lazy("A crew that is called out"),
+        choices=[
+            (Conduct.BY_CHANCE, gettext_lazy("behaves by chance")),
+            (Conduct.GOOD, gettext_lazy("answers and drives")),
+            (Conduct.SILENT, gettext_lazy("stays silent")),
+            (Conduct.STAYS, gettext_lazy("confirms, but does not turn out")),
+            (Conduct.DISTRESS, gettext_lazy("calls in distress at the scene")),
+        ],
+    )
+    pace = forms.TypedChoiceField(
+        label=gettext_lazy("Pace"), choices=[(pace, f"{pace}×") for pace in (1, 5, 30)], coerce=int
+    )
+
+
+class _Report(forms.Form):
+    crew = forms.ChoiceField(
+        label=gettext_lazy("Crew"),
+        choices=[(code, f"{each.name} · {each.vehicle}") for code, each in _BRIGADES.items()],
+    )
+    status = forms.ChoiceField(label=gettext_lazy("Status"), choices=_statuses)
+
+
+@frame.panel("drill", "drill_radio/_crews.html", "drill.play", 20)
+def _crews(request: Request) -> dict[str, Any]:
+    outside = world.current()
+    network = outside.part(RadioNetwork)
+    bursts = [(burst, ars.read_sequence(burst.tones)) for burst in outside.call(network.bursts)]
+    return {
+        "direction": _Direction(
+            initial={"conduct": network.conduct, "pace": network.pace}, auto_id="crews-%s"
+        ),
+        "report": _Report(auto_id="crews-%s"),
+        "bursts": [(burst, said(ars.meaning_of(signal)) if signal else "") for burst, signal in bursts],
+    }
+
+
+@action("drill.play")
+def direct(request: Request) -> HttpResponse:
+    chosen, outside = _chosen(_Direction(request.POST)), world.current()
+    outside.call(outside.part(RadioNetwork).direct, Conduct(chosen["conduct"]), chosen["pace"])
+    return done()
+
+
+@action("drill.play")
+def report(request: Request) -> HttpResponse:
+    chosen, outside = _chosen(_Report(request.POST)), world.current()
+    outside.call(outside.part(RadioNetwork).report, _BRIGADES[chosen["crew"]], chosen["status"])
+    return done()
+
+
+def _chosen(form: forms.Form) -> dict[str, Any]:
+    if not form.is_valid():
+        raise Refused(_("Choose from the lists."))
+    return form.cleaned_data
