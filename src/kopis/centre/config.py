@@ -4,6 +4,7 @@ import base64
 import codecs
 import ipaddress
 import os
+import ssl
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
@@ -23,6 +24,7 @@ from pydantic import (
 
 from kopis.errors import KopisError
 from kopis.geo.gazetteer import REGIONS
+from kopis.protocols.mlp import Service, StopAngle
 from kopis.protocols.sms import DefaultAlphabet
 
 
@@ -89,9 +91,33 @@ class SmppLink(LinkTable):
     alphabet: DefaultAlphabet = DefaultAlphabet.GSM
     keep_alive: float = Field(15, gt=0)
     response_timeout: float = Field(10, gt=0)
+    window: int = Field(10, ge=1, le=200)
+    rate: float | None = Field(None, gt=0)
+    numbers: tuple[Annotated[str, Field(pattern="^[0-9]{3,7}$", coerce_numbers_to_str=True)], ...] = ()
+    tls: bool = False
+    tls_ca: Path | None = None
+    tls_certificate: Path | None = None
 
     def stays_on_loopback(self) -> bool:
         return is_loopback(self.host)
+
+    def tls_context(self) -> ssl.SSLContext | None:
+        if not self.tls:
+            return None
+        context = ssl.create_default_context(cafile=self.tls_ca)
+        if self.tls_certificate:
+            context.load_cert_chain(self.tls_certificate, password="")
+        return context
+
+    @model_validator(mode="after")
+    def _tls_can_be_used(self) -> Self:
+        if (self.tls_ca or self.tls_certificate) and not self.tls:
+            raise ValueError("tls_ca and tls_certificate need tls = true")
+        try:
+            self.tls_context()
+        except OSError as error:
+            raise ValueError(f"tls_ca or tls_certificate can't be loaded: {error.strerror}") from None
+        return self
 
 
 class AudioLink(LinkTable):
@@ -138,7 +164,7 @@ class RadioLink(AudioLink):
     districts: tuple[Annotated[str, Field(pattern="^[0-9]{2}$")], ...] = ()
     transmit: bool = True
     record: bool = True
-    squelch: float = Field(0.02, gt=0, lt=1)
+    traffic_level: float = Field(0.02, gt=0, lt=1)
     silence_minutes: float = Field(240, ge=0, le=44640)
     tone_c: Literal[2247] | None = None
 
@@ -156,6 +182,24 @@ class HttpLink(LinkTable):
 
     def stays_on_loopback(self) -> bool:
         return self.proxy is None and is_loopback(urlsplit(self.url).hostname)
+
+
+class LocationServer(HttpLink):
+    """An operator's network location over MLP. It has the name of the operator's binds."""
+
+    client: str = "kopis"
+    password: SecretStr = SecretStr("")
+    service: Service = Service.EMERGENCY
+    stop_angle: StopAngle = StopAngle.BEARING
+    timeout: float = Field(30, gt=0, le=300)
+
+
+class NeedsRegister(HttpLink):
+    """The register of people with special needs."""
+
+    name: str = Field("ISV6", min_length=1, max_length=40)
+    token: SecretStr = SecretStr("")
+    timeout: float = Field(30, gt=0, le=300)
 
 
 WebhookEvent = Literal["cap", "incident"]
@@ -207,6 +251,8 @@ class Config(Table):
     language: Literal["cs", "en"] = "cs"
     tiles: Tiles | None = None
     smpp: tuple[SmppLink, ...] = ()
+    location: tuple[LocationServer, ...] = ()
+    needs_register: NeedsRegister | None = None
     pocsag: tuple[PocsagLink, ...] = ()
     dmr: tuple[DmrLink, ...] = ()
     voice: tuple[AudioLink, ...] = ()
@@ -243,7 +289,7 @@ class Config(Table):
             raise ValueError("it must start with postgresql://; leave it out for SQLite")
         return url
 
-    @field_validator("webhook", "cap_feed")
+    @field_validator("location", "webhook", "cap_feed")
     @classmethod
     def _names_differ(cls, links: tuple[HttpLink, ...]) -> tuple[HttpLink, ...]:
         if len({link.name for link in links}) < len(links):

@@ -1,17 +1,19 @@
 """One SMPP connection, from either side. It acknowledges a message only when its owner says so."""
 
 import asyncio
+import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import Self
 
 from kopis.errors import KopisError
-from kopis.protocols.smpp import Bind, Command, Framer, Pdu, SmppError, Status, status_name
+from kopis.protocols.smpp import Bind, Command, Framer, Pdu, ShortMessage, SmppError, Status, status_name
 
-__all__ = ["Session", "SessionEnded", "bound"]
+__all__ = ["Session", "SessionEnded", "Submitter", "bound"]
 
 _LAST_SEQUENCE = 0x7FFF_FFFF
 _BACKLOG = 1000
+_FIRST_PAUSE, _LONGEST_PAUSE, _MOST_TRIES = 0.2, 5, 10
 
 
 class SessionEnded(KopisError):
@@ -43,7 +45,8 @@ class Session:
         if self._ended:
             raise SessionEnded(self._ended)
         sequence = self._sequence = self._sequence % _LAST_SEQUENCE + 1
-        self._awaited[sequence] = response = asyncio.get_running_loop().create_future()
+        response: asyncio.Future[Pdu] = asyncio.get_running_loop().create_future()
+        self._awaited[sequence] = response
         self.send(Pdu(command, sequence, body))
         try:
             async with asyncio.timeout(self._patience):
@@ -106,13 +109,46 @@ class Session:
                 response.set_exception(SessionEnded(self._ended))
 
 
+class Submitter:
+    """Submits at no more than `rate` a second, and backs off when the centre says so."""
+
+    def __init__(self, session: Session, rate: float | None = None) -> None:
+        self._session, self._interval = session, 1 / rate if rate else 0
+        self._turn = asyncio.Lock()
+        self._not_before = 0.0
+
+    async def submit(self, message: ShortMessage) -> Pdu:
+        """The last response. Throttling holds up the whole bind; a full queue only this message."""
+        loop, pause, tries = asyncio.get_running_loop(), _FIRST_PAUSE, 0
+        while True:
+            async with self._turn:
+                while (wait := self._not_before - loop.time()) > 0:  # noqa: ASYNC110
+                    await asyncio.sleep(wait)
+                self._not_before = loop.time() + self._interval
+            response = await self._session.request(Command.SUBMIT_SM, bytes(message))
+            if response.status == Status.NOT_BOUND:
+                raise SessionEnded("the SMS centre has forgotten the bind")
+            if response.status == Status.THROTTLED:
+                self._not_before = max(self._not_before, loop.time() + pause)
+            elif (
+                response.status in (Status.QUEUE_FULL, Status.TRY_LATER)
+                and (tries := tries + 1) < _MOST_TRIES
+            ):
+                await asyncio.sleep(pause)
+            else:
+                return response
+            pause = min(2 * pause, _LONGEST_PAUSE)
+
+
 @asynccontextmanager
-async def bound(host: str, port: int, bind: Bind, patience: float = 10) -> AsyncIterator[Session]:
+async def bound(
+    host: str, port: int, bind: Bind, patience: float = 10, tls: ssl.SSLContext | None = None
+) -> AsyncIterator[Session]:
     """A transceiver session with an SMS centre, unbound again on the way out."""
     try:
         async with asyncio.timeout(patience):
-            streams = await asyncio.open_connection(host, port)
-    except OSError as error:
+            streams = await asyncio.open_connection(host, port, ssl=tls)
+    except (OSError, UnicodeError) as error:
         cause = (
             "connection refused" if isinstance(error, ConnectionRefusedError) else str(error) or "no answer"
         )

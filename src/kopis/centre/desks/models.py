@@ -1,20 +1,53 @@
+from functools import cached_property
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.core.models import Located, User
+
+IS_TEXT = models.Q(kind=Channel.SMS.value)
 
 
 class Desk(models.Model):
     """A dispatcher as the queue sees them. They are present while a console of theirs is open."""
 
+    class State(models.TextChoices):
+        AWAY = "away", _("away")
+        PAUSED = "paused", _("paused")
+        FREE = "free", _("free")
+        OFFERED = "offered", _("being offered work")
+        BUSY = "busy", _("busy")
+        WRAP_UP = "wrap-up", _("wrapping up")
+
     user = models.OneToOneField(User, models.CASCADE, related_name="desk")
     is_present = models.BooleanField(default=False)
     is_paused = models.BooleanField(default=False)
+    wrap_up_until = models.DateTimeField(null=True)
     idle_since = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
         return str(self.user)
+
+    @cached_property
+    def holding(self) -> list["Work"]:
+        """What it has taken, is offered, or is asked to take over."""
+        if not self.pk:
+            return []
+        return [work for work in Work.objects.filter(state__in=Work.HELD) if self.pk in work.desk_ids]
+
+    @property
+    def state(self) -> State:
+        if any(work.state == Work.State.TAKEN and work.desk_id == self.pk for work in self.holding):
+            return self.State.BUSY
+        if self.holding:
+            return self.State.OFFERED
+        if not self.is_present:
+            return self.State.AWAY
+        if self.is_paused:
+            return self.State.PAUSED
+        return self.State.WRAP_UP if self.wrap_up_until else self.State.FREE
 
 
 class Work(Located):
@@ -26,19 +59,41 @@ class Work(Located):
         TAKEN = "taken", _("being handled")
         DONE = "done", _("done")
 
+    HELD = (State.OFFERED, State.TAKEN)
+
     kind = models.CharField(max_length=20)
     title = models.CharField(max_length=200)
+    contact = models.OneToOneField(Contact, models.PROTECT, null=True, related_name="work")
     state = models.CharField(max_length=10, choices=State, default=State.WAITING)
     desk = models.ForeignKey(Desk, models.PROTECT, null=True, related_name="work")
+    # The colleague who is asked to take it over. Until they do, it stays with `desk`.
+    invited = models.ForeignKey(Desk, models.PROTECT, null=True, related_name="+", db_index=False)
     queued_at = models.DateTimeField(default=timezone.now)
-    taken_at = models.DateTimeField(null=True)
+    taken_at = models.DateTimeField(null=True, help_text="for the first time")
     done_at = models.DateTimeField(null=True)
 
     class Meta:
-        indexes = [models.Index(fields=["state", "id"], name="work_order")]
+        # A flood of texts must not slow the search for one region's oldest, nor for a call.
+        indexes = [
+            models.Index(fields=["state", "id"], name="work_order"),
+            models.Index(fields=["state", "region", "id"], condition=IS_TEXT, name="texts_by_region"),
+            models.Index(fields=["state", "kind", "id"], name="work_by_kind"),
+        ]
 
     def __str__(self) -> str:
         return self.title
 
+    @property
+    def is_text(self) -> bool:
+        return self.kind == Channel.SMS
+
+    @property
+    def desk_ids(self) -> set[int | None]:
+        return {self.desk_id, self.invited_id} - {None}
+
     def is_held_by(self, user: User) -> bool:
         return self.state == self.State.TAKEN and self.desk is not None and self.desk.user_id == user.pk
+
+    def is_offered_to(self, user: User) -> bool:
+        desk = self.desk if self.state == self.State.OFFERED else self.invited
+        return desk is not None and desk.user_id == user.pk

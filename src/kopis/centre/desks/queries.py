@@ -1,16 +1,123 @@
-from django.db.models import Case, QuerySet, When
+from collections.abc import Iterator
+from dataclasses import dataclass
 
+from django.db.models import Q, QuerySet
+
+from kopis.centre.callers import queries as callers
+from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.core.models import Role, User
-from kopis.centre.desks.models import Desk, Work
+from kopis.centre.core.rights import may
+from kopis.centre.desks import parameters
+from kopis.centre.desks.models import IS_TEXT, Desk, Work
+from kopis.centre.incidents.models import Incident
+
+_MOST_ROWS = 100
 
 
-def queue_of(user: User) -> QuerySet[Work]:
-    """The user's own work first, then the rest from the oldest."""
-    unfinished = [Work.State.WAITING, Work.State.OFFERED, Work.State.TAKEN]
-    work = Work.objects.within(user).filter(state__in=unfinished).select_related("desk__user")
-    return work.order_by(Case(When(desk__user=user, then=0), default=1), "id")
+@dataclass(frozen=True, slots=True)
+class Throttle:
+    """How many dispatchers hold texts, and how many may (4.3.6.25)."""
+
+    percent: int
+    active: int
+    holding: int
+
+    @property
+    def limit(self) -> int:
+        return max(self.active * self.percent // 100, 1) if self.percent else 0
+
+    @property
+    def room(self) -> int:
+        return max(self.limit - self.holding, 0)
+
+
+def visible_work(user: User) -> QuerySet[Work]:
+    """That of the user's territory, and whatever has overflowed or been handed to them."""
+    work = Work.objects.within(user)
+    return work | Work.objects.filter(Q(desk__user=user) | Q(invited__user=user)) if user.territory else work
+
+
+def visible_contacts(user: User) -> QuerySet[Contact]:
+    contacts = Contact.objects.within(user)
+    if not user.territory:
+        return contacts
+    own = Work.objects.filter(Q(desk__user=user) | Q(invited__user=user, state=Work.State.TAKEN))
+    return contacts | Contact.objects.filter(pk__in=own.values("contact"))
+
+
+def queue_of(user: User, most: int = _MOST_ROWS) -> list[Work]:
+    """The user's own work, then what waits, texts last; then what colleagues hold."""
+    visible = visible_work(user).select_related("desk__user", "invited__user")
+    held = sorted(visible.filter(state__in=Work.HELD), key=lambda work: work.pk)
+    own = [work for work in held if work.is_held_by(user) or work.is_offered_to(user)]
+    others = [work for work in held if work not in own]
+    waiting = Work.objects.within(user).filter(state=Work.State.WAITING).order_by("id")
+    urgent = [work for work in waiting_except_texts() if all(map(user.reaches, work.territory))]
+    return [*own, *urgent, *waiting.filter(IS_TEXT)[:most], *others][:most]
+
+
+def waiting_count(user: User) -> int:
+    return Work.objects.within(user).filter(state=Work.State.WAITING).count()
+
+
+def waiting_except_texts() -> Iterator[Work]:
+    """As two ranges of the index, which `exclude` would read whole."""
+    waiting = Work.objects.filter(state=Work.State.WAITING).order_by("kind", "id")
+    yield from waiting.filter(kind__lt=Channel.SMS)[:500]
+    yield from waiting.filter(kind__gt=Channel.SMS)[:500]
 
 
 def desk_of(user: User) -> Desk:
     """Unsaved, if the user has not sat down yet. Only a dispatcher is offered work without asking."""
     return Desk.objects.filter(user=user).first() or Desk(user=user, is_paused=user.role != Role.DISPATCHER)
+
+
+def manned_desks() -> list[Desk]:
+    """Those present or still holding work, the longest idle first, each with its `state` at hand."""
+    held = list(Work.objects.filter(state__in=Work.HELD))
+    holders = {key for work in held for key in work.desk_ids}
+    desks = Desk.objects.filter(Q(is_present=True) | Q(pk__in=holders)).select_related("user")
+    manned = [desk for desk in desks.order_by("idle_since", "id") if may(desk.user, "desk.work")]
+    for desk in manned:
+        desk.holding = [work for work in held if desk.pk in work.desk_ids]
+    return manned
+
+
+def desks_seen_by(user: User) -> list[Desk]:
+    """The manned desks that share some territory with the user."""
+    own = {*user.regions, *user.territory}
+    return [
+        desk
+        for desk in manned_desks()
+        if not user.territory or own & {*desk.user.regions, *desk.user.territory}
+    ]
+
+
+def colleagues_of(user: User) -> list[Desk]:
+    """Those to whom the user can hand over: free or wrapping up, in any region."""
+    able = (Desk.State.FREE, Desk.State.WRAP_UP)
+    return [desk for desk in manned_desks() if desk.user != user and desk.state in able and desk.user.regions]
+
+
+def throttle(desks: list[Desk] | None = None) -> Throttle:
+    desks = manned_desks() if desks is None else desks
+    counted = {
+        Desk.State.FREE: True,
+        Desk.State.OFFERED: True,
+        Desk.State.BUSY: parameters.COUNT_BUSY.get(),
+        Desk.State.WRAP_UP: parameters.COUNT_WRAP_UP.get(),
+        Desk.State.PAUSED: parameters.COUNT_PAUSED.get(),
+    }
+    holders = {work.desk_id for desk in desks for work in desk.holding if work.is_text}
+    active = sum(counted.get(desk.state, False) for desk in desks)
+    return Throttle(parameters.SMS_PERCENT.get(), active, len(holders))
+
+
+def work_of(contact: Contact) -> Work | None:
+    """`None` while it is being located, and if it was refused."""
+    return Work.objects.filter(contact=contact).select_related("desk__user", "invited__user").first()
+
+
+def incident_of(work: Work) -> Incident | None:
+    """Of a call or a conversation, from the moment it is taken."""
+    return callers.incident_of(work.contact) if work.contact else None

@@ -1,11 +1,37 @@
 from django.contrib.auth.signals import user_logged_out
+from django.db.models.signals import post_save
 from django.dispatch import receiver
 
-from kopis.centre.core.models import User
+from kopis.centre.callers.models import Contact
+from kopis.centre.core.models import ParameterValue, User
+from kopis.centre.core.rights import may
+from kopis.centre.core.signals import console_seen
 from kopis.centre.desks import actions
+from kopis.centre.desks.models import Work
+from kopis.centre.incidents.models import Incident
+from kopis.centre.incidents.signals import saved
+
+
+@receiver(console_seen)
+def _seen(user: User, **_: object) -> None:
+    if may(user, "desk.work"):
+        actions.report_presence(user)
 
 
 @receiver(user_logged_out)
 def _logged_out(user: User | None, **_: object) -> None:
     if user:
         actions.leave(user)
+
+
+@receiver(saved)
+def _saved(incident: Incident, **_: object) -> None:
+    contacts = Contact.objects.filter(ties__incident=incident, ties__frozen_at=None)
+    for work in Work.objects.filter(contact__in=contacts) if incident.region else ():
+        actions.place(work, incident)
+
+
+@receiver(post_save, sender=ParameterValue)
+def _parameter_changed(instance: ParameterValue, **_: object) -> None:
+    if instance.name.startswith("desks."):
+        actions.offer_waiting()

@@ -2,10 +2,11 @@ from datetime import datetime
 from typing import Literal
 
 from django.db.models import QuerySet
-from ninja import Router, Schema
+from ninja import Field, Router, Schema
 
 from kopis.centre.core.rest import ApiRequest, Bearer, paged
-from kopis.centre.sms.models import Conversation, Message
+from kopis.centre.sms import queries
+from kopis.centre.sms.models import Message
 from kopis.protocols.sms import normal_number
 
 router = Router(tags=["sms"])
@@ -13,15 +14,17 @@ router = Router(tags=["sms"])
 
 class MessageOut(Schema):
     id: int
-    conversation_id: int
+    conversation_id: int | None = Field(alias="contact_id")
     direction: Literal["in", "out"]
     number: str
     service_number: str
     operator: str
     text: str
     complete: bool
+    has_late_parts: bool
     state: str
     at: datetime
+    sent_at: datetime | None
     delivered_at: datetime | None
 
 
@@ -31,7 +34,7 @@ def list_messages(
     request: ApiRequest, direction: Literal["in", "out"] | None = None, number: str | None = None
 ) -> QuerySet[Message]:
     """Oldest first. A text is listed once all its parts have come, or the wait for them is over."""
-    messages = Message.objects.filter(conversation__in=Conversation.objects.within(request.auth))
+    messages = queries.visible_messages(request.auth)
     if direction:
         messages = messages.filter(direction=direction)
     if number:

@@ -1,33 +1,76 @@
-"""The binds to the operators' SMS centres."""
+"""The binds to the operators' SMS centres, and the reader of what they store."""
 
 import asyncio
-from functools import partial
+import time
+from weakref import WeakValueDictionary
 
 from django.db import Error
 
+from kopis.centre.callers.models import TURN
 from kopis.centre.config import Config, SmppLink
-from kopis.centre.core import database, links, outbox
-from kopis.centre.core.models import Parcel
-from kopis.centre.core.subjects import key_of
-from kopis.centre.core.workers import Worker, back_off, drain, keep_running
+from kopis.centre.core import database, links, live
+from kopis.centre.core.convoy import Convoy
+from kopis.centre.core.workers import POLL_SECONDS, Worker, back_off, keep_running
 from kopis.centre.sms import actions
-from kopis.centre.sms.models import route_of
-from kopis.ports.smpp import Session, SessionEnded, bound
+from kopis.centre.sms.actions import receipts, sending
+from kopis.ports.smpp import Session, SessionEnded, Submitter, bound
 from kopis.protocols import smpp, sms
 from kopis.protocols.smpp import Command, Pdu, Status
 
-_TEMPORARY = (Status.THROTTLED, Status.QUEUE_FULL, Status.TRY_LATER)
+_DELIVERIES = (Command.DELIVER_SM, Command.DATA_SM)
+_NO_ID = smpp.message_id_body()
+# So many PDUs in one commit are a burst; it is over after this long without another such commit.
+_BURST, _BURST_SECONDS = 20, 0.05
+_LONGEST_DEFERRAL_SECONDS = 1.0
 
 
 def workers(config: Config) -> list[Worker]:
-    reader = Worker("SMS inbox", partial(drain, actions.ARRIVED, actions.read_arrivals))
-    return [reader, *(Worker(f"SMS {link.name}", _Bind(link).keep) for link in config.smpp)]
+    inbox = _Inbox()
+    binds = [_Bind(link, _routes_of(link, config), inbox) for link in config.smpp]
+    return [Worker("SMS inbox", inbox.keep_reading), *(Worker(bind.health.name, bind.keep) for bind in binds)]
+
+
+def _routes_of(link: SmppLink, config: Config) -> list[str]:
+    """What no bind is configured for leaves by the operator's general ones, or else by any."""
+    has_general = any(other.name == link.name and not other.numbers for other in config.smpp)
+    numbers = link.numbers if link.numbers and has_general else (*link.numbers, "")
+    return [sending.route_of(link.name, number) for number in numbers]
+
+
+class _Inbox:
+    """While a burst is being made safe, reading gives way to storing, except for open chats."""
+
+    def __init__(self) -> None:
+        self._burst_until = 0.0
+
+    async def store(self, link: SmppLink, pdus: list[Pdu]) -> None:
+        self._note(pdus)
+        await database.call(actions.store, link, pdus)
+        self._note(pdus)
+
+    async def keep_reading(self) -> None:
+        read_at = time.monotonic()
+        with live.subscribe(actions.ARRIVED) as news:
+            while True:
+                now = time.monotonic()
+                if now < min(self._burst_until, read_at + _LONGEST_DEFERRAL_SECONDS):
+                    await database.call(actions.read_arrivals, only_first=True)
+                    await asyncio.sleep(_BURST_SECONDS)
+                    continue
+                if not await database.call(actions.read_arrivals):
+                    await news.wait(POLL_SECONDS)
+                read_at = time.monotonic()
+
+    def _note(self, pdus: list[Pdu]) -> None:
+        if len(pdus) >= _BURST:
+            self._burst_until = time.monotonic() + _BURST_SECONDS
 
 
 class _Bind:
-    def __init__(self, link: SmppLink) -> None:
-        self._link = link
-        self._health = links.watch(f"SMS {link.name}")
+    def __init__(self, link: SmppLink, routes: list[str], inbox: _Inbox) -> None:
+        self._link, self._routes, self._inbox = link, routes, inbox
+        self.health = links.watch(f"SMS {link.name}")
+        self._phones: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def keep(self) -> None:
         link = self._link
@@ -35,34 +78,47 @@ class _Bind:
         pauses = back_off()
         while True:
             try:
-                async with bound(link.host, link.port, bind, link.response_timeout) as session:
-                    self._health.report(True)
+                async with bound(
+                    link.host, link.port, bind, link.response_timeout, link.tls_context()
+                ) as session:
+                    self.health.report(True)
                     pauses = back_off()
                     await self._serve(session)
             except* SessionEnded as ended:
-                self._health.report(False, str(ended.exceptions[0]))
+                self.health.report(False, str(ended.exceptions[0]))
             await asyncio.sleep(next(pauses))
 
     async def _serve(self, session: Session) -> None:
-        courier = partial(outbox.carry, route_of(self._link.name), partial(self._send, session))
+        submitter = Submitter(session, self._link.rate)
+
+        async def deliver(submission: receipts.Submission) -> receipts.Submission:
+            async with self._phones.setdefault(
+                submission.message.number, asyncio.Lock()
+            ):  # keeps their order
+                await self._submit(submitter, submission)
+            return submission
+
+        convoy = Convoy(self._routes, TURN, self._link.window, receipts.submissions, deliver, receipts.settle)
         async with asyncio.TaskGroup() as group:
             group.create_task(self._receive(session))
             group.create_task(self._keep_alive(session))
-            group.create_task(keep_running(Worker(f"{self._health.name} out", courier), until=SessionEnded))
+            group.create_task(
+                keep_running(Worker(f"{self.health.name} out", convoy.carry), until=SessionEnded)
+            )
 
     async def _receive(self, session: Session) -> None:
         while True:
             requests = await session.requests()
-            self._health.alive()
-            texts = [pdu for pdu in requests if pdu.command in (Command.DELIVER_SM, Command.DATA_SM)]
-            others = [pdu for pdu in requests if pdu.command not in (Command.DELIVER_SM, Command.DATA_SM)]
+            self.health.alive()
+            texts = [pdu for pdu in requests if pdu.command in _DELIVERIES]
+            others = [pdu for pdu in requests if pdu.command not in _DELIVERIES]
             try:
-                await database.call(actions.store, self._link, texts)
+                await self._inbox.store(self._link, texts)
                 status = Status.OK
             except Error:
                 status = Status.TRY_LATER  # the operator keeps the text and sends it again
             session.send(
-                *(pdu.response(smpp.message_id_body(), status) for pdu in texts),
+                *(pdu.response(_NO_ID, status) for pdu in texts),
                 *(Pdu(Command.GENERIC_NACK, pdu.sequence, status=Status.INVALID_COMMAND) for pdu in others),
             )
 
@@ -70,25 +126,17 @@ class _Bind:
         while True:
             await asyncio.sleep(self._link.keep_alive)
             await session.request(Command.ENQUIRE_LINK)
-            self._health.alive()
+            self.health.alive()
 
-    async def _send(self, session: Session, parcel: Parcel) -> None:
-        message, parts = await database.call(actions.unsent_parts, key_of(parcel.subject))
-        for part in parts:
+    async def _submit(self, submitter: Submitter, submission: receipts.Submission) -> None:
+        message = submission.message
+        for part in submission.parts:
             body = sms.write_part(
                 part, message.service_number, message.number, self._link.alphabet, wants_receipt=True
             )
-            for pause in back_off(0.2, 5):
-                response = await session.request(Command.SUBMIT_SM, bytes(body))
-                if response.status not in _TEMPORARY:
-                    break
-                await asyncio.sleep(pause)
-            self._health.alive()
-            if response.status == Status.NOT_BOUND:
-                raise SessionEnded("the SMS centre has forgotten the bind")
+            response = await submitter.submit(body)
+            self.health.alive()
             if response.status != Status.OK:
-                await database.call(actions.note_refused, message, smpp.status_name(response.status))
+                submission.refusal = smpp.status_name(response.status)
                 return
-            await database.call(
-                actions.note_accepted, message, part.index, smpp.read_message_id(response.body)
-            )
+            submission.accepted[part.index] = smpp.read_message_id(response.body)

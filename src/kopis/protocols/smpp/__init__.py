@@ -1,6 +1,14 @@
 """SMPP 3.4: the protocol between an application and a mobile operator's SMS centre."""
 
-from kopis.protocols.smpp.bodies import Address, Bind, ShortMessage, Tag, message_id_body, read_message_id
+from kopis.protocols.smpp.bodies import (
+    Address,
+    Bind,
+    ShortMessage,
+    Tag,
+    message_id_body,
+    read_message_id,
+    source_digits,
+)
 from kopis.protocols.smpp.pdu import Command, Framer, Pdu, SmppError, Status, status_name
 from kopis.protocols.smpp.receipts import Outcome, Receipt, spellings
 
@@ -18,6 +26,7 @@ __all__ = [
     "Tag",
     "message_id_body",
     "read_message_id",
+    "source_digits",
     "spellings",
     "status_name",
 ]

@@ -171,6 +171,12 @@ class ShortMessage:
         )
 
 
+def source_digits(body: bytes) -> str:
+    """The sender of a short message, without reading the rest. Never fails."""
+    start = body.find(0) + 3
+    return body[start : body.find(0, start)].decode("latin-1")
+
+
 def message_id_body(message_id: str = "") -> bytes:
     """The body of the response to a short message or a bind."""
     return _string(message_id)

@@ -7,6 +7,8 @@ import gsm0338
 
 _GSM = gsm0338.Codec()
 ESCAPE = 0x1B
+# How an AML data SMS starts: `A"ML`, packed.
+PACKED_AML = bytes.fromhex("415193d9")
 _TYPOGRAPHY = str.maketrans("„“”‚‘’–—\u00a0\t", "\"\"\"'''--  ") | {ord("…"): "..."}
 
 

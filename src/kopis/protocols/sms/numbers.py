@@ -1,6 +1,7 @@
 """Senders' numbers, as operators variously write them."""
 
 import re
+from functools import lru_cache
 
 import phonenumbers
 
@@ -27,6 +28,13 @@ def is_phone_number(number: str) -> bool:
     return number.startswith("+") and _parse(number) is not None
 
 
+def is_mobile(number: str) -> bool:
+    """Whether a text can reach it: a phone number that is not known to be a fixed line."""
+    parsed = _parse(number) if number.startswith("+") else None
+    return parsed is not None and phonenumbers.number_type(parsed) != phonenumbers.PhoneNumberType.FIXED_LINE
+
+
+@lru_cache(4096)
 def _parse(text: str) -> phonenumbers.PhoneNumber | None:
     try:
         number = phonenumbers.parse(text, "CZ")

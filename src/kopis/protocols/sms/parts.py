@@ -74,12 +74,14 @@ def read_part(message: ShortMessage, default: DefaultAlphabet = DefaultAlphabet.
     if message.has_header and data and data[0] < len(data):
         header, data = data[: data[0] + 1], data[data[0] + 1 :]
     elements = _elements(header)
-    alphabet = alphabets.alphabet_of(message.data_coding, default)
-    if alphabet is Alphabet.GSM and default is DefaultAlphabet.PACKED_GSM:
-        data = alphabets.unpack(data, _fill_bits(header))
-
     ports = elements.get(_PORT_16) or elements.get(_PORT_8)
     port = int.from_bytes(ports[: len(ports) // 2]) if ports else message.number(Tag.DESTINATION_PORT)
+    alphabet = alphabets.alphabet_of(message.data_coding, default)
+    if port is not None and data.startswith(alphabets.PACKED_AML):
+        alphabet = Alphabet.BINARY  # whatever the operator has labelled it
+    elif alphabet is Alphabet.GSM and default is DefaultAlphabet.PACKED_GSM:
+        data = alphabets.unpack(data, _fill_bits(header))
+
     marks = elements.get(_JOINED_16) or elements.get(_JOINED_8) or b""
     if len(marks) in (3, 4):
         reference, total, index = int.from_bytes(marks[:-2]), marks[-2], marks[-1]

@@ -2,7 +2,7 @@
 
 import json
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 from django.db import transaction
@@ -27,6 +27,27 @@ def record(
     **facts: object,
 ) -> None:
     """Whatever tells of a member of the public goes into `personal`, never into the facts."""
+    entry = _signed(kind, by, about, personal, facts)
+    entry.save(force_insert=True)
+    live.publish("journal", entry.subject or "journal")
+
+
+def record_each(
+    kind: str, things: Iterable[tuple[Model | None, Mapping[str, object] | None]], /, **facts: object
+) -> None:
+    """In one statement, the centre's own entries about many things, each with its personal data."""
+    if entries := [_signed(kind, None, about, personal, facts) for about, personal in things]:
+        JournalEntry.objects.bulk_create(entries)
+        live.publish("journal", *(entry.subject for entry in entries if entry.subject))
+
+
+def _signed(
+    kind: str,
+    by: User | None,
+    about: Model | None,
+    personal: Mapping[str, object] | None,
+    facts: Mapping[str, object],
+) -> JournalEntry:
     if not phrases.is_known(kind):
         raise LookupError(f"the journal has no phrase for {kind!r}")
     entry = JournalEntry(
@@ -44,8 +65,7 @@ def record(
         entry.region = about.home_region
     entry.personal_digest = signing.digest_of(entry.personal)
     entry.mac = signing.mac_of(entry)
-    entry.save(force_insert=True)
-    live.publish("journal", entry.subject or "journal")
+    return entry
 
 
 @transaction.atomic

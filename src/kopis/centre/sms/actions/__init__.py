@@ -1,17 +1,31 @@
 """Clause numbers are those of "Úprava systému TCTV 112 pro příjem tísňových SMS, Popis prací"."""
 
-from kopis.centre.sms.actions.conversations import end, open_incident_from, reply
+from kopis.centre.sms.actions.administration import (
+    erase_before,
+    remove_language,
+    remove_template,
+    save_language,
+    save_template,
+    set_routes,
+)
+from kopis.centre.sms.actions.conversations import end, notify, reply, send_one_off, send_warning
 from kopis.centre.sms.actions.inbox import ARRIVED, read_arrivals, store
-from kopis.centre.sms.actions.sending import note_accepted, note_refused, unsent_parts
+from kopis.centre.sms.actions.sending import withdraw
 
 __all__ = [
     "ARRIVED",
     "end",
-    "note_accepted",
-    "note_refused",
-    "open_incident_from",
+    "erase_before",
+    "notify",
     "read_arrivals",
+    "remove_language",
+    "remove_template",
     "reply",
+    "save_language",
+    "save_template",
+    "send_one_off",
+    "send_warning",
+    "set_routes",
     "store",
-    "unsent_parts",
+    "withdraw",
 ]

@@ -1,88 +1,127 @@
-"""One conversation for a number, and one dispatcher who writes in it (4.3.3, 4.3.4)."""
+"""What a dispatcher sends. A conversation has one writer: whoever holds its work (4.3.4, 4.3.5)."""
+
+from collections.abc import Iterable
 
 from django.db import transaction
-from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
+from kopis.centre.callers.models import TURN, Channel, Contact
+from kopis.centre.callers.queries import incident_of
 from kopis.centre.core import database, journal
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import User
-from kopis.centre.core.parameters import Parameter
+from kopis.centre.core.models import Lane, User
 from kopis.centre.core.rights import require
 from kopis.centre.desks import actions as desks
-from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import Incident
-from kopis.centre.sms.actions import sending
-from kopis.centre.sms.models import Conversation, Message
+from kopis.centre.desks.models import Work
+from kopis.centre.desks.queries import work_of
+from kopis.centre.incidents.actions import require_part_in
+from kopis.centre.sms import parameters, queries
+from kopis.centre.sms.actions import sending, watchdog
+from kopis.centre.sms.models import Message, Template
 from kopis.protocols import sms
 
-CONFIRMATION = Parameter(
-    "sms.confirmation",
-    gettext_lazy("The automatic answer to the first text of a conversation"),
-    "Vaše tísňová SMS byla přijata. Dispečer se Vám ozve. "
-    "Your emergency text has been received. A dispatcher will answer.",
-    (1, 1000),
-)
 
-
-def receive(message: Message) -> None:
-    """Shows a message in its sender's conversation. A late part reopens one that has ended."""
-    conversation = Conversation.objects.filter(number=message.number, ended_at=None).first()
-    is_new = conversation is None
-    if conversation is None:
-        conversation = Conversation.objects.create(
-            number=message.number,
-            service_number=message.service_number,
-            operator=message.operator,
-            work=desks.enqueue("sms", message.number),
-        )
-    elif conversation.operator != message.operator:
-        conversation.operator = message.operator
-        conversation.save(update_fields=["operator"])
-    message.conversation = conversation
-    message.save()
-    kind = "sms.received_late" if message.has_late_parts else "sms.received"
-    journal.record(kind, None, conversation, personal={"number": message.number, "text": message.text})
-    if is_new:
-        desks.offer_waiting()
-        if sms.is_phone_number(message.number):
-            sending.send(conversation, CONFIRMATION.get(), by=None)
+@transaction.atomic
+def reply(contact: Contact, text: str, by: User, templates: Iterable[int] = ()) -> Message:
+    """`templates` are the keys of those that the text was made from."""
+    _hold_as_writer(contact, by)
+    message = _send(contact, text, by)
+    message.templates.set(Template.objects.filter(pk__in=list(templates)))
+    return message
 
 
 @transaction.atomic
-def reply(conversation: Conversation, text: str, by: User) -> Message:
-    _hold_as_writer(conversation, by)
-    return sending.send(conversation, text, by)
+def send_one_off(contact: Contact, text: str, by: User) -> Message:
+    """To a caller, or after a conversation has ended. An answer to it opens a new conversation."""
+    _hold_as_outsider(contact, by)
+    return _send(contact, text, by)
 
 
 @transaction.atomic
-def open_incident_from(conversation: Conversation, details: incidents.Details, by: User) -> Incident:
-    _hold_as_writer(conversation, by)
-    if conversation.incident:
-        raise Refused(
-            _("This conversation already has the incident {incident}.").format(incident=conversation.incident)
-        )
-    incident = conversation.incident = incidents.open_incident(Incident.Source.SMS, details, by)
-    conversation.region, conversation.municipality = incident.region, incident.municipality
-    conversation.save()
-    incidents.attach(incident, conversation, conversation.work)
-    desks.place(conversation.work, incident)
-    return incident
+def send_warning(contact: Contact, by: User) -> Message:
+    """The prepared warning against abuse, during the conversation or after it (4.3.6.19)."""
+    database.take_turn(TURN)
+    contact.refresh_from_db()
+    is_ongoing = contact.channel == Channel.SMS and not contact.ended_at
+    (_hold_as_writer if is_ongoing else _hold_as_outsider)(contact, by)
+    if not (text := queries.system_reply(Template.Purpose.WARNING)):
+        raise Refused(_("No template is set as the warning against abuse."))
+    return _send(contact, text, by, Template.Purpose.WARNING)
 
 
 @transaction.atomic
-def end(conversation: Conversation, by: User) -> None:
-    """Nothing is sent: a parting text is the dispatcher's to write (4.3.2.6)."""
-    _hold_as_writer(conversation, by)
-    conversation.ended_at = timezone.now()
-    conversation.save(update_fields=["ended_at"])
-    journal.record("sms.ended", by, conversation)
-    desks.finish(conversation.work, by)
+def end(contact: Contact, by: User, seen: int | None = None) -> None:
+    """Nothing is sent: a parting text is the dispatcher's to write (4.3.2.6). `seen` is a `revision_of`."""
+    work = _hold_as_writer(contact, by)
+    if seen is not None and seen != queries.revision_of(contact):
+        raise Refused(_("A new text has just come. Read it before you end the conversation."))
+    journal.record("sms.ended", by, contact)
+    desks.complete(work)
+    contact.refresh_from_db()
 
 
-def _hold_as_writer(conversation: Conversation, by: User) -> None:
-    database.take_turn("sms")
-    conversation.refresh_from_db()
-    require(by, "sms.chat", conversation.territory)
-    desks.require_holder(conversation.work, by)
+@transaction.atomic
+def notify(number: str, text: str, by: User | None, *, region: str = "") -> Message:
+    """To one of our own people, such as a unit's member. The caller checks the right and records why."""
+    database.take_turn(TURN)
+    if not sms.is_mobile(number := sms.normal_number(number)):
+        raise Refused(_("A text can't be sent to this number."))
+    message = Message(
+        number=number,
+        service_number=sending.unanswerable(sending.EMERGENCY_NUMBER),
+        operator=_operator(""),
+        text=text,
+        author=by,
+        region=region,
+    )
+    sending.send([message], Lane.CALL_OUT)
+    return message
+
+
+def _send(contact: Contact, text: str, by: User, purpose: str = "") -> Message:
+    if not queries.can_be_texted(contact):
+        raise Refused(_("A text can't be sent to this number."))
+    message = Message(
+        contact=contact,
+        number=contact.number,
+        service_number=contact.service_number,
+        operator=contact.operator if contact.channel == Channel.SMS else _operator(contact.operator),
+        text=text,
+        author=by,
+        purpose=purpose,
+    )
+    sending.send([message], Lane.REPLY)
+    journal.record("sms.replied", by, contact, personal={"text": message.text})
+    if contact.channel == Channel.SMS:
+        watchdog.wind(contact)
+    return message
+
+
+def _operator(named: str) -> str:
+    bound = queries.operators()
+    for operator in (named, parameters.DEFAULT_OPERATOR.get(), *bound):
+        if operator and queries.routes_of(operator)[0].via in bound:
+            return operator
+    raise Refused(_("No operator is connected."))
+
+
+def _hold_as_writer(contact: Contact, by: User) -> Work:
+    database.take_turn(TURN)
+    contact.refresh_from_db()
+    require(by, "sms.chat")
+    if contact.channel != Channel.SMS or contact.ended_at or not (work := work_of(contact)):
+        raise Refused(_("This is not an open conversation."))
+    desks.require_holder(work, by)
+    return work
+
+
+def _hold_as_outsider(contact: Contact, by: User) -> None:
+    database.take_turn(TURN)
+    contact.refresh_from_db()
+    if incident := incident_of(contact):
+        require_part_in(incident, "sms.chat", by)
+    else:
+        require(by, "sms.chat", contact.territory)
+    ongoing = Contact.objects.filter(number=contact.number, channel=Channel.SMS, ended_at=None)
+    if ongoing.exists():
+        raise Refused(_("This number has an open conversation. Only its dispatcher writes to it."))

@@ -1,84 +1,177 @@
 """From parts to messages (4.3.2.2). Parts come in any order, twice or never; references are reused."""
 
-from datetime import timedelta
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 
-from django.db.models import QuerySet
-from django.utils.translation import gettext_lazy as _
+from django.utils import timezone
 
-from kopis.centre.core import database, deadlines
-from kopis.centre.core.parameters import Parameter
-from kopis.centre.sms.actions import conversations
+from kopis.centre.callers import actions as callers
+from kopis.centre.callers.models import TURN, AmlReport
+from kopis.centre.core import alarms, convoy, database, deadlines
+from kopis.centre.sms import parameters
+from kopis.centre.sms.actions import admission
 from kopis.centre.sms.models import Arrival, IncomingPart, Message
-from kopis.protocols import sms
+from kopis.protocols import aml, sms
 
-PARTS_SECONDS = Parameter(
-    "sms.parts_seconds", _("Seconds to wait for the rest of a long text (T1)"), 10, (1, 300)
-)
 # After this, the same reference is taken for a new message.
 _LATEST_PART = timedelta(minutes=15)
+_PAUSE_BEHIND_BACKLOG = timedelta(seconds=0.5)
+_BATCH = 50
+
+_Marks = tuple[str, int, int]
 
 
-def take_part(part: sms.Part, number: str, service_number: str, arrival: Arrival) -> None:
-    fresh = Message(
-        direction=Message.Direction.IN,
-        state=Message.State.GATHERING,
-        number=number,
-        service_number=service_number,
-        operator=arrival.operator,
-        reference=part.reference,
-        total_parts=part.total,
-        at=arrival.received_at,
+@dataclass(frozen=True, slots=True)
+class Piece:
+    part: sms.Part
+    number: str
+    service_number: str
+    operator: str
+    at: datetime
+
+    @property
+    def marks(self) -> _Marks:
+        return self.number, self.part.reference, self.part.total
+
+
+@dataclass(eq=False, slots=True)
+class _Gathering:
+    message: Message
+    parts: dict[int, sms.Part] = field(default_factory=dict)
+    unsaved: list[sms.Part] = field(default_factory=list)
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.parts) == self.message.total_parts
+
+
+def take(pieces: Sequence[Piece]) -> None:
+    if not pieces:
+        return
+    wait = timedelta(seconds=parameters.PARTS_SECONDS.get())
+    known = _recent([piece.marks for piece in pieces if piece.part.total > 1], pieces[0].at)
+    touched: dict[_Gathering, None] = {}
+    for piece in pieces:
+        part, namesakes = replace(piece.part, port=None), known[piece.marks]
+        gathering = namesakes[-1] if namesakes and not namesakes[-1].is_complete else None
+        if gathering and gathering.parts.get(part.index) == part:
+            continue
+        if not gathering or part.index in gathering.parts:
+            namesakes.append(gathering := _Gathering(_message_of(piece, piece.at + wait)))
+        gathering.parts[part.index] = part
+        gathering.unsaved.append(part)
+        gathering.message.at, gathering.message.operator = piece.at, piece.operator
+        touched[gathering] = None
+
+    awaited = [one for one in touched if one.message.state == Message.State.GATHERING and not one.is_complete]
+    Message.objects.bulk_create(one.message for one in awaited if not one.message.pk)
+    _show(one for one in touched if one not in awaited)
+    IncomingPart.objects.bulk_create(
+        IncomingPart(message=one.message, index=part.index, alphabet=part.alphabet, data=part.data)
+        for one in touched
+        if one.message.total_parts > 1 and one.message.pk
+        for part in one.unsaved
     )
-    if part.total == 1:
-        _show(fresh, [part])
-        return
-
-    message = _namesakes(fresh).first()
-    parts = _parts_of(message) if message and not message.complete else []
-    if part in parts:
-        return
-    if not message or not parts or any(known.index == part.index for known in parts):
-        message, parts = fresh, []
-        message.complete = False
-        message.save()
-        _parts_overdue.start(message.pk, PARTS_SECONDS.get())
-    IncomingPart.objects.create(message=message, index=part.index, alphabet=part.alphabet, data=part.data)
-    parts.append(part)
-    if message.state != Message.State.GATHERING or len(parts) == part.total:
-        _parts_overdue.cancel(message.pk)
-        _show(message, parts)
+    if awaited:
+        _set_timer()
 
 
 @deadlines.timer("sms.parts")
-def _parts_overdue(message_id: int) -> None:
-    database.take_turn("sms")
-    for message in Message.objects.filter(pk=message_id, state=Message.State.GATHERING):
-        parts = _parts_of(message)
-        earlier = _namesakes(message).filter(pk__lt=message.pk).first()
+def _parts_overdue(_: int) -> None:
+    """A part that has come in time but waits unread behind a flood is not missing."""
+    database.take_turn(TURN)
+    now = timezone.now()
+    unread = Arrival.objects.filter(turn__isnull=False).order_by("turn", "id").first()
+    read_until = min(now, unread.received_at) if unread else now
+    due = Message.objects.filter(direction=Message.Direction.IN, due_at__lte=read_until).order_by("due_at")
+    if not (messages := list(due[:_BATCH])):
+        _set_timer(not_before=now + _PAUSE_BEHIND_BACKLOG)
+        return
+    known = _recent(map(_marks_of, messages), min(message.at for message in messages))
+    overdue = []
+    for message in messages:
+        *earlier, gathering = (one for one in known[_marks_of(message)] if one.message.pk <= message.pk)
         # Only now is it certain that these were repeats, and not the start of the same text sent again.
-        if earlier and set(parts) <= set(_parts_of(earlier)):
+        if earlier and gathering.parts.items() <= earlier[-1].parts.items():
             message.delete()
         else:
-            _show(message, parts)
+            overdue.append(gathering)
+    _show(overdue)
+    _set_timer()
 
 
-def _show(message: Message, parts: list[sms.Part]) -> None:
-    message.has_late_parts = message.state != Message.State.GATHERING
-    message.state, message.text = Message.State.RECEIVED, sms.join(parts)
-    message.complete = len(parts) == message.total_parts
-    conversations.receive(message)
+def _show(gatherings: Iterable[_Gathering]) -> None:
+    shown = []
+    for gathering in gatherings:
+        message = gathering.message
+        message.has_late_parts = message.state != Message.State.GATHERING
+        message.text, message.parts_received = sms.join(gathering.parts.values()), len(gathering.parts)
+        message.state, message.due_at = Message.State.RECEIVED, None
+        if message.has_late_parts:
+            alarms.notify("sms.late_part", message.operator, operator=message.operator)
+        if not _is_taken_as_aml(gathering):
+            shown.append(message)
+    admission.receive(shown)
 
 
-def _namesakes(message: Message) -> QuerySet[Message]:
-    """The sender's recent messages with the same marks, newest first, by whichever link they came."""
-    return Message.objects.filter(
+def _is_taken_as_aml(gathering: _Gathering) -> bool:
+    """AML opens no conversation and gets no reply."""
+    message = gathering.message
+    data = b"".join(part.data for _, part in sorted(gathering.parts.items()))
+    if not gathering.is_complete or message.has_late_parts:
+        return False
+    if aml.read_data(data):
+        callers.take_aml(AmlReport.Carrier.DATA, data, message.number, message.at)
+    elif aml.read_text(message.text):
+        callers.take_aml(AmlReport.Carrier.TEXT, message.text.encode(), message.number, message.at)
+    else:
+        return False
+    if message.pk:
+        message.delete()
+    return True
+
+
+def _message_of(piece: Piece, due_at: datetime) -> Message:
+    return Message(
         direction=Message.Direction.IN,
-        number=message.number,
-        reference=message.reference,
-        total_parts=message.total_parts,
-        at__gte=message.at - _LATEST_PART,
-    ).order_by("-id")
+        state=Message.State.GATHERING,
+        number=piece.number,
+        service_number=piece.service_number,
+        reference=piece.part.reference,
+        total_parts=piece.part.total,
+        due_at=due_at,
+    )
 
 
-def _parts_of(message: Message) -> list[sms.Part]:
-    return [part.as_part() for part in message.incoming_parts.all()]
+def _recent(marks: Iterable[_Marks], now: datetime) -> defaultdict[_Marks, list[_Gathering]]:
+    """The senders' recent messages with the same marks, oldest first, by whichever link they came."""
+    found: defaultdict[_Marks, list[_Gathering]] = defaultdict(list)
+    if not (wanted := set(marks)):
+        return found
+    numbers, references, _ = map(set, zip(*wanted, strict=True))
+    messages = Message.objects.filter(
+        number__in=numbers, reference__in=references, at__gte=now - _LATEST_PART
+    )
+    gatherings = {
+        message.pk: _Gathering(message)
+        for message in messages.filter(total_parts__gt=1).order_by("id")
+        if message.is_incoming and _marks_of(message) in wanted
+    }
+    for stored in IncomingPart.objects.filter(message__in=gatherings):
+        gathering = gatherings[stored.message_id]
+        gathering.parts[stored.index] = stored.as_part(gathering.message)
+    for gathering in gatherings.values():
+        found[_marks_of(gathering.message)].append(gathering)
+    return found
+
+
+def _marks_of(message: Message) -> _Marks:
+    return message.number, message.reference, message.total_parts
+
+
+def _set_timer(not_before: datetime | None = None) -> None:
+    waiting = Message.objects.filter(direction=Message.Direction.IN, due_at__isnull=False).order_by("due_at")
+    first = waiting.values_list("due_at", flat=True).first()
+    convoy.wake_at(_parts_overdue, first and max(first, not_before or first))

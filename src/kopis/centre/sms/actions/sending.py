@@ -1,125 +1,143 @@
-"""Outgoing texts: queued, sent, and delivered only when every part is (4.1, 4.3.2.3, 4.3.2.7)."""
+"""Outgoing texts: queued, and sent by the primary route or a fallback (4.3.2.3, 4.3.2.7)."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+from functools import cache, lru_cache
+
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import database, deadlines, journal, live, outbox
+from kopis.centre.callers.models import TURN
+from kopis.centre.core import convoy, database, deadlines, journal, live, outbox
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import Lane, User
-from kopis.centre.core.subjects import subject_of
-from kopis.centre.sms.models import Conversation, EarlyReceipt, Message, SentPart
+from kopis.centre.core.models import Lane
+from kopis.centre.sms import queries
+from kopis.centre.sms.models import Message
 from kopis.protocols import sms
-from kopis.protocols.smpp import Outcome, Receipt, spellings
 
-_EARLY_RECEIPT_SECONDS = 600
+State = Message.State
 
-
-def send(conversation: Conversation, text: str, by: User | None) -> Message:
-    """A dispatcher's own words go before the automatic ones."""
-    text = text.replace("\r\n", "\n").replace("\0", "").strip()
-    if not text:
-        raise Refused(_("An empty text is not sent."))
-    try:
-        parts = _split(text)
-    except sms.UnsendableText:
-        raise Refused(_("The text is longer than 255 parts.")) from None
-    message = Message.objects.create(
-        conversation=conversation,
-        direction=Message.Direction.OUT,
-        state=Message.State.QUEUED,
-        number=conversation.number,
-        service_number=conversation.service_number,
-        operator=conversation.operator,
-        text=text,
-        total_parts=len(parts),
-        author=by,
-    )
-    journal.record("sms.replied" if by else "sms.confirmed", by, conversation, personal={"text": text})
-    outbox.put([message], Lane.REPLY if by else Lane.ROUTINE)
-    return message
+EMERGENCY_NUMBER = "112"
+_NAME = "TCTV"
+_LONGEST_NAME = 11
+_BATCH = 100
 
 
-def unsent_parts(message_id: int) -> tuple[Message, list[sms.Part]]:
-    """After a broken link, the parts that the operator has already accepted are not sent again."""
-    message = Message.objects.get(pk=message_id)
-    accepted = set(message.sent_parts.values_list("index", flat=True))
-    parts = _split(message.text, message.pk) if message.state == Message.State.QUEUED else []
-    return message, [part for part in parts if part.index not in accepted]
+def unanswerable(service_number: str) -> str:
+    """A sender's name in place of our number: no phone can answer it (4.3.3)."""
+    return f"{_NAME}{service_number.lstrip('+')}"[:_LONGEST_NAME]
 
 
-@transaction.atomic
-def note_accepted(message: Message, index: int, external_id: str) -> None:
-    database.take_turn("sms")
-    forms = spellings(external_id)
-    early = EarlyReceipt.objects.filter(operator=message.operator, external_id__in=forms)
-    receipt = early.filter(external_id=forms[0]).first() or early.filter(number=message.number).first()
-    outcome = receipt.outcome if receipt else ""
-    SentPart.objects.create(message=message, index=index, external_id=forms[0], outcome=outcome)
-    if receipt:
-        receipt.delete()
-    _settle(message)
+def route_of(operator: str, service_number: str = "") -> str:
+    """A bind that is configured for the number, or else any of the operator's."""
+    number = service_number.removeprefix(_NAME)
+    has_own = any(link.name == operator and number in link.numbers for link in settings.KOPIS.smpp)
+    return f"smpp:{operator}/{number}" if has_own else f"smpp:{operator}"
 
 
-@transaction.atomic
-def note_refused(message: Message, cause: str) -> None:
-    database.take_turn("sms")
-    message.refresh_from_db()
-    _move(message, Message.State.FAILED, "sms.refused", cause=cause)
-
-
-def take_receipt(operator: str, number: str, receipt: Receipt) -> None:
-    if receipt.outcome is Outcome.ON_THE_WAY or not receipt.message_id:
+def send(messages: Sequence[Message], lane: Lane) -> None:
+    """Saves new messages, and puts each on its primary route."""
+    if not messages:
         return
-    forms = spellings(receipt.message_id)
-    parts = SentPart.objects.filter(message__operator=operator).order_by("-id")
-    # Another spelling may well be another message's id, so there the number must agree too.
-    theirs = parts.filter(message__number=number)
-    part = (
-        theirs.filter(external_id=forms[0], outcome="").first()
-        or theirs.filter(external_id__in=forms).first()
-        or parts.filter(external_id=forms[0]).first()
-    )
-    if part is None:
-        early = EarlyReceipt.objects.create(
-            operator=operator, number=number, external_id=forms[0], outcome=receipt.outcome.value
+    now, routes_of = timezone.now(), cache(queries.routes_of)
+    for message in messages:
+        message.text = message.text.replace("\r\n", "\n").replace("\0", "").strip()
+        if not sms.without_accents(message.text).strip():
+            raise Refused(_("An empty text is not sent."))
+        try:
+            message.total_parts = len(parts_of(message.text))
+        except sms.UnsendableText:
+            raise Refused(_("The text is longer than 255 parts.")) from None
+        route = routes_of(message.operator)[0]
+        message.direction, message.state, message.lane = Message.Direction.OUT, State.QUEUED, lane
+        message.via, message.at, message.due_at = (
+            route.via,
+            now,
+            now + timedelta(seconds=route.receipt_seconds),
         )
-        _forget_receipt.start(early.pk, _EARLY_RECEIPT_SECONDS)
-    elif not part.outcome:
-        part.outcome = receipt.outcome.value
-        part.save(update_fields=["outcome"])
-        _settle(part.message)
+    Message.objects.bulk_create(messages)
+    _dispatch(messages)
 
 
-@deadlines.timer("sms.early_receipt")
-def _forget_receipt(receipt_id: int) -> None:
-    """Operators reuse ids, so one that found no message must not wait for a later one."""
-    EarlyReceipt.objects.filter(pk=receipt_id).delete()
-
-
-def _settle(message: Message) -> None:
+@transaction.atomic
+def withdraw(message: Message) -> None:
+    """It is not sent if it has not left yet, and in any case tries no further route."""
+    database.take_turn(TURN)
     message.refresh_from_db()
-    outcomes = list(message.sent_parts.values_list("outcome", flat=True))
-    if Outcome.FAILED.value in outcomes:
-        _move(message, Message.State.FAILED, "sms.undelivered")
-    elif outcomes.count(Outcome.DELIVERED.value) == message.total_parts:
-        message.delivered_at = timezone.now()
-        _move(message, Message.State.DELIVERED, "sms.delivered")
-    elif len(outcomes) == message.total_parts:
-        _move(message, Message.State.SENT)
+    outbox.withdraw([message])
+    if message.state in (State.QUEUED, State.SENT):
+        message.state = State.WITHDRAWN if message.state == State.QUEUED else State.UNCONFIRMED
+        message.due_at = None
+        message.save(update_fields=["state", "due_at"])
 
 
-def _move(message: Message, state: Message.State, entry: str = "", **facts: object) -> None:
-    """Final states stick."""
-    if message.state in (Message.State.DELIVERED, Message.State.FAILED) or not message.conversation:
-        return
-    message.state = state
-    message.save(update_fields=["state", "delivered_at"])
-    if entry:
-        opening = message.text if len(message.text) <= 40 else f"{message.text[:39]}…"
-        journal.record(entry, None, message.conversation, personal={"text": opening}, **facts)
-    live.publish(subject_of(message.conversation))
+@lru_cache(64)
+def parts_of(text: str) -> tuple[sms.Part, ...]:
+    return tuple(sms.split(sms.without_accents(text)))
 
 
-def _split(text: str, reference: int = 0) -> list[sms.Part]:
-    return sms.split(sms.without_accents(text), reference)
+def fall_back(messages: Iterable[Message]) -> list[Message]:
+    """Sends each anew, whole, by its next route. Returns those that have no other."""
+    routes_of = cache(queries.routes_of)
+    rerouted, stranded = [], []
+    for message in messages:
+        routes = routes_of(message.operator)
+        if message.attempt + 1 >= len(routes) or not message.due_at:
+            stranded.append(message)
+            continue
+        route = routes[message.attempt + 1]
+        message.attempt, message.via, message.state = route.rank, route.via, State.QUEUED
+        message.due_at = timezone.now() + timedelta(seconds=route.receipt_seconds)
+        message.save(update_fields=["attempt", "via", "state", "due_at"])
+        record("sms.rerouted", message, via=route.via)
+        rerouted.append(message)
+    if rerouted:
+        outbox.withdraw(rerouted)
+        _dispatch(rerouted)
+    return stranded
+
+
+def record(kind: str, *messages: Message, **facts: object) -> None:
+    entries = (
+        (message.contact, {"text": message.text if len(message.text) <= 40 else f"{message.text[:39]}…"})
+        for message in messages
+        if message.contact
+    )
+    journal.record_each(kind, entries, **facts)
+
+
+def announce(messages: Iterable[Message]) -> None:
+    live.publish(*{message.contact.topic for message in messages if message.contact})
+
+
+def set_timer() -> None:
+    waiting = Message.objects.filter(direction=Message.Direction.OUT, due_at__isnull=False).order_by("due_at")
+    convoy.wake_at(_receipts_overdue, waiting.values_list("due_at", flat=True).first())
+
+
+@deadlines.timer("sms.receipts")
+def _receipts_overdue(_: int) -> None:
+    """On its last route, one that has not left goes on waiting for the link."""
+    database.take_turn(TURN)
+    due = Message.objects.filter(direction=Message.Direction.OUT, due_at__lte=timezone.now())
+    stranded = fall_back(due.select_related("contact").order_by("due_at")[:_BATCH])
+    rows = Message.objects.filter(pk__in=[message.pk for message in stranded])
+    rows.filter(state=State.SENT).update(state=State.UNCONFIRMED)
+    rows.update(due_at=None)
+    for message in stranded:
+        if message.author_id:
+            record("sms.unconfirmed" if message.state == State.SENT else "sms.stuck", message)
+    announce(stranded)
+    set_timer()
+
+
+def _dispatch(messages: Sequence[Message]) -> None:
+    alike = defaultdict(list)
+    for message in messages:
+        alike[route_of(message.via, message.service_number), message.lane].append(message)
+    for (route, lane), some in alike.items():
+        convoy.put(route, some, Lane(lane))
+    set_timer()

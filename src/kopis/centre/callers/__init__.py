@@ -1,0 +1,1 @@
+"""Who and where: contacts, their location, the register, the phone list and the blacklists."""

@@ -1,0 +1,108 @@
+"""Which region a conversation goes to: the network's word, else the register's, else AML's (4.3.2.1)."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime, timedelta
+
+from django.db.models import Min
+from django.utils import timezone
+
+from kopis.centre.callers import parameters, signals
+from kopis.centre.callers.models import TURN, Contact, Lookup, Routing
+from kopis.centre.core import convoy, database, deadlines, journal
+
+Source = Contact.Source
+_BATCH = 100
+
+
+def route(contacts: Sequence[Contact], aml_regions: Mapping[int, str]) -> None:
+    """Starts the three time limits. A source that was not asked is not waited for."""
+    now, awaits_aml = timezone.now(), parameters.AWAIT_AML.get()
+    routings = [
+        Routing(
+            contact=contact,
+            started_at=now,
+            network=None if contact.network_lookup == Lookup.ASKING else "",
+            register=None if contact.register_lookup == Lookup.ASKING else "",
+            aml=aml_regions.get(contact.pk, None if awaits_aml else ""),
+        )
+        for contact in contacts
+    ]
+    _advance(routings, _limits())
+
+
+def answer(source: Source, regions: Mapping[int, str]) -> None:
+    """A source's regions, by contact. One that comes after the source's own limit decides nothing."""
+    routings = list(Routing.objects.filter(pk__in=regions).select_related("contact").order_by("pk"))
+    if not routings:
+        return
+    now, limits = timezone.now(), _limits()
+    for routing in routings:
+        if not getattr(routing, source) and now <= routing.started_at + limits[source]:
+            setattr(routing, source, regions[routing.pk])
+    Routing.objects.filter(pk__in=regions).delete()
+    _advance(routings, limits)
+
+
+@deadlines.timer("callers.routing")
+def _time_is_up(_: int) -> None:
+    database.take_turn(TURN)
+    due = (
+        Routing.objects.filter(due_at__lte=timezone.now()).select_related("contact").order_by("due_at", "pk")
+    )
+    routings = list(due[:_BATCH])
+    Routing.objects.filter(pk__in=[routing.pk for routing in routings]).delete()
+    _advance(routings, _limits())
+    _set_timer()
+
+
+def _advance(routings: Iterable[Routing], limits: Mapping[Source, timedelta]) -> None:
+    """Stores those that must still wait, and hands on the others."""
+    now, needs_register = timezone.now(), parameters.REGISTERED_ONLY.get()
+    undecided, decided = [], []
+    for routing in routings:
+        if due_at := _awaited_until(routing, limits, now, needs_register):
+            routing.due_at = due_at
+            undecided.append(routing)
+        else:
+            contact = routing.contact
+            answers = ((source.value, getattr(routing, source)) for source in Source)
+            contact.routed_by, contact.region = next((pair for pair in answers if pair[1]), ("", ""))
+            decided.append(contact)
+    if undecided:
+        Routing.objects.bulk_create(undecided)
+        _set_timer()
+    if decided:
+        _store_regions([contact for contact in decided if contact.region])
+        signals.routed.send(None, contacts=decided)
+
+
+def _awaited_until(
+    routing: Routing, limits: Mapping[Source, timedelta], now: datetime, needs_register: bool
+) -> datetime | None:
+    for source in Source:
+        region, limit = getattr(routing, source), routing.started_at + limits[source]
+        if region:
+            break
+        if region is None and now < limit:
+            return limit
+    limit = routing.started_at + limits[Source.REGISTER]
+    return limit if needs_register and routing.register is None and now < limit else None
+
+
+def _store_regions(contacts: Iterable[Contact]) -> None:
+    alike = defaultdict(list)
+    for contact in contacts:
+        alike[contact.region, contact.routed_by].append(contact)
+    for (region, source), some in alike.items():
+        Contact.objects.filter(pk__in=[one.pk for one in some]).update(region=region, routed_by=source)
+        journal.record_each("caller.routed", ((one, None) for one in some), region=region, source=source)
+
+
+def _limits() -> dict[Source, timedelta]:
+    limits = zip(Source, parameters.TIME_LIMITS, strict=True)
+    return {source: timedelta(seconds=limit.get()) for source, limit in limits}
+
+
+def _set_timer() -> None:
+    convoy.wake_at(_time_is_up, Routing.objects.aggregate(first=Min("due_at"))["first"])

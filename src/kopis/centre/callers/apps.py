@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class CallersConfig(AppConfig):
+    name = "kopis.centre.callers"

@@ -1,0 +1,124 @@
+"""The operators' location servers, and the register of people with special needs."""
+
+import asyncio
+import json
+from collections.abc import Mapping
+from urllib.parse import urlsplit
+
+from kopis.centre.callers import register
+from kopis.centre.callers.actions import lookups
+from kopis.centre.callers.actions.lookups import NetworkAnswer, RegisterAnswer
+from kopis.centre.callers.models import TURN, Lookup
+from kopis.centre.config import Config, HttpLink, LocationServer, NeedsRegister
+from kopis.centre.core import links
+from kopis.centre.core.convoy import Convoy
+from kopis.centre.core.workers import Worker
+from kopis.ports import http
+from kopis.protocols import mlp
+
+_AT_ONCE = 32
+_KNOCK_SECONDS = 30
+
+
+def workers(config: Config) -> list[Worker]:
+    sources: list[_Source] = [_Network(server) for server in config.location]
+    sources += [_Register(config.needs_register)] if config.needs_register else []
+    return [Worker(source.health.name, task) for source in sources for task in (source.serve, source.knock)]
+
+
+class _Source:
+    def __init__(self, name: str, link: HttpLink, seconds: float) -> None:
+        self.health = links.watch(name)
+        self._link, self._seconds = link, seconds
+        self._answered_badly = False
+
+    async def serve(self) -> None:
+        raise NotImplementedError
+
+    async def knock(self) -> None:
+        """Nobody may be looked up just to try the link, so between emergencies it only connects."""
+        url = urlsplit(self._link.proxy or self._link.url)
+        while True:
+            try:
+                async with asyncio.timeout(self._seconds):
+                    port = url.port or (443 if url.scheme == "https" else 80)
+                    (await asyncio.open_connection(url.hostname, port))[1].close()
+            except OSError:
+                self._answered_badly = False
+                self.health.report(False, "no connection")
+            else:
+                if not self._answered_badly:
+                    self.health.report(True)
+            await asyncio.sleep(_KNOCK_SECONDS)
+
+    async def _post(self, body: bytes, headers: Mapping[str, str]) -> bytes:
+        link = self._link
+        answer = await http.request(
+            "POST", link.url, headers=headers, body=body, proxy=link.proxy, seconds=self._seconds
+        )
+        if not answer.is_success:
+            raise http.HttpError(str(answer))
+        return answer.body
+
+    def _report(self, fault: Exception | None) -> None:
+        self._answered_badly = fault is not None
+        if (fault is None) == (self.health.state == "up") and self.health.state != "connecting":
+            if fault is None:
+                self.health.alive()
+        else:
+            self.health.report(fault is None, str(fault))
+
+
+class _Network(_Source):
+    def __init__(self, server: LocationServer) -> None:
+        super().__init__(f"MLP {server.name}", server, server.timeout)
+        self._server = server
+
+    async def serve(self) -> None:
+        routes = [lookups.network_route(self._server.name)]
+        await Convoy(
+            routes, TURN, _AT_ONCE, lookups.numbers_of, self._ask, lookups.take_network_answers
+        ).carry()
+
+    async def _ask(self, job: tuple[int, str]) -> NetworkAnswer:
+        (contact_id, number), server = job, self._server
+        question = mlp.write_request(
+            number, server.client, server.password.get_secret_value(), server.service
+        )
+        try:
+            body = await self._post(question, {"Content-Type": "text/xml; charset=utf-8"})
+            position = mlp.read_answer(body, number, server.stop_angle)
+        except mlp.NotLocated:
+            self._report(None)
+            return NetworkAnswer(contact_id, server.name, Lookup.NOT_FOUND)
+        except (http.HttpError, mlp.MlpError) as fault:
+            self._report(fault)
+            return NetworkAnswer(contact_id, server.name, Lookup.FAILED)
+        self._report(None)
+        return NetworkAnswer(contact_id, server.name, Lookup.FOUND, position)
+
+
+class _Register(_Source):
+    def __init__(self, link: NeedsRegister) -> None:
+        super().__init__(link.name, link, link.timeout)
+        token = link.token.get_secret_value()
+        self._headers = {"Content-Type": "application/json"} | (
+            {"Authorization": f"Bearer {token}"} if token else {}
+        )
+
+    async def serve(self) -> None:
+        routes = [lookups.REGISTER_ROUTE]
+        await Convoy(
+            routes, TURN, _AT_ONCE, lookups.numbers_of, self._ask, lookups.take_register_answers
+        ).carry()
+
+    async def _ask(self, job: tuple[int, str]) -> RegisterAnswer:
+        contact_id, number = job
+        try:
+            body = await self._post(json.dumps({"number": number}).encode(), self._headers)
+            persons = register.read_answer(body)
+        except (http.HttpError, register.RegisterError) as fault:
+            self._report(fault)
+            return RegisterAnswer(contact_id, Lookup.FAILED)
+        self._report(None)
+        return RegisterAnswer(contact_id, Lookup.FOUND if persons else Lookup.NOT_FOUND, persons)

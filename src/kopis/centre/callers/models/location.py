@@ -1,0 +1,86 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from kopis.centre.callers.models.contacts import Contact
+
+
+class Fix(models.Model):
+    """One word on where a caller is. `outline` is a list of [latitude, longitude]; a bare point has none."""
+
+    class Method(models.TextChoices):
+        SATELLITE = "satellite", _("satellite")
+        WIFI = "wifi", _("Wi-Fi")
+        CELL = "cell", _("cell")
+        FUSED = "fused", _("combined")
+        UNKNOWN = "unknown", _("unknown method")
+
+    contact = models.ForeignKey(Contact, models.CASCADE, related_name="fixes")
+    source = models.CharField(max_length=8, choices=Contact.Source)
+    method = models.CharField(max_length=9, choices=Method, blank=True)
+    latitude = models.FloatField()
+    longitude = models.FloatField()
+    radius = models.FloatField(null=True, help_text="in metres, if the area is a circle")
+    outline = models.JSONField(default=list)
+    confidence = models.FloatField(null=True, help_text="in per cent")
+    altitude = models.FloatField(null=True)
+    region = models.CharField(max_length=5, blank=True)
+    place = models.CharField(max_length=200, blank=True)
+    measured_at = models.DateTimeField(null=True)
+    received_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.place or f"{self.latitude:.5f}, {self.longitude:.5f}"
+
+
+class AmlReport(models.Model):
+    """An AML message as it came. It may come before the text or the call that it belongs to."""
+
+    class Carrier(models.TextChoices):
+        TEXT = "text"
+        DATA = "data"
+        HTTPS = "https"
+
+    number = models.CharField(max_length=64, db_index=True)
+    carrier = models.CharField(max_length=5, choices=Carrier)
+    content = models.BinaryField()
+    received_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.carrier} {self.pk}"
+
+
+class Cell(models.Model):
+    """A cell of an operator's network. Without a width it reaches all round."""
+
+    operator = models.CharField(max_length=40)
+    area_code = models.BigIntegerField()
+    cell_id = models.BigIntegerField()
+    latitude = models.FloatField()
+    longitude = models.FloatField()
+    radius = models.FloatField()
+    azimuth = models.FloatField(null=True)
+    width = models.FloatField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["operator", "area_code", "cell_id"], name="one_cell")]
+
+    def __str__(self) -> str:
+        return f"{self.operator} {self.area_code}/{self.cell_id}"
+
+
+class Routing(models.Model):
+    """A conversation whose region is still to be decided (4.3.2.1).
+
+    Each source's field is null while it is awaited, and then the region that it gave in time, or empty.
+    """
+
+    contact = models.OneToOneField(Contact, models.CASCADE, primary_key=True)
+    started_at = models.DateTimeField()
+    due_at = models.DateTimeField(db_index=True)
+    network = models.CharField(max_length=5, null=True)  # noqa: DJ001
+    register = models.CharField(max_length=5, null=True)  # noqa: DJ001
+    aml = models.CharField(max_length=5, null=True)  # noqa: DJ001
+
+    def __str__(self) -> str:
+        return str(self.pk)

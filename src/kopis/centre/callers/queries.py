@@ -1,0 +1,104 @@
+from dataclasses import dataclass
+
+from django.db.models import Count, Q, QuerySet
+from django.utils import timezone
+
+from kopis.centre.callers.models import BlacklistEntry, Channel, Contact, Disability, Fix, PhoneEntry, Tie
+from kopis.centre.callers.register import Person
+from kopis.centre.core.models import User
+from kopis.centre.incidents.models import Incident
+from kopis.protocols import mlp
+
+_MOST_FIXES = 30
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """A number's record (4.3.6.19). A level of 0 means that it is not on that list."""
+
+    malicious_calls: int
+    malicious_texts: int
+    call_level: int
+    sms_level: int
+
+    @property
+    def level(self) -> int:
+        """The number's colour follows the higher one, whichever list it is on (4.3.6.5)."""
+        return max(self.call_level, self.sms_level)
+
+
+def blacklisted() -> QuerySet[BlacklistEntry]:
+    """The entries in force, newest first."""
+    return BlacklistEntry.objects.filter(Q(ends_at=None) | Q(ends_at__gt=timezone.now())).order_by("-id")
+
+
+def standing(number: str) -> Standing:
+    abuses = Contact.objects.filter(number=number, is_malicious=True).exclude(number="")
+    counts = dict(abuses.values_list("channel").annotate(Count("id")))
+    levels = dict(blacklisted().filter(number=number).values_list("channel", "level"))
+    return Standing(
+        *(of.get(channel, 0) for of in (counts, levels) for channel in (Channel.CALL, Channel.SMS))
+    )
+
+
+def earlier_contacts(contact: Contact) -> QuerySet[Contact]:
+    """The number's other calls and conversations, newest first."""
+    return (
+        Contact.objects.filter(number=contact.number)
+        .exclude(pk=contact.pk)
+        .exclude(number="")
+        .order_by("-id")
+    )
+
+
+def name_of(contact: Contact) -> str:
+    """The register, the fire service's list, the centre's own, the directory, then history (4.3.6.26.2)."""
+    if names := [person.name for person in contact.persons if person.name]:
+        return ", ".join(names)
+    entries = PhoneEntry.objects.filter(number=contact.number)
+    if contact.region:
+        entries = entries.filter(Q(region__in=["", contact.region]) | Q(book=PhoneEntry.Book.CENTRE))
+    if entry := min(entries, key=lambda entry: entry.book != PhoneEntry.Book.FIRE_SERVICE, default=None):
+        return entry.name
+    history = earlier_contacts(contact).exclude(name="").values_list("name", flat=True)
+    return contact.subscriber or history.first() or ""
+
+
+def disabilities_of(person: Person) -> list[str]:
+    """In the reader's language. A code that the list lacks is shown as it came."""
+    known = Disability.objects.in_bulk(person.disabilities, field_name="code")
+    return [str(known.get(code, code)) for code in person.disabilities]
+
+
+def phone_list(user: User) -> QuerySet[PhoneEntry]:
+    return PhoneEntry.objects.within(user)
+
+
+def fixes_of(*contacts: Contact) -> list[Fix]:
+    """Newest first."""
+    return list(Fix.objects.filter(contact__in=contacts).order_by("-id")[:_MOST_FIXES])
+
+
+def fix_to_take_over(fixes: list[Fix]) -> Fix | None:
+    """The registered address, else the network's newest (4.3.6.26.1), else AML's."""
+    order = [Contact.Source.REGISTER, Contact.Source.NETWORK, Contact.Source.AML]
+    return min(fixes, key=lambda fix: order.index(Contact.Source(fix.source)), default=None)
+
+
+def search_area(fixes: list[Fix]) -> tuple[mlp.Point, ...]:
+    """The octagon around all that the phone and the network have said (4.3.6.12). Empty if they have not."""
+    measured = [fix for fix in fixes if fix.source != Contact.Source.REGISTER]
+    outlines = (
+        fix.outline or mlp.circle(mlp.Point(fix.latitude, fix.longitude), 100).outline for fix in measured
+    )
+    return mlp.octagon_around(mlp.Point(*point) for outline in outlines for point in outline)
+
+
+def ties_of(incident: Incident) -> QuerySet[Tie]:
+    """Its calls and chats, oldest first."""
+    return incident.ties.select_related("contact").order_by("contact_id")
+
+
+def incident_of(contact: Contact) -> Incident | None:
+    """That of its writable tie. A contact has one from the moment a dispatcher takes it."""
+    return Incident.objects.filter(ties__contact=contact, ties__frozen_at=None).first()

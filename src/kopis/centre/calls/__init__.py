@@ -1,0 +1,1 @@
+"""Voice calls, as the centre's telephone system reports them."""

@@ -1,0 +1,150 @@
+"""Ringing, answer, transfer and end (4.3.5). Reports may be repeated, and any of them may be the first."""
+
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from kopis.centre.callers import actions as callers
+from kopis.centre.callers.models import TURN, BlacklistEntry, Channel, Contact
+from kopis.centre.callers.queries import incident_of, standing
+from kopis.centre.calls.models import Call
+from kopis.centre.core import database, journal
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.models import User
+from kopis.centre.core.rights import may, require
+from kopis.centre.core.territory import Spot
+from kopis.centre.desks import actions as desks
+from kopis.centre.desks.models import Desk, Work
+from kopis.centre.desks.queries import desk_of, work_of
+from kopis.protocols import mlp, sms
+
+State = Call.State
+_OVER = (State.ENDED, State.MISSED)
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """What the telephone system knows of a call when it first reports it. A hidden number is empty."""
+
+    external_id: str
+    number: str = ""
+    service_number: str = "112"
+    operator: str = ""
+    region: str = ""
+    cell: mlp.Cell | None = None
+    subscriber: str = ""
+    is_payphone: bool = False
+
+
+@transaction.atomic
+def ring(line: Line, by: User, at: str = "") -> Call:
+    """The queue picks a dispatcher, unless the telephone system already rings `at` one who is free."""
+    call = _call(line, by)
+    work = work_of(call.contact)
+    if at and work and work.state in (Work.State.WAITING, Work.State.OFFERED):
+        dispatcher = User.objects.filter(username=at).first()
+        if (
+            dispatcher
+            and may(dispatcher, "desk.work")
+            and (desk := desk_of(dispatcher)).state is Desk.State.FREE
+        ):
+            desks.offer(work, desk)
+    desks.offer_waiting()
+    return call
+
+
+@transaction.atomic
+def answer(line: Line, dispatcher: str, by: User) -> Call:
+    """Or transfer. It has happened, so it counts whatever the queue had in mind."""
+    call = _call(line, by)
+    if call.state in _OVER:
+        return call
+    user = User.objects.filter(username=dispatcher).first()
+    if not (user and may(user, "desk.work")):
+        raise Refused(_("{name} is not a dispatcher.").format(name=dispatcher))
+    if call.state == State.REFUSED:
+        Contact.objects.filter(pk=call.pk).update(is_refused=False, ended_at=None)
+        call.contact.refresh_from_db()
+    work = work_of(call.contact) or desks.enqueue_contacts([call.contact])[0]
+    if not work.is_held_by(user):
+        chats = _chats_beside(work)
+        desks.give(work, user)
+        for chat in chats if desk_of(user).is_present else ():
+            desks.give(chat, user, incident_of(call.contact))
+        desks.offer_waiting()
+    _move(call, State.ANSWERED)
+    return call
+
+
+@transaction.atomic
+def hang_up(line: Line, by: User, transferred_to: str = "") -> Call:
+    """Also when the call leaves for an outside number. A chat never goes with it (4.3.5.3)."""
+    call = _call(line, by)
+    if call.state in (State.RINGING, State.ANSWERED):
+        if transferred_to:
+            journal.record("call.transferred", by, call.contact, personal={"number": transferred_to})
+        _end(call, by)
+    return call
+
+
+@transaction.atomic
+def end(contact: Contact, by: User) -> None:
+    """For the dispatcher who holds a call whose end the telephone system has failed to report."""
+    database.take_turn(TURN)
+    if contact.channel != Channel.CALL or not (work := work_of(contact)):
+        raise Refused(_("This is not an open call."))
+    desks.require_holder(work, by)
+    _end(Call.objects.get(contact=contact), by)
+
+
+def _call(line: Line, by: User) -> Call:
+    database.take_turn(TURN)
+    require(by, "call.report", [Spot(line.region)])
+    if known := Call.objects.filter(system=by, external_id=line.external_id).first():
+        return known
+    number = sms.normal_number(line.number)
+    is_refused = standing(number).call_level == BlacklistEntry.Level.REFUSED and not line.is_payphone
+    contact = Contact.objects.create(
+        channel=Channel.CALL,
+        number=number,
+        service_number=line.service_number,
+        operator=line.operator,
+        region=line.region or by.home_region,
+        subscriber=line.subscriber,
+        is_payphone=line.is_payphone,
+        is_refused=is_refused,
+        began_at=timezone.now(),
+        ended_at=timezone.now() if is_refused else None,
+    )
+    journal.record(
+        "call.refused" if is_refused else "call.ringing", by, contact, personal={"number": number or "?"}
+    )
+    callers.begin_call(contact, line.cell)
+    if not is_refused:
+        desks.enqueue_contacts([contact])
+    state = State.REFUSED if is_refused else State.RINGING
+    return Call.objects.create(contact=contact, system=by, external_id=line.external_id, state=state)
+
+
+def _chats_beside(call: Work) -> list[Work]:
+    """The same caller's conversation, if it is in the same hands."""
+    if call.state != Work.State.TAKEN:
+        return []
+    return list(
+        Work.objects.filter(state=Work.State.TAKEN, kind=Channel.SMS, desk=call.desk, title=call.title)
+    )
+
+
+def _end(call: Call, by: User) -> None:
+    work = Work.objects.get(contact=call.contact)
+    is_missed = work.taken_at is None
+    journal.record("call.missed" if is_missed else "call.ended", by, call.contact)
+    _move(call, State.MISSED if is_missed else State.ENDED)
+    desks.complete(work)
+
+
+def _move(call: Call, state: Call.State) -> None:
+    call.state = state
+    call.save(update_fields=["state"])

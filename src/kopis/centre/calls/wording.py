@@ -1,0 +1,9 @@
+from django.utils.translation import gettext_lazy as _
+
+from kopis.centre.core import phrases
+
+phrases.add("call.ringing", _("Call from {number}"))
+phrases.add("call.refused", _("Call from the blacklisted {number} refused"))
+phrases.add("call.transferred", _("Call transferred to {number}"))
+phrases.add("call.ended", _("Call ended"))
+phrases.add("call.missed", _("The caller hung up before anyone answered"))

@@ -1,0 +1,36 @@
+"""The queue. Every action here takes its turn first, so one piece of work never goes to two desks."""
+
+from kopis.centre.desks.actions.distribution import enqueue, enqueue_contacts, offer, offer_waiting, place
+from kopis.centre.desks.actions.handling import (
+    cancel_hand_over,
+    complete,
+    erase_before,
+    finish,
+    give,
+    hand_over,
+    move_to_incident,
+    require_holder,
+    take,
+)
+from kopis.centre.desks.actions.presence import ABSENT_AFTER_SECONDS, leave, report_presence, set_paused
+
+__all__ = [
+    "ABSENT_AFTER_SECONDS",
+    "cancel_hand_over",
+    "complete",
+    "enqueue",
+    "enqueue_contacts",
+    "erase_before",
+    "finish",
+    "give",
+    "hand_over",
+    "leave",
+    "move_to_incident",
+    "offer",
+    "offer_waiting",
+    "place",
+    "report_presence",
+    "require_holder",
+    "set_paused",
+    "take",
+]

@@ -1,0 +1,161 @@
+"""Who is offered what: by priority, then the oldest, to the longest idle (4.2, 4.3.6.3, 4.3.6.25)."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from functools import cache
+
+from django.db import transaction
+from django.utils import timezone
+
+from kopis.centre.callers.models import TURN, Channel, Contact
+from kopis.centre.core import alarms, database, deadlines, journal, live
+from kopis.centre.core.models import Alarm, Located
+from kopis.centre.desks import parameters, queries
+from kopis.centre.desks.models import IS_TEXT, Desk, Work
+from kopis.geo.gazetteer import REGIONS
+
+_PRIORITIES = {Channel.CALL.value: parameters.CALL_PRIORITY, Channel.SMS.value: parameters.SMS_PRIORITY}
+
+
+def enqueue(kind: str, title: str, region: str = "") -> Work:
+    """The caller records why, and then calls `offer_waiting`: so the timeline has the cause first."""
+    return Work.objects.create(kind=kind, title=title, region=region, queued_at=timezone.now())
+
+
+def enqueue_contacts(contacts: Iterable[Contact]) -> list[Work]:
+    """As `enqueue`, for calls and conversations."""
+    return Work.objects.bulk_create(
+        Work(kind=one.channel, title=one.number, contact=one, region=one.region, queued_at=one.began_at)
+        for one in contacts
+    )
+
+
+def place(work: Work, where: Located) -> None:
+    """Once it is known where the work belongs, other territories stop seeing it."""
+    spot = {"region": where.region, "municipality": where.municipality}
+    Work.objects.filter(pk=work.pk).update(**spot)
+    Contact.objects.filter(work=work).update(**spot)
+    live.publish("queue")
+
+
+@transaction.atomic
+def offer_waiting() -> None:
+    database.take_turn(TURN)
+    desks = queries.manned_desks()
+    throttle = queries.throttle(desks)
+    free, room = [desk for desk in desks if desk.state is Desk.State.FREE], throttle.room
+    waiting = _heads_of_queue(min(room, len(free))) if free else []
+    overflows = cache(parameters.OVERFLOW.get)
+    while free and waiting:
+        work = waiting.pop(0)
+        if work.is_text and not room:
+            continue
+        desk = next((desk for desk in free if _reaches(desk, work)), None)
+        if not desk and work.contact_id and overflows(work.region):
+            helpers = [desk for desk in free if desk.user.regions]
+            desk = min(helpers, key=lambda desk: any(_reaches(desk, own) for own in waiting), default=None)
+        if desk:
+            offer(work, desk)
+            free.remove(desk)
+            room -= work.is_text
+    _watch_queue(desks, throttle if free and not room else None)
+    live.publish("queue")
+
+
+def offer(work: Work, desk: Desk) -> None:
+    work.state, work.desk = Work.State.OFFERED, desk
+    work.save()
+    offer_lapses.start(work.pk, parameters.OFFER_SECONDS.get())
+    journal.record("work.offered", None, work, name=desk.user.username)
+
+
+def requeue(work: Work) -> None:
+    """In its old place."""
+    work.state, work.desk, work.invited = Work.State.WAITING, None, None
+    work.save()
+    offer_lapses.cancel(work.pk)
+    announce(work)
+
+
+def uninvite(work: Work) -> None:
+    journal.record("work.not_handed_over", None, work, name=str(work.invited))
+    work.invited = None
+    work.save()
+    offer_lapses.cancel(work.pk)
+    announce(work)
+
+
+def withdraw_offers(desk: Desk, but: Work | None = None) -> None:
+    for work in Work.objects.filter(state__in=Work.HELD):
+        if work != but and work.invited_id == desk.pk:
+            uninvite(work)
+        elif work != but and work.state == Work.State.OFFERED and work.desk_id == desk.pk:
+            requeue(work)
+
+
+def announce(work: Work) -> None:
+    live.publish("queue", *([work.contact.topic] if work.contact else []))
+
+
+@deadlines.timer("desks.offer")
+def offer_lapses(work_id: int) -> None:
+    database.take_turn(TURN)
+    for work in Work.objects.filter(pk=work_id, state__in=Work.HELD):
+        if work.invited_id:
+            uninvite(work)
+        elif work.state == Work.State.OFFERED:
+            Desk.objects.filter(work=work).update(idle_since=timezone.now())
+            journal.record("work.lapsed", None, work, name=str(work.desk))
+            requeue(work)
+    offer_waiting()
+
+
+@deadlines.timer("desks.patience")
+def _patience_ends(_: int) -> None:
+    offer_waiting()
+
+
+def _heads_of_queue(most_texts: int) -> list[Work]:
+    """All that could be offered now, in order, however many texts wait behind."""
+    heads = list(queries.waiting_except_texts())
+    texts = Work.objects.filter(IS_TEXT, state=Work.State.WAITING).order_by("id")
+    if most_texts and texts.exists():
+        heads += [work for region in ("", *REGIONS) for work in texts.filter(region=region)[:most_texts]]
+
+    @cache
+    def priority(kind: str, region: str) -> int:
+        return _PRIORITIES.get(kind, parameters.OTHER_PRIORITY).get(region)
+
+    return sorted(heads, key=lambda work: (-priority(work.kind, work.region), work.pk))
+
+
+def _reaches(desk: Desk, work: Work) -> bool:
+    return all(map(desk.user.reaches, work.territory))
+
+
+def _watch_queue(desks: list[Desk], closed: queries.Throttle | None) -> None:
+    waiting = Work.objects.filter(state=Work.State.WAITING).order_by("id")
+    first = waiting.first()
+    offered = Work.objects.filter(state=Work.State.OFFERED).order_by("id").first()
+    seconds = parameters.PATIENCE_SECONDS.get()
+    due_at = min(
+        (work.queued_at + timedelta(seconds=seconds) for work in (first, offered) if work), default=None
+    )
+
+    conditions: dict[str, dict[str, int]] = {}
+    if first and not any(desk.is_present and not desk.is_paused for desk in desks):
+        conditions["desks.unmanned"] = {}
+    if first and closed and waiting.filter(IS_TEXT).exists():
+        conditions["desks.throttled"] = {"percent": closed.percent, "limit": closed.limit}
+    if due_at and due_at <= timezone.now():
+        conditions["desks.unattended"] = {"seconds": seconds}
+    elif due_at:
+        _patience_ends.set(0, due_at)
+
+    kinds = ("desks.unmanned", "desks.throttled", "desks.unattended")
+    raised = dict(Alarm.objects.filter(kind__in=kinds, cleared_at=None).values_list("kind", "facts"))
+    for kind in kinds:
+        if kind in conditions and conditions[kind] != raised.get(kind):
+            alarms.begin(kind, region="", **conditions[kind])
+        elif kind in raised and kind not in conditions:
+            alarms.clear(kind)

@@ -1,0 +1,98 @@
+"""A dispatcher comes, pauses, wraps up and goes."""
+
+import time
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from kopis.centre.callers.models import TURN, Channel
+from kopis.centre.core import database, deadlines, journal
+from kopis.centre.core.models import User
+from kopis.centre.core.rights import require
+from kopis.centre.desks import parameters, queries
+from kopis.centre.desks.actions import distribution
+from kopis.centre.desks.models import Desk, Work
+
+ABSENT_AFTER_SECONDS = 30
+
+_STARTED = time.monotonic()
+
+
+@transaction.atomic
+def report_presence(user: User) -> None:
+    """An open console says so every few seconds."""
+    require(user, "desk.work")
+    database.take_turn(TURN)
+    if sit_down(desk_of(user)):
+        distribution.offer_waiting()
+
+
+def sit_down(desk: Desk) -> bool:
+    """Returns whether the dispatcher was away."""
+    _absence.start(desk.pk, ABSENT_AFTER_SECONDS)
+    if desk.is_present:
+        return False
+    desk.is_present, desk.idle_since = True, timezone.now()
+    desk.save()
+    return True
+
+
+@transaction.atomic
+def set_paused(paused: bool, by: User) -> None:
+    """Either way it ends a wrap-up."""
+    require(by, "desk.work")
+    database.take_turn(TURN)
+    desk = desk_of(by)
+    if desk.is_paused == paused and not desk.wrap_up_until:
+        return
+    desk.is_paused, desk.wrap_up_until, desk.idle_since = paused, None, timezone.now()
+    desk.save()
+    journal.record("desk.paused" if paused else "desk.ready", by, by)
+    if paused:
+        distribution.withdraw_offers(desk)
+    distribution.offer_waiting()
+
+
+@transaction.atomic
+def leave(user: User) -> None:
+    """Whatever the dispatcher held goes back to the queue, except a call: its voice needs no browser."""
+    database.take_turn(TURN)
+    for desk in Desk.objects.filter(user=user):
+        desk.is_present = False
+        desk.save()
+        distribution.withdraw_offers(desk)
+        for work in desk.work.filter(state=Work.State.TAKEN).exclude(kind=Channel.CALL):
+            journal.record("work.returned", None, work, name=user.username)
+            distribution.requeue(work)
+        distribution.offer_waiting()
+
+
+def wrap_up(desk: Desk) -> None:
+    desk.idle_since = timezone.now()
+    if seconds := parameters.WRAP_UP_SECONDS.get(desk.user.home_region):
+        desk.wrap_up_until = desk.idle_since + timedelta(seconds=seconds)
+        _wrapped_up.set(desk.pk, desk.wrap_up_until)
+    desk.save(update_fields=["idle_since", "wrap_up_until"])
+
+
+def desk_of(user: User) -> Desk:
+    desk = queries.desk_of(user)
+    if not desk.pk:
+        desk.save()
+    return desk
+
+
+@deadlines.timer("desks.wrap_up")
+def _wrapped_up(desk_id: int) -> None:
+    database.take_turn(TURN)
+    Desk.objects.filter(pk=desk_id, wrap_up_until__lte=timezone.now()).update(wrap_up_until=None)
+    distribution.offer_waiting()
+
+
+@deadlines.timer("desks.absence")
+def _absence(desk_id: int) -> None:
+    if time.monotonic() - _STARTED < ABSENT_AFTER_SECONDS:  # it was the node that was away
+        _absence.start(desk_id, ABSENT_AFTER_SECONDS)
+    else:
+        leave(Desk.objects.get(pk=desk_id).user)

@@ -1,0 +1,23 @@
+from datetime import datetime
+
+from ninja import Field, Router, Schema
+
+from kopis.centre.core.rest import ApiRequest, Bearer, paged
+from kopis.centre.desks import queries
+from kopis.centre.desks.models import Desk
+
+router = Router(tags=["calls"])
+
+
+class DeskOut(Schema):
+    dispatcher: str = Field(alias="user.username")
+    regions: list[str] = Field(alias="user.regions")
+    state: Desk.State
+    idle_since: datetime
+
+
+@router.get("/desks", response=list[DeskOut], auth=Bearer("desk.view"))
+@paged
+def list_desks(request: ApiRequest) -> list[Desk]:
+    """The dispatchers who are at work, the longest idle first."""
+    return queries.desks_seen_by(request.auth)

@@ -1,0 +1,4 @@
+from django.dispatch import Signal
+
+# Sent inside the transaction with `work`, once it is in a dispatcher's hands.
+taken = Signal()

@@ -1,0 +1,155 @@
+"""A whole text is refused, joins its sender's conversation, or opens one (4.3.3)."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+
+from django.db.models import Max
+from django.utils import timezone
+
+from kopis.centre.callers import actions as callers
+from kopis.centre.callers.models import BlacklistEntry, Channel, Contact, Lookup
+from kopis.centre.callers.parameters import REGISTERED_ONLY
+from kopis.centre.callers.queries import blacklisted
+from kopis.centre.core import alarms, journal
+from kopis.centre.core.models import Lane
+from kopis.centre.desks import actions as desks
+from kopis.centre.desks.models import Work
+from kopis.centre.desks.queries import incident_of
+from kopis.centre.sms import parameters, queries
+from kopis.centre.sms.actions import sending, watchdog
+from kopis.centre.sms.models import Message, Template
+from kopis.protocols import sms
+
+Purpose = Template.Purpose
+_PERIODS = {
+    Purpose.BLACKLISTED: parameters.BLACKLISTED_MINUTES,
+    Purpose.UNREGISTERED: parameters.UNREGISTERED_MINUTES,
+}
+
+
+def receive(messages: Sequence[Message]) -> None:
+    """Saves them, in this order. A late part reopens a conversation that has ended."""
+    if not messages:
+        return
+    numbers = {message.number for message in messages}
+    entries = blacklisted().filter(
+        number__in=numbers, channel=Channel.SMS, level=BlacklistEntry.Level.REFUSED
+    )
+    barred = dict(entries.values_list("number", "added_at"))
+    ongoing = Contact.objects.filter(number__in=numbers - barred.keys(), channel=Channel.SMS, ended_at=None)
+    conversations = {contact.number: contact for contact in ongoing}
+    earlier = list(conversations.values())
+    new = []
+    for message in messages:
+        if message.number in barred:
+            message.state = Message.State.REFUSED
+        elif not (contact := conversations.get(message.number)):
+            new.append(conversations.setdefault(message.number, _conversation_from(message)))
+        elif contact.operator != message.operator:
+            contact.operator = message.operator
+            Contact.objects.filter(pk=contact.pk).update(operator=message.operator)
+    callers.begin_conversations(new)
+    _save(messages, conversations)
+    _refuse([message for message in messages if message.number in barred], Purpose.BLACKLISTED, barred)
+    if earlier:
+        for work in Work.objects.filter(contact__in=earlier, state=Work.State.TAKEN):
+            watchdog.wind(conversations[work.title])
+    if new:
+        callers.route(new, callers.bind_earlier_aml(new))
+
+
+def admit(contacts: Sequence[Contact]) -> None:
+    """Once their region is known. A register that has not answered lets a text through."""
+    if REGISTERED_ONLY.get():
+        strangers = [contact for contact in contacts if contact.register_lookup == Lookup.NOT_FOUND]
+        contacts = [contact for contact in contacts if contact.register_lookup != Lookup.NOT_FOUND]
+        _turn_away(strangers)
+    if not contacts:
+        return
+    confirmations = _system_replies(Purpose.CONFIRMATION, contacts)
+    sending.send(confirmations, Lane.ROUTINE)
+    journal.record_each("sms.confirmed", ((message.contact, None) for message in confirmations))
+    _join_calls(desks.enqueue_contacts(contacts))
+    desks.offer_waiting()
+
+
+def _conversation_from(message: Message) -> Contact:
+    return Contact(
+        channel=Channel.SMS,
+        number=message.number,
+        service_number=message.service_number or sending.EMERGENCY_NUMBER,
+        operator=message.operator,
+        began_at=message.at,
+    )
+
+
+def _save(messages: Sequence[Message], conversations: Mapping[str, Contact]) -> None:
+    entries = defaultdict(list)
+    for message in messages:
+        message.contact = conversations.get(message.number)
+        if message.pk:
+            message.save()
+        kind = "sms.received_late" if message.has_late_parts else "sms.received"
+        personal = {"number": message.number, "text": message.text}
+        entries[kind if message.contact else "sms.barred"].append((message.contact, personal))
+    for kind, alike in entries.items():
+        journal.record_each(kind, alike)
+    Message.objects.bulk_create([message for message in messages if not message.pk])
+
+
+def _join_calls(queued: Sequence[Work]) -> None:
+    """A text from someone on the line goes to that dispatcher, while their incident is unsaved (4.3.5.2)."""
+    calls = Work.objects.filter(state=Work.State.TAKEN, kind=Channel.CALL).select_related("desk__user")
+    on_the_line = {call.title: call for call in calls}
+    for work in queued:
+        call = on_the_line.get(work.title)
+        incident = incident_of(call) if call else None
+        is_unsaved = incident and not incident.saved_at and not incident.closed_at
+        if call and call.desk and call.desk.is_present and is_unsaved:
+            desks.give(work, call.desk.user, incident)
+
+
+def _turn_away(contacts: Sequence[Contact]) -> None:
+    if not contacts:
+        return
+    keys = [contact.pk for contact in contacts]
+    Contact.objects.filter(pk__in=keys).update(is_refused=True, ended_at=timezone.now())
+    Message.objects.filter(contact__in=keys).update(state=Message.State.REFUSED)
+    journal.record_each("sms.unregistered", ((contact, None) for contact in contacts))
+    _refuse(contacts, Purpose.UNREGISTERED, {})
+
+
+def _refuse(senders: Sequence[Message | Contact], purpose: Purpose, since: Mapping[str, datetime]) -> None:
+    """Once a period, and from a name that can't be answered: so no loop of automatic replies can start."""
+    if not senders:
+        return
+    firsts = {sender.number: sender for sender in reversed(senders)}
+    period_began = timezone.now() - timedelta(minutes=_PERIODS[purpose].get())
+    refusals = Message.objects.filter(number__in=firsts, purpose=purpose).values_list("number")
+    for number, last_at in refusals.annotate(Max("at")):
+        if last_at >= max(period_began, since.get(number, period_began)):
+            del firsts[number]
+    replies = _system_replies(purpose, list(firsts.values()))
+    for reply in replies:
+        reply.service_number = sending.unanswerable(reply.service_number)
+    sending.send(replies, Lane.ROUTINE)
+
+
+def _system_replies(purpose: Purpose, senders: Sequence[Message | Contact]) -> list[Message]:
+    """Never to a sender that is not a phone: it may be a machine that answers in turn."""
+    if not (text := queries.system_reply(purpose)):
+        alarms.begin("sms.no_system_reply", purpose.value, purpose=purpose.value)
+        return []
+    return [
+        Message(
+            contact=sender if isinstance(sender, Contact) else None,
+            number=sender.number,
+            service_number=sender.service_number or sending.EMERGENCY_NUMBER,
+            operator=sender.operator,
+            text=text,
+            purpose=purpose,
+        )
+        for sender in senders
+        if sms.is_phone_number(sender.number)
+    ]

@@ -1,0 +1,185 @@
+"""What the operator says of a text: accepted, refused, and delivered only when every part is (4.1)."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from functools import cache
+
+from django.db.models import Model
+from django.utils import timezone
+
+from kopis.centre.core import outbox
+from kopis.centre.sms import queries
+from kopis.centre.sms.actions import sending
+from kopis.centre.sms.models import EarlyReceipt, Message, SentPart
+from kopis.protocols import sms
+from kopis.protocols.smpp import Outcome, Receipt, spellings
+
+State = Message.State
+
+# Operators reuse ids, so a receipt that has found no message must not wait for a later one.
+_EARLIEST = timedelta(minutes=10)
+_FINAL = (State.DELIVERED, State.WITHDRAWN)
+
+
+@dataclass(slots=True)
+class Submission:
+    """One message on one route. The link fills in the operator's id for each part, or its refusal."""
+
+    message: Message
+    parts: list[sms.Part]
+    accepted: dict[int, str] = field(default_factory=dict)
+    refusal: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Heard:
+    operator: str
+    number: str
+    receipt: Receipt
+    at: datetime
+
+
+def submissions(keys: list[int]) -> dict[int, Submission]:
+    """All parts go by one bind, so after a broken link all go again (4.3.2.7)."""
+    return {
+        message.pk: Submission(
+            message, [replace(part, reference=message.pk % 256) for part in sending.parts_of(message.text)]
+        )
+        for message in Message.objects.filter(pk__in=keys)
+        if message.state == State.QUEUED
+    }
+
+
+def settle(submitted: list[Submission]) -> None:
+    SentPart.objects.bulk_create(
+        SentPart(
+            message=one.message,
+            attempt=one.message.attempt,
+            via=one.message.via,
+            index=index,
+            external_id=spellings(external_id)[0],
+        )
+        for one in submitted
+        for index, external_id in one.accepted.items()
+    )
+    current = Message.objects.select_related("contact").in_bulk([one.message.pk for one in submitted])
+    sent: list[Message] = []
+    refused: list[Message] = []
+    for one in submitted:
+        message = current[one.message.pk]
+        if message.attempt == one.message.attempt and message.state == State.QUEUED:
+            (refused if one.refusal else sent).append(message)
+            if one.refusal:
+                sending.record("sms.refused", message, cause=one.refusal)
+    _note_sent(sent)
+    _fail(refused)
+
+    forms = {form for one in submitted for written in one.accepted.values() for form in spellings(written)}
+    early = EarlyReceipt.objects.filter(external_id__in=forms, received_at__gte=timezone.now() - _EARLIEST)
+    if heard := [
+        Heard(one.operator, one.number, Receipt(one.external_id, Outcome(one.outcome)), one.received_at)
+        for one in early.order_by("id")
+    ]:
+        early.delete()
+        take(heard)
+
+
+def take(heard: Sequence[Heard]) -> None:
+    final = [one for one in heard if one.receipt.outcome is not Outcome.ON_THE_WAY and one.receipt.message_id]
+    if not final:
+        return
+    forms = {form for one in final for form in spellings(one.receipt.message_id)}
+    known = defaultdict(list)
+    for part in (
+        SentPart.objects.filter(external_id__in=forms).select_related("message__contact").order_by("-id")
+    ):
+        known[part.via, part.external_id].append(part)
+    answered, unmatched = [], []
+    for one in final:
+        if not (named := _part_named(one, known)):
+            unmatched.append(one)
+        elif not named.outcome:  # final states stick
+            named.outcome, named.receipt_at = one.receipt.outcome.value, one.at
+            answered.append(named)
+    _store(answered, "outcome", "receipt_at")
+    _judge({part.message_id: part.message for part in answered})
+    if unmatched:
+        _keep_for_later(unmatched)
+
+
+def _part_named(heard: Heard, known: dict[tuple[str, str], list[SentPart]]) -> SentPart | None:
+    """Another spelling may well be another message's id, so the number must agree if the receipt has one."""
+    forms = spellings(heard.receipt.message_id)
+    if sms.is_phone_number(heard.number):
+        parts = [part for form in forms for part in known[heard.operator, form]]
+        parts = [part for part in parts if part.message.number == heard.number]
+    else:
+        parts = next(filter(None, (known[heard.operator, form] for form in forms)), [])
+    return min(parts, key=lambda part: bool(part.outcome), default=None)
+
+
+def _judge(messages: dict[int, Message]) -> None:
+    """A route that delivers every part counts even after its time, and after another has failed."""
+    attempts: defaultdict[tuple[int, int], list[SentPart]] = defaultdict(list)
+    for part in SentPart.objects.filter(message__in=messages).exclude(outcome=""):
+        attempts[part.message_id, part.attempt].append(part)
+    delivered, failed = [], []
+    for (key, attempt), parts in attempts.items():
+        message = messages[key]
+        arrived = {part.index: part.receipt_at for part in parts if part.outcome == Outcome.DELIVERED.value}
+        if len(arrived) == message.total_parts and message.state not in _FINAL:
+            message.state, message.due_at = State.DELIVERED, None
+            message.delivered_at = max(filter(None, arrived.values()))
+            delivered.append(message)
+        elif attempt == message.attempt and len(arrived) < len(parts):
+            failed.append(message)
+    sending.record("sms.delivered", *delivered)
+    _store(delivered, "state", "due_at", "delivered_at")
+    if rerouted := [message for message in delivered if message.attempt]:
+        outbox.withdraw(rerouted)
+    _fail([message for message in failed if message.state in (State.SENT, State.UNCONFIRMED)])
+
+
+def _note_sent(messages: list[Message]) -> None:
+    """The time for the receipt starts anew, since the message may have waited in the outbox."""
+    now, routes_of = timezone.now(), cache(queries.routes_of)
+    for message in messages:
+        route = routes_of(message.operator)[: message.attempt + 1][-1]
+        message.state, message.sent_at = State.SENT, now
+        message.due_at = now + timedelta(seconds=route.receipt_seconds)
+    _store(messages, "state", "sent_at", "due_at")
+    sending.announce(messages)
+    sending.set_timer()
+
+
+def _fail(messages: list[Message]) -> None:
+    stranded = sending.fall_back(messages)
+    for message in stranded:
+        message.state, message.due_at = State.FAILED, None
+    sending.record("sms.undelivered", *stranded)
+    _store(stranded, "state", "due_at")
+
+
+def _keep_for_later(heard: Iterable[Heard]) -> None:
+    EarlyReceipt.objects.filter(received_at__lt=timezone.now() - _EARLIEST).delete()
+    EarlyReceipt.objects.bulk_create(
+        EarlyReceipt(
+            operator=one.operator,
+            number=one.number,
+            external_id=spellings(one.receipt.message_id)[0],
+            outcome=one.receipt.outcome.value,
+            received_at=one.at,
+        )
+        for one in heard
+    )
+
+
+def _store(rows: Sequence[Model], *names: str) -> None:
+    """One statement for all rows with the same values, as those of one batch mostly are."""
+    alike = defaultdict(list)
+    for row in rows:
+        alike[tuple(getattr(row, name) for name in names)].append(row.pk)
+    for values, keys in alike.items():
+        type(rows[0])._default_manager.filter(pk__in=keys).update(**dict(zip(names, values, strict=True)))

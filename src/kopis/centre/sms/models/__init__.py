@@ -1,0 +1,16 @@
+"""A conversation is a `Contact` of the channel `sms`; here are its messages."""
+
+from kopis.centre.sms.models.messages import Arrival, EarlyReceipt, IncomingPart, Message, Route, SentPart
+from kopis.centre.sms.models.templates import Language, Template, TemplateText
+
+__all__ = [
+    "Arrival",
+    "EarlyReceipt",
+    "IncomingPart",
+    "Language",
+    "Message",
+    "Route",
+    "SentPart",
+    "Template",
+    "TemplateText",
+]

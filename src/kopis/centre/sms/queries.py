@@ -1,0 +1,132 @@
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db.models import Q, QuerySet, Sum
+from django.utils import timezone
+
+from kopis.centre.callers.models import Channel, Contact
+from kopis.centre.core.models import User
+from kopis.centre.desks.models import Work
+from kopis.centre.desks.queries import visible_contacts
+from kopis.centre.incidents.models import Incident
+from kopis.centre.sms import parameters
+from kopis.centre.sms.models import Message, Route, Template, TemplateText
+from kopis.protocols import sms
+
+# What a template may name in braces.
+PLACEHOLDERS = ("incident", "type", "subtype", "place", "address", "description", "name", "number")
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
+
+
+@dataclass(frozen=True, slots=True)
+class Silence:
+    """Who has said nothing since when: the dispatcher, who owes an answer, or else the caller (4.3.6.10)."""
+
+    is_dispatchers: bool
+    since: datetime
+    due_at: datetime
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.due_at <= timezone.now()
+
+
+@dataclass(frozen=True, slots=True)
+class OfferedTemplate:
+    template: Template
+    text: str
+    is_used: bool
+
+
+def visible_messages(user: User) -> QuerySet[Message]:
+    messages = Message.objects.exclude(state=Message.State.GATHERING)
+    if not user.territory:
+        return messages
+    regions = ["", *user.regions] if user.regions else []
+    return messages.filter(Q(contact__in=visible_contacts(user)) | Q(contact=None, region__in=regions))
+
+
+def chat_of(incident: Incident) -> QuerySet[Message]:
+    """All its conversations, newest first. A read-only one ends where it was frozen (4.3.5, 4.3.6.5)."""
+    shown = Q(pk__in=[])
+    for contact_id, frozen_at in incident.ties.values_list("contact_id", "frozen_at"):
+        shown |= Q(contact_id=contact_id, at__lte=frozen_at) if frozen_at else Q(contact_id=contact_id)
+    return Message.objects.filter(shown).select_related("author").order_by("-at", "-id")
+
+
+def messages_of(contact: Contact) -> QuerySet[Message]:
+    return contact.messages.select_related("author").order_by("-at", "-id")
+
+
+def revision_of(contact: Contact) -> int:
+    """Grows with everything that the caller sends. `end` takes the one that the dispatcher has seen."""
+    return contact.messages.aggregate(parts=Sum("parts_received"))["parts"] or 0
+
+
+def may_write(contact: Contact, user: User) -> bool:
+    """Whether `reply` would send: the user holds the conversation, and a text can reach the number."""
+    is_held = Work.objects.filter(contact=contact, state=Work.State.TAKEN, desk__user=user).exists()
+    return is_held and contact.channel == Channel.SMS and can_be_texted(contact)
+
+
+def can_be_texted(contact: Contact) -> bool:
+    """Whoever has sent a text can get one, but a call may have come from a fixed line (4.3.6.5)."""
+    return (sms.is_phone_number if contact.channel == Channel.SMS else sms.is_mobile)(contact.number)
+
+
+def silence_of(contact: Contact) -> Silence | None:
+    """An automatic reply breaks no silence. `None` once the conversation has ended."""
+    spoken = contact.messages.filter(Q(direction=Message.Direction.IN) | Q(author__isnull=False))
+    if contact.ended_at or not (last := spoken.order_by("-at", "-id").first()):
+        return None
+    limit = parameters.ANSWER_SECONDS if last.is_incoming else parameters.REACTION_SECONDS
+    return Silence(last.is_incoming, last.at, last.at + timedelta(seconds=limit.get()))
+
+
+def templates_for(
+    incident: Incident, language: str = "cs", types: tuple[int | None, ...] | None = None
+) -> list[OfferedTemplate]:
+    """The general ones and those of its classification. `types` are keys from a form not yet saved."""
+    classification = set((incident.type_id, incident.subtype_id) if types is None else types)
+    sent = Message.templates.through.objects.filter(message__contact__ties__incident=incident)
+    used = set(sent.values_list("template_id", flat=True))
+    texts = TemplateText.objects.filter(
+        Q(language=None) | Q(language__code=language),
+        template__purpose="",
+        template__region__in=["", incident.region],
+    )
+    in_order = texts.select_related("template").order_by("template__order", "template_id")
+    offered: dict[int, OfferedTemplate] = {}
+    for text in in_order.prefetch_related("template__types"):
+        template, bound = text.template, {kind.pk for kind in text.template.types.all()}
+        fits = (not bound or bound & classification) and incident.outcome in (
+            template.outcomes or [incident.outcome]
+        )
+        if fits and (text.language_id or template.pk not in offered):
+            offered[template.pk] = OfferedTemplate(template, text.text, template.pk in used)
+    return list(offered.values())
+
+
+def fill(text: str, values: Mapping[str, object]) -> str:
+    """A placeholder without a value stays, for the dispatcher to see and replace."""
+    return PLACEHOLDER.sub(lambda found: str(values.get(found[1]) or found[0]), text)
+
+
+def system_reply(purpose: str) -> str | None:
+    return TemplateText.objects.filter(template__purpose=purpose).values_list("text", flat=True).first()
+
+
+def operators() -> list[str]:
+    """Those that this node has a bind to."""
+    return list(dict.fromkeys(link.name for link in settings.KOPIS.smpp))
+
+
+def routes_of(operator: str) -> list[Route]:
+    """The primary first. An operator without routes of its own is reached directly."""
+    stored = list(Route.objects.filter(operator=operator))
+    return stored or [
+        Route(operator=operator, rank=0, via=operator, receipt_seconds=parameters.RECEIPT_SECONDS.get())
+    ]
