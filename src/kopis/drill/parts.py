@@ -2,11 +2,13 @@
 
 from kopis.drill.phones.network import MobileNetwork
 from kopis.drill.radio.network import RadioNetwork
+from kopis.drill.sirens.network import WarningNetwork
 from kopis.drill.world import Part
 
 PARTS: list[type[Part]] = [
     MobileNetwork,
     RadioNetwork,
+    WarningNetwork,
 ]
 
 APPS = list(dict.fromkeys(["kopis.drill", *(part.__module__.rpartition(".")[0] for part in PARTS)]))

@@ -1,0 +1,18 @@
+from kopis.centre.warning.actions import system_tests, voice
+from kopis.centre.warning.actions.approval import approve, override, withdraw
+from kopis.centre.warning.actions.ordering import call_out_sirens, draft, end, page, resend, send, stop
+
+__all__ = [
+    "approve",
+    "call_out_sirens",
+    "draft",
+    "end",
+    "override",
+    "page",
+    "resend",
+    "send",
+    "stop",
+    "system_tests",
+    "voice",
+    "withdraw",
+]

@@ -1,0 +1,170 @@
+"""What controllers say on layer 2: whether to believe it, and what it tells of their devices."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from kopis.centre.core import alarms, database, journal, live
+from kopis.centre.core.models import JournalEntry
+from kopis.centre.core.subjects import subject_of
+from kopis.centre.warning.actions import faults, keys, sensors
+from kopis.centre.warning.actions.errands import our_time
+from kopis.centre.warning.models import Device, Fault, Kind, PublicWarning
+from kopis.protocols.jsvv import TEST, FaultySpeakers, Health, SensorReading, Status, layer2
+from kopis.protocols.jsvv.service import Addresses, Diagnostics, KeyPair, LogRecord, Reports, Way
+from kopis.protocols.jsvv.service.log import codes_of, words_for
+
+_REPORTS_REMEMBERED = 32
+_SLACK = timedelta(seconds=90)
+_WAYS = {
+    Reports.LOCAL_ACTIVATION: Way.LOCAL,
+    Reports.TERMINAL_ACTIVATION: Way.TERMINAL,
+    Reports.ASV_ACTIVATION: Way.ASV,
+}
+_Kind = Fault.Kind
+
+
+@dataclass(frozen=True, slots=True)
+class Heard:
+    device: Device
+    message: layer2.FromController
+    keys: KeyPair
+
+
+def hear(region: str, network_id: int, data: bytes) -> Heard | None:
+    """Stores what an authentic, new message says. Only then may a report be acknowledged."""
+    ring = keys.stored_ring(region)
+    for pair in ring.pairs if ring else ():
+        with suppress(layer2.Rejected):
+            message = layer2.open_from_controller(data, network_id, pair)
+            return _admit(region, message, pair)
+    return None
+
+
+@transaction.atomic
+def _admit(region: str, message: layer2.FromController, pair: KeyPair) -> Heard | None:
+    database.take_turn(f"warning devices {region}")
+    device = Device.objects.filter(region=region, dmr_address=message.address).first()
+    if not device or layer2.lost_before(message.counter, device.counter) is None:
+        return None
+    if pair.fingerprint in device.keys:
+        device.keys = device.keys[device.keys.index(pair.fingerprint) :]
+    elif pair != keys.ring_of(region).primary:
+        return None  # or whoever has the old keys could undo their change
+    else:
+        device.keys = []
+    device.counter, device.heard_at, device.silences = message.counter, timezone.now(), 0
+    device.save(update_fields=["keys", "counter", "heard_at", "silences"])
+    faults.note(device, {_Kind.SILENT: False})
+    _learn(device, message)
+    live.publish(subject_of(device))
+    return Heard(device, message, pair)
+
+
+def _learn(device: Device, message: layer2.FromController) -> None:
+    match body := message.body:
+        case layer2.Report() if message.reference not in device.reports:
+            device.reports = [*device.reports, message.reference][-_REPORTS_REMEMBERED:]
+            device.save(update_fields=["reports"])
+            _see(device, body.evidence)
+            if body.cause in _WAYS and isinstance(status := body.evidence, Status):
+                _note_unordered(device, str(status.order or "unspecified"), _WAYS[body.cause])
+        case layer2.DeviceAnswer(reply, age=0):
+            _see(device, reply)
+        case layer2.ControllerState(diagnostics, configuration):
+            _see(device, diagnostics)
+            _keep(device, blocking_time=configuration.blocking_time, lost=diagnostics.message_error_percent)
+        case layer2.Reporting(reports, attempts, period):
+            _keep(device, reports=reports.value, attempts=attempts, period=period)
+        case layer2.ServiceState(service, scanning):
+            blocking = {
+                "layer1_blocking": service.layer1_blocking.value,
+                "blocking_time": service.blocking_time,
+            }
+            _keep(device, **blocking, channel=service.channel, scanning=scanning)
+        case Addresses():
+            device.dmr_region, device.dmr_district = body.region or None, body.district or None
+            device.dmr_groups_a, device.dmr_groups_b = _trimmed(body.group_a), _trimmed(body.group_b)
+            device.dmr_unsure = []
+            device.save(
+                update_fields=["dmr_region", "dmr_district", "dmr_groups_a", "dmr_groups_b", "dmr_unsure"]
+            )
+        case layer2.LogPart(total, records) if not records or records[0].number == total:
+            _audit(device, message, records)
+
+
+def _see(device: Device, evidence: Status | SensorReading | FaultySpeakers | Diagnostics | Reports) -> None:
+    match evidence:
+        case Status():
+            found = {_Kind.AUDIO: not evidence.health.audio_ok, _Kind.SPEAKERS: evidence.faulty_speakers > 0}
+            faults.note(device, _of(evidence.health) | found | {_Kind.LINE: False})
+            device.battery_volts = evidence.battery_volts or None
+            device.save(update_fields=["battery_volts"])
+        case SensorReading():
+            faults.note(device, _of(evidence.health))
+            sensors.note(device, evidence)
+        case FaultySpeakers():
+            _keep(device, faulty_speakers=list(evidence.addresses))
+        case Diagnostics():
+            own = (
+                evidence.clock_ok,
+                evidence.power_ok,
+                evidence.radio_ok,
+                evidence.environment_ok,
+                evidence.memory_ok,
+            )
+            faults.note(device, {_Kind.LINE: not evidence.device_ok, _Kind.CONTROLLER: not all(own)})
+        case Reports():
+            faults.note(device, {_Kind.FLAPPING: True})
+
+
+def _of(health: Health) -> dict[str, bool]:
+    return {
+        _Kind.CABINET: not health.cabinet_closed,
+        _Kind.BATTERY: not health.battery_ok,
+        _Kind.MAINS: not health.mains_ok,
+    }
+
+
+def _keep(device: Device, **settings: object) -> None:
+    device.settings |= settings
+    device.blocking_time = device.settings.get("blocking_time", device.blocking_time)
+    device.save(update_fields=["settings", "blocking_time"])
+
+
+def _trimmed(places: tuple[int, ...]) -> list[int]:
+    last = max((number for number, address in enumerate(places, 1) if address), default=0)
+    return list(places[:last])
+
+
+def _audit(device: Device, message: layer2.FromController, newest: tuple[LogRecord, ...]) -> None:
+    """A forged page causes no report, and reports may be off or lost. The log has them all."""
+    if device.log_read_to is not None and device.kind != Kind.SENSOR:
+        for record in reversed(newest):
+            is_news = record.time > device.log_read_to and record.commands not in ((), codes_of(TEST))
+            if is_news and not _is_known(device, record, our_time(message, record.time)):
+                _note_unordered(device, words_for(record.commands), record.way or Way.NONE)
+    device.log_read_to = newest[0].time if newest else 0
+    device.save(update_fields=["log_read_to"])
+
+
+def _is_known(device: Device, record: LogRecord, at: datetime) -> bool:
+    if record.way not in (Way.LAYER1, Way.LAYER2):
+        reported = JournalEntry.objects.filter(subject=subject_of(device), kind="device.activated")
+        return reported.filter(at__range=(at - _SLACK, at + _SLACK)).exists()
+    ours = PublicWarning.objects.filter(
+        deliveries__device=device, released_at__lt=at + _SLACK, expires_at__gt=at - _SLACK
+    )
+    return any(order and codes_of(order) == record.commands for order in (warning.order for warning in ours))
+
+
+def _note_unordered(device: Device, words: str, way: Way) -> None:
+    facts: dict[str, Any] = {"name": device.name, "order": words, "way": way.name.lower()}
+    journal.record("device.activated", None, device, **facts)
+    # A forged call to a group starts many devices, and is one alarm.
+    source = device.region if way in (Way.LAYER1, Way.LAYER2) else device.pk
+    alarms.notify("device.activated", f"{source}:{words}", region=device.region, **facts)

@@ -1,0 +1,68 @@
+"""Saved scenarios, and single entries of the registers."""
+
+import io
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Model
+from django.utils.translation import gettext as _
+
+from kopis.centre.core import journal, live
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.models import User
+from kopis.centre.core.rights import require
+from kopis.centre.warning.models import Scenario
+from kopis.centre.warning.planning.preview import preview
+from kopis.centre.warning.registers import Register
+from kopis.centre.warning.request import Request
+from kopis.tables import write_rows
+
+
+@transaction.atomic
+def save_scenario(name: str, request: Request, by: User) -> Scenario:
+    """It belongs to its author's territory, and replaces one of the same name there."""
+    require(by, "warning.send")
+    name = " ".join(name.replace("\0", "").split())
+    if not 1 <= len(name) <= 100:
+        raise Refused(_("A scenario needs a name of up to 100 characters."))
+    regions = preview(request, by).regions
+    scenario, _is_new = Scenario.objects.update_or_create(
+        name=name,
+        region=regions[0] if len(regions) == 1 else "",
+        municipality="" if by.regions else by.territory[0],
+        defaults={"request": request.stored()},
+    )
+    journal.record("warning.scenario_saved", by, scenario, name=name)
+    live.publish("scenarios")
+    return scenario
+
+
+@transaction.atomic
+def delete_scenario(scenario: Scenario, by: User) -> None:
+    require(by, "warning.send", scenario.territory)
+    journal.record("warning.scenario_deleted", by, scenario, name=scenario.name)
+    scenario.delete()
+    live.publish("scenarios")
+
+
+@transaction.atomic
+def save_entry(register: Register[Any], thing: Model, cells: Mapping[str, str]) -> None:
+    """The cells are read as a file's would be. Raises `BadTable`, whose faults name the columns."""
+    require(register.by, register.right)
+    write_rows(file := io.BytesIO(), list(cells), [list(cells.values())])
+    reading = register.table.read(file.getvalue())
+    if not list(register.load(list(reading), into=thing)):
+        reading.check()
+        raise Refused(_("Fill in the form."))
+    reading.check()
+    journal.record("warning.registered", register.by, thing, name=str(thing))
+    live.publish("devices")
+
+
+@transaction.atomic
+def remove_entry(register: Register[Any], thing: Model) -> None:
+    register.require(thing)
+    journal.record("warning.unregistered", register.by, thing, name=str(thing))
+    register.remove(thing)
+    live.publish("devices")

@@ -1,0 +1,38 @@
+"""What every action on an order does: take its turn, write the journal, tell the consoles."""
+
+from typing import Any
+
+from kopis.centre.core import alarms, database, journal, live
+from kopis.centre.core.models import User
+from kopis.centre.core.subjects import subject_of
+from kopis.centre.warning.models import PublicWarning
+
+
+def take_turn(warning: PublicWarning | None = None) -> None:
+    """One lock for all orders, since a STOP concerns every other. Reads the warning afresh."""
+    database.take_turn("warning")
+    if warning:
+        warning.refresh_from_db()
+
+
+def record(kind: str, by: User | None, warning: PublicWarning, **facts: Any) -> None:
+    facts = {"order": warning.words, "sirens": warning.sirens, **facts}
+    journal.record(kind, by, warning, **facts)
+    announce(warning)
+
+
+def announce(warning: PublicWarning) -> None:
+    live.publish("warnings", subject_of(warning))
+
+
+def move(warning: PublicWarning, state: PublicWarning.State) -> None:
+    warning.state = state
+    warning.save(update_fields=["state"])
+    announce(warning)
+
+
+def alarm(kind: str, warning: PublicWarning, region: str, key: object = "", **facts: Any) -> None:
+    """`alarms.notify` keeps `region` to itself, so the phrase's own is `where`."""
+    facts = {"order": warning.words, "where": region, **facts}
+    alarms.notify(kind, f"{warning.pk}:{region}:{key}", region=region, **facts)
+    record(kind, None, warning, **facts)

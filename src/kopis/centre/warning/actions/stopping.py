@@ -1,0 +1,54 @@
+"""What a STOP or a RESET does to the orders before it."""
+
+from collections.abc import Set
+
+from django.db.models import Q
+
+from kopis.centre.core.models import User
+from kopis.centre.warning import signals
+from kopis.centre.warning.actions import dispatch, records
+from kopis.centre.warning.models import Carrier, Delivery, PublicWarning, Purpose, Transmission
+from kopis.centre.warning.planning.plan import plan_for
+
+
+def overtake(stop: PublicWarning, devices: Set[int], by: User | None) -> None:
+    """Cancels all that is still queued for the devices. Other devices of the same orders still get theirs."""
+    meant = {stop.follows, *stop.follows.parts.all()} if stop.follows else set()
+    under_way = PublicWarning.objects.filter(
+        Q(state=PublicWarning.State.SENDING)
+        | Q(pk__in=Transmission.objects.filter(state=Transmission.State.QUEUED).values("warning"))
+    ).exclude(purpose=Purpose.STOP)
+    for warning in sorted(meant | set(under_way), key=lambda warning: warning.pk):
+        cancelled = cancel_for(warning, devices)
+        own = set(warning.deliveries.values_list("device", flat=True))
+        if own <= devices and (own or warning in meant):
+            mark_stopped(warning, by)
+        else:
+            dispatch.settle(warning)
+        if cancelled and meant and warning not in meant:
+            records.alarm("warning.overtaken", warning, warning.region, sirens=cancelled)
+
+
+def mark_stopped(warning: PublicWarning, by: User | None) -> None:
+    dispatch.cancel(dispatch.queued(warning), Transmission.State.CANCELLED)
+    if warning.state == PublicWarning.State.STOPPED:
+        return
+    records.move(warning, PublicWarning.State.STOPPED)
+    records.record("warning.stopped", by, warning)
+    signals.order_settled.send(None, warning=warning)
+    if warning.is_public:
+        signals.warning_stopped.send(None, warning=warning)
+
+
+def cancel_for(warning: PublicWarning, devices: Set[int]) -> int:
+    """Its whole queue is planned anew: a shared address may reach a stopped device unintended."""
+    own = set(warning.deliveries.values_list("device", flat=True))
+    if not (order := warning.order) or own.isdisjoint(devices):
+        return 0
+    queued = dispatch.queued(warning).exclude(carrier=Carrier.PAGERS)
+    others = {key for keys in queued.values_list("devices", flat=True) for key in keys} - devices
+    dispatch.cancel(queued, Transmission.State.CANCELLED)
+    if others:
+        dispatch.put(warning, plan_for(order, others, warning.regions).turns)
+    unsent = warning.deliveries.filter(device__in=own & devices, state__in=Delivery.UNSENT)
+    return unsent.update(state=Delivery.State.CANCELLED)

@@ -1,0 +1,147 @@
+from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from ninja import Field, Router, Schema, Status
+
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.rest import ApiRequest, Bearer, paged
+from kopis.centre.incidents import queries as incidents
+from kopis.centre.warning import actions, queries
+from kopis.centre.warning.models import Delivery, PublicWarning
+from kopis.centre.warning.planning.preview import preview
+from kopis.centre.warning.request import Request
+
+router = Router(tags=["warnings"])
+
+_LONGEST_KEY = 200
+
+
+class WarningIn(Request):
+    incident: int | None = Field(None, ge=1, lt=2**63)
+
+
+class WarningOut(Schema):
+    id: int
+    state: str
+    purpose: str
+    title: str = Field(alias="__str__")
+    order: str = Field(alias="words")
+    sirens: int
+    regions: list[str]
+    air_time: float
+    incident: int | None = Field(alias="incident_id")
+    created_at: datetime
+    released_at: datetime | None
+    ended_at: datetime | None
+
+
+class WarningInFull(WarningOut):
+    request: dict[str, Any]
+    deliveries: dict[str, int]
+
+    @staticmethod
+    def resolve_deliveries(warning: PublicWarning, context: dict[str, ApiRequest]) -> dict[str, int]:
+        return queries.tally(queries.deliveries_of(warning, context["request"].auth))
+
+
+class PreviewOut(Schema):
+    sirens: int
+    people: int
+    air_time: float
+    needs_approval: bool
+    devices: list[int] = Field(alias="selected")
+    faulty: list[int]
+    unable: list[int] = Field(alias="plan.unable")
+    late: list[int] = Field(alias="plan.late", description="No layer reaches these within 60 s.")
+    blocked: dict[int, datetime]
+    left_out: int = Field(alias="choice.left_out")
+
+
+class DeliveryOut(Schema):
+    device: int = Field(alias="device_id")
+    name: str = Field(alias="device.name")
+    state: str
+    sent_at: datetime | None
+    settled_at: datetime | None
+    blocked_until: datetime | None
+
+
+class OverrideIn(Schema):
+    reason: str
+
+
+@router.post("/warnings", response={201: WarningInFull}, auth=Bearer("warning.stop"))
+def send(request: ApiRequest, wanted: WarningIn) -> Status[PublicWarning]:
+    """A retry with the same `Idempotency-Key` header, or within 20 s, gets the same order back."""
+    if len(key := request.headers.get("Idempotency-Key", "")) > _LONGEST_KEY:
+        raise Refused(_("A key has at most {most} characters.").format(most=_LONGEST_KEY))
+    incident = (
+        get_object_or_404(incidents.visible_to(request.auth), pk=wanted.incident) if wanted.incident else None
+    )
+    return Status(201, actions.send(wanted, request.auth, key=key, incident=incident))
+
+
+@router.post("/warnings/preview", response=PreviewOut, auth=Bearer("warning.send"))
+def preview_warning(request: ApiRequest, wanted: WarningIn) -> object:
+    """Sends nothing."""
+    return preview(wanted, request.auth)
+
+
+@router.get("/warnings", response=list[WarningOut], auth=Bearer("warning.view"))
+@paged
+def list_warnings(request: ApiRequest) -> QuerySet[PublicWarning]:
+    """Every order, newest first."""
+    return queries.visible_to(request.auth)
+
+
+@router.get("/warnings/{warning_id}", response=WarningInFull, auth=Bearer("warning.view"))
+def get_warning(request: ApiRequest, warning_id: int) -> PublicWarning:
+    return get_object_or_404(queries.visible_to(request.auth), pk=warning_id)
+
+
+@router.get("/warnings/{warning_id}/deliveries", response=list[DeliveryOut], auth=Bearer("warning.view"))
+@paged
+def list_deliveries(request: ApiRequest, warning_id: int) -> QuerySet[Delivery]:
+    deliveries = queries.deliveries_of(get_warning(request, warning_id), request.auth)
+    return deliveries.select_related("device").order_by("device")
+
+
+@router.post("/warnings/{warning_id}/approve", response=WarningInFull, auth=Bearer("warning.approve"))
+def approve(request: ApiRequest, warning_id: int) -> PublicWarning:
+    actions.approve(warning := _any(warning_id), request.auth)
+    return warning
+
+
+@router.post("/warnings/{warning_id}/override", response=WarningInFull, auth=Bearer("warning.send"))
+def override(request: ApiRequest, warning_id: int, why: OverrideIn) -> PublicWarning:
+    """Sends it without a second person, and raises an alarm."""
+    actions.override(warning := _any(warning_id), why.reason, request.auth)
+    return warning
+
+
+@router.post("/warnings/{warning_id}/stop", response=WarningInFull, auth=Bearer("warning.stop"))
+def stop(request: ApiRequest, warning_id: int, reset: bool = False) -> PublicWarning:
+    """Answers with the STOP; or with the warning itself, if it had not left and is just withdrawn."""
+    warning = get_warning(request, warning_id)
+    return actions.stop(warning, request.auth, reset=reset) or warning
+
+
+@router.post("/warnings/{warning_id}/end", response=WarningInFull, auth=Bearer("warning.send"))
+def end(request: ApiRequest, warning_id: int) -> PublicWarning:
+    """Answers with the "end of warning" that it sends."""
+    return actions.end(_any(warning_id), request.auth)
+
+
+@router.post("/warnings/{warning_id}/resend", response=WarningInFull, auth=Bearer("warning.test"))
+def resend(request: ApiRequest, warning_id: int) -> PublicWarning:
+    """To the devices where it failed."""
+    actions.resend(warning := get_warning(request, warning_id), request.auth)
+    return warning
+
+
+def _any(warning_id: int) -> PublicWarning:
+    """For actions that need the whole warning within the territory, and say so."""
+    return get_object_or_404(PublicWarning, pk=warning_id)

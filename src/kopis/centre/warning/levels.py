@@ -1,0 +1,95 @@
+"""Which centre a person works at, and so which devices they reach (2.2)."""
+
+from collections.abc import Container
+from itertools import count
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from kopis.centre.core import database
+from kopis.centre.core.errors import Forbidden, Refused
+from kopis.centre.core.models import User
+from kopis.centre.warning.models import Centre, Device, Operator
+from kopis.geo.gazetteer import REGIONS
+
+CENTRE_NUMBERS = range(1, 256)
+OPERATOR_NUMBERS = range(1, 1001)  # 2.5.3.3
+_LEVEL_I = 1
+
+
+def devices_of(user: User | None) -> QuerySet[Device]:
+    """`None` is the centre itself, or the command line."""
+    if user is None:
+        return Device.objects.all()
+    seat = _seat_of(user)
+    if seat and seat.centre.zone:
+        return Device.objects.filter(seat.centre.zone.membership)
+    return Device.objects.within(user)
+
+
+def require_reach(user: User | None, devices: QuerySet[Device]) -> None:
+    if user and user.territory and devices.exclude(pk__in=devices_of(user).values("pk")).exists():
+        raise Forbidden(_("This is outside your territory."))
+
+
+def needs_second_person(user: User) -> bool:
+    seat = _seat_of(user)
+    centre = seat.centre if seat else Centre.objects.filter(**_centre_by_territory(user)).first()
+    return centre is None or centre.needs_second_person
+
+
+def operator_for(user: User) -> Operator:
+    """Someone whom the register does not know yet is seated by their territory: no order waits for that."""
+    if seat := _seat_of(user):
+        return seat
+    database.take_turn("warning centres")
+    wanted = _centre_by_territory(user)
+    centre = Centre.objects.filter(**wanted).first() or _found(wanted)
+    taken = set(centre.operators.values_list("number", flat=True))
+    seated = {"centre": centre, "number": free_operator_number(taken)}
+    return Operator.objects.get_or_create(user=user, defaults=seated)[0]
+
+
+def free_operator_number(taken: Container[int]) -> int:
+    return next(number for number in count(1) if number not in taken)
+
+
+def number_of_regional_centre(region: str) -> int:
+    return _LEVEL_I + 1 + list(REGIONS).index(region)
+
+
+def free_centre_number() -> int:
+    """The lowest numbers are kept for level I and the regions."""
+    taken = set(Centre.objects.values_list("number", flat=True))
+    for number in CENTRE_NUMBERS[_LEVEL_I + len(REGIONS) :]:
+        if number not in taken:
+            return number
+    raise Refused(_("All the numbers of centres are taken. Seat this operator at a centre that exists."))
+
+
+def _seat_of(user: User) -> Operator | None:
+    return Operator.objects.select_related("centre__zone").filter(user=user).first()
+
+
+def _centre_by_territory(user: User) -> dict[str, object]:
+    if not user.territory:
+        return {"level": Centre.Level.COUNTRY}
+    if user.regions:
+        return {"level": Centre.Level.REGION, "region": user.regions[0]}
+    return {"level": Centre.Level.LOCAL, "municipality": user.territory[0], "zone": None}
+
+
+def _found(wanted: dict[str, object]) -> Centre:
+    centre = Centre(**wanted)
+    if centre.level == Centre.Level.COUNTRY:
+        centre.name, centre.number = "OPIS GŘ HZS ČR", _LEVEL_I
+    elif centre.level == Centre.Level.REGION:
+        centre.name = f"KOPIS {REGIONS[centre.region]}"
+        centre.number = number_of_regional_centre(centre.region)
+    else:
+        device = Device.objects.filter(municipality=centre.municipality).first()
+        centre.name, centre.region = (device.place, device.region) if device else (centre.municipality, "")
+    if not centre.number or Centre.objects.filter(number=centre.number).exists():
+        centre.number = free_centre_number()
+    centre.save()
+    return centre

@@ -1,0 +1,71 @@
+"""Layer 1: orders and pagers' messages leave as POCSAG audio."""
+
+import asyncio
+from functools import partial
+
+from kopis.centre.config import PocsagLink
+from kopis.centre.core import air, database, links, outbox
+from kopis.centre.core.models import Parcel
+from kopis.centre.core.subjects import key_of
+from kopis.centre.warning.actions import checks, networks, transmitter
+from kopis.centre.warning.link import duty
+from kopis.centre.warning.models import BaseStation, Carrier, Master, Transmission, route_of
+from kopis.centre.warning.planning.air import pager_pages, siren_pages
+from kopis.field.controller.pager import pages_on
+from kopis.protocols import pocsag
+from kopis.protocols.jsvv import TEST, Layer, layer1
+
+
+class PocsagMaster:
+    def __init__(self, link: PocsagLink, *, is_spare: bool) -> None:
+        self.health = links.watch(f"POCSAG {link.region}", link.region)
+        self._link = link
+        self._is_spare = is_spare
+
+    async def keep(self) -> None:
+        link = self._link
+        master = await database.call(
+            networks.enrol, self.health.name, link.region, Layer.FIRST, link.network_id
+        )
+        async with air.station(link, self.health) as station:
+            deliver = partial(self._deliver, station, master)
+            carry = partial(outbox.carry, route_of(link.region, Layer.FIRST), deliver)
+            await duty.together(
+                duty.serve(
+                    master, self.health, lambda: station.port.connected, carry, is_spare=self._is_spare
+                ),
+                self._overhear(station),
+            )
+
+    async def _deliver(self, station: air.Station, master: Master, parcel: Parcel) -> None:
+        key = key_of(parcel.subject)
+
+        async def still_wanted() -> bool:
+            return await database.call(transmitter.wanted, key) is not None
+
+        if parcel.subject.startswith(f"{BaseStation._meta.label_lower}:"):
+            await self._probe(station, key)
+        elif transmission := await duty.cleared(parcel):
+            audio = await asyncio.to_thread(pocsag.encode, self._pages_of(transmission))
+            if await station.transmitter.send(audio, urgent=True, still_wanted=still_wanted):
+                self.health.report(True)
+                await database.call(transmitter.note_sent, transmission, str(master))
+
+    async def _probe(self, station: air.Station, base_station_id: int) -> None:
+        if address := await database.call(checks.probe_address, base_station_id):
+            audio = pocsag.encode([layer1.page_for(TEST, address, self._link.network_id)])
+            await station.transmitter.send(audio, urgent=True)
+            self.health.report(True)
+            await database.call(checks.note_probed, base_station_id)
+
+    async def _overhear(self, station: air.Station) -> None:
+        async for page in pages_on(station.port):
+            self.health.alive()
+            if (paged := layer1.read_page(page)) and paged.network_id == self._link.network_id:
+                await database.call(transmitter.note_overheard, self._link.region, page.address, paged)
+
+    def _pages_of(self, transmission: Transmission) -> list[pocsag.Page]:
+        warning = transmission.warning
+        if transmission.carrier == Carrier.POCSAG and (order := warning.order):
+            return siren_pages(order, transmission.addresses, self._link.network_id)
+        return pager_pages(warning.request["pager_text"], transmission.addresses)

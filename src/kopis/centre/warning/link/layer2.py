@@ -1,0 +1,170 @@
+"""Layer 2: orders, questions and acknowledgements leave as DMR short data, and controllers answer."""
+
+import asyncio
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from kopis.centre.config import DmrLink
+from kopis.centre.core import database, links, live, outbox
+from kopis.centre.core.models import Parcel
+from kopis.centre.core.workers import POLL_SECONDS
+from kopis.centre.warning import levels
+from kopis.centre.warning.actions import checks, errands, hearing, jobs, keys, networks, proof, transmitter
+from kopis.centre.warning.actions.errands import Errand, Rank
+from kopis.centre.warning.link import duty
+from kopis.centre.warning.link.channel import Channel
+from kopis.centre.warning.models import Device, Master, route_of
+from kopis.centre.warning.planning.air import recipients_of
+from kopis.ports.dmr import HomebrewClient
+from kopis.protocols.jsvv import Layer, layer2
+from kopis.protocols.jsvv.service import KeyPair, Reports
+
+# A controller answers within a second (2025), and the longest answer takes another.
+_PATIENCE_SECONDS = 2.5
+_QUIET_SECONDS = 0.6
+_LONGEST_WAIT_SECONDS = 20
+_SOURCES = (checks.next_station_errand, proof.next_errand, jobs.next_errand, checks.next_device_errand)
+
+
+class DmrMaster:
+    def __init__(self, link: DmrLink, *, is_spare: bool) -> None:
+        self.health = links.watch(f"DMR {link.region}", link.region)
+        self._link = link
+        self._is_spare = is_spare
+
+    async def keep(self) -> None:
+        link = self._link
+        master = await database.call(
+            networks.enrol, self.health.name, link.region, Layer.SECOND, link.network_id
+        )
+        login = (link.host, link.port, link.peer_id, link.password.get_secret_value())
+        client = HomebrewClient(
+            *login, slot=link.slot, colour_code=link.colour_code, on_state=self.health.report
+        )
+        async with client:
+
+            async def work() -> None:
+                await _Term(client, link, master, self.health).run()
+
+            await duty.serve(master, self.health, lambda: client.connected, work, is_spare=self._is_spare)
+
+
+@dataclass(slots=True)
+class _Awaited:
+    devices: set[int] = field(default_factory=set)
+    references: set[int] = field(default_factory=set)
+    answers: dict[int, layer2.FromController] = field(default_factory=dict)
+
+
+class _Term:
+    """One stretch of duty. The next question leaves only when the answers to the last are in."""
+
+    def __init__(
+        self, client: HomebrewClient, link: DmrLink, master: Master, health: links.LinkHealth
+    ) -> None:
+        self._client, self._link, self._master, self._health = client, link, master, health
+        self._channel = Channel(client, link)
+        self._origin = (levels.number_of_regional_centre(link.region), 0)
+        self._awaited = _Awaited()
+        self._heard = asyncio.Event()
+        self._busy_at = 0.0
+        self._reports: asyncio.PriorityQueue[tuple[Rank, int, int, str]] = asyncio.PriorityQueue()
+
+    async def run(self) -> None:
+        await database.call(keys.ring_of, self._link.region)
+        self._health.report(True)
+        orders = outbox.carry(route_of(self._link.region, Layer.SECOND), self._order)
+        await duty.together(orders, self._listen(), self._acknowledge(), self._beat(), self._run_errands())
+
+    async def _order(self, parcel: Parcel) -> None:
+        if not (transmission := await duty.cleared(parcel)) or not (order := transmission.warning.order):
+            return
+        warning = transmission.warning
+        origin = (warning.centre.number, warning.operator) if warning.centre else self._origin
+        async with self._channel.turn(Rank.ORDER):
+            pairs = await database.call(self._pairs_for, transmission.devices)
+            if not await database.call(transmitter.wanted, transmission.pk):
+                return
+            await self._channel.send(order, recipients_of(transmission.addresses), pairs, origin)
+            self._busy_at = time.monotonic()
+        await database.call(transmitter.note_sent, transmission, str(self._master))
+
+    async def _listen(self) -> None:
+        async for data in self._client.listen():
+            self._busy_at = time.monotonic()
+            heard = await database.call(hearing.hear, self._link.region, self._link.network_id, data.data)
+            if not heard:
+                continue
+            self._health.alive()
+            message, awaited = heard.message, self._awaited
+            if isinstance(report := message.body, layer2.Report):
+                rank = Rank.SENSOR_LIMIT if report.cause is Reports.SENSOR_LIMIT else Rank.DEVICE
+                self._reports.put_nowait((rank, message.address, message.reference, heard.keys.fingerprint))
+            elif message.reference in awaited.references and heard.device.pk in awaited.devices:
+                awaited.answers[heard.device.pk] = message
+            self._heard.set()
+
+    async def _acknowledge(self) -> None:
+        while True:
+            rank, address, reference, fingerprint = await self._reports.get()
+            pairs = (await database.call(keys.ring_of, self._link.region)).pairs_for([[fingerprint]])
+            await self._let_orders_pass()
+            async with self._channel.turn(rank):
+                to = layer2.Recipients.individual(address)
+                await self._channel.send(layer2.Acknowledgement(reference), to, pairs, self._origin)
+
+    async def _beat(self) -> None:
+        while True:
+            pairs = await database.call(self._pairs_for, None)
+            async with self._channel.turn(Rank.NETWORK):
+                await self._channel.send(layer2.Instruction.HEARTBEAT, layer2.EVERYONE, pairs, self._origin)
+            await asyncio.sleep(layer2.HEARTBEAT_SECONDS)
+
+    async def _run_errands(self) -> None:
+        with live.subscribe(errands.TOPIC) as news:
+            while True:
+                await self._let_orders_pass()
+                if errand := await database.call(self._next_errand):
+                    answers = await self._ask(errand)
+                    if self._client.connected:  # or the silence is our own
+                        await database.call(errand.settle, answers)
+                else:
+                    await news.wait(POLL_SECONDS)
+
+    async def _ask(self, errand: Errand) -> errands.Answers:
+        self._awaited = awaited = _Awaited({device.pk for device in errand.devices})
+        to = layer2.Recipients.individual(*(device.dmr_address or 0 for device in errand.devices))
+        origin = (errand.operator.centre.number, errand.operator.number) if errand.operator else self._origin
+        pairs = await database.call(self._pairs_for, list(awaited.devices))
+        async with self._channel.turn(errand.rank):
+            await self._channel.send(errand.body, to, pairs, origin, awaited.references)
+        self._busy_at = began = time.monotonic()
+        while len(awaited.answers) < len(awaited.devices):
+            left = min(self._busy_at + _PATIENCE_SECONDS, began + _LONGEST_WAIT_SECONDS) - time.monotonic()
+            if left <= 0:
+                break
+            self._heard.clear()
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._heard.wait(), left)
+        if len(awaited.answers) == len(awaited.devices):
+            self._busy_at = 0
+        self._awaited = _Awaited()
+        return awaited.answers
+
+    async def _let_orders_pass(self) -> None:
+        """All that are queued, and for a while the answers to them."""
+        waiting = Parcel.objects.filter(route=route_of(self._link.region, Layer.SECOND))
+        while await database.call(waiting.exists):  # noqa: ASYNC110  (another node may have queued them)
+            await asyncio.sleep(_QUIET_SECONDS / 2)
+        began = time.monotonic()
+        while (left := min(self._busy_at + _QUIET_SECONDS, began + _PATIENCE_SECONDS) - time.monotonic()) > 0:  # noqa: ASYNC110
+            await asyncio.sleep(left)
+
+    def _next_errand(self) -> Errand | None:
+        return next(filter(None, (source(self._link.region) for source in _SOURCES)), None)
+
+    def _pairs_for(self, devices: list[int] | None) -> list[KeyPair]:
+        among = Device.objects.filter(region=self._link.region).exclude(dmr_address=None)
+        held = (among if devices is None else among.filter(pk__in=devices)).values_list("keys", flat=True)
+        return keys.ring_of(self._link.region).pairs_for(held.distinct())

@@ -1,0 +1,134 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from kopis.centre.core.models import Located
+from kopis.centre.incidents.models import Unit
+from kopis.geo.sirens import Siren, SirenKind
+from kopis.protocols.jsvv.queue import DEFAULT_BLOCKING_TIME
+
+
+class Kind(models.TextChoices):
+    ELECTRONIC = SirenKind.ELECTRONIC.value, _("electronic siren")
+    ROTARY = SirenKind.ROTARY.value, _("rotary siren")
+    ADDRESS_SYSTEM = SirenKind.ADDRESS_SYSTEM.value, _("address system")
+    PANEL = SirenKind.PANEL.value, _("text panel")
+    SENSOR = SirenKind.SENSOR.value, _("sensor station")
+
+
+class AutonomousSystem(Located):
+    """A municipality's or a plant's own means of starting devices that are in JSVV too (chapter 7)."""
+
+    name = models.CharField(max_length=100, unique=True)
+    operator = models.CharField(max_length=200, blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Device(Located):
+    """An end device with its controller. It is on a layer if it has an individual address there.
+
+    The group addresses are those that the controller holds now, in the order of its places, with zero for
+    an empty one. The planner trusts these alone, never a `Group`'s list of members.
+    """
+
+    name = models.CharField(max_length=100)
+    kind = models.CharField(max_length=14, choices=Kind)
+    edition = models.PositiveSmallIntegerField(default=2025)
+    latitude = models.FloatField()
+    longitude = models.FloatField()
+    district = models.CharField(max_length=12, blank=True)
+    orp = models.CharField(max_length=12, blank=True)
+    place = models.CharField(max_length=200, blank=True)
+    population = models.PositiveIntegerField(default=0)  # of the whole place
+    approximate = models.BooleanField(default=True)
+    stated_region = models.CharField(max_length=5, blank=True)
+    stated_municipality = models.CharField(max_length=100, blank=True)
+
+    pocsag_address = models.PositiveIntegerField(null=True, unique=True)
+    pocsag_region = models.PositiveIntegerField(null=True)
+    pocsag_district = models.PositiveIntegerField(null=True)
+    pocsag_groups = models.JSONField(default=list)
+    pocsag_test = models.PositiveIntegerField(null=True, unique=True)
+    dmr_address = models.PositiveIntegerField(null=True, unique=True)
+    dmr_region = models.PositiveIntegerField(null=True)
+    dmr_district = models.PositiveIntegerField(null=True)
+    dmr_groups_a = models.JSONField(default=list)
+    dmr_groups_b = models.JSONField(default=list)
+    # Pairs of a type and an address that it may or may not hold, since a change is not confirmed.
+    dmr_unsure = models.JSONField(default=list)
+    blocking_time = models.PositiveSmallIntegerField(default=DEFAULT_BLOCKING_TIME)
+
+    rating_db = models.FloatField(null=True)
+    height_m = models.FloatField(null=True)
+    spread_m = models.FloatField(null=True)
+    battery_chemistry = models.CharField(max_length=20, blank=True)
+    battery_ah = models.FloatField(null=True)
+    battery_installed = models.DateField(null=True)
+
+    unit = models.ForeignKey(Unit, models.SET_NULL, null=True, related_name="sirens")
+    system = models.ForeignKey(AutonomousSystem, models.SET_NULL, null=True, related_name="devices")
+    # Out of service by a technician's word, or faulty by its own. Orders are sent to it all the same.
+    out_of_service = models.BooleanField(default=False)
+    faulty = models.BooleanField(default=False)
+    battery_volts = models.FloatField(null=True)
+    sensors = models.PositiveSmallIntegerField(default=1)
+
+    heard_at = models.DateTimeField(null=True)
+    # The counter of its last message, and the references of its last reports, to know repeats by.
+    counter = models.BigIntegerField(null=True)
+    reports = models.JSONField(default=list)
+    # The fingerprints of the keys that it may be using, oldest first. None means the primary keys.
+    keys = models.JSONField(default=list)
+    # When its last periodic check ended, the next step of the one under way, and questions unanswered.
+    checked_at = models.DateTimeField(null=True)
+    check_step = models.PositiveSmallIntegerField(default=0)
+    silences = models.PositiveSmallIntegerField(default=0)
+    # What its controller last said of its settings, and its own time of the newest record read from it.
+    settings = models.JSONField(default=dict)
+    log_read_to = models.BigIntegerField(null=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["region", "checked_at"], name="device_region")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def siren(self) -> Siren:
+        """The device as the acoustic model takes it."""
+        return Siren(
+            *(self.name, self.kind, self.latitude, self.longitude),
+            *(self.rating_db, self.height_m, self.spread_m, self.edition),
+            faulty=self.faulty or self.out_of_service,
+            key=str(self.pk),
+        )
+
+
+class Group(Located):
+    """Devices that are chosen together, and the addresses that their controllers should share (4.3.1)."""
+
+    class Kind(models.TextChoices):
+        REGION = "region", _("regional")
+        DISTRICT = "district", _("district")
+        A = "a", _("group A")
+        B = "b", _("group B")
+
+    name = models.CharField(max_length=100, unique=True)
+    kind = models.CharField(max_length=8, choices=Kind)
+    district = models.CharField(max_length=12, blank=True)
+    pocsag_address = models.PositiveIntegerField(null=True)
+    dmr_address = models.PositiveIntegerField(null=True)
+    members = models.ManyToManyField(Device, related_name="groups")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def membership(self) -> models.Q:
+        """A regional or district group holds whatever stands there."""
+        if self.kind == self.Kind.REGION:
+            return models.Q(region=self.region)
+        if self.kind == self.Kind.DISTRICT:
+            return models.Q(district=self.district)
+        return models.Q(pk__in=self.members.values("pk"))

@@ -1,0 +1,1 @@
+"""From a request to what goes on the air. Nothing here writes."""

@@ -1,0 +1,85 @@
+"""An order and its addresses as pages and messages, and how long they hold the channel."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import zip_longest
+from typing import TypeVar
+
+from kopis.centre.warning.planning.cover import INDIVIDUAL, TEST_ADDRESS, Address
+from kopis.protocols import dmr, pocsag
+from kopis.protocols.jsvv import AddressType, Order, layer1, layer2
+from kopis.protocols.jsvv.layer2.messages import MOST_RECIPIENTS
+from kopis.protocols.jsvv.service import KeyPair
+
+_Item = TypeVar("_Item")
+
+_FRAMES = 8  # a page can start only in the frame that its address gives
+_KEYING_SECONDS = 0.2
+_PAGER_CHARACTERS_AT_ONCE = 400
+_ANY_KEYS = KeyPair(b"\1" * 32, b"\1" * 32)
+
+
+def batches(items: Sequence[_Item], size: int) -> Iterator[Sequence[_Item]]:
+    return (items[start : start + size] for start in range(0, len(items), size))
+
+
+def siren_pages(order: Order, addresses: Iterable[Address], network_id: int) -> list[pocsag.Page]:
+    pages = ((kind, layer1.page_for(order, number, network_id)) for kind, number in addresses)
+    # 5.8.4 gives the test function A. The text still says TEST, so no other address takes it for a warning.
+    return [
+        replace(page, function=pocsag.Function.A) if kind == TEST_ADDRESS else page for kind, page in pages
+    ]
+
+
+def pager_pages(text: str, addresses: Iterable[Address]) -> list[pocsag.Page]:
+    return [pocsag.Page(number, pocsag.Function.D, text) for _kind, number in addresses]
+
+
+def recipients_of(addresses: Iterable[Address]) -> layer2.Recipients:
+    kinds, numbers = zip(*addresses, strict=True)
+    return layer2.Recipients(AddressType(kinds[0]), numbers)
+
+
+def layer1_turns(order: Order, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
+    """The addresses of each transmission, and its seconds."""
+    return _page_turns(layer1.page_for(order, 1, 0).text, addresses, _FRAMES)
+
+
+def pager_turns(text: str, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
+    return _page_turns(text, addresses, min(_FRAMES, max(_PAGER_CHARACTERS_AT_ONCE // len(text), 1)))
+
+
+def layer2_turns(order: Order, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
+    """Each is one message, which holds addresses of one type."""
+    by_type = defaultdict(list)
+    for address in addresses:
+        by_type[address.type].append(address)
+    for alike in by_type.values():
+        for batch in batches(alike, MOST_RECIPIENTS):
+            yield batch, _message_seconds(order, len(batch))
+
+
+def _page_turns(
+    text: str, addresses: Sequence[Address], size: int
+) -> Iterator[tuple[Sequence[Address], float]]:
+    """Pages of different frames pack closely. The first turn keeps the first addresses, the widest."""
+    by_frame = defaultdict(list)
+    for address in addresses[size:]:
+        by_frame[address.number % _FRAMES].append(address)
+    mixed = [address for row in zip_longest(*by_frame.values()) for address in row if address]
+    for batch in batches([*addresses[:size], *mixed], size):
+        yield batch, _page_seconds(text, tuple(sorted(number % _FRAMES for _kind, number in batch)))
+
+
+@lru_cache(4096)
+def _page_seconds(text: str, frames: tuple[int, ...]) -> float:
+    stand_ins = (Address(INDIVIDUAL, place * _FRAMES + frame) for place, frame in enumerate(frames, 1))
+    return pocsag.air_time(pager_pages(text, stand_ins)) + _KEYING_SECONDS
+
+
+@lru_cache(256)
+def _message_seconds(order: Order, addresses: int) -> float:
+    message = layer2.FromCentre(0, 0, layer2.Recipients.individual(*range(1, addresses + 1)), order)
+    return dmr.air_time(dmr.ShortData(1, 1, True, layer2.seal(message, 0, _ANY_KEYS)))

@@ -1,0 +1,122 @@
+"""The devices and pagers that a request names, among those that its author reaches."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from kopis.centre.core.errors import Forbidden, Refused
+from kopis.centre.core.models import User
+from kopis.centre.core.rights import require
+from kopis.centre.warning import levels
+from kopis.centre.warning.models import Device, Group, Kind, Pager, PagerGroup
+from kopis.centre.warning.request import Request, Selection
+from kopis.geo.distance import kilometres
+from kopis.geo.shapes import read_area
+
+_NOTHING = Q(pk__in=[])
+
+
+class Chosen(NamedTuple):
+    """What a preview needs of a `Device`, by the same names."""
+
+    id: int
+    region: str
+    municipality: str
+    place: str
+    population: int
+    kind: str
+    faulty: bool
+    out_of_service: bool
+    approximate: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    devices: list[Chosen] = field(default_factory=list)
+    left_out: int = 0
+    """Devices in the area or in a group that belong to someone else's territory."""
+
+
+def choose(selection: Selection, by: User | None) -> Choice:
+    """An area is cut to the territory; a device or a region named outside it is refused."""
+    if selection.names_nothing:
+        raise Refused(_("Choose an area or some devices."))
+    named = _named(selection)
+    levels.require_reach(by, Device.objects.filter(named))
+    everything = named | _in_groups(selection.groups) | Q(pk__in=_in_shapes(selection))
+    warning_devices = Q(everything) & ~Q(kind=Kind.SENSOR)
+    rows = levels.devices_of(by).filter(warning_devices).values_list(*Chosen._fields)
+    devices = list(map(Chosen._make, rows))
+    left_out = Device.objects.filter(warning_devices).count() - len(devices) if by and by.territory else 0
+    if left_out and not devices:
+        raise Forbidden(_("Every device in this area is outside your territory."))
+    if not devices:
+        raise Refused(_("There is no warning device in this area."))
+    return Choice(devices, left_out)
+
+
+def pager_addresses(request: Request, by: User | None, *, forgiving: bool = False) -> dict[str, list[int]]:
+    """By region. A group's own address stands for its pagers. `forgiving` passes over those that are gone."""
+    if not request.pagers and not request.pager_groups:
+        return {}
+    groups = list(PagerGroup.objects.filter(pk__in=request.pager_groups))
+    named = Pager.objects.filter(pk__in=request.pagers)
+    if not forgiving and len(groups) + len(named) != len(set(request.pager_groups)) + len(
+        set(request.pagers)
+    ):
+        raise Refused(_("Some of these pagers are not in the register."))
+    require(by, "warning.send", [spot for thing in (*groups, *named) for spot in thing.territory])
+    with_address = [group for group in groups if group.address]
+    singly = Pager.objects.filter(Q(pk__in=request.pagers) | Q(groups__in=groups)).exclude(
+        groups__in=with_address
+    )
+    addresses = defaultdict(list)
+    called: list[PagerGroup | Pager] = [*with_address, *singly.distinct().order_by("pk")]
+    for thing in called:
+        addresses[thing.region].append(thing.address or 0)
+    return addresses
+
+
+def _named(selection: Selection) -> Q:
+    named = _NOTHING
+    for column, values in (
+        ("region", selection.regions),
+        ("district", selection.districts),
+        ("orp", selection.orps),
+        ("municipality", selection.municipalities),
+        ("place", selection.places),
+        ("pk", selection.devices),
+    ):
+        named |= Q(**{f"{column}__in": [value for value in values if value]})
+    if Device.objects.filter(pk__in=selection.devices).count() != len(set(selection.devices)):
+        raise Refused(_("Some of these devices are not in the register."))
+    return named
+
+
+def _in_groups(keys: list[int]) -> Q:
+    groups = Group.objects.filter(pk__in=keys)
+    if len(groups) != len(set(keys)):
+        raise Refused(_("Some of these groups are not in the register."))
+    return Q(_NOTHING, *(group.membership for group in groups), _connector=Q.OR)
+
+
+def _in_shapes(selection: Selection) -> list[int]:
+    area = read_area(selection.area) if selection.area is not None else None
+    if area is None and not selection.circle:
+        return []
+    rows = np.array(Device.objects.values_list("pk", "latitude", "longitude"), float).reshape(-1, 3)
+    keys, latitudes, longitudes = rows.T
+    inside = np.zeros(len(keys), bool)
+    if area is not None:
+        shapely.prepare(area)
+        inside |= shapely.intersects_xy(area, longitudes, latitudes)
+    if circle := selection.circle:
+        inside |= (
+            kilometres(circle.latitude, circle.longitude, latitudes, longitudes) * 1000 <= circle.radius_m
+        )
+    return [int(key) for key in keys[inside]]

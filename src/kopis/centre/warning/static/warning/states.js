@@ -1,0 +1,45 @@
+// A map of devices by their state, which follows one topic.
+
+import { createMap } from "../places/map.js";
+import { Dots, frame, outline } from "./dots.js";
+
+const SHORTEST_PAUSE_MS = 500;
+const element = document.querySelector("[data-points]");
+const map = await createMap(element);
+const layer = new Dots().addTo(map);
+let [isFirst, isBusy, isStale] = [true, false, false];
+
+async function load() {
+  const response = await fetch(element.dataset.points);
+  if (!response.ok) return;
+  const { devices, looks, ...shapes } = await response.json();
+  const dots = devices.map(([id, latitude, longitude, name, state]) => {
+    const [tone, words] = looks[state];
+    return { id, position: [latitude, longitude], label: `${name}: ${words}`, tone };
+  });
+  if (isFirst) {
+    outline(shapes).addTo(map);
+    frame(map, dots);
+    isFirst = false;
+  }
+  layer.show(dots);
+}
+
+async function keepUp() {
+  isStale = true;
+  if (isBusy) return;
+  isBusy = true;
+  while (isStale) {
+    isStale = false;
+    const started = performance.now();
+    await load().catch(() => {}); // the frame announces a lost connection, and its return is a change
+    await new Promise((resume) => setTimeout(resume, Math.max(SHORTEST_PAUSE_MS, 4 * (performance.now() - started))));
+  }
+  isBusy = false;
+}
+
+layer.on("pick", ({ dot }) => location.assign(`${element.dataset.link}${dot.id}/`));
+document.addEventListener("kopis:changed", ({ detail: topics }) => {
+  if (!topics || topics.includes(element.dataset.topic)) keepUp();
+});
+keepUp();

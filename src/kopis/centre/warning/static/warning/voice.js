@@ -1,0 +1,66 @@
+// Live voice: the microphone's pieces are posted in order, and whatever has piled up goes together.
+
+import { toast } from "../core/actions.js";
+
+const RATE = 22050;
+const MOST_PIECES = 15;
+const byId = (id) => document.getElementById(id);
+let [line, waiting, isBusy] = [null, [], false];
+
+async function open() {
+  const opened = (line = {});
+  try {
+    opened.stream = await navigator.mediaDevices.getUserMedia({ audio: { channelCount: 1, autoGainControl: true } });
+    opened.audio = new AudioContext({ sampleRate: RATE });
+    await opened.audio.audioWorklet.addModule(new URL("microphone.js", import.meta.url));
+    if (line !== opened) return release(opened);
+    const node = new AudioWorkletNode(opened.audio, "microphone", { numberOfOutputs: 0 });
+    node.port.onmessage = ({ data }) => line === opened && take(data);
+    opened.audio.createMediaStreamSource(opened.stream).connect(node);
+    show(true);
+  } catch {
+    close(byId("voice")?.dataset.noMicrophone);
+  }
+}
+
+function release({ stream, audio }) {
+  stream?.getTracks().forEach((track) => track.stop());
+  if (audio?.state !== "closed") audio?.close();
+}
+
+function close(reason) {
+  if (line) release(line);
+  line = null;
+  show(false);
+  if (reason) toast(reason, "danger");
+}
+
+function show(isOpen) {
+  const button = byId("microphone");
+  if (!button) return;
+  Object.assign(button, { ariaPressed: String(isOpen), textContent: isOpen ? button.dataset.on : button.dataset.off });
+  byId("voice-level").value = 0;
+}
+
+async function take(piece) {
+  if (!byId("voice")) return close();
+  const { url } = byId("voice").dataset;
+  byId("voice-level").value = Math.max(...piece) / 32767;
+  waiting = [...waiting, piece].slice(-MOST_PIECES);
+  if (isBusy) return;
+  isBusy = true;
+  const headers = { ...JSON.parse(document.body.getAttribute("hx-headers")), "HX-Request": "true", "Content-Type": "application/octet-stream" };
+  while (waiting.length) {
+    const response = await fetch(url, { method: "POST", body: new Blob(waiting.splice(0)), headers }).catch(() => null);
+    if (response?.ok) continue;
+    waiting = [];
+    const isWorded = response?.headers.get("Content-Type")?.startsWith("text/plain");
+    close(isWorded ? await response.text() : byId("toasts").dataset.failed);
+  }
+  isBusy = false;
+}
+
+document.addEventListener("click", ({ target }) => {
+  if (target.id === "microphone") (line ? close : open)();
+  if (target.id === "finish") close();
+});

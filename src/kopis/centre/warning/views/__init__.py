@@ -1,0 +1,1 @@
+"""The warning centre's pages."""

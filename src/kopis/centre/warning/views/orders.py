@@ -1,0 +1,156 @@
+"""One order and its proof, the archive of orders, and the panels that keep STOP at hand."""
+
+from typing import Any
+
+from django.db.models import Case, Max, When
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.gzip import gzip_page
+
+from kopis.centre.core import frame
+from kopis.centre.core.models import JournalEntry
+from kopis.centre.core.pages import Request, action, done, go_to, page
+from kopis.centre.core.paging import sheet_of
+from kopis.centre.core.subjects import subject_of
+from kopis.centre.incidents.models import Incident
+from kopis.centre.warning import actions, queries
+from kopis.centre.warning.actions import voice
+from kopis.centre.warning.models import Delivery, PublicWarning, Purpose
+
+frame.menu(frame.Section.WARNING, "warning-orders", gettext_lazy("Orders"), "warning.view", 20)
+
+_GRAVEST_FIRST = Case(*(When(state=state, then=place) for place, state in enumerate(Delivery.State)))
+
+
+@frame.panel("rail", "warning/_rail.html", "warning.view", 70)
+def _rail(request: Request) -> dict[str, Any]:
+    return {"warnings": list(queries.current(request.user)[:20])}
+
+
+@frame.panel("incident", "warning/_incident.html", "warning.view", 60)
+def _of_incident(request: Request, incident: Incident) -> dict[str, Any]:
+    orders = (
+        queries.visible_to(request.user).filter(incident=incident, part_of=None).exclude(purpose=Purpose.PAGE)
+    )
+    return {
+        "warnings": [
+            (each, queries.counts(queries.deliveries_of(each, request.user))) for each in orders[:10]
+        ]
+    }
+
+
+@page("warning.view")
+def archive(request: Request) -> HttpResponse:
+    warnings = queries.visible_to(request.user).select_related("author", "centre")
+    return render(request, "warning/archive.html", {"sheet": sheet_of(request, warnings)})
+
+
+@page("warning.view")
+def show(request: Request, warning_id: int) -> HttpResponse:
+    warning = _visible(request, warning_id)
+    if warning.state == PublicWarning.State.DRAFT and not frame.live_ids(request):
+        return go_to(request, f"{reverse('warning')}?follows={warning.pk}")
+    context = _proof(request, warning)
+    return render(
+        request, "warning/show.html", context | {"sheet": sheet_of(request, context["deliveries"], 100)}
+    )
+
+
+@page("warning.view")
+def report(request: Request, warning_id: int) -> HttpResponse:
+    warning = _visible(request, warning_id)
+    context = _proof(request, warning)
+    context["deliveries"] = context["deliveries"].prefetch_related("device__faults")
+    context["transmissions"] = warning.transmissions.within(request.user).defer("devices").order_by("id")
+    context["entries"] = JournalEntry.objects.filter(subject=subject_of(warning)).order_by("id")
+    return render(request, "warning/report.html", context)
+
+
+@gzip_page
+@page("warning.view")
+def points(request: Request, warning_id: int) -> HttpResponse:
+    warning = _visible(request, warning_id)
+    deliveries = queries.deliveries_of(warning, request.user)
+    rows = deliveries.values_list("device", "device__latitude", "device__longitude", "device__name", "state")
+    looks = {state.value: [state.tone, state.label] for state in Delivery.State}
+    shapes = {name: warning.request.get(name) for name in ("area", "circle")}
+    return JsonResponse({"devices": list(rows), "looks": looks, **shapes})
+
+
+@action("warning.approve")
+def approve(request: Request, warning_id: int) -> HttpResponse:
+    actions.approve(_visible(request, warning_id), request.user)
+    return done()
+
+
+@action("warning.send")
+def override(request: Request, warning_id: int) -> HttpResponse:
+    actions.override(_visible(request, warning_id), request.POST.get("reason", ""), request.user)
+    return done()
+
+
+@action("warning.send")
+def withdraw(request: Request, warning_id: int) -> HttpResponse:
+    actions.withdraw(_visible(request, warning_id), request.user)
+    return go_to(request, reverse("warning-show", args=[warning_id]))
+
+
+@action("warning.stop")
+def stop(request: Request, warning_id: int, reset: bool = False) -> HttpResponse:
+    order = actions.stop(_visible(request, warning_id), request.user, reset=reset)
+    return done(
+        _("{order} ordered for {sirens} devices").format(order=order, sirens=order.sirens) if order else ""
+    )
+
+
+@action("warning.send")
+def end(request: Request, warning_id: int) -> HttpResponse:
+    ending = actions.end(_visible(request, warning_id), request.user)
+    return go_to(request, reverse("warning-show", args=[ending.pk]))
+
+
+@action("warning.test")
+def resend(request: Request, warning_id: int) -> HttpResponse:
+    actions.resend(_visible(request, warning_id), request.user)
+    return done()
+
+
+@action("warning.send")
+def speak(request: Request, warning_id: int) -> HttpResponse:
+    voice.speak(_visible(request, warning_id), request.read(voice.MOST_BYTES + 2), request.user)
+    return done()
+
+
+@action("warning.send")
+def finish_speaking(request: Request, warning_id: int) -> HttpResponse:
+    voice.finish(_visible(request, warning_id), request.user)
+    return done()
+
+
+def _visible(request: Request, warning_id: int) -> PublicWarning:
+    return get_object_or_404(queries.visible_to(request.user), pk=warning_id)
+
+
+def _proof(request: Request, warning: PublicWarning) -> dict[str, Any]:
+    deliveries = queries.deliveries_of(warning, request.user)
+    counts = queries.counts(deliveries)
+    blocked = deliveries.filter(
+        state__in=[Delivery.State.WAITING, Delivery.State.IGNORED], blocked_until__gt=timezone.now()
+    )
+    return {
+        "warning": warning,
+        "deliveries": deliveries.select_related("device").order_by(_GRAVEST_FIRST, "device__name", "id"),
+        "counts": counts,
+        "failures": sum(count for state, count in counts if state in Delivery.FAILURES),
+        "blocked_until": blocked.aggregate(last=Max("blocked_until"))["last"],
+        "related": [
+            *filter(None, [warning.follows, warning.part_of]),
+            *warning.parts.all(),
+            *warning.followers.all(),
+        ],
+        "is_speaker": request.user.pk in (warning.author_id, warning.approved_by_id),
+    }

@@ -1,0 +1,1 @@
+"""The region's sirens, panels, gauges and pagers, behind radio channels that take real air time."""

@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class SirensConfig(AppConfig):
+    name = "kopis.drill.sirens"
