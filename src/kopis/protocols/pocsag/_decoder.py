@@ -1,6 +1,7 @@
 """A stream of audio to pages."""
 
 from dataclasses import dataclass
+from itertools import cycle
 
 from kopis.protocols.audio import RATE, Blocks, Samples, check_rate, silence
 from kopis.protocols.pocsag._assembler import Assembler
@@ -11,6 +12,7 @@ from kopis.protocols.pocsag._tape import Tape
 from kopis.protocols.pocsag._words import BATCH_WORDS, IDLE
 
 _BLOCK_SECONDS = 0.1
+_PROMPT_BLOCK_SECONDS = 0.01
 _SURE = 1e-3
 _FLUSH_SECONDS = 0.7  # the rest of a batch, the sync word that does not come, and a block
 
@@ -34,12 +36,14 @@ class Decoder:
 
     Pages are read as text, except those of function A that make sense only as digits.
     `numeric` set to True or False reads them all one way.
+    A page comes out up to 0.1 s after its end; with `prompt` about 0.01 s, for a little more work.
     """
 
-    def __init__(self, rate: int = RATE, *, numeric: bool | None = None) -> None:
+    def __init__(self, rate: int = RATE, *, numeric: bool | None = None, prompt: bool = False) -> None:
         check_rate(rate)
         self._rate = rate
-        self._blocks = Blocks(round(rate * _BLOCK_SECONDS))
+        self._blocks = Blocks(round(rate * (_PROMPT_BLOCK_SECONDS if prompt else _BLOCK_SECONDS)))
+        self._search_turns = cycle(range(round(_BLOCK_SECONDS / _PROMPT_BLOCK_SECONDS) if prompt else 1))
         self._tape = Tape(rate)
         self._assembler = Assembler(numeric)
         self._lock: Lock | None = None
@@ -57,6 +61,8 @@ class Decoder:
         pages: list[Page] = []
         for block in self._blocks.cut(samples):
             self._tape.append(block)
+            if next(self._search_turns) and not self._lock:
+                continue  # the search is the dear part, and need not hurry
             while (lock := self._lock or self._find_batch()) and lock.has_word:
                 pages += self._read_word(lock) if self._slot < BATCH_WORDS else self._read_sync(lock)
         return pages
