@@ -38,7 +38,13 @@ def blacklist(
     for present in queries.blacklisted().filter(number=number, channel=channel):
         lift(present, by)
     entry = BlacklistEntry.objects.create(
-        number=number, channel=channel, level=level, reason=reason, ends_at=until, added_by=by
+        number=number,
+        channel=channel,
+        level=level,
+        reason=reason,
+        added_at=timezone.now(),
+        ends_at=until,
+        added_by=by,
     )
     _record("blacklist.added", entry, by)
     return entry

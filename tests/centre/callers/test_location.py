@@ -1,0 +1,249 @@
+from urllib.parse import urlencode
+
+import pytest
+import shapely
+
+from kopis.centre.callers import actions, parameters, queries
+from kopis.centre.callers.models import AmlReport, Cell, Contact, Fix
+from kopis.centre.core.errors import Forbidden, Refused
+from kopis.centre.core.models import Parcel
+from kopis.centre.desks import actions as desks
+from kopis.centre.desks.models import Work
+from kopis.centre.incidents import actions as incidents
+from kopis.centre.sms import actions as sms
+from kopis.centre.sms.models import Message
+from kopis.protocols import mlp
+from tests.support import pdus
+from tests.support.pdus import PHONE
+from tests.support.texts import arrive, chat, fresh, outgoing, seated, text, work_of
+
+JIHLAVA, BRNO, OSTRAVA, VIENNA = (49.396, 15.591), (49.195, 16.608), (49.835, 18.282), (48.2, 16.37)
+
+
+def person(region, revised=None, *, preferred=True, **fields):
+    return {"addresses": [{"region": region, "preferred": preferred}], "revised_at": revised, **fields}
+
+
+def aml_text(point=OSTRAVA, method="G"):
+    return f'A"ML=1;lt=+{point[0]};lg=+0{point[1]};rd=12;top=20261221093015;lc=68;pm={method};mcc=230'
+
+
+def aml(*arguments, **options):
+    arrive(pdus.deliver(aml_text(*arguments, **options)))
+
+
+def routed(contact):
+    """`None` while it waits."""
+    work = Work.objects.filter(contact=contact).first()
+    return work and (work.region, fresh(contact).routed_by)
+
+
+def test_without_sources_nothing_is_waited_for():
+    assert routed(text()) == ("", "")
+
+
+def test_both_sources_are_asked_at_once_and_the_networks_word_ends_the_wait(sources):
+    contact = text()
+    assert set(Parcel.objects.values_list("route", flat=True)) == {"mlp:o2", "register"}
+    assert (routed(contact), outgoing()) == (None, [])
+    sources.locate(contact, JIHLAVA)
+    assert routed(contact) == ("CZ063", "network")
+    assert len(outgoing()) == 1
+
+
+def test_the_register_waits_for_the_network_and_aml_for_both(sources):
+    contact = text()
+    aml()
+    sources.know(contact, person("CZ064"))
+    assert routed(contact) is None
+    sources.locate(contact, JIHLAVA)
+    assert routed(contact) == ("CZ063", "network")
+
+
+@pytest.mark.parametrize("answer", [None, VIENNA])
+def test_the_register_decides_when_the_network_gives_no_region(sources, answer):
+    contact = text()
+    aml()
+    sources.locate(contact, answer)
+    assert routed(contact) is None
+    sources.know(contact, person("CZ064"))
+    assert routed(contact) == ("CZ064", "register")
+
+
+def test_an_operator_without_a_location_server_is_not_waited_for(sources):
+    contact = text(operator="vodafone")
+    sources.know(contact, person("CZ064"))
+    assert routed(contact) == ("CZ064", "register")
+
+
+def test_a_silent_network_costs_its_own_limit_only(sources, wait):
+    contact = text()
+    sources.know(contact, person("CZ064"))
+    wait(2)
+    assert routed(contact) is None
+    wait(1.1)
+    assert routed(contact) == ("CZ064", "register")
+
+
+@pytest.mark.parametrize(("method", "region"), [("G", ("CZ080", "aml")), ("W", ("", ""))])
+def test_aml_decides_last_and_only_with_a_satellite_fix(sources, wait, method, region):
+    parameters.AWAIT_AML.set(True, by=None)
+    contact = text()
+    wait(4.1)
+    assert routed(contact) is None
+    aml(method=method)
+    wait(1)
+    assert routed(contact) == region
+    assert contact.fixes.get().region == "CZ080"
+
+
+def test_late_answers_decide_nothing_but_reach_the_dispatcher(sources, wait):
+    contact = text()
+    wait(3.1)
+    sources.locate(contact, JIHLAVA)
+    assert routed(contact) is None
+    wait(1)
+    sources.know(contact, person("CZ064", given_name="Eva"))
+    assert routed(contact) == ("", "")
+    assert (contact.fixes.get().region, queries.name_of(fresh(contact))) == ("CZ063", "Eva")
+
+
+@pytest.mark.parametrize(
+    ("persons", "region"),
+    [
+        ([person("CZ064", preferred=False)], ""),
+        ([person("CZ010", "2026-01-01T00:00", preferred=False), person("CZ064")], "CZ064"),
+        ([person("CZ010"), person("CZ064", "2020-01-01")], "CZ064"),
+        ([person("CZ010", "2026-01-01T10:00+01:00"), person("CZ064", "2026-01-01T09:30Z")], "CZ064"),
+        ([person("CZ064", "2026-01-01"), person("CZ064", "2026-01-01"), person("CZ010")], "CZ064"),
+        ([person("CZ064", "2026-01-01"), person("CZ010", "2026-01-01"), person("CZ010")], ""),
+        ([person("CZ064"), person("CZ010")], ""),
+        ([{"addresses": [{"latitude": 49.2, "longitude": 16.6, "preferred": True}]}], "CZ064"),
+    ],
+)
+def test_several_people_on_one_number(sources, persons, region):
+    contact = text(operator="vodafone")
+    sources.know(contact, *persons)
+    assert routed(contact)[0] == region
+    assert len(fresh(contact).persons) == len(persons)
+
+
+def test_the_register_is_asked_anew_for_every_conversation(sources):
+    anna, first = seated("anna"), text(operator="vodafone")
+    sources.know(first, person("CZ063", given_name="Eva", disabilities=["hearing"]))
+    desks.take(work_of(first), anna)
+    sms.end(first, anna)
+    second = text(operator="vodafone")
+    assert (second.persons, Parcel.objects.filter(route="register").count()) == ([], 2)
+
+
+def test_the_three_limits_keep_their_order():
+    for limit, seconds in (
+        (parameters.NETWORK_SECONDS, 5),
+        (parameters.AML_SECONDS, 3),
+        (parameters.NETWORK_SECONDS, 0),
+    ):
+        with pytest.raises(Refused):
+            limit.set(seconds, by=None)
+    parameters.NETWORK_SECONDS.set(4, by=None)
+
+
+def test_a_known_cell_wins_over_the_shape(sources):
+    Cell.objects.create(
+        operator="o2",
+        area_code=1,
+        cell_id=2,
+        latitude=49.195,
+        longitude=16.608,
+        radius=900,
+        azimuth=90,
+        width=60,
+    )
+    contact = text()
+    for cell in (mlp.Cell(1, 2), mlp.Cell(1, 3)):
+        sources.locate(contact, JIHLAVA, cell)
+    by_shape, by_cell = queries.fixes_of(contact)
+    assert (by_cell.region, by_shape.region) == ("CZ064", "CZ063")
+    assert (by_cell.latitude, by_cell.outline[0]) == (pytest.approx(BRNO[0]), list(BRNO))
+    assert by_cell.longitude > BRNO[1]
+
+
+def test_a_point_becomes_a_circle_that_is_smaller_where_more_people_live(sources):
+    contact = text()
+    for point in (BRNO, (49.02, 13.5)):
+        sources.locate(contact, point, radius=None)
+    assert [fix.radius for fix in queries.fixes_of(contact)] == [4000, 500]
+
+
+def test_the_octagon_holds_every_measured_fix_and_the_home_is_taken_over_first(sources):
+    contact = text()
+    sources.locate(contact, JIHLAVA)
+    aml((49.41, 15.62))
+    home = {"text": "Brno, Krátká 1", "latitude": 49.195, "longitude": 16.608, "preferred": True}
+    sources.know(contact, {"addresses": [home]})
+    fixes = queries.fixes_of(contact)
+    octagon = shapely.Polygon(queries.search_area(fixes)).buffer(1e-6)
+    assert [octagon.contains(shapely.MultiPoint(fix.outline or [BRNO])) for fix in fixes] == [
+        False,
+        True,
+        True,
+    ]
+    assert queries.fix_to_take_over(fixes).place == "Brno, Krátká 1"
+
+
+def test_a_phone_is_located_again_only_for_an_open_emergency(sources):
+    anna, contact = seated("anna"), text()
+    sources.locate(contact, JIHLAVA)
+    desks.take(work_of(contact), anna)
+    with pytest.raises(Forbidden):
+        actions.locate_again(contact, seated("brno", "CZ064"))
+    actions.locate_again(contact, anna)
+    assert (fresh(contact).network_lookup, Parcel.objects.filter(route="mlp:o2").count()) == ("asking", 2)
+    sources.locate(contact, BRNO)
+    assert (contact.fixes.count(), routed(contact)) == (2, ("CZ063", "network"))
+    sms.end(contact, anna)
+    incidents.conclude(queries.incident_of(contact), "information", anna)
+    with pytest.raises(Refused, match="only while"):
+        actions.locate_again(contact, anna)
+
+
+def test_aml_as_text_data_or_form_opens_nothing_and_locates_the_text_after_it(client, bearer, person):
+    aml(JIHLAVA)
+    port = bytes([6, 5, 4, 0x1F, 0x90, 0, 0])
+    arrive(pdus.deliver(port + pdus.packed(aml_text(BRNO).encode()), coding=4, esm=0x40))
+    form = {"device_number": PHONE, "location_latitude": 49.835, "location_longitude": 18.282}
+    headers, kind = bearer(person("aml")), "application/x-www-form-urlencoded"
+    for body in (urlencode(form), "", b"\xff\0%", "location_latitude=50&location_longitude=15"):
+        assert client.post("/api/v1/aml", body, kind, headers=headers).status_code == 200
+    assert client.post("/api/v1/aml", "x" * 20_000, kind, headers=headers).status_code == 413
+    assert (Contact.objects.count(), Message.objects.count(), AmlReport.objects.count()) == (0, 0, 6)
+    contact = text()
+    assert [fix.region for fix in queries.fixes_of(contact)] == ["CZ080", "CZ064", "CZ063"]
+    assert routed(contact) == ("CZ064", "aml")
+
+
+def test_aml_in_two_parts_is_still_aml():
+    arrive(pdus.part(aml_text()[:30], 1, 2))
+    arrive(pdus.part(aml_text()[30:], 2, 2))
+    assert (AmlReport.objects.count(), Message.objects.count()) == (1, 0)
+
+
+def test_aml_binds_within_its_window_only(wait):
+    aml()
+    wait(121)
+    contact = chat(anna := seated("anna"))
+    assert not contact.fixes.exists()
+    wait(1000)
+    aml()
+    sms.end(contact, anna)
+    for seconds in (295, 10):
+        wait(seconds)
+        aml()
+    assert contact.fixes.count() == 2
+
+
+def test_aml_reaches_both_a_text_and_a_call_and_no_fix_is_never_plotted():
+    call, conversation = Contact.objects.create(channel="call", number=PHONE), text()
+    aml()
+    arrive(pdus.deliver('A"ML=1;lt=+00.00000;lg=+000.00000;rd=N;pm=N'))
+    assert [fix.contact for fix in Fix.objects.order_by("contact")] == [call, conversation]
