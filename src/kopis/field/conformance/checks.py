@@ -2,7 +2,8 @@
 
 import re
 import time
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import partial
@@ -67,6 +68,14 @@ class Bench:
         if len(last_four) == 4 and last_four[:2] == last_four[2:] and last_four[0][0] and not sent:
             del self._exchanges[-2:]
             self._exchanges[-1] = replace(self._exchanges[-1], repeats=self._exchanges[-1].repeats + 1)
+
+    @contextmanager
+    def tidying_up(self) -> Iterator[None]:
+        """What is sent now is left out of the record, unless it goes wrong."""
+        evidence = list(self._exchanges)
+        yield
+        if not self.abandoned:
+            self._exchanges = evidence
 
     async def judge(self, clause: str, title: str, run: Callable[[], Awaitable[str]]) -> Result:
         self._began, self._exchanges = self.clock(), []

@@ -36,7 +36,8 @@ async def _run(check: Check[ControllerBench], bench: ControllerBench) -> str:
         return await check.run(bench)
     finally:  # after Ctrl-C too
         bench.siren = ElectronicSiren()
-        await _put_back(bench, before)
+        with bench.tidying_up():
+            await _put_back(bench, before)
 
 
 async def _put_back(bench: ControllerBench, before: dict[str, str]) -> None:

@@ -18,6 +18,7 @@ _SIREN, _ROTARY, _SENSOR_STATION = "1", "4", "5"
 _POLL_IN_L, _POLL_IN_M, _SENSOR_POLL = b"?%", b"?\x0a\x00%", b"?\x0c\x01"
 _NOTICE_LIMIT = 15.0  # three repeats of a poll, 3 s to act (4.3.19), and as much again to spare
 _LOCAL_AND_CABINET = "1000000010000000"
+_COUNT, _STATE = -8, -3  # places in a record, from its end, where the editions agree
 
 
 @check("4.1.16", "At rest it sends only polls, at the set period and in the set protocol")
@@ -73,10 +74,10 @@ async def notices_silence(bench: ControllerBench) -> str:
 @check("4.1.6.1", "A local activation is logged, with its commands", WRITE)
 async def logs_a_local_start(bench: ControllerBench) -> str:
     await _play_a_polled_siren(bench, reports=_LOCAL_AND_CABINET)
-    record = await _logged(bench, bench.siren.press_button, lambda record: record[-7] != "0")
+    record = await _logged(bench, bench.siren.press_button, lambda record: record[_COUNT] != "0")
     # The button starts the fire alarm with its message.
     require(
-        [code.lstrip("0") for code in record[-7:-2]] == ["4", "3", "A", "12", "B"],
+        [code.lstrip("0") for code in record[_COUNT:_STATE]] == ["4", "3", "A", "12", "B"],
         f"it logged {_shown(record)}",
     )
     if bench.edition >= Edition.Y2025:
@@ -91,7 +92,7 @@ async def logs_a_fault(bench: ControllerBench) -> str:
     def open_the_cabinet(now: float) -> None:
         bench.siren.set_fault(Fault.CABINET_OPEN, True, now)
 
-    return _shown(await _logged(bench, open_the_cabinet, lambda record: record[-3].startswith("0")))
+    return _shown(await _logged(bench, open_the_cabinet, lambda record: record[_STATE].startswith("0")))
 
 
 @check("4.1.7.1", "The log keeps the last 250 records", Consent.ERASE, Consent.LONG)
@@ -104,7 +105,9 @@ async def keeps_250_records(bench: ControllerBench) -> str:
     records = await _log(bench)
     require(len(records) == 250, f"after 255 activations it holds {len(records)} records")
     # The last order was messages 13 and 15.
-    require(any(record[-7:-4] == ["2", "18", "1A"] for record in records), "the last activation is missing")
+    require(
+        any(record[_COUNT:][:3] == ["2", "18", "1A"] for record in records), "the last activation is missing"
+    )
     return "250 of 255"
 
 

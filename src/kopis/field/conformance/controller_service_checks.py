@@ -163,7 +163,7 @@ async def reads_the_log(bench: ControllerBench) -> str:
     )
     for record in records:
         _matching(",".join(record), fields, ",", "field ")
-        count, *codes = record[-7:-2]
+        count, *codes = record[-8:-3]
         require(
             not any(int(code, 16) for code in codes[int(count) :]), f"record {record[0]} has too many codes"
         )

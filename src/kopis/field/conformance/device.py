@@ -86,6 +86,8 @@ async def _run(check: Check[DeviceBench], bench: DeviceBench) -> str:
         raise NotTestable("the device does not answer")
     if Consent.SOUND not in check.needs:
         return await check.run(bench)
+    if not bench.can_be_watched:
+        raise NotTestable("a poll ends its signal, so it can't be watched")
     try:
         detail = await check.run(bench)
     except (Failed, NotTestable):

@@ -55,6 +55,7 @@ class DeviceBench(Bench):
     kind: Kind | None = None
     layer: Layer | None = None  # the best protocol that the device has answered in
     answered_after: float = 0.0
+    can_be_watched: bool = True
     _parser: ReplyParser = field(default_factory=lambda: ReplyParser(partial=True))
     _heard: deque[Heard] = field(default_factory=deque)
     _used: set[Order] = field(default_factory=set)

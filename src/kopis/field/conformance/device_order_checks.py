@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from kopis.field.conformance.checks import Checklist, Consent, NotTestable, require
+from kopis.field.conformance.checks import Checklist, Consent, Failed, NotTestable, require
 from kopis.field.conformance.device_bench import (
     NEXT_ORDER_LIMIT,
     READY_LIMIT,
@@ -73,10 +73,15 @@ async def names_the_source(bench: DeviceBench) -> str:
 async def answers_while_sounding(bench: DeviceBench) -> str:
     bench.send(order := bench.fresh(Signal.TEST_TONE))
     await bench.overhear(START_LIMIT)
-    require(await bench.status(), "a poll was not answered")
-    if await bench.watch(bench.doing(order), NEXT_ORDER_LIMIT) is None:
+    if not (status := await bench.status()):
+        raise Failed("a poll was not answered")
+    if not bench.doing(order)(status) and await bench.watch(bench.doing(order), NEXT_ORDER_LIMIT) is None:
         raise NotTestable(f"the device did not report starting {order}")
-    await _goes_on(bench, order, "polls")
+    try:
+        await _goes_on(bench, order, "polls")
+    except Failed:
+        bench.can_be_watched = False
+        raise
     return "it went on sounding"
 
 

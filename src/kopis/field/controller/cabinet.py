@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from kopis.errors import KopisError
 from kopis.field.controller.host import Host
 from kopis.field.controller.runner import ControllerRunner
 from kopis.field.controller.store import Store
@@ -51,6 +52,7 @@ class Cabinet:
         self._relay = Relay(wiring.relay) if wiring.relay else None
         self._outputs = [Relay(pin) for pin in wiring.outputs]
         self._radio: Radio | None = None
+        self._audio: AudioPort | None = None
         self._changed = asyncio.Event()
 
     async def run(self) -> None:
@@ -63,10 +65,10 @@ class Cabinet:
         device = None
         if wiring.device_port:
             device = SerialLine(wiring.device_port, wiring.device_baud, patient=wiring.wait_for_ports)
-        audio = self._set_up_radios()
+        self._set_up_radios()
         async with AsyncExitStack() as stack:
             store = stack.enter_context(closing(Store(wiring.folder)))
-            for part in filter(None, (self._relay, *self._outputs, service, device, audio)):
+            for part in filter(None, (self._relay, *self._outputs, service, device, self._audio)):
                 await stack.enter_async_context(part)
             runner = ControllerRunner(
                 store,
@@ -79,8 +81,8 @@ class Cabinet:
             self._measure(runner)
             self._introduce(runner, service, device)
             jobs: list[Callable[[], Coroutine[Any, Any, None]]] = [runner.run, partial(self._watch, runner)]
-            if audio:
-                jobs.append(partial(_hear_pages, audio, runner))
+            if self._audio:
+                jobs.append(partial(_hear_pages, self._audio, runner))
             if self._radio:
                 jobs.append(partial(self._radio.run, runner))
             async with asyncio.TaskGroup() as group:
@@ -89,7 +91,7 @@ class Cabinet:
                 for task in tasks:
                     task.cancel()
 
-    def _set_up_radios(self) -> "AudioPort | None":
+    def _set_up_radios(self) -> None:
         """Each is loaded only where it is fitted: a small board has little memory."""
         if self._wiring.masters:
             from kopis.field.controller.radio import Radio
@@ -98,8 +100,7 @@ class Cabinet:
         if self._wiring.audio:
             from kopis.ports.audio import audio_port
 
-            return audio_port(self._wiring.audio)
-        return None
+            self._audio = audio_port(self._wiring.audio, lambda *_: self._changed.set())
 
     def _introduce(self, runner: ControllerRunner, service: SerialLine, device: SerialLine | None) -> None:
         for name, line in (("service", service), ("device", device)):
@@ -126,6 +127,7 @@ class Cabinet:
         readings = replace(
             self._wiring.host.read(),
             radio_ok=self._radio is not None and self._radio.connected,
+            receiver_ok=self._audio.connected if self._audio else None,
             relay_ok=self._relay is not None and self._relay.working,
             wired_outputs=sum(output.working << place for place, output in enumerate(self._outputs, 1)),
         )
@@ -135,8 +137,12 @@ class Cabinet:
 async def _hear_pages(audio: "AudioPort", runner: ControllerRunner) -> None:
     from kopis.field.controller.pager import pages_on
 
-    async for page in pages_on(audio):
-        runner.hear_page(page)
+    try:
+        async for page in pages_on(audio):
+            runner.hear_page(page)
+    except KopisError as error:
+        log.error("%s", error)
+    log.warning("No more audio comes from %s", audio.name)  # only a file ends
 
 
 class NeverBlockingLog(logging.Handler):

@@ -122,7 +122,8 @@ class Controller:
         if plugged != self._line.plugged:
             self._line.plugged = plugged
             self._poll_at = now
-            context.note("The device's port is open" if plugged else "The device's port is lost")
+            if self._line.in_use:
+                context.note("The device's port is open" if plugged else "The device's port is closed")
         return self._end()
 
     def observe(self, readings: Readings, now: float) -> list[Effect]:

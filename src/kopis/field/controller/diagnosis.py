@@ -44,6 +44,7 @@ class Diagnosis:
             "the clock": not context.clock.is_right(context.now),
             "the power supply": not readings.power_ok,
             "the radio": self._air.in_use and not readings.radio_ok,
+            "the POCSAG receiver": readings.receiver_ok is False,
             "the temperature or humidity": not readings.environment_ok,
             "the memory": not readings.memory_ok,
         }
@@ -93,6 +94,7 @@ class Diagnosis:
             context.readings.temperature,
             context.readings.humidity,
             self._air.counters.tally,
+            context.readings.receiver_ok,
         )
 
     def service_state(self) -> ServiceState:

@@ -22,6 +22,8 @@ class Readings:
     memory_id: tuple[str, str, str, str] = (UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN)
     memory_used_percent: int = 0
     radio_ok: bool = True
+    receiver_ok: bool | None = None
+    """The audio port of layer 1. None if there is none."""
     relay_ok: bool = True
     inputs: int = 0
     wired_outputs: int = 0

@@ -8,7 +8,7 @@ from kopis.protocols.pocsag import Decoder, Page
 
 async def pages_on(audio: AudioPort) -> AsyncIterator[Page]:
     """Every page on the channel, until the port is closed. One receiver can feed many controllers."""
-    decoder = Decoder(numeric=False)
+    decoder = Decoder(numeric=False, prompt=True)
     async for samples in audio.listen():
         for page in decoder.feed(samples):
             yield page

@@ -114,8 +114,9 @@ class ControllerRunner:
         port = ServicePort(self.controller, self._store, self._carry_out)
         while True:
             for request in port.lines.feed(await line.read()):
-                line.write(port.serve(request, self.now()))
-                await asyncio.sleep(0)  # a flood of requests must not hold an order up
+                for piece in port.serve(request, self.now()):
+                    line.write(piece)
+                    await asyncio.sleep(0)  # a long reply or a flood of requests must not hold an order up
 
     def _carry_out(self, effects: Iterable[Effect]) -> None:
         """The siren first, since a memory card can stall; then the memory; then the air."""

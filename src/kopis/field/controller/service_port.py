@@ -1,6 +1,6 @@
 """The controller's side of annex N."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from kopis.field.controller.controller import Controller
@@ -45,23 +45,31 @@ class ServicePort:
         self._carry_out = carry_out
         self.lines = LineReader()
 
-    def serve(self, line: bytes | None, now: float) -> bytes:
-        """The reply to one of `lines`."""
+    def serve(self, line: bytes | None, now: float) -> Iterator[bytes]:
+        """The reply to one of `lines`. A long one comes in pieces, so that an order can go between them."""
         self._carry_out(self._controller.tick(now))
         try:
-            reply = Refusal("The line is too long.") if line is None else self._reply_to(line, now)
+            if line is None:
+                raise BadValue("The line is too long.")
+            if isinstance(request := decode_request(line), AskEvents):
+                yield from self._events(request.count)
+            else:
+                yield encode_reply(self._reply_to(request, line, now), self._controller.edition)
         except BadValue as error:
-            reply = Refusal(str(error))
-        return encode_reply(reply, self._controller.edition)
+            yield encode_reply(Refusal(str(error)))
 
-    def _reply_to(self, line: bytes, now: float) -> Reply:
-        match request := decode_request(line):
+    def _events(self, count: int) -> Iterator[bytes]:
+        yield (name := encode_reply(Events(())).rstrip())
+        for batch in self._store.event_batches(count):
+            yield encode_reply(Events(batch)).removeprefix(name).rstrip()
+        yield b"\n"
+
+    def _reply_to(self, request: Visit | Ask | Setting, line: bytes, now: float) -> Reply:
+        match request:
             case Visit():
                 return self._greet(request)
             case Ask():
                 return self._answer(request, now)
-            case AskEvents(count):
-                return Events(self._store.events(count))
             case _:
                 self._carry_out(self._set(request, now))
                 if not self._store.working:

@@ -5,7 +5,7 @@ import json
 import logging
 import sqlite3
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, astuple, replace
 from pathlib import Path
 from typing import Any
@@ -43,6 +43,7 @@ _FILE = "controller.sqlite3"
 _LIMITS = {"records": RECORDS_KEPT, "pages": RECORDS_KEPT, "events": EVENTS_KEPT, "visits": 3}
 _AS_SERVICE_LINES = ("layer1", "addresses", "configuration", "keys")
 _UNSAVED_KEPT = 1000
+_BATCH = 50
 
 
 class StoreError(KopisError):
@@ -79,7 +80,7 @@ class Store:
                 _read_settings(settings) if settings else factory,
                 _read_counters(counters) if counters else Counters(),
                 ClockCorrection(self._state("correction") or 0),
-                tuple(map(_read_record, self._newest("records"))),
+                tuple(map(_read_record, self._rows("records"))),
             )
         except (sqlite3.Error, ValueError, KeyError, TypeError) as error:
             raise self._unusable(error) from None
@@ -91,7 +92,18 @@ class Store:
         return tuple(HeardPage(*row) for row in self._readable("pages"))
 
     def events(self, count: int = EVENTS_KEPT) -> tuple[Event, ...]:
-        return tuple(Event(*row) for row in self._readable("events", count))
+        return tuple(event for batch in self.event_batches(count) for event in batch)
+
+    def event_batches(self, count: int) -> Iterator[tuple[Event, ...]]:
+        """The newest `count`, oldest first, a few at a time. The store may be written between batches."""
+        try:
+            [last] = self._database.execute("SELECT coalesce(max(id), 0) FROM events").fetchone()
+            for first in range(max(last - count, 0) + 1, last + 1, _BATCH):
+                ids = first, min(first + _BATCH - 1, last)
+                rows = self._database.execute("SELECT value FROM events WHERE id BETWEEN ? AND ?", ids)
+                yield tuple(Event(*json.loads(value)) for (value,) in rows)
+        except (sqlite3.Error, ValueError) as error:
+            self._fail(error)
 
     def keep(self, items: Iterable[Kept]) -> bool:
         """Store all or nothing, and tell which. What failed is tried again with the next call.
@@ -154,14 +166,14 @@ class Store:
         found = self._database.execute("SELECT value FROM state WHERE name = ?", (name,)).fetchone()
         return found and json.loads(found[0])
 
-    def _newest(self, table: str, count: int = EVENTS_KEPT) -> list[Any]:
+    def _rows(self, table: str) -> list[Any]:
         """Oldest first."""
-        rows = self._database.execute(f"SELECT value FROM {table} ORDER BY id DESC LIMIT ?", (count,))
-        return [json.loads(value) for (value,) in rows][::-1]
+        rows = self._database.execute(f"SELECT value FROM {table} ORDER BY id")
+        return [json.loads(value) for (value,) in rows]
 
-    def _readable(self, table: str, count: int = EVENTS_KEPT) -> list[Any]:
+    def _readable(self, table: str) -> list[Any]:
         try:
-            return self._newest(table, count)
+            return self._rows(table)
         except (sqlite3.Error, ValueError) as error:
             self._fail(error)
             return []

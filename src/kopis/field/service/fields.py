@@ -93,8 +93,9 @@ def of_new_keys(keys: Keys) -> Fields:
 def of_details(details: Details) -> Fields:
     return {
         "edition": details.edition.value,
-        "clock": moment(details.time),
+        "time": moment(details.time),
         **of_keys(details),
+        "pocsag_receiver_ok": details.receiver_ok,
         "layer1_blocked": details.layer1_blocked,
         "scanning": details.scanning,
         "temperature": details.temperature,

@@ -11,6 +11,8 @@ from kopis.tables import write_rows
 
 Format = Literal["table", "csv", "json"]
 
+_SPELLINGS = {"a": "A", "b": "B", "layer1": "layer 1", "pocsag": "POCSAG", "percent": "(%)"}
+
 
 def print_fields(fields: Fields, form: Format) -> None:
     if form == "table":
@@ -49,7 +51,8 @@ def as_json(content: object) -> str:
 
 
 def _label(name: str) -> str:
-    return name.removesuffix("_ok").replace("_", " ").replace("layer1", "layer 1").capitalize()
+    label = " ".join(_SPELLINGS.get(word, word) for word in name.removesuffix("_ok").split("_"))
+    return label[0].upper() + label[1:]
 
 
 def _joined(value: object) -> object:

@@ -45,7 +45,7 @@ from kopis.protocols.jsvv.service import (
 )
 
 _CONFIGURATION = struct.Struct(">BBHHBHBBB")
-_DETAILS = struct.Struct(">HQ??bbB4s4s6I")
+_DETAILS = struct.Struct(">HQ??bbbB4s4s6I")
 _DIAGNOSTICS = struct.Struct(">7B")
 _RECORD = struct.Struct(">BQB4sBHBHB")
 _SERVICE = struct.Struct(">4s?B4s4s")
@@ -172,6 +172,7 @@ def _write_details(details: Details) -> bytes:
         details.scanning,
         _NOT_MEASURED if details.temperature is None else details.temperature,
         _NOT_MEASURED if details.humidity is None else details.humidity,
+        _NOT_MEASURED if details.receiver_ok is None else details.receiver_ok,
         details.active_keys.value,
         bytes.fromhex(details.primary_fingerprint),
         bytes.fromhex(details.backup_fingerprint),
@@ -180,7 +181,7 @@ def _write_details(details: Details) -> bytes:
 
 
 def _read_details(data: bytes) -> Details:
-    edition, time, blocked, scanning, temperature, humidity, active, primary, backup, *tally = (
+    edition, time, blocked, scanning, temperature, humidity, receiver, active, primary, backup, *tally = (
         _DETAILS.unpack(data)
     )
     return Details(
@@ -194,6 +195,7 @@ def _read_details(data: bytes) -> Details:
         None if temperature == _NOT_MEASURED else temperature,
         None if humidity == _NOT_MEASURED else humidity,
         Tally(*tally),
+        None if receiver == _NOT_MEASURED else bool(receiver),
     )
 
 

@@ -123,6 +123,8 @@ class Details:
     temperature: int | None
     humidity: int | None
     tally: Tally
+    receiver_ok: bool | None = None
+    """The audio port of layer 1."""
 
 
 @dataclass(frozen=True, slots=True)

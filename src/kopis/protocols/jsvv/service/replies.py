@@ -206,7 +206,7 @@ def _read_diagnostics(words: Sequence[str]) -> Diagnostics:
 
 
 def _quoted(record: HeardPage | Event) -> str:
-    return listed(quote_plus(str(value), safe=";?:/") for value in asdict(record).values())
+    return listed(quote_plus(str(getattr(record, field.name)), safe=";?:/") for field in fields(record))
 
 
 def _unquoted(word: str, count: int) -> list[str]:
@@ -235,6 +235,7 @@ def _details_words(details: Details) -> list[str]:
         "temperature": details.temperature,
         "humidity": details.humidity,
         **asdict(details.tally),
+        "receiver": None if details.receiver_ok is None else int(details.receiver_ok),
     }
     return [f"{name}={'' if value is None else value}" for name, value in values.items()]
 
@@ -258,6 +259,7 @@ def _read_details(words: Sequence[str]) -> Details:
             measured(values["temperature"]),
             measured(values["humidity"]),
             Tally(*(number(values[count.name]) for count in fields(Tally))),
+            truth(values["receiver"]) if values["receiver"] else None,
         )
     except KeyError as missing:
         raise BadValue(f"The details lack {missing}.") from None
