@@ -25,7 +25,7 @@ def add_user(
 ) -> User:
     """Without a password the account serves tokens only."""
     user = User(username=User.normalize_username(name), role=role, territory=_checked(territory))
-    _require_charge_of(user, by)
+    require_charge_of(user, by)
     if User.objects.filter(username__iexact=user.username).exists():
         raise Refused(_("The account {name} already exists.").format(name=name))
     _set_password(user, password)
@@ -41,16 +41,42 @@ def add_user(
 
 @transaction.atomic
 def change_password(user: User, password: str, *, by: User | None) -> None:
-    _require_charge_of(user, by)
+    require_charge_of(user, by)
     _set_password(user, password)
     user.save(update_fields=["password"])
     journal.record("account.password_changed", by, user, name=user.username)
 
 
 @transaction.atomic
+def change_own_password(user: User, password: str) -> None:
+    """For one who has just proved that they know the old one."""
+    _set_password(user, password)
+    user.save(update_fields=["password"])
+    journal.record("account.password_changed", user, user, name=user.username)
+
+
+@transaction.atomic
+def change_access(user: User, role: str, territory: Iterable[str], *, by: User | None) -> None:
+    """It holds from the account's next request, by session or by token."""
+    user.refresh_from_db()
+    require_charge_of(user, by)
+    wanted = User(role=role, territory=_checked(territory))
+    if (wanted.role, wanted.territory) == (user.role, user.territory):
+        return
+    _require_another(user, by)
+    require_charge_of(wanted, by)
+    if role not in Role.values or (role in PEOPLE) != (user.role in PEOPLE):
+        raise Refused(_("A person's account can't become a machine's, nor the other way round."))
+    user.role, user.territory = wanted.role, wanted.territory
+    user.save(update_fields=["role", "territory"])
+    journal.record("account.changed", by, user, name=user.username, role=role, territory=user.territory)
+
+
+@transaction.atomic
 def disable(user: User, *, by: User | None) -> None:
     """Accounts are never deleted: the journal names them."""
-    _require_charge_of(user, by)
+    require_charge_of(user, by)
+    _require_another(user, by)
     user.is_active = False
     user.save(update_fields=["is_active"])
     journal.record("account.disabled", by, user, name=user.username)
@@ -59,7 +85,7 @@ def disable(user: User, *, by: User | None) -> None:
 @transaction.atomic
 def unlock(user: User, *, by: User | None) -> None:
     """Ends a lock-out, and enables a disabled account."""
-    _require_charge_of(user, by)
+    require_charge_of(user, by)
     forget_failed_logins(username=user.username)
     user.is_active = True
     user.save(update_fields=["is_active"])
@@ -71,7 +97,7 @@ def add_token(name: str, role: str, territory: Iterable[str] = (), *, by: User |
     """A token acts as the account of its name, which is made if need be. It can't be read again."""
     codes = _checked(territory)
     user = User.objects.filter(username=name).first() or add_user(name, role, codes, by=by)
-    _require_charge_of(user, by)
+    require_charge_of(user, by)
     if (user.role, user.territory) != (role, codes):
         raise Refused(
             _("The account {name} has another role or territory; choose another name.").format(name=name)
@@ -84,10 +110,22 @@ def add_token(name: str, role: str, territory: Iterable[str] = (), *, by: User |
 
 @transaction.atomic
 def revoke_tokens(user: User, *, by: User | None) -> int:
-    _require_charge_of(user, by)
+    require_charge_of(user, by)
     count = user.tokens.all().delete()[0]
     journal.record("account.tokens_revoked", by, user, name=user.username)
     return count
+
+
+def is_in_charge_of(user: User, by: User) -> bool:
+    """Nobody hands out more than they have."""
+    beyond = by.territory and not (user.territory and set(user.territory) <= set(by.territory))
+    return not (beyond or (user.role == Role.ADMIN and by.role != Role.ADMIN))
+
+
+def require_charge_of(user: User, by: User | None) -> None:
+    require(by, "account.manage")
+    if by and not is_in_charge_of(user, by):
+        raise Forbidden(_("This is outside your territory."))
 
 
 def made_up_password() -> str:
@@ -129,11 +167,7 @@ def _set_password(user: User, password: str | None) -> None:
     user.set_password(password)
 
 
-def _require_charge_of(user: User, by: User | None) -> None:
-    """Nobody hands out more than they have."""
-    require(by, "account.manage")
-    if by is None:
-        return
-    beyond = by.territory and not (user.territory and set(user.territory) <= set(by.territory))
-    if beyond or (user.role == Role.ADMIN and by.role != Role.ADMIN):
-        raise Forbidden(_("This is outside your territory."))
+def _require_another(user: User, by: User | None) -> None:
+    """So the last administrator can't leave the centre without one."""
+    if user == by:
+        raise Refused(_("Another administrator must do this to your account."))

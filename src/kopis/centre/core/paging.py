@@ -1,13 +1,18 @@
 """A long list, a sheet at a time. It is never counted: that would cost as much as reading it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
-from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 
-_Row = TypeVar("_Row", bound=Model)
+_Row = TypeVar("_Row", covariant=True)
+
+
+class Rows(Protocol[_Row]):
+    """A query set, a list, or anything else that gives a slice of itself."""
+
+    def __getitem__(self, part: slice, /) -> Iterable[_Row]: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +28,7 @@ class Sheet(Generic[_Row]):
         return len(self.rows)
 
 
-def sheet_of(request: HttpRequest, rows: QuerySet[_Row], size: int = 50) -> Sheet[_Row]:
+def sheet_of(request: HttpRequest, rows: Rows[_Row], size: int = 50) -> Sheet[_Row]:
     """The one that `?page=` names. `core/_pager.html` leads to its neighbours."""
     asked = request.GET.get("page", "")
     number = max(1, int(asked)) if asked.isdecimal() and len(asked) < 7 else 1

@@ -1,12 +1,14 @@
 """Settings that an administrator changes while the centre runs, for one region or for all."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import journal
+from kopis.centre.core import database, journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import ParameterValue, User
 from kopis.centre.core.rights import require
@@ -19,6 +21,14 @@ if TYPE_CHECKING:
 Value = TypeVar("Value", int, bool, str)
 
 PARAMETERS: dict[str, "Parameter[Any]"] = {}
+
+
+class Unfit(Refused):
+    """The value that was given for the parameter of this name."""
+
+    def __init__(self, name: str, reason: str) -> None:
+        super().__init__(reason)
+        self.name = name
 
 
 @dataclass(frozen=True)
@@ -40,11 +50,16 @@ class Parameter(Generic[Value]):
         return cast(Value, values.get(region, values.get("", self.default)))
 
     def set(self, value: object, region: str = "", *, by: User | None) -> None:
-        require(by, "parameter.manage", [Spot(code) for code in ([region] if region else REGIONS)])
+        change({self.name: value}, region, by=by)
+
+    def _store(self, value: object, region: str, by: User | None) -> None:
         if region and not (self.regional and region in REGIONS):
             raise Refused(_("This parameter can't be set for the region {region}.").format(region=region))
-        self._check(value)
-        with transaction.atomic():
+        if value is None:
+            ParameterValue.objects.filter(name=self.name, region=region).delete()
+            journal.record("parameter.unset", by, name=self.name, region=region)
+        else:
+            Parameter._check(self, value)
             ParameterValue.objects.update_or_create(name=self.name, region=region, defaults={"value": value})
             journal.record("parameter.changed", by, name=self.name, region=region, value=value)
 
@@ -58,3 +73,25 @@ class Parameter(Generic[Value]):
             raise Refused(_("The text must have {low} to {high} characters.").format(low=low, high=high))
         if isinstance(value, int) and not low <= value <= high:
             raise Refused(_("The value must be from {low} to {high}.").format(low=low, high=high))
+
+
+@transaction.atomic
+def change(values: Mapping[str, object], region: str = "", *, by: User | None) -> None:
+    """All or none. `None` gives a region the country's value again, and the country the default."""
+    require(by, "parameter.manage", [Spot(code) for code in ([region] if region else REGIONS)])
+    database.take_turn("parameters")
+    for name, value in values.items():
+        with _blaming(name):
+            PARAMETERS[name]._store(value, region, by)
+    # Only now, since a parameter's own check may compare it with others.
+    for name in values:
+        with _blaming(name):
+            PARAMETERS[name]._check(PARAMETERS[name].get(region))
+
+
+@contextmanager
+def _blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except Refused as error:
+        raise Unfit(name, str(error)) from None

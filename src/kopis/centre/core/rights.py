@@ -20,6 +20,7 @@ RIGHTS: dict[str, frozenset[Role]] = {
     "places.view": PEOPLE,
     "account.manage": _ADMINS,
     "parameter.manage": _ADMINS,
+    "statistics.view": _SUPERVISORS | {Role.AUDITOR},
     "journal.view": _SUPERVISORS | {Role.AUDITOR},
     "alarm.view": PEOPLE,
     "alarm.acknowledge": _DISPATCHERS | _ENGINEERS,

@@ -2,6 +2,11 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import phrases
 from kopis.centre.core.models import Role
+from kopis.geo.gazetteer import REGIONS
+
+
+def _region(code: str) -> object:
+    return REGIONS.get(code) or _("Whole country")
 
 
 def _alarm(stored: tuple[str, dict[str, object]]) -> str:
@@ -9,6 +14,7 @@ def _alarm(stored: tuple[str, dict[str, object]]) -> str:
 
 
 phrases.add("account.added", _("Account {name} added: {role}"), role=phrases.label_in(Role))
+phrases.add("account.changed", _("Account {name} changed: {role}"), role=phrases.label_in(Role))
 phrases.add("account.password_changed", _("Password of {name} changed"))
 phrases.add("account.disabled", _("Account {name} disabled"))
 phrases.add("account.unlocked", _("Account {name} unlocked"))
@@ -28,6 +34,7 @@ phrases.add("node.stopped", _("Node {node} stopped"))
 phrases.add("node.worker_failed", _("The task “{worker}” failed and was restarted ({cause})"))
 phrases.add("node.parcel_failed", _("Sending failed and will be tried again: {parcel}"))
 phrases.add("node.deadline_failed", _("A timed task failed and will be tried again: {deadline}"))
-phrases.add("parameter.changed", _("Parameter {name} set to {value}"))
+phrases.add("parameter.changed", _("Parameter {name} set to {value} ({region})"), region=_region)
+phrases.add("parameter.unset", _("Parameter {name} has no value of its own ({region})"), region=_region)
 phrases.add("webhook.failing", _("Messages to {endpoint} are not getting through: {cause}"))
 phrases.add("webhook.given_up", _("A message to {endpoint} expired undelivered"))

@@ -15,6 +15,8 @@ phrases.add("incident.updated", _("Incident changed: {type}. {summary}"), type=_
 phrases.add("incident.noted", _("Note: {text}"))
 phrases.add("incident.closed", _("Incident closed: {outcome}"), outcome=phrases.label_in(Incident.Outcome))
 phrases.add("incident.reopened", _("Incident reopened"))
+phrases.add("incident_type.saved", _("Incident type {code} saved"))
+phrases.add("incident_type.removed", _("Incident type {code} removed"))
 phrases.add("unit.added", _("Unit {unit} added"))
 phrases.add("unit.moved", _("{unit}: {status} ({call_sign})"), status=phrases.label_in(Unit.Status))
 phrases.add("unit.released", _("{unit} released"))

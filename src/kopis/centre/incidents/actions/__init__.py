@@ -1,3 +1,4 @@
+from kopis.centre.incidents.actions.erasure import erase_before
 from kopis.centre.incidents.actions.incidents import (
     LONGEST_NOTE,
     Details,
@@ -13,6 +14,7 @@ from kopis.centre.incidents.actions.incidents import (
     require_part_in,
     update,
 )
+from kopis.centre.incidents.actions.types import remove_type, save_type
 from kopis.centre.incidents.actions.units import add_unit, assign, move_unit, release, save_unit
 
 __all__ = [
@@ -25,13 +27,16 @@ __all__ = [
     "attach",
     "close",
     "conclude",
+    "erase_before",
     "hold_open",
     "locate_at",
     "move_unit",
     "open_incident",
     "release",
+    "remove_type",
     "reopen",
     "require_part_in",
+    "save_type",
     "save_unit",
     "update",
 ]
