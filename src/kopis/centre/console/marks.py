@@ -7,7 +7,16 @@ from typing import Any
 
 from django.urls import reverse
 
+from kopis.centre.callers.models import Contact, Fix
+from kopis.centre.core.templatetags.kopis import clock
 from kopis.centre.incidents.models import Incident
+
+# The map opens on what was measured, and on the registered address only if nothing was (4.3.6.17).
+_FIXES = {
+    Contact.Source.NETWORK: ("N", "accent", 2),
+    Contact.Source.AML: ("A", "ok", 2),
+    Contact.Source.REGISTER: ("⌂", "warn", 1),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,3 +39,11 @@ def of_incident(incident: Incident, kind: str = "danger") -> list[Mark]:
 
 def as_json(marks: Iterable[Mark]) -> str:
     return json.dumps([asdict(mark) for mark in marks])
+
+
+def of_fix(fix: Fix) -> Mark:
+    sign, kind, weight = _FIXES[Contact.Source(fix.source)]
+    ring = [[longitude, latitude] for latitude, longitude in fix.outline]
+    area = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]} if ring else None
+    title = f"{fix.get_source_display()}, {clock(fix.measured_at or fix.received_at)}"
+    return Mark(title, sign, kind, (fix.latitude, fix.longitude), area, weight=weight)

@@ -1,6 +1,15 @@
 from django.urls import include, path
 
-from kopis.centre.console.views import incident, lists, places, queue
+from kopis.centre.console.views import blacklists, caller, chat, incident, lists, places, queue
+
+_work = [
+    path("", queue.show, name="work"),
+    path("take/", queue.take, name="work-take"),
+    path("colleagues/", queue.colleagues, name="work-colleagues"),
+    path("hand-over/", queue.hand_over, name="work-hand-over"),
+    path("hand-over/cancel/", queue.cancel_hand_over, name="work-keep"),
+    path("move/", queue.move, name="work-move"),
+]
 
 _incident = [
     path("", incident.show, name="incident"),
@@ -10,14 +19,29 @@ _incident = [
     path("close/", incident.conclude, name="incident-conclude"),
     path("reopen/", incident.reopen, name="incident-reopen"),
     path("places/", places.find, name="incident-places"),
+    path("templates/", chat.templates, name="incident-templates"),
+]
+
+_contact = [
+    path("send/", chat.send, name="contact-send"),
+    path("end/", chat.end, name="contact-end"),
+    path("warn/", chat.warn, name="contact-warn"),
+    path("locate/", caller.locate, name="contact-locate"),
+    path("hang-up/", caller.end_call, name="contact-hang-up"),
 ]
 
 urlpatterns = [
     path("", lists.home, name="home"),
     path("desk/pause/", queue.pause, name="desk-pause"),
-    path("work/<int:work_id>/", queue.show, name="work"),
-    path("work/<int:work_id>/take/", queue.take, name="work-take"),
+    path("desks/", queue.desks, name="desks"),
+    path("work/<int:work_id>/", include(_work)),
     path("incidents/", lists.incidents, name="incidents"),
     path("incidents/new/", incident.create, name="incident-create"),
     path("incidents/<int:incident_id>/", include(_incident)),
+    path("contacts/", caller.contacts, name="contacts"),
+    path("contacts/<int:contact_id>/", include(_contact)),
+    path("chat/count/", chat.count, name="chat-count"),
+    path("chat/phones/", chat.phone_list, name="chat-phones"),
+    path("blacklists/", blacklists.show, name="blacklists"),
+    path("blacklists/<int:entry_id>/lift/", blacklists.lift, name="blacklist-lift"),
 ]

@@ -1,8 +1,10 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from kopis.centre.callers.models import Channel
 from kopis.centre.core.forms import PeriodFilter
 from kopis.centre.incidents.models import Incident
+from kopis.protocols.sms import normal_number
 
 _ANY = [("", "—")]
 
@@ -21,3 +23,16 @@ class IncidentFilter(PeriodFilter):
     source = forms.ChoiceField(label=_("Source"), required=False, choices=[*_ANY, *Incident.Source.choices])
 
     field_order = ["text"]
+
+
+class ContactFilter(PeriodFilter):
+    number = forms.CharField(
+        label=_("Number"), required=False, max_length=64, widget=forms.SearchInput({"data-key": "F6"})
+    )
+    channel = forms.ChoiceField(label=_("Channel"), required=False, choices=[*_ANY, *Channel.choices])
+    is_malicious = forms.BooleanField(label=_("Malicious only"), required=False)
+
+    field_order = ["number", "channel"]
+
+    def clean_number(self) -> str:
+        return normal_number(self.cleaned_data["number"].replace(" ", ""))

@@ -133,6 +133,16 @@ class IncidentForm(forms.Form):
         return message.format(name=self.incident.handler or "Kopis", value=shown)
 
 
+class EndingForm(forms.Form):
+    outcome = forms.TypedChoiceField(choices=Incident.Outcome.choices, coerce=Incident.Outcome)
+    seen = forms.RegexField(r"^\d{1,15}:\d{1,9}( \d{1,15}:\d{1,9})*$", required=False)
+
+    def clean_seen(self) -> dict[int, int]:
+        """Each chat's key and revision."""
+        pairs = (pair.split(":") for pair in self.cleaned_data["seen"].split())
+        return {int(contact): int(revision) for contact, revision in pairs}
+
+
 def spelt(latitude: float, longitude: float) -> str:
     return f"{latitude:.5f}, {longitude:.5f}"
 

@@ -8,8 +8,10 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from kopis.centre.console import marks
-from kopis.centre.console.forms.incident import IncidentForm
+from kopis.centre.console import actions as console
+from kopis.centre.console import marks, timeline
+from kopis.centre.console.forms.incident import EndingForm, IncidentForm
+from kopis.centre.console.scene import has_only_frozen_ties, scene_of
 from kopis.centre.core import frame, webhooks
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.pages import Request, action, done, go_to, page
@@ -21,6 +23,12 @@ _LATEST_ENTRIES = 150
 
 def incident_for(request: Request, incident_id: int) -> Incident:
     return get_object_or_404(queries.visible_to(request.user), pk=incident_id)
+
+
+def key_in(request: Request, name: str) -> int:
+    """A row's key or a count among the request's fields; 0, which no row has, if it is anything else."""
+    value = request.POST.get(name) or request.GET.get(name, "")
+    return int(value) if value.isdecimal() and len(value) < 16 else 0
 
 
 def go_to_incident(request: Request, incident: Incident) -> HttpResponse:
@@ -38,7 +46,9 @@ def show(request: Request, incident_id: int) -> HttpResponse:
 def report(request: Request, incident_id: int) -> HttpResponse:
     incident = incident_for(request, incident_id)
     return render(
-        request, "console/report.html", {"incident": incident, "entries": queries.timeline(incident)}
+        request,
+        "console/report.html",
+        {"incident": incident, "lines": timeline.lines_of(queries.timeline(incident))},
     )
 
 
@@ -70,10 +80,12 @@ def add_note(request: Request, incident_id: int) -> HttpResponse:
 
 @action("incident.edit")
 def conclude(request: Request, incident_id: int) -> HttpResponse:
-    if (outcome := request.POST.get("outcome")) not in Incident.Outcome.values:
+    incident, form = incident_for(request, incident_id), EndingForm(request.POST)
+    if not form.is_valid():
         raise Refused(_("Choose how the incident ends."))
-    actions.conclude(incident_for(request, incident_id), Incident.Outcome(outcome), request.user)
-    return go_to(request, reverse("home"))
+    console.conclude(incident, form.cleaned_data["outcome"], request.user, form.cleaned_data["seen"])
+    may_blacklist = incident.outcome == Incident.Outcome.MALICIOUS and incident.ties.exists()
+    return go_to(request, reverse("blacklists" if may_blacklist else "home"))
 
 
 @action("incident.edit")
@@ -94,9 +106,13 @@ def _deliveries(request: Request, incident: Incident) -> dict[str, Any]:
 
 @frame.panel("incident-form", "console/_related.html", "incident.view", 30)
 def _related(request: Request, incident: Incident) -> dict[str, Any]:
-    related = queries.related(incident, request.user)
+    scene = scene_of(request, incident)
+    measured = [(fix.latitude, fix.longitude) for fix in scene.fixes if fix.source != "register"]
+    related = queries.related(incident, request.user, incident.position or next(iter(measured), None))
+    # By number, an incident whose chat has moved on is not offered (4.3.5).
+    related = [one for one in related if not (one.has_same_number and has_only_frozen_ties(one.incident))]
     near = [mark for one in related for mark in marks.of_incident(one.incident, "")]
-    return {"related": related, "marks": marks.as_json(near)}
+    return {"related": related, "marks": marks.as_json(near), "scene": scene}
 
 
 @frame.panel("incident-form", "console/_notes.html", "incident.view", 40)
@@ -108,4 +124,4 @@ def _notes(request: Request, incident: Incident) -> dict[str, Any]:
 @frame.panel("incident", "console/_timeline.html", "incident.view", 90)
 def _timeline(request: Request, incident: Incident) -> dict[str, Any]:
     latest = list(queries.timeline(incident).reverse()[:_LATEST_ENTRIES])
-    return {"entries": latest[::-1], "has_earlier": len(latest) == _LATEST_ENTRIES}
+    return {"lines": timeline.lines_of(reversed(latest)), "has_earlier": len(latest) == _LATEST_ENTRIES}

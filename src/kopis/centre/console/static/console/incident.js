@@ -1,9 +1,12 @@
 // The incident's page: its form, its map, and the chat if it has one.
 
 import { createMap, pin } from "../places/map.js";
+import "./composer.js";
+import "./copy.js";
 import "./finder.js";
 import { field, fill, takePlace } from "./form.js";
 import { showMarks } from "./marks.js";
+import "./pickers.js";
 
 const PLACE_ZOOM = 11;
 

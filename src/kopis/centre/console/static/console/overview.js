@@ -1,4 +1,12 @@
 import { createMap } from "../places/map.js";
 import { showMarks } from "./marks.js";
 
+// Work that lands on the desk by itself, such as an answered call, opens at once (SMS-T_04).
+const own = () => [...document.querySelectorAll("#console-queue [data-own]")].map((link) => link.href);
+const known = own();
+document.addEventListener("kopis:updated", () => {
+  const fresh = own().find((url) => !known.includes(url));
+  if (fresh && !document.querySelector(".htmx-request")) location.assign(fresh);
+});
+
 showMarks(await createMap(document.getElementById("map")));

@@ -36,7 +36,8 @@ export function labelOf(element) {
 
 document.addEventListener("htmx:confirm", async (event) => {
   const { elt, verb, question, triggeringEvent, issueRequest } = event.detail;
-  if (verb === "post" && elt.classList.contains("htmx-request")) return event.preventDefault();
+  const isRepeat = verb === "post" && elt.classList.contains("htmx-request") && !elt.hasAttribute("hx-sync");
+  if (isRepeat) return event.preventDefault();
   if (!question) return;
   event.preventDefault();
   const button = triggeringEvent?.submitter ?? elt.querySelector("button") ?? elt;

@@ -1,0 +1,69 @@
+"""An incident's calls and chats as one user sees them. Its panels share one reading of them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from kopis.centre.callers import queries as callers
+from kopis.centre.callers.models import Channel, Contact, Fix, Tie
+from kopis.centre.core.models import User
+from kopis.centre.core.pages import Request
+from kopis.centre.desks.models import Work
+from kopis.centre.incidents.models import Incident
+
+
+@dataclass
+class Scene:
+    incident: Incident
+    user: User
+    asked_contact: str = ""
+
+    @cached_property
+    def ties(self) -> list[Tie]:
+        return list(callers.ties_of(self.incident).select_related("contact__work__desk__user"))
+
+    @cached_property
+    def held(self) -> list[Work]:
+        """What the user holds here."""
+        works = [_work_of(tie.contact) for tie in self.ties if tie.is_writable]
+        return [work for work in works if work and work.is_held_by(self.user)]
+
+    @cached_property
+    def tie(self) -> Tie | None:
+        """Whom the user deals with: the one they asked for, else one they hold, else the latest."""
+
+        def rank(tie: Tie) -> tuple[bool, ...]:
+            is_held = _work_of(tie.contact) in self.held
+            is_asked = str(tie.contact_id) == self.asked_contact
+            return is_asked, is_held and tie.contact.channel == Channel.SMS, is_held, tie.is_writable
+
+        return max(reversed(self.ties), key=rank, default=None)
+
+    @cached_property
+    def work(self) -> Work | None:
+        return _work_of(self.tie.contact) if self.tie else None
+
+    @property
+    def is_held(self) -> bool:
+        return self.work in self.held
+
+    @cached_property
+    def fixes(self) -> list[Fix]:
+        return callers.fixes_of(*(tie.contact for tie in self.ties)) if self.ties else []
+
+    @property
+    def topics(self) -> str:
+        return " ".join(tie.contact.topic for tie in self.ties)
+
+
+def scene_of(request: Request, incident: Incident) -> Scene:
+    scenes: dict[int, Scene] = vars(request).setdefault("_scenes", {})
+    return scenes.setdefault(incident.pk, Scene(incident, request.user, request.GET.get("contact", "")))
+
+
+def has_only_frozen_ties(incident: Incident) -> bool:
+    frozen = list(incident.ties.values_list("frozen_at", flat=True))
+    return bool(frozen) and all(frozen)
+
+
+def _work_of(contact: Contact) -> Work | None:
+    return getattr(contact, "work", None)

@@ -1,0 +1,113 @@
+"""The chat in an incident (SMS-T_05, SMS-T_10)."""
+
+from typing import Any
+
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from kopis.centre.callers import queries as callers
+from kopis.centre.callers.models import Channel
+from kopis.centre.console.scene import scene_of
+from kopis.centre.console.views.caller import contact_for
+from kopis.centre.console.views.incident import incident_for, key_in
+from kopis.centre.core import frame
+from kopis.centre.core.pages import Request, action, done, page
+from kopis.centre.core.paging import sheet_of
+from kopis.centre.incidents.models import Incident, IncidentType
+from kopis.centre.incidents.queries import visible_to
+from kopis.centre.sms import actions, parameters, queries
+from kopis.centre.sms.models import Language
+from kopis.protocols import sms
+
+
+@frame.panel("incident-source", "console/_chat.html", "incident.view", 20)
+def _chat(request: Request, incident: Incident) -> dict[str, Any] | None:
+    scene = scene_of(request, incident)
+    if not scene.tie:
+        return None
+    contact = scene.tie.contact
+    chats = [tie for tie in scene.ties if tie.contact.channel == Channel.SMS]
+    is_live = scene.tie.is_writable and contact.channel == Channel.SMS and not contact.ended_at
+    has_open_chat = any(not tie.contact.ended_at and tie.contact.number == contact.number for tie in chats)
+    moved = [tie.contact for tie in chats if not tie.is_writable]
+    writable = visible_to(request.user).filter(ties__contact__in=moved, ties__frozen_at=None)
+    # Read before the messages: a text that comes between the two then counts as unseen.
+    revision = queries.revision_of(contact) if is_live and scene.is_held else 0
+    return {
+        "scene": scene,
+        "contact": contact,
+        "revision": revision,
+        "sheet": sheet_of(request, queries.chat_of(incident), parameters.PAGE_SIZE.get()),
+        "has_many_numbers": len({tie.contact.number for tie in chats}) > 1,
+        "is_live": is_live,
+        "silence": queries.silence_of(contact) if is_live else None,
+        "has_composer": scene.tie.is_writable and (scene.is_held if is_live else not has_open_chat),
+        "can_be_texted": queries.can_be_texted(contact),
+        "languages": Language.objects.all(),
+        "kinds": [choice for choice in Incident.Outcome.choices if choice[0] != Incident.Outcome.CANCELLED],
+        "is_read_only": bool(moved),
+        "writable_in": writable.distinct() if moved else [],
+    }
+
+
+@action("sms.chat")
+def send(request: Request, contact_id: int) -> HttpResponse:
+    contact, text = contact_for(request, contact_id), _text_in(request)
+    if contact.channel == Channel.SMS and not contact.ended_at:
+        templates = [
+            int(key) for key in request.POST.get("templates", "").split() if key.isdecimal() and len(key) < 16
+        ]
+        actions.reply(contact, text, request.user, templates)
+    else:
+        actions.send_one_off(contact, text, request.user)
+    return done()
+
+
+@action("sms.chat")
+def end(request: Request, contact_id: int) -> HttpResponse:
+    actions.end(contact_for(request, contact_id), request.user, key_in(request, "seen"))
+    return done()
+
+
+@action("sms.chat")
+def warn(request: Request, contact_id: int) -> HttpResponse:
+    actions.send_warning(contact_for(request, contact_id), request.user)
+    return done(_("The warning is on its way."))
+
+
+@action("sms.chat")
+def count(request: Request) -> HttpResponse:
+    """By the code that will send the text, so the two can't differ."""
+    text = _text_in(request)
+    return JsonResponse({"parts": len(sms.split(sms.without_accents(text))) if text else 0})
+
+
+@action("sms.chat")
+def templates(request: Request, incident_id: int) -> HttpResponse:
+    """For what the form holds now, saved or not."""
+    incident, typed = incident_for(request, incident_id), request.POST
+    language = typed.get("language", "cs")
+    incident.outcome = typed.get("kind", incident.outcome)
+    kinds = {
+        name: IncidentType.objects.filter(pk=key_in(request, name)).first() for name in ("type", "subtype")
+    }
+    values = {
+        "incident": incident.pk,
+        "name": typed.get("caller_name"),
+        "number": incident.number,
+        **{name: typed.get(name) for name in ("place", "address", "description")},
+        **{name: kind.name_cs if language == "cs" else kind.name_en for name, kind in kinds.items() if kind},
+    }
+    offered = queries.templates_for(incident, language, tuple(kind.pk for kind in kinds.values() if kind))
+    filled = [(one, queries.fill(one.text, values)) for one in offered]
+    return render(request, "console/_templates.html", {"templates": filled})
+
+
+@page("sms.chat")
+def phone_list(request: Request) -> HttpResponse:
+    return render(request, "console/_phone_list.html", {"entries": callers.phone_list(request.user)})
+
+
+def _text_in(request: Request) -> str:
+    return request.POST.get("text", "").replace("\r\n", "\n").strip()
