@@ -121,7 +121,7 @@ def _notes(request: Request, incident: Incident) -> dict[str, Any]:
     return {"notes": list(notes), "longest_note": actions.LONGEST_NOTE}
 
 
-@frame.panel("incident", "console/_timeline.html", "incident.view", 90)
+@frame.panel("incident-form", "console/_timeline.html", "incident.view", 90)
 def _timeline(request: Request, incident: Incident) -> dict[str, Any]:
     latest = list(queries.timeline(incident).reverse()[:_LATEST_ENTRIES])
     return {"lines": timeline.lines_of(reversed(latest)), "has_earlier": len(latest) == _LATEST_ENTRIES}

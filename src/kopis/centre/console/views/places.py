@@ -17,7 +17,7 @@ _ENOUGH = 5
 
 @page("incident.edit")
 def find(request: Request, incident_id: int) -> HttpResponse:
-    """Inside the octagon first. A caller may report from afar, so a short list goes on with the rest, marked."""
+    """Inside the octagon first. A caller may report from afar, so a short list goes on outside it."""
     incident = incident_for(request, incident_id)
     words = request.GET.get("words", "")[:_LONGEST_QUERY]
     fixes = scene_of(request, incident).fixes

@@ -60,6 +60,8 @@ async function fetchParts(url, ids) {
   return true;
 }
 
+document.addEventListener("close", () => document.querySelector("[data-seen-so-far]") && refresh(), true);
+
 function show(state) {
   document.body.dataset.connection = state;
   banner.hidden = state === "up";

@@ -1,5 +1,6 @@
 // Makes a shown element like a fresh one in place, so that focus, selection, scrolling and typing survive.
 // `data-keep` leaves an element alone. In a `data-rows` list, nothing at or above the pointer moves.
+// `data-seen-so-far` tells the server what the user has read, so it stands still while a dialog hides the page.
 
 const held = new WeakMap();
 
@@ -8,6 +9,7 @@ export function morph(shown, fresh) {
     if (shown.nodeValue !== fresh.nodeValue) shown.nodeValue = fresh.nodeValue;
     return;
   }
+  if (shown.hasAttribute("data-seen-so-far") && document.querySelector("dialog:modal")) return;
   if (shown.hasAttribute("data-keep") || shown.isEqualNode(fresh)) return;
   copyAttributes(shown, fresh);
   arrange(shown, fresh);
