@@ -4,7 +4,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
-from ninja import Field, Router, Schema
+from ninja import Router, Schema
 
 from kopis.centre.core import alarms
 from kopis.centre.core.models import Alarm, JournalEntry, Link
@@ -14,10 +14,17 @@ from kopis.centre.core.rest import ApiRequest, Bearer, paged
 router = Router(tags=["system"])
 
 
-class AlarmOut(Schema):
+class _Worded(Schema):
+    text: str
+
+    @staticmethod
+    def resolve_text(thing: object) -> str:
+        return str(thing)
+
+
+class AlarmOut(_Worded):
     id: int
     kind: str
-    text: str = Field(alias="__str__")
     region: str
     raised_at: datetime
     acknowledged_at: datetime | None
@@ -32,13 +39,12 @@ class LinkOut(Schema):
     alive_at: datetime | None
 
 
-class JournalEntryOut(Schema):
+class JournalEntryOut(_Worded):
     id: int
     at: datetime
     kind: str
     actor: str
     subject: str
-    text: str = Field(alias="__str__")
 
 
 class ParameterIn(Schema):
