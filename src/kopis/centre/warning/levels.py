@@ -24,11 +24,22 @@ def devices_of(user: User | None) -> QuerySet[Device]:
     seat = _seat_of(user)
     if seat and seat.centre.zone:
         return Device.objects.filter(seat.centre.zone.membership)
+    if seat and seat.centre.level == Centre.Level.LOCAL and user.regions:
+        return Device.objects.within(user).filter(municipality=seat.centre.municipality)
     return Device.objects.within(user)
 
 
+def is_limited(user: User | None) -> bool:
+    """Whether any device can be out of the user's reach."""
+    if user is None:
+        return False
+    return (
+        bool(user.territory) or Operator.objects.filter(user=user, centre__level=Centre.Level.LOCAL).exists()
+    )
+
+
 def require_reach(user: User | None, devices: QuerySet[Device]) -> None:
-    if user and user.territory and devices.exclude(pk__in=devices_of(user).values("pk")).exists():
+    if is_limited(user) and devices.exclude(pk__in=devices_of(user).values("pk")).exists():
         raise Forbidden(_("This is outside your territory."))
 
 

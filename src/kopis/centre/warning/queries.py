@@ -25,7 +25,7 @@ def sirens(user: User | None = None, region: str = "") -> list[Siren]:
 def visible_to(user: User) -> QuerySet[PublicWarning]:
     """The orders that concern the user's devices or pagers, newest first."""
     warnings = PublicWarning.objects.order_by("-id")
-    if not user.territory:
+    if not levels.is_limited(user):
         return warnings
     theirs = Delivery.objects.filter(warning=OuterRef("pk"), device__in=levels.devices_of(user).values("pk"))
     without_devices = PublicWarning.objects.within(user).filter(sirens=0).values("pk")
@@ -35,7 +35,9 @@ def visible_to(user: User) -> QuerySet[PublicWarning]:
 def deliveries_of(warning: PublicWarning, user: User) -> QuerySet[Delivery]:
     deliveries = warning.deliveries.all()
     return (
-        deliveries.filter(device__in=levels.devices_of(user).values("pk")) if user.territory else deliveries
+        deliveries.filter(device__in=levels.devices_of(user).values("pk"))
+        if levels.is_limited(user)
+        else deliveries
     )
 
 

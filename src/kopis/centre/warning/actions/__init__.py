@@ -1,5 +1,6 @@
 from kopis.centre.warning.actions import system_tests, voice
 from kopis.centre.warning.actions.approval import approve, override, withdraw
+from kopis.centre.warning.actions.keeping import relocate_devices
 from kopis.centre.warning.actions.ordering import call_out_sirens, draft, end, page, resend, send, stop
 
 __all__ = [
@@ -9,6 +10,7 @@ __all__ = [
     "end",
     "override",
     "page",
+    "relocate_devices",
     "resend",
     "send",
     "stop",

@@ -45,6 +45,12 @@ def release(warning: PublicWarning, pages: list[Turn], plan: Plan | None = None)
         signals.warning_issued.send(None, warning=warning)
     if warning.purpose == Purpose.END and warning.follows:
         _note_ended(warning.follows)
+    if (
+        warning.is_public
+        and (earlier := warning.follows)
+        and not earlier.deliveries.exclude(device__in=devices).exists()
+    ):
+        PublicWarning.objects.filter(pk=earlier.pk, ended_at=None).update(ended_at=warning.released_at)
 
 
 def queue(

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from django.db import transaction
@@ -12,9 +13,9 @@ from kopis.centre.core import journal, live
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.warning.models import Scenario
+from kopis.centre.warning.models import Device, Scenario
 from kopis.centre.warning.planning.preview import preview
-from kopis.centre.warning.registers import Register
+from kopis.centre.warning.registers import Register, placing
 from kopis.centre.warning.request import Request
 from kopis.tables import write_rows
 
@@ -58,6 +59,23 @@ def save_entry(register: Register[Any], thing: Model, cells: Mapping[str, str]) 
     reading.check()
     journal.record("warning.registered", register.by, thing, name=str(thing))
     live.publish("devices")
+
+
+def relocate_devices() -> None:
+    """Places every device again, for when the borders have changed."""
+    placer, moved = placing.Placer(), []
+    for device in Device.objects.all():
+        before = dict(vars(device))
+        with suppress(Refused):  # one that now seems to be abroad stays where it was
+            placer.place(device)
+            if vars(device) != before:
+                moved.append(device)
+    with transaction.atomic():
+        for device in moved:
+            Device.objects.filter(pk=device.pk).update(
+                **{name: getattr(device, name) for name in placing.FIELDS}
+            )
+        live.publish("devices")
 
 
 @transaction.atomic

@@ -2,7 +2,7 @@
 
 import base64
 import secrets
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from cryptography.fernet import Fernet, InvalidToken
@@ -44,6 +44,13 @@ def ring_of(region: str) -> KeyRing:
     if not (ring := stored_ring(region)):
         raise Refused(_("The network has no keys. Enter them in the register of regional networks."))
     return ring
+
+
+def pairs_for(region: str, devices: Collection[int] | None) -> list[KeyPair]:
+    """For these devices, or for all of the region."""
+    among = Device.objects.filter(region=region).exclude(dmr_address=None)
+    held = (among if devices is None else among.filter(pk__in=devices)).values_list("keys", flat=True)
+    return ring_of(region).pairs_for(held.distinct())
 
 
 def stored_ring(region: str) -> KeyRing | None:

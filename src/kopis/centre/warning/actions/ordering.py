@@ -120,7 +120,11 @@ def stop(warning: PublicWarning, by: User | None, *, reset: bool = False) -> Pub
         stopping.mark_stopped(warning, by)
         return None
     request = Request(order=str(RESET if reset else STOP), devices=_devices_of(warning, by))
-    return send(request, by, follows=warning)
+    stop = send(request, by, follows=warning)
+    for part in warning.parts.all():  # after a mere STOP, a panel would go on to the text in its queue
+        if not reset and (panels := _devices_of(part, by)):
+            send(Request(order=str(RESET), devices=panels), by, follows=part)
+    return stop
 
 
 @transaction.atomic

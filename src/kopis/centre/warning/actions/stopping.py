@@ -5,7 +5,7 @@ from collections.abc import Set
 from django.db.models import Q
 
 from kopis.centre.core.models import User
-from kopis.centre.warning import signals
+from kopis.centre.warning import queries, signals
 from kopis.centre.warning.actions import dispatch, records
 from kopis.centre.warning.models import Carrier, Delivery, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning.plan import plan_for
@@ -18,7 +18,8 @@ def overtake(stop: PublicWarning, devices: Set[int], by: User | None) -> None:
         Q(state=PublicWarning.State.SENDING)
         | Q(pk__in=Transmission.objects.filter(state=Transmission.State.QUEUED).values("warning"))
     ).exclude(purpose=Purpose.STOP)
-    for warning in sorted(meant | set(under_way), key=lambda warning: warning.pk):
+    sounding = queries.sounding().exclude(purpose=Purpose.VOICE, speaks_until=None)
+    for warning in sorted(meant | set(under_way) | set(sounding), key=lambda warning: warning.pk):
         cancelled = cancel_for(warning, devices)
         own = set(warning.deliveries.values_list("device", flat=True))
         if own <= devices and (own or warning in meant):

@@ -27,7 +27,7 @@ class WarningOut(Schema):
     id: int
     state: str
     purpose: str
-    title: str = Field(alias="__str__")
+    title: str
     order: str = Field(alias="words")
     sirens: int
     regions: list[str]
@@ -36,6 +36,10 @@ class WarningOut(Schema):
     created_at: datetime
     released_at: datetime | None
     ended_at: datetime | None
+
+    @staticmethod
+    def resolve_title(warning: PublicWarning) -> str:
+        return str(warning)
 
 
 class WarningInFull(WarningOut):

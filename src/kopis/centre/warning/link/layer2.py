@@ -14,11 +14,11 @@ from kopis.centre.warning.actions import checks, errands, hearing, jobs, keys, n
 from kopis.centre.warning.actions.errands import Errand, Rank
 from kopis.centre.warning.link import duty
 from kopis.centre.warning.link.channel import Channel
-from kopis.centre.warning.models import Device, Master, route_of
+from kopis.centre.warning.models import Master, route_of
 from kopis.centre.warning.planning.air import recipients_of
 from kopis.ports.dmr import HomebrewClient
 from kopis.protocols.jsvv import Layer, layer2
-from kopis.protocols.jsvv.service import KeyPair, Reports
+from kopis.protocols.jsvv.service import Reports
 
 # A controller answers within a second (2025), and the longest answer takes another.
 _PATIENCE_SECONDS = 2.5
@@ -83,7 +83,7 @@ class _Term:
         warning = transmission.warning
         origin = (warning.centre.number, warning.operator) if warning.centre else self._origin
         async with self._channel.turn(Rank.ORDER):
-            pairs = await database.call(self._pairs_for, transmission.devices)
+            pairs = await database.call(keys.pairs_for, self._link.region, transmission.devices)
             if not await database.call(transmitter.wanted, transmission.pk):
                 return
             await self._channel.send(order, recipients_of(transmission.addresses), pairs, origin)
@@ -116,7 +116,7 @@ class _Term:
 
     async def _beat(self) -> None:
         while True:
-            pairs = await database.call(self._pairs_for, None)
+            pairs = await database.call(keys.pairs_for, self._link.region, None)
             async with self._channel.turn(Rank.NETWORK):
                 await self._channel.send(layer2.Instruction.HEARTBEAT, layer2.EVERYONE, pairs, self._origin)
             await asyncio.sleep(layer2.HEARTBEAT_SECONDS)
@@ -125,7 +125,7 @@ class _Term:
         with live.subscribe(errands.TOPIC) as news:
             while True:
                 await self._let_orders_pass()
-                if errand := await database.call(self._next_errand):
+                if errand := await database.call(next_errand, self._link.region):
                     answers = await self._ask(errand)
                     if self._client.connected:  # or the silence is our own
                         await database.call(errand.settle, answers)
@@ -136,7 +136,7 @@ class _Term:
         self._awaited = awaited = _Awaited({device.pk for device in errand.devices})
         to = layer2.Recipients.individual(*(device.dmr_address or 0 for device in errand.devices))
         origin = (errand.operator.centre.number, errand.operator.number) if errand.operator else self._origin
-        pairs = await database.call(self._pairs_for, list(awaited.devices))
+        pairs = await database.call(keys.pairs_for, self._link.region, list(awaited.devices))
         async with self._channel.turn(errand.rank):
             await self._channel.send(errand.body, to, pairs, origin, awaited.references)
         self._busy_at = began = time.monotonic()
@@ -161,10 +161,6 @@ class _Term:
         while (left := min(self._busy_at + _QUIET_SECONDS, began + _PATIENCE_SECONDS) - time.monotonic()) > 0:  # noqa: ASYNC110
             await asyncio.sleep(left)
 
-    def _next_errand(self) -> Errand | None:
-        return next(filter(None, (source(self._link.region) for source in _SOURCES)), None)
 
-    def _pairs_for(self, devices: list[int] | None) -> list[KeyPair]:
-        among = Device.objects.filter(region=self._link.region).exclude(dmr_address=None)
-        held = (among if devices is None else among.filter(pk__in=devices)).values_list("keys", flat=True)
-        return keys.ring_of(self._link.region).pairs_for(held.distinct())
+def next_errand(region: str) -> Errand | None:
+    return next(filter(None, (source(region) for source in _SOURCES)), None)

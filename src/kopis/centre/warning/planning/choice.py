@@ -52,7 +52,7 @@ def choose(selection: Selection, by: User | None) -> Choice:
     warning_devices = Q(everything) & ~Q(kind=Kind.SENSOR)
     rows = levels.devices_of(by).filter(warning_devices).values_list(*Chosen._fields)
     devices = list(map(Chosen._make, rows))
-    left_out = Device.objects.filter(warning_devices).count() - len(devices) if by and by.territory else 0
+    left_out = Device.objects.filter(warning_devices).count() - len(devices) if levels.is_limited(by) else 0
     if left_out and not devices:
         raise Forbidden(_("Every device in this area is outside your territory."))
     if not devices:

@@ -123,7 +123,7 @@ def send(request: Request) -> HttpResponse:
 def stop_selection(request: Request, order: str) -> HttpResponse:
     selection = _read(request).model_dump(include=set(requests.Selection.model_fields))
     stop = actions.send(requests.Request(order=order, **selection), request.user)
-    return done(_("{order} ordered for {sirens} devices").format(order=stop, sirens=stop.sirens))
+    return done(_("{order} ordered. Devices: {sirens}").format(order=stop, sirens=stop.sirens))
 
 
 @action("warning.send")

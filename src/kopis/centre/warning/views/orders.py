@@ -103,7 +103,7 @@ def withdraw(request: Request, warning_id: int) -> HttpResponse:
 def stop(request: Request, warning_id: int, reset: bool = False) -> HttpResponse:
     order = actions.stop(_visible(request, warning_id), request.user, reset=reset)
     return done(
-        _("{order} ordered for {sirens} devices").format(order=order, sirens=order.sirens) if order else ""
+        _("{order} ordered. Devices: {sirens}").format(order=order, sirens=order.sirens) if order else ""
     )
 
 

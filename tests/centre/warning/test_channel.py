@@ -1,0 +1,23 @@
+import asyncio
+
+from kopis.centre.warning.actions.errands import Rank
+from kopis.centre.warning.link.channel import Channel
+
+
+def test_the_channel_goes_to_the_gravest_who_waits():
+    channel, served = Channel(None, None), []
+
+    async def use(rank):
+        async with channel.turn(rank):
+            served.append(rank)
+            await asyncio.sleep(0)
+
+    async def crowd():
+        async with channel.turn(Rank.OTHER):
+            waiting = {rank: asyncio.create_task(use(rank)) for rank in reversed(Rank)}
+            await asyncio.sleep(0)
+            waiting[Rank.NETWORK].cancel()
+        await asyncio.wait(waiting.values())
+
+    asyncio.run(crowd())
+    assert served == [Rank.ORDER, Rank.SENSOR_LIMIT, Rank.DEVICE, Rank.OTHER]

@@ -1,0 +1,186 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from kopis.centre.core.errors import Forbidden, Refused
+from kopis.centre.warning.models import Carrier, Device
+from kopis.centre.warning.planning.air import recipients_of, siren_pages
+from kopis.centre.warning.planning.plan import Receiver, plan_among
+from kopis.centre.warning.planning.preview import preview
+from kopis.centre.warning.request import Request
+from kopis.geo.shapes import BadArea
+from kopis.protocols import pocsag
+from kopis.protocols.jsvv import PRESETS, STOP, TEST
+from kopis.protocols.jsvv.service import Addresses
+
+WARNING = PRESETS["general-warning"].order
+REGIONS = ["CZ063", "CZ064"]
+BOTH_LAYERS = {(region, layer) for region in REGIONS for layer in (1, 2)}
+shared = st.integers(1, 4)
+
+
+def receiver(
+    number, region="CZ063", on_layer2=True, pocsag=(None, None), dmr=(None, None), a=(), b=(), unsure=()
+):
+    first = [address and 5000 + address for address in pocsag]
+    second = (number, *dmr, list(a), list(b), list(unsure)) if on_layer2 else (None, None, None, [], [], [])
+    return Receiver(number, region, "electronic", 2025, 10_000 + number, None, *first[:2], first[2:], *second)
+
+
+@st.composite
+def registers(draw):
+    groups = st.lists(shared, max_size=2)
+    each = st.tuples(
+        st.sampled_from(REGIONS),
+        st.booleans(),
+        st.lists(shared, min_size=2, max_size=4),
+        st.tuples(shared, shared),
+        groups,
+        groups,
+    )
+    rows = draw(st.lists(each, min_size=1, max_size=14))
+    register = [receiver(number, *row) for number, row in enumerate(rows, 1)]
+    left_out = draw(st.sets(st.integers(1, len(rows)), max_size=len(rows) - 1))
+    return register, {device.id for device in register} - left_out
+
+
+def reached(plan, register, carrier):
+    """By the controllers' own matching of addresses."""
+    devices = set()
+    for turn in (turn for turn in plan.turns if turn.carrier is carrier):
+        for device in (device for device in register if device.region == turn.region):
+            if carrier is Carrier.POCSAG:
+                held = {
+                    device.pocsag_address,
+                    device.pocsag_region,
+                    device.pocsag_district,
+                    *device.pocsag_groups,
+                }
+                hears = any(page.address in held for page in siren_pages(WARNING, turn.addresses, 63))
+            else:
+                own = (device.dmr_address or 0, device.dmr_district or 0, device.dmr_region or 0)
+                hears = recipients_of(turn.addresses).match(
+                    Addresses(*own, device.dmr_groups_a, device.dmr_groups_b)
+                )
+            devices |= {device.id} if hears else set()
+    return devices
+
+
+@given(registers(), st.sampled_from([WARNING, STOP, TEST]))
+def test_a_plans_addresses_reach_exactly_the_selection(case, order):
+    register, selected = case
+    plan = plan_among(order, selected, register, BOTH_LAYERS)
+    assert reached(plan, register, Carrier.POCSAG) == selected
+    assert reached(plan, register, Carrier.DMR) == {d.id for d in register if d.dmr_address} & selected
+
+
+def test_a_whole_region_takes_one_address_on_each_layer():
+    register = [receiver(n, pocsag=(1, 2 + n % 2), dmr=(1, 2 + n % 2)) for n in range(1, 700)]
+    plan = plan_among(WARNING, set(range(1, 700)), register, BOTH_LAYERS)
+    assert plan.address_counts == {Carrier.POCSAG: 1, Carrier.DMR: 1}
+    all_but_one = plan_among(WARNING, set(range(2, 700)), register, BOTH_LAYERS)
+    assert all_but_one.address_counts[Carrier.DMR] == 1 + 349
+
+
+def test_an_address_in_doubt_is_trusted_neither_way():
+    register = [receiver(1, a=[7]), receiver(2, a=[7]), receiver(3, unsure=[[4, 7]])]
+
+    def called(*selected):
+        turns = plan_among(WARNING, set(selected), register, BOTH_LAYERS).turns
+        return {address for turn in turns if turn.carrier is Carrier.DMR for address in turn.addresses}
+
+    assert called(1, 2) == {(1, 1), (1, 2)}
+    assert called(1, 2, 3) == {(4, 7), (1, 3)}
+
+
+def test_air_time_is_that_of_the_audio_and_lateness_is_known_beforehand():
+    register = [receiver(n, on_layer2=False) for n in range(1, 400)]
+    plan = plan_among(WARNING, set(range(1, 400)), register, BOTH_LAYERS)
+    audio = sum(pocsag.air_time(siren_pages(WARNING, turn.addresses, 63)) + 0.2 for turn in plan.turns)
+    assert plan.air_time == pytest.approx(audio, rel=0.02)
+    assert len(plan.late) == pytest.approx(399 * (1 - 60 / audio), abs=16)
+    assert not plan_among(WARNING, set(range(1, 50)), register, BOTH_LAYERS).late
+
+
+def names(request, by=None):
+    planned = preview(Request(**{"preset": "general-warning"} | request), by)
+    return set(Device.objects.filter(pk__in=planned.selected).values_list("name", flat=True))
+
+
+def box(west, south, east, north):
+    return {
+        "type": "Polygon",
+        "coordinates": [[[west, south], [east, south], [east, north], [west, north], [west, south]]],
+    }
+
+
+def test_every_way_of_choosing(devices, load):
+    load("siren-groups", "name,kind,region\nDam,a,CZ063")
+    load(
+        "sirens",
+        "name,kind,latitude,longitude,pocsag_address,groups,orp\nMotor,rotary,49.2909,15.4821,1004,Dam,Jihlava",
+    )
+    telc = {"Hall", "School", "Square"}
+    assert names({"regions": ["CZ064"]}) == {"Brno"}
+    assert names({"districts": ["CZ0632"]}) == telc | {"Motor", "Horns"}
+    assert names({"orps": ["6105"]}) == {"Motor"}
+    assert names({"municipalities": ["588024"]}) == telc
+    assert names({"groups": [devices["Motor"].groups.get().pk], "devices": [devices["Hall"].pk]}) == {
+        "Motor",
+        "Hall",
+    }
+    assert names({"area": box(15.4, 49.1, 15.5, 49.2)}) == telc
+    assert names({"circle": {"latitude": 49.1842, "longitude": 15.4528, "radius_m": 300}}) == {
+        "Hall",
+        "Square",
+    }
+
+
+def test_a_polygon_that_crosses_itself_keeps_both_its_halves(devices):
+    bow = [[15.3, 49.1], [15.6, 49.1], [15.35, 49.35], [15.6, 49.35], [15.3, 49.1]]
+    request = Request(preset="general-warning", area={"type": "Polygon", "coordinates": [bow]})
+    assert request.stored()["area"]["type"] == "MultiPolygon"
+    assert {"Hall", "Motor"} <= names({"area": request.area})
+
+
+@pytest.mark.parametrize(
+    ("request_", "error", "reason"),
+    [
+        ({}, Refused, "Choose an area"),
+        ({"area": box(2, 48, 3, 49)}, Refused, "no warning device in this area"),
+        ({"area": box(15, 49, 15, 49)}, BadArea, "empty"),
+        ({"area": {"type": "Blob"}}, BadArea, "not a GeoJSON"),
+        ({"area": box(16.5, 49.1, 16.7, 49.3)}, Forbidden, "outside your territory"),
+        ({"regions": ["CZ064"]}, Forbidden, "outside your territory"),
+        ({"devices": [10**9]}, Refused, "not in the register"),
+        ({"regions": ["CZ063"], "preset": "tsunami"}, Refused, "no standard combination"),
+    ],
+)
+def test_a_request_that_reaches_nothing_is_refused_with_the_reason(
+    devices, dispatcher, request_, error, reason
+):
+    with pytest.raises(error, match=reason):
+        names(request_, dispatcher)
+
+
+def test_the_preview_tells_who_is_reached_and_who_is_not(devices, dispatcher):
+    Device.objects.filter(name="Hall").update(out_of_service=True)
+    planned = preview(Request(preset="end-of-warning", area=box(15, 49, 17, 49.3)), dispatcher)
+    assert planned.plan.unable == {devices["Motor"].pk}
+    assert planned.faulty == {devices["Hall"].pk}
+    assert (planned.sirens, planned.choice.left_out, planned.dead_channels) == (3, 1, [("CZ063", 1)])
+    assert 5000 < planned.people < 6500  # Telč
+
+
+def test_level_three_reaches_its_municipality_or_its_zone(devices, person, load):
+    mayor, plant = person(name="mayor", territory=["588032"]), person(name="plant", territory=[])
+    everywhere = {"area": box(12, 48, 19, 51)}
+    assert names(everywhere, mayor) == {"Motor"}
+    assert len(names(everywhere, plant)) == 6
+    load("siren-groups", "name,kind,region\nZone,b,CZ063")
+    load("sirens", "name,kind,latitude,longitude,pocsag_address,groups\nHall,ES,49.1842,15.4528,1001,Zone")
+    load("warning-centres", "name,level,region,zone\nPlant,III,CZ063,Zone")
+    load("warning-operators", "user,centre\nplant,Plant")
+    assert names(everywhere, plant) == {"Hall"}
+    with pytest.raises(Forbidden):
+        names({"devices": [devices["School"].pk]}, plant)
