@@ -1,7 +1,11 @@
-"""`kopis conform` against `kopis device run` and `kopis kpps run`."""
+"""`kopis device run`, and `kopis conform` against it and `kopis kpps run`."""
 
+import socket
 from xml.etree import ElementTree
 
+import numpy as np
+
+from kopis.protocols.audio import RATE, from_pcm
 from tests.support.commands import kopis
 from tests.support.kpps import ANY_PORT, controller, running
 
@@ -47,3 +51,14 @@ def test_a_controller_of_the_wrong_edition_fails_with_the_clause_and_the_bytes(t
     assert (done.returncode, done.stderr) == (1, "kopis: failed: 4.3.25\n")
     assert "<- READ_CFG 0 10 180 1111110111100000" in done.stdout
     assert len(list(ElementTree.parse(junit).iter("failure"))) == 1
+
+
+def test_a_siren_plays_its_gong_on_its_audio_port(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        audio = f"tcp://127.0.0.1:{listener.getsockname()[1]}"
+        with device(tmp_path, "electronic", "--audio", audio) as siren, listener.accept()[0] as horn:
+            horn.settimeout(60)
+            siren.type("terminal gong:closing")
+            with horn.makefile("rb") as stream:
+                samples = from_pcm(stream.read(2 * RATE // 5))
+    assert 5 * np.abs(np.fft.rfft(samples)).argmax() == 880

@@ -1,10 +1,12 @@
 """`kopis jsvv`."""
 
 import json
+import re
 
 import pytest
 
 from tests.support.commands import kopis
+from tests.support.outside import ROOT
 
 
 @pytest.mark.parametrize(
@@ -31,3 +33,12 @@ def test_a_capture_of_both_directions_becomes_words_and_its_damage_is_a_finding(
 def test_what_a_protocol_cannot_say_is_refused():
     done = kopis("jsvv", "encode", "live:centre-voice", "--layer", "1")
     assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (1, "", 1)
+
+
+@pytest.mark.parametrize("page", ["jsvv.md", "devices.md"])
+def test_the_example_in_the_manual_runs(page):
+    [example] = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL
+    )
+    assert "assert" in example
+    exec(example, {})

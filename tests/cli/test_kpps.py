@@ -7,6 +7,7 @@ import os
 import select
 import socket
 import subprocess
+import termios
 import time
 import tty
 
@@ -86,6 +87,10 @@ def test_both_serial_ports_are_waited_for_and_reopened(tmp_path):
             wait_until(lambda count=count: kpps.output.count("service is open again") == count)
             os.write(service[0], b"x" * 600 + b"\nPING\n")
             hear(service[0], b"KOPIS_ERR The line is too long.\nPING OK\n")
+            assert [termios.tcgetattr(end)[5] for end in (service[1], device[1])] == [
+                termios.B115200,
+                termios.B9600,
+            ]
             for end in (*service, *device):
                 os.close(end)
 
