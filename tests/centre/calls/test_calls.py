@@ -148,6 +148,7 @@ def test_the_blacklist_for_calls_is_apart_and_spares_payphones(report, superviso
     refused = report("ringing", "c2")
     assert (refused["state"], refused["dispatcher"], refused["blacklist_level"]) == ("refused", None, 2)
     assert report("answered", "c2", dispatcher="anna")["state"] == "answered"
+    assert report("ringing", "c3", ecall=True)["state"] == "ringing"
     assert work_of(text())
     Contact.objects.update(is_payphone=True)
     with pytest.raises(Refused, match="payphone"):

@@ -36,6 +36,7 @@ class Line:
     cell: mlp.Cell | None = None
     subscriber: str = ""
     is_payphone: bool = False
+    is_ecall: bool = False
 
 
 @transaction.atomic
@@ -105,7 +106,8 @@ def _call(line: Line, by: User) -> Call:
     if known := Call.objects.filter(system=by, external_id=line.external_id).first():
         return known
     number = sms.normal_number(line.number)
-    is_refused = standing(number).call_level == BlacklistEntry.Level.REFUSED and not line.is_payphone
+    is_barred = standing(number).call_level == BlacklistEntry.Level.REFUSED
+    is_refused = is_barred and not (line.is_payphone or line.is_ecall)
     contact = Contact.objects.create(
         channel=Channel.CALL,
         number=number,
@@ -114,6 +116,7 @@ def _call(line: Line, by: User) -> Call:
         region=line.region or by.home_region,
         subscriber=line.subscriber,
         is_payphone=line.is_payphone,
+        is_ecall=line.is_ecall,
         is_refused=is_refused,
         began_at=timezone.now(),
         ended_at=timezone.now() if is_refused else None,

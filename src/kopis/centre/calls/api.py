@@ -33,6 +33,7 @@ class EventIn(BaseModel):
     cell_id: int | None = Field(None, ge=0, le=2**36)
     subscriber: _Text = Field("", max_length=200)
     payphone: bool = False
+    ecall: bool = False
 
     @model_validator(mode="after")
     def _says_who(self) -> Self:
@@ -56,6 +57,7 @@ class EventIn(BaseModel):
             cell,
             self.subscriber,
             self.payphone,
+            self.ecall,
         )
 
 

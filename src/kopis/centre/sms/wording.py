@@ -5,7 +5,7 @@ from kopis.centre.sms.models import Template
 
 phrases.add("sms.received", _("Text from {number}: {text}"))
 phrases.add("sms.received_late", _("A late part has come from {number}: {text}"))
-phrases.add("sms.confirmed", _("Receipt confirmed automatically"))
+phrases.add("sms.confirmed", _("Receipt confirmed automatically: {text}"))
 phrases.add("sms.replied", _("Reply: {text}"))
 phrases.add("sms.delivered", _("Delivered: {text}"))
 phrases.add("sms.undelivered", _("Not delivered: {text}"))

@@ -1,1 +1,1 @@
-"""Mobile phones, and the operators that carry their texts."""
+"""Mobile phones, and all that stands between them and the centre."""

@@ -96,7 +96,7 @@ def _store_regions(contacts: Iterable[Contact]) -> None:
         alike[contact.region, contact.routed_by].append(contact)
     for (region, source), some in alike.items():
         Contact.objects.filter(pk__in=[one.pk for one in some]).update(region=region, routed_by=source)
-        journal.record_each("caller.routed", ((one, None) for one in some), region=region, source=source)
+        journal.record_each("caller.routed", map(journal.About, some), region=region, source=source)
 
 
 def _limits() -> dict[Source, timedelta]:

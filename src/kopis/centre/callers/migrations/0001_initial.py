@@ -100,6 +100,7 @@ class Migration(migrations.Migration):
                     models.CharField(blank=True, help_text="as the dispatcher wrote it down", max_length=150),
                 ),
                 ("is_payphone", models.BooleanField(default=False)),
+                ("is_ecall", models.BooleanField(default=False, help_text="a vehicle's automatic call")),
                 ("is_refused", models.BooleanField(default=False)),
                 ("is_malicious", models.BooleanField(default=False)),
             ],

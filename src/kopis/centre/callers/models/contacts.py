@@ -47,6 +47,7 @@ class Contact(Located):
     subscriber = models.CharField(max_length=200, blank=True, help_text="a fixed line's, from the directory")
     name = models.CharField(max_length=150, blank=True, help_text="as the dispatcher wrote it down")
     is_payphone = models.BooleanField(default=False)
+    is_ecall = models.BooleanField(default=False, help_text="a vehicle's automatic call")
     is_refused = models.BooleanField(default=False)
     is_malicious = models.BooleanField(default=False)
 

@@ -4,6 +4,7 @@ import json
 import secrets
 from collections.abc import Iterable, Mapping
 from datetime import datetime
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Model
@@ -15,6 +16,14 @@ from kopis.centre.core.models import JournalEntry, Located, User
 from kopis.centre.core.subjects import subject_of
 
 ERASURE = "journal.erased"
+
+
+class About(NamedTuple):
+    """One entry of `record_each`."""
+
+    thing: Model | None
+    personal: Mapping[str, object] | None = None
+    facts: Mapping[str, object] = {}
 
 
 def record(
@@ -32,11 +41,9 @@ def record(
     live.publish("journal", entry.subject or "journal")
 
 
-def record_each(
-    kind: str, things: Iterable[tuple[Model | None, Mapping[str, object] | None]], /, **facts: object
-) -> None:
-    """In one statement, the centre's own entries about many things, each with its personal data."""
-    if entries := [_signed(kind, None, about, personal, facts) for about, personal in things]:
+def record_each(kind: str, each: Iterable[About], /, **common: object) -> None:
+    """In one statement, the centre's own entries about many things."""
+    if entries := [_signed(kind, None, one.thing, one.personal, {**common, **one.facts}) for one in each]:
         JournalEntry.objects.bulk_create(entries)
         live.publish("journal", *(entry.subject for entry in entries if entry.subject))
 

@@ -69,7 +69,7 @@ def admit(contacts: Sequence[Contact]) -> None:
         return
     confirmations = _system_replies(Purpose.CONFIRMATION, contacts)
     sending.send(confirmations, Lane.ROUTINE)
-    journal.record_each("sms.confirmed", ((message.contact, None) for message in confirmations))
+    sending.record("sms.confirmed", *confirmations, is_whole=True)
     _join_calls(desks.enqueue_contacts(contacts))
     desks.offer_waiting()
 
@@ -92,7 +92,7 @@ def _save(messages: Sequence[Message], conversations: Mapping[str, Contact]) -> 
             message.save()
         kind = "sms.received_late" if message.has_late_parts else "sms.received"
         personal = {"number": message.number, "text": message.text}
-        entries[kind if message.contact else "sms.barred"].append((message.contact, personal))
+        entries[kind if message.contact else "sms.barred"].append(journal.About(message.contact, personal))
     for kind, alike in entries.items():
         journal.record_each(kind, alike)
     Message.objects.bulk_create([message for message in messages if not message.pk])
@@ -116,7 +116,7 @@ def _turn_away(contacts: Sequence[Contact]) -> None:
     keys = [contact.pk for contact in contacts]
     Contact.objects.filter(pk__in=keys).update(is_refused=True, ended_at=timezone.now())
     Message.objects.filter(contact__in=keys).update(state=Message.State.REFUSED)
-    journal.record_each("sms.unregistered", ((contact, None) for contact in contacts))
+    journal.record_each("sms.unregistered", map(journal.About, contacts))
     _refuse(contacts, Purpose.UNREGISTERED, {})
 
 

@@ -91,7 +91,7 @@ def _send(contact: Contact, text: str, by: User, purpose: str = "") -> Message:
         purpose=purpose,
     )
     sending.send([message], Lane.REPLY)
-    journal.record("sms.replied", by, contact, personal={"text": message.text})
+    journal.record("sms.replied", by, contact, message=message.pk, personal={"text": message.text})
     if contact.channel == Channel.SMS:
         watchdog.wind(contact)
     return message

@@ -100,13 +100,14 @@ def fall_back(messages: Iterable[Message]) -> list[Message]:
     return stranded
 
 
-def record(kind: str, *messages: Message, **facts: object) -> None:
-    entries = (
-        (message.contact, {"text": message.text if len(message.text) <= 40 else f"{message.text[:39]}…"})
-        for message in messages
-        if message.contact
-    )
-    journal.record_each(kind, entries, **facts)
+def record(kind: str, *messages: Message, is_whole: bool = False, **facts: object) -> None:
+    """Later entries about a text name it by its opening."""
+
+    def about(message: Message) -> journal.About:
+        text = message.text if is_whole or len(message.text) <= 40 else f"{message.text[:39]}…"
+        return journal.About(message.contact, {"text": text}, {"message": message.pk})
+
+    journal.record_each(kind, (about(message) for message in messages if message.contact), **facts)
 
 
 def announce(messages: Iterable[Message]) -> None:
