@@ -106,9 +106,33 @@ def unlock(name: Name, config_file: ConfigFile = None) -> None:
     Example: kopis user unlock desk1
     """
     open_centre(config_file)
+    from kopis.centre.administration.actions import second_factor
     from kopis.centre.core import accounts
 
-    accounts.unlock(accounts.named(name), by=None)
+    second_factor.unlock(accounts.named(name), by=None)
+
+
+@users.command()
+def reset_second_factor(
+    name: Name,
+    lift: Annotated[
+        bool, typer.Option("--lift-requirement", help="Also stop requiring a second factor of anyone.")
+    ] = False,
+    config_file: ConfigFile = None,
+) -> None:
+    """Remove an account's second factor, as when its phone is lost.
+
+    Example: kopis user reset-second-factor admin
+    """
+    open_centre(config_file)
+    from kopis.centre.administration.actions import second_factor
+    from kopis.centre.core import accounts
+
+    user = accounts.named(name)
+    second_factor.reset(user, by=None)
+    if lift:
+        second_factor.require_of_nobody(by=None)
+    typer.echo("Removed." + " The next login sets up a new one." * second_factor.is_required_of(user))
 
 
 @tokens.command("add")

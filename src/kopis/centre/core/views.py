@@ -1,9 +1,8 @@
-"""The frame's own pages: logging in, the stream of updates, alarms, links and the journal."""
+"""The frame's own pages: the stream of updates, alarms, links and the journal."""
 
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.views import LoginView
 from django.db import Error, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -20,8 +19,6 @@ _ALARMS_IN_RAIL = 30
 
 frame.menu(frame.Section.REPORTS, "alarms", _("Alarms and links"), "alarm.view", 80)
 frame.menu(frame.Section.REPORTS, "journal", _("Journal"), "journal.view", 90)
-
-login = LoginView.as_view(template_name="core/login.html", redirect_authenticated_user=True)
 
 
 @login_not_required

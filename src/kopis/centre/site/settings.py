@@ -23,6 +23,8 @@ INSTALLED_APPS = [
     "kopis.centre.radio",
     "kopis.centre.warning",
     "kopis.centre.callout",
+    "kopis.centre.reports",
+    "kopis.centre.administration",
     "kopis.centre.console",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -32,6 +34,8 @@ INSTALLED_APPS = [
     "django.forms",
     "axes",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "js_lib_leaflet",
     "ninja",
 ]
@@ -102,6 +106,7 @@ AXES_RESET_ON_SUCCESS = True
 AXES_LOCKOUT_TEMPLATE = "core/locked_out.html"
 AXES_DISABLE_ACCESS_LOG = True
 AXES_ENABLE_ADMIN = False
+OTP_TOTP_ISSUER = "Kopis"
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

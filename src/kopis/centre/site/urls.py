@@ -14,7 +14,6 @@ for _route in _api_urls[0]:
 
 urlpatterns = [
     path("healthz", views.healthz),
-    path("login/", views.login, name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("language/", login_not_required(set_language), name="language"),
     path("api/v1/", _api_urls),

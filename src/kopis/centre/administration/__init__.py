@@ -1,0 +1,1 @@
+"""The administrator's pages, the second factor of a login, and the end of personal data."""
