@@ -1,6 +1,7 @@
 """The warning centre in a browser, against the drill's controllers on both radio layers."""
 
 import io
+import re
 import wave
 
 import numpy as np
@@ -9,6 +10,14 @@ from playwright.sync_api import expect
 
 from tests.support.centre import Demo
 from tests.support.commands import wait_until
+
+WHISTLING_MICROPHONE = """navigator.mediaDevices.getUserMedia = async () => {
+  const audio = new AudioContext(), line = audio.createMediaStreamDestination();
+  const whistle = new OscillatorNode(audio, { frequency: 700 });
+  whistle.connect(line);
+  whistle.start();
+  return line.stream;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -50,3 +59,60 @@ def test_a_siren_sounds_by_pocsag_and_annex_k_and_stop_silences_it(demo, log_in)
     desk.goto("/warning/")
     choose(desk, "jihlava skola")
     expect(desk.locator("#preview time")).to_contain_text("2:")
+
+
+def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, log_in):
+    desk, chief = log_in(demo, "dispatcher"), log_in(demo, "supervisor")
+    chief.goto("/drill/")
+    chief.get_by_text("Faults of single devices").click()
+    radio = chief.locator("#sirens-sirens-sites li", has_text="Telč, škola").get_by_role(
+        "button", name="dead radio"
+    )
+    radio.click()
+
+    desk.goto("/warning/")
+    choose(desk, "telc skola")
+    expect(desk.locator("#sirens")).to_have_text("1")
+    desk.get_by_role("button", name="Remove: Telč, škola").click()
+    desk.click("#draw-polygon")
+    for key in ("Left", "Right Up", "Right Down", "Left Down", ""):
+        for arrow in key.split():
+            desk.keyboard.press(f"Arrow{arrow}")
+            expect(desk.locator(".leaflet-pan-anim")).to_have_count(0)
+        desk.keyboard.press("Enter")
+    expect(desk.locator("#sirens")).to_have_text("2")
+    choose(desk, "batelov")
+    expect(desk.locator("#sirens")).to_have_text("3")
+    confirm(desk, "Ask for approval")
+
+    expect(chief.locator("#warning-rail")).to_contain_text("awaits approval")
+    approval = chief.context.new_page()
+    approval.goto(desk.url)
+    confirm(approval, "Approve and send")
+    expect(desk.locator("#counts")).to_contain_text("sounded: 2")
+    expect(chief.locator("#sounding li")).to_have_count(2)
+    radio.click()
+    desk.click("#resend")
+    expect(chief.locator("#sounding")).to_contain_text("Telč, škola")
+    desk.click("#stop")
+
+
+def test_the_browsers_microphone_reaches_the_centres_radio(demo, log_in):
+    desk = log_in(demo, "dispatcher")
+    desk.add_init_script(WHISTLING_MICROPHONE)
+    desk.goto("/warning/")
+    choose(desk, "humpolec")
+    desk.select_option("#what", label="Live voice")
+    expect(desk.locator("#send")).to_have_attribute("hx-confirm", re.compile("live voice"))
+    confirm(desk, "Send")
+    desk.click("#microphone")
+
+    def carried():
+        with wave.open(io.BytesIO(desk.request.get("/drill/sirens/speech/").body())) as sound:
+            samples = np.frombuffer(sound.readframes(sound.getnframes()), np.int16)
+        return [samples] if np.count_nonzero(samples) > 22050 else None
+
+    [samples] = wait_until(carried)
+    assert np.abs(np.fft.rfft(samples)).argmax() * 22050 / len(samples) == pytest.approx(700, abs=10)
+    desk.click("#finish")
+    expect(desk.locator("#voice")).to_have_count(0)

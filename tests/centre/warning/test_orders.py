@@ -51,6 +51,16 @@ def test_one_action_resends_to_the_failures_alone(field, order, dispatcher, stat
         actions.resend(warning, dispatcher)
 
 
+def test_one_that_sounded_but_could_not_answer_is_not_taken_for_failed(field, order, dispatcher, states):
+    field["Hall"].is_heard = False
+    warning = order("Hall")
+    field.run(20)
+    field["Hall"].is_heard = True
+    actions.resend(warning, dispatcher)
+    field.run(6)
+    assert states(warning) == {"Hall": "sounded"}
+
+
 def test_a_repeat_within_the_blocking_time_is_not_taken_for_sounded(field, order, dispatcher, states):
     first = order("Hall", "School")
     field.run(6)

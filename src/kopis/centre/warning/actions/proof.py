@@ -21,6 +21,7 @@ _FIRST_QUESTION_AFTER = timedelta(seconds=3)
 _AGAIN_AFTER = timedelta(seconds=5)
 _GIVE_UP_SECONDS = 1800
 _LONGEST_TRANSMISSION = timedelta(seconds=6)
+_CLOCKS_STEP = timedelta(seconds=1)
 
 _State = Delivery.State
 _VERDICTS = {
@@ -88,13 +89,13 @@ def _verdict(
         return _State.UNCONFIRMABLE
     if answer.result is layer2.Result.UNKNOWN:
         return None
-    sent_at = delivery.sent_at or timezone.now()
-    before_sending = sent_at - our_time(message, answer.received_at)
+    sent_at, taken_at = delivery.sent_at or timezone.now(), our_time(message, answer.received_at)
+    is_older = taken_at < sent_at - _LONGEST_TRANSMISSION
     if delivery.blocked_until and delivery.blocked_until > sent_at:
-        apart = sent_at - delivery.blocked_until + timedelta(seconds=delivery.device.blocking_time)
-        if apart < 2 * _LONGEST_TRANSMISSION or before_sending > _LONGEST_TRANSMISSION:
+        since_the_last = sent_at - delivery.blocked_until + timedelta(seconds=delivery.device.blocking_time)
+        if is_older or since_the_last < 2 * _LONGEST_TRANSMISSION:
             return _State.IGNORED
-    elif before_sending > 2 * _LONGEST_TRANSMISSION:
+    elif is_older and (delivery.blocked_until or taken_at < (warning.released_at or sent_at) - _CLOCKS_STEP):
         return None
     if answer.result is layer2.Result.QUEUED:
         return _State.SENT

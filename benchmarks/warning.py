@@ -1,0 +1,187 @@
+"""Times the warning centre with 10,000 devices in 14 regions. Prints each figure, and exits 1 on a miss.
+
+The centre is a real `kopis serve` on SQLite, with a POCSAG and a DMR link for each region.
+"""
+
+import asyncio
+import base64
+import random
+import secrets
+import shutil
+import statistics
+import sys
+import tempfile
+import threading
+import time
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from kopis.centre import config
+from kopis.centre.site import boot
+from kopis.geo.gazetteer import REGIONS, settlements
+from kopis.ports.dmr import HomebrewMaster
+from kopis.protocols.audio import RATE
+from tests.support.centre import PASSWORD, Centre, prepare_data
+from tests.support.commands import wait_until
+from tests.support.warning import Transmitter
+
+DEVICES = 10_000
+ROUNDS = 5
+KINDS = ["electronic"] * 4 + ["rotary"] * 4 + ["address-system"] * 2
+PRESETS = ["general-warning", "flood-wave", "chemical-accident", "radiation-accident", "siren-test"]
+
+
+def box(west, south, east, north):
+    ring = [[west, south], [east, south], [east, north], [west, north], [west, south]]
+    return {"type": "Polygon", "coordinates": [ring]}
+
+
+COUNTRY = {"area": box(12, 48, 19, 51.2)}
+SELECTIONS = {
+    "the whole country": COUNTRY,
+    "a band across 7 regions": {"area": box(12, 49.7, 19, 50)},
+    "20 km around Jihlava": {"circle": {"latitude": 49.4, "longitude": 15.59, "radius_m": 20_000}},
+}
+# Drags the map by the keyboard and zooms it, and gives the milliseconds between frames.
+MOVE_THE_MAP = """async () => {
+  const map = document.getElementById("map"), gaps = [];
+  let last = performance.now(), isOver = false;
+  const note = (now) => { gaps.push(now - last); last = now; isOver || requestAnimationFrame(note); };
+  requestAnimationFrame(note);
+  map.focus();
+  for (const keyCode of [39, 37, 40, 38, 187, 39, 37, 189, 39, 37]) {
+    map.dispatchEvent(new KeyboardEvent("keydown", { keyCode, bubbles: true }));
+    await new Promise((resume) => setTimeout(resume, 450));
+  }
+  isOver = true;
+  return gaps.slice(1);
+}"""
+
+misses = []
+
+
+def show(name, value, unit, target=None):
+    verdict = "" if target is None else f"  (target {target} {unit}{', MISSED' if value > target else ''})"
+    print(f"{name:<58}{value:>9.{2 if unit == 's' else 0}f} {unit}{verdict}", flush=True)
+    if target is not None and value > target:
+        misses.append(name)
+
+
+def write_registers(folder):
+    chance, places = random.Random(1), settlements()
+    rows = ["name,kind,latitude,longitude,layers"]
+    for number in range(DEVICES):
+        place = places[number % len(places)]
+        latitude, longitude = (
+            degrees + chance.uniform(-0.01, 0.01) for degrees in (place.latitude, place.longitude)
+        )
+        rows.append(
+            f"Siren {number},{chance.choice(KINDS)},{latitude:.5f},{longitude:.5f},{chance.choice(['1', 'both'])}"
+        )
+    (folder / "sirens.csv").write_text("\n".join(rows))
+    keys = ",".join(base64.b64encode(secrets.token_bytes(32)).decode() for _ in range(4))
+    networks = [
+        "region,primary_tx,primary_rx,backup_tx,backup_rx",
+        *(f"{region},{keys}" for region in REGIONS),
+    ]
+    (folder / "warning-networks.csv").write_text("\n".join(networks))
+
+
+def dmr_links():
+    """No controller listens, so the centre keeps asking: its busiest state."""
+    loop = asyncio.new_event_loop()
+    masters = [loop.run_until_complete(HomebrewMaster("made-up").__aenter__()) for _ in REGIONS]
+    threading.Thread(target=loop.run_forever, daemon=True).start()
+    return "".join(
+        f'[[dmr]]\nregion = "{region}"\nport = {master.port}\npassword = "made-up"\n'
+        for region, master in zip(REGIONS, masters, strict=True)
+    )
+
+
+def time_plans(node):
+    boot.open_centre(config.load(node.config))
+    from kopis.centre.warning.planning.preview import preview
+    from kopis.centre.warning.request import Request
+
+    for name, selection in SELECTIONS.items():
+        times = []
+        for _ in range(2 * ROUNDS + 1):
+            began = time.thread_time()
+            planned = preview(Request(preset="general-warning", **selection), None)
+            times.append(time.thread_time() - began)
+        show(f"Plan, {name} ({planned.sirens} devices), CPU", statistics.median(times) * 1000, "ms", 200)
+        show(f"  its air time; {len(planned.plan.late)} devices past 60 s", planned.air_time, "s")
+
+
+def time_audio(node, transmitters, path):
+    """From a request to the first audio in any region and in the last; and the seconds of audio."""
+    for transmitter in transmitters:
+        transmitter.first_audio_at = None
+        transmitter.pcm.clear()
+    began = time.monotonic()
+    order = node.api("POST", path, "supervisor").raise_for_status().json()["id"]
+    wait_until(lambda: all(transmitter.first_audio_at for transmitter in transmitters))
+    time.sleep(3)
+    wait_until(lambda: node.api("GET", f"/warnings/{order}").json()["state"] == "sent")
+    delays = [transmitter.first_audio_at - began for transmitter in transmitters]
+    return min(delays), max(delays), max(len(transmitter.pcm) for transmitter in transmitters) / 2 / RATE
+
+
+def time_orders(node, transmitters):
+    warnings, stops = [], []
+    for preset in PRESETS[:ROUNDS]:
+        asked = node.api("POST", "/warnings", "dispatcher", json={"preset": preset, **COUNTRY})
+        path = f"/warnings/{asked.raise_for_status().json()['id']}"
+        warnings.append(time_audio(node, transmitters, f"{path}/approve"))
+        stops.append(time_audio(node, transmitters, f"{path}/stop"))
+    first, last, audio = map(statistics.median, zip(*warnings, strict=True))
+    show("Whole country: approval to the first audio", first, "s", 1)
+    show("Whole country: approval to audio in all 14 regions", last, "s", 1)
+    show("Whole country: audio sent in the slowest region", audio, "s", 5)
+    show("Whole country: STOP to audio in all 14 regions", statistics.median(each[1] for each in stops), "s")
+
+
+def time_map(node):
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        page = browser.new_page(base_url=node.url, viewport={"width": 1920, "height": 1080})
+        page.goto("/login/?next=/warning/")
+        page.fill("[name=username]", "admin")
+        page.fill("[name=password]", PASSWORD)
+        page.press("[name=password]", "Enter")
+        page.wait_for_selector("#compose[data-ready]")
+        page.wait_for_timeout(1000)
+        gaps = sorted(page.evaluate(MOVE_THE_MAP))
+        show("Map, moved and zoomed: median frame", statistics.median(gaps), "ms", 34)
+        show("Map: 95th percentile", gaps[len(gaps) * 95 // 100], "ms")
+        show("Map: longest frame", gaps[-1], "ms")
+
+
+def main():
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        transmitters = [Transmitter(region).switch_on() for region in REGIONS]
+        prepared = folder / "prepared", prepare_data(folder / "prepared")
+        node = Centre(folder, prepared, "".join(each.link for each in transmitters) + dmr_links())
+        write_registers(folder)
+        run_import = partial(node.run, "import", check=True, timeout=600)
+        run_import("warning-networks", folder / "warning-networks.csv")
+        began = time.monotonic()
+        run_import("sirens", folder / "sirens.csv")
+        show(f"Import of {DEVICES} devices", time.monotonic() - began, "s")
+        time_plans(node)
+        stack.callback(node.stop)
+        node.start()
+        wait_until(lambda: [link["state"] for link in node.items("/links")] == ["up"] * 2 * len(REGIONS))
+        time_map(node)
+        time_orders(node, transmitters)
+        assert "Traceback" not in node.output, node.output
+    return bool(misses)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
