@@ -7,7 +7,7 @@ demo: .venv/.product
 	$(BIN)/kopis demo
 
 test: install
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadfile
 
 check: install
 	$(BIN)/ruff check

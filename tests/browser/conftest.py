@@ -1,11 +1,13 @@
 """The system's Chromium, driven by Playwright."""
 
+import os
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.outside import program
 
-PATIENCE_MS = 60_000
+PATIENCE_MS = int(os.environ.get("KOPIS_PATIENCE_MS", 60_000))
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 expect.set_options(timeout=PATIENCE_MS)

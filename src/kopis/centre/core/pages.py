@@ -42,7 +42,7 @@ def page(
             require(request.user, right)
             return view(request, *args, **kwargs)
 
-        guarded.right = right  # type: ignore[attr-defined]
+        vars(guarded).update(right=right, methods=methods)  # a test walks every route by these
         return never_cache(require_http_methods(methods)(guarded))
 
     return guard

@@ -9,7 +9,7 @@ from kopis.centre.core.signals import console_seen
 from kopis.centre.desks import actions
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents.models import Incident
-from kopis.centre.incidents.signals import saved
+from kopis.centre.incidents.signals import concluded, saved
 
 
 @receiver(console_seen)
@@ -24,7 +24,7 @@ def _logged_out(user: User | None, **_: object) -> None:
         actions.leave(user)
 
 
-@receiver(saved)
+@receiver([saved, concluded])
 def _saved(incident: Incident, **_: object) -> None:
     contacts = Contact.objects.filter(ties__incident=incident, ties__frozen_at=None)
     for work in Work.objects.filter(contact__in=contacts) if incident.region else ():

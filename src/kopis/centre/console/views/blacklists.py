@@ -41,10 +41,11 @@ def show(request: Request) -> HttpResponse:
         last_at=Max("began_at"),
         last=Max("id"),
     )
+    entries = queries.blacklisted().filter(number__in=abuses.values("number")).select_related("added_by")
     context = {
         "form": form,
         "numbers": numbers.order_by("-last")[:_MOST_NUMBERS],
-        "sheet": sheet_of(request, queries.blacklisted().select_related("added_by")),
+        "sheet": sheet_of(request, entries),
     }
     return render(request, "console/blacklists.html", context, status=422 if form.errors else 200)
 

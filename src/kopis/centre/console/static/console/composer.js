@@ -31,10 +31,15 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   document.getElementById("send").click();
 });
-// The field would shrink as it lost the focus, and whatever is under the pointer would move away.
-document.addEventListener("mousedown", (event) => {
-  if (document.activeElement === field("text") && event.target.closest(".chat button, .chat a")) event.preventDefault();
-});
+// Three rows while it is in use (4.3.6.5). It shrinks only once the pointer has left: the texts would move under it.
+function resize() {
+  const composer = document.querySelector(".composer");
+  const isPointedAt = composer?.classList.contains("tall") && composer.closest(".chat").matches(":hover");
+  composer?.classList.toggle("tall", composer.matches(":focus-within") || isPointedAt);
+}
+for (const name of ["focusin", "pointerover"]) document.addEventListener(name, resize);
+resize();
+
 for (const name of ["input", "kopis:restored", "kopis:updated"]) document.addEventListener(name, showCount);
 showCount();
 

@@ -1,0 +1,186 @@
+import json
+
+import pytest
+from lxml import html
+
+from kopis.centre.callers.models import BlacklistEntry, Fix, PhoneEntry
+from kopis.centre.desks import queries as desks
+from kopis.centre.incidents import actions as incidents
+from kopis.centre.incidents.models import IncidentType
+from kopis.centre.sms import parameters
+from tests.support import texts
+from tests.support.texts import connected  # noqa: F401
+
+AROUND_TELC = [[49.17, 15.43], [49.17, 15.47], [49.20, 15.47], [49.20, 15.43]]
+
+
+class Desk:
+    """A dispatcher in a chat."""
+
+    def __init__(self, browse, name="desk", number=texts.PHONE):
+        self.user, self._browse = texts.seated(name), browse
+        self.contact = texts.chat(self.user, "Hoří stodola", number)
+        self.incident = desks.incident_of(texts.work_of(self.contact))
+        self.url = f"/incidents/{self.incident.pk}/"
+
+    def get(self, url=None, **options):
+        return html.fromstring(self._browse(self.user).get(url or self.url, **options).text)
+
+    def post(self, url, **data):
+        return self._browse(self.user).post(url, data, headers={"HX-Request": "true"})
+
+    def close(self, outcome):
+        seen = self.get().xpath("//*[@id='console-ending']/input/@value")[0]
+        return self.post(f"{self.url}close/", outcome=outcome, seen=seen)
+
+    def locate(self, source, latitude, longitude, outline=()):
+        fix = {"latitude": latitude, "longitude": longitude, "outline": list(outline), "place": source}
+        Fix.objects.create(contact=self.contact, source=source, **fix)
+
+
+@pytest.fixture
+def desk(browse):
+    return Desk(browse)
+
+
+def words(nodes):
+    return [" ".join(node.text_content().split()) for node in nodes]
+
+
+def test_the_chat_is_paged_with_the_newest_first(desk):
+    parameters.PAGE_SIZE.set(5, by=None)
+    for number in range(6):
+        texts.text(f"Zpráva {number}")
+    first, second = (words(desk.get(f"{desk.url}?page={page}").find_class("written")) for page in (1, 2))
+    assert first == [f"Zpráva {number}" for number in (5, 4, 3, 2, 1)]
+    assert (second[0], second[-1]) == ("Zpráva 0", "Hoří stodola")
+
+
+@pytest.mark.parametrize(
+    ("text", "parts"),
+    [("  \n", 0), ("ř" * 160, 1), ("ř" * 161, 2), ("€" * 81, 2), ("я" * 70, 1), ("я" * 135, 3)],
+)
+def test_parts_are_counted_as_they_will_be_sent(desk, text, parts):
+    assert desk.post("/chat/count/", text=text).json() == {"parts": parts}
+
+
+def test_an_empty_text_is_refused(desk):
+    assert desk.post(f"/contacts/{desk.contact.pk}/send/", text=" \n").status_code == 409
+    assert texts.outgoing(author=desk.user) == []
+
+
+def test_only_the_holder_gets_a_composer_and_may_send(desk, browse, supervisor):
+    client = browse(supervisor)
+    assert "Only desk writes in this chat." in client.get(desk.url).text
+    assert 'id="compose"' not in client.get(desk.url).text
+    assert client.post(f"/contacts/{desk.contact.pk}/send/", {"text": "Haló"}).status_code == 409
+
+
+def test_templates_follow_the_unsaved_form(desk):
+    def offered(**typed):
+        return words(html.fromstring(desk.post(f"{desk.url}templates/", **typed).text).xpath("//li"))
+
+    general = offered(place="<Telč>")
+    assert any("<Telč>" in line for line in general)
+    assert set(general) < set(offered(place="<Telč>", type=IncidentType.objects.get(code="fire").pk))
+    assert offered(place="<Telč>", language="en") != general
+
+
+def test_the_phone_list_is_the_users_regions_and_the_countrys(desk):
+    for name, region in [("Plynárny", ""), ("Starosta", "CZ063"), ("Metro", "CZ010")]:
+        PhoneEntry.objects.create(name=name, number="+420601000900", region=region)
+    assert desk.get("/chat/phones/").xpath("//@data-insert") == [
+        "Plynárny: +420601000900",
+        "Starosta: +420601000900",
+    ]
+
+
+def test_the_map_opens_on_what_was_measured_and_the_registered_address_is_taken_first(desk):
+    desk.locate("register", 49.3961, 15.5912)
+    desk.locate("network", 49.185, 15.45, AROUND_TELC)
+    panel = desk.get().get_element_by_id("console-location")
+    marks = json.loads(panel.get("data-marks"))
+    assert max(marks, key=lambda mark: mark["weight"])["area"]["coordinates"][0][0] == [15.43, 49.17]
+    assert "stodola" not in panel.get("data-marks")
+    assert panel.xpath(".//*[@data-key='Alt+M']/@data-position") == ["49.39610, 15.59120"]
+
+
+def test_the_search_lists_the_callers_area_first_and_marks_the_rest(desk):
+    desk.locate("network", 49.185, 15.45, AROUND_TELC)
+    first, *rest = words(desk.get(f"{desk.url}places/?words=te").xpath("//li"))
+    assert first == "Telč (Jihlava)"
+    assert rest
+    assert all(line.endswith("outside the caller’s area") for line in rest)
+
+
+def test_a_chat_joins_the_numbers_earlier_incident(desk):
+    incidents.update(desk.incident, incidents.Details(description="Hoří", number=texts.PHONE), 1, desk.user)
+    desk.post(f"/contacts/{desk.contact.pk}/end/", seen=1)
+    again = texts.work_of(texts.chat(desk.user, "Šíří se to"))
+    [join] = desk.get(f"/incidents/{desks.incident_of(again).pk}/").xpath("//button[@name='incident']")
+    assert desk.post(join.get("hx-post"), incident=join.get("value"))["HX-Redirect"] == desk.url
+    assert {"Hoří stodola", "Šíří se to"} <= set(words(desk.get().find_class("written")))
+
+
+def test_an_incident_is_not_closed_over_an_unread_text_or_a_colleagues_chat(desk, browse, supervisor):
+    refusal = browse(supervisor).post(f"{desk.url}close/", {"outcome": "cancelled"})
+    assert "is still open" in refusal.text
+    texts.text("Pomoc!")
+    stale = desk.post(f"{desk.url}close/", outcome="cancelled", seen=f"{desk.contact.pk}:1")
+    assert (stale.status_code, texts.fresh(desk.incident).closed_at) == (409, None)
+
+
+def test_a_malicious_number_is_warned_counted_blacklisted_and_coloured(desk):
+    desk.post(f"/contacts/{desk.contact.pk}/warn/")
+    assert len(texts.outgoing(purpose="warning")) == 1
+    assert desk.close("malicious")["HX-Redirect"] == "/blacklists/"
+    entry = {"number": "601 000 001", "channel": "sms", "days": "2"}
+    assert "does not allow" in desk.post("/blacklists/", level=2, **entry).text
+    assert (
+        "malicious on this channel" in desk.post("/blacklists/", level=1, **entry | {"channel": "call"}).text
+    )
+    assert desk.post("/blacklists/", level=1, **entry).status_code == 302
+    page = desk.get()
+    assert words(page.find_class("level-1")) == [texts.PHONE]
+    assert "malicious calls 0, malicious texts 1" in page.get_element_by_id("console-ending").text_content()
+    desk.post(f"/blacklists/{BlacklistEntry.objects.get().pk}/lift/")
+    assert not desk.get().find_class("level-1")
+
+
+def test_the_list_of_calls_and_texts_shows_no_content(desk):
+    listed = desk.get("/contacts/?channel=sms&number=601000001").get_element_by_id("contacts").text_content()
+    assert (texts.PHONE in listed, "outgoing: waiting to be sent" in listed) == (True, True)
+    assert "stodola" not in listed
+    assert texts.PHONE not in desk.get("/contacts/?channel=call").get_element_by_id("contacts").text_content()
+
+
+@pytest.mark.parametrize("url", ["/incidents/", "/contacts/"])
+def test_a_wrong_filter_says_so_beside_its_field(desk, url):
+    page = desk.get(f"{url}?since=31.31.&until=0001-01-01&page=x&text=%00&number=%00")
+    assert {"id_since_error", "id_until_error"} <= set(page.xpath("//*[@class='errorlist']/@id"))
+
+
+@pytest.mark.parametrize(
+    ("url", "part", "most"),
+    [
+        ("/", "", 24),
+        ("{incident}", "", 52),
+        ("{incident}", "console-chat", 13),
+        ("/frame/", "console-queue", 12),
+        ("/incidents/", "", 22),
+        ("/contacts/", "", 24),
+    ],
+)
+def test_a_busy_page_asks_as_many_queries_however_much_there_is(
+    desk, browse, django_assert_max_num_queries, url, part, most
+):
+    client, counts = browse(desk.user), set()
+    for serial in range(2, 8):
+        texts.text("Další")
+        texts.text("Jiný", texts.phone(serial))
+        incidents.open_incident("manual", incidents.Details(), desk.user)
+        incidents.add_note(desk.incident, "Poznámka", desk.user)
+        with django_assert_max_num_queries(most) as queries:
+            client.get(url.format(incident=desk.url), headers={"X-Live": part} if part else {})
+        counts.add(len(queries))
+    assert len(counts) == 1

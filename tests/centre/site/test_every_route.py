@@ -1,0 +1,140 @@
+"""Walks every route with every role: nobody reads or acts outside their rights or their territory."""
+
+import re
+
+import pytest
+from django.db import transaction
+from django.urls import get_resolver
+
+from kopis.centre.callers import actions as callers
+from kopis.centre.console import actions as console
+from kopis.centre.core import alarms
+from kopis.centre.core.models import Alarm, JournalEntry, Role
+from kopis.centre.core.rest import Bearer
+from kopis.centre.core.rights import PEOPLE, RIGHTS
+from kopis.centre.desks import queries as desks
+from kopis.centre.incidents import actions as incidents
+from kopis.centre.incidents.models import Unit
+from kopis.centre.site.api import api
+from tests.support import texts
+from tests.support.texts import connected  # noqa: F401
+
+PUBLIC = {"healthz", "login/", "logout/", "language/"}
+SECRET = "Tajemstvi"
+JIHLAVA = (49.3961, 15.5912)
+_PARAMETER = re.compile(r"<(?:\w+:)?(\w+)>|\{(?:\w+:)?(\w+)\}")
+
+
+def _walk(patterns, prefix=""):
+    for pattern in patterns:
+        route = prefix + str(pattern.pattern)
+        if not hasattr(pattern, "url_patterns"):
+            yield route, pattern.callback
+        elif not route.startswith("api/"):
+            yield from _walk(pattern.url_patterns, route)
+
+
+def pages():
+    """Method, route and right."""
+    own = [(route, view) for route, view in _walk(get_resolver().url_patterns) if route not in PUBLIC]
+    return [
+        (method, f"/{route}", view.right)
+        for route, view in own
+        for method in view.methods
+        if method != "HEAD"
+    ]
+
+
+def operations():
+    for _prefix, router in api._routers:
+        for route, view in router.path_operations.items():
+            for operation in view.operations:
+                [bearer] = operation.auth_callbacks or [router.auth]
+                assert isinstance(bearer, Bearer), route
+                yield operation.methods[0], f"/api/v1{route}", bearer.right
+
+
+def filled(route, keys):
+    return _PARAMETER.sub(lambda found: str(keys.get(found[1] or found[2], 1)), route)
+
+
+@pytest.fixture
+def vysocina():
+    """One of each thing in Vysočina, all marked, by the names that routes give their keys."""
+    owner = texts.seated(f"{SECRET}-desk")
+    abuser = texts.chat(owner, SECRET, texts.phone(2))
+    console.conclude(desks.incident_of(texts.work_of(abuser)), "malicious", owner, {abuser.pk: 1})
+    entry = callers.blacklist(abuser.number, "sms", 1, owner)
+    contact = texts.chat(owner, SECRET)
+    incident = desks.incident_of(work := texts.work_of(contact))
+    details = incidents.Details(description=SECRET, address=SECRET, latitude=JIHLAVA[0], longitude=JIHLAVA[1])
+    incidents.update(incident, details, incident.version, owner)
+    unit = incidents.add_unit(SECRET, Unit.Kind.VOLUNTEER, *JIHLAVA, by=None)
+    alarms.notify("account.locked_out", region="CZ063", name=SECRET)
+    return {
+        "region": "CZ063",
+        "incident_id": incident.pk,
+        "contact_id": contact.pk,
+        "work_id": work.pk,
+        "entry_id": entry.pk,
+        "unit_id": unit.pk,
+        "assignment_id": incidents.assign(unit, incident, owner).pk,
+        "alarm_id": Alarm.objects.get(kind="account.locked_out").pk,
+        "user_id": owner.pk,
+    }
+
+
+@pytest.fixture
+def visit(client, browse, bearer):
+    """Every answer that this user gets, each from an unchanged database, with what it journalled."""
+
+    def walk(user, keys):
+        headers = bearer(user)
+        browse(user)
+        for method, route, right in [*pages(), *operations()]:
+            if route == "/events/" and user.role in RIGHTS[right]:
+                continue  # it never ends, and carries only the names of topics
+            last = JournalEntry.objects.latest("id").pk
+            with transaction.atomic():
+                body = ("{}", "application/json") if route.startswith("/api/") else ()
+                response = client.generic(method, filled(route, keys), *body, headers=headers)
+                written = list(JournalEntry.objects.filter(pk__gt=last))
+                transaction.set_rollback(True)
+            yield route, right, response, written
+
+    return walk
+
+
+def test_every_route_turns_a_stranger_away(client):
+    for method, route, _right in pages():
+        assert client.generic(method, filled(route, {"region": "CZ063"})).url.startswith("/login/"), route
+    for method, route, _right in operations():
+        assert client.generic(method, filled(route, {})).status_code == 401, route
+
+
+@pytest.mark.parametrize("role", Role.values)
+def test_a_role_is_refused_every_route_that_is_not_its_own(visit, person, vysocina, role):
+    for route, right, response, written in visit(person(role), vysocina):
+        if role not in RIGHTS[right]:
+            assert (response.status_code, written) == (403, []), route
+        assert response.status_code < 500, route
+
+
+@pytest.mark.parametrize("territory", ["CZ010", "554782"])
+@pytest.mark.parametrize("role", sorted(PEOPLE))
+def test_nobody_reads_or_changes_another_territory(visit, person, vysocina, role, territory):
+    breaches = []
+    for route, _right, response, written in visit(person(role, territory=[territory]), vysocina):
+        names_a_thing = {found[1] or found[2] for found in _PARAMETER.finditer(route)} & vysocina.keys()
+        is_read = SECRET.encode() in response.getvalue() or (names_a_thing and response.status_code < 400)
+        if is_read or any(entry.region == "CZ063" for entry in written):
+            breaches.append(route)
+    assert breaches == []
+
+
+def test_the_same_walk_does_reach_the_users_own_territory(visit, person, vysocina):
+    answers = list(visit(person("regional-admin"), vysocina))
+    read = {route for route, _right, response, _written in answers if SECRET.encode() in response.getvalue()}
+    changed = {route for route, _right, _response, written in answers if written}
+    assert {"/", "/incidents/<int:incident_id>/", "/journal/", "/api/v1/sms/messages", "/units/"} <= read
+    assert {"/alarms/<int:alarm_id>/acknowledge/", "/blacklists/<int:entry_id>/lift/"} <= changed
