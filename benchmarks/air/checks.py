@@ -1,7 +1,7 @@
 """What is measured, and the target of each figure."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from benchmarks.air import signals
@@ -66,6 +66,10 @@ class Run:
         sent, wrong = sum(result.sent for result in weaker), sum(result.wrong for result in weaker)
         met = all(1000 * result.wrong < result.sent for result in weaker)
         yield Figure(f"wrong of {sent} at lower SNRs", str(wrong), "under 1 in 1,000", met)
+        if isinstance(mode, signals.Tones):
+            for snr in (mode.target_snr, mode.target_snr + 1):
+                result = score(kopis, mode, self._trials(replace(mode, symbols=5), snr, _AT_TARGET))
+                yield Figure(f"{result.sent} of five tones at {snr} dB", str(result))
 
     def _bad_paths(self, mode):
         for name, path in signals.bad_paths(mode).items():

@@ -2,7 +2,7 @@
 
 import string
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -65,10 +65,11 @@ class Tones:
     target_snr: int
     seconds: float
     hertz: tuple[int, ...]  # 0 to 9, A to D, and the repeat tone
+    symbols: int = field(default=6, compare=False)
 
     def message(self, rng):
         """Digits mostly, as in a status, and now and then a letter, as in an order to a siren."""
-        return "".join(f"{rng.integers(14 if rng.random() < 0.2 else 10):X}" for _ in range(6))
+        return "".join(f"{rng.integers(14 if rng.random() < 0.2 else 10):X}" for _ in range(self.symbols))
 
     def signal(self, code, path, rng):
         tones = []

@@ -22,6 +22,7 @@ _PAUSE = 1.45  # times the usual step
 _WIDEST_TONE = 1.35
 _CLEAR_END = 4.2  # noise that passed for a first or last tone would make a wrong call, not just a missed one
 _MISSING_BY = 2.8  # four standard deviations: a tone that was sent is almost never this much too weak
+_SIXTH_MISSING_BY = 3.2  # beside five tones the mistake makes a valid code, so it must be rarer still
 _ECHO = 0.2  # of a tone's amplitude: less is leakage or reverberation
 _LOUDEST_NOISE = 5.0  # coloured or changing noise gets this high
 _STRAY = 0.4  # of the usual amplitude: what is less, and could be noise, is noise
@@ -105,7 +106,8 @@ def _is_empty(flank: Flank, group: list[Tone]) -> bool:
     least = max(CLEAR * flank.floor, _ECHO * min(tone.amplitude for tone in group))
     no_tone = flank.amplitude <= least or _could_be_noise(flank, below=_STRAY * usual)
     shortfall = fmean(tone.amplitude for tone in group) - flank.amplitude
-    return no_tone and shortfall > _MISSING_BY * flank.floor
+    missing_by = _SIXTH_MISSING_BY if len(group) == _FEWEST_TONES else _MISSING_BY
+    return no_tone and shortfall > missing_by * flank.floor
 
 
 def _could_be_noise(heard: Tone | Flank, below: float) -> bool:
