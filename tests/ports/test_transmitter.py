@@ -60,6 +60,18 @@ async def test_lead_and_tail_surround_the_audio_on_the_wire(station):
     assert station.events == ["key", "release"]
 
 
+async def test_a_stream_is_keyed_once_and_arrives_whole(station):
+    async def pieces():
+        for _ in range(3):
+            yield BEEP
+
+    async with Radio() as radio, audio_port(radio.url) as port:
+        await eventually(lambda: port.connected)
+        await Transmitter(port, station).stream(pieces(), time_limit=60)
+        await eventually(lambda: radio.received == 3 * to_pcm(BEEP))
+    assert station.events == ["key", "release"]
+
+
 async def test_a_port_hears_a_busy_channel_but_not_a_mere_offset():
     async with Radio() as radio, audio_port(radio.url) as port:
         audio = port.listen()

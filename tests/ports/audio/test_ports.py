@@ -143,6 +143,17 @@ async def test_a_card_plays_and_hears_at_its_own_rate(card):
         assert await first_call(audio) == [Call("69121")]
 
 
+async def test_a_card_streams_pieces_without_gaps(card):
+    async def pieces():
+        for piece in np.array_split(TONES, 23):
+            yield piece
+
+    async with audio_port("USB Audio") as port:
+        audio = port.listen()
+        await port.stream(pieces())
+        assert await first_call(audio) == [Call("69121")]
+
+
 async def test_a_card_that_runs_dry_fails_the_transmission(card, monkeypatch):
     monkeypatch.setattr(LoopedCard.status, "output_underflow", True)
     async with audio_port("USB Audio") as port:
