@@ -78,9 +78,8 @@ def write_registers(folder):
         latitude, longitude = (
             degrees + chance.uniform(-0.01, 0.01) for degrees in (place.latitude, place.longitude)
         )
-        rows.append(
-            f"Siren {number},{chance.choice(KINDS)},{latitude:.5f},{longitude:.5f},{chance.choice(['1', 'both'])}"
-        )
+        kind, layers = chance.choice(KINDS), chance.choice(["1", "both"])
+        rows.append(f"Siren {number},{kind},{latitude:.5f},{longitude:.5f},{layers}")
     (folder / "sirens.csv").write_text("\n".join(rows))
     keys = ",".join(base64.b64encode(secrets.token_bytes(32)).decode() for _ in range(4))
     networks = [

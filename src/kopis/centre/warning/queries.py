@@ -6,7 +6,7 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from kopis.centre.core.models import User
-from kopis.centre.warning import levels
+from kopis.centre.warning import bulk, levels
 from kopis.centre.warning.models import Delivery, Device, Job, PublicWarning, Purpose, Task, Transmission
 from kopis.geo.sirens import Siren
 
@@ -93,9 +93,7 @@ def is_warning_in_force(region: str) -> bool:
 def busy_devices(keys: Collection[int]) -> set[int]:
     """Those of these devices that may be sounding for a warning, its end or a call-out."""
     orders = sounding().filter(purpose__in=[Purpose.WARNING, Purpose.END, Purpose.CALL_OUT])
-    return set(
-        Device.objects.filter(deliveries__warning__in=orders).values_list("pk", flat=True)
-    ).intersection(keys)
+    return bulk.values(Device.objects.filter(deliveries__warning__in=orders), "id").intersection(keys)
 
 
 def _in_force() -> Q:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import deadlines, journal, outbox
 from kopis.centre.core.parameters import Parameter
-from kopis.centre.warning import signals
+from kopis.centre.warning import bulk, signals
 from kopis.centre.warning.actions import records
 from kopis.centre.warning.models import Carrier, Delivery, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning.plan import Plan, Turn, plan_for
@@ -32,7 +32,7 @@ def release(warning: PublicWarning, pages: list[Turn], plan: Plan | None = None)
     signals.releasing.send(None, warning=warning)
     warning.released_at = timezone.now()
     warning.save(update_fields=["released_at"])
-    devices = set(warning.deliveries.values_list("device", flat=True))
+    devices = bulk.values(warning.deliveries.all(), "device")
     queue(warning, devices, wait=warning.request.get("wait_for_blocking", False), plan=plan, pages=pages)
     if warning.centre and warning.centre.level != warning.centre.Level.REGION:
         for region in warning.regions:  # 2.5.9: the region's own journal has it, whoever gave it
@@ -48,7 +48,7 @@ def release(warning: PublicWarning, pages: list[Turn], plan: Plan | None = None)
     if (
         warning.is_public
         and (earlier := warning.follows)
-        and not earlier.deliveries.exclude(device__in=devices).exists()
+        and not earlier.deliveries.exclude(device__in=bulk.among(devices)).exists()
     ):
         PublicWarning.objects.filter(pk=earlier.pk, ended_at=None).update(ended_at=warning.released_at)
 
@@ -74,7 +74,7 @@ def queue(
             last = warning.deliveries.filter(state=Delivery.State.WAITING).aggregate(at=Max("blocked_until"))
             _unblocked.set(warning.pk, min(last["at"], min(blocked.values()) + timedelta(seconds=5)))
         plan = plan or plan_for(order, devices, warning.regions)
-        warning.deliveries.filter(device__in=plan.unable).update(state=Delivery.State.UNABLE)
+        warning.deliveries.filter(device__in=bulk.among(plan.unable)).update(state=Delivery.State.UNABLE)
         turns = plan.turns + turns
     put(warning, turns)
     records.move(warning, _State.SENDING)
@@ -164,7 +164,7 @@ def _unblocked(key: int) -> None:
     records.take_turn()
     warning = PublicWarning.objects.get(pk=key)
     waiting = warning.deliveries.filter(state=Delivery.State.WAITING)
-    if not (devices := set(waiting.values_list("device", flat=True))):
+    if not (devices := bulk.values(waiting, "device")):
         return
     due = waiting.aggregate(at=Max("blocked_until"))["at"]
     waiting.update(state=Delivery.State.QUEUED)

@@ -15,6 +15,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
+from kopis.centre.warning import bulk
 from kopis.centre.warning.models import Device, Job, Network, Task
 from kopis.protocols.jsvv.service import KeyPair, Keys
 from kopis.protocols.jsvv.service.settings import KEY_LENGTH
@@ -49,7 +50,9 @@ def ring_of(region: str) -> KeyRing:
 def pairs_for(region: str, devices: Collection[int] | None) -> list[KeyPair]:
     """For these devices, or for all of the region."""
     among = Device.objects.filter(region=region).exclude(dmr_address=None)
-    held = (among if devices is None else among.filter(pk__in=devices)).values_list("keys", flat=True)
+    held = (among if devices is None else among.filter(pk__in=bulk.among(devices))).values_list(
+        "keys", flat=True
+    )
     return ring_of(region).pairs_for(held.distinct())
 
 

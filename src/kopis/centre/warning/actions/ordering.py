@@ -16,7 +16,7 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident, Unit
-from kopis.centre.warning import levels
+from kopis.centre.warning import bulk, levels
 from kopis.centre.warning.actions import approval, dispatch, records, stopping
 from kopis.centre.warning.models import Delivery, Kind, Pager, PublicWarning, Purpose
 from kopis.centre.warning.planning.preview import Preview, preview
@@ -61,7 +61,7 @@ def send(
     elif follows:
         warning.incident = incident or follows.incident
         if Purpose.of(planned.order) is Purpose.END and follows.released_at:
-            theirs = set(follows.deliveries.values_list("device", flat=True))
+            theirs = bulk.values(follows.deliveries.all(), "device")
             planned = replace(
                 planned, needs_approval=planned.needs_approval and not planned.selected <= theirs
             )
@@ -155,7 +155,7 @@ def resend(warning: PublicWarning, by: User) -> int:
     if not warning.released_at or warning.state == _State.STOPPED or warning.ended_at:
         raise Refused(_("Only an order that was sent, and neither stopped nor ended, can be sent again."))
     failures = warning.deliveries.filter(state__in=Delivery.FAILURES, device__in=levels.devices_of(by))
-    if not (devices := set(failures.values_list("device", flat=True))):
+    if not (devices := bulk.values(failures, "device")):
         raise Refused(_("No device has failed."))
     # One that did not answer is worth a try at once: most likely it never heard the order.
     failures.exclude(state=Delivery.State.FAILED).update(sent_at=None)
@@ -181,7 +181,7 @@ def page(
 
 
 def _devices_of(warning: PublicWarning, by: User | None) -> list[int]:
-    return list(levels.devices_of(by).filter(deliveries__warning=warning).values_list("pk", flat=True))
+    return sorted(bulk.values(levels.devices_of(by).filter(deliveries__warning=warning), "id"))
 
 
 def _same_as_before(key: str, digest: str, by: User | None) -> PublicWarning | None:
@@ -215,17 +215,18 @@ def _create(warning: PublicWarning, planned: Preview, by: User | None) -> None:
         warning.author, warning.centre, warning.operator = by, operator.centre, operator.number
     warning.save()
     _add_deliveries(warning, planned.selected)
-    warning.deliveries.filter(device__in=planned.plan.unable).update(state=Delivery.State.UNABLE)
+    warning.deliveries.filter(device__in=bulk.among(planned.plan.unable)).update(state=Delivery.State.UNABLE)
     if warning.incident:
         incidents.attach(warning.incident, warning)
 
 
 def _add_deliveries(warning: PublicWarning, devices: Set[int]) -> None:
     """In plain SQL: for the whole country, `bulk_create` would keep a STOP waiting for a second."""
-    insert = f"INSERT INTO {Delivery._meta.db_table} (warning_id, device_id, state) VALUES (%s, %s, %s)"
+    keys = bulk.among(sorted(devices))
+    insert = f"INSERT INTO {Delivery._meta.db_table} (warning_id, state, device_id) SELECT %s, %s, value"
     with connection.cursor() as cursor:
-        cursor.executemany(
-            insert, [(warning.pk, key, Delivery.State.QUEUED.value) for key in sorted(devices)]
+        cursor.execute(
+            f"{insert} FROM ({keys.sql}) AS chosen", [warning.pk, Delivery.State.QUEUED.value, *keys.params]
         )
 
 

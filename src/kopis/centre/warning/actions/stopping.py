@@ -5,7 +5,7 @@ from collections.abc import Set
 from django.db.models import Q
 
 from kopis.centre.core.models import User
-from kopis.centre.warning import queries, signals
+from kopis.centre.warning import bulk, queries, signals
 from kopis.centre.warning.actions import dispatch, records
 from kopis.centre.warning.models import Carrier, Delivery, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning.plan import plan_for
@@ -21,7 +21,7 @@ def overtake(stop: PublicWarning, devices: Set[int], by: User | None) -> None:
     sounding = queries.sounding().exclude(purpose=Purpose.VOICE, speaks_until=None)
     for warning in sorted(meant | set(under_way) | set(sounding), key=lambda warning: warning.pk):
         cancelled = cancel_for(warning, devices)
-        own = set(warning.deliveries.values_list("device", flat=True))
+        own = bulk.values(warning.deliveries.all(), "device")
         if own <= devices and (own or warning in meant):
             mark_stopped(warning, by)
         else:
@@ -43,7 +43,7 @@ def mark_stopped(warning: PublicWarning, by: User | None) -> None:
 
 def cancel_for(warning: PublicWarning, devices: Set[int]) -> int:
     """Its whole queue is planned anew: a shared address may reach a stopped device unintended."""
-    own = set(warning.deliveries.values_list("device", flat=True))
+    own = bulk.values(warning.deliveries.all(), "device")
     if not (order := warning.order) or own.isdisjoint(devices):
         return 0
     queued = dispatch.queued(warning).exclude(carrier=Carrier.PAGERS)
@@ -51,5 +51,5 @@ def cancel_for(warning: PublicWarning, devices: Set[int]) -> int:
     dispatch.cancel(queued, Transmission.State.CANCELLED)
     if others:
         dispatch.put(warning, plan_for(order, others, warning.regions).turns)
-    unsent = warning.deliveries.filter(device__in=own & devices, state__in=Delivery.UNSENT)
+    unsent = warning.deliveries.filter(device__in=bulk.among(own & devices), state__in=Delivery.UNSENT)
     return unsent.update(state=Delivery.State.CANCELLED)

@@ -15,7 +15,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
-from kopis.centre.warning import queries, signals
+from kopis.centre.warning import bulk, queries, signals
 from kopis.centre.warning.actions import ordering, records, stopping
 from kopis.centre.warning.models import (
     Device,
@@ -147,10 +147,12 @@ def _give_way(warning: PublicWarning, **_kwargs: object) -> None:
         for order in queries.sounding().filter(purpose=Purpose.TEST)
         if set(order.regions) & set(warning.regions)
     ]
+    if not tests:
+        return
     tested = Device.objects.filter(deliveries__warning__in=tests, deliveries__sent_at__isnull=False)
     on_the_air = Transmission.objects.filter(warning__in=tests, state=Transmission.State.QUEUED)
     reached = {*tested.values_list("pk", flat=True), *(key for turn in on_the_air for key in turn.devices)}
-    devices = reached.intersection(warning.deliveries.values_list("device", flat=True)) if reached else set()
+    devices = reached.intersection(warning.deliveries.values_list("device", flat=True))
     for order in tests:
         stopping.mark_stopped(order, None)
     if devices := devices - queries.busy_devices(devices):
@@ -172,7 +174,7 @@ def _was_announced(test: SystemTest) -> bool:
 
 
 def _run(test: SystemTest) -> None:
-    devices = set(Device.objects.filter(region=test.region).values_list("pk", flat=True))
+    devices = bulk.values(Device.objects.filter(region=test.region), "id")
     what = {"preset": "siren-test"} if test.kind == TestKind.ACOUSTIC else {"order": str(TEST)}
     at_rest = devices - queries.busy_devices(devices) if test.kind == TestKind.SILENT else devices
     test.order = ordering.send(Request.model_validate({**what, "devices": sorted(at_rest)}), None)

@@ -8,6 +8,7 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from kopis.centre.core import alarms
+from kopis.centre.warning import bulk
 from kopis.centre.warning.actions import dispatch, proof, records, stopping
 from kopis.centre.warning.models import Carrier, Delivery, Master, PublicWarning, Purpose, Transmission
 from kopis.protocols.jsvv import TEST
@@ -44,7 +45,7 @@ def note_sent(transmission: Transmission, master: str) -> None:
     Transmission.objects.filter(pk=transmission.pk).update(
         state=Transmission.State.SENT, sent_at=now, master=master
     )
-    reached = warning.deliveries.filter(device__in=transmission.devices)
+    reached = warning.deliveries.filter(device__in=bulk.among(transmission.devices))
     news = reached.filter(state__in=[_State.QUEUED, _State.NOT_SENT, _State.CANCELLED])
     if transmission.carrier == Carrier.DMR:
         news = reached.filter(Q(pk__in=news) | Q(state=_State.UNCONFIRMABLE))

@@ -13,7 +13,7 @@ from kopis.centre.core import deadlines, live
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.warning import queries, signals
+from kopis.centre.warning import bulk, queries, signals
 from kopis.centre.warning.actions import ordering, records
 from kopis.centre.warning.models import Master, PublicWarning, Speech
 from kopis.centre.warning.request import Request
@@ -110,7 +110,7 @@ def _over(key: int) -> None:
     _close(warning)
     if timezone.now() - until > _DESERTED_AFTER:  # the centre was down, and the devices have timed out
         return
-    devices = set(warning.deliveries.exclude(sent_at=None).values_list("device", flat=True))
+    devices = bulk.values(warning.deliveries.exclude(sent_at=None), "device")
     resting = sorted(devices - queries.busy_devices(devices))
     with suppress(Refused):  # none is left
         for order in (STOP, Order.activation(Gong.CLOSING)):

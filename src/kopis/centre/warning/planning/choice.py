@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.warning import levels
+from kopis.centre.warning import bulk, levels
 from kopis.centre.warning.models import Device, Group, Kind, Pager, PagerGroup
 from kopis.centre.warning.request import Request, Selection
 from kopis.geo.distance import kilometres
@@ -48,9 +48,9 @@ def choose(selection: Selection, by: User | None) -> Choice:
         raise Refused(_("Choose an area or some devices."))
     named = _named(selection)
     levels.require_reach(by, Device.objects.filter(named))
-    everything = named | _in_groups(selection.groups) | Q(pk__in=_in_shapes(selection))
+    everything = named | _in_groups(selection.groups) | Q(pk__in=bulk.among(_in_shapes(selection)))
     warning_devices = Q(everything) & ~Q(kind=Kind.SENSOR)
-    rows = levels.devices_of(by).filter(warning_devices).values_list(*Chosen._fields)
+    rows = bulk.rows(levels.devices_of(by).filter(warning_devices), *Chosen._fields)
     devices = list(map(Chosen._make, rows))
     left_out = Device.objects.filter(warning_devices).count() - len(devices) if levels.is_limited(by) else 0
     if left_out and not devices:
@@ -83,17 +83,16 @@ def pager_addresses(request: Request, by: User | None, *, forgiving: bool = Fals
 
 
 def _named(selection: Selection) -> Q:
-    named = _NOTHING
+    named = Q(pk__in=bulk.among(selection.devices))
     for column, values in (
         ("region", selection.regions),
         ("district", selection.districts),
         ("orp", selection.orps),
         ("municipality", selection.municipalities),
         ("place", selection.places),
-        ("pk", selection.devices),
     ):
         named |= Q(**{f"{column}__in": [value for value in values if value]})
-    if Device.objects.filter(pk__in=selection.devices).count() != len(set(selection.devices)):
+    if Device.objects.filter(pk__in=bulk.among(selection.devices)).count() != len(set(selection.devices)):
         raise Refused(_("Some of these devices are not in the register."))
     return named
 
@@ -109,7 +108,7 @@ def _in_shapes(selection: Selection) -> list[int]:
     area = read_area(selection.area) if selection.area is not None else None
     if area is None and not selection.circle:
         return []
-    rows = np.array(Device.objects.values_list("pk", "latitude", "longitude"), float).reshape(-1, 3)
+    rows = np.array(bulk.rows(Device.objects.all(), "id", "latitude", "longitude"), float).reshape(-1, 3)
     keys, latitudes, longitudes = rows.T
     inside = np.zeros(len(keys), bool)
     if area is not None:
@@ -119,4 +118,4 @@ def _in_shapes(selection: Selection) -> list[int]:
         inside |= (
             kilometres(circle.latitude, circle.longitude, latitudes, longitudes) * 1000 <= circle.radius_m
         )
-    return [int(key) for key in keys[inside]]
+    return list(map(int, keys[inside]))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from django.conf import settings
 
+from kopis.centre.warning import bulk
 from kopis.centre.warning.models import Carrier, Device, Kind, Master
 from kopis.centre.warning.planning import air
 from kopis.centre.warning.planning.cover import INDIVIDUAL, TEST_ADDRESS, Address, cover
@@ -100,7 +101,7 @@ def channels() -> set[tuple[str, int]]:
 
 def plan_for(order: Order, devices: Set[int], regions: Collection[str]) -> Plan:
     """`regions` are those of the devices. Every other device there is weighed too, so as to be spared."""
-    rows = Device.objects.filter(region__in=regions).values_list(*Receiver._fields)
+    rows = bulk.rows(Device.objects.filter(region__in=regions), *Receiver._fields)
     return plan_among(order, devices, map(Receiver._make, rows), channels())
 
 
@@ -114,9 +115,8 @@ def plan_among(
     turns: list[Turn] = []
     for region, receivers in networks.items():
         chosen = [receiver for receiver in receivers if receiver.id in selected]
-        chosen.sort(
-            key=lambda receiver: bool(receiver.dmr_address)
-        )  # layer 1 first calls those with no other
+        # Layer 1 first calls those that have no other.
+        chosen.sort(key=lambda receiver: (bool(receiver.dmr_address), receiver.id))
         first = _wanted_on(Layer.FIRST, order, chosen)
         second = _wanted_on(Layer.SECOND, order, chosen)
         # A layer without a master is tried only for devices that have no other, so that its failure shows.

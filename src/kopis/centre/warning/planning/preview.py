@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.warning import levels
-from kopis.centre.warning.models import Delivery, Device, Kind, Master, Purpose
+from kopis.centre.warning.models import Delivery, Device, Kind, Master, PublicWarning, Purpose
 from kopis.centre.warning.planning.choice import Choice, choose, pager_addresses
 from kopis.centre.warning.planning.plan import Plan, Turn, pager_turns, plan_for
 from kopis.centre.warning.request import Request
@@ -114,9 +114,9 @@ def blocked_until(order: Order, devices: Set[int]) -> dict[int, datetime]:
     if not order.commands and not order.text:
         return {}
     now = timezone.now()
+    alike = PublicWarning.objects.filter(words=str(order), expires_at__gt=now - 2 * _LONGEST_BLOCKING)
     had_it = Delivery.objects.filter(
-        warning__words=str(order),
-        warning__expires_at__gt=now - 2 * _LONGEST_BLOCKING,
+        warning__in=list(alike.filter(released_at__isnull=False).values_list("pk", flat=True)),
         sent_at__gt=now - _LONGEST_BLOCKING - _MARGIN,
     ).exclude(state=Delivery.State.IGNORED)
     rows = had_it.order_by("sent_at").values_list("device", "sent_at", "device__blocking_time")

@@ -1,0 +1,45 @@
+"""Ten thousand rows at a time.
+
+Python's SQLite module gives up the interpreter's lock at every row, and on a busy node waits to get it back.
+So here the rows travel as one JSON value.
+"""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from django.core.exceptions import EmptyResultSet
+from django.db import connection
+from django.db.models import JSONField, QuerySet
+from django.db.models.expressions import RawSQL
+
+
+def among(keys: Iterable[int]) -> RawSQL:
+    """For `__in`: a query of one column, `value`."""
+    if connection.vendor == "sqlite":
+        return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(list(keys))])
+    return RawSQL("SELECT unnest(%s::bigint[]) AS value", [list(keys)])
+
+
+def rows(things: QuerySet[Any], *fields: str) -> list[Any]:
+    """Like `values_list` of the model's own fields, in no order. A truth value may come as 0 or 1."""
+    wanted = things.values_list(*fields)
+    if connection.vendor != "sqlite":
+        return list(wanted)
+    try:
+        query, parameters = wanted.query.sql_with_params()
+    except EmptyResultSet:
+        return []
+    names = [f"c{place}" for place in range(len(fields))]
+    is_json = [isinstance(things.model._meta.get_field(field), JSONField) for field in fields]
+    cells = ", ".join(
+        f"json({name})" if nested else name for name, nested in zip(names, is_json, strict=True)
+    )
+    with connection.cursor() as cursor:
+        gather = f"SELECT json_group_array(json_array({cells})) FROM wanted"
+        cursor.execute(f"WITH wanted({', '.join(names)}) AS ({query}) {gather}", parameters)
+        return list(json.loads(cursor.fetchone()[0]))
+
+
+def values(things: QuerySet[Any], field: str) -> set[Any]:
+    return {value for (value,) in rows(things, field)}
