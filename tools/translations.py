@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
 from pathlib import Path
 
 import polib
@@ -20,6 +21,7 @@ def compile_catalogues():
 def update_catalogues(apps):
     for app in apps:
         command = [sys.executable, "-m", "django", "makemessages", "-l", "cs", "-v", "0"]
+        command += [f"--ignore={inner.name}" for inner in apps_in(app) if inner != app]
         subprocess.run([*command, "--no-location", "--no-obsolete", "--no-wrap"], cwd=app, check=True)
         for path in app.glob(CATALOGUES):
             catalogue = polib.pofile(str(path), wrapwidth=0)
@@ -45,6 +47,15 @@ def missing_translations():
         ]
 
 
+def rival_translations():
+    """Django merges the catalogues, so one phrase has one translation. A context tells two meanings apart."""
+    found = defaultdict(dict)
+    for path in PACKAGE.glob(CATALOGUES):
+        for entry in polib.pofile(str(path)).translated_entries():
+            found[entry.msgctxt, entry.msgid][entry.msgstr] = path.parents[3].name
+    return [f"{phrase}: {rivals}" for (_context, phrase), rivals in found.items() if len(rivals) > 1]
+
+
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["compile"]:
@@ -54,5 +65,7 @@ if __name__ == "__main__":
         case ["check"]:
             if missing := missing_translations():
                 sys.exit("Not translated:\n" + "\n".join(missing))
+            if rivals := rival_translations():
+                sys.exit("Translated in more than one way:\n" + "\n".join(rivals))
         case _:
             sys.exit("usage: translations.py compile | update [APP...] | check")

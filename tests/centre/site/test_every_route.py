@@ -19,7 +19,7 @@ from kopis.centre.site.api import api
 from tests.support import texts
 from tests.support.texts import connected  # noqa: F401
 
-PUBLIC = {"healthz", "login/", "logout/", "language/"}
+PUBLIC = {"healthz", "login/", "login/code/", "logout/", "language/"}
 SECRET = "Tajemstvi"
 JIHLAVA = (49.3961, 15.5912)
 _PARAMETER = re.compile(r"<(?:\w+:)?(\w+)>|\{(?:\w+:)?(\w+)\}")

@@ -17,7 +17,7 @@ class IncidentFilter(PeriodFilter):
         widget=forms.SearchInput({"data-key": "F6"}),
     )
     state = forms.ChoiceField(
-        label=_("State"), required=False, choices=[*_ANY, ("open", _("Open")), ("closed", _("Closed"))]
+        label=_("State"), required=False, choices=[*_ANY, ("open", _("open")), ("closed", _("closed"))]
     )
     outcome = forms.ChoiceField(label=_("Kind"), required=False, choices=[*_ANY, *Incident.Outcome.choices])
     source = forms.ChoiceField(label=_("Source"), required=False, choices=[*_ANY, *Incident.Source.choices])
@@ -31,6 +31,7 @@ class ContactFilter(PeriodFilter):
     )
     channel = forms.ChoiceField(label=_("Channel"), required=False, choices=[*_ANY, *Channel.choices])
     is_malicious = forms.BooleanField(label=_("Malicious only"), required=False)
+    is_ecall = forms.BooleanField(label=_("eCall only"), required=False)
 
     field_order = ["number", "channel"]
 

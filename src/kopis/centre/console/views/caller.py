@@ -105,7 +105,7 @@ def end_call(request: Request, contact_id: int) -> HttpResponse:
 def contacts(request: Request) -> HttpResponse:
     form = ContactFilter(request.GET)
     found = visible_contacts(request.user).filter(
-        form.period("began_at"), form.equal("number", "channel", "is_malicious")
+        form.period("began_at"), form.equal("number", "channel", "is_malicious", "is_ecall")
     )
     # One more than is shown tells that there are more. Their text is never read here.
     texts = Message.objects.defer("text").order_by("-id")[: _TEXTS_UNDER_A_CONTACT + 1]
