@@ -73,12 +73,13 @@ class SmsCentre:
         self.name, self._tls, self._connections = name, tls, []
         self._listener = socket.socket()
         self._listener.bind(("127.0.0.1", 0))
+        self.port = self._listener.getsockname()[1]
         self._listener.settimeout(PATIENCE)
         if listening:
             self.listen()
 
     def link(self, more=""):
-        return f'[[smpp]]\nname = "{self.name}"\nport = {self._listener.getsockname()[1]}\n{more}\n'
+        return f'[[smpp]]\nname = "{self.name}"\nport = {self.port}\n{more}\n'
 
     def listen(self):
         self._listener.listen()

@@ -1,0 +1,1 @@
+"""Texts to 112 under a flood, beside Kannel."""
