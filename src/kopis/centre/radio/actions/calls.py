@@ -20,10 +20,17 @@ from kopis.centre.radio.actions.turn import take_turn
 from kopis.centre.radio.models import ToneCall
 from kopis.protocols import ars
 
+
+class _Code(Parameter[str]):
+    def _check(self, value: object) -> None:
+        if not re.fullmatch("([0-9]{5})?", str(value)):
+            raise Refused(_("The code must have five digits."))
+
+
 ANSWER_SECONDS = Parameter(
     "radio.answer_seconds", gettext_lazy("Seconds to wait for a radio to confirm tones"), 10, (2, 120), True
 )
-OWN_CODE = Parameter(
+OWN_CODE = _Code(
     "radio.own_code",
     gettext_lazy("The centre's code of five digits, if it is not index 100 of the region's seat"),
     "",
