@@ -215,6 +215,17 @@ def test_an_order_waits_a_minute_for_an_unplugged_port(away, then):
     assert told(site) == then
 
 
+def test_an_order_on_a_port_that_is_back_is_confirmed_at_once():
+    site = Site()
+    site.device.set_fault(Fault.LINE_CUT, True, site.now)
+    site.carry_out(site.controller.set_plugged(False, site.now))
+    site.tell(FIRE)
+    site.device.set_fault(Fault.LINE_CUT, False, site.now)
+    site.carry_out(site.controller.set_plugged(True, site.now))
+    site.wait(0.5)
+    assert site.tell(ProgressQuery(FIRE)).result is Result.CONFIRMED
+
+
 @pytest.mark.parametrize(
     ("function", "switches"),
     [

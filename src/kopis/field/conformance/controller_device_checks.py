@@ -33,7 +33,7 @@ async def polls(bench: ControllerBench) -> str:
     )
 
 
-@check("4.3.32", "A new period of polling holds within 3 s", WRITE, in_2025="4.3.33")
+@check("4.3.32", "A new period of polling holds within 3 s", WRITE)
 async def changes_the_period(bench: ControllerBench) -> str:
     await _play_a_siren(bench, poll=60)
     await bench.wait(1)

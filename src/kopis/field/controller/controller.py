@@ -120,7 +120,7 @@ class Controller:
         """While the device's port is away, orders wait for it, up to a minute."""
         context = self._begin(now)
         if plugged != self._line.plugged:
-            self._line.plugged = plugged
+            self._line.set_plugged(plugged)
             self._poll_at = now
             if self._line.in_use:
                 context.note("The device's port is open" if plugged else "The device's port is closed")

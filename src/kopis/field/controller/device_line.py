@@ -106,6 +106,10 @@ class DeviceLine:
         """A poll now would take the blame for an error that the order is about to get."""
         return self._context.now < self._ordered_at + REFUSAL_TIME
 
+    def set_plugged(self, plugged: bool) -> None:
+        """No reply is owed for what was sent into an unplugged port."""
+        self.plugged, self._unanswered_since, self._has_answered = plugged, None, False
+
     def poll(self) -> None:
         if self.in_use:
             self._query(self._periodic_query())
