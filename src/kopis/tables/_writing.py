@@ -3,7 +3,7 @@
 import codecs
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import chain
@@ -11,6 +11,7 @@ from typing import IO
 
 from kopis.errors import KopisError
 from kopis.tables._kinds import PRAGUE, Flag
+from kopis.tables._workbook import write_workbook
 from kopis.words import Words
 
 CONTENT_TYPES = {
@@ -19,6 +20,7 @@ CONTENT_TYPES = {
 }
 
 _MOST_XLSX_ROWS = 1_048_576
+_FLAG = Flag()
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffd-\uffff]")
 _NO_FORMAT = Words("“{format}” is neither csv nor xlsx", "„{format}“ není csv ani xlsx")
@@ -51,7 +53,7 @@ def unguarded(text: str) -> str:
 def _plain(value: object, language: str) -> object:
     match value:
         case bool():
-            return Flag().write(value, language)
+            return _FLAG.write(value, language)
         case datetime() if value.tzinfo:
             local = value.astimezone(PRAGUE).replace(microsecond=0)
             # The second 2:30 of an autumn night can be told from the first only by its offset.
@@ -82,28 +84,15 @@ def _csv_cell(value: object) -> object:
 
 
 def _write_xlsx(file: IO[bytes], header: list[object], rows: Iterable[list[object]]) -> None:
-    from openpyxl import Workbook  # slow to load, and most files are CSV
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+    write_workbook(file, list(map(_xlsx_cell, header)), _xlsx_rows(rows))
 
-    workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet("Kopis")
-    sheet.freeze_panes = "A2"
-    for number, title in enumerate(header, 1):
-        sheet.column_dimensions[get_column_letter(number)].width = max(20, len(str(title)) + 2)
 
-    def cell(value: object, bold: bool) -> object:
-        if not isinstance(value, str):
-            return value
-        text = WriteOnlyCell(sheet, value if unguarded(value) == value else "'" + value)
-        text.data_type, text.number_format = "s", "@"
-        if bold:
-            text.font = Font(bold=True)
-        return text
-
-    for number, row in enumerate(chain([header], rows), 1):
+def _xlsx_rows(rows: Iterable[list[object]]) -> Iterator[list[object]]:
+    for number, row in enumerate(rows, 2):
         if number > _MOST_XLSX_ROWS:
             raise KopisError(_TOO_MANY)
-        sheet.append([cell(value, bold=number == 1) for value in row])
-    workbook.save(file)
+        yield list(map(_xlsx_cell, row))
+
+
+def _xlsx_cell(value: object) -> object:
+    return "'" + value if isinstance(value, str) and unguarded(value) != value else value
