@@ -1,6 +1,7 @@
 from datetime import date, datetime
 from io import BytesIO
 from itertools import chain
+from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -59,8 +60,8 @@ def export(request: Request, statistic: Statistic, file_format: str) -> HttpResp
         raise Refused(" ".join(str(error) for errors in form.errors.values() for error in errors))
     table, file = statistic.make(scope), BytesIO()
     rows = chain(table.rows[:], [table.total] if table.total else [])
-    write_rows(file, list(map(str, table.headings)), rows, file_format, get_language())
-    period = {"since": str(scope.since), "until": str(scope.until), "region": scope.region}
+    write_rows(file, list(map(str, table.headings)), rows, file_format, get_language() or "cs")
+    period: dict[str, Any] = {"since": str(scope.since), "until": str(scope.until), "region": scope.region}
     journal.record("statistics.exported", request.user, request.user, statistic=statistic.slug, **period)
     name = "_".join(filter(None, ["kopis", statistic.slug, *period.values()]))
     disposition = content_disposition_header(True, f"{name}.{file_format}")

@@ -28,7 +28,7 @@ def require_of_nobody(*, by: User | None) -> None:
 
 
 def is_set_up(user: User) -> bool:
-    return TOTPDevice.objects.filter(user=user, confirmed=True).exists()
+    return bool(TOTPDevice.objects.filter(user=user, confirmed=True))
 
 
 @transaction.atomic

@@ -36,8 +36,8 @@ class _TypeForm(CodedForm[IncidentType]):
     parent = forms.ModelChoiceField(
         IncidentType.objects.filter(parent=None), label=_("Subtype of"), required=False, empty_label="—"
     )
-    name_cs = forms.CharField(label=_("Czech name"), max_length=100)
-    name_en = forms.CharField(label=_("English name"), max_length=100)
+    name_cs = forms.CharField(label=_("Name in Czech"), max_length=100)
+    name_en = forms.CharField(label=_("Name in English"), max_length=100)
     order = order_field()
     is_active = forms.BooleanField(label=_("Offered to dispatchers"), required=False, initial=True)
 
@@ -66,8 +66,8 @@ class _DisabilityForm(CodedForm[Disability]):
     model = Disability
 
     code = forms.CharField(label=_("Code"), max_length=40, help_text=_("As the register sends it."))
-    name_cs = forms.CharField(label=_("Czech name"), max_length=100)
-    name_en = forms.CharField(label=_("English name"), max_length=100, required=False)
+    name_cs = forms.CharField(label=_("Name in Czech"), max_length=100)
+    name_en = forms.CharField(label=_("Name in English"), max_length=100, required=False)
 
     def save(self) -> None:
         callers.save_disability(self.filled(self.row or Disability()), self.by)
@@ -76,7 +76,7 @@ class _DisabilityForm(CodedForm[Disability]):
 class Disabilities(Listing[Disability]):
     slug, form = "disabilities", _DisabilityForm
     title, adding = _("Disabilities"), _("New disability")
-    headings = (_("Code"), _("Czech name"), _("English name"))
+    headings = (_("Code"), _("Name in Czech"), _("Name in English"))
 
     def rows(self, user: User) -> QuerySet[Disability]:
         return Disability.objects.all()

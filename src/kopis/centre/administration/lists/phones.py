@@ -13,7 +13,7 @@ from kopis.centre.core.models import User
 
 
 class _PhoneForm(RowForm[PhoneEntry]):
-    name = forms.CharField(label=_("Name"), max_length=150)
+    name = forms.CharField(label=_("Person or office"), max_length=150)
     number = forms.CharField(label=_("Number"), max_length=64, widget=forms.TelInput)
     position = forms.CharField(label=_("Position and organisation"), max_length=200, required=False)
     book = forms.ChoiceField(label=_("List"), choices=PhoneEntry.Book.choices, initial=PhoneEntry.Book.CENTRE)
@@ -33,7 +33,7 @@ class _PhoneForm(RowForm[PhoneEntry]):
 class Phones(Listing[PhoneEntry]):
     slug, form, is_regional = "phones", _PhoneForm, True
     title, adding = _("Phone list"), _("New number")
-    headings = (_("Name"), _("Number"), _("Position and organisation"), _("List"), _("Region"))
+    headings = (_("Person or office"), _("Number"), _("Position and organisation"), _("List"), _("Region"))
 
     def rows(self, user: User) -> QuerySet[PhoneEntry]:
         return queries.phone_list(user)

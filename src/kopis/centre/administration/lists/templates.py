@@ -44,7 +44,7 @@ class _TemplateForm(CodedForm[Template]):
         purposes = [("", "—"), *(Template.Purpose.choices if may_be_system else ())]
         self.fields["purpose"] = forms.ChoiceField(label=_("System reply"), choices=purposes, required=False)
         self._ask_before_moving_the_purpose()
-        for code, name in (*Language.objects.values_list("code", "name"), ("", _("Without a language"))):
+        for code, name in (*Language.objects.values_list("code", "name"), ("", str(_("Without a language")))):
             box = forms.Textarea({"rows": 2, "dir": "auto"})
             self.fields[_TEXT + code] = forms.CharField(
                 label=name, max_length=LONGEST_TEMPLATE, required=False, widget=box
@@ -63,7 +63,7 @@ class _TemplateForm(CodedForm[Template]):
     def _ask_before_moving_the_purpose(self) -> None:
         """The box is named after the present holder, so that consent to one move never covers another."""
         self.consent = ""
-        others = Template.objects.exclude(pk=self.row.pk if self.row else None)
+        others = Template.objects.exclude(pk=self.row.pk if self.row else 0)
         wanted = self.data.get("purpose")
         if wanted in Template.Purpose.values and (holder := others.filter(purpose=wanted).first()):
             self.consent = f"replaces_{holder.pk}"
@@ -117,7 +117,7 @@ class _TemplateForm(CodedForm[Template]):
 class Templates(Listing[Template]):
     slug, form, is_regional, page = "templates", _TemplateForm, True, "template"
     title, adding = _("Templates"), _("New template")
-    headings = (_("Code"), _("Text"), _("Languages"), _("Used for"), _("Region"), _("Order"))
+    headings = (_("Code"), _("Wording"), _("Languages"), _("Used for"), _("Region"), _("Order"))
 
     def rows(self, user: User) -> QuerySet[Template]:
         return Template.objects.within(user).prefetch_related("texts__language", "types")

@@ -81,8 +81,8 @@ def _numbers(scope: Scope) -> Table:
         _("Texts in them"),
         _("Refused texts"),
         _("Malicious calls"),
-        _("First"),
-        _("Last"),
+        _("First chat"),
+        _("Last chat"),
         _("Blacklist level now"),
         _("Blacklisted since"),
         _("Regions"),
@@ -109,7 +109,7 @@ def _counts(scope: Scope) -> Iterator[tuple[str, str, object, int]]:
     ).exclude(number="")
     entries = (
         BlacklistEntry.objects.filter(scope.period("added_at"), channel=Channel.SMS)
-        .annotate(**{name: _last(causes, name) for name in ("region", "municipality")})
+        .annotate(region=_last(causes, "region"), municipality=_last(causes, "municipality"))
         .filter(scope.territory())
     )
     for region, name, level in entries.values_list("region", "added_by__username", "level"):

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from django.db.models import Count, Exists, OuterRef
+from django.db.models import BooleanField, Count, Exists, ExpressionWrapper, OuterRef
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.callers.models import Channel, Contact, Tie
@@ -43,9 +43,9 @@ def _counts(scope: Scope) -> Iterator[tuple[str, str, int]]:
         for channel in (Channel.CALL, Channel.SMS)
     )
     incidents = incidents_in(scope).exclude(opened_by=None)
-    for name, kind, source, has_both, count in incidents.values_list(
-        "opened_by__username", kind_of(), "source", call & chat
-    ).annotate(Count("id")):
+    both = ExpressionWrapper(call & chat, BooleanField())
+    kinds = incidents.values_list("opened_by__username", kind_of(), "source", both)
+    for name, kind, source, has_both, count in kinds.annotate(Count("id")):
         yield name, f"{kind} {source}", count
         if kind == Incident.Outcome.EMERGENCY:
             yield name, kind, count

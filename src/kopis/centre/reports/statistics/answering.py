@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
-from itertools import chain
 from typing import Any, NamedTuple
 
 from django.db.models import Case, OuterRef, Subquery, When
@@ -67,7 +66,9 @@ def _table(scope: Scope) -> Table:
         if replied:
             group.replies.append((replied - began).total_seconds())
     rows = [_row(name, waits[key]) for key, name in scope.groups(set(waits))]
-    whole = _Waits(*(list(chain.from_iterable(group[part] for group in waits.values())) for part in range(3)))
+    whole = _Waits([], [], [])
+    for group in waits.values():
+        whole = _Waits(whole.calls + group.calls, whole.chats + group.chats, whole.replies + group.replies)
     return Table((scope.grouping.label, *_HEADINGS), rows, lambda: _chart(whole), _row(_("Total"), whole))
 
 

@@ -1,0 +1,1 @@
+from tests.support.texts import connected  # noqa: F401
