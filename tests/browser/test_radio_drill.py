@@ -22,4 +22,3 @@ def test_a_unit_is_called_out_by_tones_and_answers_with_tones(demo, log_in):
     expect(timeline).to_contain_text("Alarm sent to SDH Mrákotín (tones with siren 69B05C)")
     expect(timeline).to_contain_text("Alarm for SDH Mrákotín: confirmed")
     expect(timeline).to_contain_text("SDH Mrákotín: on the way (PJI 705)")
-    page.screenshot(path="/tmp/shots/r1.png")

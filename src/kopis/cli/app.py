@@ -16,6 +16,7 @@ from kopis.cli import (
     jsvv,
     kpps,
     pocsag,
+    radio,
     selcall,
     serve,
 )
@@ -35,6 +36,7 @@ app.add_typer(accounts.tokens, name="token")
 app.add_typer(journal.app, name="journal")
 app.add_typer(pocsag.app, name="pocsag")
 app.add_typer(selcall.app, name="selcall")
+app.add_typer(radio.app, name="radio")
 app.add_typer(ddts.app, name="ddts")
 app.add_typer(cap.app, name="cap")
 app.add_typer(jsvv.app, name="jsvv")

@@ -91,6 +91,10 @@ def remove_member(member: Member, by: User) -> None:
     live.publish("units")
 
 
+def turnout_minutes(unit: Unit) -> float:
+    return plan_of(unit).turnout_minutes or _TURNOUT_MINUTES[unit.kind].get(unit.region)
+
+
 def note_call_changed(unit: Unit) -> None:
     current = Alert.objects.filter(call_out__assignment__unit=unit, call_out__assignment__released_at=None)
     for alert in current:
@@ -110,8 +114,7 @@ def note_moved(unit: Unit) -> None:
 
 def _start(assignment: Assignment, by: User) -> CallOut:
     unit = assignment.unit
-    minutes = plan_of(unit).turnout_minutes or _TURNOUT_MINUTES[unit.kind].get(unit.region)
-    due_at = timezone.now() + timedelta(minutes=minutes)
+    due_at = timezone.now() + timedelta(minutes=turnout_minutes(unit))
     call = CallOut.objects.create(assignment=assignment, author=by, turn_out_by=due_at)
     journal.record("callout.ordered", by, assignment.incident, unit=unit.name)
     _late.set(call.pk, due_at)

@@ -57,8 +57,8 @@ def stop(alert: Alert, *, withdraw: bool) -> None:
     alarms.clear("callout.not_sent", alert.pk)
     if not alert.wait_until:
         return
-    if withdraw or alert.tries > 1:
-        WAYS[alert.means].withdraw(alert)
+    way = WAYS[alert.means]
+    (way.withdraw if withdraw else way.drop_repeats)(alert)
     if withdraw and alert.state == _State.QUEUED:
         _close(alert, _State.CANCELLED, "callout.cancelled")
     else:
@@ -97,7 +97,8 @@ def _fail(alert: Alert, state: Alert.State, *, may_repeat: bool) -> None:
     elif may_repeat and state == _State.UNANSWERED and alert.tries < TRIES.get(alert.call_out.unit.region):
         _send(alert, None)
     else:
-        way.withdraw(alert)
+        if state == _State.NOT_SENT:  # the dispatcher will now reach them another way
+            way.withdraw(alert)
         _give_up(alert, state)
 
 
@@ -116,8 +117,7 @@ def _close(alert: Alert, state: Alert.State, kind: str = "") -> None:
     alert.wait_until = None
     _look.cancel(alert.pk)
     if state in Alert.ARRIVED:
-        if alert.tries > 1:
-            WAYS[alert.means].withdraw(alert)
+        WAYS[alert.means].drop_repeats(alert)
         alarms.clear("callout.unanswered", alert.pk)
     _move(alert, state, kind)
 

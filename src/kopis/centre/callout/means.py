@@ -2,9 +2,12 @@
 
 from abc import ABC, abstractmethod
 
+from django.conf import settings
+from django.utils import translation
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.callout.models import Alert, AlertPlan, Means
+from kopis.centre.callout.models import Alert, AlertPlan, CallOut, Means
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.incidents.models import Unit
@@ -12,6 +15,10 @@ from kopis.centre.radio import actions as radio
 from kopis.centre.radio import queries as register
 from kopis.centre.radio.actions.calls import ANSWER_SECONDS
 from kopis.centre.radio.models import ToneCall
+from kopis.centre.sms import actions as sms
+from kopis.centre.sms.models import Message
+from kopis.centre.warning import actions as warning
+from kopis.centre.warning.models import Delivery, PublicWarning
 from kopis.protocols import ars
 
 _State = Alert.State
@@ -20,13 +27,15 @@ _State = Alert.State
 WAIT_SECONDS = Parameter(
     "callout.wait_seconds",
     gettext_lazy("Seconds to wait for word of a unit's siren, page or SMS"),
-    45,
-    (5, 600),
+    30,
+    (25, 600),  # the warning centre takes the same page within 20 s for a double click
     True,
 )
 
 
 class Way(ABC):
+    """`confirms` is false where silence is usual, and so no fault once another means has arrived."""
+
     confirms = True
     repeats_when_silent = True
 
@@ -44,6 +53,9 @@ class Way(ABC):
     @abstractmethod
     def withdraw(self, alert: Alert) -> None:
         """What has not left yet never will."""
+
+    def drop_repeats(self, alert: Alert) -> None:  # noqa: B027
+        """The unit has its alarm. A spare text or page does no harm, so by default it goes on."""
 
     def patience(self, region: str) -> int:
         """Seconds from sending until silence counts as no answer."""
@@ -77,6 +89,10 @@ class _Tones(Way):
         for call in ToneCall.objects.filter(pk__in=alert.carriers):
             radio.withdraw(call)
 
+    def drop_repeats(self, alert: Alert) -> None:
+        if alert.tries > 1:
+            self.withdraw(alert)
+
     def patience(self, region: str) -> int:
         return ANSWER_SECONDS.get(region)
 
@@ -91,11 +107,96 @@ class _Tones(Way):
         return ars.AddressedCall(base.code) if (base := register.base_of(unit)) and base.code else None
 
 
+class _WarningNetwork(Way):
+    confirms = False
+
+    def progress(self, alert: Alert) -> Alert.State:
+        order = PublicWarning.objects.get(pk=alert.carriers[-1])
+        states = {
+            PublicWarning.State.SENDING.value: _State.QUEUED,
+            PublicWarning.State.SENT.value: _State.SENT,
+        }
+        return states.get(order.state, _State.NOT_SENT)
+
+    def withdraw(self, alert: Alert) -> None:
+        for order in PublicWarning.objects.filter(pk__in=alert.carriers, state=PublicWarning.State.SENDING):
+            warning.stop(order, None)
+
+
+class _FireAlarm(_WarningNetwork):
+    """A siren that can't answer is not sounded again; one that reports a failure is."""
+
+    repeats_when_silent = False
+
+    def reaches(self, unit: Unit) -> bool:
+        return unit.sirens.exists()
+
+    def send(self, alert: Alert, by: User | None) -> list[int]:
+        return [warning.call_out_sirens(alert.call_out.unit, by, alert.call_out.assignment.incident).pk]
+
+    def progress(self, alert: Alert) -> Alert.State:
+        deliveries = Delivery.objects.filter(warning__in=alert.carriers)
+        if deliveries.filter(state=Delivery.State.SOUNDED).exists():
+            return _State.SOUNDED
+        hopeful = deliveries.filter(warning=alert.carriers[-1]).exclude(state__in=Delivery.FAILURES)
+        progress = super().progress(alert)
+        return _State.UNANSWERED if progress == _State.SENT and not hopeful.exists() else progress
+
+
+class _Page(_WarningNetwork):
+    def reaches(self, unit: Unit) -> bool:
+        return unit.pagers.exists()
+
+    def send(self, alert: Alert, by: User | None) -> list[int]:
+        call = alert.call_out
+        return [warning.page(call.unit.pagers.all(), order_text(call), by, call.assignment.incident).pk]
+
+
+class _Texts(Way):
+    """It has arrived once one member's phone has it."""
+
+    def reaches(self, unit: Unit) -> bool:
+        return unit.members.exists()
+
+    def send(self, alert: Alert, by: User | None) -> list[int]:
+        unit, text = alert.call_out.unit, order_text(alert.call_out)
+        return [sms.notify(member.phone, text, by, region=unit.region).pk for member in unit.members.all()]
+
+    def progress(self, alert: Alert) -> Alert.State:
+        messages = list(Message.objects.filter(pk__in=alert.carriers).order_by("id"))
+        if any(message.state == Message.State.DELIVERED for message in messages):
+            return _State.DELIVERED
+        latest = set({message.number: message.state for message in messages}.values())
+        if latest & {Message.State.SENT, Message.State.UNCONFIRMED}:
+            return _State.SENT
+        return _State.QUEUED if Message.State.QUEUED in latest else _State.UNANSWERED
+
+    def withdraw(self, alert: Alert) -> None:
+        for message in Message.objects.filter(pk__in=alert.carriers, state=Message.State.QUEUED):
+            sms.withdraw(message)
+
+    def detail(self, alert: Alert) -> str:
+        numbers = Message.objects.filter(pk__in=alert.carriers).values("number").distinct()
+        return f"{numbers.filter(state=Message.State.DELIVERED).count()}/{numbers.count()}"
+
+
 WAYS: dict[str, Way] = {
     Means.TONES_SIREN: _Tones(ars.Alerting.SIREN),
     Means.TONES_PAGER: _Tones(ars.Alerting.PAGER),
     Means.STATION_CALL: _Tones(None),
+    Means.FIRE_ALARM: _FireAlarm(),
+    Means.PAGE: _Page(),
+    Means.SMS: _Texts(),
 }
+
+
+def order_text(call: CallOut) -> str:
+    """In the centre's language, and without what the caller said."""
+    incident = call.assignment.incident
+    position = "{:.5f},{:.5f}".format(*incident.position) if incident.position else ""
+    with translation.override(settings.LANGUAGE_CODE):
+        heading = _("DRILL, CALL-OUT") if settings.KOPIS.mode == "drill" else _("CALL-OUT")
+        return " / ".join(filter(None, [f"{heading} {call.unit}", str(incident), incident.where, position]))
 
 
 def plan_of(unit: Unit) -> AlertPlan:

@@ -1,14 +1,17 @@
 from django.urls import path
 
-from kopis.centre.callout import views
+from kopis.centre.callout.views import board, incident
 
 urlpatterns = [
-    path("incidents/<int:incident_id>/units/", views.search, name="callout-search"),
-    path("incidents/<int:incident_id>/call-out/", views.call_out, name="callout"),
-    path("incidents/<int:incident_id>/call-out/<int:unit_id>/", views.call_out, name="callout"),
+    path("units/", board.board, name="board"),
+    path("units/wall/", board.board, {"is_wall": True}, name="board-wall"),
+    path("units/<int:unit_id>/", board.unit, name="unit"),
+    path("incidents/<int:incident_id>/units/", incident.search, name="callout-search"),
+    path("incidents/<int:incident_id>/call-out/", incident.call_out, name="callout"),
+    path("incidents/<int:incident_id>/call-out/<int:unit_id>/", incident.call_out, name="callout"),
     *(
-        path(f"assignments/<int:assignment_id>/{deed}/", views.act, {"deed": deed}, name=f"callout-{deed}")
+        path(f"assignments/<int:assignment_id>/{deed}/", incident.act, {"deed": deed}, name=f"callout-{deed}")
         for deed in ("again", "confirm", "release")
     ),
-    path("members/<int:member_id>/remove/", views.remove_member, name="member-remove"),
+    path("members/<int:member_id>/remove/", board.remove_member, name="member-remove"),
 ]

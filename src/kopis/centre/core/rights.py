@@ -45,6 +45,7 @@ RIGHTS: dict[str, frozenset[Role]] = {
     "radio.operate": _DISPATCHERS,
     "radio.call": _DISPATCHERS | _ENGINEERS,
     "radio.write_logs": _DISPATCHERS | _ENGINEERS,
+    "radio.read_logs": PEOPLE,
     "radio.listen": _DISPATCHERS | {Role.RADIO_OFFICER, Role.AUDITOR},
     "radio.view_records": _SUPERVISORS | {Role.RADIO_OFFICER, Role.AUDITOR},
     "radio.manage": _ADMINS | {Role.RADIO_OFFICER},

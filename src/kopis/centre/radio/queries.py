@@ -7,7 +7,8 @@ from django.utils.translation import get_language
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.incidents.models import Assignment, Incident, Unit
-from kopis.centre.radio.models import Heard, Radio, Recording, Summons, UnitEntry
+from kopis.centre.radio.channels import route_of
+from kopis.centre.radio.models import Heard, Radio, Recording, Summons, ToneCall, UnitEntry
 from kopis.protocols import ars
 from kopis.words import in_language
 
@@ -75,6 +76,10 @@ def heard_by(user: User) -> QuerySet[Heard]:
     return Heard.objects.within(user).select_related("unit", "entered_by").order_by("-id")
 
 
+def calls_by(user: User) -> QuerySet[ToneCall]:
+    return ToneCall.objects.within(user).select_related("author").order_by("-id")
+
+
 def recording_of(heard: Heard) -> Recording | None:
     around = Recording.objects.filter(
         channel=heard.channel,
@@ -83,3 +88,14 @@ def recording_of(heard: Heard) -> Recording | None:
         ended_at__gte=heard.at - _DECODING_LAG,
     )
     return around.order_by("-started_at").first()
+
+
+def heard_in(recording: Recording) -> list[str]:
+    """What its tones said."""
+    if recording.is_own:
+        sent = ToneCall.objects.filter(keyed_at__range=(recording.started_at, recording.ended_at))
+        routes = [route_of(recording.channel, is_alarm=is_alarm) for is_alarm in (True, False)]
+        return [f"{call.tones} → {call.called}" for call in sent.filter(route__in=routes)]
+    span = (recording.started_at, recording.ended_at + _DECODING_LAG / 2)
+    heard = Heard.objects.filter(channel=recording.channel, at__range=span).select_related("unit")
+    return [f"{each.call_sign or each.unit or each.tones} {each.meaning}" for each in heard.order_by("id")]

@@ -32,11 +32,11 @@ STATIONS = {
 _VOLUNTEERS = (
     ("Mrákotín", "PJI 705", "69B05", "tones-siren"),
     ("Batelov", "PJI 706", "69B06", "tones-siren"),
-    ("Nová Říše", "PJI 707", "69B07", "tones-pager"),
-    ("Brtnice", "PJI 708", "69B08", "tones-pager"),
+    ("Nová Říše", "PJI 707", "69B07", "tones-pager, sms"),
+    ("Brtnice", "PJI 708", "69B08", "tones-pager, fire-alarm"),
     ("Přibyslav", "PHB 701", "53B01", "tones-siren"),
     ("Počátky", "PPE 701", "26B01", "tones-siren"),
-    ("Okříšky", "PTR 701", "72B01", "tones-pager"),
+    ("Okříšky", "PTR 701", "72B01", "tones-pager, page"),
     ("Svratka", "PZR 701", "77B01", "tones-siren"),
 )
 
@@ -99,6 +99,10 @@ def registers() -> dict[str, list[dict[str, object]]]:
                 "has_converter": each.is_professional,
             }
             for each in BRIGADES
+        ],
+        "members": [
+            {"unit": "SDH Nová Říše", "name": post, "phone": f"+42060100010{number}"}
+            for number, post in enumerate(("velitel", "strojník", "hasič"), 1)
         ],
         "radios": [
             {"call_sign": "PJI 100", "kind": "base"},

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy
 from kopis.centre.core import frame
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.pages import Request, action, done
+from kopis.centre.radio.forms import statuses_of
 from kopis.centre.radio.wording import said
 from kopis.drill import world
 from kopis.drill.radio.network import Conduct, RadioNetwork
@@ -15,11 +16,6 @@ from kopis.drill.radio.stations import BRIGADES
 from kopis.protocols import ars
 
 _BRIGADES = {brigade.code: brigade for brigade in BRIGADES}
-
-
-def _statuses() -> list[tuple[str, str]]:
-    reports = (ars.StatusReport("69121", status) for status in "0123456789")
-    return [(report.status, f"{report.status} {said(ars.meaning_of(report))}") for report in reports]
 
 
 class _Direction(forms.Form):
@@ -43,7 +39,7 @@ class _Report(forms.Form):
         label=gettext_lazy("Crew"),
         choices=[(code, f"{each.name} · {each.vehicle}") for code, each in _BRIGADES.items()],
     )
-    status = forms.ChoiceField(label=gettext_lazy("Status"), choices=_statuses)
+    status = forms.ChoiceField(label=gettext_lazy("Status"), choices=statuses_of)
 
 
 @frame.panel("drill", "drill_radio/_crews.html", "drill.play", 20)

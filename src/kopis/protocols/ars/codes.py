@@ -62,7 +62,7 @@ class StatusReport:
     def activities(self, kind: RadioKind | None = None) -> tuple[Activity, ...]:
         """Both meanings, where they differ and the kind of radio is not known."""
         from_vehicle, from_hand = _MEANINGS[self.status]
-        match kind or _KIND_BY_GROUP.get(self.code[2]):  # a base radio has no table of its own
+        match kind or _KIND_BY_GROUP.get(self.code[2:3]):  # a base radio has no table of its own
             case RadioKind.VEHICLE:
                 return (from_vehicle,)
             case RadioKind.HAND:

@@ -10,9 +10,9 @@ from kopis.protocols.ars.call_signs import CallSign, call_signs_of, read_call_si
 from kopis.protocols.ars.codes import Activity, Alerting
 from kopis.protocols.ars.frequencies import Ctcss, Frequency, UnknownFrequency, read_frequency
 from kopis.protocols.ars.indexes import RadioKind, group_of, post_of
-from kopis.protocols.ars.spelling import spell
+from kopis.protocols.ars.spelling import readings
 from kopis.protocols.ars.territories import Territory, territories_of
-from kopis.words import Words, joined
+from kopis.words import Words
 
 Line = tuple[Words, str]
 
@@ -136,7 +136,7 @@ def _call_sign(sign: CallSign) -> Iterator[Line]:
             yield _CODE, _one_of([code + sign.index for code in territories[0].codes])
     else:
         yield _USE, _FOREIGN
-    yield Words("Spelt", "Hláskování"), ", ".join(spell(str(sign)))
+    yield from readings(str(sign))
 
 
 def _index(index: int) -> Iterator[Line]:
@@ -161,5 +161,5 @@ def _frequency(frequency: Frequency) -> Iterator[Line]:
 
 
 def _one_of(choices: list[CallSign] | list[str]) -> str:
-    names = joined(", ", [str(choice) for choice in choices])
+    names = f"{choices[0]} – {choices[-1]}" if choices[4:] else ", ".join(map(str, choices))
     return _REGISTER_DECIDES.fill(choices=names) if choices[1:] else names

@@ -63,6 +63,15 @@ def spell(text: str, *, service_number: bool = False) -> list[str]:
     return words
 
 
+def readings(text: str) -> list[tuple[Words, str]]:
+    """Under headings. Six digits may be a service number, so they are given both ways."""
+    lines = [(Words("Spelt", "Hláskování"), ", ".join(spell(text)))]
+    if re.fullmatch("[0-9]{6}", text.strip()):
+        as_triples = ", ".join(spell(text, service_number=True))
+        lines.append((Words("As a service number", "Jako služební číslo"), as_triples))
+    return lines
+
+
 def _letter(sign: str) -> str:
     """The table has no long vowels, Ě or Ů: they go as their plain letters."""
     if word := LETTERS.get(sign) or LETTERS.get(unicodedata.normalize("NFD", sign)[0]):

@@ -230,7 +230,7 @@ class Migration(migrations.Migration):
                 ),
                 ("at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("expires_at", models.DateTimeField()),
-                ("keyed_at", models.DateTimeField(null=True)),
+                ("keyed_at", models.DateTimeField(db_index=True, null=True)),
                 (
                     "author",
                     models.ForeignKey(

@@ -98,7 +98,7 @@ class ToneCall(Located):
     author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     at = models.DateTimeField(default=timezone.now)
     expires_at = models.DateTimeField()
-    keyed_at = models.DateTimeField(null=True)
+    keyed_at = models.DateTimeField(null=True, db_index=True)
 
     def __str__(self) -> str:
         return self.tones

@@ -6,7 +6,6 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from kopis.centre.callout import actions, queries
-from kopis.centre.callout.models import Member
 from kopis.centre.core import frame
 from kopis.centre.core.pages import Request, action, done, page
 from kopis.centre.core.rights import may
@@ -46,12 +45,6 @@ def act(request: Request, assignment_id: int, deed: str) -> HttpResponse:
     own = Assignment.objects.filter(incident__in=visible_to(request.user))
     deeds = {"again": actions.alert_again, "confirm": actions.confirm, "release": actions.release}
     deeds[deed](get_object_or_404(own, pk=assignment_id), request.user)
-    return done()
-
-
-@action("unit.manage")
-def remove_member(request: Request, member_id: int) -> HttpResponse:
-    actions.remove_member(get_object_or_404(Member, pk=member_id), request.user)
     return done()
 
 

@@ -1,0 +1,1 @@
+"""The units on an incident's page, on the board, and on their own pages."""

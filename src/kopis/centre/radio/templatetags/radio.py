@@ -1,0 +1,18 @@
+from django import template
+
+from kopis.centre.radio import wording
+from kopis.protocols.ars import Owner, RadioKind
+
+register = template.Library()
+register.filter("said", wording.said)
+register.filter("activity", wording.activity_label)
+
+
+@register.filter
+def owner(value: str) -> object:
+    return wording.OWNERS[Owner(value)]
+
+
+@register.filter
+def radio_kind(value: str) -> object:
+    return wording.RADIO_KINDS[RadioKind(value)]

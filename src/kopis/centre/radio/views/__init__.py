@@ -1,0 +1,1 @@
+"""The radio's pages, and its panels on the board and in the frame."""

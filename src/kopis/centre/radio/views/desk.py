@@ -1,0 +1,78 @@
+"""What a dispatcher does on the radio: in the frame of every page, and beside the board."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+
+from kopis.centre.core import frame
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.pages import Request, action, done
+from kopis.centre.incidents.models import Unit
+from kopis.centre.radio import actions, queries
+from kopis.centre.radio.forms import statuses_of
+from kopis.centre.radio.models import Channel, Summons
+
+_MOST_WAITING = 20
+
+
+@frame.panel("banner", "radio/_distress.html", "radio.view", 0)
+def _distress(request: Request) -> dict[str, Any]:
+    calls = list(queries.waiting(request.user, is_distress=True)[:_MOST_WAITING])
+    return {"distress": [(call, call.heard.unit and queries.incident_of(call.heard.unit)) for call in calls]}
+
+
+@frame.panel("bar", "radio/_asking.html", "radio.operate")
+@frame.panel("board-side", "radio/_requests.html", "radio.view", 10)
+def _requests(request: Request) -> dict[str, Any]:
+    return {"requests": list(queries.waiting(request.user, is_distress=False)[:_MOST_WAITING])}
+
+
+@frame.panel("board-desk", "radio/_controls.html", "radio.call")
+def _controls(request: Request) -> dict[str, Any]:
+    calls = queries.calls_by(request.user).filter(is_alarm=False)
+    return {"choices": statuses_of(), "calls": calls[:1]}
+
+
+@frame.panel("board-side", "radio/_latest.html", "radio.view", 20)
+def _latest(request: Request) -> dict[str, Any]:
+    return {"heard": queries.heard_by(request.user).filter(is_repeat=False)[:8]}
+
+
+@frame.panel("board-side", "radio/_channels.html", "radio.view", 30)
+def _channels(request: Request) -> dict[str, Any]:
+    return {"channels": Channel.objects.within(request.user).order_by("name")}
+
+
+@action("radio.operate")
+def answer(request: Request, summons_id: int) -> HttpResponse:
+    actions.answer(get_object_or_404(Summons, pk=summons_id), request.user)
+    return done()
+
+
+@action("radio.operate")
+def enter(request: Request) -> HttpResponse:
+    if not (radio := queries.radio_named(name := request.POST.get("radio", "")[:40])):
+        raise Refused(_("“{name}” is not in the register.").format(name=name))
+    heard = actions.enter_status(radio, request.POST.get("status", ""), request.user)
+    return done(f"{radio}: {heard.meaning}")
+
+
+@action("radio.operate")
+def set_unit(request: Request, unit_id: int) -> HttpResponse:
+    actions.set_unit(get_object_or_404(Unit, pk=unit_id), request.POST.get("status", ""), request.user)
+    return done()
+
+
+@action("radio.call")
+def call(request: Request) -> HttpResponse:
+    name = request.POST.get("radio", "")[:40]
+    actions.call_radio(name, request.user, with_own_code=request.POST.get("format") == "2x5")
+    return done()
+
+
+@action("radio.call")
+def check_receiver(request: Request, unit_id: int) -> HttpResponse:
+    actions.check_receiver(get_object_or_404(Unit, pk=unit_id), request.user)
+    return done()

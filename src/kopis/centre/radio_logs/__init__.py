@@ -1,0 +1,1 @@
+"""The station protocol and the written operating log of the radio network."""

@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class RadioLogsConfig(AppConfig):
+    name = "kopis.centre.radio_logs"

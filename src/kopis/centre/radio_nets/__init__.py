@@ -1,0 +1,1 @@
+"""The commander's plan of radio nets at the scene of an incident."""

@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class RadioNetsConfig(AppConfig):
+    name = "kopis.centre.radio_nets"

@@ -1,0 +1,1 @@
+"""The radio officer's records: permits, training, checks, inspections and interference."""

@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class RadioOfficeConfig(AppConfig):
+    name = "kopis.centre.radio_office"
