@@ -177,6 +177,7 @@ class Field:
                 self.page(layer1.page_for(TEST, address, NETWORK))
                 checks.note_probed(key)
         elif transmission := transmitter.wanted(key):
+            transmitter.drop_late_stops(transmission)
             order = transmission.warning.order
             self.on_air.append((layer, str(order)))
             if transmission.carrier == Carrier.DMR:

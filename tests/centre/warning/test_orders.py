@@ -155,7 +155,7 @@ def test_a_late_stop_on_one_layer_never_silences_a_later_warning(field, order):
     field.run(3)
     field.layers = {1, 2}
     field.run(4)
-    assert (1, "stop") in field.on_air
+    assert [layer for layer, words in field.on_air if words == "stop"] == [2, 1]
     assert field["Hall"].device.playing is Signal.GENERAL_WARNING
 
 

@@ -39,6 +39,14 @@ def test_a_reported_fault_is_an_alarm_until_a_check_finds_it_mended(field, alarm
     assert (alarms(), named("Hall").get().faulty) == ([], False)
 
 
+def test_a_siren_known_to_be_mute_is_never_said_to_have_sounded(field, order, states):
+    field["Hall"].device.set_fault(Fault.AUDIO_PATH, True, field.now)
+    field.run(18)
+    warning = order("Hall")
+    field.run(6)
+    assert states(warning) == {"Hall": "delivered"}
+
+
 def test_a_blackout_is_one_alarm(field, alarms):
     for name in ("Hall", "Square", "Horns", "Gauge"):
         field[name].device.set_fault(Fault.MAINS_FAILURE, True, field.now)

@@ -4,7 +4,7 @@ from datetime import timedelta
 from functools import partial
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
@@ -37,26 +37,27 @@ def questions_for(device: Device) -> list[layer2.Question]:
     return of_controller if device.kind == Kind.ROTARY else [StatusQuery(), *of_controller]
 
 
+def next_sensor_errand(region: str) -> Errand | None:
+    minutes = Network.objects.get(region=region).sensor_minutes
+    return _next_check(Device.objects.filter(region=region, kind=Kind.SENSOR), minutes)
+
+
 def next_device_errand(region: str) -> Errand | None:
-    network, now = Network.objects.get(region=region), timezone.now()
-    devices = Device.objects.filter(region=region).exclude(dmr_address=None)
-    devices = devices.order_by("-check_step", F("checked_at").asc(nulls_first=True), "id")
-    for among, minutes in (
-        (devices.filter(kind=Kind.SENSOR), network.sensor_minutes),
-        (devices.exclude(kind=Kind.SENSOR), network.check_minutes),
-    ):
-        due = among.filter(Q(checked_at=None) | Q(checked_at__lt=now - timedelta(minutes=minutes)))
-        if first := due.first():
-            batch = list(
-                due.filter(kind=first.kind, sensors=first.sensors, check_step=first.check_step)[
-                    :MOST_RECIPIENTS
-                ]
-            )
-            questions = questions_for(first)
-            return Errand(
-                questions[first.check_step % len(questions)], batch, Rank.DEVICE, partial(_go_on, batch)
-            )
-    return None
+    minutes = Network.objects.get(region=region).check_minutes
+    return _next_check(Device.objects.filter(region=region).exclude(kind=Kind.SENSOR), minutes)
+
+
+def _next_check(devices: QuerySet[Device], minutes: int) -> Errand | None:
+    is_due = Q(checked_at=None) | Q(checked_at__lt=timezone.now() - timedelta(minutes=minutes))
+    due = devices.filter(is_due, dmr_address__isnull=False)
+    due = due.order_by("-check_step", F("checked_at").asc(nulls_first=True), "id")
+    if not (first := due.first()):
+        return None
+    batch = list(
+        due.filter(kind=first.kind, sensors=first.sensors, check_step=first.check_step)[:MOST_RECIPIENTS]
+    )
+    questions = questions_for(first)
+    return Errand(questions[first.check_step % len(questions)], batch, Rank.DEVICE, partial(_go_on, batch))
 
 
 @transaction.atomic

@@ -70,13 +70,13 @@ def _learn(device: Device, message: layer2.FromController) -> None:
         case layer2.Report() if message.reference not in device.reports:
             device.reports = [*device.reports, message.reference][-_REPORTS_REMEMBERED:]
             device.save(update_fields=["reports"])
-            _see(device, body.evidence)
+            _see(device, body.evidence, is_controller_sound=not _is_unexplained(body))
             if body.cause in _WAYS and isinstance(status := body.evidence, Status):
                 _note_unordered(device, str(status.order or "unspecified"), _WAYS[body.cause])
         case layer2.DeviceAnswer(reply, age=0):
             _see(device, reply)
-        case layer2.ControllerState(diagnostics, configuration):
-            _see(device, diagnostics)
+        case layer2.ControllerState(diagnostics, configuration, details):
+            _see(device, diagnostics, is_controller_sound=details.receiver_ok is not False)
             _keep(device, blocking_time=configuration.blocking_time, lost=diagnostics.message_error_percent)
         case layer2.Reporting(reports, attempts, period):
             _keep(device, reports=reports.value, attempts=attempts, period=period)
@@ -97,7 +97,17 @@ def _learn(device: Device, message: layer2.FromController) -> None:
             _audit(device, message, records)
 
 
-def _see(device: Device, evidence: Status | SensorReading | FaultySpeakers | Diagnostics | Reports) -> None:
+def _is_unexplained(report: layer2.Report) -> bool:
+    """The diagnostics have no place for a dead POCSAG receiver."""
+    return isinstance(report.evidence, Diagnostics) and report.evidence.device_ok
+
+
+def _see(
+    device: Device,
+    evidence: Status | SensorReading | FaultySpeakers | Diagnostics | Reports,
+    *,
+    is_controller_sound: bool = True,
+) -> None:
     match evidence:
         case Status():
             found = {_Kind.AUDIO: not evidence.health.audio_ok, _Kind.SPEAKERS: evidence.faulty_speakers > 0}
@@ -117,7 +127,13 @@ def _see(device: Device, evidence: Status | SensorReading | FaultySpeakers | Dia
                 evidence.environment_ok,
                 evidence.memory_ok,
             )
-            faults.note(device, {_Kind.LINE: not evidence.device_ok, _Kind.CONTROLLER: not all(own)})
+            faults.note(
+                device,
+                {
+                    _Kind.LINE: not evidence.device_ok,
+                    _Kind.CONTROLLER: not (is_controller_sound and all(own)),
+                },
+            )
         case Reports():
             faults.note(device, {_Kind.FLAPPING: True})
 

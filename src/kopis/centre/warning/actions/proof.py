@@ -100,7 +100,10 @@ def _verdict(
     if answer.result is layer2.Result.QUEUED:
         return _State.SENT
     if answer.result in (layer2.Result.CONFIRMED, layer2.Result.DONE):
-        return _State.DONE if warning.purpose in (Purpose.STOP, Purpose.SILENT_TEST) else _State.SOUNDED
+        if warning.purpose in (Purpose.STOP, Purpose.SILENT_TEST):
+            return _State.DONE
+        may_be_mute = delivery.device.faults.filter(kind=Fault.Kind.AUDIO).exists()
+        return _State.DELIVERED if may_be_mute else _State.SOUNDED
     return _VERDICTS.get(answer.result, _State.FAILED)
 
 

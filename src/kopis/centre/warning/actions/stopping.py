@@ -7,7 +7,7 @@ from django.db.models import Q
 from kopis.centre.core.models import User
 from kopis.centre.warning import bulk, queries, signals
 from kopis.centre.warning.actions import dispatch, records
-from kopis.centre.warning.models import Carrier, Delivery, PublicWarning, Purpose, Transmission
+from kopis.centre.warning.models import Carrier, Delivery, Device, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning.plan import plan_for
 
 
@@ -46,10 +46,14 @@ def cancel_for(warning: PublicWarning, devices: Set[int]) -> int:
     own = bulk.values(warning.deliveries.all(), "device")
     if not (order := warning.order) or own.isdisjoint(devices):
         return 0
-    queued = dispatch.queued(warning).exclude(carrier=Carrier.PAGERS)
-    others = {key for keys in queued.values_list("devices", flat=True) for key in keys} - devices
-    dispatch.cancel(queued, Transmission.State.CANCELLED)
-    if others:
-        dispatch.put(warning, plan_for(order, others, warning.regions).turns)
+    regions = bulk.values(Device.objects.filter(pk__in=bulk.among(own & devices)), "region")
+    for carrier in (Carrier.POCSAG, Carrier.DMR):
+        queued = dispatch.queued(warning).filter(carrier=carrier, region__in=regions)
+        others = {key for keys in queued.values_list("devices", flat=True) for key in keys} - devices
+        dispatch.cancel(queued, Transmission.State.CANCELLED)
+        if others:
+            dispatch.put(
+                warning, [turn for turn in plan_for(order, others, regions).turns if turn.carrier is carrier]
+            )
     unsent = warning.deliveries.filter(device__in=bulk.among(own & devices), state__in=Delivery.UNSENT)
     return unsent.update(state=Delivery.State.CANCELLED)

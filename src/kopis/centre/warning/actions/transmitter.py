@@ -37,6 +37,21 @@ def is_behind_a_stop(transmission: Transmission) -> bool:
     )
 
 
+def drop_late_stops(transmission: Transmission) -> None:
+    """The devices that this layer starts have had the STOP here, so the other layer spares them."""
+    if not _stops_before(transmission):
+        return
+    with transaction.atomic():
+        records.take_turn()
+        alike = transmission.warning.transmissions.filter(
+            region=transmission.region, carrier=transmission.carrier
+        )
+        devices = {key for keys in alike.values_list("devices", flat=True) for key in keys}
+        for stop in {late.warning for late in _stops_before(transmission)}:
+            stopping.cancel_for(stop, devices)
+            dispatch.settle(stop)
+
+
 @transaction.atomic
 def note_sent(transmission: Transmission, master: str) -> None:
     """Also for one that was cancelled while it was on the air: the devices have heard it."""
@@ -54,9 +69,6 @@ def note_sent(transmission: Transmission, master: str) -> None:
         news.filter(blocked_until__gt=now).update(state=_State.IGNORED, sent_at=now, settled_at=now)
         proof.expect(warning, news.filter(proof.can_answer(transmission.region)), sent_at=now)
         news.update(state=_State.UNCONFIRMABLE, sent_at=now)
-    for stop in {late.warning for late in _stops_before(transmission)}:
-        stopping.cancel_for(stop, set(transmission.devices))
-        dispatch.settle(stop)
     dispatch.settle(warning)
     records.announce(warning)
 

@@ -19,7 +19,7 @@ from kopis.errors import KopisError
 _LOOK_SECONDS = 0.1
 _RENEW_SECONDS = Master.TERM.total_seconds() / 3
 _HEAD_START_SECONDS = 1.0
-_STOP_WAIT_SECONDS = 5
+_STOP_WAIT_SECONDS = 3  # longer than one transmission of a STOP
 # Long enough for a master on another node to take over from one whose port is up but does not transmit.
 _REST_SECONDS = 2 * POLL_SECONDS
 
@@ -90,10 +90,14 @@ async def together(*jobs: Awaitable[None]) -> None:
 
 
 async def cleared(parcel: Parcel) -> Transmission | None:
-    """The parcel's transmission if it is still wanted, once the other layer has sent any earlier STOP."""
-    for _look in range(round(_STOP_WAIT_SECONDS / _LOOK_SECONDS)):
-        transmission = await database.call(transmitter.wanted, key_of(parcel.subject))
-        if not transmission or not await database.call(transmitter.is_behind_a_stop, transmission):
-            break
-        await asyncio.sleep(_LOOK_SECONDS)
+    """The parcel's transmission, if it is still wanted, once no earlier STOP can arrive after it."""
+    patience_ends = time.monotonic() + _STOP_WAIT_SECONDS
+    while transmission := await database.call(transmitter.wanted, key_of(parcel.subject)):
+        is_behind = await database.call(transmitter.is_behind_a_stop, transmission)
+        if is_behind and time.monotonic() < patience_ends:
+            await asyncio.sleep(_LOOK_SECONDS)
+            continue
+        await database.call(transmitter.drop_late_stops, transmission)
+        await asyncio.sleep(_STOP_WAIT_SECONDS if is_behind else 0)  # for the one that is on the air
+        break
     return transmission

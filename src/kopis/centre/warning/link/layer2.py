@@ -24,7 +24,13 @@ from kopis.protocols.jsvv.service import Reports
 _PATIENCE_SECONDS = 2.5
 _QUIET_SECONDS = 0.6
 _LONGEST_WAIT_SECONDS = 20
-_SOURCES = (checks.next_station_errand, proof.next_errand, jobs.next_errand, checks.next_device_errand)
+_SOURCES = (
+    checks.next_station_errand,
+    proof.next_errand,
+    checks.next_sensor_errand,
+    jobs.next_errand,
+    checks.next_device_errand,
+)
 
 
 class DmrMaster:

@@ -1,6 +1,6 @@
 """Where a device stands. What its owner states counts for as long as the borders are only approximate."""
 
-from functools import cache, cached_property
+from functools import cache
 
 from django.utils.translation import gettext as _
 
@@ -18,6 +18,7 @@ class Placer:
 
     def __init__(self) -> None:
         self.locate = cache(places.locate)
+        self._populations_in = cache(_populations_in)
 
     def place(self, device: Device) -> None:
         location = self.locate(device.latitude, device.longitude)
@@ -31,7 +32,7 @@ class Placer:
             device.orp = getattr(location, "orp", "") or device.orp
         if device.approximate:
             self._believe_owner(device)
-        device.population = self._populations.get(device.place, 0)
+        device.population = self._populations_in(device.district).get(device.place, 0)
 
     def _believe_owner(self, device: Device) -> None:
         if (stated := device.stated_municipality).isdecimal():
@@ -44,12 +45,10 @@ class Placer:
         if device.stated_region and device.stated_region != device.region:
             device.region, device.district = device.stated_region, ""
 
-    @cached_property
-    def _populations(self) -> dict[str, int]:
-        every_place = (
-            Place.objects.select_related("district").defer("district__border").order_by("population")
-        )
-        return {str(place): place.population for place in every_place}
+
+def _populations_in(district: str) -> dict[str, int]:
+    every_place = Place.objects.filter(district=district).select_related("district").defer("district__border")
+    return {str(place): place.population for place in every_place.order_by("population")}
 
 
 def _is_near(place: Place, device: Device) -> bool:

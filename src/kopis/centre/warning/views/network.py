@@ -89,7 +89,8 @@ def download_keys(request: Request, region: str) -> HttpResponse:
 @page("warning.view")
 def tests(request: Request) -> HttpResponse:
     regions = request.user.regions
-    region = request.GET["region"] if request.GET.get("region") in regions else next(iter(regions), "")
+    served = Network.objects.filter(region__in=regions).values_list("region", flat=True)
+    region = next((code for code in (request.GET.get("region"), *served, *regions) if code in regions), "")
     schedules = {schedule.kind: vars(schedule) for schedule in Schedule.objects.filter(region=region)}
     sheet = sheet_of(
         request, SystemTest.objects.within(request.user).select_related("order").order_by("-due_at"), 30
@@ -101,6 +102,7 @@ def tests(request: Request) -> HttpResponse:
             for test in sheet
         ],
         "region": region,
+        "region_name": REGIONS.get(region),
         "regions": {code: REGIONS[code] for code in regions},
         "schedules": [forms.ScheduleForm(kind, initial=schedules.get(kind)) for kind in TestKind],
         "extra": forms.TestForm(),

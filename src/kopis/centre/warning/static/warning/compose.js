@@ -112,7 +112,7 @@ function showPreview(...parts) {
     else dot.tone = dot.faulty ? "weak" : "";
   }
   if (repaired) drawShapes({ ...selection, area: repaired });
-  if (wantsFrame) frame(map, dots.filter((dot) => chosen.has(dot.id)));
+  if (wantsFrame) frame(map, dots.filter((dot) => chosen.has(dot.id)), shapes);
   wantsFrame = false;
   layer.show(dots);
 }

@@ -117,6 +117,7 @@ export function outline({ area, circle }) {
   return L.featureGroup(shapes);
 }
 
-export function frame(map, dots) {
-  if (dots.length) map.fitBounds(dots.map((dot) => dot.position), { maxZoom: 12, padding: [40, 40], animate: false });
+export function frame(map, dots, shapes) {
+  const bounds = dots.reduce((all, dot) => all.extend(dot.position), shapes.getBounds());
+  if (bounds.isValid()) map.fitBounds(bounds, { maxZoom: 12, padding: [40, 40], animate: false });
 }

@@ -18,8 +18,7 @@ async function load() {
     return { id, position: [latitude, longitude], label: `${name}: ${words}`, tone };
   });
   if (isFirst) {
-    outline(shapes).addTo(map);
-    frame(map, dots);
+    frame(map, dots, outline(shapes).addTo(map));
     isFirst = false;
   }
   layer.show(dots);
