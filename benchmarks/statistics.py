@@ -21,6 +21,7 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.statistics", description=__doc__)
     parser.add_argument("--data", type=Path, help="a folder in which to keep the database for the next run")
     parser.add_argument("--runs", type=int, default=3, help="the slowest counts; default: %(default)s")
+    parser.add_argument("--period", type=int, default=31, help="days to report on; default: %(default)s")
     parser.add_argument("--erase", action="store_true")
     population.add_size_options(parser)
     options = parser.parse_args()
@@ -28,14 +29,14 @@ def main():
         size = population.Size(options.texts, options.incidents, options.days)
         population.open_populated(options.data or scratch, size)
         print(f"{size}; load average {os.getloadavg()[0]:.1f}. Seconds by the clock, and of the processor.")
-        slowest = _time_statistics(options.runs)
+        slowest = _time_statistics(options.period, options.runs)
         if options.erase:
             _time_erasure(size.days - 30)
     print(f"The slowest statistic took {slowest:.2f} s; the target is {TARGET_SECONDS} s.")
     return slowest >= TARGET_SECONDS
 
 
-def _time_statistics(runs):
+def _time_statistics(days, runs):
     """Through the whole of Django, from the request to the last byte."""
     from django.test import Client
     from django.utils import timezone
@@ -46,10 +47,10 @@ def _time_statistics(runs):
     client = Client(headers={"host": "localhost"})
     client.force_login(accounts.named("admin"), "django.contrib.auth.backends.ModelBackend")
     client.get("/alarms/")  # a running node has loaded its views and the frame
-    month = {"since": timezone.localdate() - timedelta(31), "until": timezone.localdate() - timedelta(1)}
+    period = {"since": timezone.localdate() - timedelta(days), "until": timezone.localdate() - timedelta(1)}
 
     def fetch(url):
-        response = client.get(url, month)
+        response = client.get(url, period)
         assert response.status_code == 200, url
         return response.content
 
@@ -77,9 +78,7 @@ def _time_erasure(days):
     with transaction.atomic():
         retention.DAYS.set(days, by=None)
         retention.start()
-        steps = []
-        while len(steps) < 5:
-            steps.append(_timed(deadlines.fire_due, timezone.now() + timedelta(days=2)))
+        steps = [_timed(deadlines.fire_due, timezone.now() + timedelta(days=2)) for _ in range(5)]
         transaction.set_rollback(True)
     print("One day's erasure:", ", ".join(f"{clock:.2f} {cpu:.2f}" for clock, cpu in steps))
 

@@ -15,13 +15,13 @@ from kopis.centre.administration.lists.listing import (
     order_field,
     reaches_all,
     region_field,
-    region_name,
 )
 from kopis.centre.core.models import User
 from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.centre.sms import actions, queries
 from kopis.centre.sms.actions.administration import LONGEST_TEMPLATE
 from kopis.centre.sms.models import Language, Template
+from kopis.geo.gazetteer import REGIONS
 
 _TEXT = "text_"
 
@@ -124,10 +124,10 @@ class Templates(Listing[Template]):
 
     def cells(self, row: Template) -> Sequence[object]:
         texts = sorted(row.texts.all(), key=lambda text: text.pk)
-        languages = " ".join(text.language.code if text.language else "—" for text in texts)
+        languages = "\N{NO-BREAK SPACE}".join(text.language.code if text.language else "—" for text in texts)
         bounds = [*(Incident.Outcome(outcome).label for outcome in row.outcomes), *row.types.all()]
         use = badge(row.get_purpose_display(), "info") if row.purpose else ", ".join(map(str, bounds))
-        return row.code, Truncator(texts[0]).chars(70), languages, use, region_name(row.region), row.order
+        return row.code, Truncator(texts[0]).chars(70), languages, use, REGIONS.get(row.region, ""), row.order
 
     def warnings(self) -> Iterator[str]:
         for purpose in Template.Purpose:

@@ -27,6 +27,7 @@ def edit(request: Request) -> HttpResponse:
         "parameters",
         form,
         regions={code: region_name(code) for code in ("", *user.regions)},
+        region_name=region_name(region),
         may_change=bool(region) or reaches_all(user),
         next_erasure=retention.next_run(),
     )

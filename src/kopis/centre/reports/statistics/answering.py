@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from django.db.models import Case, OuterRef, Subquery, When
@@ -85,7 +86,11 @@ def _figures(waits: Sequence[float | None]) -> Row:
 
 
 def _chart(waits: _Waits) -> Chart:
-    names = [*(f"≤ {seconds} s" for seconds in _BANDS), f"> {_BANDS[-1]} s", _("not taken")]
+    names = [
+        *(f"{low}–{high} s" for low, high in pairwise((0, *_BANDS))),
+        f"> {_BANDS[-1]} s",
+        _("not taken"),
+    ]
     counts = [[0, 0] for _name in names]
     for series, some in enumerate((waits.calls, waits.chats)):
         for wait in some:
