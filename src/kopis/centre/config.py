@@ -227,6 +227,7 @@ class Webhook(HttpLink):
 class CapFeed(HttpLink):
     """One CAP message that its issuer keeps replacing, or an Atom or RSS list of messages."""
 
+    token: SecretStr = SecretStr("")
     poll_seconds: float = Field(60, ge=0.1, le=86400)
     stale_hours: float = Field(36, ge=0, le=8760)
 

@@ -2,13 +2,17 @@
 
 from kopis.drill.phones.network import MobileNetwork
 from kopis.drill.radio.network import RadioNetwork
+from kopis.drill.railway.diagnostics import Railway
 from kopis.drill.sirens.network import WarningNetwork
+from kopis.drill.weather.service import WeatherService
 from kopis.drill.world import Part
 
 PARTS: list[type[Part]] = [
     MobileNetwork,
     RadioNetwork,
     WarningNetwork,
+    Railway,
+    WeatherService,
 ]
 
 APPS = list(dict.fromkeys(["kopis.drill", *(part.__module__.rpartition(".")[0] for part in PARTS)]))

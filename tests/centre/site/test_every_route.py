@@ -49,6 +49,8 @@ def operations():
     for _prefix, router in api._routers:
         for route, view in router.path_operations.items():
             for operation in view.operations:
+                if route.startswith("/railway/schema."):  # published, and the same everywhere
+                    continue
                 [bearer] = operation.auth_callbacks or [router.auth]
                 assert isinstance(bearer, Bearer), route
                 yield operation.methods[0], f"/api/v1{route}", bearer.right

@@ -3,6 +3,7 @@
 import asyncio
 import signal
 import socket
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from django.core.handlers.asgi import ASGIHandler
 from django.urls import get_resolver
 
 from kopis.centre.config import Config
-from kopis.centre.core import database, journal, links, live
+from kopis.centre.core import database, doors, journal, links, live
 from kopis.centre.core.rooms import rooms
 from kopis.centre.core.workers import keep_running
 
@@ -31,7 +32,11 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
     """Serves until SIGINT or SIGTERM."""
     server = _WebServer(
         uvicorn.Config(
-            ASGIHandler(), lifespan="off", log_config=None, server_header=False, timeout_graceful_shutdown=5
+            doors.guarded(ASGIHandler()),
+            lifespan="off",
+            log_config=None,
+            server_header=False,
+            timeout_graceful_shutdown=5,
         )
     )
 
@@ -41,6 +46,8 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
 
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop)
+    # A page gives up the interpreter at each row, and in a flood waits this long to get it back.
+    sys.setswitchinterval(0.0005)
     get_resolver().reverse_dict  # noqa: B018  (imports the views now, not during the first emergency)
     workers = [worker for link in rooms("link") for worker in link.workers(config)]
     await database.call(journal.record, "node.started", None, node=links.node_name())

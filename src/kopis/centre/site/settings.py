@@ -22,6 +22,8 @@ INSTALLED_APPS = [
     "kopis.centre.calls",
     "kopis.centre.radio",
     "kopis.centre.warning",
+    "kopis.centre.railway",
+    "kopis.centre.cap",
     "kopis.centre.callout",
     "kopis.centre.radio_logs",
     "kopis.centre.radio_nets",

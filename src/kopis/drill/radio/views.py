@@ -2,17 +2,16 @@ from typing import Any
 
 from django import forms
 from django.http import HttpResponse
-from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import frame
-from kopis.centre.core.errors import Refused
 from kopis.centre.core.pages import Request, action, done
 from kopis.centre.radio.forms import statuses_of
 from kopis.centre.radio.wording import said
 from kopis.drill import world
 from kopis.drill.radio.network import Conduct, RadioNetwork
 from kopis.drill.radio.stations import BRIGADES
+from kopis.drill.views import chosen_in
 from kopis.protocols import ars
 
 _BRIGADES = {brigade.code: brigade for brigade in BRIGADES}
@@ -58,19 +57,13 @@ def _crews(request: Request) -> dict[str, Any]:
 
 @action("drill.play")
 def direct(request: Request) -> HttpResponse:
-    chosen, outside = _chosen(_Direction(request.POST)), world.current()
+    chosen, outside = chosen_in(_Direction(request.POST)), world.current()
     outside.call(outside.part(RadioNetwork).direct, Conduct(chosen["conduct"]), chosen["pace"])
     return done()
 
 
 @action("drill.play")
 def report(request: Request) -> HttpResponse:
-    chosen, outside = _chosen(_Report(request.POST)), world.current()
+    chosen, outside = chosen_in(_Report(request.POST)), world.current()
     outside.call(outside.part(RadioNetwork).report, _BRIGADES[chosen["crew"]], chosen["status"])
     return done()
-
-
-def _chosen(form: forms.Form) -> dict[str, Any]:
-    if not form.is_valid():
-        raise Refused(_("Choose from the lists."))
-    return form.cleaned_data

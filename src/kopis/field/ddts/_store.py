@@ -72,7 +72,8 @@ class Store:
     def note_attempt(self, alarm: Queued, receipt: object, cause: str) -> None:
         with self._transaction() as database:
             database.execute(
-                "UPDATE alarms SET attempts = attempts + 1, cause = ?, receipt = ? WHERE id = ? AND receipt IS NULL",
+                "UPDATE alarms SET attempts = attempts + 1, cause = ?, receipt = ?"
+                " WHERE id = ? AND receipt IS NULL",
                 [cause, json.dumps(receipt) if receipt else None, alarm.id],
             )
 

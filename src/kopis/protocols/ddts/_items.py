@@ -1,4 +1,4 @@
-"""XML and JSON as one flat run of names and texts. The annex gives no nesting, so the reader relies on none."""
+"""XML and JSON as one flat run of names and texts. The annex gives no nesting, so none is relied on."""
 
 import json
 from collections.abc import Iterator

@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class CapConfig(AppConfig):
+    name = "kopis.centre.cap"

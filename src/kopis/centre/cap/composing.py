@@ -1,0 +1,118 @@
+"""A public warning in CAP's terms, in Czech and English."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from django.conf import settings
+from django.utils import timezone, translation
+from django.utils.translation import gettext_lazy as _
+
+from kopis.centre.cap.footprint import area_of
+from kopis.centre.cap.models import Publication
+from kopis.centre.core.parameters import Parameter
+from kopis.centre.warning.models import PublicWarning
+from kopis.centre.warning.queries import IN_FORCE_FOR
+from kopis.centre.warning.wording import PRESET_TITLES
+from kopis.protocols import cap
+from kopis.protocols.jsvv import PRESETS, Message
+
+SENDER_NAME = Parameter(
+    "cap.sender_name", _("The centre's name in its CAP messages"), "Operační středisko", (1, 100), True
+)
+
+
+@dataclass(frozen=True, slots=True)
+class _Danger:
+    """`advice` renders the panel text of JSVV annex I in English."""
+
+    category: str
+    response: str
+    severity: cap.Severity
+    advice: str
+
+
+_SHELTER = "Take shelter, or stay in the building you are in. Follow the media."
+_DANGERS = {
+    "flood-wave": _Danger(
+        "Safety",
+        "Prepare",
+        cap.Severity.EXTREME,
+        "Prepare to evacuate, keep to high ground and follow the media.",
+    ),
+    "chemical-accident": _Danger("CBRNE", "Shelter", cap.Severity.EXTREME, _SHELTER),
+    "radiation-accident": _Danger("CBRNE", "Shelter", cap.Severity.EXTREME, _SHELTER),
+    "general-warning": _Danger("Safety", "Shelter", cap.Severity.SEVERE, _SHELTER),
+}
+_UNTOLD = ("Věnujte pozornost probíhajícímu hlášení.", "Listen to the announcement, and follow the media.")
+_LAST_WORDS = {
+    Publication.Step.ENDED: (
+        ("Konec varování", "Sledujte další pokyny."),
+        ("End of warning", "Follow further instructions."),
+    ),
+    Publication.Step.STOPPED: (
+        ("Varování bylo zastaveno", "Sledujte další pokyny."),
+        ("The warning has been stopped", "Follow further instructions."),
+    ),
+}
+_TYPES = {Publication.Step.ISSUED: cap.MessageType.ALERT, Publication.Step.UPDATED: cap.MessageType.UPDATE}
+
+
+def alert_for(publication: Publication) -> cap.Alert:
+    step, sent = Publication.Step(publication.step), _local(publication.sent)
+    infos = _infos_of(publication.warning, sent)
+    if publication.is_last_word:
+        response = "AllClear" if step is Publication.Step.ENDED else "Monitor"
+        infos = [
+            replace(info, urgency="Past", responses=(response,), headline=headline, instruction=advice)
+            for info, (headline, advice) in zip(infos, _LAST_WORDS[step], strict=True)
+        ]
+    chain = Publication.objects.filter(origin=publication.origin, pk__lt=publication.pk).order_by("id")
+    is_drill = settings.KOPIS.mode == "drill"
+    return cap.Alert(
+        identifier=str(publication),
+        sender=publication.sender,
+        sent=sent,
+        status=cap.Status.EXERCISE if is_drill else cap.Status.ACTUAL,
+        type=_TYPES.get(step, cap.MessageType.CANCEL),
+        note="Cvičení / Exercise" if is_drill else "",
+        references=tuple(cap.Reference(each.sender, str(each), _local(each.sent)) for each in chain),
+        infos=tuple(infos),
+    )
+
+
+def _infos_of(warning: PublicWarning, sent: datetime) -> list[cap.Info]:
+    """A dispatcher's own words outrank the standard's, so no English advice may contradict them."""
+    commands = set(warning.order.commands) if warning.order else set()
+    spoken = {command for command in commands if isinstance(command, Message)}
+    told = next((key for key in _DANGERS if spoken & set(PRESETS[key].order.commands)), None)
+    key = told or "general-warning"
+    danger, request = _DANGERS[key], warning.request
+    own = request.get("instruction") or request.get("panel_text") or (warning.order and warning.order.text)
+    standard = (PRESETS[key].panel_text(), danger.advice) if told else _UNTOLD
+    czech, english = (own, f"Follow these instructions, given in Czech: {own}") if own else standard
+    common = cap.Info(
+        event="",
+        categories=(danger.category,),
+        responses=("Execute" if own else danger.response if told else "Monitor",),
+        urgency="Immediate",
+        severity=danger.severity,
+        certainty="Observed",
+        effective=sent,
+        expires=_local(sent.astimezone(UTC) + IN_FORCE_FOR),
+        sender_name=SENDER_NAME.get(warning.region),
+        areas=(area_of(warning),),
+    )
+    cs, en = _title(key, "cs"), _title(key, "en")
+    return [
+        replace(common, language="cs", event=cs, headline=request.get("headline") or cs, instruction=czech),
+        replace(common, language="en-GB", event=en, headline=en, instruction=english),
+    ]
+
+
+def _title(key: str, language: str) -> str:
+    with translation.override(language):
+        return str(PRESET_TITLES[key])
+
+
+def _local(moment: datetime) -> datetime:
+    return timezone.localtime(moment).replace(microsecond=0)

@@ -1,0 +1,79 @@
+"""Where a public warning holds, as CAP can say it: in polygons without holes."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import shapely
+from shapely.geometry import shape
+from shapely.geometry.base import BaseGeometry
+
+from kopis.centre.cap.outlines import circle, polygons_in
+from kopis.centre.places.models import Area
+from kopis.centre.warning.models import Device, PublicWarning
+from kopis.geo.gazetteer import REGIONS
+from kopis.protocols import cap
+
+_AROUND_A_DEVICE_KM = 1.5
+_MOST_CORNERS = 1000
+_FINEST_DEGREES = 0.0002
+_MOST_NAMES = 8
+
+
+def area_of(warning: PublicWarning) -> cap.Area:
+    """What was drawn or named, within its author's territory, and the ground around any other device."""
+    devices = Device.objects.filter(deliveries__warning=warning)
+    named = _named_by(warning)
+    longitudes, latitudes = np.array(devices.values_list("longitude", "latitude"), float).reshape(-1, 2).T
+    shapely.prepare(named)
+    outside = ~shapely.intersects_xy(named, longitudes, latitudes)
+    around = (
+        circle(latitude, longitude, _AROUND_A_DEVICE_KM, corners=12)
+        for latitude, longitude in zip(latitudes[outside], longitudes[outside], strict=True)
+    )
+    polygons = _without_holes(polygons_in(_simplified(shapely.union_all([named, *around]))))
+    places = list(devices.order_by("place").values_list("place", flat=True).distinct())
+    is_few = all(places) and len(places) <= _MOST_NAMES
+    return cap.Area(
+        ", ".join(places if is_few else [REGIONS.get(code, code) for code in warning.regions]),
+        tuple(tuple((point[1], point[0]) for point in polygon.exterior.coords) for polygon in polygons),
+    )
+
+
+def _named_by(warning: PublicWarning) -> BaseGeometry:
+    request = warning.request
+    kinds = ("regions", "districts", "orps", "municipalities")
+    shapes = [_land_of([code for kind in kinds for code in request.get(kind, ())])]
+    if request.get("area"):
+        shapes.append(shape(request["area"]))
+    if drawn := request.get("circle"):
+        shapes.append(circle(drawn["latitude"], drawn["longitude"], drawn["radius_m"] / 1000))
+    territory = warning.author.territory if warning.author else []
+    return shapely.union_all(shapes) & _land_of(territory) if territory else shapely.union_all(shapes)
+
+
+def _land_of(codes: list[str]) -> BaseGeometry:
+    borders = Area.objects.filter(code__in=codes).values_list("border", flat=True)
+    return shapely.union_all([shapely.from_wkb(bytes(border)) for border in borders if border])
+
+
+def _simplified(area: BaseGeometry) -> BaseGeometry:
+    """It only grows: nobody who was inside is left out for the sake of a short message."""
+    simple, tolerance = area, _FINEST_DEGREES
+    while shapely.get_num_coordinates(simple) > _MOST_CORNERS:
+        simple = simple.buffer(tolerance, join_style="mitre", mitre_limit=2).simplify(0.7 * tolerance)
+        tolerance *= 2
+    return simple
+
+
+def _without_holes(polygons: Iterable[shapely.Polygon]) -> Iterator[shapely.Polygon]:
+    """Cut in two through each: filling it would warn Praha with the region around it."""
+    for polygon in polygons:
+        holes = [
+            hole for ring in polygon.interiors if (hole := shapely.Polygon(ring)).area > _FINEST_DEGREES**2
+        ]
+        if not holes:
+            yield shapely.Polygon(polygon.exterior)
+            continue
+        middle = holes[0].representative_point().x
+        for half in (shapely.box(-180, -90, middle, 90), shapely.box(middle, -90, 180, 90)):
+            yield from _without_holes(polygons_in(polygon & half))

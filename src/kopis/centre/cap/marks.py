@@ -1,0 +1,43 @@
+"""Warnings on the console's map: each ORP in the tone of its gravest."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+
+import shapely
+from django.urls import reverse
+from shapely.geometry.base import BaseGeometry
+
+from kopis.centre.cap.models import Hazard
+from kopis.centre.cap.outlines import Outlines, polygons_in
+
+_TOLERANCE_DEGREES = 0.002
+_SIGNS = {"danger": "▲", "warn": "◆", "": "i"}
+
+
+def marks_of(hazards: Sequence[Hazard], *, framed: bool = False) -> str:
+    """For `data-marks`. With `framed`, the map opens on them."""
+    outlines = Outlines()
+    groups: dict[tuple[str, str], list[Hazard]] = defaultdict(list)
+    for hazard in sorted(hazards, key=lambda hazard: (not hazard.is_actual, -hazard.rank)):
+        groups[hazard.region, hazard.tone].append(hazard)
+    drawn: set[BaseGeometry] = set()
+    marks = []
+    for (_, tone), group in groups.items():
+        own = dict.fromkeys(shape for hazard in group for shape in outlines.of_hazard(hazard))
+        polygons = [polygon for shape in own if shape not in drawn for polygon in polygons_in(shape)]
+        drawn.update(own)
+        if polygons:
+            spot = max(polygons, key=lambda polygon: polygon.area).representative_point()
+            simple = shapely.MultiPolygon([polygon.simplify(_TOLERANCE_DEGREES) for polygon in polygons])
+            mark = {
+                "title": ", ".join(dict.fromkeys(map(str, group))),
+                "sign": _SIGNS[tone],
+                "kind": tone,
+                "position": (spot.y, spot.x),
+                "area": shapely.transform(simple, lambda points: points.round(4)).__geo_interface__,
+                "url": reverse("cap-hazard", args=[group[0].pk]),
+                "weight": int(framed),
+            }
+            marks.append(mark)
+    return json.dumps(marks)

@@ -1,0 +1,121 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from kopis.centre.cap import actions, queries
+from kopis.centre.cap.marks import marks_of
+from kopis.centre.cap.models import Hazard, Message
+from kopis.centre.core import frame, webhooks
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.pages import Request, action, done, go_to, page
+from kopis.centre.core.paging import sheet_of
+from kopis.centre.warning.queries import visible_to
+from kopis.protocols import cap
+
+_MOST_IN_RAIL = 3
+_MOST_ENDED = 10
+_MOST_PUBLISHED = 10
+
+frame.menu(frame.Section.DISPATCH, "cap", gettext_lazy("Weather and alerts"), "cap.view", 37)
+
+
+@frame.panel("rail", "cap/_rail.html", "cap.acknowledge", 75)
+def _rail(request: Request) -> dict[str, Any]:
+    waiting = [one for one in queries.in_force(request.user) if one.is_actual and not one.acknowledged_at]
+    return {"hazards": waiting[:_MOST_IN_RAIL], "more": len(waiting[_MOST_IN_RAIL:])}
+
+
+@frame.panel("overview", "cap/_overview.html", "cap.view", 20)
+def _overview(request: Request) -> dict[str, Any]:
+    hazards = [hazard for hazard in queries.in_force(request.user) if hazard.tone]
+    return {"hazards": hazards, "marks": marks_of(hazards)}
+
+
+@page("cap.view")
+def alerts(request: Request) -> HttpResponse:
+    hazards = queries.in_force(request.user)
+    context = {
+        "hazards": hazards,
+        "waiting": [hazard for hazard in hazards if not hazard.acknowledged_at],
+        "ended": queries.hazards(request.user).exclude(ended_at=None).order_by("-ended_at")[:_MOST_ENDED],
+        "marks": marks_of(hazards),
+    }
+    return render(request, "cap/alerts.html", context)
+
+
+@page("cap.view")
+def show(request: Request, hazard_id: int) -> HttpResponse:
+    hazard = _hazard(request, hazard_id)
+    return render(request, "cap/hazard.html", {"hazard": hazard, "marks": marks_of([hazard], framed=True)})
+
+
+@page("cap.view")
+def traffic(request: Request) -> HttpResponse:
+    published = queries.published().filter(warning__in=visible_to(request.user)).select_related("origin")
+    latest = list(published[:_MOST_PUBLISHED])
+    newest = {publication.origin: publication for publication in reversed(latest)}
+    context = {
+        "sheet": sheet_of(request, Message.objects.defer("packed").order_by("-id"), 20),
+        "published": [
+            (one, webhooks.deliveries(one.origin) if newest[one.origin] == one else []) for one in latest
+        ],
+    }
+    return render(request, "cap/traffic.html", context)
+
+
+@page("cap.view")
+def received(request: Request, message_id: int) -> HttpResponse:
+    return _download(get_object_or_404(Message, pk=message_id).body, f"cap-{message_id}")
+
+
+@page("cap.view")
+def sent(request: Request, publication_id: int) -> HttpResponse:
+    publication = get_object_or_404(queries.published(), pk=publication_id)
+    return _download(publication.body.encode(), str(publication))
+
+
+@action("cap.submit")
+def upload(request: Request) -> HttpResponse:
+    if not (file := request.FILES.get("file")):
+        raise Refused(_("Choose a file."))
+    receipt = actions.receive(file.read(cap.MOST_BYTES + 1), f"{file.name} ({request.user})", request.user)
+    if receipt.duplicate or receipt.outdated:
+        messages.info(request, _("This message, or a later one, was here already. Nothing has changed."))
+    else:
+        counts = _("Warnings: {new} new, {unchanged} unchanged, {expired} expired, {ended} ended.")
+        messages.success(request, counts.format_map(receipt.fields()))
+    return redirect("cap")
+
+
+@action("cap.acknowledge")
+def acknowledge(request: Request) -> HttpResponse:
+    """Just those that the page showed: one that has come since has not been read."""
+    keys = [key for key in request.POST.getlist("hazard") if key.isdecimal() and len(key) < 18]
+    actions.acknowledge(queries.hazards(request.user).filter(pk__in=keys), request.user)
+    return done()
+
+
+@action("cap.acknowledge")
+def dismiss(request: Request, hazard_id: int) -> HttpResponse:
+    actions.dismiss(_hazard(request, hazard_id), request.user)
+    return done()
+
+
+@action("warning.send")
+def draft(request: Request, hazard_id: int) -> HttpResponse:
+    warning = actions.draft_warning(_hazard(request, hazard_id), request.user)
+    return go_to(request, f"{reverse('warning')}?follows={warning.pk}")
+
+
+def _hazard(request: Request, hazard_id: int) -> Hazard:
+    return get_object_or_404(queries.hazards(request.user), pk=hazard_id)
+
+
+def _download(body: bytes, name: str) -> HttpResponse:
+    attachment = {"Content-Disposition": f'attachment; filename="{name}.xml"'}
+    return HttpResponse(body, "application/octet-stream", headers=attachment)

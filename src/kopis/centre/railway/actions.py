@@ -1,0 +1,212 @@
+"""Taking the railway's messages."""
+
+import hashlib
+import json
+import logging
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+
+from django.conf import settings
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import Q
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from kopis.centre.callers.models import TURN
+from kopis.centre.core import alarms, database, journal, live
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.models import User
+from kopis.centre.core.parameters import Parameter
+from kopis.centre.core.rights import require
+from kopis.centre.desks import actions as desks
+from kopis.centre.desks.models import Work
+from kopis.centre.incidents import actions as incidents
+from kopis.centre.incidents.models import Incident, IncidentType
+from kopis.centre.railway import matching
+from kopis.centre.railway.models import Case, Detection, Message
+from kopis.centre.railway.wording import detector_of, object_of
+from kopis.geo.gazetteer import folded
+from kopis.protocols import ddts, markup
+
+log = logging.getLogger(__name__)
+
+LATE_SECONDS = Parameter(
+    "railway.late_seconds",
+    gettext_lazy("Seconds that a railway alarm may take to arrive before that raises an alarm"),
+    60,
+    (1, 3600),
+)
+_LONGEST_PAUSE_SECONDS = 0.02
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    """With each detection, whether it was known already."""
+
+    message: Message
+    timestamp: str = ""
+    detections: tuple[tuple[Detection, bool], ...] = ()
+
+
+def receive(body: bytes, charset: str, by: User) -> Receipt:
+    """The message is kept whatever it holds. The sender's territory does not count: no fire is refused.
+
+    Each event is a transaction of its own: one that fails takes no other with it.
+    """
+    require(by, "railway.submit")
+    message = Message.objects.create(sender=by, body=body, charset=charset[:40], received_at=timezone.now())
+    taken = []
+    with _kept_on_failure(message), translation.override(settings.LANGUAGE_CODE):
+        read = ddts.read(body, charset)
+        message.sent_at = read.sent_at
+        for alarm in _with_pauses(read.alarms):
+            with _kept_on_failure(message):
+                taken.append(_take(alarm, message))
+    return Receipt(message) if message.fault else Receipt(message, read.timestamp, tuple(taken))
+
+
+@transaction.atomic
+def finish(case: Case, by: User) -> None:
+    """The dispatcher has seen the detectors of an incident that needs no saving."""
+    if not case.incident.saved_at:
+        raise Refused(_("Save the incident first, or cancel it."))
+    desks.finish(case.work, by)
+
+
+def release_desk(incident: Incident, holder: User | None = None) -> None:
+    """Takes the incident's alarm off the queue; with a `holder`, only if it is in their hands."""
+    if incident.source == Incident.Source.RAILWAY:
+        database.take_turn(TURN)
+        for work in Work.objects.filter(railway_case__incident=incident).exclude(state=Work.State.DONE):
+            if holder is None or work.is_held_by(holder):
+                desks.complete(work)
+
+
+@contextmanager
+def _kept_on_failure(message: Message) -> Iterator[None]:
+    try:
+        yield
+    except (OperationalError, InterfaceError):
+        raise
+    except ddts.BadMessage as error:
+        _give_up(message, str(error))
+    except Exception as error:
+        log.exception("the railway's %s could not be taken", message)
+        _give_up(message, f"Kopis failed on this message ({type(error).__name__})")
+
+
+@transaction.atomic
+def _give_up(message: Message, fault: str) -> None:
+    message.fault = markup.printable(fault)
+    message.save(update_fields=["fault"])
+    # A sender that repeats one message raises one alarm, but no message hides behind another's.
+    key = hashlib.sha256(message.body).hexdigest()
+    alarms.notify("railway.unreadable", key, sender=message.sender.username, number=message.pk)
+    live.publish("railway")
+
+
+def _with_pauses(events: Sequence[ddts.Alarm]) -> Iterator[ddts.Alarm]:
+    """SQLite keeps no queue for its write lock. Without a pause, a long message would keep a STOP waiting."""
+    spent = 0.0
+    for event in events:
+        time.sleep(min(spent / 3, _LONGEST_PAUSE_SECONDS))
+        began = time.monotonic()
+        yield event
+        spent = time.monotonic() - began
+
+
+@transaction.atomic
+def _take(alarm: ddts.Alarm, message: Message) -> tuple[Detection, bool]:
+    database.take_turn("railway")
+    message.save(update_fields=["sent_at"])
+    fingerprint = _fingerprint(alarm)
+    # With no time of its own, a repeat can't be told from a new fire once the incident is over.
+    still_counts = Q() if alarm.raised_at else Q(case__incident__closed_at=None)
+    if known := Detection.objects.filter(still_counts, fingerprint=fingerprint).select_related("case").last():
+        return known, True
+    new = matching.case_for(alarm)
+    if case := matching.open_case_like(new, is_crossing=bool(alarm.event.level_crossing)):
+        _join(case, new, alarm)
+    else:
+        case = _open(new, alarm)
+    detection = Detection.objects.create(
+        case=case,
+        message=message,
+        fingerprint=fingerprint,
+        items=asdict(alarm.event),
+        raised_at=alarm.raised_at,
+        latitude=alarm.latitude,
+        longitude=alarm.longitude,
+        remarks=[[str(warning), warning.czech] for warning in alarm.warnings],
+    )
+    journal.record("railway.detected", message.sender, case.incident, detector=detector_of(alarm.event))
+    _watch_delay(message, case.incident.region)
+    if case.work.state == Work.State.WAITING:
+        desks.offer_waiting()
+    live.publish("railway")
+    return detection, False
+
+
+def _fingerprint(alarm: ddts.Alarm) -> str:
+    """The same in XML and JSON, in any time zone and however the numbers are written."""
+    event = alarm.event
+    if alarm.raised_at:
+        event = replace(event, alert_timestamp=alarm.raised_at.isoformat())
+    if alarm.latitude is not None:
+        event = replace(event, epsg="", latitude=f"{alarm.latitude:.5f}", longitude=f"{alarm.longitude:.5f}")
+    return hashlib.sha256(json.dumps(asdict(event)).encode()).hexdigest()
+
+
+def _open(case: Case, alarm: ddts.Alarm) -> Case:
+    event = alarm.event
+    offered = IncidentType.objects.filter(is_active=True)
+    fire = offered.filter(code="fire", parent=None).first() if _is_fire(event) else None
+    details = incidents.Details(
+        type=fire,
+        subtype=fire and offered.filter(code="fire-detector", parent=fire).first(),
+        description="\n".join(
+            filter(None, [detector_of(event), event.sensor_technology_name, event.comment])
+        ),
+        address=object_of(event)[:200],
+        latitude=alarm.latitude,
+        longitude=alarm.longitude,
+    )
+    case.incident = incidents.open_incident(Incident.Source.RAILWAY, details, None)
+    _enqueue(case, object_of(event))
+    return case
+
+
+def _join(case: Case, new: Case, alarm: ddts.Alarm) -> None:
+    matching.learn(case, new)
+    if case.incident.latitude is None and alarm.latitude is not None and alarm.longitude is not None:
+        incidents.locate_at(case.incident, alarm.latitude, alarm.longitude)
+        desks.place(case.work, case.incident)
+    database.take_turn(TURN)
+    case.work.refresh_from_db()
+    if case.work.state == Work.State.DONE:
+        _enqueue(case, _("Further detector: {object}").format(object=object_of(alarm.event)))
+
+
+def _enqueue(case: Case, title: str) -> None:
+    case.work = desks.enqueue("railway", title[:200], case.incident.region)
+    desks.place(case.work, case.incident)
+    incidents.attach(case.incident, case.work)
+    case.save()
+
+
+def _watch_delay(message: Message, region: str) -> None:
+    if message.delay is not None and abs(message.delay) > LATE_SECONDS.get():
+        kind = "railway.late" if message.delay > 0 else "railway.early"
+        key = f"{message.sender_id} {region}"
+        alarms.notify(
+            kind, key, region=region, sender=message.sender.username, seconds=round(abs(message.delay))
+        )
+
+
+def _is_fire(event: ddts.Event) -> bool:
+    """The annex lists no codes of alarms, so the words decide."""
+    said = folded(event.alert_type_name or f"{event.sensor_technology_code} {event.sensor_technology_name}")
+    return any(word in said for word in ("pozar", "fire", "zpdp"))

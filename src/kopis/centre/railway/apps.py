@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class RailwayConfig(AppConfig):
+    name = "kopis.centre.railway"

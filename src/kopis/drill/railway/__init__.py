@@ -1,0 +1,1 @@
+"""The railway's detectors, behind the real sender of `kopis ddts send`."""

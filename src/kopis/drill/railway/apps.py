@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class DrillRailwayConfig(AppConfig):
+    name = "kopis.drill.railway"
+    label = "drill_railway"

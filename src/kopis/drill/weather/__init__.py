@@ -1,0 +1,1 @@
+"""The weather service, whose bulletin the centre polls."""
