@@ -23,7 +23,7 @@ WATCH = """([selector, words]) => { window.seen = new Promise((tell) => {
     tell(Date.now() / 1000);
   });
   observer.observe(document.body, { subtree: true, childList: true, characterData: true });
-  setTimeout(tell, 60000, Infinity);
+  setTimeout(tell, 20000, Infinity);
 }); }"""
 
 

@@ -41,8 +41,8 @@ class Sender(SmsCentre):
     def _fill_window(self):
         frames = []
         while len(self._in_flight) < WINDOW and (queue := self._texts or self._receipts):
-            self._in_flight[sequence := next(self._sequences)] = queue is self._texts
-            frames.append(pdus.frame(pdus.DELIVER_SM, sequence, queue.popleft()))
+            self._in_flight[sequence := next(self._sequences)] = queue, (body := queue.popleft())
+            frames.append(pdus.frame(pdus.DELIVER_SM, sequence, body))
         return b"".join(frames)
 
     def _serve(self):
@@ -62,8 +62,10 @@ class Sender(SmsCentre):
 
     def _take(self, command, status, sequence, body):
         if command == pdus.DELIVER_SM | RESPONSE:
-            assert status == 0, f"a text was refused with {status:#x}"
-            if self._in_flight.pop(sequence):
+            queue, sent = self._in_flight.pop(sequence)
+            if status:
+                queue.append(sent)
+            elif queue is self._texts:
                 self.acknowledged, self.acknowledged_at = self.acknowledged + 1, time.monotonic()
             else:
                 self.receipts_acknowledged += 1

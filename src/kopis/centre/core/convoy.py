@@ -102,7 +102,7 @@ class Convoy(Generic[Job, Result]):
         has_news = state.delivered or state.given_up or state.faulty or (must_renew and state.on_the_way)
         if not has_news and not self._waiting(min(room, 1), state.on_the_way):
             return {}  # an idle courier takes no write lock
-        with transaction.atomic():
+        with database.giving_way(), transaction.atomic():
             database.take_turn(self.turn)
             if state.delivered:
                 Parcel.objects.filter(pk__in=state.delivered).delete()

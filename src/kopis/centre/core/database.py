@@ -2,8 +2,9 @@
 
 import asyncio
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import ParamSpec, TypeVar
 
 from django.db import Error, connection
@@ -26,6 +27,16 @@ async def call(
             raise
 
     return await asyncio.get_running_loop().run_in_executor(_threads, run)
+
+
+@contextmanager
+def giving_way(is_patient: bool = True) -> Iterator[None]:
+    """For bulk work: on SQLite, a transaction begun inside lets all this node's other writers go first."""
+    connection.is_patient = is_patient  # type: ignore[attr-defined]
+    try:
+        yield
+    finally:
+        connection.is_patient = False  # type: ignore[attr-defined]
 
 
 def take_turn(name: str) -> None:

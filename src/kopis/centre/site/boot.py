@@ -78,7 +78,7 @@ def _sqlite(path: Path) -> dict[str, Any]:
     if not path.exists():  # opening it otherwise would drop the locks that this process holds on it
         path.touch(mode=0o600)
     return {
-        "ENGINE": "django.db.backends.sqlite3",
+        "ENGINE": "kopis.centre.core.sqlite",
         "NAME": path,
         "OPTIONS": {
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",

@@ -54,9 +54,9 @@ def read_arrivals(*, only_first: bool = False) -> int:
     unread = Arrival.objects.filter(turn__isnull=False).order_by("turn", "id")
     if only_first:
         unread = unread.filter(turn=Arrival.Turn.FIRST)
-    if not unread.exists():
+    if (turn := unread.values_list("turn", flat=True).first()) is None:
         return 0
-    with transaction.atomic():
+    with database.giving_way(turn != Arrival.Turn.FIRST), transaction.atomic():
         database.take_turn(TURN)
         batch = list(unread[:_BATCH])
         arrivals = [arrival for arrival in batch if arrival.turn == batch[0].turn]

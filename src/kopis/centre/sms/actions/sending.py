@@ -45,12 +45,7 @@ def send(messages: Sequence[Message], lane: Lane) -> None:
     now, routes_of = timezone.now(), cache(queries.routes_of)
     for message in messages:
         message.text = message.text.replace("\r\n", "\n").replace("\0", "").strip()
-        if not sms.without_accents(message.text).strip():
-            raise Refused(_("An empty text is not sent."))
-        try:
-            message.total_parts = len(parts_of(message.text))
-        except sms.UnsendableText:
-            raise Refused(_("The text is longer than 255 parts.")) from None
+        message.total_parts = len(parts_of(message.text))
         route = routes_of(message.operator)[0]
         message.direction, message.state, message.lane = Message.Direction.OUT, State.QUEUED, lane
         message.via, message.at, message.due_at = (
@@ -76,7 +71,12 @@ def withdraw(message: Message) -> None:
 
 @lru_cache(64)
 def parts_of(text: str) -> tuple[sms.Part, ...]:
-    return tuple(sms.split(sms.without_accents(text)))
+    if not (plain := sms.without_accents(text)).strip():
+        raise Refused(_("An empty text is not sent."))
+    try:
+        return tuple(sms.split(plain))
+    except sms.UnsendableText:
+        raise Refused(_("The text is longer than 255 parts.")) from None
 
 
 def fall_back(messages: Iterable[Message]) -> list[Message]:

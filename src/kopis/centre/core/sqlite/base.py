@@ -1,0 +1,89 @@
+"""SQLite's own writers poll for the lock, so one that writes without a pause starves all the others."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from django.db import OperationalError
+from django.db.backends.sqlite3 import base
+
+_WRITES = ("INSERT", "UPDATE", "DELETE")
+
+
+class _Line:
+    """A lock that goes to whoever has waited longest, but to the patient only when nobody else waits."""
+
+    def __init__(self) -> None:
+        self._guard = threading.Lock()
+        self._is_held = False
+        self._waiting: dict[bool, deque[threading.Event]] = {False: deque(), True: deque()}
+
+    def enter(self, is_patient: bool, seconds: float) -> None:
+        with self._guard:
+            if not self._is_held:
+                self._is_held = True
+                return
+            self._waiting[is_patient].append(called := threading.Event())
+        called.wait(seconds)
+        with self._guard:
+            if not called.is_set():
+                self._waiting[is_patient].remove(called)
+                raise OperationalError("database is locked")
+
+    def leave(self) -> None:
+        with self._guard:
+            if waiting := self._waiting[False] or self._waiting[True]:
+                waiting.popleft().set()
+            else:
+                self._is_held = False
+
+
+_line = _Line()
+
+
+class DatabaseWrapper(base.DatabaseWrapper):
+    """Other processes still meet SQLite's own lock."""
+
+    is_patient = False
+    _has_turn = False
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.execute_wrappers.append(self._write_in_turn)
+
+    def _write_in_turn(self, execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
+        if self._has_turn or not sql.startswith(_WRITES):
+            return execute(sql, *rest)
+        self._enter()
+        return self._leave_after(lambda: execute(sql, *rest))
+
+    def _start_transaction_under_autocommit(self) -> None:
+        self._enter()
+        try:
+            super()._start_transaction_under_autocommit()  # type: ignore[misc]
+        except BaseException:
+            self._leave_after(lambda: None)
+            raise
+
+    def _commit(self) -> None:
+        self._leave_after(super()._commit)  # type: ignore[misc]
+
+    def _rollback(self) -> None:
+        self._leave_after(super()._rollback)  # type: ignore[misc]
+
+    def _close(self) -> None:
+        self._leave_after(super()._close)  # type: ignore[misc]
+
+    def _enter(self) -> None:
+        if not self._has_turn:
+            _line.enter(self.is_patient, self.settings_dict["OPTIONS"].get("timeout", 5))
+            self._has_turn = True
+
+    def _leave_after(self, step: Callable[[], Any]) -> Any:
+        try:
+            return step()
+        finally:
+            if self._has_turn:
+                self._has_turn = False
+                _line.leave()
