@@ -1,10 +1,20 @@
 import json
-from typing import Any
+from typing import Any, Self
 
 from django.db import models
 
 from kopis.centre.core import phrases
-from kopis.centre.core.models.located import Located
+from kopis.centre.core.models.accounts import User
+from kopis.centre.core.models.located import Located, LocatedQuerySet
+
+
+class _Entries(LocatedQuerySet["JournalEntry"]):
+    def within(self, user: User) -> Self:
+        """An entry keeps no region even when its subject gets one later, so it is not every region's."""
+        if not user.territory:
+            return self
+        is_about_the_system = models.Q(subject="") | models.Q(subject__startswith="core.")
+        return super().within(user).filter(~models.Q(region="") | is_about_the_system)
 
 
 class JournalEntry(Located):
@@ -20,6 +30,8 @@ class JournalEntry(Located):
     mac = models.CharField(max_length=64)
     position = models.BigIntegerField(null=True, unique=True)
     seal = models.CharField(max_length=64, blank=True)
+
+    objects = _Entries.as_manager()
 
     def __str__(self) -> str:
         return phrases.say(self.kind, self.values)
