@@ -102,16 +102,19 @@ def dmr_links():
 
 def time_plans(node):
     boot.open_centre(config.load(node.config))
+    from kopis.centre.warning.planning import holdings
     from kopis.centre.warning.planning.preview import preview
     from kopis.centre.warning.request import Request
 
     for name, selection in SELECTIONS.items():
         times = []
+        holdings._holdings_of.cache_clear()
         for _ in range(2 * ROUNDS + 1):
             began = time.thread_time()
             planned = preview(Request(preset="general-warning", **selection), None)
             times.append(time.thread_time() - began)
         show(f"Plan, {name} ({planned.sirens} devices), CPU", statistics.median(times) * 1000, "ms", 200)
+        show("  the first time, with nothing worked out yet", times[0] * 1000, "ms")
         show(f"  its air time; {len(planned.plan.late)} devices past 60 s", planned.air_time, "s")
 
 
@@ -153,11 +156,18 @@ def time_map(node):
         page.fill("[name=password]", PASSWORD)
         page.press("[name=password]", "Enter")
         page.wait_for_selector("#compose[data-ready]")
-        page.wait_for_timeout(1000)
-        gaps = sorted(page.evaluate(MOVE_THE_MAP))
-        show("Map, moved and zoomed: median frame", statistics.median(gaps), "ms", 34)
-        show("Map: 95th percentile", gaps[len(gaps) * 95 // 100], "ms")
-        show("Map: longest frame", gaps[-1], "ms")
+        time_frames(page, f"Map of {DEVICES} devices, moved and zoomed", 34)
+        page.route("**/warning/catalogue/", lambda route: route.fulfill(json={"devices": [], "choices": []}))
+        page.reload()
+        time_frames(page, "The same map with no devices")
+
+
+def time_frames(page, name, target=None):
+    page.wait_for_selector("#compose[data-ready]")
+    page.wait_for_timeout(1000)
+    gaps = sorted(page.evaluate(MOVE_THE_MAP))
+    show(f"{name}: median frame", statistics.median(gaps), "ms", target)
+    show("  95th percentile", gaps[len(gaps) * 95 // 100], "ms")
 
 
 def main():

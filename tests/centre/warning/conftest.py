@@ -176,7 +176,7 @@ class Field:
             if address := checks.probe_address(key):
                 self.page(layer1.page_for(TEST, address, NETWORK))
                 checks.note_probed(key)
-        elif transmission := transmitter.wanted(key):
+        elif transmission := transmitter.check(key)[0]:
             transmitter.drop_late_stops(transmission)
             order = transmission.warning.order
             self.on_air.append((layer, str(order)))

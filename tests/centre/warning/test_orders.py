@@ -165,7 +165,7 @@ def test_a_stale_warning_is_never_sent(field, order, alarms):
     field.run(3)
     assert (field.on_air, state_of(warning)) == ([], "not-sent")
     assert alarms() == ["General warning was NOT SENT in Kraj Vysočina. Devices: 1"]
-    assert not any(transmitter.wanted(each.pk) for each in Transmission.objects.all())
+    assert not any(transmitter.is_wanted(each.pk) for each in Transmission.objects.all())
 
 
 def test_end_of_warning_needs_no_new_approval(field, order, dispatcher, supervisor):

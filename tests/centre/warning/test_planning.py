@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.warning.models import Carrier, Device
 from kopis.centre.warning.planning.air import recipients_of, siren_pages
-from kopis.centre.warning.planning.plan import Receiver, plan_among
+from kopis.centre.warning.planning.holdings import Holdings, Receiver
+from kopis.centre.warning.planning.plan import plan_among
 from kopis.centre.warning.planning.preview import preview
 from kopis.centre.warning.request import Request
 from kopis.geo.shapes import BadArea
@@ -44,6 +45,11 @@ def registers(draw):
     return register, {device.id for device in register} - left_out
 
 
+def plan_of(order, selected, register):
+    networks = {region: Holdings(each for each in register if each.region == region) for region in REGIONS}
+    return plan_among(order, selected, networks, BOTH_LAYERS)
+
+
 def reached(plan, register, carrier):
     """By the controllers' own matching of addresses."""
     devices = set()
@@ -69,16 +75,16 @@ def reached(plan, register, carrier):
 @given(registers(), st.sampled_from([WARNING, STOP, TEST]))
 def test_a_plans_addresses_reach_exactly_the_selection(case, order):
     register, selected = case
-    plan = plan_among(order, selected, register, BOTH_LAYERS)
+    plan = plan_of(order, selected, register)
     assert reached(plan, register, Carrier.POCSAG) == selected
     assert reached(plan, register, Carrier.DMR) == {d.id for d in register if d.dmr_address} & selected
 
 
 def test_a_whole_region_takes_one_address_on_each_layer():
     register = [receiver(n, pocsag=(1, 2 + n % 2), dmr=(1, 2 + n % 2)) for n in range(1, 700)]
-    plan = plan_among(WARNING, set(range(1, 700)), register, BOTH_LAYERS)
+    plan = plan_of(WARNING, set(range(1, 700)), register)
     assert plan.address_counts == {Carrier.POCSAG: 1, Carrier.DMR: 1}
-    all_but_one = plan_among(WARNING, set(range(2, 700)), register, BOTH_LAYERS)
+    all_but_one = plan_of(WARNING, set(range(2, 700)), register)
     assert all_but_one.address_counts[Carrier.DMR] == 1 + 349
 
 
@@ -86,20 +92,28 @@ def test_an_address_in_doubt_is_trusted_neither_way():
     register = [receiver(1, a=[7]), receiver(2, a=[7]), receiver(3, unsure=[[4, 7]])]
 
     def called(*selected):
-        turns = plan_among(WARNING, set(selected), register, BOTH_LAYERS).turns
+        turns = plan_of(WARNING, set(selected), register).turns
         return {address for turn in turns if turn.carrier is Carrier.DMR for address in turn.addresses}
 
     assert called(1, 2) == {(1, 1), (1, 2)}
     assert called(1, 2, 3) == {(4, 7), (1, 3)}
 
 
+def test_a_rotary_siren_is_tested_on_its_eighth_address():
+    register = [receiver(n, on_layer2=False, pocsag=(1, 2)) for n in (1, 2, 3)]
+    register[0] = register[0]._replace(kind="rotary", pocsag_test=77)
+    [turn] = plan_of(TEST, {1, 2, 3}, register).turns
+    pages = siren_pages(TEST, turn.addresses, 63)
+    assert [(page.address, page.function) for page in pages] == [(5001, "C"), (77, "A")]
+
+
 def test_air_time_is_that_of_the_audio_and_lateness_is_known_beforehand():
     register = [receiver(n, on_layer2=False) for n in range(1, 400)]
-    plan = plan_among(WARNING, set(range(1, 400)), register, BOTH_LAYERS)
+    plan = plan_of(WARNING, set(range(1, 400)), register)
     audio = sum(pocsag.air_time(siren_pages(WARNING, turn.addresses, 63)) + 0.2 for turn in plan.turns)
     assert plan.air_time == pytest.approx(audio, rel=0.02)
     assert len(plan.late) == pytest.approx(399 * (1 - 60 / audio), abs=16)
-    assert not plan_among(WARNING, set(range(1, 50)), register, BOTH_LAYERS).late
+    assert not plan_of(WARNING, set(range(1, 50)), register).late
 
 
 def names(request, by=None):

@@ -21,24 +21,27 @@ def among(keys: Iterable[int]) -> RawSQL:
     return RawSQL("SELECT unnest(%s::bigint[]) AS value", [list(keys)])
 
 
-def rows(things: QuerySet[Any], *fields: str) -> list[Any]:
-    """Like `values_list` of the model's own fields, in no order. A truth value may come as 0 or 1."""
-    wanted = things.values_list(*fields)
-    if connection.vendor != "sqlite":
-        return list(wanted)
+def packed(things: QuerySet[Any], *fields: str) -> str:
+    """The model's own fields as a JSON list of rows, in no order. A truth value may come as 0 or 1."""
     try:
-        query, parameters = wanted.query.sql_with_params()
+        query, parameters = things.values_list(*fields).query.sql_with_params()
     except EmptyResultSet:
-        return []
+        return "[]"
     names = [f"c{place}" for place in range(len(fields))]
-    is_json = [isinstance(things.model._meta.get_field(field), JSONField) for field in fields]
-    cells = ", ".join(
-        f"json({name})" if nested else name for name, nested in zip(names, is_json, strict=True)
-    )
+    gather = f"coalesce(json_agg(json_build_array({', '.join(names)})), '[]')::text"
+    if connection.vendor == "sqlite":
+        is_json = [isinstance(things.model._meta.get_field(field), JSONField) for field in fields]
+        cells = (f"json({name})" if nested else name for name, nested in zip(names, is_json, strict=True))
+        gather = f"json_group_array(json_array({', '.join(cells)}))"
     with connection.cursor() as cursor:
-        gather = f"SELECT json_group_array(json_array({cells})) FROM wanted"
-        cursor.execute(f"WITH wanted({', '.join(names)}) AS ({query}) {gather}", parameters)
-        return list(json.loads(cursor.fetchone()[0]))
+        cursor.execute(
+            f"WITH wanted({', '.join(names)}) AS ({query}) SELECT {gather} FROM wanted", parameters
+        )
+        return str(cursor.fetchone()[0])
+
+
+def rows(things: QuerySet[Any], *fields: str) -> list[Any]:
+    return list(json.loads(packed(things, *fields)))
 
 
 def values(things: QuerySet[Any], field: str) -> set[Any]:

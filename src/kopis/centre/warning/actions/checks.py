@@ -8,11 +8,11 @@ from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core import alarms, database, live, outbox
+from kopis.centre.core import alarms, live, outbox
 from kopis.centre.core.models import Lane
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.warning import queries
-from kopis.centre.warning.actions import faults
+from kopis.centre.warning.actions import faults, records
 from kopis.centre.warning.actions.errands import MOST_SILENCES, Answers, Errand, Rank, our_time
 from kopis.centre.warning.models import BaseStation, Device, Fault, Kind, Network
 from kopis.protocols.jsvv import TEST, Layer, SensorQuery, StatusQuery, layer2
@@ -62,7 +62,7 @@ def _next_check(devices: QuerySet[Device], minutes: int) -> Errand | None:
 
 @transaction.atomic
 def _go_on(devices: list[Device], answers: Answers) -> None:
-    database.take_turn(f"warning devices {devices[0].region}")
+    records.take_turn_at_devices(devices[0].region)
     for device in Device.objects.filter(pk__in=[device.pk for device in devices]):
         if device.pk in answers:
             device.check_step += 1

@@ -8,10 +8,10 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from kopis.centre.core import alarms, database, journal, live
+from kopis.centre.core import alarms, journal, live
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.core.subjects import subject_of
-from kopis.centre.warning.actions import faults, keys, sensors
+from kopis.centre.warning.actions import faults, keys, records, sensors
 from kopis.centre.warning.actions.errands import our_time
 from kopis.centre.warning.models import Device, Fault, Kind, PublicWarning
 from kopis.protocols.jsvv import TEST, FaultySpeakers, Health, SensorReading, Status, layer2
@@ -47,7 +47,7 @@ def hear(region: str, network_id: int, data: bytes) -> Heard | None:
 
 @transaction.atomic
 def _admit(region: str, message: layer2.FromController, pair: KeyPair) -> Heard | None:
-    database.take_turn(f"warning devices {region}")
+    records.take_turn_at_devices(region)
     device = Device.objects.filter(region=region, dmr_address=message.address).first()
     if not device or layer2.lost_before(message.counter, device.counter) is None:
         return None
@@ -93,8 +93,8 @@ def _learn(device: Device, message: layer2.FromController) -> None:
             device.save(
                 update_fields=["dmr_region", "dmr_district", "dmr_groups_a", "dmr_groups_b", "dmr_unsure"]
             )
-        case layer2.LogPart(total, records) if not records or records[0].number == total:
-            _audit(device, message, records)
+        case layer2.LogPart(total, newest) if not newest or newest[0].number == total:
+            _audit(device, message, newest)
 
 
 def _is_unexplained(report: layer2.Report) -> bool:

@@ -6,13 +6,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import alarms, database, journal, live
+from kopis.centre.core import alarms, journal, live
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.warning import levels
-from kopis.centre.warning.actions import errands, keys, steps
+from kopis.centre.warning.actions import errands, keys, records, steps
 from kopis.centre.warning.actions.errands import MOST_SILENCES, Answers, Errand, Rank
 from kopis.centre.warning.models import Device, Job, Task
 from kopis.protocols.jsvv import layer2
@@ -86,7 +86,7 @@ def next_errand(region: str) -> Errand | None:
     tasks = Task.objects.filter(state=Task.State.OPEN, job__region=region).order_by("id")
     while first := tasks.filter(job__kind__in=READING).first() or tasks.first():
         with transaction.atomic():
-            database.take_turn(f"warning devices {region}")
+            records.take_turn_at_devices(region)
             if errand := _errand_among(tasks.filter(job=first.job_id)):
                 return errand
     return None
@@ -113,7 +113,7 @@ def _errand_among(tasks: QuerySet[Task]) -> Errand | None:
 
 @transaction.atomic
 def _note_answers(batch: list[Task], body: layer2.CentreBody, answers: Answers) -> None:
-    database.take_turn(f"warning devices {batch[0].job.region}")
+    records.take_turn_at_devices(batch[0].job.region)
     for task in Task.objects.filter(pk__in=[task.pk for task in batch]).select_related("device", "job"):
         answer = answers.get(task.device_id)
         is_refused = answer is not None and not steps.take(task, body, answer)
@@ -163,4 +163,4 @@ def _hold(job: Job, by: User | None) -> None:
     require(by, right_for(job.kind), job.territory if job.kind == Job.Kind.KEYS else [])
     if job.pk:
         levels.require_reach(by, Device.objects.filter(tasks__job=job))
-    database.take_turn(f"warning devices {job.region}")
+    records.take_turn_at_devices(job.region)

@@ -15,6 +15,11 @@ def take_turn(warning: PublicWarning | None = None) -> None:
         warning.refresh_from_db()
 
 
+def take_turn_at_devices(region: str) -> None:
+    """For writing what is known of a region's devices. Whoever needs both locks takes the orders' first."""
+    database.take_turn(f"warning devices {region}")
+
+
 def record(kind: str, by: User | None, warning: PublicWarning, **facts: Any) -> None:
     facts = {"order": warning.words, "sirens": warning.sirens, **facts}
     journal.record(kind, by, warning, **facts)

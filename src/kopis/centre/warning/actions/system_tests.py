@@ -179,6 +179,7 @@ def _run(test: SystemTest) -> None:
     at_rest = devices - queries.busy_devices(devices) if test.kind == TestKind.SILENT else devices
     test.order = ordering.send(Request.model_validate({**what, "devices": sorted(at_rest)}), None)
     # What the devices find in their self-test is read by the next periodic check, so it is brought forward.
+    records.take_turn_at_devices(test.region)
     Device.objects.filter(region=test.region).update(checked_at=None)
     _close(test, _State.HELD)
 

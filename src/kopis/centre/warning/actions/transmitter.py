@@ -18,14 +18,14 @@ _ECHO_WITHIN = timedelta(seconds=30)
 _State = Delivery.State
 
 
-def wanted(transmission_id: int) -> Transmission | None:
-    """The check at the transmitter: approved, not stopped since, and still fresh."""
-    return (
-        Transmission.objects.select_related("warning__centre")
-        .filter(pk=transmission_id, state=Transmission.State.QUEUED)
-        .filter(warning__released_at__isnull=False, warning__expires_at__gt=timezone.now())
-        .first()
-    )
+def is_wanted(transmission_id: int) -> bool:
+    return _wanted(transmission_id).exists()
+
+
+def check(transmission_id: int) -> tuple[Transmission | None, bool]:
+    """The transmission, if it is still wanted; and whether the other layer owes its devices a STOP."""
+    transmission = _wanted(transmission_id).select_related("warning__centre").first()
+    return transmission, bool(transmission and _stops_before(transmission))
 
 
 def is_behind_a_stop(transmission: Transmission) -> bool:
@@ -82,6 +82,16 @@ def note_overheard(region: str, address: int, paged: PagedOrder) -> None:
     if address not in called and paged.order != TEST:
         facts = {"order": str(paged.order), "address": address, "where": region}
         alarms.notify("warning.foreign_page", f"{region}:{paged.order}", region=region, **facts)
+
+
+def _wanted(transmission_id: int) -> QuerySet[Transmission]:
+    """The check at the transmitter: approved, not stopped since, and still fresh."""
+    return Transmission.objects.filter(
+        pk=transmission_id,
+        state=Transmission.State.QUEUED,
+        warning__released_at__isnull=False,
+        warning__expires_at__gt=timezone.now(),
+    )
 
 
 def _stops_before(transmission: Transmission) -> list[Transmission]:

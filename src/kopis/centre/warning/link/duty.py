@@ -92,12 +92,13 @@ async def together(*jobs: Awaitable[None]) -> None:
 async def cleared(parcel: Parcel) -> Transmission | None:
     """The parcel's transmission, if it is still wanted, once no earlier STOP can arrive after it."""
     patience_ends = time.monotonic() + _STOP_WAIT_SECONDS
-    while transmission := await database.call(transmitter.wanted, key_of(parcel.subject)):
+    while True:
+        transmission, has_late_stops = await database.call(transmitter.check, key_of(parcel.subject))
+        if not transmission or not has_late_stops:
+            return transmission
         is_behind = await database.call(transmitter.is_behind_a_stop, transmission)
-        if is_behind and time.monotonic() < patience_ends:
-            await asyncio.sleep(_LOOK_SECONDS)
-            continue
-        await database.call(transmitter.drop_late_stops, transmission)
-        await asyncio.sleep(_STOP_WAIT_SECONDS if is_behind else 0)  # for the one that is on the air
-        break
-    return transmission
+        if not is_behind or time.monotonic() > patience_ends:
+            await database.call(transmitter.drop_late_stops, transmission)
+            await asyncio.sleep(_STOP_WAIT_SECONDS if is_behind else 0)  # for the one that is on the air
+            return transmission
+        await asyncio.sleep(_LOOK_SECONDS)

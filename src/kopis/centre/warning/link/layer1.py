@@ -7,6 +7,7 @@ from kopis.centre.config import PocsagLink
 from kopis.centre.core import air, database, links, outbox
 from kopis.centre.core.models import Parcel
 from kopis.centre.core.subjects import key_of
+from kopis.centre.core.workers import Worker, keep_running
 from kopis.centre.warning.actions import checks, networks, transmitter
 from kopis.centre.warning.link import duty
 from kopis.centre.warning.models import BaseStation, Carrier, Master, Transmission, route_of
@@ -34,14 +35,14 @@ class PocsagMaster:
                 duty.serve(
                     master, self.health, lambda: station.port.connected, carry, is_spare=self._is_spare
                 ),
-                self._overhear(station),
+                keep_running(Worker(self.health.name, partial(self._overhear, station))),
             )
 
     async def _deliver(self, station: air.Station, master: Master, parcel: Parcel) -> None:
         key = key_of(parcel.subject)
 
         async def still_wanted() -> bool:
-            return await database.call(transmitter.wanted, key) is not None
+            return await database.call(transmitter.is_wanted, key)
 
         if parcel.subject.startswith(f"{BaseStation._meta.label_lower}:"):
             await self._probe(station, key)

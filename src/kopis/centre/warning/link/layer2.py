@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from kopis.centre.config import DmrLink
 from kopis.centre.core import database, links, live, outbox
 from kopis.centre.core.models import Parcel
-from kopis.centre.core.workers import POLL_SECONDS
+from kopis.centre.core.workers import POLL_SECONDS, Worker, keep_running
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions import checks, errands, hearing, jobs, keys, networks, proof, transmitter
 from kopis.centre.warning.actions.errands import Errand, Rank
@@ -16,6 +16,7 @@ from kopis.centre.warning.link import duty
 from kopis.centre.warning.link.channel import Channel
 from kopis.centre.warning.models import Master, route_of
 from kopis.centre.warning.planning.air import recipients_of
+from kopis.errors import KopisError
 from kopis.ports.dmr import HomebrewClient
 from kopis.protocols.jsvv import Layer, layer2
 from kopis.protocols.jsvv.service import Reports
@@ -81,7 +82,11 @@ class _Term:
         await database.call(keys.ring_of, self._link.region)
         self._health.report(True)
         orders = outbox.carry(route_of(self._link.region, Layer.SECOND), self._order)
-        await duty.together(orders, self._listen(), self._acknowledge(), self._beat(), self._run_errands())
+        lesser = (self._listen, self._acknowledge, self._beat, self._run_errands)
+        # A fault in any of these must not stop the orders.
+        await duty.together(
+            orders, *(keep_running(Worker(self._health.name, job), KopisError) for job in lesser)
+        )
 
     async def _order(self, parcel: Parcel) -> None:
         if not (transmission := await duty.cleared(parcel)) or not (order := transmission.warning.order):
@@ -90,7 +95,7 @@ class _Term:
         origin = (warning.centre.number, warning.operator) if warning.centre else self._origin
         async with self._channel.turn(Rank.ORDER):
             pairs = await database.call(keys.pairs_for, self._link.region, transmission.devices)
-            if not await database.call(transmitter.wanted, transmission.pk):
+            if not await database.call(transmitter.is_wanted, transmission.pk):
                 return
             await self._channel.send(order, recipients_of(transmission.addresses), pairs, origin)
             self._busy_at = time.monotonic()

@@ -26,7 +26,8 @@ def cover(
     `wanted` maps a device to its own address. A shared address is used only if all its holders are allowed.
     The choice is greedy: the best cover is a hard problem, and real groups mostly nest.
     """
-    left = set(wanted)
+    left = {device for device, address in wanted.items() if address.type != TEST_ADDRESS}
+    alone = wanted.keys() - left
     chosen: dict[Address, list[int]] = {}
     widest = [(-len(devices), address) for address, devices in holders.items() if devices <= allowed]
     heapq.heapify(widest)
@@ -41,6 +42,6 @@ def cover(
             chosen[address] = sorted(gained)
             left -= gained
     for device, address in wanted.items():
-        if device in left:
+        if device in left or device in alone:
             chosen.setdefault(address, []).append(device)
     return chosen

@@ -3,7 +3,7 @@
 import { L, colour, text } from "../places/map.js";
 
 const REACH = 11;
-const MARGIN = 0.25; // drawn beyond the edges, so that a drag shows no bare strip
+const MARGIN = 0.1; // drawn beyond the edges, so that a drag shows no bare strip
 // In the order of drawing: what needs a response lies on top.
 const LOOKS = {
   "": { ink: "muted", shape: "round", hollow: true },
@@ -20,7 +20,7 @@ const CORNERS = {
   triangle: [[0, -1.4], [1.3, 1], [-1.3, 1]],
 };
 
-// One mark is drawn once and then stamped, which is many times faster than a path for each.
+// A mark is drawn once, and its pixels are then copied: many times faster than a path for each device.
 function stamp({ ink, shape, hollow }, radius) {
   const side = Math.ceil((radius * 1.4 + 2) * 2 * devicePixelRatio);
   const canvas = Object.assign(document.createElement("canvas"), { width: side, height: side });
@@ -32,7 +32,20 @@ function stamp({ ink, shape, hollow }, radius) {
   Object.assign(pen, { fillStyle: colour(hollow ? "surface" : ink), strokeStyle: colour(hollow ? ink : "surface"), lineWidth: radius > 3 ? 1.5 : 0.8 });
   pen.fill();
   pen.stroke();
-  return canvas;
+  return { side, pixels: new Uint32Array(pen.getImageData(0, 0, side, side).data.buffer) };
+}
+
+function press({ side, pixels }, spots, image) {
+  const sheet = new Uint32Array(image.data.buffer);
+  for (let n = 0; n < spots.length; n += 2) {
+    const [left, top] = [Math.round(spots[n] - side / 2), Math.round(spots[n + 1] - side / 2)];
+    if (left < 0 || top < 0 || left + side > image.width || top + side > image.height) continue;
+    for (let y = 0, from = 0; y < side; y += 1) {
+      for (let x = 0, to = (top + y) * image.width + left; x < side; x += 1, from += 1, to += 1) {
+        if (pixels[from] >>> 24 >= sheet[to] >>> 24) sheet[to] = pixels[from]; // the more opaque one shows
+      }
+    }
+  }
 }
 
 // A dot is { id, position, label, tone }. The layer fires "pick" with the dot that was clicked.
@@ -66,8 +79,13 @@ export const Dots = L.Layer.extend({
     const size = map.getSize().add(margin).add(margin);
     const [origin, scale] = [map.getPixelBounds().min.subtract(margin), 2 ** map.getZoom()];
     L.DomUtil.setPosition(canvas, map.containerPointToLayerPoint(margin.multiplyBy(-1)));
-    Object.assign(canvas, { width: size.x * devicePixelRatio, height: size.y * devicePixelRatio });
-    Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
+    const [width, height] = [size.x, size.y].map((length) => Math.max(1, Math.round(length * devicePixelRatio)));
+    if (this.image?.width === width && this.image.height === height) this.image.data.fill(0);
+    else {
+      this.image = new ImageData(width, height);
+      Object.assign(canvas, { width, height });
+      Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
+    }
     const byTone = Object.fromEntries(Object.keys(LOOKS).map((tone) => [tone, []]));
     let count = 0;
     for (const { world, tone } of this.dots) {
@@ -77,13 +95,11 @@ export const Dots = L.Layer.extend({
       count += 1;
     }
     const radius = count > 3000 ? 2 : count > 600 ? 3.5 : 5.5;
-    const pen = canvas.getContext("2d");
     for (const [tone, spots] of Object.entries(byTone)) {
       if (!this.stamps.has(tone + radius)) this.stamps.set(tone + radius, stamp(LOOKS[tone], radius));
-      const mark = this.stamps.get(tone + radius);
-      const half = mark.width / 2;
-      for (let n = 0; n < spots.length; n += 2) pen.drawImage(mark, Math.round(spots[n] - half), Math.round(spots[n + 1] - half));
+      press(this.stamps.get(tone + radius), spots, this.image);
     }
+    canvas.getContext("2d").putImageData(this.image, 0, 0);
   },
 
   nearest(position) {

@@ -1,0 +1,121 @@
+"""Which devices of a region hold which addresses, and what each can do."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Set
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+
+from kopis.centre.warning import bulk
+from kopis.centre.warning.models import Device, Kind
+from kopis.centre.warning.planning.cover import INDIVIDUAL, TEST_ADDRESS, Address
+from kopis.geo.gazetteer import REGIONS
+from kopis.protocols.jsvv import (
+    TEST,
+    AddressType,
+    Edition,
+    Layer,
+    NotEncodable,
+    Order,
+    Signal,
+    encode_request,
+    panel_text_for,
+)
+
+
+class Receiver(NamedTuple):
+    """What planning needs of a `Device`, by the same names. Ten thousand models would be too slow."""
+
+    id: int
+    region: str
+    kind: str
+    edition: int
+    pocsag_address: int | None
+    pocsag_test: int | None
+    pocsag_region: int | None
+    pocsag_district: int | None
+    pocsag_groups: list[int]
+    dmr_address: int | None
+    dmr_region: int | None
+    dmr_district: int | None
+    dmr_groups_a: list[int]
+    dmr_groups_b: list[int]
+    dmr_unsure: list[list[int]]
+
+
+class Holdings:
+    def __init__(self, register: Iterable[Receiver]) -> None:
+        # A sensor station makes no sound, whatever it hears. Layer 1 first calls those that have no other.
+        receivers = [receiver for receiver in register if receiver.kind != Kind.SENSOR]
+        receivers.sort(key=lambda receiver: (bool(receiver.dmr_address), receiver.id))
+        self._own = {
+            Layer.FIRST: [(r, Address(INDIVIDUAL, r.pocsag_address)) for r in receivers if r.pocsag_address],
+            Layer.SECOND: [(r, Address(INDIVIDUAL, r.dmr_address)) for r in receivers if r.dmr_address],
+        }
+        self._in_doubt = [(r.id, Address(*address)) for r in receivers for address in r.dmr_unsure]
+        first, second = defaultdict(set), defaultdict(set)
+        for r in receivers:
+            for number in (r.pocsag_region, r.pocsag_district, *r.pocsag_groups):
+                first[AddressType.INDIVIDUAL, number].add(r.id)
+            second[AddressType.REGION, r.dmr_region].add(r.id)
+            second[AddressType.DISTRICT, r.dmr_district].add(r.id)
+            for number in r.dmr_groups_a:
+                second[AddressType.GROUP_A, number].add(r.id)
+            for number in r.dmr_groups_b:
+                second[AddressType.GROUP_B, number].add(r.id)
+        self._holders = {
+            layer: {
+                Address(kind.value, number): frozenset(keys)
+                for (kind, number), keys in held.items()
+                if number
+            }
+            for layer, held in ((Layer.FIRST, first), (Layer.SECOND, second))
+        }
+
+    def own_addresses(self, layer: Layer, order: Order, selected: Set[int]) -> dict[int, Address]:
+        """Of the selected devices that can take the order on this layer."""
+        able = {
+            (kind, edition)
+            for kind in Kind.values
+            for edition in Edition
+            if can_do(order, kind, edition, layer)
+        }
+        is_test = layer is Layer.FIRST and order == TEST
+        return {
+            r.id: Address(TEST_ADDRESS, r.pocsag_test) if is_test and r.pocsag_test else address
+            for r, address in self._own[layer]
+            if r.id in selected and (r.kind, r.edition) in able
+        }
+
+    def holders(self, layer: Layer, selected: Set[int]) -> Mapping[Address, Set[int]]:
+        """Of each shared address. One in doubt is not trusted to reach a device, nor to spare it."""
+        holders = dict(self._holders[layer])
+        for device, address in self._in_doubt if layer is Layer.SECOND else ():
+            known = holders.get(address, frozenset())
+            holders[address] = known - {device} if device in selected else known | {device}
+        return holders
+
+
+def holdings_in(region: str) -> Holdings:
+    """The register is read each time. Only the working-out is remembered, by what was read."""
+    return _holdings_of(bulk.packed(Device.objects.filter(region=region).order_by("id"), *Receiver._fields))
+
+
+@lru_cache(2 * len(REGIONS))
+def _holdings_of(packed: str) -> Holdings:
+    return Holdings(map(Receiver._make, json.loads(packed)))
+
+
+@lru_cache(1024)
+def can_do(order: Order, kind: str, edition: int, layer: Layer) -> bool:
+    if Layer.FIRST is layer or (edition == Edition.Y2008 and kind != Kind.ROTARY):
+        with suppress(NotEncodable):
+            encode_request(order, Layer.FIRST)
+            return can_do(order, kind, Edition.Y2025, Layer.SECOND)
+        return False
+    if order.text:
+        return kind == Kind.PANEL
+    if order.commands and kind == Kind.ROTARY:
+        return any(isinstance(command, Signal) for command in order.commands)
+    return not order.commands or kind != Kind.PANEL or panel_text_for(order) is not None
