@@ -1,7 +1,6 @@
 """Django in the test's own process, on a real database. KOPIS_TEST_DATABASE_URL makes that PostgreSQL."""
 
 import atexit
-import os
 import shutil
 import tempfile
 from datetime import timedelta
@@ -13,10 +12,11 @@ from django.utils import timezone
 
 from kopis.centre.config import Config
 from kopis.centre.site import boot
+from tests.support import postgres
 
 FOLDER = Path(tempfile.mkdtemp(prefix="kopis-tests-"))
 atexit.register(shutil.rmtree, FOLDER)
-URL = os.environ.get("KOPIS_TEST_DATABASE_URL")
+URL = postgres.chosen_url()
 boot.configure(
     Config(data_dir=FOLDER, language="en", **({"database_url": URL} if URL else {})),
     PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"],
