@@ -1,6 +1,7 @@
 """The life of one alert: sent, awaited, sent again, and at last given up aloud."""
 
 from datetime import timedelta
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -127,6 +128,6 @@ def _move(alert: Alert, state: Alert.State, kind: str) -> None:
     alert.save()
     if kind:
         assignment = alert.call_out.assignment
-        facts = {"unit": assignment.unit.name, "means": alert.means, "state": state}
+        facts: dict[str, Any] = {"unit": assignment.unit.name, "means": alert.means, "state": state}
         journal.record(kind, None, assignment.incident, detail=WAYS[alert.means].detail(alert), **facts)
     live.publish("units")

@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Annotated
 
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
@@ -15,7 +16,7 @@ router = Router(tags=["call-out"])
 
 
 class CallOutIn(Schema):
-    units: list[int] = Field(min_length=1, max_length=100)
+    units: list[Annotated[int, Field(ge=1, lt=2**63)]] = Field(min_length=1, max_length=100)
 
 
 class AlertOut(Schema):

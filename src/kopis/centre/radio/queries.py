@@ -2,15 +2,14 @@ import re
 from datetime import timedelta
 
 from django.db.models import Prefetch, QuerySet
-from django.utils.translation import get_language
 
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.incidents.models import Assignment, Incident, Unit
 from kopis.centre.radio.channels import route_of
 from kopis.centre.radio.models import Heard, Radio, Recording, Summons, ToneCall, UnitEntry
+from kopis.centre.radio.wording import said
 from kopis.protocols import ars
-from kopis.words import in_language
 
 _DECODING_LAG = timedelta(seconds=2)
 
@@ -29,7 +28,7 @@ def code_by_plan(name: str) -> str | None:
     try:
         return ars.read_call_sign(name).code
     except ars.BadCallSign as error:
-        raise Refused(in_language(error, get_language())) from None
+        raise Refused(said(error)) from None
 
 
 def entry_of(unit: Unit) -> UnitEntry | None:

@@ -21,7 +21,7 @@ RADIO_KINDS = {
 
 def said(words: object) -> str:
     """A text or an error of `kopis.protocols`, in the reader's language."""
-    return in_language(words, get_language())
+    return in_language(words, get_language() or "")
 
 
 def activity_label(activity: str) -> str:

@@ -1,5 +1,5 @@
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django import forms
 from django.db import models
@@ -20,8 +20,6 @@ from kopis.centre.radio_office.models import (
 )
 from kopis.centre.radio_office.models.checks import Outcome
 
-_ModelForm = forms.ModelForm[Any] if TYPE_CHECKING else forms.ModelForm
-
 
 def _field_for(field: "models.Field[Any, Any]", **options: Any) -> forms.Field | None:
     if isinstance(field, models.DateField):
@@ -33,7 +31,7 @@ def _field_for(field: "models.Field[Any, Any]", **options: Any) -> forms.Field |
     return field.formfield(**options)
 
 
-class RecordForm(_ModelForm):
+class RecordForm(forms.ModelForm):  # type: ignore[type-arg]
     """Of a row that lies in a region, which is chosen once."""
 
     class Meta:
@@ -58,13 +56,13 @@ class ApplicationForm(RecordForm):
         ]  # fmt: skip
 
 
-class _AskedLine(_ModelForm):
+class _AskedLine(forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = PermitLine
         fields = ["kind", "count", "own_call_signs"]
 
 
-class _ProposedLine(_ModelForm):
+class _ProposedLine(forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = PermitLine
         fields = ["frequencies", "call_signs", "project_sheet"]

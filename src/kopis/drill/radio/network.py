@@ -13,7 +13,7 @@ import numpy as np
 
 from kopis.centre.core import live
 from kopis.drill.radio import stations
-from kopis.drill.radio.schedule import daily_checks
+from kopis.drill.radio.schedule import daily_checks, operators
 from kopis.drill.radio.stations import BRIGADES, Brigade
 from kopis.drill.wires import Channel
 from kopis.drill.world import REGION, Part, World
@@ -70,7 +70,7 @@ class RadioNetwork(Part):
         )
 
     def registers(self) -> Mapping[str, list[dict[str, object]]]:
-        return stations.registers() | {"radio-checks": daily_checks()}
+        return stations.registers() | {"radio-checks": daily_checks(), "radio-operators": operators()}
 
     async def run(self) -> None:
         async with self._tasks:

@@ -1,6 +1,10 @@
-"""The daily radio checks of annex 13. The annex once gives Chotěboř as PHB 140; here it is PHB 120."""
+"""For the radio officer: the daily checks of annex 13, and some operators to train.
+
+The annex once gives Chotěboř as PHB 140; here it is PHB 120.
+"""
 
 from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
 
 from kopis.drill.radio.stations import STATIONS
 from kopis.drill.world import REGION
@@ -35,6 +39,22 @@ _COLUMNS = ("title", "channel", "time", "calling", "calling_sign", "called", "ca
 
 def daily_checks() -> list[dict[str, object]]:
     return [{**dict(zip(_COLUMNS, row, strict=True)), "region": REGION} for row in _rows()]
+
+
+def operators() -> list[dict[str, object]]:
+    """By their posts. One is overdue, and one soon will be."""
+    today = datetime.now(UTC).date()
+    days_since = {"velitel družstva": (120, 400), "strojník": (380, 700), "hasič": (200, 1060)}
+    return [
+        {
+            "name": post,
+            "organisation": "HZS Telč",
+            "trained_on": today - timedelta(days=trained),
+            "examined_on": today - timedelta(days=examined),
+            "region": REGION,
+        }
+        for post, (trained, examined) in days_since.items()
+    ]
 
 
 def _rows() -> Iterator[tuple[str, ...]]:

@@ -66,7 +66,7 @@ def call_radio(name: str, by: User, *, with_own_code: bool = False, region: str 
         raise Refused(_("The centre's own code is not set. An administrator sets it among the parameters."))
     call = ars.AddressedCall(code, own_code(region) if with_own_code else None)
     called = str(radio or ars.call_sign_of(code) or code)
-    return _order(queue_call(call, region, called, radio and radio.unit, by), by)
+    return _order(queue_call(call, region, called, radio.unit if radio else None, by), by)
 
 
 @transaction.atomic

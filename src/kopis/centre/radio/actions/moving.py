@@ -1,5 +1,7 @@
 """From the reports of a unit's radios to the status of the unit."""
 
+from typing import Any
+
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -43,7 +45,7 @@ def take_report(radio: Radio, activity: Activity, by: User | None) -> None:
     if has_moved:
         _move(unit, status, radio.call_sign, by)
     if is_news and not (has_moved and status.value == activity.value):
-        facts = {"unit": unit.name, "activity": activity, "call_sign": radio.call_sign}
+        facts: dict[str, Any] = {"unit": unit.name, "activity": activity, "call_sign": radio.call_sign}
         journal.record("radio.reported", by, incident or unit, **facts)
 
 

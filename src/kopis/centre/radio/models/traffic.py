@@ -3,13 +3,12 @@ from pathlib import Path
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import Located, User
 from kopis.centre.incidents.models import Unit
+from kopis.centre.radio.wording import said
 from kopis.protocols import ars
-from kopis.words import in_language
 
 
 class Channel(Located):
@@ -49,7 +48,7 @@ class Heard(Located):
     @property
     def meaning(self) -> str:
         signal = ars.StatusReport(self.code, self.status) if self.status else ars.read_sequence(self.tones)
-        return in_language(ars.meaning_of(signal, self._kind), get_language()) if signal else ""
+        return said(ars.meaning_of(signal, self._kind)) if signal else ""
 
     @property
     def _kind(self) -> ars.RadioKind | None:

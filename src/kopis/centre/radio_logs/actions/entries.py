@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -130,7 +131,7 @@ def _append(entry: Entry, fields: dict[str, object], by: User, pen: Pen | None =
     entry.signature = logbook.sign(record, pen.private) if pen else ""
     entry.save()
     book.save(update_fields=["last_entry_at"])
-    facts = {"book": book.kind, "subject": book.subject, "number": entry.number}
+    facts: dict[str, Any] = {"book": book.kind, "subject": book.subject, "number": entry.number}
     journal.record("radio_logs.written", by, book, digest=logbook.digest(record), **facts)
     live.publish("radio.logs")
     return entry

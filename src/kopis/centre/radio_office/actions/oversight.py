@@ -1,5 +1,7 @@
 """Inspections (articles 129 to 136) and interference (103 to 106)."""
 
+from typing import Any
+
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -18,6 +20,7 @@ _Step = InterferenceStep.Kind
 def save_inspection(inspection: Inspection, by: User) -> None:
     """Once its record is signed, only the word to the General Directorate can be added."""
     require(by, "radio.manage", inspection.territory)
+    inspection.findings = "\n".join(inspection.findings.splitlines())
     signed = Inspection.objects.select_for_update().filter(pk=inspection.pk or 0).exclude(signed_on=None)
     for stored in signed.values():
         if any(getattr(inspection, name) != value for name, value in stored.items() if name != "reported_on"):
@@ -61,5 +64,5 @@ def _take(interference: Interference, step: InterferenceStep.Kind, text: str, by
     interference.moved_on = timezone.localdate()
     interference.save()
     interference.steps.create(kind=step, level=interference.level, text=text, author=by)
-    facts = {"interference": str(interference), "step": step, "level": interference.level}
+    facts: dict[str, Any] = {"interference": str(interference), "step": step, "level": interference.level}
     journal.record("radio_office.interference", by, interference, **facts)

@@ -15,7 +15,7 @@ class Outcome(models.TextChoices):
 class Check(Located):
     """A row of the daily schedule (annex 13). One that is taken off it keeps its results."""
 
-    title = models.CharField(_("Check"), max_length=100)
+    title = models.CharField(_("Name of the check"), max_length=100)
     channel = models.CharField(_("Channel"), max_length=40)
     starts = models.TimeField(_("From"), null=True, blank=True)
     ends = models.TimeField(_("Until"))

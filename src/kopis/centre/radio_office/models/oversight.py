@@ -1,6 +1,7 @@
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from kopis.centre.core.models import Located, User
 
@@ -9,7 +10,7 @@ class Inspection(Located):
     """Articles 129 to 136."""
 
     class Kind(models.TextChoices):
-        PLANNED = "planned", _("planned")
+        PLANNED = "planned", pgettext_lazy("inspection", "planned")
         OPERATIVE = "operative", _("on a complaint")
         RUNNING = "running", _("running")
 

@@ -11,7 +11,7 @@ from kopis.centre.radio_office.dates import months_after
 class Operator(Located):
     """A person who may use a radio for as long as they are trained and examined (articles 15a, 123-128)."""
 
-    name = models.CharField(_("Name"), max_length=100)
+    name = models.CharField(_("First name and surname"), max_length=100)
     organisation = models.CharField(_("Unit or service"), max_length=100)
     is_active = models.BooleanField(_("Still uses a radio"), default=True)
     added_on = models.DateField(default=timezone.localdate)

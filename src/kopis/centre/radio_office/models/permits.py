@@ -4,6 +4,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from kopis.centre.core.models import Located
 
@@ -22,11 +23,11 @@ class Permit(Located):
         NOT_RECOMMENDED = "not-recommended", _("not recommended")
         REFUSED = "refused", _("refused")
         GRANTED = "granted", _("valid")
-        WITHDRAWN = "withdrawn", _("withdrawn")
+        WITHDRAWN = "withdrawn", pgettext_lazy("permit", "withdrawn")
         GIVEN_UP = "given-up", _("given up")
         REPLACED = "replaced", _("replaced")
         EXTENDED = "extended", _("expired, renewal pending")
-        EXPIRED = "expired", _("expired")
+        EXPIRED = "expired", pgettext_lazy("permit", "expired")
         LAPSED = "lapsed", _("lapsed after a change")
 
     PENDING = (State.APPLIED, State.RECOMMENDED)
