@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kopis.tables import Column, Date, Digits, Flag, Integer, Many, Moment, Number, Table, Text, write_rows
+from kopis.tables.positions import position_of
 from kopis.tables.sirens import SIREN_COLUMNS
 
 EVERYTHING = Table(
@@ -72,4 +73,4 @@ def test_the_siren_template_can_be_imported(language):
     sirens, file = Table(*SIREN_COLUMNS), io.BytesIO()
     sirens.template(file, language=language)
     [row] = sirens.read(file)
-    assert (row["name"], row["kind"], row["latitude"]) == ("Telč, radnice", "electronic", 49.1842)
+    assert (row["name"], row["kind"], position_of(row)) == ("Telč, radnice", "electronic", (49.1842, 15.4528))

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Protocol
 
-__all__ = ["Siren", "SirenKind"]
+__all__ = ["Siren", "SirenKind", "Sounding"]
 
 
 class SirenKind(StrEnum):
@@ -31,3 +32,28 @@ class Siren:
     faulty: bool = False
     key: str = ""
     """The caller's own identifier, given back in findings."""
+
+
+class Sounding(Protocol):
+    """What the acoustic model reads of a `Siren`, or of anything like one."""
+
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def latitude(self) -> float: ...
+
+    @property
+    def longitude(self) -> float: ...
+
+    @property
+    def rating_db(self) -> float | None: ...
+
+    @property
+    def height_m(self) -> float | None: ...
+
+    @property
+    def spread_m(self) -> float | None: ...
+
+    @property
+    def edition(self) -> int: ...

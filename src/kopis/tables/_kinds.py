@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -42,6 +43,7 @@ _DAY = re.compile(r"(\d{1,4}) ?([./-]) ?(\d{1,2}) ?\2 ?(\d{1,4})(?:[ T]+(.+))?",
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
+@lru_cache(maxsize=1024)
 def key(text: str) -> str:
     """What is left of a header or a choice when case, accents, spaces and punctuation are gone."""
     return "".join(filter(str.isalnum, folded(text)))

@@ -172,6 +172,8 @@ class Reading:
                         column.name: column for cell in cells if (column := self._table.column_for(cell))
                     }
                     score = (sum(column.required for column in known.values()), len(known))
+                    if len(known) == len(self._table.columns):
+                        return sheet, number
                     if score > most:
                         best, most = (sheet, number), score
             except BadTable as error:

@@ -183,7 +183,7 @@ def test_the_preview_tells_who_is_reached_and_who_is_not(devices, dispatcher):
     assert planned.plan.unable == {devices["Motor"].pk}
     assert planned.faulty == {devices["Hall"].pk}
     assert (planned.sirens, planned.choice.left_out, planned.dead_channels) == (3, 1, [("CZ063", 1)])
-    assert 5000 < planned.people < 6500  # Telč
+    assert 2000 < planned.people < 4500  # of Telč's 6,000: without the Hall, not all hear it
 
 
 def test_level_three_reaches_its_municipality_or_its_zone(devices, person, load):

@@ -13,7 +13,7 @@ from kopis.centre.imports.queries import of_kind
 def run_import(kind: str, job: Job) -> Job:
     """All or nothing."""
     offer = of_kind(kind)
-    require(job.by, offer.right)
+    require(job.by, offer.right, offer.territory)
     offer.run(job)
     return job
 
@@ -31,7 +31,7 @@ def template(kind: str, file: IO[bytes], file_format: str, by: User | None) -> N
 
 def _writable(kind: str, file_format: str, by: User | None) -> Import:
     offer = of_kind(kind)
-    require(by, offer.right)
+    require(by, offer.right, offer.territory)
     if file_format and file_format not in offer.formats:
         message = _("“{kind}” can be written only as: {formats}")
         raise Refused(message.format(kind=kind, formats=", ".join(offer.formats)))

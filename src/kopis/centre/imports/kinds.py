@@ -13,7 +13,9 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.core import database, journal
 from kopis.centre.core.models import User
+from kopis.centre.core.territory import Spot
 from kopis.errors import KopisError
+from kopis.geo.gazetteer import REGIONS
 from kopis.tables import BadTable, Row, Table
 
 if TYPE_CHECKING:
@@ -58,6 +60,12 @@ class Import:
     right: str
     hint: "StrOrPromise" = ""
     formats: tuple[str, ...] = ("csv", "xlsx")
+    is_national: bool = False
+    """It is for users who reach the whole country."""
+
+    @property
+    def territory(self) -> list[Spot]:
+        return [Spot(region) for region in REGIONS] if self.is_national else []
 
     def run(self, job: Job) -> None:
         raise NotImplementedError

@@ -1,1 +1,1 @@
-"""Regions, districts and places: where a point is, and where a name is."""
+"""From regions down to addresses: where a point is, where a name is, and where people live."""

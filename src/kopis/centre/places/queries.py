@@ -1,77 +1,82 @@
 import re
-from dataclasses import dataclass
+from collections import defaultdict
 from typing import Any
 
 import shapely
-from django.db.models import Case, Q, QuerySet, When
-from shapely.geometry import mapping
+from django.db.models import QuerySet
 
+from kopis.centre.places import revision
+from kopis.centre.places.atlas import Location, atlas, border_of
 from kopis.centre.places.models import Area, Place
-from kopis.geo.distance import kilometres
+from kopis.centre.places.towns import towns
 from kopis.geo.gazetteer import folded
+from kopis.geo.residents import Town
+from kopis.geo.shapes import as_geojson
 
-# No Czech municipality is this far from a known place; a point that is, is taken to be abroad.
-_FARTHEST_KM = 20
-_DEGREES_AROUND = 0.3
+__all__ = ["Location", "base_map", "border_of", "locate", "municipalities_in", "named"]
 
-
-@dataclass(frozen=True, slots=True)
-class Location:
-    """`municipality` is empty until borders are imported: the places carry no RÚIAN codes."""
-
-    region: str
-    district: str
-    municipality: str
-    place: str
-    approximate: bool
+_MOST_ON_A_MAP = 1500
 
 
 def locate(latitude: float, longitude: float) -> Location | None:
-    """By the nearest known place. `None` is abroad."""
-    around = Place.objects.filter(
-        latitude__range=(latitude - _DEGREES_AROUND, latitude + _DEGREES_AROUND),
-        longitude__range=(longitude - _DEGREES_AROUND, longitude + _DEGREES_AROUND),
-    ).values_list("latitude", "longitude", "pk")
-    if not around:
-        return None
-    latitudes, longitudes, keys = zip(*around, strict=True)
-    distances = kilometres(latitude, longitude, latitudes, longitudes)
-    if distances.min() > _FARTHEST_KM:
-        return None
-    place = Place.objects.select_related("district").get(pk=keys[distances.argmin()])
-    return Location(place.district.region, place.district_id, "", str(place), approximate=True)
-
-
-def search(text: str, regions: list[str]) -> QuerySet[Place]:
-    """Places with a word that starts so; those of the given regions first, then the larger."""
-    start = folded(text)
-    places = Place.objects.filter(Q(folded_name__startswith=start) | Q(folded_name__contains=f" {start}"))
-    elsewhere = Case(When(district__region__in=regions, then=0), default=1)
-    return places.select_related("district").order_by(elsewhere, "-population")
+    """`None` is abroad."""
+    return atlas().locate(latitude, longitude)
 
 
 def named(text: str, regions: list[str]) -> list[Place]:
-    """The places that `Telč`, `telc` or `Telč (Jihlava)` can mean; in the given regions, if any is there."""
+    """The places that `Telč`, `telc` or `Telč (Jihlava)` can mean; in the given regions, if any is there.
+
+    They are not rows of the table: imported municipalities are among them.
+    """
     name, district = re.split(r" ?\(|\)", folded(text) + "(")[:2]
-    places = Place.objects.filter(folded_name=name).select_related("district")
+    places = map(_as_place, _by_name().get(name, []))
     matching = [place for place in places if district in ("", folded(place.district.name))]
     return [place for place in matching if place.district.region in regions] or matching
 
 
+@revision.kept
 def base_map() -> dict[str, Any]:
-    """All that the console's map draws without a tile server."""
+    """All that the console's map draws without a tile server, until it is zoomed in."""
+    wide = Area.objects.filter(kind__in=[Area.Kind.REGION, Area.Kind.DISTRICT])
+    by_size = sorted(towns().towns, key=lambda town: -town.population)
     return {
-        "areas": [
-            {
-                "type": "Feature",
-                "properties": {"code": area.code, "kind": area.kind, "region": area.region},
-                "geometry": mapping(
-                    shapely.transform(shapely.from_wkb(bytes(area.border)), lambda xy: xy.round(4))
-                ),
-            }
-            for area in Area.objects.order_by("kind")
-        ],
-        "places": list(
-            Place.objects.order_by("-population").values_list("name", "latitude", "longitude", "population")
-        ),
+        "areas": _features(wide.order_by("-kind")),
+        "places": [(t.name, round(t.latitude, 4), round(t.longitude, 4), t.population) for t in by_size],
+        "approximate": wide.filter(approximate=True).exists(),
+        "has_municipalities": bool(atlas().municipalities),
     }
+
+
+def municipalities_in(west: float, south: float, east: float, north: float) -> list[dict[str, Any]]:
+    seen = Area.objects.filter(west__lte=east, east__gte=west, south__lte=north, north__gte=south)
+    return _features(seen.filter(kind=Area.Kind.MUNICIPALITY)[:_MOST_ON_A_MAP])
+
+
+def _features(areas: QuerySet[Area]) -> list[dict[str, Any]]:
+    return [
+        {
+            "type": "Feature",
+            "properties": {"code": code, "kind": kind, "region": region},
+            "geometry": as_geojson(shapely.from_wkb(bytes(outline)), 4),
+        }
+        for code, kind, region, outline in areas.values_list("code", "kind", "region", "outline")
+    ]
+
+
+@revision.kept
+def _by_name() -> dict[str, list[Town]]:
+    by_name = defaultdict(list)
+    for town in towns().towns:
+        by_name[folded(town.name)].append(town)
+    return dict(by_name)
+
+
+def _as_place(town: Town) -> Place:
+    district = Area(code=town.district, name=atlas().name_of(town.district), region=town.district[:5])
+    return Place(
+        name=town.name,
+        district=district,
+        latitude=town.latitude,
+        longitude=town.longitude,
+        population=town.population,
+    )

@@ -40,7 +40,6 @@ class Device(Located):
     district = models.CharField(max_length=12, blank=True)
     orp = models.CharField(max_length=12, blank=True)
     place = models.CharField(max_length=200, blank=True)
-    population = models.PositiveIntegerField(default=0)  # of the whole place
     approximate = models.BooleanField(default=True)
     stated_region = models.CharField(max_length=5, blank=True)
     stated_municipality = models.CharField(max_length=100, blank=True)
@@ -65,6 +64,16 @@ class Device(Located):
     battery_chemistry = models.CharField(max_length=20, blank=True)
     battery_ah = models.FloatField(null=True)
     battery_installed = models.DateField(null=True)
+    battery_cells = models.PositiveSmallIntegerField(null=True)
+    battery_years = models.PositiveSmallIntegerField(null=True)
+    idle_ma = models.FloatField(null=True)
+    active_a = models.FloatField(null=True)
+
+    # Its type's designation, the region's consent to a move, and what speaks against its connection.
+    device_type = models.CharField(max_length=100, blank=True)
+    connected_on = models.DateField(null=True)
+    move_consent = models.CharField(max_length=100, blank=True)
+    objections = models.JSONField(default=list)
 
     unit = models.ForeignKey(Unit, models.SET_NULL, null=True, related_name="sirens")
     system = models.ForeignKey(AutonomousSystem, models.SET_NULL, null=True, related_name="devices")

@@ -28,7 +28,12 @@ class Chosen(NamedTuple):
     region: str
     municipality: str
     place: str
-    population: int
+    latitude: float
+    longitude: float
+    rating_db: float | None
+    height_m: float | None
+    spread_m: float | None
+    edition: int
     kind: str
     faulty: bool
     out_of_service: bool

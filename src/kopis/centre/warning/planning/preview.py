@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from django.db.models import Count
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
+from kopis.centre.places import people as residents
 from kopis.centre.warning import levels
 from kopis.centre.warning.models import Delivery, Device, Kind, Master, PublicWarning, Purpose
 from kopis.centre.warning.planning.choice import Choice, choose, pager_addresses
@@ -21,7 +21,6 @@ from kopis.protocols.jsvv import LiveInput, Order
 _LONGEST_BLOCKING = timedelta(seconds=300)  # 4.1.9
 # A controller counts from when it heard the order, by a clock of its own.
 _MARGIN = timedelta(seconds=2)
-_PEOPLE_REACHED: dict[str, int] = {Kind.ROTARY: 3_000, Kind.ELECTRONIC: 6_000, Kind.ADDRESS_SYSTEM: 20_000}
 _NEED_APPROVAL = (Purpose.WARNING, Purpose.END, Purpose.VOICE, Purpose.TEST)
 
 
@@ -54,14 +53,9 @@ class Preview:
 
     @cached_property
     def people(self) -> int:
-        """Roughly: a place's people are shared among its sounding devices, up to what one can reach."""
-        every = Device.objects.filter(region__in=self.regions, kind__in=_PEOPLE_REACHED)
-        sharing = dict(every.values_list("place").annotate(count=Count("id")).order_by())
-        people = sum(
-            min(device.population / sharing.get(device.place, 1), _PEOPLE_REACHED[device.kind])
-            for device in self.choice.devices
-            if device.kind in _PEOPLE_REACHED and device.id not in self.plan.unable
-        )
+        """Roughly, those who live where a device that works and can do it is loud enough."""
+        silent = self.plan.unable | self.faulty
+        people = residents.in_earshot(device for device in self.choice.devices if device.id not in silent)
         return int(float(f"{people:.2g}"))
 
     @cached_property

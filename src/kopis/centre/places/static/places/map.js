@@ -7,6 +7,7 @@ export { L };
 
 const COUNTRY = [[48.55, 12.09], [51.06, 18.86]];
 const WEIGHTS = { region: 1.8, district: 0.9, orp: 0.6, municipality: 0.4 };
+const MUNICIPALITIES_FROM_ZOOM = 11;
 let base;
 
 // A canvas can't read the theme's variables: `colour("danger")` resolves one. See also "kopis:theme".
@@ -28,10 +29,27 @@ export function pin(position, { sign = "", kind = "", title = "", ...options }) 
   return L.marker(position, { icon, title, keyboard: false, ...options });
 }
 
+// Their borders are fetched as they come into view, and shown only from close by.
+function followWithMunicipalities(map, layer) {
+  const drawn = new Set();
+  let fetched;
+  map.on("moveend", async () => {
+    if (map.getZoom() < MUNICIPALITIES_FROM_ZOOM) return layer.remove();
+    layer.addTo(map);
+    if (fetched?.contains(map.getBounds())) return;
+    fetched = map.getBounds().pad(0.3);
+    const response = await fetch(`/map/municipalities/?bounds=${fetched.toBBoxString()}`).catch(() => null);
+    if (!response?.ok || response.redirected) return (fetched = null);
+    const fresh = (await response.json()).areas.filter(({ properties }) => !drawn.has(properties.code));
+    for (const { properties } of fresh) drawn.add(properties.code);
+    layer.addData(fresh);
+  });
+}
+
 // It opens on the user's territory.
 export async function createMap(element, options = {}) {
   base ??= fetch("/map/base/").then((response) => response.json());
-  const { areas, places, regions, tiles, credit } = await base;
+  const { areas, places, regions, tiles, credit, has_municipalities: hasMunicipalities } = await base;
   const map = L.map(element, { preferCanvas: true, minZoom: 6, maxZoom: 18, zoomSnap: 0.25, ...options });
   element.role = "region";
   map.attributionControl.setPrefix(false).addAttribution(text(credit).innerHTML);
@@ -54,11 +72,13 @@ export async function createMap(element, options = {}) {
   const own = land.getLayers().filter(({ feature }) => regions.includes(feature.properties.region));
   map.fitBounds(own.length ? L.featureGroup(own).getBounds() : COUNTRY, { animate: false });
   land.addTo(map);
+  const towns = L.geoJSON([], { style: style(), interactive: false, pane: "land" }).addTo(map);
+  if (hasMunicipalities) followWithMunicipalities(map, towns);
   const names = tiles ? L.tileLayer(tiles, { referrerPolicy: "origin" }) : new Names(places, colour);
   names.addTo(map);
 
   document.addEventListener("kopis:theme", () => {
-    land.setStyle(style());
+    for (const layer of [land, towns]) layer.setStyle(style());
     names.redraw();
   });
   new ResizeObserver(() => map.invalidateSize()).observe(element);

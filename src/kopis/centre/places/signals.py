@@ -1,0 +1,4 @@
+from django.dispatch import Signal
+
+# After the import has committed. Whatever was placed by the old borders can be placed again.
+borders_changed = Signal()

@@ -1,0 +1,206 @@
+"""Areas with their properties, from GeoJSON or shapefiles, one at a time and always in WGS 84."""
+
+import io
+import json
+import re
+import struct
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+import ijson
+import shapefile
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from kopis.geo.coordinates import Repair
+from kopis.geo.shapes import BadArea, polygons_of, to_wgs84
+from kopis.tables._encoding import detect_encoding
+from kopis.tables._faults import bad_file
+from kopis.tables._kinds import key
+from kopis.words import Words
+
+__all__ = ["Feature", "read_features"]
+
+_LARGEST_MEMBER = 2 * 10**9
+_LARGEST_LONE_GEOMETRY = 50 * 10**6
+_SYSTEM = re.compile(r'"crs"\s*:.{0,200}?EPSG:+(\d{4,6})', re.DOTALL | re.IGNORECASE)
+_CODES = ("kod", "code", "kodobec", "kodobce", "obeckod", "icob", "kodlau2", "lau2", "lauid", "ruian", "id")
+_PEOPLE = re.compile(r"popula|pocetob|obyvatel|pop\d*$")
+
+_UNREADABLE = Words("{path} can't be read: {cause}", "{path} nelze přečíst: {cause}")
+_NO_GEOJSON = Words(
+    "the file is neither GeoJSON nor a zip of shapefiles, or it is cut short",
+    "soubor není GeoJSON ani zip se soubory shapefile, nebo není celý",
+)
+_NO_SHAPEFILE = Words("the zip holds no .shp with its .dbf", "zip neobsahuje soubor .shp s jeho .dbf")
+_DAMAGED = Words("the shapefile is damaged or cut short", "shapefile je poškozený nebo není celý")
+_IN_FEATURE = Words("feature {number}: {problem}", "prvek {number}: {problem}")
+
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Feature:
+    """`properties` are texts, under names without case, accents or punctuation: `LAU1_KOD` is `lau1kod`."""
+
+    layer: str
+    number: int
+    properties: dict[str, str]
+    shape: BaseGeometry
+    """Valid, and empty if the feature has no polygon."""
+    repairs: tuple[Repair, ...]
+
+    def first(self, *names: str) -> str:
+        return next((value for name in names if (value := self.properties.get(name))), "")
+
+    @property
+    def municipality_code(self) -> str:
+        """Empty unless the feature has a municipality's RÚIAN code as its own."""
+        code = self.first(*_CODES).removeprefix("CZ_")
+        return code if re.fullmatch("5[0-9]{5}", code) else ""
+
+    @property
+    def municipality_name(self) -> str:
+        return self.first("nazobec", "nazevobce", "obec", "municipality", "launame", "nazev", "name")
+
+    @property
+    def population(self) -> int | None:
+        counts = (value.replace(" ", "") for name, value in self.properties.items() if _PEOPLE.match(name))
+        return next((int(count) for count in counts if re.fullmatch("[0-9]{1,7}", count)), None)
+
+    def fault(self, problem: object) -> Words:
+        return _IN_FEATURE.fill(number=self.number, problem=problem)
+
+
+def read_features(
+    path: Path, layers: Collection[str] = (), progress: Progress = lambda share: None
+) -> Iterator[Feature]:
+    """By content, whatever the name says. Of a zip that has any of the `layers`, only those are read."""
+    try:
+        with path.open("rb") as opened:
+            file: IO[bytes] = opened if opened.seekable() else io.BytesIO(opened.read(_LARGEST_LONE_GEOMETRY))
+            start = file.read(4)
+            if start == b"PK\x03\x04":
+                yield from _from_zip(file, layers, progress)
+            elif start == b"\0\0\x27\x0a":
+                yield from _from_loose_shapefile(path, file, progress)
+            else:
+                yield from _from_geojson(path.stem, file, progress)
+    except OSError as error:
+        raise bad_file(_UNREADABLE.fill(path=error.filename or path, cause=error.strerror)) from None
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        RuntimeError,
+        struct.error,
+        shapefile.ShapefileException,
+    ):
+        raise bad_file(_DAMAGED) from None
+
+
+def _feature(layer: str, number: int, properties: object, geometry: object, system: int | None) -> Feature:
+    pairs = properties.items() if isinstance(properties, Mapping) else ()
+    texts = {key(name): _text(value) for name, value in pairs if value is not None}
+    try:
+        shape, repairs = to_wgs84(polygons_of(geometry), system)
+    except BadArea as error:
+        raise bad_file(_IN_FEATURE.fill(number=number, problem=error.args[0])) from None
+    valid = shape if shape.is_valid else shapely.make_valid(shape, method="structure", keep_collapsed=False)
+    return Feature(layer, number, texts, valid, repairs)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return " ".join(str(value).replace("\0", "").split())
+
+
+class _AsUtf8:
+    def __init__(self, text: IO[str]) -> None:
+        self._text = text
+
+    def read(self, size: int) -> bytes:
+        return self._text.read(size).encode()
+
+
+def _from_geojson(layer: str, file: IO[bytes], progress: Progress) -> Iterator[Feature]:
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    text = io.TextIOWrapper(file, detect_encoding(file), errors="replace")
+    text.seek(0)
+    named = _SYSTEM.search(text.read(4096))
+    system = int(named[1]) if named else None
+    text.seek(0)
+    number = 0
+    try:
+        for number, item in enumerate(ijson.items(_AsUtf8(text), "features.item", use_float=True), 1):
+            yield _feature(layer, number, item.get("properties"), item.get("geometry"), system)
+            progress(file.tell() / size)
+        if not number:
+            text.seek(0)
+            whole = json.loads(text.read(_LARGEST_LONE_GEOMETRY))
+            if whole["type"] != "FeatureCollection":
+                yield _feature(layer, 1, whole.get("properties"), whole.get("geometry", whole), system)
+    except (ijson.JSONError, ValueError, AttributeError, KeyError, TypeError, RecursionError):
+        raise bad_file(_NO_GEOJSON) from None
+
+
+def _from_zip(file: IO[bytes], layers: Collection[str], progress: Progress) -> Iterator[Feature]:
+    with zipfile.ZipFile(file) as archive:
+        members = {
+            PurePosixPath(member.filename.upper()): member
+            for member in archive.infolist()
+            if not member.filename.startswith("__MACOSX") and member.file_size <= _LARGEST_MEMBER
+        }
+        found = [name for name in members if name.suffix == ".SHP" and name.with_suffix(".DBF") in members]
+        wanted = [name for name in found if name.stem in layers] or found
+        if not wanted:
+            raise bad_file(_NO_SHAPEFILE)
+        total, done = sum(members[name].file_size for name in wanted), 0
+        for name in wanted:
+            table = archive.open(members[name.with_suffix(".DBF")])
+            with table, archive.open(members[name]) as shapes:
+                for feature in _from_shapefile(name.stem, shapes, table):
+                    yield feature
+                    progress((done + shapes.tell()) / total)
+            done += members[name].file_size
+
+
+def _from_loose_shapefile(path: Path, shapes: IO[bytes], progress: Progress) -> Iterator[Feature]:
+    with path.with_suffix(".DBF" if path.suffix.isupper() else ".dbf").open("rb") as table:
+        size = path.stat().st_size
+        for feature in _from_shapefile(path.stem.upper(), shapes, table):
+            yield feature
+            progress(shapes.tell() / size)
+
+
+def _from_shapefile(layer: str, shapes: IO[bytes], table: IO[bytes]) -> Iterator[Feature]:
+    shapes.seek(0)
+    with warnings.catch_warnings(action="ignore"):
+        # Latin-1 keeps the bytes. A .cpg is often missing or wrong, so each text is decoded by its content.
+        reader = shapefile.Reader(shp=shapes, dbf=table, encoding="latin-1")
+    number = 0
+    try:
+        for number, entry in enumerate(reader.iterShapeRecords(), 1):
+            properties = {name: _decoded(value) for name, value in entry.record.as_dict().items()}
+            geometry = entry.shape.__geo_interface__ if entry.shape.points else None
+            yield _feature(layer, number, properties, geometry, None)
+    except (ValueError, KeyError, IndexError, MemoryError):
+        raise bad_file(_DAMAGED) from None
+    if number != len(reader):
+        raise bad_file(_DAMAGED)
+
+
+def _decoded(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    try:
+        return value.encode("latin-1").decode()
+    except UnicodeDecodeError:
+        return value.encode("latin-1").decode("cp1250", "replace")
