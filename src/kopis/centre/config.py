@@ -8,7 +8,7 @@ import ssl
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 from urllib.parse import urlsplit
 
 from pydantic import (
@@ -72,6 +72,9 @@ Region = Annotated[str, AfterValidator(_known_region)]
 
 class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+_Table = TypeVar("_Table", bound=Table)
 
 
 class LinkTable(Table):
@@ -316,8 +319,13 @@ def load(named: Path | None = None) -> Config:
     """From the named file, else `KOPIS_CONFIG`, else `./kopis.toml` if there is one."""
     name = named or os.environ.get("KOPIS_CONFIG")
     path = Path(name or "kopis.toml")
+    config = read_table(path, Config) if name or path.exists() else Config()
+    return config.model_copy(update={"data_dir": (path.parent / config.data_dir.expanduser()).absolute()})
+
+
+def read_table(path: Path, kind: type[_Table]) -> _Table:
     try:
-        config = Config.model_validate(tomllib.loads(_text_of(path)) if name or path.exists() else {})
+        return kind.model_validate(tomllib.loads(_text_of(path)))
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError:
@@ -326,7 +334,6 @@ def load(named: Path | None = None) -> Config:
         raise ConfigError(f"{path}: not valid TOML: {error}") from None
     except ValidationError as error:
         raise ConfigError(f"{path}: {'; '.join(_faults(error))}") from None
-    return config.model_copy(update={"data_dir": (path.parent / config.data_dir.expanduser()).absolute()})
 
 
 def _text_of(path: Path) -> str:
@@ -345,7 +352,7 @@ def _faults(error: ValidationError) -> Iterator[str]:
             case "missing":
                 yield f"{key} is missing"
             case "tuple_type":
-                yield f"{key} must be a list; a link's heading is [[{key}]]"
+                yield f"{key} must be a list; a table's heading is [[{key}]]"
             case _:
                 cause = fault["msg"].removeprefix("Value error, ")
                 yield f"{key}: {cause}" if key else cause

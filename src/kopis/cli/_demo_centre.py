@@ -39,7 +39,7 @@ def _new_logins() -> dict[str, Any]:
     passwords = {name: accounts.made_up_password() for name in _PEOPLE}
     for name, role in _PEOPLE.items():
         accounts.add_user(name, role, [] if role == Role.ADMIN else [REGION], passwords[name], by=None)
-    machines = [role.value for role in Role if role not in PEOPLE]
+    machines = [role.value for role in Role if role not in PEOPLE or role == Role.AUDITOR]
     return {
         "passwords": passwords,
         "tokens": {role: accounts.add_token(f"drill-{role}", role, by=None) for role in machines},

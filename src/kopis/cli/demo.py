@@ -19,12 +19,13 @@ def demo(
     from kopis.centre import config
     from kopis.centre.core import folder
     from kopis.centre.site import boot, listener, settings
-    from kopis.drill import parts
+    from kopis.drill import parts, reset
     from kopis.drill.world import World
 
     bare = config.Config(listen=f"127.0.0.1:{port}")
     with listener.listen(bare) as socket:
         folder.prepare(data, "drill")
+        reset.restore_if_asked(data)
         world = World(data, bare.url, parts.PARTS)
         heading = f'data_dir = "."\nmode = "drill"\nlisten = "{bare.listen}"\n'
         links = "\n".join(part.links() for part in world.parts)
@@ -35,8 +36,10 @@ def demo(
         from kopis.cli import _demo_centre
 
         logins = _demo_centre.furnish(world)
+        reset.remember(data)
         with world.running():
             asyncio.run(node.run(loaded, socket, lambda: typer.echo(_welcome(loaded.url, logins))))
+    reset.start_anew_if_asked(data)
 
 
 def _welcome(url: str, logins: dict[str, str]) -> str:

@@ -1,5 +1,6 @@
 """What the drill's world is made of."""
 
+from kopis.drill.exercises.director import Director
 from kopis.drill.phones.network import MobileNetwork
 from kopis.drill.radio.network import RadioNetwork
 from kopis.drill.railway.diagnostics import Railway
@@ -13,6 +14,7 @@ PARTS: list[type[Part]] = [
     WarningNetwork,
     Railway,
     WeatherService,
+    Director,
 ]
 
 APPS = list(dict.fromkeys(["kopis.drill", *(part.__module__.rpartition(".")[0] for part in PARTS)]))

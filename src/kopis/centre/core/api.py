@@ -1,10 +1,10 @@
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
 from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
-from ninja import Router, Schema
+from ninja import Field, Query, Router, Schema
 
 from kopis.centre.core import alarms
 from kopis.centre.core.models import Alarm, JournalEntry, Link
@@ -12,6 +12,7 @@ from kopis.centre.core.parameters import PARAMETERS, Parameter
 from kopis.centre.core.rest import ApiRequest, Bearer, paged
 
 router = Router(tags=["system"])
+_Key = Annotated[int, Field(ge=0, lt=2**63)]
 
 
 class _Worded(Schema):
@@ -82,9 +83,10 @@ def list_links(request: ApiRequest) -> QuerySet[Link]:
 
 @router.get("/journal", response=list[JournalEntryOut], auth=Bearer("journal.view"))
 @paged
-def list_journal(request: ApiRequest) -> QuerySet[JournalEntry]:
-    """Newest first."""
-    return JournalEntry.objects.within(request.auth).order_by("-id")
+def list_journal(request: ApiRequest, after: Query[_Key | None] = None) -> QuerySet[JournalEntry]:
+    """Newest first. With `after`, the entries of a higher id, oldest first."""
+    entries = JournalEntry.objects.within(request.auth)
+    return entries.order_by("-id") if after is None else entries.filter(pk__gt=after).order_by("id")
 
 
 @router.get("/parameters", response=list[ParameterOut], auth=Bearer("parameter.manage"))

@@ -82,10 +82,12 @@ def frame(request: HttpRequest) -> dict[str, Any]:
 
 
 class LanguageMiddleware(MiddlewareMixin):
-    """The user's own choice, else the centre's language. A browser's preference is not asked."""
+    """The user's own choice, else the centre's language. Only a drill, which strangers try, asks the browser."""
 
     def process_request(self, request: HttpRequest) -> None:
         chosen = request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME, "")
+        if not chosen and settings.KOPIS.mode == "drill" and "Accept-Language" in request.headers:
+            chosen = "cs" if request.headers["Accept-Language"].startswith(("cs", "sk")) else "en"
         translation.activate(chosen if chosen in dict(settings.LANGUAGES) else settings.LANGUAGE_CODE)
 
 

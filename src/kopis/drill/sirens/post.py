@@ -65,7 +65,7 @@ class Post:
     ) -> None:
         self.site = site
         self.controller: ControllerRunner | None = None
-        self.troubles = dict.fromkeys([RADIO_DEAD, *_troubles_of(site.kind)], False)
+        self.troubles = dict.fromkeys(troubles_of(site.kind), False)
         self._folder, self._keys, self._transmit = folder, keys, partial(transmit, self)
         self._device: DeviceRunner[Device] | None = None
         self._motor = RotarySiren()
@@ -133,11 +133,12 @@ class Post:
         return Settings(Layer1Settings(NETWORK, site.pocsag), addresses, configuration, self._keys)
 
 
-def _troubles_of(kind: SirenKind) -> list[str]:
+def troubles_of(kind: SirenKind) -> list[str]:
     if kind is SirenKind.ROTARY:
-        return [Fault.MAINS_FAILURE.value]
+        return [RADIO_DEAD, Fault.MAINS_FAILURE.value]
     own = {SirenKind.SENSOR: [HIGH_WATER], SirenKind.PANEL: [Fault.INTERNAL.value]}
     return [
+        RADIO_DEAD,
         *(fault.value for fault in _FAULTS),
         *own.get(kind, [Fault.AUDIO_PATH.value, Fault.INTERNAL.value]),
     ]
