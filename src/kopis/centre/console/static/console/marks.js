@@ -35,5 +35,5 @@ function shapeOf({ title, sign, kind, position, area, url }) {
   const marker = pin(position, { sign, kind, interactive: true, bubblingMouseEvents: !url }).bindTooltip(text(title));
   if (url) marker.on("click", () => location.assign(url));
   const style = { color: colour(kind || "muted"), weight: 1.5, fillOpacity: 0.1 };
-  return L.featureGroup([...(area ? [L.geoJSON(area, { style, interactive: false })] : []), marker]);
+  return L.featureGroup([...(area ? [L.geoJSON(area, { style, interactive: false })] : []), ...(sign ? [marker] : [])]);
 }
