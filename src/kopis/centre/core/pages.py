@@ -82,7 +82,7 @@ def frame(request: HttpRequest) -> dict[str, Any]:
 
 
 class LanguageMiddleware(MiddlewareMixin):
-    """The user's own choice, else the centre's language. Only a drill, which strangers try, asks the browser."""
+    """The user's own choice, else the centre's language. Only a drill asks the browser."""
 
     def process_request(self, request: HttpRequest) -> None:
         chosen = request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME, "")
