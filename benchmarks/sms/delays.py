@@ -10,9 +10,10 @@ from benchmarks.sms.sender import Sender, flood_of
 from tests.support import pdus
 from tests.support.centre import PASSWORD
 from tests.support.commands import wait_until
+from tests.support.smsc import sql
 from tests.support.warning import Transmitter
 
-QUIET_ROUNDS, FLOOD_ROUNDS = 30, 20
+QUIET_ROUNDS, FLOOD_ROUNDS = 40, 20
 SIREN = "name,kind,latitude,longitude,pocsag_address\nJihlava,electronic,49.396,15.591,1234000\n"
 WARNING = {"preset": "general-warning", "circle": {"latitude": 49.396, "longitude": 15.591, "radius_m": 500}}
 # The time of the first change to the page after which the element holds the words.
@@ -46,6 +47,8 @@ def measure(make_centre, sources, texts):
                 number = f"+420601{serial + 100:06}"
                 delays["new"].append(_text(sender, texter, "#console-queue", number, number))
                 delays["chat"].append(_text(sender, texter, "#messages", f"quiet {serial}.", pdus.PHONE))
+                # The queue shows only its head.
+                sql(node, "UPDATE desks_work SET state = 'done' WHERE state = 'waiting'")
 
             talker = _log_in(browser, node, "desk2")
             sender.send(flood_of(texts))

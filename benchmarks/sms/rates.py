@@ -1,15 +1,14 @@
 """How fast a flood is acknowledged, and how fast it is worked through."""
 
 import re
-import sqlite3
 import time
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.sms import kannel
 from benchmarks.sms.sender import Sender, flood_of
 from tests.support.commands import wait_until
+from tests.support.smsc import sql
 
 _TICKS_A_SECOND = 100
 _PATIENCE = 3600
@@ -62,8 +61,7 @@ def of_kopis(make_centre, texts, *, to_the_end, links=""):
 
 
 def _count(node, rows):
-    with closing(sqlite3.connect(node.folder / "kopis-data" / "kopis.sqlite3")) as database:
-        return database.execute(f"SELECT count(*) FROM {rows}").fetchone()[0]
+    return sql(node, f"SELECT count(*) FROM {rows}")[0][0]
 
 
 def _cpu_seconds(node):

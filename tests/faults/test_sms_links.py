@@ -5,11 +5,10 @@ import datetime
 import ipaddress
 import json
 import random
-import sqlite3
 import ssl
 import threading
 from collections import Counter
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -21,7 +20,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from tests.support import pdus
 from tests.support.commands import free_port, wait_until
 from tests.support.pdus import PHONE, SUBMIT_SM, deliver
-from tests.support.smsc import ENQUIRE_LINK, RESPONSE, SmsCentre
+from tests.support.smsc import ENQUIRE_LINK, RESPONSE, SmsCentre, sql
 
 
 @pytest.fixture
@@ -36,14 +35,6 @@ def alarms(node):
 
 def states(node):
     return [item["state"] for item in node.items("/sms/messages", direction="out")]
-
-
-def sql(node, statement):
-    with (
-        closing(sqlite3.connect(node.folder / "kopis-data" / "kopis.sqlite3", timeout=60)) as database,
-        database,
-    ):
-        return database.execute(statement).fetchall()
 
 
 async def test_an_independent_server_delivers_a_text_and_gets_its_answer(centre):

@@ -12,6 +12,7 @@ from kopis.centre.callers.models import TURN, Lookup
 from kopis.centre.config import Config, HttpLink, LocationServer, NeedsRegister
 from kopis.centre.core import links
 from kopis.centre.core.convoy import Convoy
+from kopis.centre.core.models import Link
 from kopis.centre.core.workers import Worker
 from kopis.ports import http
 from kopis.protocols import mlp
@@ -62,10 +63,9 @@ class _Source:
 
     def _report(self, fault: Exception | None) -> None:
         self._answered_badly = fault is not None
-        if (fault is None) == (self.health.state == "up") and self.health.state != "connecting":
-            if fault is None:
-                self.health.alive()
-        else:
+        if fault is None and self.health.state is Link.State.UP:
+            self.health.alive()
+        elif str(fault) != self.health.detail:
             self.health.report(fault is None, str(fault))
 
 

@@ -21,7 +21,7 @@ from kopis.centre.core.deadlines import Timer
 from kopis.centre.core.models import Lane, Parcel
 from kopis.centre.core.outbox import LEASE
 from kopis.centre.core.subjects import key_of, subject_of
-from kopis.centre.core.workers import POLL_SECONDS
+from kopis.centre.core.workers import POLL_SECONDS, finishing, stopping
 from kopis.errors import KopisError
 
 log = logging.getLogger(__name__)
@@ -77,9 +77,9 @@ class Convoy(Generic[Job, Result]):
         held: dict[int, asyncio.Future[Result]] = {}
         topics = tuple(f"_outbox:{route}" for route in self.routes)
         renewed_at = time.monotonic()
-        with live.subscribe(*topics) as news:
+        with live.subscribe(*topics, live.STOPPING) as news, finishing():
             try:
-                while True:
+                while held or not stopping.is_set:
                     state = _take_stock(held)
                     if must_renew := time.monotonic() - renewed_at > LEASE.total_seconds() / 4:
                         renewed_at = time.monotonic()
@@ -96,9 +96,10 @@ class Convoy(Generic[Job, Result]):
                 for delivery in held.values():
                     if not delivery.cancel() and not delivery.cancelled():
                         delivery.exception()  # the link's end is reported once, not for each parcel
+        await asyncio.Future()  # the node is stopping
 
     def _exchange(self, state: _Round[Result], must_renew: bool) -> dict[int, Job]:
-        room = 0 if state.failure else self.window - len(state.on_the_way)
+        room = 0 if state.failure or stopping.is_set else self.window - len(state.on_the_way)
         has_news = state.delivered or state.given_up or state.faulty or (must_renew and state.on_the_way)
         if not has_news and not self._waiting(min(room, 1), state.on_the_way):
             return {}  # an idle courier takes no write lock

@@ -51,7 +51,7 @@ def note_special_needs(contact: Contact, incident: Incident) -> None:
 @transaction.atomic
 def erase_before(before: datetime) -> int:
     """The contacts that ended before then stay to be counted, but no longer tell of anyone."""
-    old = Contact.objects.filter(ended_at__lt=before).exclude(number="", subscriber="", name="", fixes=None)
+    old = Contact.objects.filter(ended_at__lt=before).exclude(number="", subscriber="", name="")
     Fix.objects.filter(contact__ended_at__lt=before).delete()
     AmlReport.objects.filter(received_at__lt=before).delete()
     BlacklistEntry.objects.filter(ends_at__lt=before).update(number="", reason="")

@@ -83,8 +83,8 @@ def _parts_overdue(_: int) -> None:
     """A part that has come in time but waits unread behind a flood is not missing."""
     database.take_turn(TURN)
     now = timezone.now()
-    unread = Arrival.objects.filter(turn__isnull=False).order_by("turn", "id").first()
-    read_until = min(now, unread.received_at) if unread else now
+    unread = filter(None, (Arrival.objects.filter(turn=turn).first() for turn in Arrival.Turn))
+    read_until = min([now, *(arrival.received_at for arrival in unread)])
     due = Message.objects.filter(direction=Message.Direction.IN, due_at__lte=read_until).order_by("due_at")
     if not (messages := list(due[:_BATCH])):
         _set_timer(not_before=now + _PAUSE_BEHIND_BACKLOG)
