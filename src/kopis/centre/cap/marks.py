@@ -15,8 +15,8 @@ _TOLERANCE_DEGREES = 0.002
 _SIGNS = {"danger": "▲", "warn": "◆", "": "i"}
 
 
-def marks_of(hazards: Sequence[Hazard], *, framed: bool = False) -> str:
-    """For `data-marks`. With `framed`, the map opens on them."""
+def marks_of(hazards: Sequence[Hazard], *, framed: bool = False, pinned: bool = True) -> str:
+    """For `data-marks`. With `framed`, the map opens on them. Beside incidents, a pin would pass for one."""
     outlines = Outlines()
     groups: dict[tuple[str, str], list[Hazard]] = defaultdict(list)
     for hazard in sorted(hazards, key=lambda hazard: (not hazard.is_actual, -hazard.rank)):
@@ -29,10 +29,10 @@ def marks_of(hazards: Sequence[Hazard], *, framed: bool = False) -> str:
         drawn.update(own)
         if polygons:
             spot = max(polygons, key=lambda polygon: polygon.area).representative_point()
-            simple = shapely.MultiPolygon([polygon.simplify(_TOLERANCE_DEGREES) for polygon in polygons])
+            simple = shapely.multipolygons(shapely.simplify(polygons, _TOLERANCE_DEGREES))
             mark = {
                 "title": ", ".join(dict.fromkeys(map(str, group))),
-                "sign": _SIGNS[tone],
+                "sign": _SIGNS[tone] if pinned else "",
                 "kind": tone,
                 "position": (spot.y, spot.x),
                 "area": shapely.transform(simple, lambda points: points.round(4)).__geo_interface__,

@@ -45,14 +45,14 @@ def _places_of(info: cap.Info, outlines: Outlines) -> Iterator[dict[str, Any]]:
     name = "; ".join(filter(None, (area.description for area in info.areas)))[:500]
     codes: dict[str, set[str]] = defaultdict(set)
     shapes = []
-    is_unplaced = not info.areas
+    has_unknown_orp = False
     for area in info.areas:
         named = [orps.by_code(code) for key, code in area.geocodes if key.upper() == "CISORP"]
         regions = [code for _, code in area.geocodes if code in REGIONS]
         if drawn := _shapes_of(area):
             shapes += drawn
         elif any(named) or not regions:
-            is_unplaced |= not (named and all(named))
+            has_unknown_orp |= not all(named)
             for orp in filter(None, named):
                 codes[orp.region].add(orp.code)
         else:
@@ -65,7 +65,7 @@ def _places_of(info: cap.Info, outlines: Outlines) -> Iterator[dict[str, Any]]:
                 both = shapely.union_all([*inside, *outlines.of_orps(codes.pop(region, ()))])
                 yield {"region": region, "area": mapping(both), "area_name": name}
     yield from ({"region": region, "orps": sorted(own)} for region, own in codes.items())
-    if is_unplaced:
+    if has_unknown_orp or not (shapes or codes):
         yield {"area_name": name}
 
 

@@ -14,10 +14,10 @@ from kopis.centre.core import frame, webhooks
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.pages import Request, action, done, go_to, page
 from kopis.centre.core.paging import sheet_of
+from kopis.centre.places.models import Area
 from kopis.centre.warning.queries import visible_to
 from kopis.protocols import cap
 
-_MOST_IN_RAIL = 3
 _MOST_ENDED = 10
 _MOST_PUBLISHED = 10
 
@@ -26,14 +26,15 @@ frame.menu(frame.Section.DISPATCH, "cap", gettext_lazy("Weather and alerts"), "c
 
 @frame.panel("rail", "cap/_rail.html", "cap.acknowledge", 75)
 def _rail(request: Request) -> dict[str, Any]:
+    """Only the gravest: the queue needs the room."""
     waiting = [one for one in queries.in_force(request.user) if one.is_actual and not one.acknowledged_at]
-    return {"hazards": waiting[:_MOST_IN_RAIL], "more": len(waiting[_MOST_IN_RAIL:])}
+    return {"hazards": waiting[:1], "count": len(waiting)}
 
 
 @frame.panel("overview", "cap/_overview.html", "cap.view", 20)
 def _overview(request: Request) -> dict[str, Any]:
     hazards = [hazard for hazard in queries.in_force(request.user) if hazard.tone]
-    return {"hazards": hazards, "marks": marks_of(hazards)}
+    return {"hazards": hazards, "marks": marks_of(hazards, pinned=False)}
 
 
 @page("cap.view")
@@ -45,13 +46,14 @@ def alerts(request: Request) -> HttpResponse:
         "ended": queries.hazards(request.user).exclude(ended_at=None).order_by("-ended_at")[:_MOST_ENDED],
         "marks": marks_of(hazards),
     }
-    return render(request, "cap/alerts.html", context)
+    return _with_map(request, "cap/alerts.html", context)
 
 
 @page("cap.view")
 def show(request: Request, hazard_id: int) -> HttpResponse:
     hazard = _hazard(request, hazard_id)
-    return render(request, "cap/hazard.html", {"hazard": hazard, "marks": marks_of([hazard], framed=True)})
+    context = {"hazard": hazard, "marks": marks_of([hazard], framed=True)}
+    return _with_map(request, "cap/hazard.html", context)
 
 
 @page("cap.view")
@@ -110,6 +112,10 @@ def dismiss(request: Request, hazard_id: int) -> HttpResponse:
 def draft(request: Request, hazard_id: int) -> HttpResponse:
     warning = actions.draft_warning(_hazard(request, hazard_id), request.user)
     return go_to(request, f"{reverse('warning')}?follows={warning.pk}")
+
+
+def _with_map(request: Request, template: str, context: dict[str, Any]) -> HttpResponse:
+    return render(request, template, {**context, "is_guessed": not Area.objects.filter(kind="orp").exists()})
 
 
 def _hazard(request: Request, hazard_id: int) -> Hazard:
