@@ -27,6 +27,7 @@ def desk(demo, log_in):
     wait_until(lambda: demo.output.count("Kopis is ready") > starts)
     page.goto("/drill/")
     expect(page.get_by_label("Reviews").get_by_role("link").first).to_be_visible()
+    demo.tokens.clear()
     assert demo.items("/incidents") == []
 
 
@@ -134,8 +135,12 @@ def test_the_railway_fire(desk):
 
 def test_the_night_flood(demo, desk, log_in):
     chief = log_in(demo, "supervisor")
+    demo.api("PUT", "/parameters/desks.wrap_up_seconds", json={"value": 0}).raise_for_status()
     start(desk, "A night flood")
     desk.locator("#cap-rail").get_by_role("button", name="Acknowledge").first.click()
+    desk.locator("#console-queue li", has_text="vodočet").get_by_role("button", name="Take").click()
+    with desk.expect_navigation():
+        desk.get_by_role("button", name="Seen, nothing to do").click()
     take(desk)
     reply(desk, "Move to higher ground.")
     desk.goto("/warning/")
@@ -145,5 +150,4 @@ def test_the_night_flood(demo, desk, log_in):
     chief.goto(desk.url)
     confirm(chief, "Approve and send")
     desk.click("#resend")
-    assert_all_goals_met(desk, 5)
-    assert any("vodočet" in entry["text"] for entry in demo.items("/journal", limit=1000))
+    assert_all_goals_met(desk, 6)

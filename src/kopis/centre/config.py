@@ -4,6 +4,7 @@ import base64
 import codecs
 import ipaddress
 import os
+import socket
 import ssl
 import tomllib
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    IPvAnyNetwork,
     SecretStr,
     ValidationError,
     field_validator,
@@ -26,6 +28,8 @@ from kopis.errors import KopisError
 from kopis.geo.gazetteer import REGIONS
 from kopis.protocols.mlp import Service, StopAngle
 from kopis.protocols.sms import DefaultAlphabet
+
+_USUAL_PATH = Path("kopis.toml")
 
 
 class ConfigError(KopisError):
@@ -246,11 +250,32 @@ class Tiles(Table):
         return "/".join(self.url.split("/")[:3])
 
 
+class Log(Table):
+    """`details` adds the texts of errors, which may quote personal data."""
+
+    format: Literal["auto", "json", "text"] = "auto"
+    level: Literal["info", "warning", "error"] = "warning"
+    details: bool = False
+
+
+class Probe(Table):
+    """With `sms_number`, the probe also sends that phone a text and expects its delivery receipt."""
+
+    seconds: float = Field(30, ge=1, le=3600)
+    patience: float = Field(20, ge=1, le=600)
+    sms_number: str | None = Field(None, pattern=r"^\+[0-9]{8,15}$")
+    sms_minutes: float = Field(60, ge=0.01, le=10080)
+
+
 class Config(Table):
     data_dir: Path = Path("kopis-data")
     listen: str = "127.0.0.1:8112"
     public_url: str | None = None
     database_url: SecretStr | None = None
+    node_name: str | None = Field(None, min_length=1, max_length=60)
+    trusted_proxies: tuple[IPvAnyNetwork, ...] = (ipaddress.ip_network("127.0.0.1"), ipaddress.ip_network("::1"))
+    log: Log = Log()
+    probe: Probe = Probe()
     mode: Literal["live", "drill"] = "live"
     language: Literal["cs", "en"] = "cs"
     tiles: Tiles | None = None
@@ -267,6 +292,16 @@ class Config(Table):
     @property
     def address(self) -> tuple[str, int]:
         return _host_and_port(self.listen)
+
+    @property
+    def name(self) -> str:
+        return self.node_name or f"{socket.gethostname()}:{self.address[1]}"
+
+    @property
+    def own_url(self) -> str:
+        """How this machine reaches the node, without the proxy."""
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.address[0], self.address[0])
+        return f"http://[{host}]:{self.address[1]}" if ":" in host else f"http://{host}:{self.address[1]}"
 
     @property
     def url(self) -> str:
@@ -315,11 +350,15 @@ class Config(Table):
                 yield from ((f"{key}[{n}]", v) for n, v in enumerate(value, 1) if isinstance(v, LinkTable))
 
 
+def path_of(named: Path | None = None) -> Path:
+    return Path(named or os.environ.get("KOPIS_CONFIG") or _USUAL_PATH)
+
+
 def load(named: Path | None = None) -> Config:
     """From the named file, else `KOPIS_CONFIG`, else `./kopis.toml` if there is one."""
-    name = named or os.environ.get("KOPIS_CONFIG")
-    path = Path(name or "kopis.toml")
-    config = read_table(path, Config) if name or path.exists() else Config()
+    path = path_of(named)
+    is_needed = named or path != _USUAL_PATH
+    config = read_table(path, Config) if is_needed or path.exists() else Config()
     return config.model_copy(update={"data_dir": (path.parent / config.data_dir.expanduser()).absolute()})
 
 

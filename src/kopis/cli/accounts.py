@@ -58,11 +58,14 @@ def add_user(
     Example: kopis user add desk1 --role dispatcher --region CZ063
     """
     open_centre(config_file)
+    add_account(name, role.value, [*(regions or []), *(municipalities or [])], password_stdin)
+
+
+def add_account(name: str, role: str, territory: list[str], password_stdin: bool) -> None:
     from kopis.centre.core import accounts
     from kopis.centre.core.rights import PEOPLE
 
-    territory = [*(regions or []), *(municipalities or [])]
-    is_person = role.value in PEOPLE
+    is_person = role in PEOPLE
     given = _password(password_stdin) if is_person or password_stdin else None
     made_up = accounts.made_up_password() if given is None and is_person else None
     accounts.add_user(name, role, territory, made_up or given, by=None)

@@ -12,6 +12,7 @@ from kopis.cli import (
     demo,
     device,
     imports,
+    init,
     journal,
     jsvv,
     kpps,
@@ -30,6 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(demo.demo)
+app.command()(init.init)
 app.command()(serve.serve)
 app.add_typer(accounts.users, name="user")
 app.add_typer(accounts.tokens, name="token")

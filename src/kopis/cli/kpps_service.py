@@ -60,7 +60,10 @@ async def show(
     context: typer.Context,
     form: Annotated[Literal["table", "json"], typer.Option("--format", help="How to print it.")] = "table",
 ) -> None:
-    """Print its addresses, settings and diagnostics."""
+    """Print its addresses, settings and diagnostics.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 show
+    """
     from kopis.cli._service_visit import visit
     from kopis.field.service import printing, views
 
@@ -78,7 +81,10 @@ async def addresses(
     group_b: Annotated[str | None, typer.Option(help="Likewise.")] = None,
     form: _Format = "table",
 ) -> None:
-    """Read or set the 35 addresses on layer 2. What you leave out stays as it is."""
+    """Read or set the 35 addresses on layer 2. What you leave out stays as it is.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 addresses --individual 1001 --group-a 11,12
+    """
     from kopis.cli._service_visit import addresses_in, updated
     from kopis.field.service import fields, printing
     from kopis.protocols.jsvv.service import Addresses
@@ -103,7 +109,10 @@ async def layer1(
     ] = None,
     form: _Format = "table",
 ) -> None:
-    """Read or set the network number and the 8 POCSAG addresses. Kopis controllers only."""
+    """Read or set the network number and the 8 POCSAG addresses. Kopis controllers only.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 layer1 --network 63
+    """
     from kopis.cli._service_visit import addresses_in, updated
     from kopis.field.service import fields, printing
     from kopis.protocols.jsvv.service import Layer1Blocking, Layer1Settings
@@ -138,7 +147,10 @@ async def settings(
     channel: Annotated[int | None, typer.Option(help="The DMR channel, 1 to 255.")] = None,
     form: _Format = "table",
 ) -> None:
-    """Read or set the operating parameters. What you leave out stays as it is."""
+    """Read or set the operating parameters. What you leave out stays as it is.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 settings --poll-period 5
+    """
     from kopis.cli._service_visit import updated, words_in
     from kopis.field.service import fields, printing
     from kopis.protocols.jsvv import Layer
@@ -166,7 +178,10 @@ async def keys(
     file: Annotated[Path | None, typer.Argument(readable=False, help="From `kopis kpps new-keys`.")] = None,
     form: _Format = "table",
 ) -> None:
-    """Load four keys from a file. Without one, print the fingerprints that a Kopis controller holds."""
+    """Load four keys from a file. Without one, print the fingerprints that a Kopis controller holds.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 keys network.keys
+    """
     from kopis.cli._service_visit import keys_in, visit
     from kopis.field.service import fields, printing
 
@@ -186,7 +201,10 @@ async def clock(
     set_it: Annotated[bool, typer.Option("--set", help="Set it by this computer's clock.")] = False,
     form: _Format = "table",
 ) -> None:
-    """Read or set its clock. Kopis controllers only."""
+    """Read or set its clock. Kopis controllers only.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 clock --set
+    """
     from kopis.cli._service_visit import visit
     from kopis.field.service import fields, printing
     from kopis.protocols.jsvv.service import Clock
@@ -202,7 +220,10 @@ async def clock(
 
 @_command
 async def diagnostics(context: typer.Context, form: _Format = "table") -> None:
-    """Print the state of its device, clock, power, radio and memory."""
+    """Print the state of its device, clock, power, radio and memory.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 diagnostics --format json
+    """
     from kopis.cli._service_visit import visit
     from kopis.field.service import printing, views
 
@@ -220,7 +241,10 @@ async def log(
     last: Annotated[int, typer.Option(min=1, max=10_000, help="Only so many of the newest.")] = 250,
     form: _Format = "table",
 ) -> None:
-    """Print one of its logs, oldest first, in Prague time."""
+    """Print one of its logs, oldest first, in Prague time.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 log --last 20 --format csv
+    """
     from kopis.cli._service_visit import visit
     from kopis.field.service import printing, views
 
@@ -232,7 +256,10 @@ async def log(
 async def backup(
     context: typer.Context, file: Annotated[Path, typer.Argument(readable=False, help="A new file.")]
 ) -> None:
-    """Write its addresses, settings and log to a JSON file. Keys can't be read, so they are not in it."""
+    """Write its addresses, settings and log to a JSON file. Keys can't be read, so they are not in it.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 backup school.json
+    """
     from kopis.cli._service_visit import visit
     from kopis.field.service.backup import back_up
 
@@ -250,7 +277,10 @@ async def restore(
     ] = None,
     yes: _Yes = False,
 ) -> None:
-    """Set its addresses and settings from a backup. It asks first if that is of another controller."""
+    """Set its addresses and settings from a backup. It asks first if that is of another controller.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 restore school.json --keys network.keys
+    """
     from kopis.cli._service_visit import confirm, keys_in, visit
     from kopis.field.service.backup import read_backup, restore
 
@@ -268,7 +298,10 @@ async def restore(
 
 @_command
 async def erase_log(context: typer.Context, yes: _Yes = False) -> None:
-    """Erase its log of activations (LOGRESET), after confirmation."""
+    """Erase its log of activations (LOGRESET), after confirmation.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 erase-log
+    """
     from kopis.cli._service_visit import confirm, visit
     from kopis.protocols.jsvv.service import Ask
 
@@ -280,7 +313,10 @@ async def erase_log(context: typer.Context, yes: _Yes = False) -> None:
 
 @_command
 async def factory_reset(context: typer.Context, yes: _Yes = False) -> None:
-    """Erase its keys, addresses, settings and log (FRESET), after confirmation."""
+    """Erase its keys, addresses, settings and log (FRESET), after confirmation.
+
+    Example: kopis kpps service --port /dev/ttyUSB0 factory-reset
+    """
     from kopis.cli._service_visit import confirm, visit
     from kopis.protocols.jsvv.service import Ask
 

@@ -1,0 +1,22 @@
+import re
+import stat
+
+from kopis.centre import config
+from tests.support.commands import kopis
+
+
+def test_init_writes_a_configuration_and_adds_one_administrator(tmp_path):
+    path = tmp_path / "kopis.toml"
+    weak = kopis("init", "--password-stdin", cwd=tmp_path, input="short\n")
+    assert (weak.returncode, "too short" in weak.stderr) == (1, True)
+    assert stat.S_IMODE(path.stat().st_mode) == 0o600
+
+    path.write_text(written := path.read_text().replace(":8112", ":8113"))
+    first = kopis("init", "--admin", "chief", cwd=tmp_path)
+    assert re.search(r"Added chief\. Password: \S{19}\n.*:8113", first.stdout)
+    again = kopis("init", cwd=tmp_path)
+    assert (again.returncode, "already" in again.stderr, path.read_text()) == (1, True, written)
+
+    path.write_text(re.sub(r"^#(?=\S)", "", written, flags=re.MULTILINE))
+    every_link = config.load(path)
+    assert [name for name, value in every_link if value == ()] == ["voice"]
