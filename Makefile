@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check install
+.PHONY: demo test check bench install
 
 demo: .venv/.product
 	$(BIN)/kopis demo
@@ -16,6 +16,9 @@ check: install
 	$(BIN)/lint-imports
 	$(BIN)/python tools/manage.py makemigrations --check --dry-run
 	$(BIN)/python tools/translations.py check
+
+bench: install
+	$(BIN)/python -m benchmarks $(ONLY)
 
 install: .venv/.development
 	$(BIN)/python tools/translations.py compile

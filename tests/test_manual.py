@@ -1,9 +1,11 @@
 import re
+import shlex
 
 import pytest
 
 from kopis.centre import config
 from kopis.drill.exercises import scenario
+from tests.support.commands import kopis
 from tests.support.manual import PAGES, parse, samples
 
 COMMAND_LINES = [
@@ -35,3 +37,11 @@ def test_the_scenario_in_the_manual_loads(tmp_path):
 def test_every_link_leads_to_a_file(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_first_hour_runs_as_it_is_written(tmp_path):
+    [(_page, text)] = samples("sh first-hour")
+    for line in text.splitlines():
+        result = kopis(*shlex.split(line)[1:], cwd=tmp_path, input="")
+        assert result.returncode == 0, result.stderr
+    assert "is whole" in result.stdout
