@@ -216,3 +216,9 @@ def test_any_bytes_give_rows_or_faults(tail):
         rows = error.faults
         assert rows
     assert len(rows) <= 2 * len(tail)
+
+
+def test_a_foreign_letter_in_every_row_does_not_change_the_code_page():
+    table = Table(Column("name", "název části", Text(), required=True))
+    rows = table.read(("Název části\n" + "Dolní Loućky\n" * 50).encode("cp1250"))
+    assert {row["name"] for row in rows} == {"Dolní Loućky"}

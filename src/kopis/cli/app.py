@@ -8,6 +8,7 @@ from kopis.cli import (
     accounts,
     cap,
     conform,
+    coverage,
     ddts,
     demo,
     device,
@@ -45,6 +46,8 @@ app.add_typer(jsvv.app, name="jsvv")
 app.add_typer(kpps.app, name="kpps")
 app.add_typer(device.app, name="device")
 app.add_typer(conform.app, name="conform")
+app.command()(coverage.coverage)
+app.command()(coverage.battery)
 app.command("import")(imports.import_file)
 app.command("export")(imports.export_file)
 

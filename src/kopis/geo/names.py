@@ -14,11 +14,14 @@ from kopis.geo.gazetteer import folded
 
 __all__ = ["NameIndex", "words_of"]
 
+# A caller says "v Pardubicích" or "v Praze".
+_CASE_ENDING = re.compile(r"(?<=[a-z]{3})(?:[aeiy]ch|e?m|o[uv]i?|[aeiuy])$")
 _WORD = re.compile(r"[a-z]+|[0-9]+")
 _ABBREVIATIONS = {"nam": "namesti", "tr": "trida", "nabr": "nabrezi", "sidl": "sidliste"}
 
 # What each liberty costs. A name typed whole and right costs nothing.
 _CUT_SHORT = 0.35
+_INFLECTED = 0.55
 _TYPO = 1.0
 _TWO_TYPOS = 2.0
 _IN_CONTEXT = 0.1
@@ -86,8 +89,10 @@ class NameIndex:
         """The cost, and the range of known words, of each way to read a typed one."""
         spans = list(self._starting(word, 0))
         if len(word) >= _SHORTEST_WITH_TYPO and word.isalpha():
+            stem = word[:-2] + "h" if word.endswith("ze") else _CASE_ENDING.sub("", word)
+            spans += self._starting(stem, _INFLECTED)
             spans += [span for meant in _one_slip_from(word) for span in self._starting(meant, _TYPO)]
-            if not spans and len(word) > _SHORTEST_WITH_TYPO:  # a slip and a case ending, as in "Praze"
+            if not spans and len(word) > _SHORTEST_WITH_TYPO:  # a slip, and a wrong last letter
                 stems = _one_slip_from(word[:-1])
                 spans += [span for meant in stems for span in self._starting(meant, _TWO_TYPOS)]
         yield from spans

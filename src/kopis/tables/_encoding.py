@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections import Counter
 from typing import IO
 
 from kopis.tables._faults import bad_file
@@ -52,5 +51,6 @@ def detect_encoding(file: IO[bytes]) -> str:
 
 
 def _most_czech(chunk: bytes) -> str:
-    counts = Counter(chunk.translate(None, _ASCII))
-    return max(_CODE_PAGES, key=lambda page: sum(counts[byte] for byte in _CZECH.encode(page)))
+    """By how many different letters fit: one foreign name in every row must not outweigh the header."""
+    seen = set(chunk.translate(None, _ASCII))
+    return max(_CODE_PAGES, key=lambda page: len(seen.intersection(_CZECH.encode(page))))

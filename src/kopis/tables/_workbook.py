@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from enum import IntEnum
-from functools import cache
+from functools import cache, lru_cache
 from string import ascii_uppercase
 from typing import IO
 from xml.sax.saxutils import escape
@@ -109,6 +109,7 @@ def _row(number: int, values: Sequence[object], text_style: _Style) -> bytes:
     return f'<row r="{number}">{"".join(cells)}</row>'.encode()
 
 
+@lru_cache(1024, typed=True)  # most cells repeat one above them
 def _content(value: object, text_style: _Style) -> str:
     match value:
         case int() | float() | Decimal() if math.isfinite(value):

@@ -52,13 +52,17 @@ def unguarded(text: str) -> str:
 
 def _plain(value: object, language: str) -> object:
     match value:
+        case None:
+            return None
+        case str():
+            return _CONTROL.sub("?", str(value))
         case bool():
             return _FLAG.write(value, language)
         case datetime() if value.tzinfo:
             local = value.astimezone(PRAGUE).replace(microsecond=0)
             # The second 2:30 of an autumn night can be told from the first only by its offset.
             return local.isoformat(" ") if local.fold else local.replace(tzinfo=None)
-        case None | int() | float() | Decimal() | date():
+        case int() | float() | Decimal() | date():
             return value
         case _:
             return _CONTROL.sub("?", str(value))
@@ -73,6 +77,8 @@ def _csv_cell(value: object) -> object:
     match value:
         case str() if _FORMULA.match(value):
             return "'" + value
+        case None | str() | int():
+            return value
         case float() | Decimal():
             return format(Decimal(str(value)).normalize(), "f").replace(".", ",")
         case datetime():

@@ -1,11 +1,13 @@
 """The columns of the siren table that the centre's register and `kopis coverage` share."""
 
-from kopis.geo.sirens import SirenKind
-from kopis.tables._kinds import Choice, Integer, Number, Text
-from kopis.tables._table import Column
-from kopis.tables.positions import position_columns
+from dataclasses import replace
 
-__all__ = ["EDITION", "KIND", "NAME", "POCSAG_ADDRESS", "SIREN_COLUMNS", "SOUND_COLUMNS"]
+from kopis.geo.sirens import Siren, SirenKind
+from kopis.tables._kinds import Choice, Flag, Integer, Number, Text
+from kopis.tables._table import Column, Source, Table
+from kopis.tables.positions import position_columns, position_of
+
+__all__ = ["EDITION", "KIND", "NAME", "POCSAG_ADDRESS", "SIREN_COLUMNS", "SOUND_COLUMNS", "read_sirens"]
 
 _KINDS = Choice(
     {
@@ -40,3 +42,22 @@ SOUND_COLUMNS = (
     Column("spread_m", "dosah hlásičů", Number(0, 3000, unit="m"), aliases=("spread",)),
 )
 SIREN_COLUMNS = (NAME, KIND, *position_columns(), POCSAG_ADDRESS, EDITION, *SOUND_COLUMNS)
+
+_FOR_COVERAGE = Table(
+    *(replace(column, unique=False) for column in SIREN_COLUMNS),
+    Column("out_of_service", "mimo provoz", Flag(), aliases=("faulty", "porucha"), default=False),
+    most_rows=30_000,
+)
+
+
+def read_sirens(source: Source) -> list[Siren]:
+    """For the acoustic model. An export of the centre's register will do."""
+    return [
+        Siren(
+            *(row["name"], row["kind"], *position),
+            **{name: row[name] for name in ("rating_db", "height_m", "spread_m", "edition")},
+            faulty=row["out_of_service"],
+        )
+        for row in _FOR_COVERAGE.read(source)
+        if (position := position_of(row))
+    ]

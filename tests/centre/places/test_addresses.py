@@ -48,6 +48,7 @@ def test_the_search_finds_what_a_dispatcher_types(load):
         "Telč (Jihlava)": "Telč (Jihlava)",
         "v Telči": "Telč (Jihlava)",
         "v Praze": "Praha (Praha)",
+        "v Českých Budějovicích": "České Budějovice (České Budějovice)",
         "jihalva": "Jihlava (Jihlava)",
         "havl brod": "Havlíčkův Brod (Havlíčkův Brod)",
         "hradecka": "Hradecká, Telč (Jihlava)",
