@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support import postgres
 from tests.support.centre import Centre, Demo, prepare_data
 
 settings.register_profile(
@@ -17,7 +18,8 @@ settings.load_profile("kopis")
 @pytest.fixture(scope="session")
 def prepared_data(tmp_path_factory):
     folder = tmp_path_factory.mktemp("prepared") / "kopis-data"
-    return folder, prepare_data(folder)
+    template = postgres.new_database() if postgres.chosen_url() else None
+    return folder, prepare_data(folder, template)
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """A real `kopis serve` on two audio ports."""
 
-import sqlite3
 from contextlib import closing
 
 import pytest
@@ -46,11 +45,8 @@ def test_channels_are_heard_at_once_through_a_lost_port_and_a_failing_disk(centr
     ]
 
     # What is heard while the database fails its writes is logged, in order, once it takes them.
-    path = next((node.folder / "kopis-data").glob("*.sqlite3"))
-    with closing(sqlite3.connect(path, timeout=60)) as database:
-        database.execute("ALTER TABLE radio_summons RENAME TO away")
+    with node.refusing_writes("radio_summons"), node.database() as database:
         eea.send("721129", "721111", gap=0.2)
         wait_until(lambda: database.execute("SELECT 1 FROM radio_recording WHERE channel = 'P'").fetchall())
         assert len(node.items("/radio/sequences")) == 5
-        database.execute("ALTER TABLE away RENAME TO radio_summons")
     assert heard(7)[5:] == [("P", "721129"), ("P", "721111")]

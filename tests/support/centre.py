@@ -3,11 +3,15 @@
 import json
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing, contextmanager
 
 import httpx
+import psycopg
 
+from tests.support import postgres
 from tests.support.commands import KOPIS, free_port, kopis, wait_until
 
 PASSWORD = "made-up for tests"
@@ -18,7 +22,7 @@ import json, sys
 from pathlib import Path
 from kopis.centre.config import Config
 from kopis.centre.site import boot
-boot.open_centre(Config(data_dir=Path(sys.argv[1])))
+boot.open_centre(Config(data_dir=Path(sys.argv[1]), **({"database_url": sys.argv[4]} if sys.argv[4] else {})))
 from kopis.centre.core import accounts
 from kopis.centre.core.models import Role
 for name, role in json.loads(sys.argv[2]).items():
@@ -27,10 +31,13 @@ print(json.dumps({role: accounts.add_token(f"api-{role}", role, by=None) for rol
 """
 
 
-def prepare_data(folder):
+def prepare_data(folder, database_url=None):
     """Makes a data folder with `PEOPLE`, to be copied, and returns a token for each role."""
-    command = [sys.executable, "-c", _PREPARE, folder, json.dumps(PEOPLE), PASSWORD]
-    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+    command = [sys.executable, "-c", _PREPARE, folder, json.dumps(PEOPLE), PASSWORD, database_url or ""]
+    tokens = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+    if database_url:
+        (folder / "template").write_text(database_url)
+    return tokens
 
 
 class Node:
@@ -98,9 +105,41 @@ class Centre(Node):
     def __init__(self, folder, prepared, links=""):
         super().__init__(folder, folder / "kopis.toml", lambda: ["serve", "--config", self.config])
         source, tokens = prepared
+        template = (source / "template").read_text() if (source / "template").exists() else None
+        self.database_url = template and postgres.new_database(like=template)
         shutil.copytree(source, folder / "kopis-data")
         self.tokens = dict(tokens)
-        self.config.write_text(f'listen = "127.0.0.1:{self.port}"\nlanguage = "en"\n{links}')
+        lines = [f'listen = "127.0.0.1:{self.port}"', 'language = "en"']
+        lines += [f'database_url = "{self.database_url}"'] if template else []
+        lines += [] if "[log]" in links else ['log = {format = "text", details = true}']
+        self.config.write_text("\n".join([*lines, links]))
+
+    @contextmanager
+    def database(self):
+        """A connection behind the node's back, committed at the end of the block."""
+        if self.database_url:
+            opened = psycopg.connect(self.database_url)
+        else:
+            opened = sqlite3.connect(self.folder / "kopis-data" / "kopis.sqlite3", timeout=60)
+        with closing(opened), opened:
+            yield opened
+
+    @contextmanager
+    def refusing_writes(self, table):
+        """Meanwhile an insert into the table fails with an operational error."""
+        steps = [f"ALTER TABLE {table} RENAME TO away", f"ALTER TABLE away RENAME TO {table}"]
+        if self.database_url:
+            steps = [
+                "CREATE FUNCTION full_disk() RETURNS trigger LANGUAGE plpgsql"
+                " AS 'BEGIN RAISE disk_full; END';"
+                f"CREATE TRIGGER full_disk BEFORE INSERT ON {table} EXECUTE FUNCTION full_disk()",
+                "DROP FUNCTION full_disk CASCADE",
+            ]
+        with self.database() as database:
+            database.execute(steps[0])
+        yield
+        with self.database() as database:
+            database.execute(steps[1])
 
     def password_of(self, name):
         return PASSWORD

@@ -273,7 +273,10 @@ class Config(Table):
     public_url: str | None = None
     database_url: SecretStr | None = None
     node_name: str | None = Field(None, min_length=1, max_length=60)
-    trusted_proxies: tuple[IPvAnyNetwork, ...] = (ipaddress.ip_network("127.0.0.1"), ipaddress.ip_network("::1"))
+    trusted_proxies: tuple[IPvAnyNetwork, ...] = (
+        ipaddress.ip_network("127.0.0.1"),
+        ipaddress.ip_network("::1"),
+    )
     log: Log = Log()
     probe: Probe = Probe()
     mode: Literal["live", "drill"] = "live"
@@ -340,6 +343,15 @@ class Config(Table):
         for key, link in self._links():
             if self.mode == "drill" and not link.stays_on_loopback():
                 raise ValueError(f"{key}: a drill opens loopback links only")
+        return self
+
+    @model_validator(mode="after")
+    def _a_region_has_one_network(self) -> Self:
+        links: tuple[PocsagLink | DmrLink, ...] = (*self.pocsag, *self.dmr)
+        numbers: dict[str, int] = {}
+        for link in links:
+            if numbers.setdefault(link.region, link.network_id) != link.network_id:
+                raise ValueError(f"all pocsag and dmr links of {link.region} need the same network_id")
         return self
 
     def _links(self) -> Iterator[tuple[str, LinkTable]]:

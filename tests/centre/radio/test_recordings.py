@@ -10,14 +10,17 @@ from django.utils import timezone
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from kopis.centre.core import files
 from kopis.centre.core.errors import Refused
 from kopis.centre.radio.actions import recordings
 from kopis.centre.radio.models import Recording
 from kopis.centre.radio.squelch import Clip, Squelch
+from tests.support import postgres
 from tests.support.radio import REGION, alarms, hear
 
 RATE = 22050
 NOON = datetime(2025, 6, 1, 12, tzinfo=UTC)
+in_a_folder = pytest.mark.skipif(bool(postgres.chosen_url()), reason="PostgreSQL keeps recordings as rows")
 
 
 def tone(seconds, level=0.3):
@@ -66,11 +69,14 @@ def test_a_recording_plays_from_the_log_for_those_who_may_listen(configure, brow
 def test_a_changed_file_is_not_played(configure):
     configure()
     recording = record()
-    recording.path.write_bytes(recording.path.read_bytes()[:-1])
+    content = files.read(name := f"recordings/{recording.file}")
+    files.remove(name)
+    files.write(name, content[:-1])
     with pytest.raises(Refused, match="has been changed"):
         recordings.content_of(recording)
 
 
+@in_a_folder
 def test_a_full_disk_stops_the_recording_with_an_alarm_until_there_is_room(configure, monkeypatch):
     def full(_descriptor):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
@@ -80,11 +86,12 @@ def test_a_full_disk_stops_the_recording_with_an_alarm_until_there_is_room(confi
         disk.setattr(os, "fsync", full)
         assert record() is None
     assert "is not being recorded (No space left on device)" in alarms()[0]
-    assert not list(Recording.folder().rglob("*.flac"))
+    assert not list(files.names())
     assert record()
     assert alarms() == []
 
 
+@in_a_folder
 def test_recording_stops_before_the_database_runs_out_of_room(configure):
     configure()
     recordings.RESERVE_MEGABYTES.set(100_000_000, by=None)

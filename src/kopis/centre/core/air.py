@@ -13,7 +13,6 @@ from kopis.errors import KopisError
 from kopis.ports.audio import AudioPort, audio_port
 from kopis.ports.transmitter import PushToTalk, Transmitter, push_to_talk
 
-_PAUSE_SECONDS = 0.2
 _PIN_RETRY_SECONDS = 2
 
 
@@ -24,19 +23,13 @@ class Station:
     health: LinkHealth
 
     async def carry(self, route: str, deliver: Callable[[Parcel], Awaitable[None]]) -> None:
-        """Delivers the route's parcels whenever the port is up. Meanwhile they wait in the outbox."""
+        """Delivers the route's parcels until the port fails. For the holder of the transmitter's lease."""
 
         async def deliver_and_report(parcel: Parcel) -> None:
             await deliver(parcel)
             self.health.report(self.port.connected, self.health.detail)
 
-        while True:
-            if self.port.connected:
-                try:
-                    await outbox.carry(route, deliver_and_report)
-                except KopisError as error:
-                    self.health.report(False, str(error))
-            await asyncio.sleep(_PAUSE_SECONDS)
+        await outbox.carry_alone(route, deliver_and_report)
 
 
 @asynccontextmanager

@@ -1,32 +1,73 @@
 """The database as the node's asynchronous workers use it."""
 
 import asyncio
+import threading
 import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import ParamSpec, TypeVar
 
-from django.db import Error, connection
+from django.db import Error, InterfaceError, OperationalError, connection
+
+from kopis.centre.core.switch import Switch
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 # Each worker makes one call at a time, so a flood on one link can't take all the threads.
 _threads = ThreadPoolExecutor(16, thread_name_prefix="database")
+_spare_threads = ThreadPoolExecutor(2, thread_name_prefix="database-first")
+
+_DEADLOCK, _READ_ONLY = "40P01", "25006"
+_MOST_TRIES = 3
+
+# Cleared while a node of a cluster has no database.
+reachable = Switch(True)
 
 
 async def call(
     function: Callable[_Arguments, _Result], *args: _Arguments.args, **kwargs: _Arguments.kwargs
 ) -> _Result:
-    def run() -> _Result:
-        try:
-            return function(*args, **kwargs)
-        except Error:
-            connection.close()  # the next call connects afresh
-            raise
+    return await asyncio.get_running_loop().run_in_executor(
+        _threads, _run, partial(function, *args, **kwargs)
+    )
 
-    return await asyncio.get_running_loop().run_in_executor(_threads, run)
+
+async def call_first(function: Callable[[], _Result]) -> _Result:
+    """For one short statement that must not wait even when every other thread is held up by a lock."""
+    return await asyncio.get_running_loop().run_in_executor(_spare_threads, _run, function)
+
+
+def _run(function: Callable[[], _Result], tries: int = _MOST_TRIES) -> _Result:
+    try:
+        return function()
+    except Error as error:
+        connection.close()  # the next call connects afresh
+        if tries == 1 or _state_of(error) != _DEADLOCK:
+            raise
+    finally:
+        if connection.vendor == "postgresql":
+            connection.close()  # back into the pool
+    return _run(function, tries - 1)
+
+
+def is_workers_thread() -> bool:
+    return threading.current_thread().name.startswith("database")
+
+
+def is_outage(error: BaseException | None) -> bool:
+    """Whether the database is away, full or busy, as opposed to a fault in what was asked of it."""
+    if isinstance(error, BaseExceptionGroup):
+        return all(map(is_outage, error.exceptions))
+    if code := getattr(error and error.__cause__, "sqlite_errorname", None):
+        return bool(code.startswith(("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")))
+    return isinstance(error, OperationalError | InterfaceError) or _state_of(error) == _READ_ONLY
+
+
+def _state_of(error: BaseException | None) -> str | None:
+    return getattr(error and error.__cause__, "sqlstate", None)
 
 
 @contextmanager

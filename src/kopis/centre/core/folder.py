@@ -1,5 +1,6 @@
 """The data folder: its keys, and its mode for life."""
 
+import errno
 import os
 import secrets
 import tempfile
@@ -7,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from kopis.errors import KopisError
+
+KEYS = ("journal.key", "network.key", "session.key")
 
 
 class FolderError(KopisError):
@@ -46,10 +49,15 @@ def replace(path: Path, text: str) -> None:
 
 
 def _written_beside(path: Path, text: str) -> Path:
-    with tempfile.NamedTemporaryFile("w", encoding="utf-8", dir=path.parent, delete=False) as draft:
-        draft.write(text + "\n")
-        draft.flush()
-        os.fsync(draft.fileno())
+    with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as draft:
+        try:
+            os.write(draft.fileno(), content := f"{text}\n".encode())
+            os.fsync(draft.fileno())
+            if os.fstat(draft.fileno()).st_size < len(content):
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        except OSError:
+            Path(draft.name).unlink()
+            raise
     return Path(draft.name)
 
 

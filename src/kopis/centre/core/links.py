@@ -1,6 +1,5 @@
 """The health of this node's links. A link that is down is an alarm."""
 
-import socket
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -47,8 +46,12 @@ def watch(name: str, region: str = "") -> LinkHealth:
     return _links[-1]
 
 
+def own() -> list[LinkHealth]:
+    return list(_links)
+
+
 def node_name() -> str:
-    return f"{socket.gethostname()}:{settings.KOPIS.address[1]}"
+    return str(settings.KOPIS.name)
 
 
 async def keep_reporting() -> None:
@@ -80,9 +83,17 @@ def _store(links: list[LinkHealth]) -> None:
 
 
 @transaction.atomic
+def forget(node: str) -> None:
+    """The links of a node that has left."""
+    for row in Link.objects.filter(node=node):
+        alarms.clear("link.down", row.pk)
+        row.delete()
+    live.publish("links")
+
+
+@transaction.atomic
 def _forget_gone(configured: list[str]) -> None:
-    """Links taken out of the configuration, and those of nodes that have fallen silent."""
-    for row in Link.objects.all():
-        if row.name not in configured if row.node == node_name() else row.state is Link.State.UNKNOWN:
-            alarms.clear("link.down", row.pk)
-            row.delete()
+    """Links taken out of the configuration."""
+    for row in Link.objects.filter(node=node_name()).exclude(name__in=configured):
+        alarms.clear("link.down", row.pk)
+        row.delete()

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
-from django.db import transaction
+from django.db import Error, connection, transaction
 
 
 class Subscription:
@@ -38,12 +38,37 @@ class Subscription:
 
 
 STOPPING = "node.stopping"
+MISSED = "node.missed"  # some topics may not have come through
+CHANNEL = "kopis"
 _subscriptions: list[Subscription] = []
+_relays: list[Subscription] = []
 
 
 def publish(*topics: str) -> None:
-    """Tells subscribers once the transaction has committed. Topics that start with `_` are for workers."""
-    transaction.on_commit(partial(announce, *topics))
+    """Tells every node's subscribers after the commit. Topics that start with `_` are for workers."""
+    transaction.on_commit(partial(_spread, topics))
+
+
+def _spread(topics: tuple[str, ...]) -> None:
+    """Not within the transaction: PostgreSQL lets those that notify commit only one at a time."""
+    announce(*topics)
+    for relay in tuple(_relays):
+        relay.offer(topics)
+    if not _relays and connection.vendor == "postgresql":  # a command beside the nodes
+        with suppress(Error), connection.cursor() as cursor:
+            cursor.execute(
+                "SELECT pg_notify(%s, topic) FROM unnest(%s::text[]) topic", [CHANNEL, list(topics)]
+            )
+
+
+@contextmanager
+def relayed() -> Iterator[Subscription]:
+    """All that this node publishes, for the other nodes."""
+    _relays.append(relay := Subscription(lambda topic: True))
+    try:
+        yield relay
+    finally:
+        _relays.remove(relay)
 
 
 def announce(*topics: str) -> None:

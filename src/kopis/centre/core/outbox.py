@@ -7,6 +7,7 @@ reads the parcel's subject afresh and checks that it is still wanted.
 import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Iterable
+from contextlib import suppress
 from datetime import timedelta
 from typing import Protocol, cast
 
@@ -17,12 +18,12 @@ from django.utils import timezone
 from kopis.centre.core import alarms, database, live
 from kopis.centre.core.models import Lane, Parcel
 from kopis.centre.core.subjects import subject_of
-from kopis.centre.core.workers import POLL_SECONDS
+from kopis.centre.core.workers import POLL_SECONDS, finishing, stopping
 from kopis.errors import KopisError
 
 log = logging.getLogger(__name__)
 
-LEASE = timedelta(seconds=4)
+LEASE = timedelta(seconds=3)
 _PAUSE_AFTER_FAULT = timedelta(seconds=30)
 
 
@@ -45,6 +46,13 @@ def withdraw(things: Iterable[Model]) -> None:
     Parcel.objects.filter(subject__in=[subject_of(thing) for thing in things]).delete()
 
 
+def reclaim(route: str) -> None:
+    """For the one who alone carries a route from now on: what the last held goes first again."""
+    held = Parcel.objects.filter(route=route, available_at__gt=timezone.now())
+    if held.exists():
+        held.update(available_at=timezone.now())
+
+
 def claim(route: str) -> Parcel | None:
     waiting = Parcel.objects.filter(route=route, available_at__lte=timezone.now()).order_by("lane", "id")
     if not waiting.exists():  # an idle courier takes no write lock
@@ -57,6 +65,12 @@ def claim(route: str) -> Parcel | None:
     return parcel
 
 
+async def carry_alone(route: str, deliver: Callable[[Parcel], Awaitable[None]]) -> None:
+    """`carry`, for the holder of a lease."""
+    await database.call(reclaim, route)
+    await carry(route, deliver)
+
+
 async def carry(route: str, deliver: Callable[[Parcel], Awaitable[None]]) -> None:
     """Delivers the route's parcels one by one, for as long as the link lasts.
 
@@ -65,10 +79,11 @@ async def carry(route: str, deliver: Callable[[Parcel], Awaitable[None]]) -> Non
     """
     with live.subscribe(f"_outbox:{route}") as news:
         while True:
-            if parcel := await database.call(claim, route):
-                await _carry_one(parcel, deliver)
-            else:
-                await news.wait(POLL_SECONDS)
+            with finishing():
+                if not stopping.is_set and (parcel := await database.call(claim, route)):
+                    await _carry_one(parcel, deliver)
+                    continue
+            await news.wait(POLL_SECONDS)
 
 
 async def _carry_one(parcel: Parcel, deliver: Callable[[Parcel], Awaitable[None]]) -> None:
@@ -86,13 +101,19 @@ async def _carry_one(parcel: Parcel, deliver: Callable[[Parcel], Awaitable[None]
 
 
 async def _while_holding(parcel: Parcel, delivery: Awaitable[None]) -> None:
-    task = asyncio.ensure_future(delivery)
+    """The delivery runs in this task, so that a cancellation reaches the transmitter at once."""
+
+    async def keep_holding() -> None:
+        while True:
+            await asyncio.sleep(LEASE.total_seconds() / 4)
+            with suppress(Error):
+                await database.call(_hold, parcel, LEASE)
+
+    holding = asyncio.ensure_future(keep_holding())
     try:
-        while not (await asyncio.wait([task], timeout=LEASE.total_seconds() / 4))[0]:
-            await database.call(_hold, parcel, LEASE)
-        await task
+        await delivery
     finally:
-        task.cancel()
+        holding.cancel()
 
 
 def _hold(parcel: Parcel, how_long: timedelta) -> None:

@@ -28,6 +28,7 @@ RIGHTS: dict[str, frozenset[Role]] = {
     "parameter.manage": _ADMINS,
     "statistics.view": _SUPERVISORS | {Role.AUDITOR},
     "journal.view": _SUPERVISORS | {Role.AUDITOR},
+    "metrics.view": frozenset({Role.MONITOR, Role.ADMIN}),
     "alarm.view": PEOPLE,
     "alarm.acknowledge": _DISPATCHERS | _ENGINEERS,
     "desk.work": _DISPATCHERS,

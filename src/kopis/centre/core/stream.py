@@ -17,14 +17,14 @@ _GATHER_SECONDS = 0.03
 
 
 async def events(user_id: int, session_key: str) -> AsyncIterator[str]:
-    """Ends with the node, and with the user's session."""
+    """Ends with the node and with the user's session; also after a gap, so that the browser starts afresh."""
     with live.subscribe() as news, suppress(Error):
         yield "retry: 1000\n\n"
         while await database.call(_is_still_there, user_id, session_key):
-            yield f"event: beat\ndata: {time.time():.3f}\n\n"
+            yield f"event: beat\ndata: {timezone.now().timestamp():.3f}\n\n"
             next_beat = time.monotonic() + _BEAT_SECONDS
             while (left := next_beat - time.monotonic()) > 0:
-                if live.STOPPING in (topics := await news.wait(left)):
+                if {live.STOPPING, live.MISSED} & (topics := await news.wait(left)):
                     return
                 if topics:
                     yield f"data: {' '.join(topics)}\n\n"

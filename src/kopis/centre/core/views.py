@@ -1,5 +1,6 @@
 """The frame's own pages: the stream of updates, alarms, links and the journal."""
 
+import sys
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
@@ -8,8 +9,9 @@ from django.http import HttpRequest, HttpResponse, JsonResponse, StreamingHttpRe
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
+from django.views.defaults import server_error
 
-from kopis.centre.core import alarms, frame, stream
+from kopis.centre.core import alarms, database, frame, stream
 from kopis.centre.core.forms import JournalFilter
 from kopis.centre.core.models import Alarm, JournalEntry, Link
 from kopis.centre.core.pages import Request, action, done, page
@@ -31,6 +33,14 @@ def healthz(request: HttpRequest) -> HttpResponse:
         return JsonResponse({"status": "no database"}, status=503)
     up = states.count(Link.State.UP)
     return JsonResponse({"status": "ready", "links": {"up": up, "not_up": len(states) - up}})
+
+
+def failure(request: HttpRequest) -> HttpResponse:
+    """A 503 tells a proxy or a machine to try another node, or this one again."""
+    if not database.is_outage(sys.exception()):
+        return server_error(request)
+    detail = {"detail": "the database can't be reached; try again"}
+    return JsonResponse(detail, status=503, headers={"Retry-After": "1"})
 
 
 @page("console.use")

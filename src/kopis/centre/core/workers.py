@@ -3,18 +3,26 @@
 import asyncio
 import logging
 import time
+from collections import Counter
 from collections.abc import Awaitable, Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from django.db import Error
 
 from kopis.centre.core import alarms, database, live
+from kopis.centre.core.switch import Switch
 
 log = logging.getLogger(__name__)
 
 # Workers wake on commit. They also look this often, for what another process has written.
 POLL_SECONDS = 1.0
+_OUTAGE_PAUSE_SECONDS = 0.25
+
+# Set once the node is to stop: workers then finish what they have begun, and begin nothing.
+stopping = Switch(False)
+_unfinished: set[object] = set()
+failures: Counter[str] = Counter()
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +48,10 @@ async def keep_running(worker: Worker, until: type[Exception] | tuple[()] = ()) 
         except until:
             raise
         except Exception as error:
+            if database.is_outage(error):
+                await _sit_out(worker, error)
+                continue
+            failures[worker.name] += 1
             log.exception("the worker %r failed", worker.name)
             with suppress(Error):
                 await database.call(
@@ -52,6 +64,43 @@ async def keep_running(worker: Worker, until: type[Exception] | tuple[()] = ()) 
         if time.monotonic() - started > 60:
             pauses = back_off()
         await asyncio.sleep(next(pauses))
+
+
+async def _sit_out(worker: Worker, outage: Exception) -> None:
+    """Without backing off: work must go on the moment that the database is back."""
+    await asyncio.sleep(_OUTAGE_PAUSE_SECONDS)
+    if database.reachable.is_set:
+        log.warning("the worker %r waits for the database", worker.name, exc_info=outage)
+        await asyncio.sleep(_OUTAGE_PAUSE_SECONDS)
+    await database.reachable.until(True)
+
+
+@contextmanager
+def finishing() -> Iterator[None]:
+    """A clean stop waits for the end of this block."""
+    _unfinished.add(token := object())
+    try:
+        yield
+    finally:
+        _unfinished.remove(token)
+
+
+async def finish(at_most: float) -> None:
+    stopping.set(True)
+    ends_at = time.monotonic() + at_most
+    while _unfinished and time.monotonic() < ends_at:  # noqa: ASYNC110
+        await asyncio.sleep(0.02)
+
+
+async def together(*jobs: Awaitable[None]) -> None:
+    """Like a task group, but the first error comes out as itself."""
+    tasks = [asyncio.ensure_future(job) for job in jobs]
+    try:
+        await asyncio.gather(*tasks)
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)
 
 
 async def drain(topic: str, step: Callable[[], object]) -> None:

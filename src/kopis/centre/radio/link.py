@@ -10,12 +10,12 @@ from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
 from kopis.centre.config import Config, RadioLink
-from kopis.centre.core import air, database, links
+from kopis.centre.core import air, database, leases, links
 from kopis.centre.core.models import Parcel
 from kopis.centre.core.subjects import key_of
-from kopis.centre.core.workers import POLL_SECONDS, Worker, keep_running
+from kopis.centre.core.workers import POLL_SECONDS, Worker, keep_running, together
 from kopis.centre.radio import actions
-from kopis.centre.radio.actions import calls, recordings
+from kopis.centre.radio.actions import calls, hearing, recordings
 from kopis.centre.radio.channels import channels_of, route_of
 from kopis.centre.radio.squelch import Clip, Squelch
 from kopis.ports.transmitter import ChannelBusy
@@ -86,14 +86,21 @@ class _Channel:
             async with air.station(self._link, self._health) as station, asyncio.TaskGroup() as group:
                 group.create_task(self._listen(station))
                 group.create_task(self._end_clips())
-                for is_alarm in (True, False) if self._link.transmit else ():
-                    route = route_of(self._name, is_alarm=is_alarm)
-                    courier = partial(station.carry, route, partial(self._send, station))
-                    group.create_task(keep_running(Worker(route, courier)))
+                if self._link.transmit:
+                    group.create_task(
+                        keep_running(Worker(f"{self._health.name} out", partial(self._serve, station)))
+                    )
         finally:
             self._take_clips(self._squelch.close())
             await self._sequences.finish()
             await self._clips.finish()
+
+    async def _serve(self, station: air.Station) -> None:
+        async def carry() -> None:
+            routes = [route_of(self._name, is_alarm=is_alarm) for is_alarm in (True, False)]
+            await together(*(station.carry(route, partial(self._send, station)) for route in routes))
+
+        await leases.serve(f"radio {self._name}", self._health, lambda: station.port.connected, carry)
 
     async def _listen(self, station: air.Station) -> None:
         decoder = selcall.Decoder(self._standard, tone_c=self._link.tone_c)
@@ -104,7 +111,7 @@ class _Channel:
             for call in decoder.feed(samples):
                 pair = last and _as_pair(last, call)
                 self._sequences.add(
-                    partial(actions.hear, pair or call.code, self._link.region, self._name, now)
+                    partial(hearing.hear_once, pair or call.code, self._link.region, self._name, now)
                 )
                 last = None if pair else call
             self._take_clips(self._squelch.feed(samples, now))

@@ -1,31 +1,63 @@
 """From a configuration to a centre that is ready for actions: folder, keys, Django, database."""
 
-import fcntl
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import django
 from django.conf import settings
-from django.core.management import call_command
 from django.db import Error, connection
-from django.db.migrations.executor import MigrationExecutor
 
 from kopis.centre.config import Config, ConfigError
-from kopis.centre.core import folder
+from kopis.centre.core import clock, folder
+from kopis.centre.operations import schema
+from kopis.centre.site import logs
 from kopis.centre.site import settings as common
+
+_POSTGRESQL_DEFAULTS = {
+    "application_name": "kopis",
+    "client_encoding": "UTF8",
+    "connect_timeout": 2,  # for each host
+    "target_session_attrs": "read-write",
+    "keepalives_idle": 5,
+    "keepalives_interval": 1,
+    "keepalives_count": 5,
+    # The server too must notice a machine that has vanished, or a command stopped in mid-transaction.
+    "options": "-c tcp_keepalives_idle=5 -c tcp_keepalives_interval=1 -c tcp_keepalives_count=5"
+    " -c idle_in_transaction_session_timeout=10min -c jit=off -c TimeZone=UTC",
+}
 
 
 def open_centre(config: Config, **overrides: Any) -> None:
     """Once a process. Creates and migrates the database if need be, even while a server runs on it."""
     configure(config, **overrides)
-    try:
-        with (config.data_dir / "migration.lock").open("w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            _migrate()
+    with explained():
+        set_clock()
+        if schema.is_half_restored():
+            raise ConfigError("a restore into this database has not finished: run kopis restore again")
+        with schema.alone(config.data_dir):
+            schema.migrate()
             _fill(config)
+    connection.close()
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    try:
+        yield
     except (Error, OSError) as error:
         raise ConfigError(f"the database can't be opened: {' '.join(str(error).split())}") from None
+
+
+def set_clock() -> None:
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            asked_at = time.monotonic()
+            cursor.execute("SELECT clock_timestamp()")
+            clock.follow(cursor.fetchone()[0], asked_at)
 
 
 def configure(config: Config, **overrides: Any) -> None:
@@ -38,10 +70,13 @@ def configure(config: Config, **overrides: Any) -> None:
             "JOURNAL_KEY": folder.secret(config.data_dir / "journal.key"),
             "DATABASES": {"default": _database(config)},
             "LANGUAGE_CODE": config.language,
+            "LOGGING": logs.settings_for(config),
         }
     except OSError as error:
         raise folder.FolderError(f"{error.filename}: {error.strerror}") from None
     settings.configure(**fixed | own | _web(config) | overrides)
+    if config.database_url:
+        clock.install()
     django.setup()
 
 
@@ -95,27 +130,27 @@ def _postgresql(url: str) -> dict[str, Any]:
     except ImportError:
         raise ConfigError('database_url needs psycopg: install Kopis with the extra "postgresql"') from None
     try:
-        options = {"connect_timeout": 5} | conninfo_to_dict(url)
+        options = _POSTGRESQL_DEFAULTS | conninfo_to_dict(url)
     except ProgrammingError:
         raise ConfigError("database_url is not a PostgreSQL URL") from None
     return {
-        "ENGINE": "django.db.backends.postgresql",
+        "ENGINE": "kopis.centre.core.postgresql",
         "NAME": options.pop("dbname", "kopis"),
         "OPTIONS": options,
     }
 
 
-def _migrate() -> None:
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        call_command("migrate", verbosity=0)
-
-
 def _fill(config: Config) -> None:
+    from kopis.centre.core import keys
     from kopis.centre.core.models import Installation
     from kopis.centre.places.actions import load_gazetteer
 
     mode = Installation.objects.get_or_create(pk=1, defaults={"mode": config.mode})[0].mode
     if mode != config.mode:
         raise ConfigError(f"the database is a {mode} one and can't be used in {config.mode} mode")
+    if config.database_url and (strangers := keys.strangers(config.data_dir)):
+        raise ConfigError(
+            f"{', '.join(strangers)} in {config.data_dir} are not this database's keys:"
+            " copy the *.key files here from another node or from a backup"
+        )
     load_gazetteer()

@@ -1,6 +1,7 @@
 """One running Kopis: the web server and every app's workers, in one event loop."""
 
 import asyncio
+import logging
 import signal
 import socket
 import sys
@@ -10,15 +11,22 @@ from contextlib import contextmanager
 
 import uvicorn
 from django.core.handlers.asgi import ASGIHandler
+from django.db import Error
 from django.urls import get_resolver
 
 from kopis.centre.config import Config
-from kopis.centre.core import database, doors, journal, links, live
+from kopis.centre.core import database, doors, journal, live, workers
 from kopis.centre.core.rooms import rooms
-from kopis.centre.core.workers import keep_running
+from kopis.centre.core.workers import Worker, keep_running
+from kopis.centre.operations.actions import nodes
+from kopis.centre.site import gate
+
+log = logging.getLogger(__name__)
 
 # WhiteNoise hands over files as plain iterators, which Django then reads in a thread. They are small.
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
+
+_FINISH_SECONDS = 10
 
 
 class _WebServer(uvicorn.Server):
@@ -29,13 +37,15 @@ class _WebServer(uvicorn.Server):
 
 
 async def run(config: Config, listener: socket.socket, on_ready: Callable[[], None]) -> None:
-    """Serves until SIGINT or SIGTERM."""
+    """Serves until SIGINT or SIGTERM, and then finishes the requests and deliveries that it has begun."""
     server = _WebServer(
         uvicorn.Config(
-            doors.guarded(ASGIHandler()),
+            gate.guarded(doors.guarded(ASGIHandler())),
             lifespan="off",
+            ws="none",
             log_config=None,
             server_header=False,
+            forwarded_allow_ips=[str(network) for network in config.trusted_proxies],
             timeout_graceful_shutdown=5,
         )
     )
@@ -49,14 +59,35 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
     # A page gives up the interpreter at each row, and in a flood waits this long to get it back.
     sys.setswitchinterval(0.0005)
     get_resolver().reverse_dict  # noqa: B018  (imports the views now, not during the first emergency)
-    workers = [worker for link in rooms("link") for worker in link.workers(config)]
-    await database.call(journal.record, "node.started", None, node=links.node_name())
+    jobs = [worker for link in rooms("link") for worker in link.workers(config)]
     async with asyncio.TaskGroup() as group:
-        tasks = [group.create_task(keep_running(worker), name=worker.name) for worker in workers]
+        presence = [group.create_task(keep_running(worker)) for worker in _presence(config)]
+        tasks = [group.create_task(keep_running(worker), name=worker.name) for worker in jobs]
         on_ready()
+        log.info("the node is ready")
         await server.serve([listener])
+        await workers.finish(_FINISH_SECONDS)
         for task in tasks:
             task.cancel()
-    await database.call(journal.record, "node.stopped", None, node=links.node_name())
-    while await database.call(journal.seal):
-        pass
+        await asyncio.wait(tasks)
+        await _leave()
+        for task in presence:
+            task.cancel()
+
+
+def _presence(config: Config) -> list[Worker]:
+    if not config.database_url:
+        return []
+    from kopis.centre.core.postgresql import presence
+
+    return [Worker("cluster", presence.keep)]
+
+
+async def _leave() -> None:
+    try:
+        await database.call(nodes.leave)
+        while await database.call(journal.seal) == journal.BATCH:
+            pass
+    except (Error, OSError):
+        log.exception("the node could not record its stop")
+    log.info("the node has stopped")

@@ -30,6 +30,7 @@ INSTALLED_APPS = [
     "kopis.centre.radio_office",
     "kopis.centre.reports",
     "kopis.centre.administration",
+    "kopis.centre.operations",
     "kopis.centre.console",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -127,12 +128,3 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # a warning's form names each of the country's sirens
-
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"axes": {"level": "ERROR"}, "django": {"handlers": [], "level": "ERROR"}},
-}

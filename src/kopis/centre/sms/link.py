@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from contextlib import suppress
 from weakref import WeakValueDictionary
 
 from django.db import Error
@@ -10,7 +11,7 @@ from kopis.centre.callers.models import TURN
 from kopis.centre.config import Config, SmppLink
 from kopis.centre.core import database, links, live
 from kopis.centre.core.convoy import Convoy
-from kopis.centre.core.workers import POLL_SECONDS, Worker, back_off, keep_running
+from kopis.centre.core.workers import POLL_SECONDS, Worker, back_off, finishing, keep_running, stopping
 from kopis.centre.sms import actions
 from kopis.centre.sms.actions import receipts, sending
 from kopis.ports.smpp import Session, SessionEnded, Submitter, bound
@@ -77,6 +78,7 @@ class _Bind:
         bind = smpp.Bind(link.system_id, link.password.get_secret_value(), link.system_type)
         pauses = back_off()
         while True:
+            await database.reachable.until(True)
             try:
                 async with bound(
                     link.host, link.port, bind, link.response_timeout, link.tls_context()
@@ -102,6 +104,7 @@ class _Bind:
         async with asyncio.TaskGroup() as group:
             group.create_task(self._receive(session))
             group.create_task(self._keep_alive(session))
+            group.create_task(self._leave_without_database())
             group.create_task(
                 keep_running(Worker(f"{self.health.name} out", convoy.carry), until=SessionEnded)
             )
@@ -112,15 +115,21 @@ class _Bind:
             self.health.alive()
             texts = [pdu for pdu in requests if pdu.command in _DELIVERIES]
             others = [pdu for pdu in requests if pdu.command not in _DELIVERIES]
-            try:
-                await self._inbox.store(self._link, texts)
-                status = Status.OK
-            except Error:
-                status = Status.TRY_LATER  # the operator keeps the text and sends it again
+            status = Status.TRY_LATER  # the operator keeps the text and sends it again
+            with finishing(), suppress(Error):
+                if not stopping.is_set:
+                    await self._inbox.store(self._link, texts)
+                    status = Status.OK
             session.send(
                 *(pdu.response(_NO_ID, status) for pdu in texts),
                 *(Pdu(Command.GENERIC_NACK, pdu.sequence, status=Status.INVALID_COMMAND) for pdu in others),
             )
+
+    @staticmethod
+    async def _leave_without_database() -> None:
+        """The operator then turns to the other nodes' binds."""
+        await database.reachable.until(False)
+        raise SessionEnded("this node has lost the database")
 
     async def _keep_alive(self, session: Session) -> None:
         while True:

@@ -65,6 +65,7 @@ class Migration(migrations.Migration):
                     ("telephony", "Telephone system"),
                     ("aml", "AML gateway"),
                     ("cap", "Source of CAP alerts"),
+                    ("monitor", "Monitoring system"),
                 ],
                 max_length=20,
                 verbose_name="role",

@@ -18,6 +18,7 @@ class Role(models.TextChoices):
     TELEPHONY = "telephony", _("Telephone system")
     AML = "aml", _("AML gateway")
     CAP = "cap", _("Source of CAP alerts")
+    MONITOR = "monitor", _("Monitoring system")
 
 
 class User(AbstractBaseUser):

@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -25,6 +26,16 @@ REPEAT_SECONDS = Parameter(
     (0, 120),
     True,
 )
+_ECHO = timedelta(seconds=0.3)
+
+
+@transaction.atomic
+def hear_once(tones: str, region: str, channel: str, at: datetime) -> None:
+    """Every node of a cluster listens to the channel, so that none is missed while one takes over."""
+    take_turn()
+    alike = Heard.objects.filter(channel=channel, tones=tones[:40], at__range=(at - _ECHO, at + _ECHO))
+    if not (settings.KOPIS.database_url and alike.exists()):
+        hear(tones, region, channel, at)
 
 
 @transaction.atomic

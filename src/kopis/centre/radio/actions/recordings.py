@@ -2,21 +2,17 @@
 
 import hashlib
 import io
-import os
-import secrets
-import shutil
-from contextlib import suppress
 from datetime import timedelta
-from pathlib import Path
 
 import numpy as np
 import soundfile
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core import alarms, journal, live
+from kopis.centre.core import alarms, database, files, journal, live
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
@@ -39,13 +35,19 @@ _STORED_RATE = 8000  # a voice channel ends at 3 kHz
 def store(clip: Clip, channel: str, region: str, *, is_own: bool = False) -> None:
     """A clip that can't be stored is lost with an alarm, which the next one that can clears."""
     content = _as_flac(clip)
-    name = f"{timezone.localtime(clip.at):%Y/%m-%d/%H%M%S}-{secrets.token_hex(4)}.flac"
-    try:
-        _write(Recording.folder() / name, content)
-    except OSError as error:
-        alarms.begin("radio.not_recording", channel, region=region, channel=channel, cause=error.strerror)
-        return
+    digest = hashlib.sha256(content).hexdigest()
+    # The same name at each try, so that an outage of the database leaves no copies.
+    own_mark = hashlib.sha256(f"{channel} {clip.at} {digest}".encode()).hexdigest()[:8]
+    name = f"{timezone.localtime(clip.at):%Y/%m-%d/%H%M%S}-{own_mark}.flac"
     with transaction.atomic():
+        database.take_turn(f"recordings {channel}")
+        if settings.KOPIS.database_url and not is_own and _is_recorded(clip, channel):
+            return
+        try:
+            files.write(f"recordings/{name}", content, RESERVE_MEGABYTES.get() * 10**6)
+        except OSError as error:
+            alarms.begin("radio.not_recording", channel, region=region, channel=channel, cause=error.strerror)
+            return
         Recording.objects.create(
             region=region,
             channel=channel,
@@ -53,7 +55,7 @@ def store(clip: Clip, channel: str, region: str, *, is_own: bool = False) -> Non
             started_at=clip.at,
             ended_at=clip.at + timedelta(seconds=len(clip.samples) / RATE),
             file=name,
-            digest=hashlib.sha256(content).hexdigest(),
+            digest=digest,
         )
         alarms.clear("radio.not_recording", channel)
         live.publish("radio.recordings")
@@ -61,7 +63,7 @@ def store(clip: Clip, channel: str, region: str, *, is_own: bool = False) -> Non
 
 def content_of(recording: Recording) -> bytes:
     try:
-        content = recording.path.read_bytes()
+        content = files.read(f"recordings/{recording.file}")
     except OSError:
         raise Refused(_("The file of this recording is missing.")) from None
     if hashlib.sha256(content).hexdigest() != recording.digest:
@@ -76,11 +78,18 @@ def purge_year(region: str, year: int, by: User) -> int:
     if timezone.localdate() <= (last_day := kept_until(year)):
         raise Refused(_("This log must be kept until the end of {year}.").format(year=last_day.year))
     recordings = Recording.objects.filter(region=region, started_at__year=year)
-    files = list(recordings.values_list("file", flat=True))
+    names = list(recordings.values_list("file", flat=True))
     recordings.delete()
-    journal.record("radio.recordings_purged", by, region=region, year=year, count=len(files))
-    transaction.on_commit(lambda: _remove(files))
-    return len(files)
+    journal.record("radio.recordings_purged", by, region=region, year=year, count=len(names))
+    transaction.on_commit(lambda: _remove(names))
+    return len(names)
+
+
+def _is_recorded(clip: Clip, channel: str) -> bool:
+    """By another node that listens to the same channel."""
+    slack, ended_at = timedelta(seconds=0.5), clip.at + timedelta(seconds=len(clip.samples) / RATE)
+    alike = Recording.objects.filter(channel=channel, started_at__range=(clip.at - slack, clip.at + slack))
+    return alike.filter(is_own=False, ended_at__gt=ended_at - slack).exists()
 
 
 def _as_flac(clip: Clip) -> bytes:
@@ -93,21 +102,6 @@ def _as_flac(clip: Clip) -> bytes:
     return content.getvalue()
 
 
-def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    if shutil.disk_usage(path.parent).free - len(content) < RESERVE_MEGABYTES.get() * 10**6:
-        raise OSError(0, "the disk is nearly full")
-    try:
-        with path.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-    except OSError:
-        with suppress(OSError):
-            path.unlink()
-        raise
-
-
-def _remove(files: list[str]) -> None:
-    for name in files:
-        (Recording.folder() / name).unlink(missing_ok=True)
+def _remove(names: list[str]) -> None:
+    for name in names:
+        files.remove(f"recordings/{name}")

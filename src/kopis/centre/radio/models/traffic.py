@@ -1,6 +1,3 @@
-from pathlib import Path
-
-from django.conf import settings
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -123,15 +120,6 @@ class Recording(Located):
 
     def __str__(self) -> str:
         return self.file
-
-    @staticmethod
-    def folder() -> Path:
-        data_dir: Path = settings.KOPIS.data_dir
-        return data_dir / "recordings"
-
-    @property
-    def path(self) -> Path:
-        return self.folder() / self.file
 
     @property
     def seconds(self) -> float:

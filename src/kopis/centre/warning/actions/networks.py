@@ -1,16 +1,14 @@
 """A region's network: which master is on duty, and its counter."""
 
-import time
 from collections.abc import Iterable
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from kopis.centre.core import alarms, database, links, live
+from kopis.centre.core import alarms, database, links
 from kopis.centre.warning.models import Master, Network
 
-DUTY_TOPIC = "_masters"
 COUNTERS_AT_ONCE = 100_000
 
 
@@ -29,32 +27,25 @@ def forget_masters_but(names: Iterable[str]) -> None:
         gone.delete()
 
 
-def take_duty(master: Master) -> bool:
-    """Takes or renews the duty, unless another master has it."""
-    if _rivals_of(master).filter(on_duty_until__gt=timezone.now()).exists():
-        return False
-    with transaction.atomic():
-        database.take_turn("warning masters")
-        before = _rivals_of(master).filter(on_duty_until__isnull=False)
-        if any(rival.is_on_duty for rival in before):
-            return False
-        if before.update(on_duty_until=None):
-            facts = {"master": str(master), "where": master.region}
-            alarms.notify("warning.failover", master.pk, region=master.region, **facts)
-        Master.objects.filter(pk=master.pk).update(on_duty_until=timezone.now() + Master.TERM)
-    return True
+@transaction.atomic
+def take_duty(master: Master) -> None:
+    """Shows that this master has the transmitters' lease. Taking it from another is an alarm."""
+    database.take_turn("warning masters")
+    if _rivals_of(master).filter(on_duty_until__isnull=False).update(on_duty_until=None):
+        facts = {"master": str(master), "where": master.region}
+        alarms.notify("warning.failover", master.pk, region=master.region, **facts)
+    Master.objects.filter(pk=master.pk).update(on_duty_until=timezone.now() + Master.TERM)
 
 
 def leave_duty(master: Master) -> None:
     Master.objects.filter(pk=master.pk, on_duty_until__isnull=False).update(on_duty_until=timezone.now())
-    live.announce(DUTY_TOPIC)
 
 
 @transaction.atomic
 def reserve_counters(region: str) -> int:
     """The first of `COUNTERS_AT_ONCE`. Controllers take the leap after a restart for a new count."""
     network = Network.objects.select_for_update().get(region=region)
-    first = int(time.time()) if network.counter is None else network.counter
+    first = int(timezone.now().timestamp()) if network.counter is None else network.counter
     network.counter = first + COUNTERS_AT_ONCE
     network.save(update_fields=["counter"])
     return first

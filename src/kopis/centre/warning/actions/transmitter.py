@@ -15,6 +15,7 @@ from kopis.protocols.jsvv import TEST
 from kopis.protocols.jsvv.layer1 import PagedOrder
 
 _ECHO_WITHIN = timedelta(seconds=30)
+_CLOCK_SLACK = timedelta(seconds=2)  # after a clock is set back, an order's age is unknown
 _State = Delivery.State
 
 
@@ -89,7 +90,7 @@ def _wanted(transmission_id: int) -> QuerySet[Transmission]:
     return Transmission.objects.filter(
         pk=transmission_id,
         state=Transmission.State.QUEUED,
-        warning__released_at__isnull=False,
+        warning__released_at__lte=timezone.now() + _CLOCK_SLACK,
         warning__expires_at__gt=timezone.now(),
     )
 

@@ -2,10 +2,11 @@
 
 import asyncio
 import heapq
-import time
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from itertools import count
+
+from django.utils import timezone
 
 from kopis.centre.config import DmrLink
 from kopis.centre.core import database
@@ -53,7 +54,7 @@ class Channel:
             counter = await self._next_counter()
             if references is not None:
                 references.add(counter)
-            message = layer2.FromCentre(counter, int(time.time()), to, body, *origin)
+            message = layer2.FromCentre(counter, int(timezone.now().timestamp()), to, body, *origin)
             await self._client.send(layer2.short_data(message, self._link.network_id, pair))
 
     async def _next_counter(self) -> int:
@@ -61,7 +62,7 @@ class Channel:
             self._counter = await database.call(networks.reserve_counters, self._link.region)
             self._counters_left = networks.COUNTERS_AT_ONCE - 1
         self._counters_left -= 1
-        self._counter = layer2.next_counter(self._counter, time.time())
+        self._counter = layer2.next_counter(self._counter, timezone.now().timestamp())
         return self._counter
 
     def _grant(self) -> None:

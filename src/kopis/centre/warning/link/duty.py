@@ -7,21 +7,18 @@ from contextlib import suppress
 
 from django.db import Error
 
-from kopis.centre.core import database, live
+from kopis.centre.core import database, leases
 from kopis.centre.core.links import LinkHealth
 from kopis.centre.core.models import Parcel
 from kopis.centre.core.subjects import key_of
-from kopis.centre.core.workers import POLL_SECONDS
+from kopis.centre.core.workers import together
 from kopis.centre.warning.actions import networks, transmitter
 from kopis.centre.warning.models import Master, Transmission
-from kopis.errors import KopisError
 
 _LOOK_SECONDS = 0.1
 _RENEW_SECONDS = Master.TERM.total_seconds() / 3
 _HEAD_START_SECONDS = 1.0
 _STOP_WAIT_SECONDS = 3  # longer than one transmission of a STOP
-# Long enough for a master on another node to take over from one whose port is up but does not transmit.
-_REST_SECONDS = 2 * POLL_SECONDS
 
 
 async def serve(
@@ -33,60 +30,28 @@ async def serve(
     is_spare: bool,
 ) -> None:
     """Runs `work` whenever this master is up and no other is on duty. A `KopisError` ends the duty."""
-    await asyncio.sleep(_HEAD_START_SECONDS if is_spare else 0)
-    with live.subscribe(networks.DUTY_TOPIC) as news:
+
+    async def show_duty() -> None:
         while True:
-            if not is_up():
-                await asyncio.sleep(_LOOK_SECONDS)
-            elif not await database.call(networks.take_duty, master):
-                await news.wait(POLL_SECONDS)
-            elif failure := await _hold(master, is_up, work):
-                health.report(False, str(failure))
-                await asyncio.sleep(_REST_SECONDS)
+            await asyncio.sleep(_RENEW_SECONDS)
+            await database.call(networks.take_duty, master)
 
+    async def term() -> None:
+        try:
+            await database.call(networks.take_duty, master)
+            await together(work(), show_duty())
+        finally:
+            with suppress(Error):
+                await database.call(networks.leave_duty, master)
 
-async def _hold(
-    master: Master, is_up: Callable[[], bool], work: Callable[[], Awaitable[None]]
-) -> KopisError | None:
-    task = asyncio.ensure_future(work())
-    renewed_at = time.monotonic()
-    try:
-        while not (await asyncio.wait([task], timeout=_LOOK_SECONDS))[0]:
-            if not is_up():
-                # A transmission under way fails by itself, and so goes back to the outbox at once.
-                await asyncio.wait([task], timeout=5 * _LOOK_SECONDS)
-                break
-            if time.monotonic() - renewed_at > _RENEW_SECONDS:
-                renewed_at = time.monotonic()
-                if not await database.call(networks.take_duty, master):
-                    break
-        if task.done():
-            task.result()
-    except KopisError as error:
-        return error
-    finally:
-        task.cancel()
-        await asyncio.wait([task])
-        with suppress(Error):
-            await database.call(networks.leave_duty, master)
-    return None
+    await asyncio.sleep(_HEAD_START_SECONDS if is_spare else 0)
+    await leases.serve(f"warning {master.region} {master.layer}", health, is_up, term)
 
 
 async def forget_all_but(names: list[str]) -> None:
     """Masters that this node no longer has must not be planned for."""
     await database.call(networks.forget_masters_but, names)
     await asyncio.Future()
-
-
-async def together(*jobs: Awaitable[None]) -> None:
-    """Like a task group, but the first error comes out as itself."""
-    tasks = [asyncio.ensure_future(job) for job in jobs]
-    try:
-        await asyncio.gather(*tasks)
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.wait(tasks)
 
 
 async def cleared(parcel: Parcel) -> Transmission | None:

@@ -7,7 +7,7 @@ from kopis.centre.config import PocsagLink
 from kopis.centre.core import air, database, links, outbox
 from kopis.centre.core.models import Parcel
 from kopis.centre.core.subjects import key_of
-from kopis.centre.core.workers import Worker, keep_running
+from kopis.centre.core.workers import Worker, keep_running, together
 from kopis.centre.warning.actions import checks, networks, transmitter
 from kopis.centre.warning.link import duty
 from kopis.centre.warning.models import BaseStation, Carrier, Master, Transmission, route_of
@@ -30,8 +30,8 @@ class PocsagMaster:
         )
         async with air.station(link, self.health) as station:
             deliver = partial(self._deliver, station, master)
-            carry = partial(outbox.carry, route_of(link.region, Layer.FIRST), deliver)
-            await duty.together(
+            carry = partial(outbox.carry_alone, route_of(link.region, Layer.FIRST), deliver)
+            await together(
                 duty.serve(
                     master, self.health, lambda: station.port.connected, carry, is_spare=self._is_spare
                 ),

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from kopis.centre.config import DmrLink
 from kopis.centre.core import database, links, live, outbox
 from kopis.centre.core.models import Parcel
-from kopis.centre.core.workers import POLL_SECONDS, Worker, keep_running
+from kopis.centre.core.workers import POLL_SECONDS, Worker, keep_running, together
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions import checks, errands, hearing, jobs, keys, networks, proof, transmitter
 from kopis.centre.warning.actions.errands import Errand, Rank
@@ -81,12 +81,10 @@ class _Term:
     async def run(self) -> None:
         await database.call(keys.ring_of, self._link.region)
         self._health.report(True)
-        orders = outbox.carry(route_of(self._link.region, Layer.SECOND), self._order)
+        orders = outbox.carry_alone(route_of(self._link.region, Layer.SECOND), self._order)
         lesser = (self._listen, self._acknowledge, self._beat, self._run_errands)
         # A fault in any of these must not stop the orders.
-        await duty.together(
-            orders, *(keep_running(Worker(self._health.name, job), KopisError) for job in lesser)
-        )
+        await together(orders, *(keep_running(Worker(self._health.name, job), KopisError) for job in lesser))
 
     async def _order(self, parcel: Parcel) -> None:
         if not (transmission := await duty.cleared(parcel)) or not (order := transmission.warning.order):

@@ -1,0 +1,1 @@
+"""PostgreSQL, as several nodes share it. Imported only where `database_url` is set."""

@@ -1,0 +1,1 @@
+"""Running a centre: its nodes, the probe, metrics, backups and the doctor."""

@@ -1,0 +1,3 @@
+from kopis.centre.operations.actions import nodes, probes
+
+__all__ = ["nodes", "probes"]

@@ -1,0 +1,73 @@
+"""Which nodes run. One that falls silent is an alarm, and so is one that is short of disk or off in time."""
+
+import shutil
+from datetime import timedelta
+from importlib.metadata import version
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from kopis.centre.core import alarms, clock, journal, links
+from kopis.centre.core.models import Alarm, Node
+
+LEAST_FREE_MEGABYTES = 500
+MOST_SKEW_SECONDS = 5
+_FORGOTTEN_AFTER = timedelta(days=1)
+
+
+@transaction.atomic
+def join() -> None:
+    name, now = links.node_name(), timezone.now()
+    facts = {"version": version("kopis"), "started_at": now, "seen_at": now}
+    if not Node.objects.update_or_create(name=name, defaults=facts)[1]:
+        alarms.notify("node.crashed", name, node=name)
+    journal.record("node.started", None, node=name)
+
+
+def report(*, may_judge: bool) -> None:
+    """A node that has only just got the database itself may not judge the others' silence."""
+    name = links.node_name()
+    if not Node.objects.filter(name=name).update(seen_at=timezone.now()):
+        join()
+    raised = set(Alarm.objects.filter(cleared_at=None, kind__startswith="node.").values_list("kind", "key"))
+
+    def hold(kind: str, node: str, is_so: bool, **facts: object) -> None:
+        if is_so and (kind, node) not in raised:
+            alarms.begin(kind, node, node=node, **facts)
+        elif not is_so and (kind, node) in raised:
+            alarms.clear(kind, node)
+
+    hold("node.disk_low", name, free_megabytes() < LEAST_FREE_MEGABYTES, megabytes=LEAST_FREE_MEGABYTES)
+    hold("node.clock_off", name, abs(clock.skew()) > MOST_SKEW_SECONDS, seconds=round(clock.skew()))
+    hold("node.silent", name, False)
+    for node in Node.objects.filter(seen_at__lt=Node.silent_before()) if may_judge else ():
+        if node.seen_at < timezone.now() - _FORGOTTEN_AFTER and ("node.silent", node.name) in raised:
+            seen = Alarm.objects.filter(kind="node.silent", key=node.name, cleared_at=None)
+            if seen.exclude(acknowledged_at=None).exists():
+                _forget(node.name)
+        else:
+            hold("node.silent", node.name, True)
+
+
+def note_outage(seconds: float) -> None:
+    name = links.node_name()
+    alarms.notify("node.database_lost", name, node=name, seconds=max(round(seconds), 1))
+
+
+@transaction.atomic
+def leave() -> None:
+    _forget(links.node_name())
+    journal.record("node.stopped", None, node=links.node_name())
+
+
+def free_megabytes() -> int:
+    return shutil.disk_usage(settings.KOPIS.data_dir).free // 10**6
+
+
+@transaction.atomic
+def _forget(name: str) -> None:
+    Node.objects.filter(name=name).delete()
+    links.forget(name)
+    for kind in ("node.silent", "node.disk_low", "node.clock_off", "node.probe_failed"):
+        alarms.clear(kind, name)
