@@ -11,7 +11,7 @@ import httpx
 
 from kopis.errors import KopisError
 
-__all__ = ["Answer", "HttpError", "request"]
+__all__ = ["Answer", "HttpError", "request", "trusted"]
 
 
 class HttpError(KopisError):
@@ -46,7 +46,7 @@ async def request(
     try:
         async with (
             asyncio.timeout(seconds),
-            httpx.AsyncClient(verify=_trusted(), trust_env=False, proxy=proxy, timeout=None) as client,
+            httpx.AsyncClient(verify=trusted(), trust_env=False, proxy=proxy, timeout=None) as client,
             client.stream(method, url, headers={"User-Agent": "Kopis", **headers}, content=body) as response,
         ):
             received = bytearray()
@@ -64,6 +64,6 @@ async def request(
 
 
 @cache
-def _trusted() -> ssl.SSLContext:
+def trusted() -> ssl.SSLContext:
     """The system's authorities, or those in `SSL_CERT_FILE`."""
     return ssl.create_default_context()

@@ -15,9 +15,10 @@ from kopis.centre.core.convoy import Convoy
 from kopis.centre.core.models import Link
 from kopis.centre.core.workers import Worker
 from kopis.ports import http
+from kopis.ports.lookups import Asker
 from kopis.protocols import mlp
 
-_AT_ONCE = 32
+_AT_ONCE = 50
 _KNOCK_SECONDS = 30
 
 
@@ -28,9 +29,10 @@ def workers(config: Config) -> list[Worker]:
 
 
 class _Source:
-    def __init__(self, name: str, link: HttpLink, seconds: float) -> None:
+    def __init__(self, name: str, link: HttpLink, seconds: float, headers: Mapping[str, str]) -> None:
         self.health = links.watch(name)
         self._link, self._seconds = link, seconds
+        self._asker = Asker(link.url, headers, seconds, link.proxy)
         self._answered_badly = False
 
     async def serve(self) -> None:
@@ -40,6 +42,7 @@ class _Source:
         """Nobody may be looked up just to try the link, so between emergencies it only connects."""
         url = urlsplit(self._link.proxy or self._link.url)
         while True:
+            self._asker.close()
             try:
                 async with asyncio.timeout(self._seconds):
                     port = url.port or (443 if url.scheme == "https" else 80)
@@ -52,11 +55,8 @@ class _Source:
                     self.health.report(True)
             await asyncio.sleep(_KNOCK_SECONDS)
 
-    async def _post(self, body: bytes, headers: Mapping[str, str]) -> bytes:
-        link = self._link
-        answer = await http.request(
-            "POST", link.url, headers=headers, body=body, proxy=link.proxy, seconds=self._seconds
-        )
+    async def _post(self, body: bytes) -> bytes:
+        answer = await self._asker.post(body)
         if not answer.is_success:
             raise http.HttpError(str(answer))
         return answer.body
@@ -71,7 +71,9 @@ class _Source:
 
 class _Network(_Source):
     def __init__(self, server: LocationServer) -> None:
-        super().__init__(f"MLP {server.name}", server, server.timeout)
+        super().__init__(
+            f"MLP {server.name}", server, server.timeout, {"Content-Type": "text/xml; charset=utf-8"}
+        )
         self._server = server
 
     async def serve(self) -> None:
@@ -86,7 +88,7 @@ class _Network(_Source):
             number, server.client, server.password.get_secret_value(), server.service
         )
         try:
-            body = await self._post(question, {"Content-Type": "text/xml; charset=utf-8"})
+            body = await self._post(question)
             position = mlp.read_answer(body, number, server.stop_angle)
         except mlp.NotLocated:
             self._report(None)
@@ -100,11 +102,9 @@ class _Network(_Source):
 
 class _Register(_Source):
     def __init__(self, link: NeedsRegister) -> None:
-        super().__init__(link.name, link, link.timeout)
         token = link.token.get_secret_value()
-        self._headers = {"Content-Type": "application/json"} | (
-            {"Authorization": f"Bearer {token}"} if token else {}
-        )
+        credentials = {"Authorization": f"Bearer {token}"} if token else {}
+        super().__init__(link.name, link, link.timeout, {"Content-Type": "application/json", **credentials})
 
     async def serve(self) -> None:
         routes = [lookups.REGISTER_ROUTE]
@@ -115,7 +115,7 @@ class _Register(_Source):
     async def _ask(self, job: tuple[int, str]) -> RegisterAnswer:
         contact_id, number = job
         try:
-            body = await self._post(json.dumps({"number": number}).encode(), self._headers)
+            body = await self._post(json.dumps({"number": number}).encode())
             persons = register.read_answer(body)
         except (http.HttpError, register.RegisterError) as fault:
             self._report(fault)

@@ -1,5 +1,6 @@
 """From an area on the ground to a fix with its region (4.3.2.4)."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import Sum
@@ -16,9 +17,20 @@ _METRES_BY_POPULATION = ((50_000, 500), (10_000, 1500), (0, 4000))
 
 
 def add_fix(contact: Contact, source: Contact.Source, area: mlp.Area, **details: Any) -> Fix:
+    store([fix := fix_of(contact, source, area, **details)])
+    return fix
+
+
+def store(fixes: Sequence[Fix]) -> None:
+    Fix.objects.bulk_create(fixes)
+    entries = (journal.About(fix.contact, {"place": str(fix)}, {"source": fix.source}) for fix in fixes)
+    journal.record_each("caller.located", entries)
+
+
+def fix_of(contact: Contact, source: Contact.Source, area: mlp.Area, **details: Any) -> Fix:
     location = locate(*area.centre)
     whereabouts = {"region": location.region, "place": location.place} if location else {}
-    fix = Fix.objects.create(
+    return Fix(
         contact=contact,
         source=source,
         latitude=area.centre.latitude,
@@ -27,8 +39,6 @@ def add_fix(contact: Contact, source: Contact.Source, area: mlp.Area, **details:
         outline=[[round(degrees, 6) for degrees in point] for point in area.outline],
         **whereabouts | details,
     )
-    journal.record("caller.located", None, contact, source=source, personal={"place": str(fix)})
-    return fix
 
 
 def network_area(operator: str, answer: mlp.Answer) -> mlp.Area | None:

@@ -94,21 +94,21 @@ def numbers_of(keys: list[int]) -> dict[int, tuple[int, str]]:
 
 def take_network_answers(answers: list[NetworkAnswer]) -> None:
     known, regions = Contact.objects.in_bulk([answer.contact_id for answer in answers]), {}
-    outcomes = defaultdict(list)
+    outcomes, found = defaultdict(list), []
     for answer in answers:
         contact, outcome = known[answer.contact_id], answer.outcome
         regions[contact.pk] = ""
         if answer.position and (area := fixes.network_area(answer.operator, answer.position)):
-            fix = fixes.add_fix(
-                contact, Contact.Source.NETWORK, area, measured_at=answer.position.measured_at
-            )
-            regions[contact.pk] = fix.region
+            measured_at = answer.position.measured_at
+            found.append(fixes.fix_of(contact, Contact.Source.NETWORK, area, measured_at=measured_at))
+            regions[contact.pk] = found[-1].region
         elif outcome is Lookup.FOUND:  # only a cell, and one that the table lacks
             outcome = Lookup.NOT_FOUND
         # Several operators may have been asked, and only one has the phone.
         if contact.network_lookup != Lookup.FOUND:
             contact.network_lookup = outcome
             outcomes[outcome].append(contact.pk)
+    fixes.store(found)
     for outcome in sorted(outcomes, key=lambda outcome: outcome is Lookup.FOUND):
         Contact.objects.filter(pk__in=outcomes[outcome]).update(network_lookup=outcome)
     routing.answer(Contact.Source.NETWORK, regions)
