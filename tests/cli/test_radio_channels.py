@@ -32,7 +32,8 @@ def test_channels_are_heard_at_once_through_a_lost_port_and_a_failing_disk(centr
     zvei.send("691212", "691311")  # back to back
     eea.send("721119")
     assert sorted(heard(3)) == [("H", "691212"), ("H", "691311"), ("P", "721119")]
-    wait_until(lambda: "radio.not_recording" in alarm_kinds())
+    if not node.database_url:  # PostgreSQL keeps recordings as rows
+        wait_until(lambda: "radio.not_recording" in alarm_kinds())
 
     zvei.line.close()
     zvei.accept()

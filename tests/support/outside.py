@@ -25,3 +25,8 @@ def sample(name):
     if not (SAMPLES / name).exists():
         pytest.skip(f"the sample {name} is not in {SAMPLES}; KOPIS_SAMPLES names that folder")
     return SAMPLES / name
+
+
+def library(name, folders):
+    """Like `program`, for a shared library in one of the folders."""
+    return shutil.which(name, os.R_OK, folders) or program(name)

@@ -1,9 +1,7 @@
 """An SMS centre on loopback that does just what a test tells it, on blocking sockets."""
 
 import socket
-import sqlite3
 import struct
-from contextlib import closing
 from typing import NamedTuple
 
 from tests.support.pdus import DELIVER_SM, frame
@@ -14,9 +12,9 @@ PATIENCE = 60
 
 def sql(node, statement):
     """On the database of a running centre."""
-    path = node.folder / "kopis-data" / "kopis.sqlite3"
-    with closing(sqlite3.connect(path, timeout=60)) as database, database:
-        return database.execute(statement).fetchall()
+    with node.database() as database:
+        cursor = database.execute(statement)
+        return cursor.fetchall() if cursor.description else []
 
 
 class Frame(NamedTuple):

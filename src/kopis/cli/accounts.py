@@ -26,6 +26,7 @@ class RoleName(StrEnum):
     TELEPHONY = "telephony"
     AML = "aml"
     CAP = "cap"
+    MONITOR = "monitor"
 
 
 Name = Annotated[str, typer.Argument(metavar="NAME", show_default=False)]

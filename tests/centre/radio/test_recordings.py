@@ -104,10 +104,10 @@ def test_recordings_are_kept_through_the_next_calendar_year(
 ):
     configure()
     year = timezone.localdate().year
-    kept, old = record(NOON.replace(year=year - 1)), record(NOON.replace(year=year - 2))
+    kept, _old = record(NOON.replace(year=year - 1)), record(NOON.replace(year=year - 2))
     with pytest.raises(Refused, match=f"until the end of {year}"):
         recordings.purge_year(REGION, year - 1, officer)
     assert f"/{REGION}/{year - 2}/purge/" in browse(officer).get("/radio/traffic/recordings/").text
     with django_capture_on_commit_callbacks(execute=True):
         assert recordings.purge_year(REGION, year - 2, officer) == 1
-    assert (kept.path.exists(), old.path.exists()) == (True, False)
+    assert [name for name in files.names() if name.split("/")[1] != str(year)] == [f"recordings/{kept.file}"]
