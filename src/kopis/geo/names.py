@@ -20,8 +20,8 @@ _WORD = re.compile(r"[a-z]+|[0-9]+")
 _ABBREVIATIONS = {"nam": "namesti", "tr": "trida", "nabr": "nabrezi", "sidl": "sidliste"}
 
 # What each liberty costs. A name typed whole and right costs nothing.
+_INFLECTED = 0.2
 _CUT_SHORT = 0.35
-_INFLECTED = 0.55
 _TYPO = 1.0
 _TWO_TYPOS = 2.0
 _IN_CONTEXT = 0.1

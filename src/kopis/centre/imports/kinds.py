@@ -1,7 +1,7 @@
 """What an app fills in to offer an import, its template and its export."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -16,7 +16,7 @@ from kopis.centre.core.models import User
 from kopis.centre.core.territory import Spot
 from kopis.errors import KopisError
 from kopis.geo.gazetteer import REGIONS
-from kopis.tables import BadTable, Row, Table
+from kopis.tables import BadTable, Column, Row, Table
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -62,6 +62,12 @@ class Import:
     formats: tuple[str, ...] = ("csv", "xlsx")
     is_national: bool = False
     """It is for users who reach the whole country."""
+    is_bulky: bool = False
+    """Its export would keep a server busy for minutes, so only the command line makes it."""
+
+    @property
+    def columns(self) -> Sequence[Column]:
+        return ()
 
     @property
     def territory(self) -> list[Spot]:
@@ -90,6 +96,10 @@ class TableImport(Import):
     table: Table
     load: Load
     export: Callable[[User | None], Iterable[Mapping[str, Any]]]
+
+    @property
+    def columns(self) -> Sequence[Column]:
+        return self.table.columns
 
     def run(self, job: Job) -> None:
         reading, rows = self.table.read(job.path), []

@@ -1,6 +1,7 @@
 """The imports of the national register, RÚIAN. They concern every region, so they need the whole country."""
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from kopis.centre.places.imports import addresses, boundaries, population
 
@@ -15,10 +16,11 @@ IMPORTS = [
     ),
     addresses.AddressImport(
         kind="addresses",
-        title=_("Addresses"),
+        title=pgettext_lazy("of houses", "Addresses"),
         hint=_("RÚIAN's CSV, or a zip of them. It replaces the addresses of each municipality in it."),
         right="places.manage",
         is_national=True,
+        is_bulky=True,
     ),
     population.IMPORT,
 ]

@@ -1,7 +1,7 @@
 """Addresses. They are stored unseen in short transactions, and all take effect in one more."""
 
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import IO, Any
@@ -19,6 +19,7 @@ from kopis.centre.places import revision
 from kopis.centre.places.houses import MILLIONTHS, Houses, houses_of
 from kopis.centre.places.imports.address_files import TABLE, Pile
 from kopis.centre.places.models import Addresses, Directory
+from kopis.tables import Column
 
 _READING = 0.85  # of the time
 _HOUSES_AT_ONCE, _REMOVED_AT_ONCE = 20_000, 50
@@ -27,6 +28,10 @@ _ABANDONED_AFTER = timedelta(days=1)
 
 @dataclass(frozen=True, kw_only=True)
 class AddressImport(Import):
+    @property
+    def columns(self) -> Sequence[Column]:
+        return TABLE.columns
+
     def run(self, job: Job) -> None:
         directories: list[Directory] = []
         replaced: set[int] = set()

@@ -1,0 +1,21 @@
+// A file that is too large is refused before it is sent, and an outcome never outlives the file it is about.
+
+const outcomeOf = (form) => document.getElementById(form?.dataset.outcome);
+
+document.addEventListener("change", ({ target }) => {
+  const { mostMegabytes, tooLarge } = target.dataset;
+  if (!mostMegabytes) return;
+  target.setCustomValidity(target.files[0]?.size > mostMegabytes * 1e6 ? tooLarge : "");
+  target.reportValidity();
+  outcomeOf(target.form)?.replaceChildren();
+}, true);
+
+for (const [name, isBusy] of [["htmx:beforeSend", true], ["htmx:afterRequest", false]]) {
+  document.addEventListener(name, ({ detail: { elt, xhr } }) => {
+    if (!elt.dataset.outcome) return;
+    elt.querySelector("progress").hidden = !isBusy;
+    if (isBusy) outcomeOf(elt).replaceChildren();
+    // A browser will not send a file that has changed since it was chosen.
+    else if (xhr.status !== 200) elt.reset();
+  });
+}

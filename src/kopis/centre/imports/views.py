@@ -1,0 +1,84 @@
+import io
+from collections.abc import Callable
+from typing import IO, Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from kopis.centre.core import database, frame
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.models import User
+from kopis.centre.core.pages import Request, page
+from kopis.centre.core.rights import may, require
+from kopis.centre.imports import actions, uploads
+from kopis.centre.imports.kinds import Import, Job
+from kopis.centre.imports.queries import offered
+from kopis.errors import KopisError
+from kopis.tables import CONTENT_TYPES, BadTable, Choice, Fault
+from kopis.words import in_language
+
+frame.menu(frame.Section.ADMINISTRATION, "imports", _("Import and export"), "import.use", 70)
+
+for _kind in offered():
+    uploads.expect_at(f"/imports/{_kind}/")
+
+
+@page("import.use")
+def index(request: Request) -> HttpResponse:
+    offers = [offer for offer in offered().values() if may(request.user, offer.right, offer.territory)]
+    return render(request, "imports/index.html", {"offers": offers})
+
+
+@page("import.use", ("GET", "HEAD", "POST"))
+def upload(request: Request, kind: str) -> HttpResponse:
+    offer = _offer(request, kind)
+    if request.method == "POST":
+        outcome = _outcome(request, offer)
+        return render(request, "imports/_outcome.html", outcome, status=422 if "faults" in outcome else 200)
+    language = get_language()
+    columns = [
+        (
+            in_language(column.header, language),
+            column.required,
+            [column.kind.write(value, language) for value in column.kind.values][:15]
+            if isinstance(column.kind, Choice)
+            else [],
+            "" if column.example is None else column.kind.write(column.example, language),
+        )
+        for column in offer.columns
+    ]
+    context = {"offer": offer, "columns": columns, "most_megabytes": uploads.MOST_MEGABYTES}
+    return render(request, "imports/upload.html", context)
+
+
+@page("import.use")
+def download(request: Request, kind: str, write: Callable[[str, IO[bytes], str, User], None]) -> HttpResponse:
+    offer = _offer(request, kind)
+    if offer.is_bulky and write is actions.export:
+        raise Refused(_("This export is too large for the console. Use the command kopis export."))
+    file_format = request.GET.get("format", offer.formats[0])
+    write(kind, file := io.BytesIO(), file_format, request.user)
+    disposition = content_disposition_header(True, f"{kind}.{file_format}")
+    content_type = CONTENT_TYPES.get(file_format, "application/octet-stream")
+    return HttpResponse(file.getvalue(), content_type, headers={"Content-Disposition": disposition})
+
+
+def _offer(request: Request, kind: str) -> Import:
+    if not (offer := offered().get(kind)):
+        raise Http404
+    require(request.user, offer.right, offer.territory)
+    return offer
+
+
+def _outcome(request: Request, offer: Import) -> dict[str, Any]:
+    """Anything but the button that says so is a dry run."""
+    try:
+        with uploads.on_disk(request) as path, database.giving_way():
+            job = Job(path, request.user, dry_run=request.POST.get("run") != "import")
+            return {"job": actions.run_import(offer.kind, job)}
+    except KopisError as error:
+        faults = error.faults if isinstance(error, BadTable) else [Fault(in_language(error, get_language()))]
+        return {"faults": [(fault, in_language(fault.problem, get_language())) for fault in faults]}
