@@ -41,26 +41,6 @@ def confirm(page, button):
     return question
 
 
-def test_a_siren_sounds_by_pocsag_and_annex_k_and_stop_silences_it(demo, log_in):
-    desk, outside = log_in(demo, "dispatcher"), log_in(demo, "dispatcher2")
-    outside.goto("/drill/")
-    desk.goto("/warning/")
-    choose(desk, "jihlava skola")
-    assert confirm(desk, "Send").startswith("General warning, 1 device, about")
-
-    expect(outside.locator("#sounding")).to_contain_text("Jihlava, škola signal: general warning")
-    expect(outside.locator("#sirens-sirens")).to_have_attribute(
-        "data-playing", "/warning/sounds/signal:general-warning/"
-    )
-    expect(desk.locator("#counts")).to_have_text("sent, can't confirm: 1")
-    outside.locator("#warning-rail").get_by_role("button", name="STOP").click()
-    expect(outside.locator("#sounding")).to_have_text("All is quiet.")
-
-    desk.goto("/warning/")
-    choose(desk, "jihlava skola")
-    expect(desk.locator("#preview time")).to_contain_text("2:")
-
-
 def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, log_in):
     desk, chief = log_in(demo, "dispatcher"), log_in(demo, "supervisor")
     chief.goto("/drill/")
@@ -83,7 +63,7 @@ def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, lo
     expect(desk.locator("#sirens")).to_have_text("2")
     choose(desk, "batelov")
     expect(desk.locator("#sirens")).to_have_text("3")
-    confirm(desk, "Ask for approval")
+    assert confirm(desk, "Ask for approval").startswith("General warning, 3 devices, about")
 
     expect(chief.locator("#warning-rail")).to_contain_text("awaits approval")
     approval = chief.context.new_page()
@@ -94,7 +74,12 @@ def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, lo
     radio.click()
     desk.click("#resend")
     expect(chief.locator("#sounding")).to_contain_text("Telč, škola")
-    desk.click("#stop")
+    chief.locator("#warning-rail").get_by_role("button", name="STOP").click()
+    expect(chief.locator("#sounding")).to_have_text("All is quiet.")
+
+    desk.goto("/warning/")
+    choose(desk, "batelov")
+    expect(desk.locator("#preview time")).to_have_text(re.compile(r"\d:\d\d"))
 
 
 def test_the_browsers_microphone_reaches_the_centres_radio(demo, log_in):

@@ -78,4 +78,4 @@ def test_after_a_crash_a_fresh_warning_goes_on_and_a_stale_one_does_not(with_sir
     )
     [line] = heard.stdout.decode().splitlines()
     assert line.split()[:5] == ["POCSAG1200:", "Address:", "1200000", "Function:", "0"]
-    assert "?11;" in line
+    assert "?22;44;1188BB99%63" in line  # annex K: signal 1, gong, message 2, gong; then the network

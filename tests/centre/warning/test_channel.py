@@ -1,5 +1,8 @@
 import asyncio
 
+import pytest
+
+from kopis.centre.config import Config
 from kopis.centre.warning.actions.errands import Rank
 from kopis.centre.warning.link.channel import Channel
 
@@ -21,3 +24,9 @@ def test_the_channel_goes_to_the_gravest_who_waits():
 
     asyncio.run(crowd())
     assert served == [Rank.ORDER, Rank.SENSOR_LIMIT, Rank.DEVICE, Rank.OTHER]
+
+
+def test_both_layers_of_a_region_have_one_network_number():
+    pocsag = {"region": "CZ063", "network_id": 63, "audio": "tcp://127.0.0.1:7301"}
+    with pytest.raises(ValueError, match="same network_id"):
+        Config(pocsag=[pocsag], dmr=[{"region": "CZ063", "password": "example"}])
