@@ -1,5 +1,7 @@
 from playwright.sync_api import expect
 
+from tests.support.console import take
+
 
 def test_a_detector_and_a_bulletin_reach_the_dispatcher(demo, log_in):
     page = log_in(demo, "dispatcher")
@@ -12,7 +14,7 @@ def test_a_detector_and_a_bulletin_reach_the_dispatcher(demo, log_in):
     page.get_by_role("button", name="Issue the bulletin").click()
 
     expect(page.locator("#console-queue li")).to_contain_text(["Výpravní budova Jihlava"])
-    page.keyboard.press("F2")
+    take(page)
     expect(page.locator("#railway-detectors li")).to_contain_text(["Přízemí, čekárna", "Sklep, rozvodna"])
     expect(page.locator("#map .pin").first).to_be_visible()
 

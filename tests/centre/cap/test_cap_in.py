@@ -91,6 +91,12 @@ def test_a_shape_is_cut_by_region_and_what_has_no_place_goes_to_all():
     assert found >= {("Vítr", "CZ063"), ("Vítr", "CZ064"), ("Kouř", "CZ063"), ("Cosi", "")}
 
 
+def test_a_shape_on_a_doubtful_border_goes_to_both_regions():
+    longitude, latitude = Outlines().regions["CZ010"].buffer(-0.01).exterior.coords[0]
+    receive(alert(info(orps=[], area=f"<circle>{latitude},{longitude} 0.2</circle>")))
+    assert {hazard.region for hazard in in_force()} == {"CZ010", "CZ020"}
+
+
 @pytest.mark.parametrize(
     ("change", "is_news"),
     [

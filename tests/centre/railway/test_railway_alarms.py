@@ -181,6 +181,14 @@ def test_another_region_sees_none_of_it(signal, browse, bearer, person):
     assert desk.get("/api/v1/railway/alarms", headers=bearer(person("supervisor"))).json()["count"] == 1
 
 
+def test_a_message_is_erased_only_after_its_incident_has_closed(signal, dispatcher):
+    signal()
+    assert actions.erase_before(timezone.now()) == 0
+    incidents.conclude(Incident.objects.get(), Incident.Outcome.CANCELLED, dispatcher)
+    assert actions.erase_before(timezone.now()) == 1
+    assert (Message.objects.get().text, Detection.objects.get().event.comment) == ("", "")
+
+
 def test_the_schemas_are_public_and_say_whose_they_are(client):
     for kind in ("xsd", "json"):
         assert "as Kopis reads that annex" in client.get(f"/api/v1/railway/schema.{kind}").text

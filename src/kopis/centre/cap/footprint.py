@@ -16,6 +16,7 @@ from kopis.protocols import cap
 _AROUND_A_DEVICE_KM = 1.5
 _MOST_CORNERS = 1000
 _FINEST_DEGREES = 0.0002
+_COARSEST_DEGREES = 0.004
 _MOST_NAMES = 8
 
 
@@ -52,14 +53,14 @@ def _named_by(warning: PublicWarning) -> BaseGeometry:
 
 
 def _land_of(codes: list[str]) -> BaseGeometry:
-    borders = Area.objects.filter(code__in=codes).values_list("border", flat=True)
+    borders = Area.objects.filter(code__in=codes).values_list("outline", flat=True)
     return shapely.union_all([shapely.from_wkb(bytes(border)) for border in borders if border])
 
 
 def _simplified(area: BaseGeometry) -> BaseGeometry:
     """It only grows: nobody who was inside is left out for the sake of a short message."""
     simple, tolerance = area, _FINEST_DEGREES
-    while shapely.get_num_coordinates(simple) > _MOST_CORNERS:
+    while shapely.get_num_coordinates(simple) > _MOST_CORNERS and tolerance < _COARSEST_DEGREES:
         simple = simple.buffer(tolerance, join_style="mitre", mitre_limit=2).simplify(0.7 * tolerance)
         tolerance *= 2
     return simple

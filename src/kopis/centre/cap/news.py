@@ -12,14 +12,14 @@ _SLACK_DEGREES = 1e-4
 
 
 def repeated_by(new: Hazard, earlier: Sequence[Hazard], now: datetime) -> list[Hazard]:
-    """Those that together said all of it; none if it is graver, wider, longer or in other words.
+    """Those of its region that together said it all; none if it is graver, wider, longer or reworded.
 
     The weather service moves the onset of a running warning to each bulletin's own time.
     """
     alike = [
         old
         for old in earlier
-        if (old.region, old.text_in("cs")) == (new.region, new.text_in("cs"))
+        if old.text_in("cs") == new.text_in("cs")
         and old.rank >= new.rank
         and old.onset <= max(new.onset, now)
         and (old.expires is None or (new.expires is not None and new.expires <= old.expires))

@@ -17,6 +17,8 @@ from kopis.geo.orps import ORPS
 _DEGREES_A_KILOMETRE = 1 / 111.2
 _SQUEEZE = math.cos(math.radians(49.8))
 _SEAT_REACH = 0.05
+# Degrees by which an outline may be off, by whether it is approximate.
+_DOUBT = {True: 0.04, False: 0.003}
 
 
 class Outlines:
@@ -25,6 +27,14 @@ class Outlines:
     @cached_property
     def regions(self) -> dict[str, BaseGeometry]:
         return _borders("region")
+
+    @cached_property
+    def reaches(self) -> dict[str, BaseGeometry]:
+        """With a margin: an alert on a border had better go to both sides than to the wrong one."""
+        doubts = dict(Area.objects.filter(kind="region").values_list("code", "approximate"))
+        return {
+            code: outline.buffer(_DOUBT[doubts[code]], quad_segs=2) for code, outline in self.regions.items()
+        }
 
     @cached_property
     def _imported(self) -> dict[str, BaseGeometry]:
@@ -59,7 +69,7 @@ def polygons_in(geometry: BaseGeometry) -> list[shapely.Polygon]:
 
 
 def _borders(kind: str) -> dict[str, BaseGeometry]:
-    rows = Area.objects.filter(kind=kind).values_list("code", "border")
+    rows = Area.objects.filter(kind=kind).values_list("code", "outline")
     return {code: shapely.from_wkb(bytes(border)) for code, border in rows if border}
 
 

@@ -60,7 +60,7 @@ def _places_of(info: cap.Info, outlines: Outlines) -> Iterator[dict[str, Any]]:
                 codes[region] |= {code for code, orp in orps.ORPS.items() if orp.region == region}
     if shapes:
         whole = shapely.union_all(shapes)
-        for region, border in outlines.regions.items():
+        for region, border in outlines.reaches.items():
             if inside := polygons_in(whole & border):
                 both = shapely.union_all([*inside, *outlines.of_orps(codes.pop(region, ()))])
                 yield {"region": region, "area": mapping(both), "area_name": name}

@@ -3,10 +3,10 @@
 import hashlib
 import json
 import logging
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
+from datetime import datetime
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, transaction
@@ -39,7 +39,6 @@ LATE_SECONDS = Parameter(
     60,
     (1, 3600),
 )
-_LONGEST_PAUSE_SECONDS = 0.02
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +53,8 @@ class Receipt:
 def receive(body: bytes, charset: str, by: User) -> Receipt:
     """The message is kept whatever it holds. The sender's territory does not count: no fire is refused.
 
-    Each event is a transaction of its own: one that fails takes no other with it.
+    Each event is a transaction of its own: one that fails takes no other with it, and a long message
+    keeps no STOP waiting.
     """
     require(by, "railway.submit")
     message = Message.objects.create(sender=by, body=body, charset=charset[:40], received_at=timezone.now())
@@ -62,7 +62,7 @@ def receive(body: bytes, charset: str, by: User) -> Receipt:
     with _kept_on_failure(message), translation.override(settings.LANGUAGE_CODE):
         read = ddts.read(body, charset)
         message.sent_at = read.sent_at
-        for alarm in _with_pauses(read.alarms):
+        for alarm in read.alarms:
             with _kept_on_failure(message):
                 taken.append(_take(alarm, message))
     return Receipt(message) if message.fault else Receipt(message, read.timestamp, tuple(taken))
@@ -83,6 +83,17 @@ def release_desk(incident: Incident, holder: User | None = None) -> None:
         for work in Work.objects.filter(railway_case__incident=incident).exclude(state=Work.State.DONE):
             if holder is None or work.is_held_by(holder):
                 desks.complete(work)
+
+
+@transaction.atomic
+def erase_before(before: datetime) -> int:
+    """A comment may name whoever holds the keys, and so may a message as it came."""
+    needed = Detection.objects.exclude(case__incident__closed_at__lt=before).values("message")
+    old = Message.objects.filter(received_at__lt=before).exclude(pk__in=needed).exclude(body=b"")
+    for detection in Detection.objects.filter(message__in=old):
+        detection.items["comment"] = ""
+        detection.save(update_fields=["items"])
+    return old.update(body=b"")
 
 
 @contextmanager
@@ -108,16 +119,6 @@ def _give_up(message: Message, fault: str) -> None:
     live.publish("railway")
 
 
-def _with_pauses(events: Sequence[ddts.Alarm]) -> Iterator[ddts.Alarm]:
-    """SQLite keeps no queue for its write lock. Without a pause, a long message would keep a STOP waiting."""
-    spent = 0.0
-    for event in events:
-        time.sleep(min(spent / 3, _LONGEST_PAUSE_SECONDS))
-        began = time.monotonic()
-        yield event
-        spent = time.monotonic() - began
-
-
 @transaction.atomic
 def _take(alarm: ddts.Alarm, message: Message) -> tuple[Detection, bool]:
     database.take_turn("railway")
@@ -129,9 +130,9 @@ def _take(alarm: ddts.Alarm, message: Message) -> tuple[Detection, bool]:
         return known, True
     new = matching.case_for(alarm)
     if case := matching.open_case_like(new, is_crossing=bool(alarm.event.level_crossing)):
-        _join(case, new, alarm)
+        changes_queue = _join(case, new, alarm)
     else:
-        case = _open(new, alarm)
+        case, changes_queue = _open(new, alarm), True
     detection = Detection.objects.create(
         case=case,
         message=message,
@@ -144,7 +145,7 @@ def _take(alarm: ddts.Alarm, message: Message) -> tuple[Detection, bool]:
     )
     journal.record("railway.detected", message.sender, case.incident, detector=detector_of(alarm.event))
     _watch_delay(message, case.incident.region)
-    if case.work.state == Work.State.WAITING:
+    if changes_queue:
         desks.offer_waiting()
     live.publish("railway")
     return detection, False
@@ -179,15 +180,18 @@ def _open(case: Case, alarm: ddts.Alarm) -> Case:
     return case
 
 
-def _join(case: Case, new: Case, alarm: ddts.Alarm) -> None:
+def _join(case: Case, new: Case, alarm: ddts.Alarm) -> bool:
+    """Whether the queue has changed."""
     matching.learn(case, new)
-    if case.incident.latitude is None and alarm.latitude is not None and alarm.longitude is not None:
+    was_at = case.incident.position
+    if not was_at and alarm.latitude is not None and alarm.longitude is not None:
         incidents.locate_at(case.incident, alarm.latitude, alarm.longitude)
         desks.place(case.work, case.incident)
     database.take_turn(TURN)
     case.work.refresh_from_db()
-    if case.work.state == Work.State.DONE:
+    if was_done := case.work.state == Work.State.DONE:
         _enqueue(case, _("Further detector: {object}").format(object=object_of(alarm.event)))
+    return was_done or case.incident.position != was_at
 
 
 def _enqueue(case: Case, title: str) -> None:

@@ -147,14 +147,15 @@ def _replace(message: Message, hazards: list[Hazard], regions: Set[str]) -> tupl
     new, unchanged, expired = [], [], []
     for hazard in hazards:
         hazard.message, hazard.raised_at = message, now
+        before = [old for old in earlier if old.region == hazard.region]
         if hazard.expires and hazard.expires <= now:
             hazard.ended_at, hazard.ending = now, Hazard.Ending.EXPIRED
             expired.append(hazard)
-        elif same := news.repeated_by(hazard, earlier, now):
+        elif same := news.repeated_by(hazard, before, now):
             _carry_on(hazard, same, left_over)
             unchanged.append(hazard)
         else:
-            hazard.raised_at = min((old.raised_at for old in _unheeded(hazard, earlier)), default=now)
+            hazard.raised_at = min((old.raised_at for old in _unheeded(hazard, before)), default=now)
             new.append(hazard)
     Hazard.objects.bulk_create(new + expired)
     for hazard in unchanged:
@@ -175,7 +176,5 @@ def _carry_on(hazard: Hazard, same: list[Hazard], left_over: dict[int, Hazard]) 
 
 def _unheeded(hazard: Hazard, earlier: list[Hazard]) -> list[Hazard]:
     """A change does not put off the escalation of what nobody has acknowledged."""
-    kind = (hazard.region, hazard.severity, hazard.events)
-    return [
-        old for old in earlier if not old.acknowledged_at and (old.region, old.severity, old.events) == kind
-    ]
+    kind = (hazard.severity, hazard.events)
+    return [old for old in earlier if not old.acknowledged_at and (old.severity, old.events) == kind]
