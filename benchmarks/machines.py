@@ -95,6 +95,7 @@ async def post_bare(node, body):
     writer.write(f"POST /api/v1/railway/alarms HTTP/1.0\r\n{headers}\r\n\r\n".encode() + body)
     answer = await reader.read()
     writer.close()
+    assert answer.split()[1:2] == [b"200"], (answer, node.output[-3000:])
     return json.loads(answer.partition(b"\r\n\r\n")[2])["alarms"]
 
 

@@ -7,6 +7,7 @@ import re
 import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 
 import httpx
@@ -143,6 +144,17 @@ def test_alarms_at_once_are_all_stored_and_grouped(node):
         receipts = list(senders.map(post, [*range(9), *range(3)]))
     assert len({receipt["id"] for receipt in receipts}) == 9
     assert len({receipt["incident"] for receipt in receipts}) == 3
+
+
+def test_hundreds_of_waiting_senders_turn_away_neither_an_alarm_nor_a_dispatcher(node):
+    with ExitStack() as stack:
+        for _ in range(300):
+            wire = stack.enter_context(socket.create_connection(("127.0.0.1", node.port), 60))
+            wire.sendall(
+                b"POST /api/v1/railway/alarms HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n"
+            )
+        assert node.api("POST", "/railway/alarms", "railway", content=railway_alarm()).status_code == 200
+        assert node.api("GET", "/incidents").status_code == 200
 
 
 @pytest.mark.parametrize("path", ["railway/alarms", "cap/alerts"])

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
-from kopis.centre.core.doors import Application
+from kopis.centre.core.doors import Application, is_for_a_door
 from kopis.centre.operations import metrics
 
 _Event = Mapping[str, Any]
@@ -15,7 +15,8 @@ _Receive = Callable[[], Awaitable[_Event]]
 _Send = Callable[[_Event], Awaitable[None]]
 
 MOST_BYTES = 64 * 2**20
-MOST_AT_ONCE = {"request": 256, "stream": 1000}
+# A machine's message waits at its door without a thread, so a burst of alarms need not be refused.
+MOST_AT_ONCE = {"request": 256, "stream": 1000, "message": 2000}
 SILENCE_SECONDS = 30
 
 
@@ -28,7 +29,7 @@ def guarded(application: Application) -> Application:
     open_now: Counter[str] = Counter()
 
     async def guard(scope: dict[str, Any], receive: _Receive, send: _Send) -> None:
-        kind = "stream" if scope["path"] == "/events/" else "request"
+        kind = "stream" if scope["path"] == "/events/" else "message" if is_for_a_door(scope) else "request"
         began = time.monotonic()
 
         async def send_and_count(event: _Event) -> None:
