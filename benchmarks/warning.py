@@ -5,6 +5,7 @@ The centre is a real `kopis serve` on SQLite, with a POCSAG and a DMR link for e
 
 import asyncio
 import base64
+import os
 import random
 import secrets
 import shutil
@@ -14,7 +15,6 @@ import tempfile
 import threading
 import time
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
@@ -89,13 +89,18 @@ def write_registers(folder):
     (folder / "warning-networks.csv").write_text("\n".join(networks))
 
 
+def run_import(node, kind):
+    done = node.run("import", kind, node.folder / f"{kind}.csv", timeout=600)
+    assert done.returncode == 0, done.stderr
+
+
 def dmr_links():
     """No controller listens, so the centre keeps asking: its busiest state."""
     loop = asyncio.new_event_loop()
     masters = [loop.run_until_complete(HomebrewMaster("made-up").__aenter__()) for _ in REGIONS]
     threading.Thread(target=loop.run_forever, daemon=True).start()
     return "".join(
-        f'[[dmr]]\nregion = "{region}"\nport = {master.port}\npassword = "made-up"\n'
+        f'[[dmr]]\nregion = "{region}"\nnetwork_id = 63\nport = {master.port}\npassword = "made-up"\n'
         for region, master in zip(REGIONS, masters, strict=True)
     )
 
@@ -177,10 +182,9 @@ def main():
         prepared = folder / "prepared", prepare_data(folder / "prepared")
         node = Centre(folder, prepared, "".join(each.link for each in transmitters) + dmr_links())
         write_registers(folder)
-        run_import = partial(node.run, "import", check=True, timeout=600)
-        run_import("warning-networks", folder / "warning-networks.csv")
+        run_import(node, "warning-networks")
         began = time.monotonic()
-        run_import("sirens", folder / "sirens.csv")
+        run_import(node, "sirens")
         show(f"Import of {DEVICES} devices", time.monotonic() - began, "s")
         time_plans(node)
         stack.callback(node.stop)
@@ -189,6 +193,7 @@ def main():
         time_map(node)
         time_orders(node, transmitters)
         assert "Traceback" not in node.output, node.output
+    print(f"Load average: {os.getloadavg()[0]:.1f}")
     return bool(misses)
 
 
