@@ -1,11 +1,8 @@
 """A radio at the far end of an audio port. Its tones are made from the standards' tables, not by Kopis."""
 
 import socket
-import subprocess
 
 import numpy as np
-
-from tests.support.outside import program
 
 RATE = 22050
 _STANDARDS = {
@@ -48,7 +45,9 @@ class FarRadio:
         self.line.settimeout(60)
 
     def send(self, *codes, gap=0.0):
-        self.line.sendall(pcm(*(piece for code in codes for piece in (tones(code, self.standard), pause(gap)))))
+        self.line.sendall(
+            pcm(*(piece for code in codes for piece in (tones(code, self.standard), pause(gap))))
+        )
 
     def close(self):
         for end in filter(None, (self.line, self._server)):

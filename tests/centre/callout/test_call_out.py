@@ -64,6 +64,7 @@ def test_the_nearest_available_units_are_suggested(units, incident, dispatcher):
     hear("697051")
     radio.set_unit(units["HZS Telč"], "unavailable", dispatcher)
     assert suggested() == suggested("trest") == [("HZS Třešť", 13)]
+    assert suggested("mrak") == [("SDH Mrákotín", 0)]
 
 
 def test_one_action_alerts_each_unit_by_its_own_means_and_only_once(units, volunteers, call, incident):
@@ -115,8 +116,11 @@ def test_an_alarm_that_could_not_leave_is_reported_and_never_sent_stale(voluntee
     assert transmit() == []
 
 
-def test_releasing_a_unit_withdraws_its_alarm(volunteers, call, dispatcher, wait):
-    actions.release(call(volunteers), dispatcher)
+@pytest.mark.parametrize("deeds", [[actions.release], [actions.confirm, actions.release]])
+def test_releasing_a_unit_withdraws_its_alarm(volunteers, call, dispatcher, wait, deeds):
+    assignment = call(volunteers)
+    for deed in deeds:
+        deed(assignment, dispatcher)
     wait(700)
     assert (transmit(), alarms(), status_of(volunteers)) == ([], [], "ready")
 

@@ -79,6 +79,21 @@ def test_a_wrong_unit_is_refused_by_its_column(units, load, row, column):
     ] == [(2, column)]
 
 
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("units", "name;kind;lat;lon\nSDH Lesná;volunteer;49.17;15.68\nSDH Lešná;volunteer;49.52;17.93"),
+        ("vehicles", "unit;name\nhzs trest;DA\nhzs trest;DA"),
+        (
+            "radio-checks",
+            "title;channel;time;calling;called;region\nA;K;do 7:00;B;C;CZ063\nA;K;do 19:00;B;C;CZ063",
+        ),
+    ],
+)
+def test_rows_that_look_alike_stay_apart_however_often_they_are_imported(units, load, kind, text):
+    assert [dict(load(kind, text).changes) for _ in range(2)] == [{"added": 2}, {"unchanged": 2}]
+
+
 def test_templates_import_and_exports_import_again_unchanged(load, officer):
     for write in (template, export):
         for kind in KINDS:

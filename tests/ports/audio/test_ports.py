@@ -161,6 +161,18 @@ async def test_a_card_that_runs_dry_fails_the_transmission(card, monkeypatch):
             await port.play(TONES)
 
 
+async def test_a_lost_card_is_reported_and_reopened(card, monkeypatch):
+    def start_unplugged(stream, *_):
+        monkeypatch.setattr(LoopedCard, "_run", run)
+
+    run, states = LoopedCard._run, asyncio.Queue()
+    monkeypatch.setattr(LoopedCard, "_run", start_unplugged)
+    monkeypatch.setattr("kopis.ports.audio._card._DEAD_AFTER", 0.5)
+    async with audio_port("USB Audio", lambda is_up, _detail: states.put_nowait(is_up)) as port:
+        assert [await states.get() for _ in range(3)] == [True, False, True]
+        assert len(await anext(port.listen()))
+
+
 async def test_a_card_that_is_not_there_is_named(card):
     async with audio_port("Other") as port:
         with pytest.raises(PortDown, match="No output device matching 'Other'"):

@@ -56,13 +56,11 @@ def stop(alert: Alert, *, withdraw: bool) -> None:
     """Nothing more is awaited. A first try that is still on its way goes on, unless it is withdrawn."""
     alarms.clear("callout.unanswered", alert.pk)
     alarms.clear("callout.not_sent", alert.pk)
-    if not alert.wait_until:
-        return
     way = WAYS[alert.means]
     (way.withdraw if withdraw else way.drop_repeats)(alert)
     if withdraw and alert.state == _State.QUEUED:
         _close(alert, _State.CANCELLED, "callout.cancelled")
-    else:
+    elif alert.wait_until:
         _close(alert, _State(alert.state) if alert.tries == 1 else _State.SENT)
 
 

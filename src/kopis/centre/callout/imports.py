@@ -81,7 +81,7 @@ _MEMBERS = Table(
 
 
 def _store_unit(row: Row, by: User | None) -> Change:
-    unit = columns.find(Unit.objects.all(), row["name"]) or Unit()
+    unit = Unit.objects.filter(name=row["name"]).first() or Unit()
     station = named(Station.objects.all(), row, "station") if row["station"] else None
     home = station or (unit if unit.pk else None)
     position = position_of(row) or (home and (home.latitude, home.longitude))

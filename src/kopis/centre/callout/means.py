@@ -177,7 +177,8 @@ class _Texts(Way):
 
     def detail(self, alert: Alert) -> str:
         numbers = Message.objects.filter(pk__in=alert.carriers).values("number").distinct()
-        return f"{numbers.filter(state=Message.State.DELIVERED).count()}/{numbers.count()}"
+        delivered = numbers.filter(state=Message.State.DELIVERED).count()
+        return f"{delivered}/{numbers.count()}" if delivered else f"{numbers.count()}×"
 
 
 WAYS: dict[str, Way] = {

@@ -1,6 +1,6 @@
 from dataclasses import dataclass
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from kopis.centre.callout.means import means_of
 from kopis.centre.callout.models import Means
@@ -22,9 +22,11 @@ class Suggestion:
 
 
 def nearest(incident: Incident, user: User, most: int, name: str = "") -> list[Suggestion]:
-    """The available units whose name holds `name`. Without a position they go by name."""
-    own = incident.assignments.filter(released_at=None).values("unit")
-    available = Unit.objects.within(user).filter(status__in=_AVAILABLE).exclude(pk__in=own).order_by("name")
+    """Without a position they go by name. A `name` also finds a unit that is out for no incident."""
+    current = Assignment.objects.filter(released_at=None)
+    busy = current.filter(Q(incident=incident) | ~Q(unit__status=Unit.Status.RETURNING)).values("unit")
+    free = Unit.objects.within(user).exclude(pk__in=busy).exclude(status=Unit.Status.UNAVAILABLE)
+    available = (free if name else free.filter(status__in=_AVAILABLE)).order_by("name")
     rows = available.values_list("pk", "latitude", "longitude", "name")
     if not (found := [row for row in rows if not name or folded(name) in folded(row[3])]):
         return []

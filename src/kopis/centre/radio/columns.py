@@ -1,6 +1,7 @@
 """What the radio network's imports share: their columns, and storing a row."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 from django.db.models import Model, QuerySet
@@ -63,6 +64,11 @@ def by_row(store: Callable[[Row, User | None], Change]) -> Load:
     return load
 
 
+def by_row_once(store: Callable[[set[int], Row, User | None], Change]) -> Load:
+    """For things with no key of their own. `store` keeps a set of those that earlier rows have stood for."""
+    return lambda rows, by: by_row(partial(store, set()))(rows, by)
+
+
 def put(thing: Model, values: Mapping[str, Any]) -> Change:
     """Sets the values, and tells what saving will then amount to."""
     change = Change.ADDED if thing._state.adding else Change.UNCHANGED
@@ -83,18 +89,14 @@ def texts(row: Row, *names: str) -> dict[str, str]:
     return {name: row[name] or "" for name in names if name in row.given()}
 
 
-def find(rows: QuerySet[_Named], name: str) -> _Named | None:
-    """By its name; failing that, without regard to case and accents."""
-    if exact := rows.filter(name=name).first():
-        return exact
-    alike = [key for key, other in rows.values_list("pk", "name") if folded(other) == folded(name)]
-    return rows.get(pk=alike[0]) if len(alike) == 1 else None
-
-
 def named(rows: QuerySet[_Named], row: Row, column: str) -> _Named:
-    if not (found := find(rows, row[column])):
+    """The one that the cell names; failing that, the only one alike but for case and accents."""
+    if exact := rows.filter(name=row[column]).first():
+        return exact
+    alike = [key for key, name in rows.values_list("pk", "name") if folded(name) == folded(row[column])]
+    if len(alike) != 1:
         raise BadEntry(column, _("“{name}” is not in the register.").format(name=row[column]))
-    return found
+    return rows.get(pk=alike[0])
 
 
 def reached(rows: QuerySet[_Located], by: User | None) -> QuerySet[_Located]:

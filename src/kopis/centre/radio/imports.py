@@ -58,7 +58,7 @@ _RADIOS = Table(
 def _store_station(row: Row, by: User | None) -> Change:
     if not (position := position_of(row)):
         return Change.UNCHANGED
-    station = columns.find(Station.objects.all(), row["name"]) or Station()
+    station = Station.objects.filter(name=row["name"]).first() or Station()
     owner = row["owner"] or station.owner or _owner_by_plan(row["call_sign"])
     change = put(
         station, {"name": row["name"], "latitude": position[0], "longitude": position[1], "owner": owner}
@@ -70,10 +70,10 @@ def _store_station(row: Row, by: User | None) -> Change:
     return together(change, _store(base, row, by, kind=ars.RadioKind.BASE, station=station, owner=owner))
 
 
-def _store_vehicle(row: Row, by: User | None) -> Change:
+def _store_vehicle(taken: set[int], row: Row, by: User | None) -> Change:
     """A vehicle is known again by its plate, its call sign in its unit, or else its name there."""
     unit = named(Unit.objects.all(), row, "unit")
-    namesakes = unit.vehicles.filter(name=row["name"])
+    namesakes = unit.vehicles.filter(name=row["name"]).exclude(pk__in=taken)
     namesakes = namesakes.filter(plate="") if row["plate"] else namesakes
     vehicle = (
         (row["plate"] and Vehicle.objects.filter(plate=row["plate"]).first())
@@ -93,6 +93,7 @@ def _store_vehicle(row: Row, by: User | None) -> Change:
         radio_change = _store(radio, row, by, kind=ars.RadioKind.VEHICLE, unit=unit, owner=owner)
     change = put(vehicle, values)
     registers.save_vehicle(vehicle, by)
+    taken.add(vehicle.pk)
     return together(change, radio_change)
 
 
@@ -179,7 +180,7 @@ IMPORTS = [
         hint=gettext_lazy("Each with the call sign of its radio. Import them after the units."),
         right="radio.manage",
         table=_VEHICLES,
-        load=columns.by_row(_store_vehicle),
+        load=columns.by_row_once(_store_vehicle),
         export=_vehicles,
     ),
     TableImport(

@@ -71,15 +71,17 @@ def _region_of(row: Row, by: User | None, *signs: str | None) -> str:
     return str(region)
 
 
-def _store_check(row: Row, by: User | None) -> Change:
+def _store_check(taken: set[int], row: Row, by: User | None) -> Change:
     region = _region_of(row, by, row["calling_sign"], row["called_sign"])
     identity = {name: row[name] for name in ("title", "calling", "called")} | {"region": region}
-    check = Check.objects.filter(removed_on=None, **identity).first() or Check(**identity)
+    alike = Check.objects.filter(removed_on=None, **identity).exclude(pk__in=taken)
+    check = alike.filter(ends=row["time"][1]).first() or alike.first() or Check(**identity)
     require(by, "radio.manage", check.territory)
     values = {"channel": row["channel"], "starts": row["time"][0], "ends": row["time"][1]}
     change = put(check, values | columns.texts(row, "calling_sign", "called_sign"))
     if change is not Change.UNCHANGED:
         checks.save_check(check, by)
+    taken.add(check.pk)
     return change
 
 
@@ -115,7 +117,7 @@ IMPORTS = [
         hint=gettext_lazy("Import the stations first: their call signs are compared."),
         right="radio.manage",
         table=_CHECKS,
-        load=columns.by_row(_store_check),
+        load=columns.by_row_once(_store_check),
         export=_checks,
     ),
     TableImport(

@@ -29,7 +29,7 @@ class _Direction(forms.Form):
         ],
     )
     pace = forms.TypedChoiceField(
-        label=gettext_lazy("Pace"), choices=[(pace, f"{pace}×") for pace in (1, 5, 30)], coerce=int
+        label=gettext_lazy("Pace"), choices=[(pace, f"{pace}×") for pace in (1, 2, 5, 10)], coerce=int
     )
 
 

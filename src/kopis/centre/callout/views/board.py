@@ -19,6 +19,7 @@ from kopis.centre.radio.forms import statuses_of
 _Status = Unit.Status
 _AWAY = (_Status.CALLED, _Status.ON_THE_WAY, _Status.ON_SCENE, _Status.RETURNING)
 _HOME = (_Status.AT_BASE, _Status.UNAVAILABLE, _Status.READY)
+_MOST_AT_HOME = 90  # a region has hundreds; the professional units come first
 
 frame.menu(frame.Section.RADIO, "board", _("Board"), "radio.view", 10)
 
@@ -32,12 +33,11 @@ def board(request: Request, is_wall: bool = False) -> HttpResponse:
 def _board(request: Request) -> dict[str, Any]:
     away = list(radio.board(request.user).filter(status__in=_AWAY).order_by("status_at"))
     prefetch_related_objects(away, "current__call_out__alerts")
-    # A region has hundreds of units at home, so these are bare rows.
-    own = Unit.objects.within(request.user).filter(status__in=_HOME)
-    home = list(own.order_by("kind", "name").values_list("pk", "name", "status"))
+    own = Unit.objects.within(request.user).order_by("kind", "name")
+    home = {status: own.filter(status=status).values_list("pk", "name") for status in _HOME}
     return {
         "lanes": [(status, [unit for unit in away if unit.status == status]) for status in _AWAY],
-        "homes": [(status, [(str(key), name) for key, name, at in home if at == status]) for status in _HOME],
+        "homes": [(status, units.count(), units[:_MOST_AT_HOME]) for status, units in home.items()],
     }
 
 
