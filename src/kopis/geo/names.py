@@ -25,7 +25,7 @@ _CUT_SHORT = 0.35
 _TYPO = 1.0
 _TWO_TYPOS = 2.0
 _IN_CONTEXT = 0.1
-_WORD_NOT_TYPED = 0.2
+_WORD_NOT_TYPED = 0.3
 _SHORTEST_WITH_TYPO = 4
 # Words that people add though the name lacks them.
 _SPARE = dict.fromkeys(("ul", "ulice", "obec", "okr", "okres", "cast", "v", "ve"), 0.15) | dict.fromkeys(

@@ -20,6 +20,7 @@ from tests.support import texts
 from tests.support.texts import connected  # noqa: F401
 
 PUBLIC = {"healthz", "login/", "login/code/", "logout/", "language/"}
+PUBLISHED = {f"approved-types/{rest}" for rest in ("", "<int:application_id>/", "photos/<int:document_id>/")}
 SECRET = "Tajemstvi"
 JIHLAVA = (49.3961, 15.5912)
 _PARAMETER = re.compile(r"<(?:\w+:)?(\w+)>|\{(?:\w+:)?(\w+)\}")
@@ -36,7 +37,9 @@ def _walk(patterns, prefix=""):
 
 def pages():
     """Method, route and right."""
-    own = [(route, view) for route, view in _walk(get_resolver().url_patterns) if route not in PUBLIC]
+    own = [
+        (route, view) for route, view in _walk(get_resolver().url_patterns) if route not in PUBLIC | PUBLISHED
+    ]
     return [
         (method, f"/{route}", view.right)
         for route, view in own

@@ -16,6 +16,7 @@ from kopis.geo.gazetteer import REGIONS
 
 _GROUPS = {
     "sms": _("Texts"),
+    "approvals": _("Type approval"),
     "callers": _("Locating a caller"),
     "desks": _("The queue and the desks"),
     "incidents": _("Incidents"),

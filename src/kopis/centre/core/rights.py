@@ -21,7 +21,7 @@ RIGHTS: dict[str, frozenset[Role]] = {
     "places.manage": frozenset({Role.ADMIN}),
     "import.use": _ADMINS | _ENGINEERS,
     "coverage.view": _SUPERVISORS | {Role.TECHNICIAN, Role.AUDITOR},
-    "approval.view": PEOPLE,
+    "approval.view": _SUPERVISORS | {Role.TECHNICIAN, Role.AUDITOR},
     "approval.manage": _ADMINS | {Role.TECHNICIAN},
     "approval.certify": frozenset({Role.ADMIN}),
     "account.manage": _ADMINS,

@@ -17,6 +17,7 @@ class _SirenImport(TableImport):
                 if position := position_of(row):
                     register.placer.locate(*position)
         TableImport.run(replace(self, load=lambda rows, by: register.load(rows)), job)
+        job.remarks += register.remarks
 
 
 def _import_of(register: type[Register[Any]]) -> TableImport:

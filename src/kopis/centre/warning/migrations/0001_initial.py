@@ -111,7 +111,7 @@ class Migration(migrations.Migration):
                 ("device_type", models.CharField(blank=True, max_length=100)),
                 ("connected_on", models.DateField(null=True)),
                 ("move_consent", models.CharField(blank=True, max_length=100)),
-                ("objections", models.JSONField(default=list)),
+                ("moved_on", models.DateField(null=True)),
                 ("out_of_service", models.BooleanField(default=False)),
                 ("faulty", models.BooleanField(default=False)),
                 ("battery_volts", models.FloatField(null=True)),

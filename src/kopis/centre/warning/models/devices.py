@@ -1,6 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from kopis.centre.approvals.rules import Connection
 from kopis.centre.core.models import Located
 from kopis.centre.incidents.models import Unit
 from kopis.geo.sirens import Siren, SirenKind
@@ -69,11 +70,11 @@ class Device(Located):
     idle_ma = models.FloatField(null=True)
     active_a = models.FloatField(null=True)
 
-    # Its type's designation, the region's consent to a move, and what speaks against its connection.
+    # For type approval: its type's designation, and the reference of the region's consent to its last move.
     device_type = models.CharField(max_length=100, blank=True)
     connected_on = models.DateField(null=True)
     move_consent = models.CharField(max_length=100, blank=True)
-    objections = models.JSONField(default=list)
+    moved_on = models.DateField(null=True)
 
     unit = models.ForeignKey(Unit, models.SET_NULL, null=True, related_name="sirens")
     system = models.ForeignKey(AutonomousSystem, models.SET_NULL, null=True, related_name="devices")
@@ -102,6 +103,16 @@ class Device(Located):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def connection(self) -> Connection:
+        return Connection(
+            self.device_type,
+            self.connected_on,
+            self.moved_on,
+            bool(self.move_consent),
+            bool(self.dmr_address),
+        )
 
     @property
     def siren(self) -> Siren:

@@ -54,6 +54,8 @@ class Register(Generic[Thing]):
 
     def __init__(self, by: User | None) -> None:
         self.by = by
+        # What is stored all the same, but a person should know.
+        self.remarks: list[str] = []
 
     @cached_property
     def addresses(self) -> AddressBook:

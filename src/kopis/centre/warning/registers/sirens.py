@@ -5,9 +5,11 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from kopis.centre.approvals.rules import Rules
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -19,6 +21,8 @@ from kopis.centre.warning.models import AutonomousSystem, Device, Group, Kind
 from kopis.centre.warning.registers.base import REGION_CODES, BadCell, Register, named, set_fields
 from kopis.centre.warning.registers.groups import DMR_ADDRESS, POCSAG_ADDRESS, area_group
 from kopis.centre.warning.registers.placing import Placer
+from kopis.field.batteries import CHEMISTRIES
+from kopis.geo.distance import kilometres
 from kopis.geo.orps import ORPS
 from kopis.protocols.jsvv import Edition
 from kopis.protocols.jsvv.queue import DEFAULT_BLOCKING_TIME
@@ -28,6 +32,7 @@ from kopis.tables.positions import position_of
 from kopis.tables.sirens import SIREN_COLUMNS
 from kopis.words import Words
 
+_MOVE_KM = 0.05  # less is a corrected position
 _POCSAG_GROUPS = 4  # 4.2.1
 _LAYERS = Choice({"1": (), "2": (), "both": ("obě", "1+2", "1 a 2")})
 _STATED = {"region": "stated_region", "municipality": "stated_municipality"}
@@ -66,9 +71,16 @@ class Sirens(Register[Device]):
         Column("sensors", "počet čidel", Integer(1, 255), default=1),
         Column("unit", "jednotka", Text(100)),
         Column("system", "autonomní systém", Text(100), aliases=("ASV",)),
-        Column("battery_chemistry", "typ akumulátoru", Text(20)),
+        Column("battery_chemistry", "typ akumulátoru", CHEMISTRIES),
         Column("battery_ah", "kapacita akumulátoru", Number(0, 10_000, unit="Ah")),
         Column("battery_installed", "akumulátor od", Date()),
+        Column("battery_cells", "počet článků", Integer(1, 200)),
+        Column("battery_years", "životnost akumulátoru", Integer(1, 30)),
+        Column("idle_ma", "klidový odběr v mA", Number(0, 100_000, unit="mA")),
+        Column("active_a", "odběr při signálu v A", Number(0, 1000, unit="A")),
+        Column("device_type", "typové označení", Text(100), aliases=("model",)),
+        Column("connected_on", "připojeno dne", Date()),
+        Column("move_consent", "souhlas s přemístěním", Text(100)),
         Column("out_of_service", "mimo provoz", Flag(), default=False),
         most_rows=30_000,
     )
@@ -76,6 +88,7 @@ class Sirens(Register[Device]):
     def __init__(self, by: User | None) -> None:
         super().__init__(by)
         self.placer = Placer()
+        self._rules = Rules()
         self._new: list[tuple[Device, list[Group]]] = []
         self._named_in_file: set[tuple[str, object]] = set()
         self._matched: set[int] = set()
@@ -136,11 +149,16 @@ class Sirens(Register[Device]):
             values = {n: v for n, v in values.items() if v or not n.startswith(("pocsag_", "dmr_"))}
         self.addresses.forget(thing)
         self._stored = dict(vars(thing))
+        before = thing.connection
         set_fields(thing, values)
         self.placer.place(thing)
         self._allot(thing, values.get("layers") or "")
         _check(thing)
         self._claim(thing)
+        self._note_move(thing)
+        if thing.connection != before:
+            objections = self._rules.objections(thing.connection)
+            self.remarks += [f"{thing}: {message} (JSVV {clause})" for clause, message in objections]
 
     def save(self, thing: Device, row: Row) -> None:
         groups = [self._group(name) for name in row["groups"] or []]
@@ -192,6 +210,17 @@ class Sirens(Register[Device]):
         if name not in self._groups:
             raise BadCell("groups", _("“{name}” is not in the register.").format(name=name))
         return self._groups[name]
+
+    def _note_move(self, device: Device) -> None:
+        """A consent holds for one move."""
+        old = self._stored
+        if (
+            device.pk
+            and kilometres(old["latitude"], old["longitude"], device.latitude, device.longitude) > _MOVE_KM
+        ):
+            device.moved_on = timezone.localdate()
+            if device.move_consent == old["move_consent"] and old["moved_on"] not in (None, device.moved_on):
+                device.move_consent = ""
 
     def _allot(self, device: Device, layers: str) -> None:
         """A device that is new to a layer gets its own address there, and its region's and district's."""

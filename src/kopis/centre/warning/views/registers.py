@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import Model
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -55,6 +56,8 @@ def edit(request: Request, kind: str, key: int | None = None) -> HttpResponse:
     if form.is_valid():
         try:
             keeping.save_entry(register, thing, form.cleaned_data)
+            for remark in register.remarks:
+                messages.warning(request, remark)
             return go_to(request, reverse("warning-register", args=[kind]))
         except BadTable as error:
             for fault in error.faults:

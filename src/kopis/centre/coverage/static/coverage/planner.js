@@ -1,0 +1,152 @@
+// The coverage page. The form holds the whole study, so the report and the exports get just what is shown.
+
+import { toast } from "../core/actions.js";
+import { createMap } from "../places/map.js";
+import { Drawing } from "../warning/drawing.js";
+import { Picture } from "./picture.js";
+
+const STEP_PIXELS = 12;
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const NEW = "new-";
+
+const byId = (id) => document.getElementById(id);
+const [form, result] = [byId("study"), byId("result")];
+const fields = form.elements;
+const map = await createMap(byId("map"));
+const picture = new Picture(map, { draggable: true, keyboard: true }, makeMovable);
+let changes = { moved: {}, added: [] };
+let request;
+
+async function post(url, signal) {
+  const response = await fetch(url, { method: "POST", body: new FormData(form), headers: { "HX-Request": "true" }, signal });
+  if (response.ok) return response;
+  const isWorded = response.headers.get("Content-Type")?.startsWith("text/plain");
+  throw new Error(isWorded ? await response.text() : byId("toasts").dataset.failed);
+}
+
+// A newer request replaces this one. A failure leaves no old result standing.
+async function recompute() {
+  request?.abort();
+  const { signal } = (request = new AbortController());
+  fields.changes.value = JSON.stringify(changes);
+  byId("undo").hidden = !changes.added.length && !Object.keys(changes.moved).length;
+  result.ariaBusy = "true";
+  try {
+    result.innerHTML = await (await post(form.action, signal)).text();
+  } catch (error) {
+    if (signal.aborted) return;
+    result.replaceChildren();
+    toast(error.message, "danger");
+  }
+  const focused = document.activeElement.dataset.siren;
+  picture.show(result.querySelector("[data-drawing]"));
+  if (focused) (document.querySelector(`[data-siren="${focused}"]`) ?? map.getContainer()).focus();
+  result.ariaBusy = "false";
+}
+
+function makeMovable(marker, { key, name }) {
+  const number = key.startsWith(NEW) ? Number(key.slice(NEW.length)) : null;
+  const place = ({ lat, lng }) => {
+    if (number === null) changes.moved[key] = [lat, lng];
+    else changes.added[number] = [lat, lng];
+    recompute();
+  };
+  const takeBack = () => {
+    marker.remove();
+    if (number === null) delete changes.moved[key];
+    else changes.added.splice(number, 1);
+    recompute();
+  };
+  marker.on("dragstart", () => request.abort()).on("dragend", () => place(marker.getLatLng()));
+  marker.getElement().ariaLabel = name;
+  marker.getElement().addEventListener("keydown", (event) => {
+    if (event.key === "Delete") return takeBack();
+    if (!ARROWS[event.key]) return;
+    event.preventDefault();
+    event.stopPropagation();
+    const step = ARROWS[event.key].map((sign) => sign * STEP_PIXELS);
+    place(marker.setLatLng(map.unproject(map.project(marker.getLatLng()).add(step))).getLatLng());
+  });
+}
+
+function useArea(area) {
+  fields.area.value = "";
+  fields.drawn.value = JSON.stringify(area);
+  fields.built_up.checked = false;
+  recompute();
+}
+
+const drawing = new Drawing(map, (drawn) => {
+  byId("draw").ariaPressed = String(Boolean(drawing.kind));
+  if (drawn) useArea(drawn.area);
+});
+byId("draw").addEventListener("click", () => {
+  setAdding(false);
+  drawing.toggle("area");
+});
+
+function setAdding(isAdding) {
+  byId("add").ariaPressed = String(isAdding);
+  map.getContainer().classList.toggle("adding", isAdding);
+}
+
+function add({ lat, lng }) {
+  if (byId("add").ariaPressed !== "true") return;
+  setAdding(false);
+  changes.added.push([lat, lng]);
+  recompute();
+}
+
+byId("add").addEventListener("click", () => {
+  drawing.end();
+  setAdding(byId("add").ariaPressed !== "true");
+  map.getContainer().focus();
+});
+map.on("click", ({ latlng }) => add(latlng));
+map.getContainer().addEventListener("keydown", ({ key }) => {
+  if (key === "Enter") add(map.getCenter());
+  if (key === "Escape") setAdding(false);
+});
+
+byId("propose").addEventListener("click", async ({ currentTarget: button }) => {
+  const asked = request;
+  button.disabled = true;
+  try {
+    const { sites } = await (await post(button.dataset.url)).json();
+    if (!sites.length) toast(button.dataset.none);
+    if (asked === request) changes.added.push(...sites);
+    await recompute();
+  } catch (error) {
+    toast(error.message, "danger");
+  }
+  button.disabled = false;
+});
+
+byId("undo").addEventListener("click", () => {
+  changes = { moved: {}, added: [] };
+  recompute();
+});
+
+async function openFile(input) {
+  if (!input.files.length || !input.validity.valid) return;
+  try {
+    const { area, zone, remarks } = await (await post(byId("opener").dataset.url)).json();
+    for (const remark of remarks) toast(remark);
+    input.value = "";
+    fields.zone.checked = zone;
+    useArea(area);
+  } catch (error) {
+    input.value = "";
+    toast(error.message, "danger");
+  }
+}
+
+form.addEventListener("change", ({ target }) => {
+  if (target === fields.file) return openFile(target);
+  if (target === fields.area) fields.drawn.value = "";
+  recompute();
+});
+form.addEventListener("submit", (event) => event.submitter?.hasAttribute("formaction") || event.preventDefault());
+result.addEventListener("click", ({ target: { dataset } }) => dataset.position && map.setView(JSON.parse(dataset.position), 14));
+
+recompute();
