@@ -15,7 +15,7 @@ from pathlib import Path
 
 import httpx
 
-from benchmarks import population
+from benchmarks import places, population
 from tests.support import pdus
 from tests.support.centre import Node
 
@@ -41,9 +41,10 @@ def main():
         data = (options.data or Path(scratch, "data")).absolute()
         size = population.Size(options.texts, options.incidents, options.days)
         population.open_populated(data, size)
-        incident, sessions = _busy_shift(), _sessions(options.consoles)
         node = Node(Path(scratch), Path(scratch, "kopis.toml"), lambda: ["serve"])
         node.config.write_text(f'data_dir = "{data}"\nlisten = "127.0.0.1:{node.port}"')
+        _import_addresses(node)
+        incident, sessions = _busy_shift(), _sessions(options.consoles)
         try:
             print(f"{size}; load average {os.getloadavg()[0]:.1f}")
             slowest = asyncio.run(_measure(node.start().url, incident, sessions, size, options.runs))
@@ -51,6 +52,17 @@ def main():
             node.stop()
     print(f"The slowest took {slowest:.0f} ms at the 95th percentile; the target is {TARGET_MS} ms.")
     return slowest >= TARGET_MS
+
+
+def _import_addresses(node):
+    from kopis.centre.places.models import Area
+
+    if not Area.objects.filter(kind="municipality").exists():
+        towns = places.country()
+        places.write_borders(node.folder / "boundaries.zip", towns)
+        places.write_addresses(node.folder / "addresses.zip", towns)
+        for kind in ("boundaries", "addresses"):
+            node.run("import", kind, node.folder / f"{kind}.zip", timeout=None).check_returncode()
 
 
 def _busy_shift():
@@ -97,13 +109,13 @@ def _sessions(count):
 
 def _pages(incident, size):
     own, chance = f"/incidents/{incident}/", random.Random(1)
-    places = ["jih", "telc", "nove mesto", "husova 12", "nadrazni jihlava", "lhota", "xyz"]
+    words = ["jih", "telc", "nove mesto", "husova 12", "nadrazni jihlava", "lhota", "xyz"]
     return {
         "overview": lambda: "/",
         "incident with a live chat": lambda: own,
         "past incident": lambda: f"/incidents/{chance.randrange(1, size.incidents)}/",
         "printed timeline": lambda: f"{own}print/",
-        "search for a place": lambda: f"{own}places/?words={chance.choice(places)}",
+        "search for a place": lambda: f"{own}places/?words={chance.choice(words)}",
         "incidents": lambda: "/incidents/",
         "incidents, open": lambda: "/incidents/?state=open",
         "incidents, by common words": lambda: "/incidents/?text=hori+stodola",

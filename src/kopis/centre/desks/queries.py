@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from kopis.centre.callers import queries as callers
 from kopis.centre.callers.models import Channel, Contact
@@ -42,7 +42,7 @@ def visible_contacts(user: User) -> QuerySet[Contact]:
     if not user.territory:
         return contacts
     own = Work.objects.filter(Q(desk__user=user) | Q(invited__user=user, state=Work.State.TAKEN))
-    return contacts | Contact.objects.filter(pk__in=own.values("contact"))
+    return contacts | Contact.objects.filter(Exists(own.filter(contact=OuterRef("pk"))))
 
 
 def queue_of(user: User, most: int = _MOST_ROWS) -> list[Work]:

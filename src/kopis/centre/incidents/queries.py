@@ -11,6 +11,7 @@ from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents.models import Incident
 from kopis.geo.distance import kilometres
 from kopis.geo.gazetteer import folded
+from kopis.protocols.sms import is_phone_number, normal_number
 
 NEAR_METRES = Parameter(
     "incidents.near_metres",
@@ -49,6 +50,8 @@ def matching(incidents: QuerySet[Incident], text: str) -> QuerySet[Incident]:
     if text.startswith("#") and text[1:].isdecimal() and len(text) < 16:
         return incidents.filter(pk=int(text[1:]))
     if (digits := text.replace(" ", "")).lstrip("+").isdecimal():
+        if is_phone_number(number := normal_number(digits)):
+            return incidents.filter(number=number)
         text = digits.lstrip("+")
     return incidents.filter(*(Q(words__contains=word) for word in folded(text).split()))
 

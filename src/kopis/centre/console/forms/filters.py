@@ -36,4 +36,4 @@ class ContactFilter(PeriodFilter):
     field_order = ["number", "channel"]
 
     def clean_number(self) -> str:
-        return normal_number(self.cleaned_data["number"].replace(" ", ""))
+        return normal_number(self.cleaned_data["number"])

@@ -12,6 +12,7 @@ from kopis.centre.incidents.actions import Details
 from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.centre.places.queries import named
 from kopis.geo.coordinates import BadPoint, read_point
+from kopis.protocols.sms import is_phone_number, normal_number
 
 _SERVICES = ("needs_fire", "needs_ambulance", "needs_police")
 _BETWEEN_COORDINATES = re.compile(r"\s*;\s*|,\s+|(?<=[N\"″])[\s,]*(?=\d)|,(?=[^,]*\.)|\s+(?=\S+$)")
@@ -73,6 +74,11 @@ class IncidentForm(forms.Form):
 
     def clean_description(self) -> str:
         return str(self.cleaned_data["description"]).replace("\r\n", "\n")
+
+    def clean_number(self) -> str:
+        """As the channels spell it, so that the search and the related incidents find it."""
+        typed = str(self.cleaned_data["number"])
+        return number if is_phone_number(number := normal_number(typed)) else typed
 
     def clean_position(self) -> str:
         text = self.cleaned_data["position"]

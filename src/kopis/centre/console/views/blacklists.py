@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from django.db.models import Count, Max, Q
+from django.db.models import Count, Exists, Max, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -34,14 +34,19 @@ def show(request: Request) -> HttpResponse:
         form = BlacklistForm(
             initial=abuses.filter(pk=key_in(request, "contact")).values("number", "channel").first()
         )
-    lately = abuses.filter(began_at__gte=timezone.now() - _LATELY).values("number")
+    # Both ends of the period, or SQLite would rather walk every number to spare itself the grouping.
+    lately = abuses.filter(began_at__range=(timezone.now() - _LATELY, timezone.now())).values("number")
     numbers = lately.annotate(
         calls=Count("id", filter=Q(channel=Channel.CALL)),
         texts=Count("id", filter=Q(channel=Channel.SMS)),
         last_at=Max("began_at"),
         last=Max("id"),
     )
-    entries = queries.blacklisted().filter(number__in=abuses.values("number")).select_related("added_by")
+    entries = (
+        queries.blacklisted()
+        .filter(Exists(abuses.filter(number=OuterRef("number"))))
+        .select_related("added_by")
+    )
     context = {
         "form": form,
         "numbers": numbers.order_by("-last")[:_MOST_NUMBERS],
@@ -62,9 +67,7 @@ def _add(form: BlacklistForm, request: Request) -> bool:
             form.cleaned_data.__getitem__, ("number", "channel", "level", "reason")
         )
         try:
-            actions.blacklist(
-                number.replace(" ", ""), channel, level, request.user, reason=reason, until=form.until()
-            )
+            actions.blacklist(number, channel, level, request.user, reason=reason, until=form.until())
         except Refused as refusal:
             form.add_error("number", str(refusal))
     return not form.errors
