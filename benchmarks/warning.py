@@ -123,18 +123,25 @@ def time_plans(node):
         show(f"  its air time; {len(planned.plan.late)} devices past 60 s", planned.air_time, "s")
 
 
+def processor_seconds(node):
+    user, system = Path(f"/proc/{node.process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
 def time_audio(node, transmitters, path):
-    """From a request to the first audio in any region and in the last; and the seconds of audio."""
+    """From a request to the first audio in any region and in the last; the audio's and the CPU's seconds."""
     for transmitter in transmitters:
         transmitter.first_audio_at = None
         transmitter.pcm.clear()
-    began = time.monotonic()
+    began, spent = time.monotonic(), processor_seconds(node)
     order = node.api("POST", path, "supervisor").raise_for_status().json()["id"]
     wait_until(lambda: all(transmitter.first_audio_at for transmitter in transmitters))
+    spent = processor_seconds(node) - spent
     time.sleep(3)
     wait_until(lambda: node.api("GET", f"/warnings/{order}").json()["state"] == "sent")
     delays = [transmitter.first_audio_at - began for transmitter in transmitters]
-    return min(delays), max(delays), max(len(transmitter.pcm) for transmitter in transmitters) / 2 / RATE
+    audio = max(len(transmitter.pcm) for transmitter in transmitters) / 2 / RATE
+    return min(delays), max(delays), audio, spent
 
 
 def time_orders(node, transmitters):
@@ -144,9 +151,10 @@ def time_orders(node, transmitters):
         path = f"/warnings/{asked.raise_for_status().json()['id']}"
         warnings.append(time_audio(node, transmitters, f"{path}/approve"))
         stops.append(time_audio(node, transmitters, f"{path}/stop"))
-    first, last, audio = map(statistics.median, zip(*warnings, strict=True))
+    first, last, audio, spent = map(statistics.median, zip(*warnings, strict=True))
     show("Whole country: approval to the first audio", first, "s", 1)
     show("Whole country: approval to audio in all 14 regions", last, "s", 1)
+    show("  the node's CPU time meanwhile", spent, "s")
     show("Whole country: audio sent in the slowest region", audio, "s", 5)
     show("Whole country: STOP to audio in all 14 regions", statistics.median(each[1] for each in stops), "s")
 
