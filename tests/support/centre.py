@@ -48,18 +48,21 @@ class Node:
         self.tokens = {}
         self.process = None
         self._arguments = arguments
-        self._log = folder / f"node-{self.port}.log"
+        self.log = folder / f"node-{self.port}.log"
 
     @property
     def output(self):
-        return self._log.read_text()
+        return self.log.read_text()
 
     def start(self):
-        with self._log.open("a") as log:
+        self.launch()
+        wait_until(self.is_ready, 120)
+        return self
+
+    def launch(self):
+        with self.log.open("a") as log:
             command = [*KOPIS, *map(str, self._arguments())]
             self.process = subprocess.Popen(command, stdout=log, stderr=log, cwd=self.folder)
-        wait_until(self._is_ready, 120)
-        return self
 
     def stop(self, how=signal.SIGINT):
         if self.process and self.process.poll() is None:
@@ -91,7 +94,7 @@ class Node:
     def items(self, path, role="admin", **query):
         return self.api("GET", path, role, params=query).raise_for_status().json()["items"]
 
-    def _is_ready(self):
+    def is_ready(self):
         assert self.process.poll() is None, self.output
         try:
             return httpx.get(f"{self.url}/healthz", trust_env=False).status_code == 200

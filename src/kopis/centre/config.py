@@ -340,7 +340,7 @@ class Config(Table):
 
     @model_validator(mode="after")
     def _a_drill_stays_on_loopback(self) -> Self:
-        for key, link in self._links():
+        for key, link in self.links():
             if self.mode == "drill" and not link.stays_on_loopback():
                 raise ValueError(f"{key}: a drill opens loopback links only")
         return self
@@ -354,7 +354,7 @@ class Config(Table):
                 raise ValueError(f"all pocsag and dmr links of {link.region} need the same network_id")
         return self
 
-    def _links(self) -> Iterator[tuple[str, LinkTable]]:
+    def links(self) -> Iterator[tuple[str, LinkTable]]:
         for key, value in self:
             if isinstance(value, LinkTable):
                 yield key, value

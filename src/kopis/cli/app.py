@@ -21,6 +21,7 @@ from kopis.cli import (
     radio,
     selcall,
     serve,
+    upkeep,
 )
 from kopis.errors import KopisError
 
@@ -34,6 +35,8 @@ app = typer.Typer(
 app.command()(demo.demo)
 app.command()(init.init)
 app.command()(serve.serve)
+for command in (upkeep.doctor, upkeep.backup, upkeep.restore, upkeep.move, upkeep.adopt_keys):
+    app.command()(command)
 app.add_typer(accounts.users, name="user")
 app.add_typer(accounts.tokens, name="token")
 app.add_typer(journal.app, name="journal")

@@ -1,6 +1,8 @@
 """Technical alarms: raised, acknowledged, cleared. Their facts hold no personal data."""
 
-from django.db import transaction
+from functools import partial
+
+from django.db import IntegrityError, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
@@ -50,9 +52,12 @@ def active(user: User) -> QuerySet[Alarm]:
 def _raise(kind: str, key: str, region: str, facts: dict[str, object], *, lasting: bool) -> None:
     if not phrases.is_known(kind):
         raise LookupError(f"there is no phrase for the alarm {kind!r}")
-    alarm, is_new = Alarm.objects.get_or_create(
-        kind=kind, key=key, cleared_at=None, defaults={"region": region, "facts": facts, "lasting": lasting}
-    )
+    defaults = {"region": region, "facts": facts, "lasting": lasting}
+    find = partial(Alarm.objects.get_or_create, kind=kind, key=key, cleared_at=None, defaults=defaults)
+    try:
+        alarm, is_new = find()
+    except IntegrityError:  # another node raised it, and a third cleared it, in this instant
+        alarm, is_new = find()
     if is_new:
         _record("alarm.raised", None, alarm)
     elif alarm.facts != facts:

@@ -53,6 +53,17 @@ def _run(function: Callable[[], _Result], tries: int = _MOST_TRIES) -> _Result:
     return _run(function, tries - 1)
 
 
+def again_after_deadlock(function: Callable[[], _Result]) -> _Result:
+    """For a person's request, which is tried again only if nothing of it has been committed."""
+    commits = getattr(connection, "commits", 0)
+    try:
+        return function()
+    except OperationalError as error:
+        if _state_of(error) != _DEADLOCK or getattr(connection, "commits", 0) != commits:
+            raise
+    return function()
+
+
 def is_workers_thread() -> bool:
     return threading.current_thread().name.startswith("database")
 

@@ -39,7 +39,7 @@ def keep(path: Path, first_value: str) -> str:
         with suppress(FileExistsError):
             os.link(draft, path)
         draft.unlink()
-        _sync(path.parent)
+        sync(path.parent)
     return path.read_text("utf-8").strip()
 
 
@@ -61,7 +61,7 @@ def _written_beside(path: Path, text: str) -> Path:
     return Path(draft.name)
 
 
-def _sync(folder: Path) -> None:
+def sync(folder: Path) -> None:
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(descriptor)

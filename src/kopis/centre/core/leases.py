@@ -54,7 +54,7 @@ class Claimant:
     def __init__(self, name: str, clock: Callable[[], float] = time.monotonic) -> None:
         self._name, self._clock = name, clock
         self._own = f"{_PROCESS}:{secrets.token_hex(4)}:"
-        self._holder = ""
+        self._holder = self._own
         self._seen: tuple[int, float] | None = None
         self.safe_until = 0.0
 

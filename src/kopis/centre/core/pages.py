@@ -14,6 +14,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 from django_htmx.http import HttpResponseClientRedirect
 
+from kopis.centre.core import database
 from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import RIGHTS, may, require
@@ -40,7 +41,7 @@ def page(
             request: Request, /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
         ) -> HttpResponseBase:
             require(request.user, right)
-            return view(request, *args, **kwargs)
+            return database.again_after_deadlock(lambda: view(request, *args, **kwargs))
 
         vars(guarded).update(right=right, methods=methods)  # a test walks every route by these
         return never_cache(require_http_methods(methods)(guarded))

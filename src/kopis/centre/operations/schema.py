@@ -49,6 +49,10 @@ def migrate() -> None:
         call_command("migrate", verbosity=0)
 
 
+def is_empty() -> bool:
+    return "django_migrations" not in connection.introspection.table_names()
+
+
 def is_half_restored() -> bool:
     return RESTORING in connection.introspection.table_names()
 

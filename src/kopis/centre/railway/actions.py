@@ -122,6 +122,7 @@ def _give_up(message: Message, fault: str) -> None:
 @transaction.atomic
 def _take(alarm: ddts.Alarm, message: Message) -> tuple[Detection, bool]:
     database.take_turn("railway")
+    database.take_turn(TURN)  # before the rows of a case, as a dispatcher who takes it does
     message.save(update_fields=["sent_at"])
     fingerprint = _fingerprint(alarm)
     # With no time of its own, a repeat can't be told from a new fire once the incident is over.
@@ -187,7 +188,6 @@ def _join(case: Case, new: Case, alarm: ddts.Alarm) -> bool:
     if not was_at and alarm.latitude is not None and alarm.longitude is not None:
         incidents.locate_at(case.incident, alarm.latitude, alarm.longitude)
         desks.place(case.work, case.incident)
-    database.take_turn(TURN)
     case.work.refresh_from_db()
     if was_done := case.work.state == Work.State.DONE:
         _enqueue(case, _("Further detector: {object}").format(object=object_of(alarm.event)))

@@ -17,6 +17,7 @@ from kopis.centre.operations import schema
 from kopis.centre.site import logs
 from kopis.centre.site import settings as common
 
+SQLITE_FILE = "kopis.sqlite3"
 _POSTGRESQL_DEFAULTS = {
     "application_name": "kopis",
     "client_encoding": "UTF8",
@@ -38,6 +39,10 @@ def open_centre(config: Config, **overrides: Any) -> None:
         set_clock()
         if schema.is_half_restored():
             raise ConfigError("a restore into this database has not finished: run kopis restore again")
+        if config.database_url and (config.data_dir / SQLITE_FILE).exists() and schema.is_empty():
+            raise ConfigError(
+                f"{config.data_dir} holds a centre on SQLite: run kopis move, or use a new data_dir"
+            )
         with schema.alone(config.data_dir):
             schema.migrate()
             _fill(config)
@@ -106,7 +111,7 @@ def _web(config: Config) -> dict[str, Any]:
 def _database(config: Config) -> dict[str, Any]:
     if config.database_url:
         return _postgresql(config.database_url.get_secret_value())
-    return _sqlite(config.data_dir / "kopis.sqlite3")
+    return _sqlite(config.data_dir / SQLITE_FILE)
 
 
 def _sqlite(path: Path) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 The text of an error may quote a message or a number, so only its type and its place in the code are written.
 """
 
+import asyncio
 import json
 import logging
 import re
@@ -91,7 +92,10 @@ class _OneLinePerOutage(logging.Filter):
     _quiet_until = 0.0
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if not record.exc_info or not database.is_outage(record.exc_info[1]):
+        error = record.exc_info[1] if record.exc_info else None
+        if isinstance(error, asyncio.CancelledError):  # a client has hung up in the middle of its request
+            return False
+        if not database.is_outage(error):
             return True
         if time.monotonic() < self._quiet_until:
             return False

@@ -1,7 +1,9 @@
 """One running Kopis: the web server and every app's workers, in one event loop."""
 
 import asyncio
+import ctypes
 import logging
+import platform
 import signal
 import socket
 import sys
@@ -27,6 +29,7 @@ log = logging.getLogger(__name__)
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
 
 _FINISH_SECONDS = 10
+_M_ARENA_MAX = -8  # mallopt(3)
 
 
 class _WebServer(uvicorn.Server):
@@ -58,6 +61,7 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
         asyncio.get_running_loop().add_signal_handler(number, stop)
     # A page gives up the interpreter at each row, and in a flood waits this long to get it back.
     sys.setswitchinterval(0.0005)
+    _share_heaps()
     get_resolver().reverse_dict  # noqa: B018  (imports the views now, not during the first emergency)
     jobs = [worker for link in rooms("link") for worker in link.workers(config)]
     async with asyncio.TaskGroup() as group:
@@ -73,6 +77,12 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
         await _leave()
         for task in presence:
             task.cancel()
+
+
+def _share_heaps() -> None:
+    """glibc gives each thread a heap of its own, which never shrinks. Only one thread runs at a time here."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
 
 
 def _presence(config: Config) -> list[Worker]:

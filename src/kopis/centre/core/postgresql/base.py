@@ -31,6 +31,7 @@ class _Operations(operations.DatabaseOperations):
 
 class DatabaseWrapper(base.DatabaseWrapper):
     ops_class = _Operations
+    commits = 0
     # Lengths are checked where input arrives. One that slips through must not stop the work behind it.
     data_types = base.DatabaseWrapper.data_types | {"CharField": "varchar"}
 
@@ -43,6 +44,10 @@ class DatabaseWrapper(base.DatabaseWrapper):
             return opened
 
         return pool.borrow(open_one) if pool.is_open else open_one()
+
+    def _commit(self) -> None:
+        self.commits += 1
+        super()._commit()  # type: ignore[misc]
 
     def _close(self) -> None:
         if pool.give_back(self.connection):

@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from kopis.centre.core import alarms, clock, journal, links
 from kopis.centre.core.models import Alarm, Node
+from kopis.centre.operations.doctor.machine import LEAST_FREE_MEGABYTES
 
-LEAST_FREE_MEGABYTES = 500
 MOST_SKEW_SECONDS = 5
 _FORGOTTEN_AFTER = timedelta(days=1)
 
@@ -45,7 +45,7 @@ def report(*, may_judge: bool) -> None:
         if node.seen_at < timezone.now() - _FORGOTTEN_AFTER and ("node.silent", node.name) in raised:
             seen = Alarm.objects.filter(kind="node.silent", key=node.name, cleared_at=None)
             if seen.exclude(acknowledged_at=None).exists():
-                _forget(node.name)
+                forget(node.name)
         else:
             hold("node.silent", node.name, True)
 
@@ -57,7 +57,7 @@ def note_outage(seconds: float) -> None:
 
 @transaction.atomic
 def leave() -> None:
-    _forget(links.node_name())
+    forget(links.node_name())
     journal.record("node.stopped", None, node=links.node_name())
 
 
@@ -66,7 +66,7 @@ def free_megabytes() -> int:
 
 
 @transaction.atomic
-def _forget(name: str) -> None:
+def forget(name: str) -> None:
     Node.objects.filter(name=name).delete()
     links.forget(name)
     for kind in ("node.silent", "node.disk_low", "node.clock_off", "node.probe_failed"):

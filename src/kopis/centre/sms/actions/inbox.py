@@ -20,7 +20,8 @@ from kopis.protocols.smpp import Address, Pdu, Receipt, ShortMessage, SmppError,
 log = logging.getLogger(__name__)
 
 ARRIVED = "_sms.arrived"
-_BATCH = 50
+# On PostgreSQL a batch holds up only the queue of work, and each statement costs a round trip.
+_BATCH = {"sqlite": 50, "postgresql": 250}
 _LONGEST_NUMBER = 64
 # The digits that a number has however it is written, and how many PDUs of it one commit lets go first.
 _SUBSCRIBER_DIGITS, _MOST_FIRST = 9, 12
@@ -57,8 +58,9 @@ def read_arrivals(*, only_first: bool = False) -> int:
     if (turn := unread.values_list("turn", flat=True).first()) is None:
         return 0
     with database.giving_way(turn != Arrival.Turn.FIRST), transaction.atomic():
+        database.take_turn(f"sms inbox {turn}")  # so that a dispatcher waits behind one node's batch at most
         database.take_turn(TURN)
-        batch = list(unread[:_BATCH])
+        batch = list(unread[: _BATCH[connection.vendor]])
         arrivals = [arrival for arrival in batch if arrival.turn == batch[0].turn]
         if not _try_to_read(arrivals):
             for arrival in arrivals:
