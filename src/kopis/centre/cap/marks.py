@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
 import shapely
 from django.urls import reverse
@@ -25,19 +26,26 @@ def marks_of(hazards: Sequence[Hazard], *, framed: bool = False, pinned: bool = 
     marks = []
     for (_, tone), group in groups.items():
         own = dict.fromkeys(shape for hazard in group for shape in outlines.of_hazard(hazard))
-        polygons = [polygon for shape in own if shape not in drawn for polygon in polygons_in(shape)]
+        fresh = [shape for shape in own if shape not in drawn]
         drawn.update(own)
-        if polygons:
-            spot = max(polygons, key=lambda polygon: polygon.area).representative_point()
-            simple = shapely.multipolygons(shapely.simplify(polygons, _TOLERANCE_DEGREES))
+        if fresh:
+            spot = max(fresh, key=lambda shape: shape.area).representative_point()
+            rings = [polygon for shape in fresh for polygon in _coarse(shape)]
             mark = {
                 "title": ", ".join(dict.fromkeys(map(str, group))),
                 "sign": _SIGNS[tone] if pinned else "",
                 "kind": tone,
                 "position": (spot.y, spot.x),
-                "area": shapely.transform(simple, lambda points: points.round(4)).__geo_interface__,
+                "area": {"type": "MultiPolygon", "coordinates": rings},
                 "url": reverse("cap-hazard", args=[group[0].pk]),
                 "weight": int(framed),
             }
             marks.append(mark)
     return json.dumps(marks)
+
+
+@lru_cache(maxsize=512)
+def _coarse(shape: BaseGeometry) -> list[object]:
+    """GeoJSON's coordinates of each polygon. For the whole country they take half a second."""
+    simple = shapely.transform(shape.simplify(_TOLERANCE_DEGREES), lambda points: points.round(4))
+    return [polygon.__geo_interface__["coordinates"] for polygon in polygons_in(simple)]
