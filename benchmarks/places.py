@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,14 +23,26 @@ from kopis.geo.shapes import approximate_borders, disc
 from tests.support.places import ADDRESS_HEADER, TO_S_JTSK, shapefiles
 
 MUNICIPALITIES, ADDRESSES, QUERIES = 6258, 3_000_000, 2000
-COMMON = (
-    "Nádražní Školní Zahradní Krátká Polní Luční Nová Husova Komenského Palackého Lipová Sportovní".split()
-)  # noqa: SIM905
-SYLLABLES = "ba be bo bra če čer da do dra ha ho hra je ka ko kra la le li lo ma mi mo na no pa po ra ro ře sa slo ta tře va vi za že".split()  # noqa: E501, SIM905
+COMMON = [
+    "Nádražní",
+    "Školní",
+    "Zahradní",
+    "Krátká",
+    "Polní",
+    "Luční",
+    "Nová",
+    "Husova",
+    "Komenského",
+    "Palackého",
+    "Lipová",
+    "Sportovní",
+]
+SYLLABLES = [start + vowel for start in "bčdhjklmnprstvz" for vowel in "aeo"]
 # The import reports its own peak: a child's `ru_maxrss` starts at its parent's.
 IMPORT = """
-import atexit, re
-atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]))
+import atexit, re, time
+peak = lambda: re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+atexit.register(lambda: print(peak(), time.process_time()))
 from kopis.cli.app import main
 main()
 """
@@ -127,7 +140,9 @@ def time_import(kind, path, folder):
         said = run.stdout.read().decode().splitlines()
     assert run.returncode == 0
     show(f"import {kind}: {said[0]}", time.monotonic() - started, "s")
-    show("  its peak memory", int(said[-1]) / 1000, "MB")
+    kilobytes, seconds = map(float, said[-1].split())
+    show("  of the processor", seconds, "s")
+    show("  its peak memory", kilobytes / 1000, "MB")
     show("  the longest wait of another writer", longest, "s")
 
 
@@ -154,7 +169,7 @@ def time_queries(sample):
     for name, work in {"borders": atlas, "people": people.grid, "names": index}.items():
         show(f"once after an import, in the background: {name}", timed([work])[0][0] / 1000, "s")
     for name in ("first time", "again"):
-        times, _ = timed(lambda one=one: locate(one[3] + 0.01, one[4]) for one in sample)
+        times, _ = timed(partial(locate, one[3] + 0.01, one[4]) for one in sample)
         show(f"locate, {name}: 95 %", np.percentile(times, 95), "ms")
     chance = random.Random(3)
     styles = {
@@ -169,7 +184,7 @@ def time_queries(sample):
     for name, style in styles.items():
         areas = [disc(*one[3:], 5000) if "within" in name else None for one in sample]
         times, results = timed(
-            lambda text=style(*one[:3]), area=area: search(text, regions=["CZ063"], within=area)
+            partial(search, style(*one[:3]), regions=["CZ063"], within=area)
             for one, area in zip(sample, areas, strict=True)
         )
         hits = [

@@ -22,11 +22,11 @@ class Words(str):
         return Words(self.format(**facts), self.czech.format(**czech))
 
 
-def in_language(message: object, language: str) -> str:
+def in_language(message: object, language: str | None) -> str:
     """A text, or an error's message, in Czech if that is asked for and known."""
     if isinstance(message, Exception) and len(message.args) == 1:
         message = message.args[0]
-    return message.czech if isinstance(message, Words) and language.startswith("cs") else str(message)
+    return message.czech if isinstance(message, Words) and (language or "").startswith("cs") else str(message)
 
 
 def joined(separator: str, parts: Sequence[str]) -> Words:

@@ -11,8 +11,8 @@ TO_S_JTSK = Transformer.from_crs(4326, 5514, always_xy=True).transform
 TELC, MRAKOTIN = "588024", "587591"
 ADDRESS_HEADER = (
     "Kód ADM;Kód obce;Název obce;Kód MOMC;Název MOMC;Kód obvodu Prahy;Název obvodu Prahy;Kód části obce;"
-    "Název části obce;Kód ulice;Název ulice;Typ SO;Číslo domovní;Číslo orientační;Znak čísla orientačního;PSČ;"
-    "Souřadnice Y;Souřadnice X;Platí Od"
+    "Název části obce;Kód ulice;Název ulice;Typ SO;Číslo domovní;Číslo orientační;"
+    "Znak čísla orientačního;PSČ;Souřadnice Y;Souřadnice X;Platí Od"
 )
 
 

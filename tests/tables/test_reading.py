@@ -101,7 +101,8 @@ def test_every_fault_is_named_by_row_and_column():
         "row 4, column “Název”: the cell is empty",
         "row 5, column “Název”: “A” is also in row 3",
         "row 5, column “výška”: a formula has failed: #N/A",
-        "row 6: the row has more cells than the header: a value that holds the separator needs quotation marks",
+        "row 6: the row has more cells than the header: "
+        "a value that holds the separator needs quotation marks",
     ]
 
 

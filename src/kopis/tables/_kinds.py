@@ -38,7 +38,7 @@ _TWO_DATES = Words(
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?", re.ASCII)
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+\d\d", re.ASCII | re.IGNORECASE)
+_SCIENTIFIC = re.compile(r"\d(?:[.,](\d+))?E\+(\d\d)", re.ASCII | re.IGNORECASE)
 _DAY = re.compile(r"(\d{1,4}) ?([./-]) ?(\d{1,2}) ?\2 ?(\d{1,4})(?:[ T]+(.+))?", re.ASCII)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
@@ -205,7 +205,8 @@ class Parsed(Kind):
 
 
 def _refuse_rounded(text: str) -> None:
-    if _SCIENTIFIC.fullmatch(text):
+    """A number with an exponent is whole only if all its digits are there."""
+    if (found := _SCIENTIFIC.fullmatch(text)) and len(found[1] or "") < int(found[2]):
         raise ValueError(_ROUNDED.fill(text=text))
 
 

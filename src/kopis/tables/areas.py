@@ -41,7 +41,7 @@ class GivenArea:
 
     def beside(self, others: Iterable[Community]) -> list[Community]:
         """Its own municipalities, and those of the others that lie outside them."""
-        own = shapely.STRtree([one.border for one in self.municipalities])
+        own = shapely.STRtree([one.border for one in self.municipalities if one.border])
         centres = ((one, shapely.Point(one.town.longitude, one.town.latitude)) for one in others)
         return self.municipalities + [
             one for one, centre in centres if not len(own.query(centre, "intersects"))

@@ -34,8 +34,8 @@ _PEOPLE = re.compile(r"popula|pocetob|obyvatel|pop\d*$")
 
 _UNREADABLE = Words("{path} can't be read: {cause}", "{path} nelze přečíst: {cause}")
 _NO_GEOJSON = Words(
-    "the file is neither GeoJSON nor a zip of shapefiles, or it is cut short",
-    "soubor není GeoJSON ani zip se soubory shapefile, nebo není celý",
+    "the file is neither GeoJSON nor a zip of shapefiles, or its JSON is broken or cut short",
+    "soubor není GeoJSON ani zip se soubory shapefile, nebo je jeho JSON chybný či neúplný",
 )
 _NO_SHAPEFILE = Words("the zip holds no .shp with its .dbf", "zip neobsahuje soubor .shp s jeho .dbf")
 _DAMAGED = Words("the shapefile is damaged or cut short", "shapefile je poškozený nebo není celý")

@@ -98,9 +98,9 @@ def test_what_cannot_be_studied_is_refused_with_the_reason(ask, changes, reason)
 
 
 def test_the_register_shows_what_each_battery_needs(browse, person, load):
-    head = "name,kind,latitude,longitude,pocsag_address,battery_chemistry,battery_cells,battery_ah,battery_installed"
+    head = "name,kind,latitude,longitude,pocsag_address,battery_chemistry,battery_cells,battery_ah"
     rows = "A,ES,49.2,15.5,1,AGM,12,40,1.3.2090,100,30\nB,ES,49.2,15.6,2,LiFePO4,4,38,1.3.2020,100,30"
-    load("sirens", f"{head},idle_ma,active_a\n{rows}")
+    load("sirens", f"{head},battery_installed,idle_ma,active_a\n{rows}")
     client = browse(person("technician"))
     worn, sound = table_in(client.get("/upkeep/"))
     assert (sound["Needed for 72 h"], sound["Limit voltage"], sound["Replace by"]) == (

@@ -1,3 +1,4 @@
+import csv
 import io
 import zipfile
 
@@ -8,10 +9,11 @@ from kopis.centre.imports.actions import export, template
 from kopis.centre.places import people
 from kopis.centre.places.models import Addresses, Directory
 from kopis.centre.places.search import search
+from kopis.geo.gazetteer import folded
 from kopis.geo.sirens import Siren
 from kopis.tables import BadTable
 from tests.support.outside import sample
-from tests.support.places import TELC, address, address_file
+from tests.support.places import TELC, TO_S_JTSK, address, address_file
 
 PRAHA, JIHLAVA = ("554782", "Praha"), ("586846", "Jihlava")
 ROWS = [
@@ -160,3 +162,16 @@ def test_the_real_addresses_of_nachod(load):
     assert first("ceskoskalicka 1350") == "Českoskalická 1350, Náchod (Náchod)"
     assert first("nachod babi hruskova 139") == "Hrušková 139, Babí, Náchod (Náchod)"
     assert first("dobrosov 3") == "Dobrošov 3, Náchod (Náchod)"
+    with sample("places/20220430_OB_573868_ADR.csv").open(encoding="cp1250") as file:
+        rows = list(csv.DictReader(file, delimiter=";"))[::25]
+    for row in rows:
+        street, kind, number = (
+            row["Název ulice"] or row["Název části obce"],
+            row["Typ SO"],
+            row["Číslo domovní"],
+        )
+        found = search(folded(f"{street} {kind} {number} {row['Název části obce']} Náchod"))[0]
+        east, north = TO_S_JTSK(found.longitude, found.latitude)
+        assert (-east, -north) == pytest.approx(
+            (float(row["Souřadnice Y"]), float(row["Souřadnice X"])), abs=0.5
+        ), row

@@ -57,7 +57,7 @@ def test_a_zip_of_ruian_shapefiles_gives_every_level(load):
     assert (found.place, found.guessed) == ("Telč (Jihlava)", ())
     # Jihlava's other side is in the guessed Vysočina, and outside the imported one.
     assert locate(49.7, 15.6).region != "CZ063"
-    with pytest.raises(BadTable, match="damaged or cut short|neither GeoJSON"):
+    with pytest.raises(BadTable, match="damaged or cut short"):
         load("boundaries", packed[:-200])
 
 

@@ -78,6 +78,10 @@ class Application(models.Model):
         return str(self.device_type)
 
     @property
+    def was_approved(self) -> bool:
+        return bool(self.follows or self.device_type.is_listed_in_2008)
+
+    @property
     def is_renewal(self) -> bool:
         """A follow-up check of a design that has not changed (9.14)."""
         return bool(self.follows and not self.follows.lapsed_on and not self.changes)

@@ -16,7 +16,7 @@ _SYSTEMS = (Category.SYSTEM, Category.WIRELESS_SYSTEM)
 
 @dataclass(frozen=True, slots=True)
 class Item:
-    """`clause` is the number of 2022, and the key. An item that is not asked of a type can still be attached."""
+    """`clause` is the number of 2022, and the key. What is not asked of a type can still be attached."""
 
     clause: str
     title: "StrOrPromise"
@@ -57,7 +57,7 @@ ITEMS = {item.clause: item for item in (*DOCUMENTS, REPORT, *PHOTOS)}
 PASSPORT: dict["StrOrPromise", dict[str, "StrOrPromise"]] = {
     _("Technical data"): {
         "parts": _("Main parts"),
-        "output": _("Output"),
+        "output": _("Performance"),
         "dimensions": _("Dimensions"),
         "least_power": _("Least consumption at rest"),
         "most_power": _("Greatest consumption at full output"),
@@ -111,7 +111,7 @@ def checklist(application: Application, items: Collection[Item] = ITEMS.values()
 
 def lacking(application: Application) -> list[str]:
     """All that stands between the application and a certificate."""
-    steps = {
+    steps: dict[object, object] = {
         _("The date of filing"): application.filed_on,
         **{f"{line.item.clause} {line.item.title}": not line.is_missing for line in checklist(application)},
         _("A protocol which says that the requirements are met"): application.result

@@ -1,4 +1,4 @@
-"""What speaks against connecting or moving a device. It warns and never forbids: a siren in place must work."""
+"""What speaks against connecting or moving a device. It never forbids: a siren in place must work."""
 
 from datetime import date
 from functools import cached_property

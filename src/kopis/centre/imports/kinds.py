@@ -44,7 +44,9 @@ class Job:
 
     def record(self, kind: str) -> None:
         """Call it in the transaction that makes the import count."""
-        journal.record("import.done", self.by, register=kind, file=self.path.name, **self.counts)
+        journal.record(
+            "import.done", self.by, personal=None, register=kind, file=self.path.name, **self.counts
+        )
 
     @property
     def counts(self) -> dict[str, int]:
@@ -121,10 +123,10 @@ class TableImport(Import):
             job.remarks.append(_("Columns not read: {columns}").format(columns=", ".join(reading.ignored)))
 
     def write_template(self, file: IO[bytes], file_format: str) -> None:
-        self.table.template(file, file_format, get_language())
+        self.table.template(file, file_format, get_language() or "")
 
     def write_export(self, file: IO[bytes], file_format: str, by: User | None) -> None:
-        self.table.write(file, self.export(by), file_format, get_language())
+        self.table.write(file, self.export(by), file_format, get_language() or "")
 
 
 def each(store: Callable[[Row, User | None], Change | None]) -> Load:

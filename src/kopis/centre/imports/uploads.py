@@ -21,7 +21,7 @@ def expect_at(path: str) -> None:
     doors.limit(path, (MOST_MEGABYTES + 1) * 10**6)
 
 
-def file_of(request: HttpRequest) -> UploadedFile:
+def file_of(request: HttpRequest) -> "UploadedFile[bytes]":
     file = request.FILES.get("file")
     if not isinstance(file, UploadedFile) or not file.size:
         raise Refused(_("Choose a file that is not empty."))
@@ -30,7 +30,7 @@ def file_of(request: HttpRequest) -> UploadedFile:
     return file
 
 
-def plain_name(file: UploadedFile) -> str:
+def plain_name(file: "UploadedFile[bytes]") -> str:
     return re.sub(r"[^\w ().,+-]", "_", file.name or "")[-60:].strip(". ") or "file"
 
 

@@ -38,7 +38,7 @@ def upload(request: Request, kind: str) -> HttpResponse:
     if request.method == "POST":
         outcome = _outcome(request, offer)
         return render(request, "imports/_outcome.html", outcome, status=422 if "faults" in outcome else 200)
-    language = get_language()
+    language = get_language() or ""
     columns = [
         (
             in_language(column.header, language),

@@ -20,8 +20,8 @@ class LocationOut(Schema):
     municipality: str | None = None
     orp: str | None = None
     place: str | None = None
-    approximate: bool = Field(True, description="No imported border holds the point.")
-    guessed: list[str] = Field([], description="The fields that come from the nearest known place.")
+    approximate: bool = Field(default=True, description="No imported border holds the point.")
+    guessed: list[str] = Field(default=[], description="The fields that come from the nearest known place.")
 
 
 class Words(Schema):

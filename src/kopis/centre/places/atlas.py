@@ -1,6 +1,7 @@
-"""Which region, district, ORP and municipality hold a point: by imported borders, else by the nearest place."""
+"""Which areas hold a point: by imported borders, else by the nearest known place."""
 
 import threading
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -109,14 +110,25 @@ class Atlas:
         self._stated = {code: (district, orp) for code, district, orp in stated}
         self._places = places = settlements()
         self._points = np.array([(place.longitude, place.latitude) for place in places]).T.copy()
-        # A point that no imported border holds can't be in a region or district whose border is imported.
+        # A point that no imported border holds is in no region or district that has one.
         exact = self.layers[Area.Kind.REGION].by_code.keys() | self.layers[Area.Kind.DISTRICT].by_code.keys()
         self._among = {"": np.flatnonzero([exact.isdisjoint((p.region, p.district)) for p in places])}
         for code in {code for place in places for code in (place.region, place.district)}:
             self._among[code] = np.flatnonzero([place.district.startswith(code) for place in places])
 
     def locate(self, latitude: float, longitude: float) -> Location | None:
-        region, district, orp, town = found = self._areas_at(latitude, longitude)
+        return self._location(latitude, longitude, *self._areas_at(latitude, longitude, Area.Kind))
+
+    def district_of(self, latitude: float, longitude: float, municipality: str) -> str:
+        """For a point whose municipality is known, so that none of their borders has to be read."""
+        region, district = self._areas_at(latitude, longitude, [Area.Kind.REGION, Area.Kind.DISTRICT])
+        found = self._location(
+            latitude, longitude, region, district, None, self.municipalities.get(municipality)
+        )
+        return found.district if found else ""
+
+    def _location(self, latitude: float, longitude: float, *found: Known | None) -> Location | None:
+        region, district, orp, town = found
         if not any(found) and any(layer.is_whole for layer in self.layers.values()):
             return None
         stated_district, stated_orp = self._stated.get(town.code, ("", "")) if town else ("", "")
@@ -151,14 +163,15 @@ class Atlas:
     def name_of(self, district: str) -> str:
         return self._district_names.get(district, district)
 
-    def _areas_at(self, latitude: float, longitude: float) -> list[Known | None]:
-        found = [layer.at(latitude, longitude) for layer in self.layers.values()]
+    def _areas_at(self, latitude: float, longitude: float, kinds: Iterable[Area.Kind]) -> list[Known | None]:
+        layers = [self.layers[kind] for kind in kinds]
+        found = [layer.at(latitude, longitude) for layer in layers]
         return [
             area
             or layer.near(
                 latitude, longitude, _DISAGREEMENT_M if layer.is_whole and any(found) else _SLIVER_M
             )
-            for area, layer in zip(found, self.layers.values(), strict=True)
+            for area, layer in zip(found, layers, strict=True)
         ]
 
     def _nearest_place(

@@ -67,7 +67,7 @@ class Municipality(models.Model):
 
 
 class Addresses(models.Model):
-    """One municipality's addresses, packed as `houses` describes. They count once a `Directory` names them."""
+    """One municipality's addresses, packed as `houses` describes. A `Directory` puts them in force."""
 
     stored_at = models.DateTimeField(auto_now_add=True)
     streets = models.JSONField()

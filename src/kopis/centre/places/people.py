@@ -83,7 +83,8 @@ def _community(town: Town, book: Book | None, border: BaseGeometry | None) -> Co
 
 def _land(community: Community) -> BaseGeometry:
     if not community.has_addresses:
-        return disc(community.town.latitude, community.town.longitude, community.town.radius_m)
+        land = disc(community.town.latitude, community.town.longitude, community.town.radius_m)
+        return land & community.border if community.border else land
     lived_in = community.weights == 1
     return land_of(
         cells_of(community.latitudes[lived_in], community.longitudes[lived_in], community.weights[lived_in])[

@@ -21,7 +21,7 @@ _LONGEST_TEXT, _MOST_WORDS = 200, 12
 _POSTCODE = re.compile(r"(?<![\d/])[1-7]\d\d ?\d\d(?![\d/])")
 _NUMBER = re.compile(
     r"(?:\b(?P<kind>c\.? ?(?:p|ev?|or?)|ev(?:\.? ?c)?|cislo(?: popisne)?|c)\.? ?)?"
-    r"(?<![\d/])(?P<first>\d{1,4})(?: ?/ ?(?P<second>\d{0,4}))?(?P<letter>[a-z](?![a-z.])|(?<=\d )[a-h]$)?(?!\d)"
+    r"(?<![\d/])(?P<first>\d{1,4})(?: ?/ ?(?P<second>\d{0,4}))?(?P<letter>[a-z](?![a-z.]))?(?!\d)"
 )
 
 # Costs, on the scale of `geo.names`, where a typo is 1.
@@ -73,7 +73,9 @@ class _Number(NamedTuple):
         rows = rows[fits & (self.first > 0)]
         if self.letter:
             rows = rows[rows["letter"] == ord(self.letter)]
-        return rows[np.lexsort((rows["letter"], rows["street_number"] != self.first, rows["is_cottage"]))]
+        return rows.take(
+            np.lexsort((rows["letter"], rows["street_number"] != self.first, rows["is_cottage"]))
+        )
 
 
 class _Index:
@@ -178,4 +180,6 @@ def _inside(rows: Rows, area: BaseGeometry) -> Rows:
     west, south, east, north = (edge * MILLIONTHS for edge in area.bounds)
     x, y = (rows := located(rows))["longitude"], rows["latitude"]
     rows = rows[(x >= west) & (x <= east) & (y >= south) & (y <= north)]
-    return rows[shapely.intersects_xy(area, rows["longitude"] / MILLIONTHS, rows["latitude"] / MILLIONTHS)]
+    return rows.compress(
+        shapely.intersects_xy(area, rows["longitude"] / MILLIONTHS, rows["latitude"] / MILLIONTHS)
+    )

@@ -97,6 +97,5 @@ def _merged(
     ]
     population, source = next(((n, source) for n, source in counts if n is not None), (0, Source.UNKNOWN))
     district = (area.district if area else "") or (stated.district if stated else "")
-    if not district and (location := known.locate(latitude, longitude)):
-        district = location.district
+    district = district or known.district_of(latitude, longitude, code)
     return Town(name, latitude, longitude, population, source, code, district)

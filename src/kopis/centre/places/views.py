@@ -16,7 +16,9 @@ def base_map(request: Request) -> HttpResponse:
     own = {
         "regions": request.user.regions,
         "tiles": tiles.url if tiles else None,
-        "credit": " · ".join(filter(None, [tiles and tiles.credit, "GeoNames, CC BY 4.0", approximate])),
+        "credit": " · ".join(
+            filter(None, [tiles.credit if tiles else "", "GeoNames, CC BY 4.0", approximate])
+        ),
     }
     return JsonResponse(base | own)
 

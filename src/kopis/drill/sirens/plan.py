@@ -1,7 +1,9 @@
 """What stands where. The towns are real; the devices and their addresses are made up."""
 
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from itertools import cycle
 
@@ -84,7 +86,14 @@ class Site:
             **dict(zip(layer1, self.pocsag, strict=False)),
             **dict(zip(layer2, self.dmr, strict=False)),
             "groups": VALLEY if self.town in _IN_VALLEY else None,
+            **(self._battery() if self.kind is SirenKind.ELECTRONIC else {}),
         }
+
+    def _battery(self) -> dict[str, object]:
+        """Of various ages, so that a few are due for replacement."""
+        age = timedelta(days=zlib.crc32(self.name.encode()) % 1700)
+        pack = {"battery_chemistry": "lead", "battery_cells": 12, "battery_ah": 65}
+        return {**pack, "battery_installed": datetime.now(UTC).date() - age, "idle_ma": 150, "active_a": 30}
 
 
 @dataclass(frozen=True, slots=True)

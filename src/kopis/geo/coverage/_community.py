@@ -30,6 +30,8 @@ class Community:
     @classmethod
     def around_centre(cls, town: Town, border: BaseGeometry | None = None) -> Self:
         latitudes, longitudes = town.spread()
+        if border and (inside := shapely.intersects_xy(border, longitudes, latitudes)).any():
+            latitudes, longitudes = latitudes[inside], longitudes[inside]
         return cls(town, latitudes, longitudes, np.ones(len(latitudes)), border=border)
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Square cells over an area. Rows are even in Mercator's projection, so a picture of them lies true on a map."""
+"""Square cells over an area. Rows are even in Mercator's projection, as a map's are."""
 
 import math
 
@@ -50,7 +50,8 @@ class Grid:
         columns = math.ceil((east - west) * wide / self.cell_m)
         rows = math.ceil((north - south) * high / self.cell_m)
         self.longitudes: Floats = np.linspace(west, east, 2 * columns + 1)[1::2]
-        projected = np.linspace(*np.arcsinh(np.tan(np.radians([south, north]))), 2 * rows + 1)
+        lowest, highest = np.arcsinh(np.tan(np.radians([south, north])))
+        projected = np.linspace(lowest, highest, 2 * rows + 1)
         edges_and_middles = np.degrees(np.arctan(np.sinh(projected)))
         self.latitudes: Floats = edges_and_middles[1::2]
         wide, high = metres_in_a_degree(self.latitudes)

@@ -15,7 +15,11 @@ _STRIPES_ACROSS, _LEAST_STRIPE = 70, 4
 
 def picture_of(study: Study) -> bytes:
     """It spans the area's bounds."""
-    needed, (rows, columns) = study.surroundings.needed_db, study.levels.shape
+    needed, rows, columns = (
+        study.surroundings.needed_db,
+        len(study.grid.latitudes),
+        len(study.grid.longitudes),
+    )
     # Each row of a PNG starts with its filter, here none.
     lines = np.zeros((rows, columns + 1), np.uint8)
     pixels = lines[::-1, 1:]

@@ -1,6 +1,7 @@
 """Sites for new sirens that close a study's gaps, and as few as a search can find."""
 
 import math
+from typing import Any
 
 import numpy as np
 import shapely
@@ -25,7 +26,7 @@ _TOO_QUIET = Words("such a siren is nowhere loud enough", "taková siréna není
 
 
 def propose(study: Study, sound: Sound = Sound()) -> list[tuple[float, float]]:  # noqa: B008 (it is frozen)
-    """Latitudes and longitudes. It covers the gaps greedily, and then tries to do with one fewer, again and again."""
+    """Latitudes and longitudes. It covers the gaps greedily, and then keeps trying with one fewer."""
     rows, columns = np.nonzero(study.gap)
     if not len(rows):
         return []
@@ -105,8 +106,8 @@ def _centred(points: Floats, sites: Floats, reach: float) -> Floats | None:
         twice = np.repeat(
             points[order], 2, axis=0
         )  # a line is far quicker to make than points, and needs two
-        hulls = shapely.convex_hull(shapely.linestrings(twice, indices=np.repeat(numbers, 2)))
-        circles = shapely.minimum_bounding_circle(hulls)
+        hulls: Any = shapely.convex_hull(shapely.linestrings(twice, indices=np.repeat(numbers, 2)))
+        circles: Any = shapely.minimum_bounding_circle(hulls)
         sites = shapely.get_coordinates(shapely.centroid(np.where(shapely.is_empty(circles), hulls, circles)))
         radii = shapely.minimum_bounding_radius(hulls)
         if radii.max() <= reach:

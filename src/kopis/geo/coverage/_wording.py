@@ -50,8 +50,8 @@ BRANCHES = Words(
     "{name} zabezpečuje {km2} km² a musí se členit do větví s vlastním KPPS: nejméně {branches}.",
 )
 SEPARATE_PARTS = Words(
-    "{name} serves separate built-up parts ({parts}). Each needs its own branch, unless the region allows otherwise.",
-    "{name} zabezpečuje samostatné stavební celky ({parts}). Každý potřebuje vlastní větev, nepovolí-li HZS kraje výjimku.",
+    "{name} serves separate built-up parts ({parts}). Each needs a branch, or the region's leave.",
+    "{name} zabezpečuje samostatné stavební celky ({parts}). Každý potřebuje větev, nebo výjimku HZS kraje.",
 )
 MIXED = Words(
     "The address system {one} and the siren {other} are heard together, which blurs speech.",

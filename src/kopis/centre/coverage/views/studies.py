@@ -98,7 +98,7 @@ def read_area(request: Request) -> HttpResponse:
 @action("coverage.view")
 def geojson(request: Request) -> HttpResponse:
     study = _plan(request).study
-    features = coverage.as_features(study, coverage.findings_of(study), get_language())
+    features = coverage.as_features(study, coverage.findings_of(study), get_language() or "")
     return _download(
         json.dumps(features, ensure_ascii=False).encode(), "coverage.geojson", "application/geo+json"
     )
@@ -145,7 +145,7 @@ def _state(siren: Siren, plan: queries.Plan) -> str:
 
 
 def _described(plan: queries.Plan) -> dict[str, Any]:
-    study, language = plan.study, get_language()
+    study, language = plan.study, get_language() or ""
     findings = coverage.findings_of(study)
     west, south, east, north = study.area.bounds
     pins = [(one.siren, round(one.reach_m), _state(one.siren, plan)) for one in study.devices]

@@ -53,10 +53,10 @@ class AddressImport(Import):
             job.remarks.append(remark.format(count=pile.unplaced))
 
     def write_template(self, file: IO[bytes], file_format: str) -> None:
-        TABLE.template(file, file_format, get_language())
+        TABLE.template(file, file_format, get_language() or "")
 
     def write_export(self, file: IO[bytes], file_format: str, by: User | None) -> None:
-        TABLE.write(file, _rows(), file_format, get_language())
+        TABLE.write(file, _rows(), file_format, get_language() or "")
 
 
 def _stored_houses(key: int) -> Houses:

@@ -1,4 +1,4 @@
-"""Borders. They wait in a temporary file until all are read, so memory stays small and the transaction short."""
+"""Borders. They wait in a temporary file, so that memory stays small and the transaction short."""
 
 import json
 import tempfile
@@ -80,7 +80,8 @@ class BoundaryImport(Import):
 
 def _read(job: Job, spool: _Spool) -> list[tuple[Area, list[slice]]]:
     """Each area with its parts: some files give an exclave a feature of its own."""
-    faults, features = [], []
+    faults: list[Fault] = []
+    features: list[tuple[Feature, dict[Area.Kind, str], slice]] = []
     for feature in read_features(job.path, recognition.LAYERS, job.progress):
         kinds = recognition.candidates(feature)
         if feature.shape.is_empty or not kinds:

@@ -12,7 +12,7 @@ from kopis.centre.places import revision
 from kopis.centre.places.models import Municipality
 from kopis.geo.gazetteer import settlements
 from kopis.geo.orps import ORPS
-from kopis.tables import Column, Integer, Parsed, Row, Table, Text
+from kopis.tables import Column, Digits, Integer, Parsed, Row, Table, Text
 from kopis.tables.positions import position_columns, position_of
 from kopis.words import Words
 
@@ -29,9 +29,9 @@ def _district(text: str) -> str:
 
 
 def _orp(text: str) -> str:
-    if text not in ORPS:
+    if (code := Digits(4).read(text)) not in ORPS:
         raise ValueError(_NO_ORP.fill(text=text))
-    return text
+    return code
 
 
 _TABLE = Table(

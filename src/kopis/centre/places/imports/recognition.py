@@ -25,8 +25,8 @@ _DISTRICT_CODES = range(3100, 3900)
 
 def candidates(feature: Feature) -> dict[Kind, str]:
     """The code that it would have as each kind that it can be. Benešov is a district and an ORP."""
-    if code := feature.municipality_code:
-        return {Kind.MUNICIPALITY: code}
+    if feature.municipality_code:
+        return {Kind.MUNICIPALITY: feature.municipality_code}
     kinds = list(_NAMES)
     if (stated := LAYERS.get(feature.layer.upper()) or feature.first("kind")) in kinds:
         kinds = [Kind(stated)]

@@ -143,7 +143,11 @@ async function openFile(input) {
 
 form.addEventListener("change", ({ target }) => {
   if (target === fields.file) return openFile(target);
-  if (target === fields.area) fields.drawn.value = "";
+  if (target === fields.area && fields.drawn.value) {
+    fields.drawn.value = "";
+    fields.built_up.checked = true;
+    fields.zone.checked = false;
+  }
   recompute();
 });
 form.addEventListener("submit", (event) => event.submitter?.hasAttribute("formaction") || event.preventDefault());
