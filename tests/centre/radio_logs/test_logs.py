@@ -3,6 +3,7 @@ import json
 import subprocess
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
@@ -11,7 +12,9 @@ from django.utils import timezone
 
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import JournalEntry
-from kopis.centre.radio.models import Radio
+from kopis.centre.radio.actions import recordings
+from kopis.centre.radio.models import Radio, Recording
+from kopis.centre.radio.squelch import Clip
 from kopis.centre.radio_logs import actions
 from kopis.centre.radio_logs.actions.books import centre_key
 from kopis.centre.radio_logs.models import Book, Entry, SigningKey
@@ -187,6 +190,23 @@ def test_the_operating_log_has_the_fields_of_annex_10_and_keeps_the_original(bro
     assert row["Operator"].startswith("dispatcher")
     assert "Correction of entry 1 by dispatcher:</strong> 3 osoby" in page.text
     assert "KOPIS Kraj Vysočina" in page.text
+
+
+@pytest.mark.parametrize("at", ["0001-01-01T00:00", "2999-01-01T00:00", "zítra"])
+def test_an_impossible_time_is_refused_and_the_message_stays_in_the_form(browse, dispatcher, at):
+    fields = {"at": at, "called": "PJI 100", "calling": "PJI 121", "text": "dlouhá zpráva"}
+    refused = submit(browse(dispatcher), "/radio/logs/write/", fields)
+    assert (refused.status_code, "dlouhá zpráva" in refused.text, Entry.objects.count()) == (422, True, 0)
+
+
+def test_an_entry_written_up_from_a_recording_plays_it(configure, browse, dispatcher):
+    configure()
+    recordings.store(Clip(timezone.now(), np.zeros(2205, "f4")), "Jihlava", REGION)
+    key, client = Recording.objects.get().pk, browse(dispatcher)
+    url = submit(
+        client, f"/radio/logs/write/{key}/", {"called": "PJI 100", "calling": "PJI 121", "text": "x"}
+    ).url
+    assert f'data-play="/radio/traffic/recordings/{key}.flac"' in client.get(url).text
 
 
 def test_the_database_refuses_to_change_or_remove_an_entry(entry):

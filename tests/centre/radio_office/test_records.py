@@ -165,6 +165,8 @@ def test_training_is_due_every_year_and_examination_every_three(load, officer, b
     assert due(officer) == []
     people.record_training(Operator.objects.all(), "failed", day(0), "", officer)
     assert [task for task, _, _ in due(officer)] == ["Three-yearly examination"]
+    history = table_in(browse(officer).get(f"{RECORDS}operators/{ticked['operators']}/"))
+    assert history[0]["Kind"] == "examination, failed"
     with pytest.raises(Refused, match="future"):
         people.record_training(Operator.objects.all(), "passed", day(1), "", officer)
 
@@ -202,6 +204,7 @@ def test_an_inspection_is_planned_recorded_signed_and_then_fixed(browse, officer
     submit(client, f"{url}edit/", {"reported_on": day(0)})
     assert (due(officer), Inspection.objects.get().scope) == ([], ["b", "e"])
     assert "bez závad" in client.get(url).text
+    assert table_in(client.get(f"{RECORDS}inspections/"))[0]["Kind"] == "planned"
 
 
 def test_interference_climbs_level_by_level(browse, dispatcher, officer):
@@ -218,6 +221,7 @@ def test_interference_climbs_level_by_level(browse, dispatcher, officer):
     assert (report.get_level_display(), len(due(officer))) == ("the Czech Telecommunication Office", 1)
     oversight.follow_up(report, "ended", "", 4, officer)
     assert (due(officer), report.steps.count()) == ([], 5)
+    assert "lasts" not in table_in(browse(dispatcher).get("/radio/interference/"))[0].values()
 
 
 def test_the_fault_of_annex_13_is_pointed_out(load, officer):
@@ -250,6 +254,7 @@ def test_the_daily_checks_are_an_editable_schedule_with_a_checklist(load, office
     wait(86400)
     submit(browse(officer), f"/radio/checks/schedule/{late.pk}/", {"channel": "Knyk"})
     checks.remove_check(early, officer)
+    assert len(table_in(browse(officer).get("/radio/checks/schedule/"))) == 1
     assert [(row.check.channel, row.result) for row in queries.checklist(officer, day(0))] == [("Knyk", None)]
     assert [row.result.outcome for row in queries.checklist(officer, day(-1))] == ["good", "none"]
 

@@ -1,7 +1,9 @@
 from collections.abc import Mapping
+from datetime import UTC, datetime
 from typing import Any
 
 from django import forms
+from django.core.validators import MinValueValidator
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -42,7 +44,9 @@ class _InBook(forms.Form):
 
 class MessageForm(_InBook):
     at = forms.DateTimeField(
-        label=gettext_lazy("Time"), widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
+        validators=[MinValueValidator(datetime(2000, 1, 1, tzinfo=UTC))],
+        label=gettext_lazy("Time"),
+        widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"),
     )
     called = forms.CharField(label=gettext_lazy("Called radio"), max_length=40)
     calling = forms.CharField(label=gettext_lazy("Calling radio"), max_length=40)
