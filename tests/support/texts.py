@@ -1,6 +1,10 @@
 """Texts, desks and calls for tests that run the centre in their own process."""
 
+from datetime import timedelta
+from itertools import count
+
 import pytest
+from django.utils import timezone
 
 from kopis.centre.callers.models import Contact
 from kopis.centre.config import Config, SmppLink
@@ -29,6 +33,13 @@ def connected(settings, monkeypatch):
     """Three operators, and consoles that stay open however far the clock is moved."""
     configure(settings)
     monkeypatch.setattr(presence, "ABSENT_AFTER_SECONDS", 10**9)
+
+
+@pytest.fixture(autouse=True)
+def still_clock(monkeypatch):
+    """Only `wait` moves it, so a slow computer passes no time limit."""
+    began, ticks = timezone.now(), count()
+    monkeypatch.setattr(timezone, "now", lambda: began + timedelta(microseconds=next(ticks)))
 
 
 def store(*bodies, operator="o2", command=pdus.DELIVER_SM, **link):

@@ -6,7 +6,7 @@ from kopis.centre.callers import register
 from kopis.centre.callers.actions import lookups
 from kopis.centre.callers.models import Lookup
 from kopis.protocols import mlp
-from tests.support.texts import configure, connected  # noqa: F401
+from tests.support.texts import configure, connected, still_clock  # noqa: F401
 
 
 class Sources:

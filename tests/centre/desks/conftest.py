@@ -1,1 +1,1 @@
-from tests.support.texts import connected  # noqa: F401
+from tests.support.texts import connected, still_clock  # noqa: F401

@@ -6,6 +6,7 @@ from django.utils import timezone
 from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Contact
 from kopis.centre.callers.queries import incident_of
+from kopis.centre.core import live
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import Lane, Parcel
 from kopis.centre.desks import actions as desks
@@ -145,12 +146,13 @@ def test_the_watchdog_knows_both_silences(wait):
     assert queries.silence_of(contact) is None
 
 
-def test_the_watchdog_wakes_the_console(wait, django_capture_on_commit_callbacks):
+def test_the_watchdog_wakes_the_console(wait, monkeypatch):
     contact = chat(seated("anna"))
     wait(55)
-    with django_capture_on_commit_callbacks() as published:
-        wait(10)
-    assert any(contact.topic in callback.args for callback in published)
+    published = []
+    monkeypatch.setattr(live, "publish", lambda *topics: published.extend(topics))
+    wait(10)
+    assert contact.topic in published
 
 
 def test_an_open_chat_is_read_before_a_flood():

@@ -5,7 +5,7 @@ from kopis.centre.sms import actions
 from kopis.protocols.sms import Alphabet
 from tests.support import pdus
 from tests.support.pdus import deliver, option, receipt
-from tests.support.texts import arrive, chat, fresh, journal, phone, seated, submit, text
+from tests.support.texts import arrive, chat, fresh, journal, phone, seated, store, submit, text
 
 
 @pytest.fixture
@@ -144,6 +144,16 @@ def test_a_dead_link_passes_the_text_on_and_the_last_one_keeps_it(reply, three_r
     wait(200)
     assert fresh(message).state == "queued"
     assert Parcel.objects.get(subject=f"sms.message:{message.pk}").route == "smpp:vodafone"
+
+
+def test_a_confirmation_is_not_sent_again_while_its_receipt_may_lie_behind_a_flood(three_routes, wait):
+    text()
+    message = submit("o2", "1").message
+    store(receipt("1"))
+    wait(100)
+    assert (fresh(message).state, Parcel.objects.count()) == ("sent", 0)
+    arrive()
+    assert fresh(message).state == "delivered"
 
 
 def test_a_late_receipt_stops_the_fallback(reply, three_routes, wait):

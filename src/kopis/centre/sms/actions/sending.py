@@ -15,7 +15,7 @@ from kopis.centre.core import convoy, database, deadlines, journal, live, outbox
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import Lane
 from kopis.centre.sms import queries
-from kopis.centre.sms.models import Message
+from kopis.centre.sms.models import Arrival, Message
 from kopis.protocols import sms
 
 State = Message.State
@@ -24,6 +24,7 @@ EMERGENCY_NUMBER = "112"
 _NAME = "TCTV"
 _LONGEST_NAME = 11
 _BATCH = 100
+_BACKLOG, _RESPITE = timedelta(seconds=5), timedelta(minutes=5)
 
 
 def unanswerable(service_number: str) -> str:
@@ -124,6 +125,10 @@ def _receipts_overdue(_: int) -> None:
     """On its last route, one that has not left goes on waiting for the link."""
     database.take_turn(TURN)
     due = Message.objects.filter(direction=Message.Direction.OUT, due_at__lte=timezone.now())
+    oldest = Arrival.objects.filter(turn=Arrival.Turn.IN_ORDER).first()
+    if oldest and oldest.received_at < timezone.now() - _BACKLOG:
+        # Their receipts may lie unread behind a flood, which sending them again would only swell.
+        due.filter(state=State.SENT, lane=Lane.ROUTINE).update(due_at=timezone.now() + _RESPITE)
     stranded = fall_back(due.select_related("contact").order_by("due_at")[:_BATCH])
     rows = Message.objects.filter(pk__in=[message.pk for message in stranded])
     rows.filter(state=State.SENT).update(state=State.UNCONFIRMED)
