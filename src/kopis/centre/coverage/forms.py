@@ -8,13 +8,14 @@ from pydantic import BaseModel, Field, ValidationError
 from kopis.geo.acoustics import Sound, Surroundings
 from kopis.geo.coverage import Situation
 
+_Key = Annotated[str, Field(pattern="^[0-9]{1,18}$")]
 _Position = tuple[Annotated[float, Field(ge=47, le=53)], Annotated[float, Field(ge=10, le=21)]]
 
 
 class Changes(BaseModel):
     """What the planner tries out. None of it reaches the register."""
 
-    moved: dict[str, _Position] = Field(default={}, max_length=1000)
+    moved: dict[_Key, _Position] = Field(default={}, max_length=500)
     added: list[_Position] = Field(default=[], max_length=500)
 
 

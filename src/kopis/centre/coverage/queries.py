@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 import shapely
+from django.db.models import Q
 from django.utils.translation import gettext as _
 from shapely.geometry.base import BaseGeometry
 
@@ -16,13 +17,14 @@ from kopis.centre.coverage.forms import Changes
 from kopis.centre.places import people, revision
 from kopis.centre.places.houses import located
 from kopis.centre.places.towns import towns
-from kopis.centre.warning import queries as warning
+from kopis.centre.warning import levels
 from kopis.geo.acoustics import Sound, Surroundings
 from kopis.geo.coverage import Community, Situation, Study, check_size
 from kopis.geo.shapes import read_area, to_wgs84
 from kopis.geo.sirens import Siren, SirenKind
 
 NEW = "new-"
+_FARTHEST_DEGREES = 0.2  # no siren carries farther
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +52,7 @@ def plan_for(wanted: dict[str, Any], user: User) -> Plan:
         raise Refused(_("No built-up land is known here. Switch that choice off, or import the addresses."))
     sound = Sound(wanted["rating_db"], wanted["height_m"])
     surroundings = Surroundings(wanted["background_db"], wanted["building_density"] / 100)
-    sirens = _changed(warning.sirens(user), wanted["changes"], sound)
+    sirens = _changed(_sirens_around(area, wanted["changes"], user), wanted["changes"], sound)
     study = Study(sirens, area, communities, surroundings, Situation(wanted["situation"]), is_zone=is_zone)
     return Plan(named.name, outline, named.is_approximate, wanted["changes"], sound, study)
 
@@ -75,6 +77,15 @@ def _ground(
     area = shapely.from_wkb(outline)
     communities = people.communities_around(area)
     return people.built_up(area, communities) if only_built_up else area, communities
+
+
+def _sirens_around(area: BaseGeometry, changes: Changes, user: User) -> list[Siren]:
+    west, south, east, north = area.envelope.buffer(_FARTHEST_DEGREES).bounds
+    near = Q(latitude__range=(south, north), longitude__range=(west, east))
+    return [
+        device.siren
+        for device in levels.devices_of(user).filter(near | Q(pk__in=changes.moved)).order_by("pk")
+    ]
 
 
 def _changed(sirens: list[Siren], changes: Changes, new: Sound) -> Iterator[Siren]:
