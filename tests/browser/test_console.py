@@ -71,7 +71,7 @@ def test_a_whole_emergency_by_keyboard_alone(desk):
     expect(phone.screen).to_contain_text("Je nekdo zraneny? Kolik lidi?")
     expect(composer).to_have_value("")
 
-    keys.press("F8")
+    keys.press("Alt+c")
     keys.press("1")
     expect(desk.locator("#id_description")).to_have_value("Hoří kuchyň")
     keys.press("Tab")

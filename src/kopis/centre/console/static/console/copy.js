@@ -1,4 +1,4 @@
-// Words of a text into a field, by the context menu or by F8 (SMS-T_11).
+// Words of a text into a field, by the context menu or by Alt+C (SMS-T_11).
 
 import { find } from "./finder.js";
 import { append, field, fill } from "./form.js";
