@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check bench install
+.PHONY: demo test test-postgresql check bench install
 
 demo: .venv/.product
 	$(BIN)/kopis demo
 
 test: install
 	$(BIN)/pytest -n auto --dist loadfile
+
+test-postgresql: install
+	KOPIS_TEST_DATABASE_URL=private $(BIN)/pytest -n auto --dist loadfile $(TESTS)
 
 check: install
 	$(BIN)/ruff check

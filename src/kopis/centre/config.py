@@ -261,10 +261,10 @@ class Log(Table):
 class Probe(Table):
     """With `sms_number`, the probe also sends that phone a text and expects its delivery receipt."""
 
-    seconds: float = Field(30, ge=1, le=3600)
-    patience: float = Field(20, ge=1, le=600)
-    sms_number: str | None = Field(None, pattern=r"^\+[0-9]{8,15}$")
-    sms_minutes: float = Field(60, ge=0.01, le=10080)
+    seconds: float = Field(default=30, ge=1, le=3600)
+    patience: float = Field(default=20, ge=1, le=600)
+    sms_number: str | None = Field(default=None, pattern=r"^\+[0-9]{8,15}$")
+    sms_minutes: float = Field(default=60, ge=0.01, le=10080)
 
 
 class Config(Table):
@@ -272,7 +272,7 @@ class Config(Table):
     listen: str = "127.0.0.1:8112"
     public_url: str | None = None
     database_url: SecretStr | None = None
-    node_name: str | None = Field(None, min_length=1, max_length=60)
+    node_name: str | None = Field(default=None, min_length=1, max_length=60)
     trusted_proxies: tuple[IPvAnyNetwork, ...] = (
         ipaddress.ip_network("127.0.0.1"),
         ipaddress.ip_network("::1"),

@@ -20,7 +20,7 @@ _Result = TypeVar("_Result")
 _threads = ThreadPoolExecutor(16, thread_name_prefix="database")
 _spare_threads = ThreadPoolExecutor(2, thread_name_prefix="database-first")
 
-_DEADLOCK, _READ_ONLY = "40P01", "25006"
+_DEADLOCK = "40P01"
 _MOST_TRIES = 3
 
 # Cleared while a node of a cluster has no database.
@@ -74,7 +74,7 @@ def is_outage(error: BaseException | None) -> bool:
         return all(map(is_outage, error.exceptions))
     if code := getattr(error and error.__cause__, "sqlite_errorname", None):
         return bool(code.startswith(("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")))
-    return isinstance(error, OperationalError | InterfaceError) or _state_of(error) == _READ_ONLY
+    return isinstance(error, OperationalError | InterfaceError)
 
 
 def _state_of(error: BaseException | None) -> str | None:

@@ -10,6 +10,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import cast
 
 import uvicorn
 from django.core.handlers.asgi import ASGIHandler
@@ -43,7 +44,7 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
     """Serves until SIGINT or SIGTERM, and then finishes the requests and deliveries that it has begun."""
     server = _WebServer(
         uvicorn.Config(
-            gate.guarded(doors.guarded(ASGIHandler())),
+            gate.guarded(doors.guarded(cast(doors.Application, ASGIHandler()))),
             lifespan="off",
             ws="none",
             log_config=None,

@@ -1,11 +1,13 @@
 """Django's backend, made to take whatever SQLite takes, and to borrow connections from the node's pool."""
 
 import json
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import psycopg
 from django.db.backends.postgresql import base, operations
+from django.db.utils import DatabaseErrorWrapper
+from psycopg.errors import ReadOnlySqlTransaction
 from psycopg.types.json import Jsonb
 from psycopg.types.string import StrDumperUnknown
 
@@ -29,11 +31,27 @@ class _Operations(operations.DatabaseOperations):
         return Jsonb(value, dumps=partial(_as_json, encoder=encoder))
 
 
+class _Errors(DatabaseErrorWrapper):
+    """A server that is dying or has become a standby is an outage, and no fault of the message in hand."""
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        if isinstance(error, psycopg.InternalError) and (
+            error.diag.severity_nonlocalized in ("FATAL", "PANIC")
+            or isinstance(error, ReadOnlySqlTransaction)
+        ):
+            kind = psycopg.OperationalError
+        super().__exit__(kind, error, traceback)
+
+
 class DatabaseWrapper(base.DatabaseWrapper):
     ops_class = _Operations
     commits = 0
     # Lengths are checked where input arrives. One that slips through must not stop the work behind it.
     data_types = base.DatabaseWrapper.data_types | {"CharField": "varchar"}
+
+    @cached_property
+    def wrap_database_errors(self) -> DatabaseErrorWrapper:  # type: ignore[override]
+        return _Errors(self)
 
     def get_new_connection(self, parameters: dict[str, Any]) -> Any:
         connect = super().get_new_connection

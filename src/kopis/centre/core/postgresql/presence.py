@@ -121,6 +121,7 @@ async def _take_pulse(speaker: _Connection) -> None:
 def _cutting_if_silent(*connections: _Connection) -> Iterator[None]:
     """Patience is counted in short steps, so that a pause of this process is not taken for the server's."""
     loop = asyncio.get_running_loop()
+    timer: asyncio.TimerHandle
 
     def step(left: int) -> None:
         nonlocal timer

@@ -34,7 +34,7 @@ def report(*, may_judge: bool) -> None:
 
     def hold(kind: str, node: str, is_so: bool, **facts: object) -> None:
         if is_so and (kind, node) not in raised:
-            alarms.begin(kind, node, node=node, **facts)
+            alarms.begin(kind, node, region="", node=node, **facts)
         elif not is_so and (kind, node) in raised:
             alarms.clear(kind, node)
 

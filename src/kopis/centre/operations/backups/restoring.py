@@ -23,7 +23,7 @@ def restore(source: ZipFile, manifest: Manifest, *, keeps_outbox: bool = True) -
             executor, applied = MigrationExecutor(connection), set(manifest.migrations)
             schema.check_known(applied, executor, "the backup")
             check_empty()
-            schema.execute(f"CREATE TABLE IF NOT EXISTS {schema.RESTORING} (nothing integer)")
+            schema.execute(f"CREATE TABLE IF NOT EXISTS {schema.RESTORING} (unused integer)")
             executor.migrate(tables.last_of(applied, executor.loader))
             with transaction.atomic():
                 _load(source, manifest, tables.models_at(applied, executor.loader))
@@ -72,13 +72,14 @@ def _unpack(source: ZipFile) -> None:
 
 @transaction.atomic
 def _tidy(manifest: Manifest, keeps_outbox: bool) -> None:
-    from kopis.centre.core import journal
+    from kopis.centre.core import journal, keys
     from kopis.centre.core.models import Lease, Node, Parcel
     from kopis.centre.operations.actions import nodes
 
     for node in Node.objects.all():
         nodes.forget(node.name)
     Lease.objects.all().delete()
+    keys.adopt(settings.KOPIS.data_dir)
     if not keeps_outbox:
         Parcel.objects.all().delete()
     journal.record("node.restored", None, made_at=manifest.made_at.isoformat(" ", "seconds"))

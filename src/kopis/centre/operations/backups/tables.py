@@ -21,7 +21,7 @@ def last_of(migrations: set[tuple[str, str]], loader: MigrationLoader) -> list[t
 
 
 def models_at(migrations: set[tuple[str, str]], loader: MigrationLoader) -> dict[str, Model]:
-    state = loader.project_state(last_of(migrations, loader))  # type: ignore[arg-type]
+    state = loader.project_state(last_of(migrations, loader))
     real = (model for model in state.apps.get_models(include_auto_created=True) if not model._meta.proxy)
     return {model._meta.db_table: model for model in real if model._meta.db_table != _AS_FILES}
 

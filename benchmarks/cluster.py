@@ -1,0 +1,107 @@
+"""Three nodes on PostgreSQL with a synchronous standby: random faults, or a soak.
+
+python -m benchmarks.cluster faults --count 200
+python -m benchmarks.cluster soak --minutes 60
+"""
+
+import argparse
+import asyncio
+import os
+import statistics
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+
+from tests.faults.cluster import faults
+from tests.faults.cluster.rig import PEAK_TIMES_100, Rig
+
+
+async def run_faults(folder: Path, count: int, seed: int, minutes: float | None) -> int:
+    outages: dict[str, list[float | None]] = defaultdict(list)
+
+    def note(name: str, seconds: float | None) -> None:
+        outages[name].append(seconds)
+        said = f"service after {seconds:.1f} s" if seconds else ""
+        print(
+            f"{sum(map(len, outages.values())):4} {name:30} {said:22} load {os.getloadavg()[0]:.1f}",
+            flush=True,
+        )
+
+    async with Rig.running(folder, seed=seed, warnings=6 * count + 50, is_durable=True) as rig:
+        async with rig.loaded():
+            await faults.inflict(rig, count, note, minutes and 60 * minutes)
+        print("\nfault                          times  median  longest")
+        for name, each in outages.items():
+            timed = [seconds for seconds in each if seconds]
+            spread = f"{statistics.median(timed):6.1f} s {max(timed):6.1f} s" if timed else ""
+            print(f"{name:30} {len(each):5} {spread}")
+        return verdict(rig)
+
+
+async def run_soak(folder: Path, minutes: float, seed: int) -> int:
+    options = {"warnings": round(16 * minutes) + 20, "has_faults": False, "is_durable": True}
+    async with Rig.running(folder, seed=seed, **options) as rig:
+        rig.texts_a_second = PEAK_TIMES_100
+        async with rig.loaded():
+            began = time.monotonic()
+            for minute in range(1, round(minutes) + 1):
+                await asyncio.sleep(began + 60 * minute - time.monotonic())
+                [(unread,)] = await rig.sql("SELECT count(*) FROM sms_arrival WHERE turn IS NOT NULL")
+                memory = " ".join(f"{node.megabytes:4.0f}" for node in rig.nodes)
+                print(
+                    f"minute {minute:3}  MB {memory}  texts {len(rig.evidence.texts):7}"
+                    f"  unacknowledged {rig.operator.backlog:5}  unread {unread:5}"
+                    f"  load {os.getloadavg()[0]:.1f}",
+                    flush=True,
+                )
+                if (folder / "enough").exists():
+                    break
+        first_at = {text.number: text.sent_at for text in reversed(rig.evidence.texts)}
+        delays = {
+            "acknowledged": [text.acknowledged_at - text.sent_at for text in rig.evidence.texts],
+            "answered": [at - first_at[number] for number, at in rig.evidence.answered_at.items()],
+        }
+        for name, seconds in delays.items():
+            cuts = statistics.quantiles(seconds, n=100)
+            print(f"{name}: median {cuts[49]:.2f} s, 99 % {cuts[98]:.2f} s, longest {max(seconds):.2f} s")
+        print("CPU seconds:", " ".join(f"{node.cpu_seconds:.0f}" for node in rig.nodes))
+        return verdict(rig)
+
+
+def verdict(rig: Rig) -> int:
+    seen = rig.evidence
+    counts = {
+        name: len(getattr(seen, name))
+        for name in ("texts", "railway", "statuses", "orders", "pages", "replies")
+    }
+    print(counts, flush=True)
+    with rig.connect() as database:
+        breaches = rig.breaches(database)
+    for kind, sentence in breaches[:50]:
+        print(f"{kind}: {sentence}")
+    tracebacks = sum(node.output.count("Traceback") for node in rig.nodes)
+    print(f"{len(breaches)} breaches, {len(seen.server_errors)} answers of 500, {tracebacks} tracebacks")
+    return bool(breaches)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("what", choices=["faults", "soak"])
+    parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--minutes", type=float, help="of the soak (60), or at most of the faults")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument(
+        "--folder", type=Path, help="keeps the nodes' logs; a file `enough` in it ends a soak"
+    )
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = options.folder or Path(scratch)
+        if options.what == "faults":
+            sys.exit(asyncio.run(run_faults(folder, options.count, options.seed, options.minutes)))
+        sys.exit(asyncio.run(run_soak(folder, options.minutes or 60, options.seed)))
+
+
+if __name__ == "__main__":
+    main()

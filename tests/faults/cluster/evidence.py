@@ -1,0 +1,53 @@
+"""What the outside world sent and heard. Times are the rig's own monotonic ones."""
+
+from dataclasses import dataclass, field
+
+FRESH_SECONDS = 5
+
+
+@dataclass(slots=True)
+class Text:
+    number: str
+    text: str
+    sent_at: float
+    parts_left: int
+    acknowledged_at: float | None = None
+
+
+@dataclass(slots=True)
+class Order:
+    """Each goes to sirens of its own, so a page tells which order it belongs to."""
+
+    addresses: tuple[int, ...]
+    id: int | None = None
+    needs_approval: bool = False
+    approval_asked_at: float | None = None
+    released_by: float | None = None
+    stop_asked_at: float | None = None
+    stopped_by: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    at: float
+    address: int
+    is_stop: bool
+
+
+@dataclass
+class Evidence:
+    texts: list[Text] = field(default_factory=list)
+    # The acknowledged ones: each body, with the id that the answer gave its alarm.
+    railway: list[tuple[bytes, int]] = field(default_factory=list)
+    statuses: list[str] = field(default_factory=list)
+    orders: list[Order] = field(default_factory=list)
+    pages: list[Page] = field(default_factory=list)
+    # When audio came to the transmitter, and on which connection.
+    audio: list[tuple[float, int]] = field(default_factory=list)
+    transmitter_cut_at: list[float] = field(default_factory=list)
+    # Chat, dispatcher and text of each reply that the console accepted.
+    replies: list[tuple[int, str, str]] = field(default_factory=list)
+    # What dispatchers wrote, as it reached the phones.
+    heard_replies: set[str] = field(default_factory=set)
+    answered_at: dict[str, float] = field(default_factory=dict)
+    server_errors: list[str] = field(default_factory=list)
