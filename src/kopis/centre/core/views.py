@@ -67,7 +67,8 @@ def _alarms_panel(request: Request) -> dict[str, Any]:
 @frame.panel("rail", "core/_links.html", "alarm.view", 90)
 def _links_panel(request: Request) -> dict[str, Any]:
     links = Link.objects.within(request.user).order_by("name", "node")
-    return {"links": sorted(links, key=lambda link: link.state is Link.State.UP)}
+    are_up = {link: link.state is Link.State.UP for link in links}
+    return {"links": sorted(links, key=are_up.__getitem__), "up": sum(are_up.values())}
 
 
 @page("alarm.view")

@@ -27,7 +27,7 @@ class _Start(forms.Form):
     pace = forms.IntegerField(min_value=1, max_value=10, required=False)
 
 
-@frame.panel("drill", "exercises/_exercises.html", "drill.play", 1)
+@frame.panel("drill-left", "exercises/_exercises.html", "drill.play", 1)
 def _exercises(request: Request) -> dict[str, Any]:
     language, offered, faults = get_language() or "cs", [], []
     for name, path in _files().items():

@@ -32,7 +32,7 @@ _TROUBLES = {
 }
 
 
-@frame.panel("drill", "sirens/_sirens.html", "drill.play", 30)
+@frame.panel("drill-left", "sirens/_sirens.html", "drill.play", 30)
 def _sirens(request: Request) -> dict[str, Any]:
     outside = world.current()
     air = outside.part(WarningNetwork)

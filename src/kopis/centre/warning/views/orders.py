@@ -31,6 +31,11 @@ def _rail(request: Request) -> dict[str, Any]:
     return {"warnings": list(queries.current(request.user)[:20])}
 
 
+@frame.panel("incident-actions", "warning/_begin.html", "warning.send")
+def _begin(request: Request, incident: Incident) -> dict[str, Any]:
+    return {}
+
+
 @frame.panel("incident", "warning/_incident.html", "warning.view", 60)
 def _of_incident(request: Request, incident: Incident) -> dict[str, Any]:
     orders = (
