@@ -1,0 +1,71 @@
+"""Finding and reading a file, with errors that name the key."""
+
+import codecs
+import os
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import (
+    ValidationError,
+)
+
+from kopis.centre.config._centre import Config
+from kopis.centre.config._values import Table
+from kopis.errors import KopisError
+
+_USUAL_PATH = Path("kopis.toml")
+
+_Table = TypeVar("_Table", bound=Table)
+
+
+class ConfigError(KopisError):
+    """The configuration can't be used."""
+
+
+def path_of(named: Path | None = None) -> Path:
+    return Path(named or os.environ.get("KOPIS_CONFIG") or _USUAL_PATH)
+
+
+def load(named: Path | None = None) -> Config:
+    """From the named file, else `KOPIS_CONFIG`, else `./kopis.toml` if there is one."""
+    path = path_of(named)
+    is_needed = named or path != _USUAL_PATH
+    config = read_table(path, Config) if is_needed or path.exists() else Config()
+    return config.model_copy(update={"data_dir": (path.parent / config.data_dir.expanduser()).absolute()})
+
+
+def read_table(path: Path, kind: type[_Table]) -> _Table:
+    try:
+        return kind.model_validate(tomllib.loads(_text_of(path)))
+    except OSError as error:
+        raise ConfigError(f"{path}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise ConfigError(f"{path}: the file is not in UTF-8; save it as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        raise ConfigError(f"{path}: not valid TOML: {error}") from None
+    except ValidationError as error:
+        raise ConfigError(f"{path}: {'; '.join(_faults(error))}") from None
+
+
+def _text_of(path: Path) -> str:
+    """Notepad's byte-order marks and line ends are forgiven."""
+    data = path.read_bytes()
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return "\n".join(data.decode("utf-16" if is_utf16 else "utf-8-sig").splitlines())
+
+
+def _faults(error: ValidationError) -> Iterator[str]:
+    for fault in error.errors(include_input=False):
+        key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in fault["loc"])[1:]
+        match fault["type"]:
+            case "extra_forbidden":
+                yield f"unknown key {key}"
+            case "missing":
+                yield f"{key} is missing"
+            case "tuple_type":
+                yield f"{key} must be a list; a table's heading is [[{key}]]"
+            case _:
+                cause = fault["msg"].removeprefix("Value error, ")
+                yield f"{key}: {cause}" if key else cause
