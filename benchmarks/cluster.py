@@ -18,20 +18,19 @@ from tests.faults.cluster import faults
 from tests.faults.cluster.rig import PEAK_TIMES_100, Rig
 
 
-async def run_faults(folder: Path, count: int, seed: int, minutes: float | None) -> int:
+async def run_faults(folder: Path, count: int, seed: int, minutes: float | None, only: list[str]) -> int:
+    kinds = [fault for fault in faults.FAULTS if not only or fault.__name__ in only]
     outages: dict[str, list[float | None]] = defaultdict(list)
 
-    def note(name: str, seconds: float | None) -> None:
-        outages[name].append(seconds)
-        said = f"service after {seconds:.1f} s" if seconds else ""
-        print(
-            f"{sum(map(len, outages.values())):4} {name:30} {said:22} load {os.getloadavg()[0]:.1f}",
-            flush=True,
-        )
+    def note(name: str, seconds: dict[str, float] | None) -> None:
+        outages[name].append(max(seconds.values()) if seconds else None)
+        said = ", ".join(f"{part} {each:.1f} s" for part, each in (seconds or {}).items())
+        number = sum(map(len, outages.values()))
+        print(f"{number:4} {name:28} load {os.getloadavg()[0]:4.1f}  {said}", flush=True)
 
     async with Rig.running(folder, seed=seed, warnings=6 * count + 50, is_durable=True) as rig:
         async with rig.loaded():
-            await faults.inflict(rig, count, note, minutes and 60 * minutes)
+            await faults.inflict(rig, count, note, minutes and 60 * minutes, kinds)
         print("\nfault                          times  median  longest")
         for name, each in outages.items():
             timed = [seconds for seconds in each if seconds]
@@ -91,6 +90,7 @@ def main() -> None:
     parser.add_argument("what", choices=["faults", "soak"])
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--minutes", type=float, help="of the soak (60), or at most of the faults")
+    parser.add_argument("--only", nargs="+", choices=[fault.__name__ for fault in faults.FAULTS])
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument(
         "--folder", type=Path, help="keeps the nodes' logs; a file `enough` in it ends a soak"
@@ -99,7 +99,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.folder or Path(scratch)
         if options.what == "faults":
-            sys.exit(asyncio.run(run_faults(folder, options.count, options.seed, options.minutes)))
+            sys.exit(
+                asyncio.run(run_faults(folder, options.count, options.seed, options.minutes, options.only))
+            )
         sys.exit(asyncio.run(run_soak(folder, options.minutes or 60, options.seed)))
 
 

@@ -13,20 +13,26 @@ from tests.support.postgres import OWNER
 
 
 async def seconds_to_service(rig):
-    """Until a new caller has an answer, a railway alarm is acknowledged, and a warning is on the air."""
-    began, number, last_source = time.monotonic(), rig.new_number(), rig.evidence.audio[-1:]
+    """Until a new caller has an answer, a railway alarm is acknowledged, and the transmitter is keyed."""
+    began, number, audio = time.monotonic(), rig.new_number(), rig.evidence.audio
+
+    async def warn():
+        await rig.people.warn()
+        ordered_at = max(time.monotonic(), began + 0.2)  # what came before may be the old holder's
+        while not audio or audio[-1][0] < ordered_at:
+            if time.monotonic() > ordered_at + FRESH_SECONDS:  # it has expired unsent
+                return await warn()
+            await asyncio.sleep(0.05)
+        return None
+
+    async def timed(step):
+        await step
+        return time.monotonic() - began
+
     rig.operator.text(number)
-    await asyncio.gather(rig.people.report_fire(), rig.people.warn())
-
-    def is_on_the_air():
-        if time.monotonic() > began + (FRESH_SECONDS + 1) * len(orders):  # the last has expired unsent
-            orders.append(rig.begin(rig.people.warn()))
-        return rig.evidence.audio[-1:] != last_source and rig.evidence.audio[-1][0] > accepted_at
-
-    orders, accepted_at = [None], max(time.monotonic(), began + 0.2)
-    await until(is_on_the_air)
-    await until(lambda: number in rig.evidence.answered_at)
-    return time.monotonic() - began
+    answered = until(lambda: number in rig.evidence.answered_at)
+    seconds = await asyncio.gather(*map(timed, (answered, rig.people.report_fire(), warn())))
+    return dict(zip(("text", "railway", "warning"), seconds, strict=True))
 
 
 async def _victim(rig):
@@ -157,12 +163,12 @@ FAULTS = (
 )
 
 
-async def inflict(rig, count, on_each=lambda name, seconds: None, at_most_seconds=None):
+async def inflict(rig, count, on_each=lambda name, seconds: None, at_most_seconds=None, kinds=FAULTS):
     """Each kind once, and from then on at random."""
     began = time.monotonic()
     for number in range(count):
         if at_most_seconds and time.monotonic() - began > at_most_seconds:
             return
-        fault = FAULTS[number] if number < len(FAULTS) else rig.random.choice(FAULTS)
+        fault = kinds[number] if number < len(kinds) else rig.random.choice(kinds)
         on_each(fault.__name__, await fault(rig))
         await rig.until_whole()

@@ -100,8 +100,8 @@ class _Probe:
                 # Plain HTTP to this very process: loading certificates would only hold up the loop.
                 async with httpx.AsyncClient(trust_env=False, verify=False, timeout=None) as client:
                     answer = await client.get(f"{self._url}/healthz", headers={"Host": "localhost"})
-                    answer.raise_for_status()
                 stage = "database"
+                answer.raise_for_status()
                 self._arrived.clear()
                 await database.call(probes.launch)
                 stage = "outbox"
