@@ -6,22 +6,15 @@ from contextlib import suppress
 
 from lxml import etree
 
+from kopis._encodings import CODE_PAGES, CZECH_LETTERS, has_czech_in_utf8, wide_encoding
 from kopis.errors import KopisError
 
 __all__ = ["BadXml", "Element", "decode", "local_name", "mend", "parse_xml", "printable"]
 
 Element = etree._Element
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 _CODE_PAGE = re.compile(r"(windows|cp|ibm)-?\d+|iso-?8859-\d+|latin-?\d", re.IGNORECASE)
-_CZECH = "áčďéěíňóřšťúůýžÁČĎÉĚÍŇÓŘŠŤÚŮÝŽ"
-_CZECH_IN_UTF8 = re.compile(b"|".join(letter.encode() for letter in _CZECH))
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DOCTYPE = re.compile(r"((?:<\?.*?\?>|<!--.*?-->|\s)*+)<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>", re.DOTALL)
 _AMPERSAND = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)", re.S)
@@ -33,24 +26,19 @@ class BadXml(KopisError):
 
 def decode(data: bytes, charset: str = "") -> str:
     """Never fails. The bytes count for more than a declaration, which editors and gateways leave stale."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding, "replace")
     head = data[:200]
-    if head.count(0) > len(head) / 4:
-        return data.decode(
-            "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le", "replace"
-        )
+    if wide := wide_encoding(head):
+        return data.decode(wide, "replace")
     data = data.removeprefix(codecs.BOM_UTF8)
     with suppress(UnicodeDecodeError):
         return data.decode()
-    if len(_CZECH_IN_UTF8.findall(data)) > 1:
+    if has_czech_in_utf8(data):
         return data.decode(errors="replace")
     declared = _DECLARED.match(head)
     for named in filter(_CODE_PAGE.fullmatch, (declared[1].decode() if declared else "", charset)):
         with suppress(LookupError, UnicodeDecodeError):
             return data.decode(named)
-    page = max(("cp1250", "iso8859-2", "cp852"), key=lambda page: sum(map(data.count, _CZECH.encode(page))))
+    page = max(CODE_PAGES, key=lambda page: sum(map(data.count, CZECH_LETTERS.encode(page))))
     return data.decode(page, "replace")
 
 
