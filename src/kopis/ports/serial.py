@@ -38,7 +38,7 @@ class SerialLine:
     """8 data bits, no parity, one stop bit, no flow control. Use it with `async with`.
 
     Opening fails with `PortError` if the port is not there, unless `patient`. After that the line
-    reopens by itself. `rts` and `dtr` are the levels to open with: pass False where one works a relay.
+    reopens by itself.
     """
 
     def __init__(
@@ -47,8 +47,6 @@ class SerialLine:
         baud: int = 9600,
         *,
         patient: bool = False,
-        rts: bool = True,
-        dtr: bool = True,
         on_change: Callable[[bool], None] | None = None,
     ) -> None:
         self.port = port
@@ -56,8 +54,6 @@ class SerialLine:
         self._endpoint = _endpoint(port)
         self._baud = baud
         self._patient = patient
-        self._rts = rts
-        self._dtr = dtr
         self._wire: _Wire | None = None
         self._received = bytearray()
         self._readable = asyncio.Event()
@@ -134,41 +130,20 @@ class SerialLine:
             return False
         return not transport.is_closing()
 
-    async def set_rts(self, high: bool) -> bool:
-        """False if the line is unplugged; it then reopens at this level. A socket has no pins to set."""
-        self._rts = high
-        return await self._set_pins()
-
-    async def set_dtr(self, high: bool) -> bool:
-        self._dtr = high
-        return await self._set_pins()
-
-    async def _set_pins(self) -> bool:
-        transport = self._wire.transport if self._wire else None
-        if isinstance(transport, serialx.BaseSerialTransport) and not transport.is_closing():
-            try:
-                await transport.set_modem_pins(rts=self._rts, dtr=self._dtr)
-            except _OPEN_ERRORS:
-                return False
-        return self.connected
-
     async def _listen(self) -> None:
         assert self._endpoint
         self._server = await asyncio.get_running_loop().create_server(lambda: _Wire(self), *self._endpoint)
 
     async def _connect(self) -> None:
-        levels = self._rts, self._dtr
         async with asyncio.timeout(_CONNECT_TIMEOUT):
             await serialx.create_serial_connection(
                 asyncio.get_running_loop(),
                 lambda: _Wire(self),
                 self.port,
                 self._baud,
-                rts_on_open=serialx.PinState.convert(self._rts),
-                dtr_on_open=serialx.PinState.convert(self._dtr),
+                rts_on_open=serialx.PinState.HIGH,
+                dtr_on_open=serialx.PinState.HIGH,
             )
-        if levels != (self._rts, self._dtr):
-            await self._set_pins()
 
     async def _keep_open(self) -> None:
         while True:

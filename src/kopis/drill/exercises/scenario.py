@@ -99,10 +99,6 @@ class Scenario(Table):
     def steps(self) -> list[Event | Goal]:
         return [*self.event, *self.goal]
 
-    @property
-    def is_guided(self) -> bool:
-        return any(goal.hint for goal in self.goal)
-
     def unknown_kinds(self, is_known: Callable[[str], bool]) -> list[str]:
         kinds = [
             *(goal.done for goal in self.goal),
