@@ -16,6 +16,7 @@ from kopis.centre.warning.registers.addresses import AddressBook
 from kopis.errors import KopisError
 from kopis.geo.gazetteer import REGIONS
 from kopis.tables import Choice, Column, Row, Table, Text
+from kopis.tables.positions import position_of
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -88,13 +89,9 @@ class Register(Generic[Thing]):
         self.fill(thing, row.given() if before else dict(row))
         self.require(thing)
         self.save(thing, row)
-        return (
-            Change.ADDED
-            if not before
-            else Change.UNCHANGED
-            if before == self.row_of(thing)
-            else Change.CHANGED
-        )
+        if not before:
+            return Change.ADDED
+        return Change.UNCHANGED if before == self.row_of(thing) else Change.CHANGED
 
     def find(self, row: Row) -> Thing | None:
         return self.model._default_manager.filter(**{self.key: row[self.key]}).first()
@@ -114,6 +111,16 @@ class Register(Generic[Thing]):
 
     def require(self, thing: Thing) -> None:
         require(self.by, self.right, thing.territory if isinstance(thing, Located) else [])
+
+
+class PlacedRegister(Register[Thing]):
+    """Of things with a position, which a row may give in any of its forms."""
+
+    def store(self, thing: Thing, row: Row) -> Change:
+        if not (position := position_of(row)):
+            return Change.UNCHANGED  # the row is refused already
+        row["latitude"], row["longitude"] = position
+        return super().store(thing, row)
 
 
 def set_fields(thing: Model, values: dict[str, Any]) -> None:

@@ -11,13 +11,13 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.imports.kinds import Change
 from kopis.centre.warning.actions import keys
 from kopis.centre.warning.models import BaseStation, Device, Kind, Network
-from kopis.centre.warning.registers.base import REGION, BadCell, Register, name_column
+from kopis.centre.warning.registers.base import REGION, BadCell, PlacedRegister, Register, name_column
 from kopis.centre.warning.registers.groups import DMR_ADDRESS
 from kopis.protocols.jsvv import Layer
 from kopis.protocols.jsvv.service import KeyPair, Keys
 from kopis.protocols.jsvv.service.settings import KEY_LENGTH
 from kopis.tables import Column, Integer, Parsed, Row, Table
-from kopis.tables.positions import position_columns, position_of
+from kopis.tables.positions import position_columns
 from kopis.words import Words
 
 KEY_COLUMNS = {
@@ -74,7 +74,7 @@ class Networks(Register[Network]):
         raise Refused(_("A network stays in its region."))
 
 
-class BaseStations(Register[BaseStation]):
+class BaseStations(PlacedRegister[BaseStation]):
     kind = "base-stations"
     title = gettext_lazy("Base stations")
     model = BaseStation
@@ -93,12 +93,6 @@ class BaseStations(Register[BaseStation]):
 
     def row_of(self, thing: BaseStation) -> dict[str, Any]:
         return super().row_of(thing) | {"monitor": thing.monitor and thing.monitor.dmr_address}
-
-    def store(self, thing: BaseStation, row: Row) -> Change:
-        if not (position := position_of(row)):
-            return Change.UNCHANGED  # the row is refused already
-        row["latitude"], row["longitude"] = position
-        return super().store(thing, row)
 
     def fill(self, thing: BaseStation, values: dict[str, Any]) -> None:
         if address := values.get("monitor"):

@@ -18,7 +18,7 @@ from kopis.centre.incidents.models import Unit
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions import faults
 from kopis.centre.warning.models import AutonomousSystem, Device, Group, Kind
-from kopis.centre.warning.registers.base import REGION_CODES, BadCell, Register, named, set_fields
+from kopis.centre.warning.registers.base import REGION_CODES, BadCell, PlacedRegister, named, set_fields
 from kopis.centre.warning.registers.groups import DMR_ADDRESS, POCSAG_ADDRESS, area_group
 from kopis.centre.warning.registers.placing import Placer
 from kopis.field.batteries import CHEMISTRIES
@@ -46,7 +46,7 @@ def _municipality(text: str) -> str:
     return text
 
 
-class Sirens(Register[Device]):
+class Sirens(PlacedRegister[Device]):
     kind = "sirens"
     title = gettext_lazy("Sirens and other devices")
     model = Device
@@ -132,12 +132,6 @@ class Sirens(Register[Device]):
             is_anothers = not self._named_in_file.isdisjoint(_address_keys(vars(device)))
             return None if is_anothers or device.pk in self._matched else self._match(device)
         return None
-
-    def store(self, thing: Device, row: Row) -> Change:
-        if not (position := position_of(row)):
-            return Change.UNCHANGED  # the row is refused already
-        row["latitude"], row["longitude"] = position
-        return super().store(thing, row)
 
     def fill(self, thing: Device, values: dict[str, Any]) -> None:
         values = {_STATED.get(name, name): value for name, value in values.items()}
