@@ -25,6 +25,8 @@ if not URL:
     settings.DATABASES["default"].setdefault("TEST", {})["NAME"] = str(FOLDER / "test.sqlite3")
 
 from kopis.centre.core import accounts, deadlines  # noqa: E402
+from kopis.centre.imports.actions import run_import  # noqa: E402
+from kopis.centre.imports.kinds import Job  # noqa: E402
 from kopis.centre.places.actions import load_gazetteer  # noqa: E402
 
 
@@ -76,6 +78,18 @@ def bearer():
     return lambda user: {
         "Authorization": f"Bearer {accounts.add_token(user.username, user.role, user.territory, by=None)}"
     }
+
+
+@pytest.fixture
+def load(tmp_path):
+    """`load("sirens", content)` imports a text, some bytes or a file, as `kopis import` does."""
+
+    def run(kind, content, by=None, dry_run=False, name="file"):
+        if not isinstance(path := content, Path):
+            (path := tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return run_import(kind, Job(path, by, dry_run))
+
+    return run
 
 
 @pytest.fixture

@@ -5,8 +5,6 @@ import pytest
 from kopis.centre.config import Config
 from kopis.centre.core.models import Alarm, Parcel
 from kopis.centre.core.subjects import key_of
-from kopis.centre.imports.actions import run_import
-from kopis.centre.imports.kinds import Job
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident, Unit
 from kopis.centre.incidents.queries import timeline
@@ -29,17 +27,6 @@ SDH Mrákotín;CAS 25;PJI 705
 """,
     "radios": "call_sign;unit;holder\nPJI 521;HZS Telč;velitel družstva\n",
 }
-
-
-@pytest.fixture
-def load(tmp_path):
-    """`load("units", text)` is `kopis import`."""
-
-    def run(kind, text, by=None, **options):
-        (path := tmp_path / f"{kind}.csv").write_text(text)
-        return run_import(kind, Job(path, by, **options))
-
-    return run
 
 
 @pytest.fixture

@@ -1,1 +1,1 @@
-from tests.support.radio import configure, incident, load, officer, units  # noqa: F401
+from tests.support.radio import configure, incident, officer, units  # noqa: F401

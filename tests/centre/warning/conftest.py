@@ -9,8 +9,6 @@ from django.utils import timezone
 from kopis.centre.core import outbox
 from kopis.centre.core.models import Alarm
 from kopis.centre.core.subjects import key_of
-from kopis.centre.imports.actions import run_import
-from kopis.centre.imports.kinds import Job
 from kopis.centre.warning import actions
 from kopis.centre.warning.actions import checks, hearing, keys, networks, transmitter
 from kopis.centre.warning.link.layer2 import next_errand
@@ -47,17 +45,6 @@ _MODELS = {
     Kind.PANEL: TextPanel,
     Kind.SENSOR: SensorStation,
 }
-
-
-@pytest.fixture
-def load(tmp_path):
-    """`load("sirens", text)` is `kopis import`."""
-
-    def run(kind, text, by=None, **options):
-        (path := tmp_path / f"{kind}.csv").write_text(text)
-        return run_import(kind, Job(path, by, **options))
-
-    return run
 
 
 @pytest.fixture

@@ -1,1 +1,0 @@
-from tests.support.importing import load  # noqa: F401
