@@ -154,7 +154,7 @@ addEventListener("pageshow", ({ persisted }) => persisted && change());
 if (words.incident) {
   const position = JSON.parse(words.incident);
   pin(position, { sign: "!", kind: "danger", interactive: false, pane: "overlayPane" }).addTo(map);
-  map.setView(position, 13, { animate: false });
+  map.setView(position, 12, { animate: false });
 }
 load(JSON.parse(words.start));
 byId("compose").dataset.ready = "";
