@@ -2,7 +2,7 @@ from django.urls import include, path
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.administration.lists import LISTINGS
-from kopis.centre.administration.views import accounts, lists, login, own_account, parameters
+from kopis.centre.administration.views import accounts, lists, login, own_account, parameters, setup  # noqa: F401
 from kopis.centre.core import frame
 
 frame.menu(frame.Section.ADMINISTRATION, "parameters", _("Parameters"), "parameter.manage", 10)

@@ -37,6 +37,7 @@ def _board(request: Request) -> dict[str, Any]:
     home = {status: own.filter(status=status).values_list("pk", "name") for status in _HOME}
     return {
         "lanes": [(status, [unit for unit in away if unit.status == status]) for status in _AWAY],
+        "has_units": bool(away) or own.exists(),
         "homes": [(status, units.count(), units[:_MOST_AT_HOME]) for status, units in home.items()],
     }
 

@@ -56,6 +56,7 @@ def compose(request: Request) -> HttpResponse:
     context = {
         **ties,
         "start": json.dumps(ties["follows"].request if ties["follows"] else {}),
+        "has_devices": levels.devices_of(request.user).exists(),
         "presets": wording.PRESET_TITLES,
         "voice": voice.ORDER,
         "commands": {
