@@ -12,7 +12,7 @@ from kopis.centre.cap.marks import marks_of
 from kopis.centre.cap.models import Hazard, Message
 from kopis.centre.core import frame, webhooks
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.pages import Request, action, done, go_to, page
+from kopis.centre.core.pages import Request, action, done, download, go_to, page
 from kopis.centre.core.paging import sheet_of
 from kopis.centre.places.models import Area
 from kopis.centre.warning.queries import visible_to
@@ -72,13 +72,13 @@ def traffic(request: Request) -> HttpResponse:
 
 @page("cap.view")
 def received(request: Request, message_id: int) -> HttpResponse:
-    return _download(get_object_or_404(Message, pk=message_id).body, f"cap-{message_id}")
+    return download(get_object_or_404(Message, pk=message_id).body, f"cap-{message_id}.xml")
 
 
 @page("cap.view")
 def sent(request: Request, publication_id: int) -> HttpResponse:
     publication = get_object_or_404(queries.published(), pk=publication_id)
-    return _download(publication.body.encode(), str(publication))
+    return download(publication.body.encode(), f"{publication}.xml")
 
 
 @action("cap.submit")
@@ -120,8 +120,3 @@ def _with_map(request: Request, template: str, context: dict[str, Any]) -> HttpR
 
 def _hazard(request: Request, hazard_id: int) -> Hazard:
     return get_object_or_404(queries.hazards(request.user), pk=hazard_id)
-
-
-def _download(body: bytes, name: str) -> HttpResponse:
-    attachment = {"Content-Disposition": f'attachment; filename="{name}.xml"'}
-    return HttpResponse(body, "application/octet-stream", headers=attachment)

@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils import timezone, translation
 from django.utils.deprecation import MiddlewareMixin
+from django.utils.http import content_disposition_header
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 from django_htmx.http import HttpResponseClientRedirect
@@ -67,6 +68,12 @@ def done(message: str = "") -> HttpResponse:
 
 def go_to(request: HttpRequest, url: str) -> HttpResponse:
     return HttpResponseClientRedirect(url) if is_from_script(request) else redirect(url)
+
+
+def download(content: bytes | str, name: str, content_type: str = "application/octet-stream") -> HttpResponse:
+    """A file that the browser saves under this name."""
+    disposition = content_disposition_header(True, name)
+    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
 
 
 def frame(request: HttpRequest) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done, page
+from kopis.centre.core.pages import Request, action, done, download, page
 from kopis.centre.core.paging import sheet_of
 from kopis.centre.radio.forms import FORM, form_page, posted
 from kopis.centre.radio.models import Recording
@@ -46,8 +46,8 @@ def book(request: Request, book_id: int, is_whole: bool = False) -> HttpResponse
 @page("radio.read_logs")
 def export(request: Request, book_id: int) -> HttpResponse:
     shown = _book(request, book_id)
-    disposition = {"Content-Disposition": f'attachment; filename="{shown.kind}-{shown.year}-{shown.pk}.json"'}
-    return HttpResponse(actions.export(shown, request.user), "application/json", headers=disposition)
+    name = f"{shown.kind}-{shown.year}-{shown.pk}.json"
+    return download(actions.export(shown, request.user), name, "application/json")
 
 
 @action("radio.manage")

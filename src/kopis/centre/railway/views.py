@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done, go_to, page
+from kopis.centre.core.pages import Request, action, done, download, go_to, page
 from kopis.centre.core.paging import sheet_of
 from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.queries import visible_to
@@ -52,8 +52,7 @@ def message(request: Request, message_id: int) -> HttpResponse:
     if not queries.may_read(found, request.user):
         raise Http404
     if "download" in request.GET:
-        name = {"Content-Disposition": f'attachment; filename="railway-{found.pk}.txt"'}
-        return HttpResponse(bytes(found.body), "application/octet-stream", headers=name)
+        return download(bytes(found.body), f"railway-{found.pk}.txt")
     return render(request, "railway/message.html", {"message": found, "text": found.text[:_LONGEST_SHOWN]})
 
 

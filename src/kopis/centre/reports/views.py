@@ -6,13 +6,12 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.formats import number_format
-from django.utils.http import content_disposition_header
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.pages import Request, page
+from kopis.centre.core.pages import Request, download, page
 from kopis.centre.core.paging import sheet_of
 from kopis.centre.core.templatetags.kopis import stamp
 from kopis.centre.reports.scope import ScopeForm
@@ -64,10 +63,7 @@ def export(request: Request, statistic: Statistic, file_format: str) -> HttpResp
     period: dict[str, Any] = {"since": str(scope.since), "until": str(scope.until), "region": scope.region}
     journal.record("statistics.exported", request.user, request.user, statistic=statistic.slug, **period)
     name = "_".join(filter(None, ["kopis", statistic.slug, *period.values()]))
-    disposition = content_disposition_header(True, f"{name}.{file_format}")
-    return HttpResponse(
-        file.getvalue(), CONTENT_TYPES[file_format], headers={"Content-Disposition": disposition}
-    )
+    return download(file.getvalue(), f"{name}.{file_format}", CONTENT_TYPES[file_format])
 
 
 def _shown(value: object) -> str:

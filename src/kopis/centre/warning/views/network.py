@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done, go_to, page
+from kopis.centre.core.pages import Request, action, done, download, go_to, page
 from kopis.centre.core.paging import sheet_of
 from kopis.centre.warning import forms, queries
 from kopis.centre.warning.actions import jobs, keys, system_tests
@@ -80,10 +80,7 @@ def download_keys(request: Request, region: str) -> HttpResponse:
     """The key file that `kopis kpps service keys` loads into a controller."""
     ring = keys.read_out(region, request.user)
     raw = (key for pair in (ring.primary, ring.backup) for key in (pair.from_centre, pair.to_centre))
-    attachment = {"Content-Disposition": f'attachment; filename="{region}.keys"'}
-    return HttpResponse(
-        b"".join(base64.b64encode(key) + b"\n" for key in raw), "text/plain", headers=attachment
-    )
+    return download(b"".join(base64.b64encode(key) + b"\n" for key in raw), f"{region}.keys", "text/plain")
 
 
 @page("warning.view")
