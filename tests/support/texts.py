@@ -4,11 +4,13 @@ from datetime import timedelta
 from itertools import count
 
 import pytest
+from django.db import transaction
 from django.utils import timezone
 
 from kopis.centre.callers.models import Contact
 from kopis.centre.config import Config, SmppLink
 from kopis.centre.core import accounts
+from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import Alarm, JournalEntry, Parcel
 from kopis.centre.core.subjects import key_of
 from kopis.centre.desks import actions as desks
@@ -88,6 +90,18 @@ def seated(name, *territory, role="dispatcher"):
 
 def work_of(contact):
     return Work.objects.get(contact=contact)
+
+
+def may_write(contact, user):
+    """Tries a reply, and takes it back."""
+    try:
+        with transaction.atomic():
+            actions.reply(contact, "Zkouška", user)
+            transaction.set_rollback(True)
+    except (Forbidden, Refused):
+        return False
+    contact.refresh_from_db()
+    return True
 
 
 def holder_of(contact):

@@ -13,9 +13,9 @@ from kopis.centre.desks.queries import desk_of
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.queries import related
 from kopis.centre.sms import actions as sms
-from kopis.centre.sms.queries import chat_of, may_write
+from kopis.centre.sms.queries import chat_of
 from tests.support.pdus import PHONE
-from tests.support.texts import chat, fresh, holder_of, journal, outgoing, seated, text, work_of
+from tests.support.texts import chat, fresh, holder_of, journal, may_write, outgoing, seated, text, work_of
 
 
 @pytest.fixture

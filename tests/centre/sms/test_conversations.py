@@ -25,6 +25,7 @@ from tests.support.texts import (
     fresh,
     holder_of,
     incoming,
+    may_write,
     outgoing,
     phone,
     seated,
@@ -102,7 +103,7 @@ def test_only_the_holder_writes(person):
     with pytest.raises(Refused):
         actions.reply(contact, "Kde?", anna)
     desks.take(work_of(contact), anna)
-    assert (queries.may_write(contact, anna), queries.may_write(contact, petr)) == (True, False)
+    assert (may_write(contact, anna), may_write(contact, petr)) == (True, False)
     for act in (actions.reply, actions.send_one_off):
         with pytest.raises(Refused):
             act(contact, "Kde?", petr)
@@ -162,7 +163,7 @@ def test_an_open_chat_is_read_before_a_flood():
         pdus.deliver("Honem", "601000001"),
     )
     actions.read_arrivals()
-    assert queries.messages_of(contact).first().text == "Honem"
+    assert contact.messages.latest("at", "id").text == "Honem"
     assert Contact.objects.count() == 1
 
 

@@ -9,7 +9,6 @@ from django.utils import timezone
 
 from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.core.models import User
-from kopis.centre.desks.models import Work
 from kopis.centre.desks.queries import visible_contacts
 from kopis.centre.incidents.models import Incident
 from kopis.centre.sms import parameters
@@ -57,19 +56,9 @@ def chat_of(incident: Incident) -> QuerySet[Message]:
     return Message.objects.filter(shown).select_related("author").order_by("-at", "-id")
 
 
-def messages_of(contact: Contact) -> QuerySet[Message]:
-    return contact.messages.select_related("author").order_by("-at", "-id")
-
-
 def revision_of(contact: Contact) -> int:
     """Grows with everything that the caller sends. `end` takes the one that the dispatcher has seen."""
     return contact.messages.aggregate(parts=Sum("parts_received"))["parts"] or 0
-
-
-def may_write(contact: Contact, user: User) -> bool:
-    """Whether `reply` would send: the user holds the conversation, and a text can reach the number."""
-    is_held = Work.objects.filter(contact=contact, state=Work.State.TAKEN, desk__user=user).exists()
-    return is_held and contact.channel == Channel.SMS and can_be_texted(contact)
 
 
 def can_be_texted(contact: Contact) -> bool:
