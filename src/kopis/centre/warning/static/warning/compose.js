@@ -155,6 +155,8 @@ if (words.incident) {
   const position = JSON.parse(words.incident);
   pin(position, { sign: "!", kind: "danger", interactive: false, pane: "overlayPane" }).addTo(map);
   map.setView(position, 12, { animate: false });
+} else if ("framesDevices" in words) {
+  frame(map, dots, outline({}));
 }
 load(JSON.parse(words.start));
 byId("compose").dataset.ready = "";
