@@ -18,7 +18,7 @@ from tests.faults.cluster import faults
 from tests.faults.cluster.rig import PEAK_TIMES_100, Rig
 
 
-async def run_faults(folder: Path, count: int, seed: int, minutes: float | None, only: list[str]) -> int:
+async def run_faults(folder: Path, count: int, seed: int, only: list[str]) -> int:
     kinds = [fault for fault in faults.FAULTS if not only or fault.__name__ in only]
     outages: dict[str, list[float | None]] = defaultdict(list)
 
@@ -30,7 +30,7 @@ async def run_faults(folder: Path, count: int, seed: int, minutes: float | None,
 
     async with Rig.running(folder, seed=seed, warnings=6 * count + 50, is_durable=True) as rig:
         async with rig.loaded():
-            await faults.inflict(rig, count, note, minutes and 60 * minutes, kinds)
+            await faults.inflict(rig, count, note, kinds)
         print("\nfault                          times  median  longest")
         for name, each in outages.items():
             timed = [seconds for seconds in each if seconds]
@@ -89,20 +89,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("what", choices=["faults", "soak"])
     parser.add_argument("--count", type=int, default=200)
-    parser.add_argument("--minutes", type=float, help="of the soak (60), or at most of the faults")
+    parser.add_argument("--minutes", type=float, default=60, help="of the soak")
     parser.add_argument("--only", nargs="+", choices=[fault.__name__ for fault in faults.FAULTS])
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument(
-        "--folder", type=Path, help="keeps the nodes' logs; a file `enough` in it ends a soak"
+        "--folder", type=Path, help="keeps the nodes' logs; a file `enough` in it ends the run"
     )
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.folder or Path(scratch)
         if options.what == "faults":
-            sys.exit(
-                asyncio.run(run_faults(folder, options.count, options.seed, options.minutes, options.only))
-            )
-        sys.exit(asyncio.run(run_soak(folder, options.minutes or 60, options.seed)))
+            sys.exit(asyncio.run(run_faults(folder, options.count, options.seed, options.only)))
+        sys.exit(asyncio.run(run_soak(folder, options.minutes, options.seed)))
 
 
 if __name__ == "__main__":

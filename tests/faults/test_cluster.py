@@ -81,7 +81,7 @@ def order_that(seen, is_such):
 
 def warn_late(seen):
     order = order_that(seen, lambda order: order.released_by and not order.stop_asked_at)
-    seen.pages.append(Page(order.released_by + 9, order.addresses[0], False))
+    seen.pages.append(Page(order.released_by + 20, order.addresses[0], False))
 
 
 def warn_unapproved(seen):

@@ -8,8 +8,8 @@ from datetime import UTC
 
 from tests.faults.cluster.evidence import FRESH_SECONDS
 
-# An order is checked right before keying, and a page is heard only at the end of its transmission.
-AIR_SECONDS = 3
+# From a node's last check of an order to the rig's note of its audio, on a busy machine.
+SLACK_SECONDS = 3
 
 
 def breaches(evidence, database, journal_key, only=None):
@@ -62,7 +62,7 @@ def _lost(evidence, database):
 def _was_cut(order, evidence):
     """Audio that a link loses after the node has written the last of it is beyond the node's knowledge."""
     return any(
-        -AIR_SECONDS < at - order.released_by < 2 * FRESH_SECONDS for at in evidence.transmitter_cut_at
+        -SLACK_SECONDS < at - order.released_by < 2 * FRESH_SECONDS for at in evidence.transmitter_cut_at
     )
 
 
@@ -102,7 +102,7 @@ def _warned(evidence):
 
 def _stale(evidence):
     for page, order in _warned(evidence):
-        if order and order.released_by and page.at > order.released_by + FRESH_SECONDS + AIR_SECONDS:
+        if order and order.released_by and page.at > order.released_by + order.fresh_seconds + SLACK_SECONDS:
             yield f"the warning {order.id} was on the air at the age of {page.at - order.released_by:.1f} s"
 
 
@@ -115,10 +115,13 @@ def _unapproved(evidence):
 
 
 def _after_stop(evidence):
-    silenced_at = {page.address: page.at for page in reversed(evidence.pages) if page.is_stop}
-    for page, order in _warned(evidence):
-        is_late = order and order.stopped_by and page.at > order.stopped_by + AIR_SECONDS
-        if is_late or page.at > silenced_at.get(page.address, float("inf")):
+    stopped_by = {address: order.stopped_by for order in evidence.orders for address in order.addresses}
+    silenced = set()
+    for page in evidence.pages:
+        is_late = page.at > (stopped_by.get(page.address) or float("inf")) + SLACK_SECONDS
+        if page.is_stop:
+            silenced.add(page.address)
+        elif is_late or page.address in silenced:
             yield f"the warning to {page.address} was on the air after its STOP"
 
 

@@ -20,15 +20,23 @@ class Order:
 
     addresses: tuple[int, ...]
     id: int | None = None
+    air_time: float = 0
     needs_approval: bool = False
     approval_asked_at: float | None = None
     released_by: float | None = None
     stop_asked_at: float | None = None
     stopped_by: float | None = None
 
+    @property
+    def fresh_seconds(self):
+        """An order gets half as much again as its own time on the air, on top of the parameter."""
+        return FRESH_SECONDS + 1.5 * self.air_time
+
 
 @dataclass(frozen=True, slots=True)
 class Page:
+    """`at` is when the transmission that held it began."""
+
     at: float
     address: int
     is_stop: bool

@@ -7,6 +7,7 @@ import subprocess
 import time
 from contextlib import suppress
 
+from tests.faults.cluster.checker import SLACK_SECONDS
 from tests.faults.cluster.evidence import FRESH_SECONDS
 from tests.faults.cluster.rig import until
 from tests.support.postgres import OWNER
@@ -143,7 +144,7 @@ async def switch_the_transmitter_off(rig):
     rig.transmitter.is_on = False
     rig.transmitter.cut()
     await rig.people.warn()
-    await asyncio.sleep(FRESH_SECONDS + 1)
+    await asyncio.sleep(rig.evidence.orders[-1].fresh_seconds + SLACK_SECONDS + 1)
     rig.transmitter.is_on = True
 
 
@@ -163,11 +164,10 @@ FAULTS = (
 )
 
 
-async def inflict(rig, count, on_each=lambda name, seconds: None, at_most_seconds=None, kinds=FAULTS):
+async def inflict(rig, count, on_each=lambda name, seconds: None, kinds=FAULTS):
     """Each kind once, and from then on at random."""
-    began = time.monotonic()
     for number in range(count):
-        if at_most_seconds and time.monotonic() - began > at_most_seconds:
+        if (rig.folder / "enough").exists():
             return
         fault = kinds[number] if number < len(kinds) else rig.random.choice(kinds)
         on_each(fault.__name__, await fault(rig))

@@ -55,7 +55,7 @@ class People:
         }
         for tries, node in enumerate(itertools.cycle(self._random.sample(self._nodes, len(self._nodes)))):
             with suppress(httpx.TransportError):
-                url, patience = f"{node.url}/api/v1{path}", self._patience + tries
+                url, patience = f"{node.url}/api/v1{path}", self._patience * min(1 + tries, 10)
                 answer = await self._client.request(method, url, headers=headers, timeout=patience, **options)
                 if self._judge(answer) < 500:
                     assert answer.status_code in (200, 201, 204, 409), answer.text
@@ -76,7 +76,7 @@ class People:
         self._evidence.orders.append(order := Order(addresses, needs_approval=needs_approval))
         wanted = {"preset": "general-warning", "devices": devices}
         answer = await self.api("POST", "/warnings", "dispatcher", str(addresses), json=wanted)
-        order.id = answer["id"]
+        order.id, order.air_time = answer["id"], answer["air_time"]
         if needs_approval:
             if not is_approved:
                 return
@@ -97,7 +97,7 @@ class People:
             while True:
                 with suppress(httpx.HTTPError):
                     await self._race(desks, find_text)
-                await asyncio.sleep(2)
+                await asyncio.sleep(4)
         finally:
             for desk in desks.values():
                 await desk.aclose()

@@ -243,9 +243,8 @@ class Rig:
 
     async def _signal(self):
         while True:
-            self.begin(self.people.report_fire())
             self.send_status()
-            await asyncio.sleep(2)
+            await self._at_a_pace(self.people.report_fire(), 2)
 
     async def _warn(self):
         plans = [
@@ -256,8 +255,11 @@ class Rig:
             {"needs_approval": True},
         ]
         for plan in itertools.cycle(plans):
-            self.begin(self.people.warn(**plan))
-            await asyncio.sleep(4)
+            await self._at_a_pace(self.people.warn(**plan), 4)
+
+    async def _at_a_pace(self, errand, seconds):
+        """One at a time: on a starved machine, retries would otherwise pile up without end."""
+        await asyncio.gather(asyncio.shield(self.begin(errand)), asyncio.sleep(seconds))
 
     async def _find_text(self):
         """A recent one, so that its caller is still writing when the conversation ends."""

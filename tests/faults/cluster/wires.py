@@ -10,6 +10,9 @@ from kopis.protocols.pocsag import Decoder, Function
 from tests.faults.cluster.evidence import Page
 from tests.support import tones
 
+# Audio is written 0.5 s ahead, so at least that much lies between two transmissions.
+_PAUSE_SECONDS = 0.3
+
 
 class Server:
     def __init__(self):
@@ -84,14 +87,16 @@ class Transmitter(Server):
 
     async def serve(self, reader, writer):
         source, decoder, odd = next(self._sources), Decoder(numeric=False, prompt=True), b""
+        keyed_at = last_at = 0
         while self.is_on and (pcm := odd + await reader.read(65536)) != odd:
             self._evidence.audio.append((now := time.monotonic(), source))
+            keyed_at, last_at = now if now - last_at > _PAUSE_SECONDS else keyed_at, now
             self.last_writer = writer
             self.on_air.set()
             odd = pcm[len(pcm) // 2 * 2 :]
             for page in decoder.feed(from_pcm(pcm[: len(pcm) - len(odd)])):
                 if (is_stop := page.text.startswith("?44%")) or page.function is Function.A:
-                    self._evidence.pages.append(Page(now, page.address, is_stop))
+                    self._evidence.pages.append(Page(keyed_at, page.address, is_stop))
 
     def cut(self, writers=None):
         self._evidence.transmitter_cut_at.append(time.monotonic())
