@@ -12,7 +12,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.places import people as residents
 from kopis.centre.warning import levels
-from kopis.centre.warning.models import Delivery, Device, Kind, Master, PublicWarning, Purpose
+from kopis.centre.warning.models import Delivery, Kind, Master, PublicWarning, Purpose
 from kopis.centre.warning.planning.choice import Choice, choose, pager_addresses
 from kopis.centre.warning.planning.plan import Plan, Turn, pager_turns, plan_for
 from kopis.centre.warning.request import Request
