@@ -155,11 +155,20 @@ class EntryForm(forms.Form):
             self.fields[column.name] = field
 
 
+_ENDINGS = {"m": "(m)", "db": "(dB)", "ah": "(Ah)", "ma": "(mA)", "active_a": "(A)", "a": "A", "b": "B"}
+
+
 def label_of(column: Column) -> str:
-    label = column.czech if get_language() == "cs" else column.name.replace("_", " ")
+    label = column.czech if get_language() == "cs" else _spelled_out(column.name)
     for short in ("pocsag", "dmr", "orp"):
         label = label.replace(short, short.upper())
     return label[0].upper() + label[1:]
+
+
+def _spelled_out(name: str) -> str:
+    """`battery_ah` is "battery (Ah)"."""
+    *words, last = name.split("_")
+    return " ".join([*words, _ENDINGS.get(name, _ENDINGS.get(last, last))])
 
 
 def shown(column: Column, value: object) -> str:
