@@ -8,7 +8,7 @@ import time
 
 import benchmarks
 
-_NOT_BENCHMARKS = {"__main__", "population"}
+_NOT_BENCHMARKS = {"__main__", "population", "targets"}
 
 
 def main(asked):

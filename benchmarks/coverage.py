@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from benchmarks.targets import misses, show
 from kopis.geo import coverage
 from kopis.geo.gazetteer import settlements
 from kopis.geo.residents import Source, Town
@@ -21,15 +22,6 @@ from kopis.geo.sirens import Siren
 
 KINDS = ["electronic", "electronic", "rotary", "rotary", "address-system"]
 ROUNDS = 5
-
-misses = []
-
-
-def show(name, value, unit, target=None):
-    verdict = "" if target is None else f"  (target {target} {unit}{', MISSED' if value > target else ''})"
-    print(f"{name:<66}{value:>9.2f} {unit}{verdict}", flush=True)
-    if target is not None and value > target:
-        misses.append(name)
 
 
 def scattered(area, count, chance):

@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from benchmarks.targets import misses, show
 from kopis.centre import config
 from kopis.centre.site import boot
 from kopis.geo.gazetteer import folded, settlements
@@ -46,15 +47,6 @@ atexit.register(lambda: print(peak(), time.process_time()))
 from kopis.cli.app import main
 main()
 """
-
-misses = []
-
-
-def show(name, value, unit, target=None):
-    verdict = "" if target is None else f"  (target {target} {unit}{', MISSED' if value > target else ''})"
-    print(f"{name:<62}{value:>9.2f} {unit}{verdict}", flush=True)
-    if target is not None and value > target:
-        misses.append(name)
 
 
 def word(chance, endings):

@@ -73,9 +73,8 @@ class _Number(NamedTuple):
         rows = rows[fits & (self.first > 0)]
         if self.letter:
             rows = rows[rows["letter"] == ord(self.letter)]
-        return rows.take(
-            np.lexsort((rows["letter"], rows["street_number"] != self.first, rows["is_cottage"]))
-        )
+        order = np.lexsort((rows["letter"], rows["street_number"] != self.first, rows["is_cottage"]))
+        return np.asarray(rows[order])
 
 
 class _Index:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from kopis.centre.places import revision
 from kopis.centre.places.atlas import WHOLE_COUNTRY, Atlas, atlas
@@ -60,9 +60,14 @@ def towns() -> Towns:
 def _books() -> dict[str, Book]:
     fields = ("municipality", "name", "count", "addresses", "addresses__stored_at", "addresses__streets")
     return {
-        code: Book(name, count, key, stored_at, list(map(Street._make, streets)))
+        code: Book(name, count, key, stored_at, list(map(_street, streets)))
         for code, name, count, key, stored_at, streets in Directory.objects.values_list(*fields).iterator(200)
     }
+
+
+def _street(stored: list[Any]) -> Street:
+    """With tuples for lists: the garbage collector need not walk those, and a country has 100,000 streets."""
+    return Street._make(tuple(value) if isinstance(value, list) else value for value in stored)
 
 
 def _merged(

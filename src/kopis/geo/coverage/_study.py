@@ -99,7 +99,7 @@ class Study:
 
     @cached_property
     def gap(self) -> Mask:
-        return np.logical_and(self.grid.inside, self.levels == 0)
+        return np.asarray(self.grid.inside & (self.levels == 0))
 
     @cached_property
     def covered_share(self) -> float:
