@@ -85,7 +85,14 @@ class _Bind:
                 ) as session:
                     self.health.report(True)
                     pauses = back_off()
-                    await self._serve(session)
+                    # In a task of its own: a group that is failing would swallow the node's cancellation.
+                    serving = asyncio.create_task(self._serve(session))
+                    try:
+                        await asyncio.wait([serving])
+                    finally:
+                        serving.cancel()
+                        await asyncio.gather(serving, return_exceptions=True)
+                    serving.result()
             except* SessionEnded as ended:
                 self.health.report(False, str(ended.exceptions[0]))
             await asyncio.sleep(next(pauses))
