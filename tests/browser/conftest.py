@@ -5,6 +5,7 @@ import os
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.support.centre import Demo
 from tests.support.outside import program
 
 PATIENCE_MS = int(os.environ.get("KOPIS_PATIENCE_MS", 60_000))
@@ -20,6 +21,15 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=program("chromium"), args=_QUIET)
         yield browser
         browser.close()
+
+
+@pytest.fixture(scope="module")
+def shared_demo(tmp_path_factory):
+    """One demo for all the tests of a module, each of which leaves it fit for the next."""
+    node = Demo(tmp_path_factory.mktemp("demo")).start()
+    yield node
+    node.stop()
+    assert "Traceback" not in node.output, node.output
 
 
 @pytest.fixture

@@ -5,18 +5,14 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.centre import Demo
 from tests.support.console import Phone, close_as, opened, save, take
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    node = Demo(tmp_path_factory.mktemp("console")).start()
+def demo(shared_demo):
     for name, value in {"desks.wrap_up_seconds": 0, "desks.sms_percent": 100}.items():
-        set_parameter(node, name, value)
-    yield node
-    node.stop()
-    assert "Traceback" not in node.output, node.output
+        set_parameter(shared_demo, name, value)
+    return shared_demo
 
 
 @pytest.fixture

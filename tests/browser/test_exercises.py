@@ -3,17 +3,13 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.centre import Demo
 from tests.support.commands import wait_until
-from tests.support.console import opened, save, take
+from tests.support.console import confirm, opened, pick_siren, save, take
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    node = Demo(tmp_path_factory.mktemp("exercises")).start()
-    yield node
-    node.stop()
-    assert "Traceback" not in node.output, node.output
+def demo(shared_demo):
+    return shared_demo
 
 
 @pytest.fixture
@@ -29,11 +25,6 @@ def desk(demo, log_in):
     expect(page.get_by_label("Reviews").get_by_role("link").first).to_be_visible()
     demo.tokens.clear()
     assert demo.items("/incidents") == []
-
-
-def confirm(page, button):
-    page.get_by_role("button", name=button, exact=True).first.click()
-    page.click("#confirm [value=yes]")
 
 
 def start(page, title):
@@ -63,9 +54,7 @@ def call_out(page, unit):
 def pick_sirens(page, *names):
     expect(page.locator("#compose[data-ready]")).to_be_attached()
     for count, name in enumerate(names, 1):
-        page.fill("#finder", name)
-        expect(page.locator("#found li").first).to_be_visible()
-        page.press("#finder", "Enter")
+        pick_siren(page, name)
         expect(page.locator("#sirens")).to_have_text(str(count))
 
 

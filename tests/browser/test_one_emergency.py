@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.console import Phone, opened, save, take
+from tests.support.console import Phone, opened, pick_siren, save, take
 
 TEXT = "Hoří nám stodola v Mrákotíně, uvnitř jsou koně a nemůžeme se k nim dostat. Přijeďte prosím rychle!"
 STORY = [
@@ -17,12 +17,6 @@ STORY = [
     "General warning has left the transmitter",
     "STOP ordered",
 ]
-
-
-def pick_siren(page, name):
-    page.fill("#finder", name)
-    expect(page.locator("#found li").first).to_be_visible()
-    page.press("#finder", "Enter")
 
 
 def timeline_of(page, incident):

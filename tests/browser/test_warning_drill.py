@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.centre import Demo
 from tests.support.commands import wait_until
+from tests.support.console import confirm, pick_siren
 
 WHISTLING_MICROPHONE = """navigator.mediaDevices.getUserMedia = async () => {
   const audio = new AudioContext(), line = audio.createMediaStreamDestination();
@@ -21,24 +21,8 @@ WHISTLING_MICROPHONE = """navigator.mediaDevices.getUserMedia = async () => {
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    node = Demo(tmp_path_factory.mktemp("warning")).start()
-    yield node
-    node.stop()
-    assert "Traceback" not in node.output, node.output
-
-
-def choose(page, name):
-    page.fill("#finder", name)
-    expect(page.locator("#found li").first).to_be_visible()
-    page.press("#finder", "Enter")
-
-
-def confirm(page, button):
-    page.get_by_role("button", name=button, exact=True).first.click()
-    question = page.inner_text("#question")
-    page.click("#confirm [value=yes]")
-    return question
+def demo(shared_demo):
+    return shared_demo
 
 
 def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, log_in):
@@ -51,7 +35,7 @@ def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, lo
     radio.click()
 
     desk.goto("/warning/")
-    choose(desk, "telc skola")
+    pick_siren(desk, "telc skola")
     expect(desk.locator("#sirens")).to_have_text("1")
     desk.get_by_role("button", name="Remove: Telč, škola").click()
     desk.click("#draw-polygon")
@@ -61,7 +45,7 @@ def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, lo
             expect(desk.locator(".leaflet-pan-anim")).to_have_count(0)
         desk.keyboard.press("Enter")
     expect(desk.locator("#sirens")).to_have_text("2")
-    choose(desk, "batelov")
+    pick_siren(desk, "batelov")
     expect(desk.locator("#sirens")).to_have_text("3")
     assert confirm(desk, "Ask for approval").startswith("General warning, 3 devices, about")
 
@@ -78,7 +62,7 @@ def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, lo
     expect(chief.locator("#sounding")).to_have_text("All is quiet.")
 
     desk.goto("/warning/")
-    choose(desk, "batelov")
+    pick_siren(desk, "batelov")
     expect(desk.locator("#preview time")).to_have_text(re.compile(r"\d:\d\d"))
 
 
@@ -86,7 +70,7 @@ def test_the_browsers_microphone_reaches_the_centres_radio(demo, log_in):
     desk = log_in(demo, "dispatcher")
     desk.add_init_script(WHISTLING_MICROPHONE)
     desk.goto("/warning/")
-    choose(desk, "humpolec")
+    pick_siren(desk, "humpolec")
     desk.select_option("#what", label="Live voice")
     expect(desk.locator("#send")).to_have_attribute("hx-confirm", re.compile("live voice"))
     confirm(desk, "Send")

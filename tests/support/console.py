@@ -40,6 +40,20 @@ def save(page):
     expect(page.locator("#console-form .when-saved")).to_be_visible()
 
 
+def confirm(page, button):
+    """Presses the button, says yes, and returns what was asked."""
+    page.get_by_role("button", name=button, exact=True).first.click()
+    question = page.inner_text("#question")
+    page.click("#confirm [value=yes]")
+    return question
+
+
+def pick_siren(page, name):
+    page.fill("#finder", name)
+    expect(page.locator("#found li").first).to_be_visible()
+    page.press("#finder", "Enter")
+
+
 def close_as(page, outcome):
     page.keyboard.press("Alt+k")
     with page.expect_navigation():
