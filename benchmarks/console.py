@@ -161,9 +161,8 @@ async def _measure(url, incident, sessions, size, runs):
         await regional.post("/incidents/new/")
         await asyncio.sleep(5)
         delays.append((max(heard) - started, len(heard)))
-    print(
-        f"A new incident was on all of {min(n for _, n in delays)} consoles after {max(delays)[0]:.2f} s at most."
-    )
+    reached, delay = min(count for _, count in delays), max(delays)[0]
+    print(f"A new incident was on {reached} consoles after {delay:.2f} s at most.")
     for task in [holder, *consoles]:
         assert not task.done(), task.exception()
         task.cancel()

@@ -45,6 +45,7 @@ class IncidentForm(forms.Form):
     subtype = forms.ChoiceField(label=gettext_lazy("Subtype"), required=False, widget=_Subtypes)
     place = _line(
         gettext_lazy("Place"),
+        200,
         role="combobox",
         **{"data-key": "F6", "aria-expanded": "false", "aria-controls": "found-places"},
     )

@@ -31,9 +31,8 @@ def show(request: Request) -> HttpResponse:
         if _add(form := BlacklistForm(request.POST), request):
             return redirect("blacklists")
     else:
-        form = BlacklistForm(
-            initial=abuses.filter(pk=key_in(request, "contact")).values("number", "channel").first()
-        )
+        chosen = abuses.filter(pk=key_in(request, "contact")).first()
+        form = BlacklistForm(initial={"number": chosen.number, "channel": chosen.channel} if chosen else {})
     # Both ends of the period, or SQLite would rather walk every number to spare itself the grouping.
     lately = abuses.filter(began_at__range=(timezone.now() - _LATELY, timezone.now())).values("number")
     numbers = lately.annotate(

@@ -31,7 +31,7 @@ class JournalEntry(Located):
     position = models.BigIntegerField(null=True, unique=True)
     seal = models.CharField(max_length=64, blank=True)
 
-    objects = _Entries.as_manager()
+    objects = _Entries.as_manager()  # type: ignore[misc]
 
     def __str__(self) -> str:
         return phrases.say(self.kind, self.values)
