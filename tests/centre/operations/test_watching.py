@@ -8,8 +8,9 @@ import pytest
 from django.db import IntegrityError, OperationalError, connection, transaction
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
+from pydantic import BaseModel, ValidationError
 
-from kopis.centre.core import alarms, clock, links
+from kopis.centre.core import alarms, clock, database, links
 from kopis.centre.core.models import Alarm, Link, Node
 from kopis.centre.operations.actions import nodes, probes
 from kopis.centre.site import gate, logs
@@ -108,6 +109,22 @@ def test_the_log_holds_the_place_of_an_error_but_not_its_text():
     assert "Jana" not in json.dumps(line)
     assert "Jana" in logged("", error, has_details=True)["trace"]
     assert "trace" not in logged("", OperationalError("gone"))
+
+
+def test_an_outage_is_known_even_inside_the_making_of_an_answer():
+    class Answer(BaseModel):
+        count: int
+
+    class Row:
+        @property
+        def count(self):
+            raise OperationalError("the server closed the connection")
+
+    with pytest.raises(ValidationError) as lost:
+        Answer.model_validate(Row(), from_attributes=True)
+    with pytest.raises(ValidationError) as wrong:
+        Answer(count="OperationalError")
+    assert (database.is_outage(lost.value), database.is_outage(wrong.value)) == (True, False)
 
 
 def through_the_gate(*bodies, declared=0, at_once=1):

@@ -10,6 +10,7 @@ from functools import partial
 from typing import ParamSpec, TypeVar
 
 from django.db import Error, InterfaceError, OperationalError, connection
+from pydantic import ValidationError
 
 from kopis.centre.core.switch import Switch
 
@@ -72,6 +73,9 @@ def is_outage(error: BaseException | None) -> bool:
     """Whether the database is away, full or busy, as opposed to a fault in what was asked of it."""
     if isinstance(error, BaseExceptionGroup):
         return all(map(is_outage, error.exceptions))
+    if isinstance(error, ValidationError):  # of an API's answer; only the name of the cause is left
+        faults = (fault for fault in error.errors() if fault["type"] == "get_attribute_error")
+        return any(str(fault["ctx"]["error"]).startswith(OperationalError.__name__) for fault in faults)
     if code := getattr(error and error.__cause__, "sqlite_errorname", None):
         return bool(code.startswith(("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")))
     return isinstance(error, OperationalError | InterfaceError)
