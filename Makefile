@@ -1,5 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Many tests wait on real wires, so there is one worker more than there are cores.
+WORKERS ?= $(shell $(PYTHON) -c 'import os; print(os.cpu_count() + 1)')
+PYTEST = $(BIN)/pytest -n $(WORKERS) --dist loadfile --no-loadscope-reorder
+
+# The tests start Kopis hundreds of times.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-postgresql check bench install
 
@@ -7,10 +13,10 @@ demo: .venv/.product
 	$(BIN)/kopis demo
 
 test: install
-	$(BIN)/pytest -n auto --dist loadfile
+	$(PYTEST)
 
 test-postgresql: install
-	KOPIS_TEST_DATABASE_URL=private $(BIN)/pytest -n auto --dist loadfile $(TESTS)
+	KOPIS_TEST_DATABASE_URL=private $(PYTEST) $(TESTS)
 
 check: install
 	$(BIN)/ruff check

@@ -15,6 +15,13 @@ settings.register_profile(
 settings.load_profile("kopis")
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The long files first, so that no worker is left alone with one at the end."""
+    order = {"faults": 0, "browser": 1, "cli": 2, "centre": 3}
+    items.sort(key=lambda item: order.get(item.nodeid.split("/")[1], len(order)))
+
+
 @pytest.fixture(scope="session")
 def prepared_data(tmp_path_factory):
     folder = tmp_path_factory.mktemp("prepared") / "kopis-data"

@@ -7,6 +7,8 @@ PLAIN = "The barn is on fire @ the edge of the village. " * 4 + "Hurry!"
 
 
 def test_the_drills_phones_text_and_call_through_all_three_operators(demo, log_in):
+    for source in ("aml", "register", "network"):  # a busy machine must not make an answer late
+        demo.api("PUT", f"/parameters/callers.{source}_seconds", json={"value": 30}).raise_for_status()
     page = log_in(demo, "dispatcher")
     page.goto("/drill/")
     card = page.locator("#phones-phone")

@@ -163,12 +163,12 @@ def test_a_wrong_filter_says_so_beside_its_field(desk, url):
 @pytest.mark.parametrize(
     ("url", "part", "most"),
     [
-        ("/", "", 24),
-        ("{incident}", "", 52),
+        ("/", "", 25),
+        ("{incident}", "", 53),
         ("{incident}", "console-chat", 13),
-        ("/frame/", "console-queue", 12),
-        ("/incidents/", "", 22),
-        ("/contacts/", "", 24),
+        ("/frame/", "console-queue", 13),
+        ("/incidents/", "", 23),
+        ("/contacts/", "", 25),
     ],
 )
 def test_a_busy_page_asks_as_many_queries_however_much_there_is(

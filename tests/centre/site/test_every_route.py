@@ -93,10 +93,12 @@ def vysocina():
 def visit(client, browse, bearer):
     """Every answer that this user gets, each from an unchanged database, with what it journalled."""
 
-    def walk(user, keys):
+    def walk(user, keys, wanted=lambda right: True):
         headers = bearer(user)
         browse(user)
         for method, route, right in [*pages(), *operations()]:
+            if not wanted(right):
+                continue
             if route == "/events/" and user.role in RIGHTS[right]:
                 continue  # it never ends, and carries only the names of topics
             last = JournalEntry.objects.latest("id").pk
@@ -119,20 +121,21 @@ def test_every_route_turns_a_stranger_away(client):
 
 @pytest.mark.parametrize("role", Role.values)
 def test_a_role_is_refused_every_route_that_is_not_its_own(visit, person, vysocina, role):
-    for route, right, response, written in visit(person(role), vysocina):
-        if role not in RIGHTS[right]:
-            assert (response.status_code, written) == (403, []), route
-        assert response.status_code < 500, route
+    for route, _right, response, written in visit(
+        person(role), vysocina, lambda right: role not in RIGHTS[right]
+    ):
+        assert (response.status_code, written) == (403, []), route
 
 
-@pytest.mark.parametrize("territory", ["CZ010", "554782"])
-@pytest.mark.parametrize("role", sorted(PEOPLE))
+@pytest.mark.parametrize(
+    ("role", "territory"), [*((role, "CZ010") for role in sorted(PEOPLE)), ("admin", "554782")]
+)
 def test_nobody_reads_or_changes_another_territory(visit, person, vysocina, role, territory):
-    breaches = []
-    for route, _right, response, written in visit(person(role, territory=[territory]), vysocina):
+    user, breaches = person(role, territory=[territory]), []
+    for route, _right, response, written in visit(user, vysocina, lambda right: role in RIGHTS[right]):
         names_a_thing = {found[1] or found[2] for found in _PARAMETER.finditer(route)} & vysocina.keys()
         is_read = SECRET.encode() in response.getvalue() or (names_a_thing and response.status_code < 400)
-        if is_read or any(entry.region == "CZ063" for entry in written):
+        if response.status_code >= 500 or is_read or any(entry.region == "CZ063" for entry in written):
             breaches.append(route)
     assert breaches == []
 

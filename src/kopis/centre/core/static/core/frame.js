@@ -23,3 +23,5 @@ document.addEventListener("click", ({ target }) => {
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () =>
   document.dispatchEvent(new Event("kopis:theme")),
 );
+
+document.addEventListener("DOMContentLoaded", () => (document.body.dataset.scripted = ""));

@@ -51,7 +51,6 @@ export async function createMap(element, options = {}) {
   base ??= fetch("/map/base/").then((response) => response.json());
   const { areas, places, regions, tiles, credit, has_municipalities: hasMunicipalities } = await base;
   const map = L.map(element, { preferCanvas: true, minZoom: 6, maxZoom: 18, zoomSnap: 0.25, ...options });
-  element.role = "region";
   map.attributionControl.setPrefix(false).addAttribution(text(credit).innerHTML);
   L.control.scale({ imperial: false }).addTo(map);
   map.createPane("land").style.zIndex = 250;
