@@ -16,6 +16,7 @@ def test_an_administrator_works_with_a_second_factor_and_recovers_from_losing_it
 
     page.get_by_role("link", name="Administration").click()
     page.get_by_label("Administrators must log in with a second factor").select_option("yes")
+    expect(page.locator("body[data-scripted]")).to_be_attached()
     page.keyboard.press("Control+S")
     expect(page.locator("#toasts")).to_contain_text("in force from now")
 
