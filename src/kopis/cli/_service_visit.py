@@ -6,7 +6,6 @@ import os
 import re
 import sys
 import threading
-import unicodedata
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from dataclasses import replace
@@ -15,6 +14,7 @@ from typing import Any
 
 import typer
 
+from kopis._accents import unaccented
 from kopis.errors import KopisError
 from kopis.field.service import ServiceSession, read_keys
 from kopis.field.service.session import PING_PERIOD, Readable
@@ -89,7 +89,7 @@ def words_in(text: str) -> list[str]:
 
 def _login_name() -> str:
     try:
-        name = unicodedata.normalize("NFKD", getpass.getuser())
+        name = unaccented(getpass.getuser())
     except (KeyError, OSError):
         name = ""
     return re.sub(r"[^\w.-]", "", name, flags=re.ASCII)[:20] or "kopis"

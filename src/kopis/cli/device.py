@@ -158,12 +158,9 @@ def sound(
 
 
 def _read_password(path: Path) -> str:
-    try:
-        words = path.read_text(encoding="utf-8-sig").split()
-    except OSError as error:
-        raise KopisError(f"can't read {path}: {error.strerror}") from None
-    except UnicodeError:
-        raise KopisError(f"{path} is not text in UTF-8") from None
+    from kopis.field.service.files import read_text
+
+    words = read_text(path).split()
     if len(words) != 1:
         raise KopisError(f"{path} must hold the password alone, without spaces")
     return words[0]

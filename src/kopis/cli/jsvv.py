@@ -1,6 +1,5 @@
 """`kopis jsvv`."""
 
-import codecs
 import json
 import re
 import sys
@@ -10,6 +9,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from kopis._encodings import marked_encoding
 from kopis.cli._jsvv_options import EditionOption
 from kopis.errors import KopisError
 
@@ -137,10 +137,10 @@ def _captured_bytes(argument: str) -> bytes:
 
 def _without_mark(data: bytes) -> bytes:
     """Text as Windows saves it. A binary capture that merely starts like such text is left alone."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    if encoding := marked_encoding(data):
         with suppress(UnicodeError):
-            return data.decode("utf-16").encode("ascii")
-    return data.removeprefix(codecs.BOM_UTF8)
+            return data.decode(encoding).encode("cp1250")
+    return data
 
 
 def _is_file(argument: str) -> bool:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from kopis.cli._documents import read_document
 from kopis.words import in_language
 
 app = typer.Typer(help="The fire units' radio network: its plan, and its signed logs.", no_args_is_help=True)
@@ -71,12 +72,7 @@ def verify(
     """
     from kopis.protocols.ars import logbook
 
-    try:
-        with file.open("rb") as opened:
-            content = opened.read(logbook.LONGEST_EXPORT + 1)
-    except OSError as error:
-        raise logbook.BadLog(f"{file} can't be read: {error.strerror}") from None
-    report = logbook.verify(content, centre)
+    report = logbook.verify(read_document(file, logbook.LONGEST_EXPORT), centre)
     typer.echo(f"{report.title}: {report.entries} entries, none changed, added or removed.")
     typer.echo(f"Hand-overs signed by both: {report.handovers}; by the giver alone: {report.unaccepted}.")
     typer.echo(f"Sealed at {report.sealed_at} by the centre's key {report.centre}")

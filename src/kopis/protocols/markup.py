@@ -1,19 +1,17 @@
 """Text and XML from other people's systems: in whatever encoding it came, and safe to parse."""
 
-import codecs
 import re
-from contextlib import suppress
 
 from lxml import etree
 
-from kopis._encodings import CODE_PAGES, CZECH_LETTERS, has_czech_in_utf8, wide_encoding
+from kopis import _encodings
 from kopis.errors import KopisError
 
 __all__ = ["BadXml", "Element", "decode", "local_name", "mend", "parse_xml", "printable"]
 
 Element = etree._Element
 
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
+_DECLARED = re.compile(rb"""(?:\xef\xbb\xbf)?\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 _CODE_PAGE = re.compile(r"(windows|cp|ibm)-?\d+|iso-?8859-\d+|latin-?\d", re.IGNORECASE)
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DOCTYPE = re.compile(r"((?:<\?.*?\?>|<!--.*?-->|\s)*+)<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>", re.DOTALL)
@@ -26,20 +24,9 @@ class BadXml(KopisError):
 
 def decode(data: bytes, charset: str = "") -> str:
     """Never fails. The bytes count for more than a declaration, which editors and gateways leave stale."""
-    head = data[:200]
-    if wide := wide_encoding(head):
-        return data.decode(wide, "replace")
-    data = data.removeprefix(codecs.BOM_UTF8)
-    with suppress(UnicodeDecodeError):
-        return data.decode()
-    if has_czech_in_utf8(data):
-        return data.decode(errors="replace")
-    declared = _DECLARED.match(head)
-    for named in filter(_CODE_PAGE.fullmatch, (declared[1].decode() if declared else "", charset)):
-        with suppress(LookupError, UnicodeDecodeError):
-            return data.decode(named)
-    page = max(CODE_PAGES, key=lambda page: sum(map(data.count, CZECH_LETTERS.encode(page))))
-    return data.decode(page, "replace")
+    declared = _DECLARED.match(data[:200])
+    named = (declared[1].decode() if declared else "", charset)
+    return _encodings.decode(data, *filter(_CODE_PAGE.fullmatch, named))
 
 
 def printable(text: str) -> str:

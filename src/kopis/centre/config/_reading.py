@@ -1,16 +1,14 @@
 """Finding and reading a file, with errors that name the key."""
 
-import codecs
 import os
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from pydantic import (
-    ValidationError,
-)
+from pydantic import ValidationError
 
+from kopis._encodings import typed_text
 from kopis.centre.config._centre import Config
 from kopis.centre.config._values import Table
 from kopis.errors import KopisError
@@ -41,8 +39,6 @@ def read_table(path: Path, kind: type[_Table]) -> _Table:
         return kind.model_validate(tomllib.loads(_text_of(path)))
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None
-    except UnicodeDecodeError:
-        raise ConfigError(f"{path}: the file is not in UTF-8; save it as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(f"{path}: not valid TOML: {error}") from None
     except ValidationError as error:
@@ -50,10 +46,11 @@ def read_table(path: Path, kind: type[_Table]) -> _Table:
 
 
 def _text_of(path: Path) -> str:
-    """Notepad's byte-order marks and line ends are forgiven."""
-    data = path.read_bytes()
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return "\n".join(data.decode("utf-16" if is_utf16 else "utf-8-sig").splitlines())
+    before, unreadable, _rest = typed_text(path.read_bytes()).partition("\ufffd")
+    if unreadable:
+        line = before.count("\n") + 1
+        raise ConfigError(f"{path}: line {line} has a damaged letter; type it again and save as UTF-8")
+    return before
 
 
 def _faults(error: ValidationError) -> Iterator[str]:

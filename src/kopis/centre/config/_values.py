@@ -4,13 +4,10 @@ import ipaddress
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    ConfigDict,
-)
+from pydantic import AfterValidator, BaseModel, ConfigDict
 
 from kopis.geo.gazetteer import REGIONS
+from kopis.protocols import ars
 
 
 def _known_region(code: str) -> str:
@@ -32,6 +29,13 @@ def audio_port(port: str) -> str:
     elif "://" in port or not port:
         raise ValueError(f"{port!r} is neither a sound card's name nor tcp://host:port")
     return port
+
+
+def radio_frequency(name: str) -> str:
+    try:
+        return ars.read_frequency(name).name
+    except ars.UnknownFrequency as error:
+        raise ValueError(str(error)) from None
 
 
 def web_address(url: str) -> str:

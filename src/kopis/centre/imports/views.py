@@ -4,11 +4,10 @@ from typing import IO, Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import database, frame
+from kopis.centre.core import database, frame, pages
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.pages import Request, page
@@ -61,9 +60,8 @@ def download(request: Request, kind: str, write: Callable[[str, IO[bytes], str, 
         raise Refused(_("This export is too large for the console. Use the command kopis export."))
     file_format = request.GET.get("format", offer.formats[0])
     write(kind, file := io.BytesIO(), file_format, request.user)
-    disposition = content_disposition_header(True, f"{kind}.{file_format}")
     content_type = CONTENT_TYPES.get(file_format, "application/octet-stream")
-    return HttpResponse(file.getvalue(), content_type, headers={"Content-Disposition": disposition})
+    return pages.download(file.getvalue(), f"{kind}.{file_format}", content_type)
 
 
 def _offer(request: Request, kind: str) -> Import:

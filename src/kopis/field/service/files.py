@@ -1,9 +1,9 @@
 """The small text files of a technician: keys, backups and passwords."""
 
-import codecs
 import os
 from pathlib import Path
 
+from kopis._encodings import typed_text
 from kopis.errors import KopisError
 
 _LARGEST = 1_000_000
@@ -14,7 +14,6 @@ class ServiceError(KopisError):
 
 
 def read_text(path: Path) -> str:
-    """In UTF-8 or UTF-16. All that matters in these files is ASCII, so a code page does no harm."""
     try:
         with path.open("rb") as file:
             data = file.read(_LARGEST + 1)
@@ -22,9 +21,7 @@ def read_text(path: Path) -> str:
         raise ServiceError(f"{path} can't be read: {error.strerror}.") from None
     if len(data) > _LARGEST:
         raise ServiceError(f"{path} is not the right file: it has over {_LARGEST:,} bytes.")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    return data.decode("utf-8-sig", "replace").removesuffix("\x1a")
+    return typed_text(data)
 
 
 def write_new(path: Path, text: str) -> None:

@@ -1,8 +1,9 @@
 """Text in the 20-bit payloads of message words: 7 bits a letter or 4 bits a digit, low bit first."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
+
+from kopis._accents import unaccented
 
 _SPARE_DIGIT = "?"
 _DIGIT_CODES = f"0123456789{_SPARE_DIGIT}U -]["
@@ -23,8 +24,7 @@ _LOOKALIKES = str.maketrans(
 
 def transliterate(text: str) -> str:
     """The text as a pager will show it: no accents, and `?` for what ASCII has nothing like."""
-    decomposed = unicodedata.normalize("NFKD", text.translate(_LOOKALIKES))
-    return _UNPRINTABLE.sub("?", "".join(sign for sign in decomposed if not unicodedata.combining(sign)))
+    return _UNPRINTABLE.sub("?", unaccented(text.translate(_LOOKALIKES)))
 
 
 def pack_letters(text: str) -> list[int]:

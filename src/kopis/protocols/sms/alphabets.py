@@ -1,9 +1,10 @@
 """Which alphabet a message is in, and its bytes as text (3GPP TS 23.038)."""
 
-import unicodedata
 from enum import StrEnum
 
 import gsm0338
+
+from kopis._accents import unaccented
 
 _GSM = gsm0338.Codec()
 ESCAPE = 0x1B
@@ -103,8 +104,7 @@ def encode(text: str) -> tuple[bytes, Alphabet]:
 
 def without_accents(text: str) -> str:
     """The text in GSM's alphabet if every character has a stand-in there, and otherwise unchanged."""
-    letters = unicodedata.normalize("NFD", text.translate(_TYPOGRAPHY))
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = unaccented(text.translate(_TYPOGRAPHY), "NFD")
     return plain if encode(plain)[1] is Alphabet.GSM else text
 
 

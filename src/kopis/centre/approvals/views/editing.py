@@ -5,11 +5,10 @@ from collections.abc import Callable
 from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 
 from kopis.centre.approvals.models import Document
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.pages import Request, go_to
+from kopis.centre.core.pages import Request, download, go_to
 
 WITH_POST = ("GET", "HEAD", "POST")
 
@@ -31,9 +30,7 @@ def form_page(
 
 def served(document: Document) -> HttpResponse:
     """Never as a page: a browser saves it, and would run nothing in it if it did not."""
-    headers = {
-        "Content-Disposition": content_disposition_header(True, document.name),
-        "Content-Security-Policy": "sandbox; default-src 'none'",
-        "X-Content-Type-Options": "nosniff",
-    }
-    return HttpResponse(bytes(document.content), document.media_type, headers=headers)
+    response = download(bytes(document.content), document.name, document.media_type)
+    response["Content-Security-Policy"] = "sandbox; default-src 'none'"
+    response["X-Content-Type-Options"] = "nosniff"
+    return response

@@ -11,13 +11,12 @@ import shapely
 from django.db.models import Count
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import frame
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.pages import Request, action, page
+from kopis.centre.core.pages import Request, action, download, page
 from kopis.centre.coverage import areas, queries
 from kopis.centre.coverage.forms import StudyForm
 from kopis.centre.imports import uploads
@@ -99,7 +98,7 @@ def read_area(request: Request) -> HttpResponse:
 def geojson(request: Request) -> HttpResponse:
     study = _plan(request).study
     features = coverage.as_features(study, coverage.findings_of(study), get_language() or "")
-    return _download(
+    return download(
         json.dumps(features, ensure_ascii=False).encode(), "coverage.geojson", "application/geo+json"
     )
 
@@ -108,13 +107,7 @@ def geojson(request: Request) -> HttpResponse:
 def addresses(request: Request) -> HttpResponse:
     header = [_("Municipality"), _("Address"), "RÚIAN", _("Latitude"), _("Longitude")]
     write_rows(file := io.BytesIO(), header, queries.addresses_left_out(_plan(request).study))
-    return _download(file.getvalue(), "addresses-left-out.csv", CONTENT_TYPES["csv"])
-
-
-def _download(content: bytes, name: str, content_type: str) -> HttpResponse:
-    return HttpResponse(
-        content, content_type, headers={"Content-Disposition": content_disposition_header(True, name)}
-    )
+    return download(file.getvalue(), "addresses-left-out.csv", CONTENT_TYPES["csv"])
 
 
 @contextmanager
