@@ -9,6 +9,7 @@ from kopis.centre.warning import actions, queries, signals
 from kopis.centre.warning.actions import networks, transmitter, voice
 from kopis.centre.warning.models import Master, Pager, PublicWarning, Transmission
 from kopis.centre.warning.request import Request
+from kopis.field.controller import Controller, Memory
 from kopis.field.devices import Fault
 from kopis.protocols.jsvv import Gong, LiveInput, Signal
 
@@ -59,6 +60,49 @@ def test_one_that_sounded_but_could_not_answer_is_not_taken_for_failed(field, or
     actions.resend(warning, dispatcher)
     field.run(6)
     assert states(warning) == {"Hall": "sounded"}
+
+
+def test_a_siren_that_never_starts_has_failed_and_is_ordered_again_at_once(
+    field, order, dispatcher, states, alarms
+):
+    hall = field["Hall"].device
+    hall.feed = lambda data, now, feed=hall.feed: b"" if data.startswith(b"?\x01") else feed(data, now)
+    warning = order("Hall")
+    field.run(16)
+    assert (states(warning), alarms()) == ({"Hall": "failed"}, ["General warning has failed. Devices: 1"])
+    del hall.feed
+    actions.resend(warning, dispatcher)
+    field.run(6)
+    assert (hall.playing, states(warning)) == (Signal.GENERAL_WARNING, {"Hall": "sounded"})
+
+
+@pytest.mark.parametrize("words", [{}, {"order": "test"}])
+def test_an_order_into_a_cut_cable_is_not_called_delivered(field, order, states, words):
+    field["Hall"].device.set_fault(Fault.LINE_CUT, True, field.now)
+    sent = order("Hall", **words)
+    field.run(11)
+    assert states(sent) == {"Hall": "no-answer"}
+
+
+def test_a_warning_that_waits_in_the_device_is_followed_until_it_sounds(field, order, states):
+    field["Hall"].device.press_button(field.now)
+    warning = order("Hall")
+    field.run(6)
+    assert states(warning) == {"Hall": "sent"}
+    field.skip(82)
+    field.run(3)
+    assert states(warning) == {"Hall": "sounded"}
+
+
+def test_a_warning_that_a_restart_drops_from_the_queue_is_found_to_have_failed(field, order, states):
+    order("Hall", preset="fire-alarm")
+    field.run(2)
+    warning = order("Hall")
+    field.run(6)
+    assert states(warning) == {"Hall": "sent"}
+    field["Hall"].controller = Controller(Memory(field["Hall"].controller.settings), field.now)
+    field.run(11)
+    assert states(warning) == {"Hall": "failed"}
 
 
 def test_a_repeat_within_the_blocking_time_is_not_taken_for_sounded(field, order, dispatcher, states):

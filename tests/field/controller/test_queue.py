@@ -202,7 +202,56 @@ def test_a_silent_device_does_not_jam_the_queue():
     site.tell(TONE)
     site.wait(61)
     assert told(site) == [FIRE, TONE]
-    assert site.tell(ProgressQuery(FIRE)).result is Result.PASSED
+    assert site.tell(ProgressQuery(FIRE)).result is Result.NO_ANSWER
+
+
+@pytest.mark.parametrize("order", [TEST, STOP, Order.panel_text("Povodeň")])
+@pytest.mark.parametrize("is_cut", [False, True])
+def test_an_order_that_leaves_no_proof_is_passed_only_to_a_device_that_answers(order, is_cut):
+    site = Site(DeviceKind.PANEL, poll_period=60)
+    site.device.set_fault(Fault.LINE_CUT, is_cut, site.now)
+    site.tell(order)
+    assert site.tell(ProgressQuery(order)).result is Result.STARTING
+    site.wait(4)
+    expected = [Result.NO_ANSWER] if is_cut else [Result.PASSED, Result.CONFIRMED]
+    assert site.tell(ProgressQuery(order)).result in expected
+
+
+def test_a_device_that_stays_at_rest_has_failed_after_10_seconds_and_may_be_ordered_again():
+    site = Site(protocol=Layer.FIRST)  # annex K has no refusal
+    site.device.set_fault(Fault.INTERNAL, True, site.now)
+    site.tell(FIRE)
+    results = [(site.wait(seconds), site.tell(ProgressQuery(FIRE)).result)[1] for seconds in (9, 2)]
+    assert results == [Result.STARTING, Result.FAILED]
+    site.device.set_fault(Fault.INTERNAL, False, site.now)
+    site.tell(FIRE)
+    assert site.device.playing is Signal.FIRE_ALARM
+
+
+@BOTH_PROTOCOLS
+@pytest.mark.parametrize(("is_cut", "most"), [(False, 0.5), (True, 3)])
+def test_an_order_right_after_stop_leaves_within_3_seconds(protocol, is_cut, most):
+    site = Site(protocol=protocol)
+    site.tell(TONE)
+    site.wait(5)
+    site.device.set_fault(Fault.LINE_CUT, is_cut, site.now)
+    site.tell(STOP)
+    site.tell(WARNING)
+    site.wait(3)
+    assert told(site) == [TONE, STOP, WARNING]
+    assert site.orders[2][0] - 5 < most
+
+
+def test_a_restart_drops_the_queue_and_the_block_and_says_so():
+    site = Site()
+    site.tell(FIRE)
+    site.tell(TONE)
+    site.start()
+    site.wait(70)
+    assert told(site) == [FIRE]
+    assert site.tell(ProgressQuery(TONE)).result is Result.UNKNOWN
+    site.tell(TONE)
+    assert site.device.playing is Signal.TEST_TONE
 
 
 @pytest.mark.parametrize(("away", "then"), [(59, [FIRE]), (61, [])])

@@ -68,6 +68,7 @@ class _Question:
 class DeviceLine:
     def __init__(self, context: Context) -> None:
         self.plugged = True
+        self.heard_at = -math.inf
         self._ordered_at = -math.inf
         self._context = context
         self._questions: list[_Question] = []
@@ -180,7 +181,7 @@ class DeviceLine:
         return settled
 
     def _note_life(self) -> None:
-        self._unanswered_since, self._has_answered = None, True
+        self._unanswered_since, self._has_answered, self.heard_at = None, True, self._context.now
 
     def _periodic_query(self) -> DeviceQuery:
         configuration = self._context.configuration

@@ -63,7 +63,7 @@ class Dispatcher:
 
     def progress(self, order: Order) -> Progress:
         ticket = self._latest.get(order)
-        return Progress(ticket.result, ticket.time) if ticket else Progress(Result.UNKNOWN, 0)
+        return Progress(self._standing_of(ticket), ticket.time) if ticket else Progress(Result.UNKNOWN, 0)
 
     def offer(self, ticket: Ticket) -> Result:
         order, now = ticket.order, self._context.now
@@ -72,7 +72,7 @@ class Dispatcher:
             self._record(ticket)
             return ticket.result
         waiting = self._queue.waiting
-        is_retry = order in self._latest and self._latest[order].undelivered
+        is_retry = order in self._latest and self._latest[order].result is Result.FAILED
         verdict = self._queue.offer(order, now, ticket, may_repeat=is_retry)
         if verdict is Verdict.BLOCKED:
             return Result.REPEAT
@@ -134,7 +134,7 @@ class Dispatcher:
     def see_refusal(self, refused: Refused) -> None:
         self._context.note(f"The device refused {refused.order}: error {refused.error.name}")
         if self._run and self._run.sent == refused.order:
-            self._fail_undelivered(self._run.ticket)
+            self._conclude(self._run.ticket, Result.FAILED)
             self._finish()
 
     def tick(self) -> None:
@@ -149,7 +149,7 @@ class Dispatcher:
             if now < since + _WAIT_FOR_PORT:
                 self._start(ticket)
             else:
-                self._fail_undelivered(ticket)
+                self._conclude(ticket, Result.FAILED)
         self._make_way_for_warning()
         self._start_next()
         if self._look_at is not None and now >= self._look_at:
@@ -193,6 +193,16 @@ class Dispatcher:
         is_partial = self._context.configuration.compatibility is Compatibility.PARTIAL_STATUS
         return bool(run.sent.commands) and not is_partial
 
+    def _standing_of(self, ticket: Ticket) -> Result:
+        """The centre asks no more after "passed", so that is said only when nothing more can be learnt."""
+        if ticket.result is not Result.PASSED or not self._sees_device:
+            return ticket.result
+        run = self._run
+        is_watched = run is not None and run.ticket is ticket and self._expects_proof(run)
+        if is_watched or self._line.heard_at <= ticket.passed_at:
+            return Result.NO_ANSWER if self._line.is_silent else Result.STARTING
+        return Result.PASSED
+
     def _end_of(self, run: _Run) -> float:
         """A device that can be seen tells the end itself. Any other is given the standard time."""
         is_watched = self._sees_device and self._line.is_answering and run.sent.priority is not Priority.P1
@@ -235,7 +245,7 @@ class Dispatcher:
             if any(self._context.now >= queued.received_at + _WAIT_FOR_PORT for queued in waiting):
                 self.clear_queue()
                 for queued in waiting:
-                    self._fail_undelivered(queued.context)
+                    self._conclude(queued.context, Result.FAILED)
             return
         while self._queue.waiting and (not self._keeps_queue or not (self._run or self._held_until)):
             self._queue.finish()
@@ -254,6 +264,7 @@ class Dispatcher:
             self._conclude(ticket, Result.PASSED if self._context.readings.relay_ok else Result.FAILED)
             return
         self._line.send(order, ticket.route)
+        ticket.passed_at = now
         self._run = _Run(ticket, order, now, _seconds_for(order))
         self._radio_plays = LiveInput.RADIO in order.commands and order.priority is Priority.P3
         self._look_at = now + REFUSAL_TIME if self._sees_device else None
@@ -262,7 +273,7 @@ class Dispatcher:
     def _finish(self) -> None:
         if self._is_rotary and self._run and self._queue.waiting:
             self._held_until = self._context.now + PAUSE
-        self._run = self._look_at = None
+        self._run = None
         self._radio_plays = False
         self._queue.finish()
 
@@ -276,10 +287,6 @@ class Dispatcher:
     def _conclude(self, ticket: Ticket, result: Result) -> None:
         ticket.result = result
         self._context.note(f"Order {ticket.order}: {result.name.lower()}")
-
-    def _fail_undelivered(self, ticket: Ticket) -> None:
-        ticket.undelivered = True
-        self._conclude(ticket, Result.FAILED)
 
 
 def _seconds_for(order: Order) -> float:

@@ -29,8 +29,9 @@ class Ticket:
     centre: int = 0
     operator: int = 0
     result: Result = Result.UNKNOWN
-    undelivered: bool = False
-    """It certainly did not sound, so the same order again is no repeat."""
+    """If it has failed, the same order again is no repeat."""
+    passed_at: float = 0
+    """When it went to the device."""
 
 
 def feasible_part(order: Order, configuration: Configuration, edition: Edition) -> Order | None:

@@ -26,6 +26,9 @@ _CLOCKS_STEP = timedelta(seconds=1)
 _State = Delivery.State
 _VERDICTS = {
     layer2.Result.PASSED: _State.DELIVERED,
+    layer2.Result.QUEUED: _State.SENT,
+    layer2.Result.STARTING: _State.SENT,
+    layer2.Result.NO_ANSWER: _State.NO_ANSWER,
     layer2.Result.UNSUPPORTED: _State.UNABLE,
     layer2.Result.CANCELLED: _State.CANCELLED,
     layer2.Result.REPEAT: _State.IGNORED,
@@ -68,8 +71,8 @@ def _note_answers(warning: PublicWarning, deliveries: list[Delivery], answers: A
         silences = 0 if answer else (delivery.silences or 0) + 1
         state = _verdict(warning, delivery, answer) if answer else _State.SENT
         changes: dict[str, object] = {"ask_at": now + _AGAIN_AFTER, "silences": silences}
-        if state is None:  # it never heard the order, so it will not ignore it
-            state, changes["sent_at"] = _State.FAILED, None
+        if state is _State.FAILED:  # the controller will not ignore it as a repeat
+            changes["sent_at"] = None
         if silences >= MOST_SILENCES:
             state = _State.NO_ANSWER
         if state != _State.SENT:
@@ -81,14 +84,12 @@ def _note_answers(warning: PublicWarning, deliveries: list[Delivery], answers: A
     _conclude(warning)
 
 
-def _verdict(
-    warning: PublicWarning, delivery: Delivery, message: layer2.FromController
-) -> Delivery.State | None:
-    """`None` if the controller has not had this order. It tells of the last such order that it took."""
+def _verdict(warning: PublicWarning, delivery: Delivery, message: layer2.FromController) -> Delivery.State:
+    """The controller tells of the last such order that it took, which may be an older one."""
     if not isinstance(answer := message.body, layer2.Progress):
         return _State.UNCONFIRMABLE
     if answer.result is layer2.Result.UNKNOWN:
-        return None
+        return _State.FAILED
     sent_at, taken_at = delivery.sent_at or timezone.now(), our_time(message, answer.received_at)
     is_older = taken_at < sent_at - _LONGEST_TRANSMISSION
     if delivery.blocked_until and delivery.blocked_until > sent_at:
@@ -96,9 +97,7 @@ def _verdict(
         if is_older or since_the_last < 2 * _LONGEST_TRANSMISSION:
             return _State.IGNORED
     elif is_older and (delivery.blocked_until or taken_at < (warning.released_at or sent_at) - _CLOCKS_STEP):
-        return None
-    if answer.result is layer2.Result.QUEUED:
-        return _State.SENT
+        return _State.FAILED
     if answer.result in (layer2.Result.CONFIRMED, layer2.Result.DONE):
         if warning.purpose in (Purpose.STOP, Purpose.SILENT_TEST):
             return _State.DONE

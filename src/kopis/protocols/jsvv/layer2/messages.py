@@ -206,6 +206,8 @@ class Result(Enum):
     REPEAT = 10
     """Ignored: the same order came within the blocking time."""
     QUEUE_FULL = 11
+    STARTING = 12
+    """Sent to the device, which is being watched for the proof: ask again."""
 
 
 @dataclass(frozen=True, slots=True)
