@@ -14,8 +14,12 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
+from benchmarks.targets import misses, show
 from tests.faults.cluster import faults
 from tests.faults.cluster.rig import PEAK_TIMES_100, Rig
+
+TARGET_SECONDS = {"kill_a_node": 5, "promote_the_standby": 10}
+_WARM_MINUTES = 10  # for the caches and pools to fill
 
 
 async def run_faults(folder: Path, count: int, seed: int, only: list[str]) -> int:
@@ -36,6 +40,8 @@ async def run_faults(folder: Path, count: int, seed: int, only: list[str]) -> in
             timed = [seconds for seconds in each if seconds]
             spread = f"{statistics.median(timed):6.1f} s {max(timed):6.1f} s" if timed else ""
             print(f"{name:30} {len(each):5} {spread}")
+        for name in TARGET_SECONDS.keys() & outages.keys():
+            show(f"Service back after {name}, the longest", max(outages[name]), "s", TARGET_SECONDS[name])
         return verdict(rig)
 
 
@@ -44,13 +50,14 @@ async def run_soak(folder: Path, minutes: float, seed: int) -> int:
     async with Rig.running(folder, seed=seed, **options) as rig:
         rig.texts_a_second = PEAK_TIMES_100
         async with rig.loaded():
-            began = time.monotonic()
+            began, memory = time.monotonic(), []
             for minute in range(1, round(minutes) + 1):
                 await asyncio.sleep(began + 60 * minute - time.monotonic())
                 [(unread,)] = await rig.sql("SELECT count(*) FROM sms_arrival WHERE turn IS NOT NULL")
-                memory = " ".join(f"{node.megabytes:4.0f}" for node in rig.nodes)
+                memory.append([node.megabytes for node in rig.nodes])
+                sizes = " ".join(f"{megabytes:4.0f}" for megabytes in memory[-1])
                 print(
-                    f"minute {minute:3}  MB {memory}  texts {len(rig.evidence.texts):7}"
+                    f"minute {minute:3}  MB {sizes}  texts {len(rig.evidence.texts):7}"
                     f"  unacknowledged {rig.operator.backlog:5}  unread {unread:5}"
                     f"  load {os.getloadavg()[0]:.1f}",
                     flush=True,
@@ -66,6 +73,12 @@ async def run_soak(folder: Path, minutes: float, seed: int) -> int:
             cuts = statistics.quantiles(seconds, n=100)
             print(f"{name}: median {cuts[49]:.2f} s, 99 % {cuts[98]:.2f} s, longest {max(seconds):.2f} s")
         print("CPU seconds:", " ".join(f"{node.cpu_seconds:.0f}" for node in rig.nodes))
+        show("The most memory of a node", max(map(max, memory)), "MB", 400)
+        if len(memory) > _WARM_MINUTES:
+            growth = max(
+                last / warm for warm, last in zip(memory[_WARM_MINUTES - 1], memory[-1], strict=True)
+            )
+            show(f"  at the end, against that after {_WARM_MINUTES} minutes", growth, "times", 1.1)
         return verdict(rig)
 
 
@@ -87,20 +100,27 @@ def verdict(rig: Rig) -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("what", choices=["faults", "soak"])
+    parser.add_argument(
+        "what", nargs="?", choices=["faults", "soak"], help="without it, one and then the other"
+    )
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--minutes", type=float, default=60, help="of the soak")
     parser.add_argument("--only", nargs="+", choices=[fault.__name__ for fault in faults.FAULTS])
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument(
-        "--folder", type=Path, help="keeps the nodes' logs; a file `enough` in it ends the run"
+        "--folder", type=Path, help="keeps the nodes' logs; a file soak/enough in it ends the soak"
     )
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.folder or Path(scratch)
-        if options.what == "faults":
-            sys.exit(asyncio.run(run_faults(folder, options.count, options.seed, options.only)))
-        sys.exit(asyncio.run(run_soak(folder, options.minutes, options.seed)))
+        failed = []
+        if options.what != "soak":
+            failed.append(
+                asyncio.run(run_faults(folder / "faults", options.count, options.seed, options.only))
+            )
+        if options.what != "faults":
+            failed.append(asyncio.run(run_soak(folder / "soak", options.minutes, options.seed)))
+        sys.exit(any(failed) or bool(misses))
 
 
 if __name__ == "__main__":

@@ -46,6 +46,7 @@ from kopis.protocols.jsvv.service import (
     LogRecord,
     Way,
 )
+from tests.support.usage import cpu_seconds, megabytes
 
 MOST_MILLISECONDS, MOST_MEGABYTES = 50, 80
 NETWORK, ADDRESS, PAGER = 63, 1201, 1_200_001
@@ -193,18 +194,6 @@ def fill(folder):
             store.keep([Event(int(time.time()), f"Order {ORDERS[0]}: heard on layer 2")] * 500)
 
 
-def megabytes(pid, file, name):
-    line = next(
-        line for line in Path(f"/proc/{pid}/{file}").read_text().splitlines() if line.startswith(name)
-    )
-    return int(line.split()[1]) * 1024 / 1e6
-
-
-def cpu_seconds(pid):
-    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
-
-
 async def start(stack, folder):
     fill(folder / "data")
     (folder / "password").write_text("benchmark")
@@ -257,7 +246,7 @@ async def measure(trials, place):
         await asyncio.sleep(5)
         print(f"\nListening to hiss takes {(cpu_seconds(pid) - before) / 5:.1%} of a core.")
         [guard] = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()  # noqa: ASYNC240
-        own, guards = megabytes(pid, "status", "VmHWM"), megabytes(guard, "status", "RssAnon")
+        own, guards = megabytes(pid, "VmHWM"), megabytes(guard, "RssAnon")
         print(f"Peak memory {own:.1f} MB, plus {guards:.1f} for the relay's guard; target {MOST_MEGABYTES}.")
         missed += own + guards > MOST_MEGABYTES
     print(f"Targets missed: {missed}.")

@@ -4,11 +4,9 @@ A study here is the levels, the people, the findings, the summary and the pictur
 """
 
 import math
-import re
 import statistics
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import shapely
@@ -19,6 +17,7 @@ from kopis.geo.gazetteer import settlements
 from kopis.geo.residents import Source, Town
 from kopis.geo.shapes import approximate_borders, disc
 from kopis.geo.sirens import Siren
+from tests.support.usage import megabytes
 
 KINDS = ["electronic", "electronic", "rotary", "rotary", "address-system"]
 ROUNDS = 5
@@ -82,8 +81,7 @@ def main():
         5,
     )
     show("  of the processor", processor, "s")
-    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    show("  peak memory of the whole process", int(peak[1]) / 1000, "MB", 500)
+    show("  peak memory of the whole process", megabytes("self", "VmHWM"), "MB", 500)
 
     costs = []
     for km2 in (1000, 4000, 16_000):

@@ -3,7 +3,6 @@
 import asyncio
 import json
 import os
-import shutil
 import statistics
 import sys
 import tempfile
@@ -12,11 +11,12 @@ from collections import defaultdict
 from pathlib import Path
 
 import httpx
-from playwright.sync_api import sync_playwright
 
+from benchmarks.targets import misses, show
 from kopis.geo.gazetteer import settlements
 from kopis.geo.orps import ORPS
-from tests.support.centre import PASSWORD, Centre, prepare_data
+from tests.support import browsers
+from tests.support.centre import Centre, prepare_data
 from tests.support.machines import alert, in_hours, info, railway_alarm, together
 
 ALARMS, OBJECTS, ROUNDS = 1000, 100, 20
@@ -26,22 +26,10 @@ SHOWN = """text => { window.shown = new Promise((resolve) => new MutationObserve
   if (queue.textContent.includes(text)) requestAnimationFrame(() => resolve(Date.now()));
 }).observe(document.querySelector(".rail"), { subtree: true, childList: true, characterData: true })); }"""
 
-misses = []
-
 
 def report(name, milliseconds, target=None):
-    is_missed = target is not None and statistics.median(milliseconds) > target
-    verdict = f"  target {target}{', MISSED' * is_missed}" if target else ""
-    print(
-        f"{name:<52}median {statistics.median(milliseconds):5.0f} ms, worst {max(milliseconds):5.0f}{verdict}"
-    )
-    misses.extend([name] * is_missed)
-
-
-def cpu_milliseconds(node):
-    """The server's own. Unlike the clock, it hardly depends on what else the computer does."""
-    user, system = Path(f"/proc/{node.process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) * 1000 / os.sysconf("SC_CLK_TCK")
+    show(f"{name}, median", statistics.median(milliseconds), "ms")
+    show(f"  the worst of {len(milliseconds)}", max(milliseconds), "ms", target)
 
 
 def post(client, node, path, role, body):
@@ -53,14 +41,8 @@ def post(client, node, path, role, body):
 
 
 def time_screen(client, node):
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet).new_page()
-        page.goto(f"{node.url}/login/")
-        page.fill("[name=username]", "desk1")
-        page.fill("[name=password]", PASSWORD)
-        page.press("[name=password]", "Enter")
-        page.wait_for_selector("body[data-connection=up]")
+    with browsers.chromium() as browser:
+        page = browsers.log_in(browser.new_page(), node, "desk1")
         receipts, screens = [], []
         for number in range(ROUNDS):
             page.wait_for_timeout(1500)
@@ -136,9 +118,9 @@ def time_bulletins(client, node):
     for number in range(ROUNDS // 2):
         for outcome in ("new", "unchanged"):
             body = bulletin([f"Jev {number}.{each}" for each in range(6)])
-            before = cpu_milliseconds(node)
+            before = node.cpu_seconds
             milliseconds, receipt = post(client, node, "cap/alerts", "cap", body)
-            spent.append(cpu_milliseconds(node) - before)
+            spent.append(1000 * (node.cpu_seconds - before))
             assert receipt[outcome] == 6 * 14, receipt
             times[outcome].append(milliseconds)
     for outcome, milliseconds in times.items():

@@ -7,7 +7,6 @@ target is missed. Linux only: CPU time is read from /proc.
 import argparse
 import os
 import random
-import shutil
 import statistics
 import sys
 import tempfile
@@ -19,9 +18,9 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import sync_playwright
 
-from tests.support.centre import PASSWORD, Centre, prepare_data
+from tests.support import browsers
+from tests.support.centre import Centre, prepare_data
 from tests.support.commands import wait_until
 from tests.support.tones import RATE, FarRadio, pause, pcm, tones
 
@@ -131,14 +130,8 @@ def _centre(folder, radios, units):
 def _delays(node, air, count):
     keys = {unit["name"]: unit["id"] for unit in node.items("/units", limit=1000)}
     delays = []
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet).new_page()
-        page.goto(f"{node.url}/login/?next=/units/")
-        page.fill("[name=username]", "desk1")
-        page.fill("[name=password]", PASSWORD)
-        page.press("[name=password]", "Enter")
-        page.wait_for_selector("body[data-connection=up] .lanes")
+    with browsers.chromium() as browser:
+        page = browsers.log_in(browser.new_page(), node, "desk1", "/units/")
         time.sleep(3)
         for number in range(count):
             unit, status = number % 30, list(_LANES)[number // 30 % 3]
@@ -153,17 +146,13 @@ def _delays(node, air, count):
 
 
 def _cores(node, air, seconds, noise):
-    def used():
-        fields = Path(f"/proc/{node.process.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-
     air.noise = noise
-    before, began = used(), time.monotonic()
+    before, began = node.cpu_seconds, time.monotonic()
     for number in range(round(seconds * CHANNELS / 10)):
         air.send(number % CHANNELS, f"69{700 + number % 30}{random.choice(list(_LANES))}")
         time.sleep(10 / CHANNELS)
     time.sleep(2)
-    return (used() - before) / (time.monotonic() - began)
+    return (node.cpu_seconds - before) / (time.monotonic() - began)
 
 
 def _pairs(node, air, gap):

@@ -3,8 +3,12 @@
 misses = []
 
 
-def show(name, value, unit, target=None):
-    verdict = "" if target is None else f"  (target {target} {unit}{', MISSED' if value > target else ''})"
-    print(f"{name:<66}{value:>9.2f} {unit}{verdict}", flush=True)
-    if target is not None and value > target:
+def show(name, value, unit="", most=None, *, least=None):
+    is_missed = (most is not None and value > most) or (least is not None and value < least)
+    target = f"at most {most}" if most is not None else f"at least {least}" if least is not None else ""
+    print(
+        f"{name:<68}{value:>10,.{2 if value < 20 else 0}f} {unit:<6}{target}{', MISSED' * is_missed}",
+        flush=True,
+    )
+    if is_missed:
         misses.append(name)

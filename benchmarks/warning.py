@@ -8,7 +8,6 @@ import base64
 import os
 import random
 import secrets
-import shutil
 import statistics
 import sys
 import tempfile
@@ -17,14 +16,14 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
-
+from benchmarks.targets import misses, show
 from kopis.centre import config
 from kopis.centre.site import boot
 from kopis.geo.gazetteer import REGIONS, settlements
 from kopis.ports.dmr import HomebrewMaster
 from kopis.protocols.audio import RATE
-from tests.support.centre import PASSWORD, Centre, prepare_data
+from tests.support import browsers
+from tests.support.centre import Centre, prepare_data
 from tests.support.commands import wait_until
 from tests.support.warning import Transmitter
 
@@ -59,15 +58,6 @@ MOVE_THE_MAP = """async () => {
   isOver = true;
   return gaps.slice(1);
 }"""
-
-misses = []
-
-
-def show(name, value, unit, target=None):
-    verdict = "" if target is None else f"  (target {target} {unit}{', MISSED' if value > target else ''})"
-    print(f"{name:<58}{value:>9.{2 if unit == 's' else 0}f} {unit}{verdict}", flush=True)
-    if target is not None and value > target:
-        misses.append(name)
 
 
 def write_registers(folder):
@@ -123,20 +113,15 @@ def time_plans(node):
         show(f"  its air time; {len(planned.plan.late)} devices past 60 s", planned.air_time, "s")
 
 
-def processor_seconds(node):
-    user, system = Path(f"/proc/{node.process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
-
-
 def time_audio(node, transmitters, path):
     """From a request to the first audio in any region and in the last; the audio's and the CPU's seconds."""
     for transmitter in transmitters:
         transmitter.first_audio_at = None
         transmitter.pcm.clear()
-    began, spent = time.monotonic(), processor_seconds(node)
+    began, spent = time.monotonic(), node.cpu_seconds
     order = node.api("POST", path, "supervisor").raise_for_status().json()["id"]
     wait_until(lambda: all(transmitter.first_audio_at for transmitter in transmitters))
-    spent = processor_seconds(node) - spent
+    spent = node.cpu_seconds - spent
     time.sleep(3)
     wait_until(lambda: node.api("GET", f"/warnings/{order}").json()["state"] == "sent")
     delays = [transmitter.first_audio_at - began for transmitter in transmitters]
@@ -160,15 +145,10 @@ def time_orders(node, transmitters):
 
 
 def time_map(node):
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
-        page = browser.new_page(base_url=node.url, viewport={"width": 1920, "height": 1080})
-        page.goto("/login/?next=/warning/")
-        page.fill("[name=username]", "admin")
-        page.fill("[name=password]", PASSWORD)
-        page.press("[name=password]", "Enter")
-        page.wait_for_selector("#compose[data-ready]")
+    with browsers.chromium() as browser:
+        page = browsers.log_in(
+            browser.new_page(viewport={"width": 1920, "height": 1080}), node, "admin", "/warning/"
+        )
         time_frames(page, f"Map of {DEVICES} devices, moved and zoomed", 34)
         page.route("**/warning/catalogue/", lambda route: route.fulfill(json={"devices": [], "choices": []}))
         page.reload()

@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.sms import delays, kannel, rates, sources
+from benchmarks.targets import misses, show
 from tests.support.centre import Centre, prepare_data
 
 PARTS = ("acknowledged", "processed", "located", "delays", "tenfold")
@@ -21,18 +22,8 @@ WAITS = {
     "flood stop": ("In a flood: STOP until its first audio", 1000),
 }
 
-misses = []
 
-
-def show(name, value, unit="", *, least=-math.inf, most=math.inf):
-    target = f"at least {least}" if least > -math.inf else f"at most {most}" if most < math.inf else ""
-    if not least <= value <= most:
-        misses.append(name)
-        target += ", MISSED"
-    print(f"{name:<64}{value:>10,.{2 if value < 20 else 0}f} {unit:<4}{target}", flush=True)
-
-
-def show_flood(title, texts, measured, least=-math.inf):
+def show_flood(title, texts, measured, least=None):
     show(f"{title}, {texts:,} texts", measured.processed, "/s", least=least)
     show("  processor time for each", measured.cpu_ms, "ms")
     show("  peak memory", measured.peak_mb, "MB")
@@ -70,7 +61,7 @@ def run(folder, parts, texts, has_kannel):
             name, most = WAITS[key]
             show(f"{name}, median", 1000 * statistics.median(seconds), "ms")
             worst = sorted(seconds)[math.ceil(0.95 * len(seconds)) - 1]
-            show(f"  95th percentile of {len(seconds)}", 1000 * worst, "ms", most=most or math.inf)
+            show(f"  95th percentile of {len(seconds)}", 1000 * worst, "ms", most)
 
 
 def main():

@@ -1,14 +1,10 @@
 """What dispatchers wait for, in two real browsers: on a quiet day, and in a flood."""
 
-import shutil
 import time
 from collections import defaultdict
 
-from playwright.sync_api import sync_playwright
-
 from benchmarks.sms.sender import Sender, flood_of
-from tests.support import pdus
-from tests.support.centre import PASSWORD
+from tests.support import browsers, pdus
 from tests.support.commands import wait_until
 from tests.support.smsc import sql
 from tests.support.warning import Transmitter
@@ -31,15 +27,14 @@ WATCH = """([selector, words]) => { window.seen = new Promise((tell) => {
 def measure(make_centre, sources, texts):
     """Seconds, by what was waited for."""
     delays, transmitter = defaultdict(list), Transmitter().switch_on()
-    with Sender() as sender, sync_playwright() as playwright:
+    with Sender() as sender, browsers.chromium() as browser:
         node = make_centre(sender.link("window = 100") + sources + transmitter.link)
         (node.folder / "sirens.csv").write_text(SIREN)
         node.run("import", "sirens", node.folder / "sirens.csv").check_returncode()
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         try:
             node.start()
             sender.start()
-            texter = _log_in(browser, node, "desk1")
+            texter = browsers.log_in(browser.new_page(), node, "desk1")
             sender.send([pdus.deliver("Hori")])
             texter.get_by_role("button", name="Take").click()
             texter.wait_for_selector("#messages")
@@ -50,7 +45,7 @@ def measure(make_centre, sources, texts):
                 # The queue shows only its head.
                 sql(node, "UPDATE desks_work SET state = 'done' WHERE state = 'waiting'")
 
-            talker = _log_in(browser, node, "desk2")
+            talker = browsers.log_in(browser.new_page(), node, "desk2")
             sender.send(flood_of(texts))
             for serial in range(FLOOD_ROUNDS):
                 delays["flood chat"].append(
@@ -61,19 +56,8 @@ def measure(make_centre, sources, texts):
                     delays["flood stop"].append(_stop(node, transmitter))
             assert sender.replies < texts, "the flood was over too soon"
         finally:
-            browser.close()
             node.kill()
     return delays
-
-
-def _log_in(browser, node, name):
-    page = browser.new_context(base_url=node.url).new_page()
-    page.goto("/login/")
-    page.fill("[name=username]", name)
-    page.fill("[name=password]", PASSWORD)
-    page.press("[name=password]", "Enter")
-    page.wait_for_selector("body[data-connection=up]")
-    return page
 
 
 def _shown(page, selector, words, cause):

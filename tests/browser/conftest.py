@@ -3,13 +3,12 @@
 import os
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.support import browsers
 from tests.support.centre import Demo
-from tests.support.outside import program
 
 PATIENCE_MS = int(os.environ.get("KOPIS_PATIENCE_MS", 60_000))
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -17,10 +16,8 @@ expect.set_options(timeout=PATIENCE_MS)
 # Playwright keeps an event loop running in this thread, so it must end before an asyncio test starts.
 @pytest.fixture(scope="module")
 def chromium():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program("chromium"), args=_QUIET)
+    with browsers.chromium() as browser:
         yield browser
-        browser.close()
 
 
 @pytest.fixture(scope="module")
@@ -51,13 +48,7 @@ def log_in(chromium):
         context.add_cookies([{"name": "django_language", "value": language, "url": node.url}])
         context.on("weberror", lambda error: errors.append(str(error.error)))
         context.on("console", note)
-        page = context.new_page()
-        page.goto("/login/")
-        page.fill("[name=username]", name)
-        page.fill("[name=password]", node.password_of(name))
-        page.press("[name=password]", "Enter")
-        expect(page.locator("body")).to_have_attribute("data-connection", "up")
-        return page
+        return browsers.log_in(context.new_page(), node, name)
 
     yield open_page
     for context in contexts:

@@ -11,7 +11,7 @@ from contextlib import closing, contextmanager
 import httpx
 import psycopg
 
-from tests.support import postgres
+from tests.support import postgres, usage
 from tests.support.commands import KOPIS, free_port, kopis, wait_until
 
 PASSWORD = "made-up for tests"
@@ -53,6 +53,14 @@ class Node:
     @property
     def output(self):
         return self.log.read_text()
+
+    @property
+    def cpu_seconds(self):
+        return usage.cpu_seconds(self.process.pid)
+
+    @property
+    def megabytes(self):
+        return usage.megabytes(self.process.pid)
 
     def start(self):
         self.launch()

@@ -31,7 +31,10 @@ def settings_for(device=DeviceKind.ELECTRONIC, **configuration):
 class Site:
     """Times in `written`, `relay` and `sent` are seconds since the start."""
 
-    def __init__(self, device=DeviceKind.ELECTRONIC, edition=Edition.Y2025, folder=None, **configuration):
+    def __init__(
+        self, device=DeviceKind.ELECTRONIC, edition=Edition.Y2025, folder=None, rhythms=None, **configuration
+    ):
+        self.rhythms = rhythms
         self.edition, self.elapsed, self.counter, self.keys = edition, 0.0, 0, KEYS.primary
         self.store = Store(folder, settings_for(device, **configuration))
         self.device = _DEVICES[device](edition=edition) if device in _DEVICES else None
@@ -41,7 +44,9 @@ class Site:
 
     def start(self):
         """Again, it is the return of the power after a cut."""
-        self.controller = Controller(self.store.load(Settings.factory(self.edition)), self.now, self.edition)
+        self.controller = Controller(
+            self.store.load(Settings.factory(self.edition)), self.now, self.edition, self.rhythms
+        )
         self.port = ServicePort(self.controller, self.store, self.carry_out)
         self.carry_out(self.controller.tick(self.now))
 

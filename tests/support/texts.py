@@ -110,8 +110,11 @@ def holder_of(contact):
 
 
 def chat(user, words="Hoří", number=PHONE):
+    """In the user's hands, whether or not its turn has come."""
     contact = text(words, number)
-    desks.take(work_of(contact), user)
+    if (work := work_of(contact)).is_waiting_text:
+        desks.offer(work, presence.desk_of(user))
+    desks.take(work, user)
     return contact
 
 

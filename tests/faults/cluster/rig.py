@@ -68,19 +68,6 @@ class Member(Node):
         (self.folder / "clock.new").write_text(f"{seconds_ahead:+d}\n")
         (self.folder / "clock.new").replace(self.folder / "clock")
 
-    @property
-    def megabytes(self):
-        return (
-            int(Path(f"/proc/{self.process.pid}/statm").read_text().split()[1])
-            * os.sysconf("SC_PAGESIZE")
-            / 1e6
-        )
-
-    @property
-    def cpu_seconds(self):
-        ticks = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-        return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
-
 
 class Rig:
     def __init__(self, folder, seed, has_faults):
