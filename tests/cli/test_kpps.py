@@ -122,6 +122,19 @@ async def test_over_dmr_the_centre_works_the_relay_and_an_output_which_open_at_t
     assert "secret" not in kpps.output
 
 
+def test_the_button_works_the_relay_in_the_users_rhythm(tmp_path):
+    set_up(tmp_path, DeviceKind.ROTARY)
+    relay, button = tmp_path / "relay", tmp_path / "button"
+    for file in (relay, button):
+        file.write_text("0")
+    chosen = ("--button-signal", "test-tone", "--rhythm", "test-tone=1")
+    with controller(tmp_path, "--relay", f"file:{relay}", "--button", button, *chosen) as kpps:
+        kpps.says("Started")
+        button.write_text("1")
+        kpps.says("signal:test-tone: passed")
+        wait_until(lambda: relay.read_text() == "0")
+
+
 def test_a_controller_is_backed_up_reset_only_after_confirmation_and_restored(tmp_path):
     set_up(tmp_path, DeviceKind.PANEL, reports=Reports.CABINET_OPEN, channel=4)
     backup, keys = tmp_path / "backup.json", tmp_path / "keys"
@@ -172,6 +185,7 @@ def test_a_log_that_nobody_reads_does_not_stop_it(tmp_path):
         ("run --data {0}/d --service-port {1} --relay 17", 1, "write gpio:NUMBER"),
         ("run --data {0}/d --service-port {1} --dmr 127.0.0.1 --dmr-password-file {0}/file", 1, "host:port"),
         ("run --data {0}/d --service-port {0}/tty --device-port {0}/tty", 2, "only one purpose"),
+        ("run --data {0}/d --service-port {1} --relay gpio:17 --button {0}/file", 1, "hold 0 or 1"),
         ("service log", 2, "Give --port"),
         ("service --port {0}/gone addresses --individual 65535", 1, "from 0 to 65534"),
         ("service --port {0}/gone layer1 --addresses 1,x", 1, "'x' is not an address"),

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
 import typer
@@ -43,6 +43,16 @@ def run(
     dmr_slot: Annotated[int, typer.Option(min=1, max=2, help="The time slot.")] = 1,
     dmr_colour_code: Annotated[int, typer.Option(min=0, max=15, help="The colour code.")] = 1,
     relay: Annotated[str | None, typer.Option(help=f"A rotary siren's relay: {_PINS}.")] = None,
+    button: Annotated[
+        Path | None, typer.Option(help="A rotary siren's outside button: a file that holds 1 while pressed.")
+    ] = None,
+    button_signal: Annotated[
+        Literal["fire-alarm", "general-warning", "test-tone"], typer.Option(help="What the button sounds.")
+    ] = "fire-alarm",
+    rhythms: Annotated[
+        list[str] | None,
+        typer.Option("--rhythm", help="A signal's own seconds closed, open, closed: fire-alarm=25,10,25."),
+    ] = None,
     outputs: Annotated[
         list[str] | None, typer.Option("--output", help="The pin of output 2; repeat it for 3 to 8.")
     ] = None,
@@ -68,9 +78,14 @@ def run(
             raise typer.BadParameter(f"a controller has {most} at most", param_hint=name)
     if bool(dmr) != bool(dmr_password_file):
         raise typer.BadParameter("each needs the other", param_hint="--dmr and --dmr-password-file")
+    if (button or rhythms) and not relay:
+        raise typer.BadParameter(
+            "only a rotary siren has these: give --relay", param_hint="--button, --rhythm"
+        )
     wires = [
         service_port,
         device_port,
+        button and f"file:{button}",
         *(pin.removeprefix("rts:") for pin in (relay, *(outputs or ())) if pin),
     ]
     if twice := [wire for wire in wires if wire and wires.count(wire) > 1 and not _is_any_port(wire)]:
@@ -82,7 +97,8 @@ def run(
 
     from kopis.field.controller.cabinet import Cabinet, NeverBlockingLog, Wiring
     from kopis.field.controller.host import Host
-    from kopis.protocols.jsvv import Edition
+    from kopis.field.controller.rhythms import read_rhythms
+    from kopis.protocols.jsvv import Edition, Signal
 
     masters = None
     if dmr and dmr_password_file:
@@ -104,6 +120,9 @@ def run(
         masters,
         relay,
         tuple(outputs or ()),
+        button,
+        Signal(button_signal),
+        read_rhythms(rhythms or ()),
     )
     logging.basicConfig(
         level=logging.INFO,

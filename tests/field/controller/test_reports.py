@@ -30,6 +30,13 @@ def test_at_rest_it_only_polls_at_the_set_period(kind, protocol, poll):
     assert site.written == [(0, poll), (7, poll), (14, poll), (21, poll)]
 
 
+def test_during_an_order_it_polls_every_second():
+    site = Site(protocol=Layer.FIRST, poll_period=60)
+    site.tell(FLOOD)
+    site.wait(3)
+    assert site.written[2:] == [(0.3, b"?%"), (1.3, b"?%"), (2.3, b"?%")]
+
+
 @pytest.mark.parametrize(("edition", "found_at"), [(Edition.Y2022, 10), (Edition.Y2025, 30)])
 @pytest.mark.parametrize(
     ("faults", "cause"),
@@ -98,6 +105,14 @@ def test_a_crossed_limit_is_reported_without_waiting_for_a_poll():
         site.wait(100)
     found = [(at, report.evidence.state) for at, report in site.reports]
     assert found == [(0, SensorState.ABOVE_WARNING), (100, SensorState.ABOVE_DANGER)]
+
+
+def test_a_stations_battery_and_cabinet_are_reported_at_the_first_poll():
+    site = reporting(DeviceKind.SENSOR)
+    for fault in (Fault.CABINET_OPEN, Fault.MAINS_FAILURE, Fault.LOW_BATTERY):
+        site.device.set_fault(fault, True, site.now)
+    site.wait(10)
+    assert site.causes == [Reports.LOW_BATTERY, Reports.CABINET_OPEN]
 
 
 def test_a_silent_device_is_a_fault_of_the_controller():

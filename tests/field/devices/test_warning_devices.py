@@ -93,6 +93,8 @@ def test_live_sound_ends_after_10_minutes(siren):
 def test_the_silent_test_makes_no_sound(siren):
     siren.receive(TEST, now=0)
     assert (status(siren, 1).order, siren.playing, status(siren, 2).order) == (TEST, None, None)
+    siren.from_local_panel(TEST, "tajné", now=3)
+    assert (status(siren, 4).order, siren.state.source, siren.playing) == (TEST, Source.LOCAL, None)
 
 
 @pytest.mark.parametrize(("edition", "waiting"), [(Edition.Y2022, ()), (Edition.Y2025, (TEST,))])

@@ -13,12 +13,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from kopis.errors import KopisError
+from kopis.field.controller.button import Button
+from kopis.field.controller.context import Rhythms
 from kopis.field.controller.host import Host
 from kopis.field.controller.runner import ControllerRunner
 from kopis.field.controller.store import Store
 from kopis.ports.relay import Relay
 from kopis.ports.serial import SerialLine
-from kopis.protocols.jsvv import Edition
+from kopis.protocols.jsvv import Edition, Signal
 from kopis.protocols.jsvv.service import BAUD_RATE, DeviceKind
 
 if TYPE_CHECKING:
@@ -44,6 +46,9 @@ class Wiring:
     relay: str | None = None
     outputs: tuple[str, ...] = ()
     """The pins of outputs 2, 3 and so on. Output 1 is the relay."""
+    button: Path | None = None
+    button_signal: Signal = Signal.FIRE_ALARM
+    rhythms: Rhythms | None = None
 
 
 class Cabinet:
@@ -51,6 +56,7 @@ class Cabinet:
         self._wiring = wiring
         self._relay = Relay(wiring.relay) if wiring.relay else None
         self._outputs = [Relay(pin) for pin in wiring.outputs]
+        self._button = Button(wiring.button) if wiring.button else None
         self._radio: Radio | None = None
         self._audio: AudioPort | None = None
         self._changed = asyncio.Event()
@@ -77,6 +83,7 @@ class Cabinet:
                 service=service,
                 relay=self._relay.switch if self._relay else None,
                 transmit=self._radio.transmit if self._radio else None,
+                rhythms=wiring.rhythms,
             )
             self._measure(runner)
             self._introduce(runner, service, device)
@@ -85,6 +92,8 @@ class Cabinet:
                 jobs.append(partial(_hear_pages, self._audio, runner))
             if self._radio:
                 jobs.append(partial(self._radio.run, runner))
+            if self._button:
+                jobs.append(partial(_obey, self._button, wiring.button_signal, runner))
             async with asyncio.TaskGroup() as group:
                 tasks = [group.create_task(job()) for job in jobs]
                 await ended.wait()
@@ -132,6 +141,11 @@ class Cabinet:
             wired_outputs=sum(output.working << place for place, output in enumerate(self._outputs, 1)),
         )
         runner.observe(readings)
+
+
+async def _obey(button: Button, chosen: Signal, runner: ControllerRunner) -> None:
+    async for _ in button.presses():
+        runner.press_button(chosen)
 
 
 async def _hear_pages(audio: "AudioPort", runner: ControllerRunner) -> None:

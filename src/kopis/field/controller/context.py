@@ -1,16 +1,23 @@
 """What the parts of a controller share: the settings, the time, and the effects of the step under way."""
 
+from collections.abc import Mapping
+from typing import TypeAlias
+
 from kopis.field.controller.clock import Clock
 from kopis.field.controller.effects import Effect, Keep
 from kopis.field.controller.host import Readings
 from kopis.field.controller.memory import Kept, Memory
-from kopis.protocols.jsvv import Edition
+from kopis.protocols.jsvv import Command, Edition
 from kopis.protocols.jsvv.service import Configuration, Event
+
+Rhythms: TypeAlias = Mapping[Command, tuple[int, ...]]
+"""For each signal, the seconds that a relay is closed, open, closed, and so on."""
 
 
 class Context:
-    def __init__(self, memory: Memory, edition: Edition, now: float) -> None:
+    def __init__(self, memory: Memory, edition: Edition, now: float, rhythms: Rhythms | None) -> None:
         self.edition = edition
+        self.rhythms = rhythms
         self.settings = memory.settings
         self.now = now
         self.clock = Clock(memory.correction.seconds)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from kopis.field.controller.air import Air
 from kopis.field.controller.changes import changed
-from kopis.field.controller.context import Context, earliest
+from kopis.field.controller.context import Context, Rhythms, earliest
 from kopis.field.controller.device_line import DeviceLine, Heard, Refused
 from kopis.field.controller.diagnosis import Diagnosis
 from kopis.field.controller.dispatch import Dispatcher
@@ -24,6 +24,8 @@ from kopis.protocols.jsvv import (
     Route,
     SensorQuery,
     SensorReading,
+    Signal,
+    Source,
     SpeakersQuery,
     Status,
     StatusQuery,
@@ -44,7 +46,15 @@ from kopis.protocols.jsvv.layer2 import (
     Result,
     Unreadable,
 )
-from kopis.protocols.jsvv.service import BadValue, Details, Diagnostics, HeardPage, LogRecord
+from kopis.protocols.jsvv.service import (
+    BadValue,
+    Details,
+    DeviceKind,
+    Diagnostics,
+    HeardPage,
+    LogRecord,
+    Reports,
+)
 from kopis.protocols.pocsag import Page
 
 _INDIVIDUALLY = (AddressType.INDIVIDUAL, AddressType.FIVE_INDIVIDUALS)
@@ -53,13 +63,15 @@ _INDIVIDUALLY = (AddressType.INDIVIDUAL, AddressType.FIVE_INDIVIDUALS)
 class Controller:
     """Every input is given `now`, which starts as the host's Unix time and then never jumps."""
 
-    def __init__(self, memory: Memory, now: float, edition: Edition = Edition.Y2025) -> None:
-        self._context = context = Context(memory, edition, now)
+    def __init__(
+        self, memory: Memory, now: float, edition: Edition = Edition.Y2025, rhythms: Rhythms | None = None
+    ) -> None:
+        self._context = context = Context(memory, edition, now, rhythms)
         self._line = DeviceLine(context)
         self._watch = Watch(context)
         self._logbook = Logbook(context, memory.records, lambda: self._diagnosis.good())
         self._air = Air(context, memory.counters, self._logbook.resending)
-        self._dispatcher = Dispatcher(context, self._line, self._logbook.order)
+        self._dispatcher = Dispatcher(context, self._line, self._record)
         self._diagnosis: Diagnosis = Diagnosis(context, self._line, self._air, self._dispatcher)
         self._kept_correction = memory.correction.seconds
         self._poll_at = now
@@ -114,6 +126,15 @@ class Controller:
     def hear_device(self, data: bytes, now: float) -> list[Effect]:
         self._begin(now)
         self._read_line(data)
+        return self._end()
+
+    def press_button(self, signal: Signal, now: float) -> list[Effect]:
+        """The outside button of a rotary siren (5.3.1). Any other device has a button of its own."""
+        context = self._begin(now)
+        if context.configuration.device is DeviceKind.ROTARY:
+            self._take(Ticket(Order.activation(signal), Route(), context.time, is_local=True))
+        else:
+            context.note("The button was pressed, but the device is not a rotary siren")
         return self._end()
 
     def set_plugged(self, plugged: bool, now: float) -> list[Effect]:
@@ -201,16 +222,20 @@ class Controller:
         return effects
 
     def _take(self, ticket: Ticket) -> Result:
-        origin = f"layer {ticket.route.layer}"
-        if ticket.route.layer is Layer.SECOND:
-            origin += f", from centre {ticket.centre}, operator {ticket.operator}"
-        self._context.note(f"Order {ticket.order}: heard on {origin}")
+        self._context.note(f"Order {ticket.order}: {ticket.origin}")
         if ticket.order == RESET:
             self._watch.rearm()  # 2025, 4.3.19.1
         result = self._dispatcher.offer(ticket)
         if result in (Result.REPEAT, Result.QUEUE_FULL, Result.UNSUPPORTED):
             self._context.note(f"Order {ticket.order}: ignored, {result.name.lower().replace('_', ' ')}")
         return result
+
+    def _record(self, ticket: Ticket) -> None:
+        if not ticket.is_local:
+            self._logbook.order(ticket)
+        elif self._context.readings.relay_ok:
+            status = Status(order=ticket.order, step=1, source=Source.LOCAL)
+            self._report(Report(Reports.LOCAL_ACTIVATION, status))
 
     def _serve(self, message: FromCentre, route: Route, answers: bool) -> None:
         def respond(answer: Answer) -> None:

@@ -73,7 +73,7 @@ class Dispatcher:
             return ticket.result
         waiting = self._queue.waiting
         is_retry = order in self._latest and self._latest[order].result is Result.FAILED
-        verdict = self._queue.offer(order, now, ticket, may_repeat=is_retry)
+        verdict = self._queue.offer(order, now, ticket, may_repeat=is_retry or ticket.is_local)
         if verdict is Verdict.BLOCKED:
             return Result.REPEAT
         self._remember(ticket, Result.QUEUE_FULL if verdict is Verdict.FULL else Result.QUEUED)
@@ -82,7 +82,7 @@ class Dispatcher:
                 self._conclude(dropped.context, Result.CANCELLED)
         if verdict is Verdict.STOPS:
             self._stop(ticket)
-        elif verdict is not Verdict.FULL:
+        elif verdict is not Verdict.FULL and not ticket.is_local:
             self._queue.repeats.remember(order, now)
         if verdict is Verdict.INTERRUPTS:
             self._run = None
@@ -257,7 +257,7 @@ class Dispatcher:
         assert order  # a change of device empties the queue
         self._record(ticket)
         if self._is_rotary:
-            rhythm = rhythm_of(order, self._context.edition)
+            rhythm = rhythm_of(order, self._context.edition, self._context.rhythms)
             self._run = _Run(ticket, order, now, sum(rhythm))
             if rhythm:
                 self.motor.start(rhythm)
@@ -279,6 +279,8 @@ class Dispatcher:
 
     def _remember(self, ticket: Ticket, result: Result) -> None:
         ticket.result = result
+        if ticket.is_local:  # the centre must not take it for the proof of its own order
+            return
         self._latest.pop(ticket.order, None)
         self._latest[ticket.order] = ticket
         if len(self._latest) > _ORDERS_REMEMBERED:

@@ -50,12 +50,12 @@ class Host:
         memory_id, used = self._memory()
         return Readings(
             time.time(),
-            power_ok=all(_text(alarm) != "1" for alarm in alarms),
+            power_ok=all(text_in(alarm) != "1" for alarm in alarms),
             temperature=_thousandths(self.temperature, -127, 127),
             humidity=_thousandths(self.humidity, 0, 100),
             memory_id=memory_id,
             memory_used_percent=used,
-            inputs=sum((_text(path) == "1") << place for place, path in enumerate(self.inputs)),
+            inputs=sum((text_in(path) == "1") << place for place, path in enumerate(self.inputs)),
         )
 
     def _memory(self) -> tuple[tuple[str, str, str, str], int]:
@@ -70,7 +70,7 @@ class Host:
         return (maker, name, str(disk.total), serial), round(100 * disk.used / max(disk.used + disk.free, 1))
 
 
-def _text(path: Path) -> str:
+def text_in(path: Path) -> str:
     try:
         return path.read_text("ascii", "ignore").strip()
     except OSError:
@@ -78,11 +78,11 @@ def _text(path: Path) -> str:
 
 
 def _word(path: Path) -> str:
-    return "".join(filter(str.isalnum, _text(path)))[:20] or UNKNOWN
+    return "".join(filter(str.isalnum, text_in(path)))[:20] or UNKNOWN
 
 
 def _thousandths(path: Path | None, lowest: int, highest: int) -> int | None:
     try:
-        return max(lowest, min(highest, round(int(_text(path)) / 1000))) if path else None
+        return max(lowest, min(highest, round(int(text_in(path)) / 1000))) if path else None
     except ValueError:
         return None

@@ -1,9 +1,12 @@
 """The relay of a rotary siren (5.2.6, 5.8.4)."""
 
+import re
 from collections import deque
+from collections.abc import Iterable
 from itertools import accumulate
 
-from kopis.field.controller.context import Context
+from kopis.errors import KopisError
+from kopis.field.controller.context import Context, Rhythms
 from kopis.field.controller.effects import SetRelay
 from kopis.protocols.jsvv import TEST, Command, Edition, Order, Signal, Spare
 
@@ -15,17 +18,38 @@ _RHYTHMS: dict[Command, tuple[int, ...]] = {
 }
 _RHYTHMS_OF_2008 = {**_RHYTHMS, Spare.UNUSED_SIGNAL: (*(15, 10) * 5, 15)}  # article 13
 _SILENT_TEST = (2,)
+_LONGEST_RUN, _LONGEST_REST, _LONGEST_SIGNAL = 140, 10, 180
 
 PAUSE = 15
 """Between two signals: longer than any pause inside one, and within the 30 s of 4.1.10."""
 
 
-def rhythm_of(order: Order, edition: Edition) -> tuple[int, ...]:
+def read_rhythms(texts: Iterable[str]) -> Rhythms:
+    """The user's own courses (2.1.13), each written as `fire-alarm=25,10,25`."""
+    signals = {str(signal.value): signal for signal in _RHYTHMS_OF_2008}
+    rhythms: dict[Command, tuple[int, ...]] = {}
+    for text in texts:
+        name, _, course = "".join(text.lower().split()).partition("=")
+        if name not in signals or signals[name] in rhythms:
+            raise KopisError(f"{text!r} must name one of {', '.join(signals)}, and each only once.")
+        if not re.fullmatch(r"[1-9][0-9]{0,3}(,[1-9][0-9]{0,3},[1-9][0-9]{0,3})*", course):
+            raise KopisError(f"{text!r} must give whole seconds closed, open, ... closed, such as 25,10,25.")
+        rhythm = rhythms[signals[name]] = tuple(map(int, course.split(",")))
+        is_too_long = max(rhythm) > _LONGEST_RUN or sum(rhythm) > _LONGEST_SIGNAL
+        if is_too_long or max(rhythm[1::2], default=0) > _LONGEST_REST:
+            raise KopisError(
+                f"{text!r} is too long: at most {_LONGEST_RUN} s closed, {_LONGEST_REST} s open"
+                f" and {_LONGEST_SIGNAL} s in all."
+            )
+    return rhythms
+
+
+def rhythm_of(order: Order, edition: Edition, own: Rhythms | None = None) -> tuple[int, ...]:
     """Empty if the order holds nothing that a motor can do."""
     if order == TEST:
         return _SILENT_TEST
     rhythms = _RHYTHMS_OF_2008 if edition is Edition.Y2008 else _RHYTHMS
-    signals = [rhythms[command] for command in order.commands if command in rhythms]
+    signals = [(own or {}).get(command, rhythms[command]) for command in order.commands if command in rhythms]
     return tuple(seconds for signal in signals for seconds in (PAUSE, *signal))[1:]
 
 

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from kopis.field.controller.context import Rhythms
 from kopis.field.controller.controller import Controller
 from kopis.field.controller.effects import Effect, Keep, SetRelay, ToCentre, ToDevice
 from kopis.field.controller.host import Readings
@@ -14,7 +15,7 @@ from kopis.field.controller.service_port import ServicePort
 from kopis.field.controller.store import Store
 from kopis.ports.serial import SerialLine
 from kopis.protocols.dmr import ShortData
-from kopis.protocols.jsvv import Edition
+from kopis.protocols.jsvv import Edition, Signal
 from kopis.protocols.jsvv.service import Event
 from kopis.protocols.pocsag import Page
 
@@ -38,6 +39,7 @@ class ControllerRunner:
         service: SerialLine | None = None,
         relay: Callable[[bool], object] | None = None,
         transmit: Callable[[ShortData], object] | None = None,
+        rhythms: Rhythms | None = None,
     ) -> None:
         self._offset = time.time() - time.monotonic()
         self._store = store
@@ -45,7 +47,7 @@ class ControllerRunner:
         self._service = service
         self._relay = relay
         self._transmit = transmit
-        self.controller = Controller(store.load(Settings.factory(edition)), self.now(), edition)
+        self.controller = Controller(store.load(Settings.factory(edition)), self.now(), edition, rhythms)
         self._readings = Readings(self.now(), radio_ok=transmit is not None, relay_ok=relay is not None)
         self._running = False
         self._rescheduled = asyncio.Event()
@@ -83,6 +85,10 @@ class ControllerRunner:
         """Give it every message on the channel, whomever it is for: that is how it counts the lost ones."""
         if self._running:
             self._carry_out(self.controller.hear_message(message.data, self.now()))
+
+    def press_button(self, signal: Signal) -> None:
+        if self._running:
+            self._carry_out(self.controller.press_button(signal, self.now()))
 
     def observe(self, readings: Readings) -> None:
         self._readings = replace(readings, memory_ok=self._store.working)

@@ -6,6 +6,7 @@ from kopis.field.controller.rhythms import rhythm_of
 from kopis.protocols.jsvv import (
     TEST,
     Edition,
+    Layer,
     LiveInput,
     Order,
     Priority,
@@ -30,8 +31,17 @@ class Ticket:
     operator: int = 0
     result: Result = Result.UNKNOWN
     """If it has failed, the same order again is no repeat."""
+    is_local: bool = False
+    """It comes from the button at the siren, and its route means nothing."""
     passed_at: float = 0
     """When it went to the device."""
+
+    @property
+    def origin(self) -> str:
+        if self.is_local:
+            return "given by the button"
+        sender = f", from centre {self.centre}, operator {self.operator}"
+        return f"heard on layer {self.route.layer}{sender if self.route.layer is Layer.SECOND else ''}"
 
 
 def feasible_part(order: Order, configuration: Configuration, edition: Edition) -> Order | None:

@@ -74,7 +74,8 @@ class Watch:
         if condition.silenced:
             return
         is_limit = report.cause is Reports.SENSOR_LIMIT
-        at_once = is_limit or self._context.edition < Edition.Y2025  # a limit does not wait (5.9.7)
+        is_of_a_station = isinstance(report.evidence, SensorReading)  # which does not wait (5.9.7)
+        at_once = is_of_a_station or self._context.edition < Edition.Y2025
         if condition.changes >= _CHANGES_IN_FLAPPING:
             condition.silenced = True
             yield Report(Reports.FLAPPING, report.cause)
