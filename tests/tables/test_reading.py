@@ -1,7 +1,7 @@
 import io
 import tracemalloc
 import zipfile
-from datetime import UTC, date, datetime
+from datetime import date
 
 import openpyxl
 import pytest
@@ -17,7 +17,6 @@ from kopis.tables import (
     Flag,
     Integer,
     Many,
-    Moment,
     Number,
     Parsed,
     Table,
@@ -180,8 +179,8 @@ def test_memory_does_not_grow_with_the_file(tmp_path):
         (Date(), "1. 2. 2026", date(2026, 2, 1)),
         (Date(), "2/13/2026", date(2026, 2, 13)),
         (Date(), "46054", date(2026, 2, 1)),
-        (Moment(), "1.7.2026 9:05", datetime(2026, 7, 1, 7, 5, tzinfo=UTC)),
-        (Moment(), "2026-07-01T09:05:00Z", datetime(2026, 7, 1, 9, 5, tzinfo=UTC)),
+        (Date(), "1.7.2026 9:05", date(2026, 7, 1)),
+        (Date(), "2026-07-01T09:05:00Z", date(2026, 7, 1)),
         (Many(Integer()), "1; 2,3", [1, 2, 3]),
     ],
 )

@@ -1,7 +1,7 @@
 """The one reader and writer of CSV and XLSX. No Django."""
 
 from kopis.tables._faults import BadTable, Fault
-from kopis.tables._kinds import Choice, Date, Digits, Flag, Integer, Kind, Many, Moment, Number, Parsed, Text
+from kopis.tables._kinds import Choice, Date, Digits, Flag, Integer, Kind, Many, Number, Parsed, Text
 from kopis.tables._table import Column, Reading, Row, Source, Table
 from kopis.tables._writing import CONTENT_TYPES, write_rows
 
@@ -17,7 +17,6 @@ __all__ = [
     "Integer",
     "Kind",
     "Many",
-    "Moment",
     "Number",
     "Parsed",
     "Reading",

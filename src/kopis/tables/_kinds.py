@@ -7,12 +7,9 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from kopis.geo.gazetteer import folded
 from kopis.words import Words
-
-PRAGUE = ZoneInfo("Europe/Prague")
 
 _TOO_LONG = Words("the text is longer than {most} characters", "text je delší než {most} znaků")
 _NO_NUMBER = Words("“{text}” is not a number", "„{text}“ není číslo")
@@ -165,15 +162,7 @@ class Date(Kind):
     def read(self, text: str) -> date:
         if text.isascii() and text.isdigit() and len(text) == 5:
             return _SPREADSHEET_EPOCH + timedelta(days=int(text))
-        return _moment(text).date()
-
-
-@dataclass(frozen=True, slots=True)
-class Moment(Kind):
-    """Prague time, unless the cell gives an offset."""
-
-    def read(self, text: str) -> datetime:
-        return _moment(text)
+        return _day(text)
 
 
 @dataclass(frozen=True, slots=True)
@@ -232,7 +221,8 @@ def _within(number: float, text: str, least: float, most: float) -> float:
     return number
 
 
-def _moment(text: str) -> datetime:
+def _day(text: str) -> date:
+    """A time may follow, as in a spreadsheet's cell."""
     if not (found := _DAY.fullmatch(" ".join(text.split()))):
         raise ValueError(_NO_DATE.fill(text=text))
     day, sign, month, year, clock = found.groups("00:00")
@@ -244,7 +234,6 @@ def _moment(text: str) -> datetime:
         raise ValueError(_TWO_DATES.fill(text=text))
     clock = "0" + clock if clock[1:2] == ":" else clock
     try:
-        moment = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{clock}")
+        return datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{clock}").date()
     except ValueError:
         raise ValueError(_NO_DATE.fill(text=text)) from None
-    return moment if moment.tzinfo else moment.replace(tzinfo=PRAGUE)

@@ -8,9 +8,10 @@ from datetime import date, datetime
 from decimal import Decimal
 from itertools import chain
 from typing import IO
+from zoneinfo import ZoneInfo
 
 from kopis.errors import KopisError
-from kopis.tables._kinds import PRAGUE, Flag
+from kopis.tables._kinds import Flag
 from kopis.tables._workbook import write_workbook
 from kopis.words import Words
 
@@ -19,6 +20,7 @@ CONTENT_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 
+_PRAGUE = ZoneInfo("Europe/Prague")
 _MOST_XLSX_ROWS = 1_048_576
 _FLAG = Flag()
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
@@ -59,7 +61,7 @@ def _plain(value: object, language: str) -> object:
         case bool():
             return _FLAG.write(value, language)
         case datetime() if value.tzinfo:
-            local = value.astimezone(PRAGUE).replace(microsecond=0)
+            local = value.astimezone(_PRAGUE).replace(microsecond=0)
             # The second 2:30 of an autumn night can be told from the first only by its offset.
             return local.isoformat(" ") if local.fold else local.replace(tzinfo=None)
         case int() | float() | Decimal() | date():

@@ -5,7 +5,7 @@ from kopis.centre.callout.models import Alert
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import Parcel
 from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import Incident
+from kopis.centre.incidents.models import Incident, Unit
 from kopis.centre.radio import actions as radio
 from kopis.centre.radio.actions import calls
 from kopis.centre.radio.models import ToneCall
@@ -150,7 +150,8 @@ def test_the_dispatcher_alerts_again_or_reaches_the_unit_by_phone(volunteers, ca
 
 
 def test_a_unit_with_no_means_is_assigned_and_the_dispatcher_told(load, call, units):
-    unit = incidents.add_unit("SDH Lhotka", "volunteer", 49.2, 15.4, None)
+    unit = Unit(name="SDH Lhotka", kind="volunteer", latitude=49.2, longitude=15.4)
+    incidents.save_unit(unit, None)
     call(unit)
     assert (status_of(unit), "no means of alerting" in alarms()[0]) == ("called", True)
 

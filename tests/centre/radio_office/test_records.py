@@ -113,6 +113,18 @@ def test_the_regions_proposal_is_checked(apply, officer, frequencies, call_signs
         propose(apply(), frequencies, call_signs)
 
 
+def test_a_permit_is_opposed_refused_or_given_up(apply, granted, officer):
+    permits.oppose(opposed := apply(), day(0), "bez součinnosti", officer)
+    permits.refuse(direct := apply(is_direct=True), day(0), "neúplná", officer)
+    permits.give_up(ended := granted(100), day(0), "jednotka zanikla", officer)
+    assert [standing(each) for each in (opposed, direct, ended)] == ["not-recommended", "refused", "given-up"]
+
+
+def test_a_choice_that_is_not_made_yet_is_a_dash(browse, officer):
+    page = browse(officer).get(f"{RECORDS}permits/new/").text
+    assert ('<option value="" selected>—</option>' in page, "-----" in page) == (True, False)
+
+
 def test_a_permit_is_to_be_renewed_30_days_before_it_ends(granted, apply, officer):
     permit = granted(30)
     assert due(officer) == [("Apply to renew the permit", 0, False)]

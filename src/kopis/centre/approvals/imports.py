@@ -11,7 +11,8 @@ from kopis.centre.approvals.actions import type_called
 from kopis.centre.approvals.models import Category, Certificate, DeviceType
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.imports.kinds import Change, TableImport, each
+from kopis.centre.imports.kinds import Change, TableImport
+from kopis.centre.imports.storing import each
 from kopis.tables import Choice, Column, Date, Flag, Row, Table, Text
 
 _TABLE = Table(

@@ -10,7 +10,8 @@ from kopis.centre.callers import actions, queries
 from kopis.centre.callers.actions.lists import dialled_form, require_administrator
 from kopis.centre.callers.models import Cell, Disability, PhoneEntry
 from kopis.centre.core.models import User
-from kopis.centre.imports.kinds import Change, TableImport, each
+from kopis.centre.imports.kinds import Change, TableImport
+from kopis.centre.imports.storing import each
 from kopis.geo.gazetteer import REGIONS
 from kopis.tables import Choice, Column, Integer, Number, Parsed, Row, Table, Text
 from kopis.tables.positions import position_columns, position_of

@@ -8,15 +8,16 @@ from django.utils.translation import gettext_lazy
 
 from kopis.centre.callout.means import plan_of
 from kopis.centre.callout.models import Means, Member
+from kopis.centre.core.errors import BadEntry
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change, TableImport
+from kopis.centre.imports.storing import each, named, put, reached, texts, together
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Unit
 from kopis.centre.radio import columns
 from kopis.centre.radio import queries as register
-from kopis.centre.radio.actions.registers import BadEntry, save_entry
-from kopis.centre.radio.columns import named, put, reached, texts, together
+from kopis.centre.radio.actions.registers import save_entry
 from kopis.centre.radio.models import Station, UnitEntry
 from kopis.protocols import ars, sms
 from kopis.tables import Choice, Column, Many, Number, Parsed, Row, Table, Text
@@ -82,7 +83,7 @@ _MEMBERS = Table(
 
 def _store_unit(row: Row, by: User | None) -> Change:
     unit = Unit.objects.filter(name=row["name"]).first() or Unit()
-    station = named(Station.objects.all(), row, "station") if row["station"] else None
+    station = named(Station.objects.all(), row["station"], "station") if row["station"] else None
     home = station or (unit if unit.pk else None)
     position = position_of(row) or (home and (home.latitude, home.longitude))
     if not position:
@@ -119,7 +120,7 @@ def _store_plan(unit: Unit, row: Row) -> Change:
 
 
 def _store_member(row: Row, by: User | None) -> Change:
-    unit = named(Unit.objects.all(), row, "unit")
+    unit = named(Unit.objects.all(), row["unit"], "unit")
     require(by, "unit.manage", unit.territory)
     if not sms.is_mobile(phone := sms.normal_number(row["phone"])):
         raise BadEntry("phone", _("“{number}” is not a mobile number.").format(number=row["phone"][:40]))
@@ -149,7 +150,7 @@ IMPORTS = [
         hint=gettext_lazy("Each with a position or a station, and the means by which it is called out."),
         right="unit.manage",
         table=_UNITS,
-        load=columns.by_row(_store_unit),
+        load=each(_store_unit),
         export=_units,
     ),
     TableImport(
@@ -158,7 +159,7 @@ IMPORTS = [
         hint=gettext_lazy("Those who get an SMS when their unit is called out."),
         right="unit.manage",
         table=_MEMBERS,
-        load=columns.by_row(_store_member),
+        load=each(_store_member),
         export=_members,
     ),
 ]

@@ -9,3 +9,11 @@ class Refused(KopisError):
 
 class Forbidden(Refused):
     """This user may not do it, or not there."""
+
+
+class BadEntry(Refused):
+    """One value is at fault. `field` names it, as a form's field or a file's column."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field

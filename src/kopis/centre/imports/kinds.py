@@ -14,14 +14,13 @@ from django.utils.translation import gettext as _
 from kopis.centre.core import database, journal
 from kopis.centre.core.models import User
 from kopis.centre.core.territory import Spot
-from kopis.errors import KopisError
 from kopis.geo.gazetteer import REGIONS
 from kopis.tables import BadTable, Column, Row, Table
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
 
-__all__ = ["Change", "Import", "Job", "TableImport", "each"]
+__all__ = ["Change", "Import", "Job", "Load", "TableImport"]
 
 
 class Change(StrEnum):
@@ -127,20 +126,3 @@ class TableImport(Import):
 
     def write_export(self, file: IO[bytes], file_format: str, by: User | None) -> None:
         self.table.write(file, self.export(by), file_format, get_language() or "")
-
-
-def each(store: Callable[[Row, User | None], Change | None]) -> Load:
-    """A `load` that stores one row at a time. A `KopisError` becomes a fault of that row."""
-
-    def load(rows: list[Row], by: User | None) -> Iterable[Change]:
-        for row in rows:
-            try:
-                with transaction.atomic():
-                    change = store(row, by)
-            except KopisError as error:
-                row.refuse("", error)
-            else:
-                if change:
-                    yield change
-
-    return load

@@ -1,21 +1,7 @@
-"""What the radio network's imports share: their columns, and storing a row."""
+"""The columns that the radio network's imports share."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Any, TypeVar
-
-from django.db.models import Model, QuerySet
-from django.utils.translation import gettext as _
-
-from kopis.centre.core.models import Located, User
-from kopis.centre.imports.kinds import Change, Load, each
-from kopis.centre.radio.actions.registers import BadEntry
-from kopis.geo.gazetteer import folded
 from kopis.protocols import ars
-from kopis.tables import Choice, Column, Digits, Parsed, Row, Text
-
-_Named = TypeVar("_Named", bound=Model)
-_Located = TypeVar("_Located", bound=Located)
+from kopis.tables import Choice, Column, Digits, Parsed, Text
 
 CALL_SIGNS = Parsed(lambda text: str(ars.read_call_sign(text)))
 _OWNERS = Choice(
@@ -46,59 +32,3 @@ def call_sign_column(example: str, *, required: bool = False) -> Column:
         unique=True,
         example=example,
     )
-
-
-def by_row(store: Callable[[Row, User | None], Change]) -> Load:
-    """Like `each`, but a `BadEntry` is put down to its column."""
-
-    def load(rows: list[Row], by: User | None) -> list[Change]:
-        return list(each(noting_columns)(rows, by))
-
-    def noting_columns(row: Row, by: User | None) -> Change | None:
-        try:
-            return store(row, by)
-        except BadEntry as error:
-            row.refuse(error.field, error)
-            return None
-
-    return load
-
-
-def by_row_once(store: Callable[[set[int], Row, User | None], Change]) -> Load:
-    """For things with no key of their own. `store` keeps a set of those that earlier rows have stood for."""
-    return lambda rows, by: by_row(partial(store, set()))(rows, by)
-
-
-def put(thing: Model, values: Mapping[str, Any]) -> Change:
-    """Sets the values, and tells what saving will then amount to."""
-    change = Change.ADDED if thing._state.adding else Change.UNCHANGED
-    for name, value in values.items():
-        if change is Change.UNCHANGED and getattr(thing, name) != value:
-            change = Change.CHANGED
-        setattr(thing, name, value)
-    return change
-
-
-def together(first: Change, *parts: Change) -> Change:
-    is_changed = first is Change.UNCHANGED and any(part is not Change.UNCHANGED for part in parts)
-    return Change.CHANGED if is_changed else first
-
-
-def texts(row: Row, *names: str) -> dict[str, str]:
-    """Those of these columns that the file has. An empty cell erases."""
-    return {name: row[name] or "" for name in names if name in row.given()}
-
-
-def named(rows: QuerySet[_Named], row: Row, column: str) -> _Named:
-    """The one that the cell names; failing that, the only one alike but for case and accents."""
-    if exact := rows.filter(name=row[column]).first():
-        return exact
-    alike = [key for key, name in rows.values_list("pk", "name") if folded(name) == folded(row[column])]
-    if len(alike) != 1:
-        raise BadEntry(column, _("“{name}” is not in the register.").format(name=row[column]))
-    return rows.get(pk=alike[0])
-
-
-def reached(rows: QuerySet[_Located], by: User | None) -> QuerySet[_Located]:
-    """All of them for the command line."""
-    return rows.filter(pk__in=rows.model.objects.within(by)) if by else rows

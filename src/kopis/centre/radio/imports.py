@@ -6,14 +6,14 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from kopis.centre.core.errors import BadEntry
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change, TableImport
+from kopis.centre.imports.storing import each, each_once, named, put, reached, texts, together
 from kopis.centre.incidents.models import Unit
 from kopis.centre.radio import columns, queries
 from kopis.centre.radio.actions import registers
-from kopis.centre.radio.actions.registers import BadEntry
-from kopis.centre.radio.columns import named, put, reached, texts, together
 from kopis.centre.radio.models import Radio, Station, Vehicle
 from kopis.protocols import ars
 from kopis.tables import Choice, Column, Flag, Row, Table, Text
@@ -72,7 +72,7 @@ def _store_station(row: Row, by: User | None) -> Change:
 
 def _store_vehicle(taken: set[int], row: Row, by: User | None) -> Change:
     """A vehicle is known again by its plate, its call sign in its unit, or else its name there."""
-    unit = named(Unit.objects.all(), row, "unit")
+    unit = named(Unit.objects.all(), row["unit"], "unit")
     namesakes = unit.vehicles.filter(name=row["name"]).exclude(pk__in=taken)
     namesakes = namesakes.filter(plate="") if row["plate"] else namesakes
     vehicle = (
@@ -99,8 +99,8 @@ def _store_vehicle(taken: set[int], row: Row, by: User | None) -> Change:
 
 def _store_radio(row: Row, by: User | None) -> Change:
     radio = Radio.objects.filter(call_sign=row["call_sign"]).first() or Radio()
-    unit = named(Unit.objects.all(), row, "unit") if row["unit"] else radio.unit
-    station = named(Station.objects.all(), row, "station") if row["station"] else radio.station
+    unit = named(Unit.objects.all(), row["unit"], "unit") if row["unit"] else radio.unit
+    station = named(Station.objects.all(), row["station"], "station") if row["station"] else radio.station
     if (radio.unit and unit != radio.unit) or (radio.station and station != radio.station):
         message = _("{code} already belongs to {other}. To move it, remove it from the register first.")
         raise BadEntry("call_sign", message.format(code=radio, other=registers.bearer_of(radio)))
@@ -171,7 +171,7 @@ IMPORTS = [
         hint=gettext_lazy("Each with the call sign of its base radio. Import them before the units."),
         right="radio.manage",
         table=_STATIONS,
-        load=columns.by_row(_store_station),
+        load=each(_store_station),
         export=_stations,
     ),
     TableImport(
@@ -180,7 +180,7 @@ IMPORTS = [
         hint=gettext_lazy("Each with the call sign of its radio. Import them after the units."),
         right="radio.manage",
         table=_VEHICLES,
-        load=columns.by_row_once(_store_vehicle),
+        load=each_once(_store_vehicle),
         export=_vehicles,
     ),
     TableImport(
@@ -189,7 +189,7 @@ IMPORTS = [
         hint=gettext_lazy("A code that follows from the call sign may be left out."),
         right="radio.manage",
         table=_RADIOS,
-        load=columns.by_row(_store_radio),
+        load=each(_store_radio),
         export=_radios,
     ),
 ]

@@ -8,17 +8,16 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from kopis.centre.core.errors import BadEntry
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change, TableImport
-from kopis.centre.radio import columns
-from kopis.centre.radio.actions.registers import BadEntry
-from kopis.centre.radio.columns import CALL_SIGNS, put, reached
+from kopis.centre.imports.storing import REGION_CODES, each, each_once, put, reached, texts, together
+from kopis.centre.radio.columns import CALL_SIGNS
 from kopis.centre.radio_office.actions import checks, people
 from kopis.centre.radio_office.models import Check, Operator, Training
-from kopis.geo.gazetteer import REGIONS
 from kopis.protocols import ars
-from kopis.tables import Choice, Column, Date, Parsed, Row, Table, Text
+from kopis.tables import Column, Date, Parsed, Row, Table, Text
 
 _CLOCK = r"([01]?[0-9]|2[0-3])[:.]([0-5][0-9])(?::00)?"
 
@@ -36,9 +35,7 @@ def _show_window(window: tuple[time | None, time]) -> str:
     return f"{window[0]:%H:%M}-{window[1]:%H:%M}" if window[0] else f"do {window[1]:%H:%M}"
 
 
-_REGION = Column(
-    "region", "kraj", Choice({code: (code, name) for code, name in REGIONS.items()}), example="CZ063"
-)
+_REGION = Column("region", "kraj", REGION_CODES, example="CZ063")
 _CHECKS = Table(
     Column(
         "title", "název zkoušky", Text(100), aliases=("název", "name"), required=True, example="Převáděč Knyk"
@@ -65,7 +62,7 @@ _OPERATORS = Table(
 
 
 def _region_of(row: Row, by: User | None, *signs: str | None) -> str:
-    by_signs = (each.region for sign in signs for each in ars.territories_of((sign or "")[:3]))
+    by_signs = (one.region for sign in signs for one in ars.territories_of((sign or "")[:3]))
     if not (region := row["region"] or (by and by.home_region) or next(by_signs, "")):
         raise BadEntry("region", _("Give the region, such as CZ063."))
     return str(region)
@@ -78,7 +75,7 @@ def _store_check(taken: set[int], row: Row, by: User | None) -> Change:
     check = alike.filter(ends=row["time"][1]).first() or alike.first() or Check(**identity)
     require(by, "radio.manage", check.territory)
     values = {"channel": row["channel"], "starts": row["time"][0], "ends": row["time"][1]}
-    change = put(check, values | columns.texts(row, "calling_sign", "called_sign"))
+    change = put(check, values | texts(row, "calling_sign", "called_sign"))
     if change is not Change.UNCHANGED:
         checks.save_check(check, by)
     taken.add(check.pk)
@@ -94,9 +91,9 @@ def _store_operator(row: Row, by: User | None) -> Change:
         people.save_operator(operator, by)
     for column, kind in (("trained_on", Training.Kind.PERIODIC), ("examined_on", Training.Kind.PASSED)):
         known = operator.trainings.filter(day=row[column]) if row[column] else []
-        if row[column] and all(each.is_examination != (kind is Training.Kind.PASSED) for each in known):
+        if row[column] and all(one.is_examination != (kind is Training.Kind.PASSED) for one in known):
             people.record_training([operator], kind, row[column], "", by)
-            change = columns.together(change, Change.CHANGED)
+            change = together(change, Change.CHANGED)
     return change
 
 
@@ -117,7 +114,7 @@ IMPORTS = [
         hint=gettext_lazy("Import the stations first: their call signs are compared."),
         right="radio.manage",
         table=_CHECKS,
-        load=columns.by_row_once(_store_check),
+        load=each_once(_store_check),
         export=_checks,
     ),
     TableImport(
@@ -126,7 +123,7 @@ IMPORTS = [
         hint=gettext_lazy("Each with the days of their last training and examination."),
         right="radio.manage",
         table=_OPERATORS,
-        load=columns.by_row(_store_operator),
+        load=each(_store_operator),
         export=_operators,
     ),
 ]

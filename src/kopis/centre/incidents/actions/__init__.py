@@ -9,20 +9,20 @@ from kopis.centre.incidents.actions.incidents import (
     conclude,
     hold_open,
     locate_at,
+    name_caller,
     open_incident,
     reopen,
     require_part_in,
     update,
 )
 from kopis.centre.incidents.actions.types import remove_type, save_type
-from kopis.centre.incidents.actions.units import add_unit, assign, move_unit, release, save_unit
+from kopis.centre.incidents.actions.units import assign, move_unit, release, save_unit
 
 __all__ = [
     "LONGEST_NOTE",
     "Details",
     "Outdated",
     "add_note",
-    "add_unit",
     "assign",
     "attach",
     "close",
@@ -31,6 +31,7 @@ __all__ = [
     "hold_open",
     "locate_at",
     "move_unit",
+    "name_caller",
     "open_incident",
     "release",
     "remove_type",

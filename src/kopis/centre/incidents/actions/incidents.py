@@ -83,6 +83,17 @@ def locate_at(incident: Incident, latitude: float, longitude: float) -> None:
 
 
 @transaction.atomic
+def name_caller(incident: Incident, name: str, instead_of: str) -> None:
+    """A better source's word on the name. It never replaces one that a dispatcher has saved."""
+    _hold(incident)
+    is_open_to_it = not incident.caller_name or (incident.caller_name == instead_of and not incident.saved_at)
+    if is_open_to_it and name != incident.caller_name:
+        incident.version += 1
+        _write(incident, replace(Details.of(incident), caller_name=name), "incident.updated", None)
+        hand_over(incident)
+
+
+@transaction.atomic
 def add_note(incident: Incident, text: str, by: User | None) -> Note:
     hold_open(incident, "incident.edit", by)
     if not 0 < len(text := text.strip()) <= LONGEST_NOTE:

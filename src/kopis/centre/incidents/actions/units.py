@@ -11,11 +11,6 @@ from kopis.centre.incidents.models import Assignment, Incident, Unit
 from kopis.centre.places.queries import locate
 
 
-def add_unit(name: str, kind: Unit.Kind, latitude: float, longitude: float, by: User | None) -> Unit:
-    save_unit(unit := Unit(name=name, kind=kind, latitude=latitude, longitude=longitude), by)
-    return unit
-
-
 @transaction.atomic
 def save_unit(unit: Unit, by: User | None) -> None:
     """Its territory follows from its position. Its status is left as it is."""

@@ -4,7 +4,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal, live
-from kopis.centre.core.errors import Refused
+from kopis.centre.core.errors import BadEntry
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.places.queries import locate
@@ -12,14 +12,6 @@ from kopis.centre.radio import queries
 from kopis.centre.radio.models import Radio, Station, UnitEntry, Vehicle
 from kopis.centre.radio.wording import said
 from kopis.protocols import ars
-
-
-class BadEntry(Refused):
-    """`field` names the value that is at fault."""
-
-    def __init__(self, field: str, message: str) -> None:
-        super().__init__(message)
-        self.field = field
 
 
 def save_station(station: Station, by: User | None) -> None:

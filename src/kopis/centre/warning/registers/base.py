@@ -8,14 +8,13 @@ from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import database
-from kopis.centre.core.errors import Refused
+from kopis.centre.core.errors import BadEntry
 from kopis.centre.core.models import Located, User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change
+from kopis.centre.imports.storing import REGION_CODES, refusing
 from kopis.centre.warning.registers.addresses import AddressBook
-from kopis.errors import KopisError
-from kopis.geo.gazetteer import REGIONS
-from kopis.tables import Choice, Column, Row, Table, Text
+from kopis.tables import Column, Row, Table, Text
 from kopis.tables.positions import position_of
 
 if TYPE_CHECKING:
@@ -23,9 +22,6 @@ if TYPE_CHECKING:
 
 Thing = TypeVar("Thing", bound=Model)
 
-REGION_CODES = Choice(
-    {code: (name, name.removesuffix(" kraj").removeprefix("Kraj ")) for code, name in REGIONS.items()}
-)
 REGION = Column("region", "kraj", REGION_CODES, required=True, example="CZ063")
 
 
@@ -33,12 +29,6 @@ def name_column(example: str, *, unique: bool = True) -> Column:
     return Column(
         "name", "název", Text(100), aliases=("jméno",), required=True, unique=unique, example=example
     )
-
-
-class BadCell(Refused):
-    def __init__(self, column: str, problem: str) -> None:
-        super().__init__(problem)
-        self.column = column
 
 
 class Register(Generic[Thing]):
@@ -77,10 +67,8 @@ class Register(Generic[Thing]):
         """Within a transaction, which the caller rolls back if a row is refused."""
         database.take_turn("warning registers")
         for row in rows:
-            try:
+            with refusing(row):
                 yield self.store(into or self.find(row) or self.model(), row)
-            except KopisError as error:
-                row.refuse(getattr(error, "column", ""), error)
 
     def store(self, thing: Thing, row: Row) -> Change:
         before = self.row_of(thing) if thing.pk else None
@@ -100,7 +88,9 @@ class Register(Generic[Thing]):
         """Sets the fields that have a column of the same name."""
         others = self.model._default_manager.exclude(pk=thing.pk)
         if self.key in values and others.filter(**{self.key: values[self.key]}).exists():
-            raise BadCell(self.key, _("“{value}” is already in the register.").format(value=values[self.key]))
+            raise BadEntry(
+                self.key, _("“{value}” is already in the register.").format(value=values[self.key])
+            )
         set_fields(thing, values)
 
     def save(self, thing: Thing, row: Row) -> None:
@@ -128,12 +118,3 @@ def set_fields(thing: Model, values: dict[str, Any]) -> None:
         if field.name in values:
             value = values[field.name]
             setattr(thing, field.name, field.get_default() if value is None else value)
-
-
-def named(things: QuerySet[Thing], name: str | None, column: str) -> Thing | None:
-    if name is None:
-        return None
-    if len(found := things.filter(name=name)[:2]) == 1:
-        return found[0]
-    problem = _("Several entries are called “{name}”.") if found else _("“{name}” is not in the register.")
-    raise BadCell(column, problem.format(name=name))

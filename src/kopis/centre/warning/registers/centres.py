@@ -5,13 +5,14 @@ from django.db.models import ProtectedError, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core.errors import Refused
+from kopis.centre.core.errors import BadEntry, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
+from kopis.centre.imports.storing import named
 from kopis.centre.warning import levels
 from kopis.centre.warning.models import Centre, Operator
-from kopis.centre.warning.registers.base import REGION, BadCell, Register, name_column, named, set_fields
+from kopis.centre.warning.registers.base import REGION, Register, name_column, set_fields
 from kopis.centre.warning.registers.groups import MUNICIPALITY, Groups
 from kopis.geo.gazetteer import REGIONS
 from kopis.tables import Choice, Column, Flag, Integer, Row, Table, Text
@@ -38,12 +39,12 @@ class Centres(Register[Centre]):
         return super().row_of(thing) | {"zone": thing.zone and thing.zone.name}
 
     def fill(self, thing: Centre, values: dict[str, Any]) -> None:
-        if "zone" in values:
+        if values.get("zone"):
             values["zone"] = named(Groups(self.by).visible(), values["zone"], "zone")
         values["number"] = values.get("number") or thing.number or levels.free_centre_number()
         super().fill(thing, values)
         if Centre.objects.filter(number=thing.number).exclude(pk=thing.pk).exists():
-            raise BadCell("number", _("“{value}” is already in the register.").format(value=thing.number))
+            raise BadEntry("number", _("“{value}” is already in the register.").format(value=thing.number))
         is_local = bool(thing.municipality or thing.zone)
         if (bool(thing.region), is_local) != (
             thing.level > Centre.Level.COUNTRY,
@@ -52,7 +53,7 @@ class Centres(Register[Centre]):
             message = _(
                 "Level I has no region, level II has one, and level III a municipality or a zone as well."
             )
-            raise BadCell("level", message)
+            raise BadEntry("level", message)
 
     def require(self, thing: Centre) -> None:
         require(self.by, self.right, _reach_of(thing))
@@ -91,11 +92,13 @@ class Operators(Register[Operator]):
         others = Operator.objects.exclude(pk=thing.pk)
         user = User.objects.filter(username=values["user"]).first()
         if not user or others.filter(user=user).exists():
-            raise BadCell("user", _("There is no such account, or it has a seat already."))
+            raise BadEntry("user", _("There is no such account, or it has a seat already."))
         centre = named(Centre.objects.all(), values["centre"], "centre")
         taken = set(others.filter(centre=centre).values_list("number", flat=True))
         if values.get("number") in taken:
-            raise BadCell("number", _("“{value}” is already in the register.").format(value=values["number"]))
+            raise BadEntry(
+                "number", _("“{value}” is already in the register.").format(value=values["number"])
+            )
         kept = thing.number if thing.number not in taken else None
         set_fields(
             thing,

@@ -4,11 +4,11 @@ from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core.errors import Refused
+from kopis.centre.core.errors import BadEntry, Refused
 from kopis.centre.places.models import Area
 from kopis.centre.warning.models import AutonomousSystem, Group
 from kopis.centre.warning.registers.addresses import AddressBook
-from kopis.centre.warning.registers.base import REGION, BadCell, Register, name_column
+from kopis.centre.warning.registers.base import REGION, Register, name_column
 from kopis.protocols.jsvv.service.settings import LAST_ADDRESS, LAST_POCSAG_ADDRESS
 from kopis.tables import Choice, Column, Digits, Integer, Table, Text
 
@@ -39,11 +39,11 @@ class Groups(Register[Group]):
         super().fill(thing, {name: value for name, value in values.items() if value or "address" not in name})
         districts = Area.objects.filter(kind=Area.Kind.DISTRICT, region=thing.region)
         if thing.kind == Group.Kind.DISTRICT and not districts.filter(code=thing.district).exists():
-            raise BadCell("district", _("Give the code of a district in this region, such as CZ0632."))
+            raise BadEntry("district", _("Give the code of a district in this region, such as CZ0632."))
         twins = Group.objects.filter(kind=thing.kind, region=thing.region).exclude(pk=thing.pk)
         if thing.dmr_address and (twin := twins.filter(dmr_address=thing.dmr_address).first()):
             message = _("The address {address} belongs to {name}.")
-            raise BadCell("dmr_address", message.format(address=thing.dmr_address, name=twin))
+            raise BadEntry("dmr_address", message.format(address=thing.dmr_address, name=twin))
         _allot(thing, self.addresses)
 
     def remove(self, thing: Group) -> None:

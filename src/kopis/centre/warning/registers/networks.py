@@ -7,11 +7,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import alarms
-from kopis.centre.core.errors import Refused
+from kopis.centre.core.errors import BadEntry, Refused
 from kopis.centre.imports.kinds import Change
 from kopis.centre.warning.actions import keys
 from kopis.centre.warning.models import BaseStation, Device, Kind, Network
-from kopis.centre.warning.registers.base import REGION, BadCell, PlacedRegister, Register, name_column
+from kopis.centre.warning.registers.base import REGION, PlacedRegister, Register, name_column
 from kopis.centre.warning.registers.groups import DMR_ADDRESS
 from kopis.protocols.jsvv import Layer
 from kopis.protocols.jsvv.service import KeyPair, Keys
@@ -57,14 +57,14 @@ class Networks(Register[Network]):
         change = super().store(thing, row)
         if any(given := [row[name] for name in KEY_COLUMNS]):
             if not all(given):
-                raise BadCell("primary_tx", _("Give all four keys, or none."))
+                raise BadEntry("primary_tx", _("Give all four keys, or none."))
             is_new = keys.set_keys(thing.region, Keys(KeyPair(*given[:2]), KeyPair(*given[2:])), self.by)
             return Change.CHANGED if is_new and change is Change.UNCHANGED else change
         return change
 
     def fill(self, thing: Network, values: dict[str, Any]) -> None:
         if thing.pk and values["region"] != thing.region:
-            raise BadCell("region", _("A network stays in its region."))
+            raise BadEntry("region", _("A network stays in its region."))
         super().fill(thing, values)
 
     def save(self, thing: Network, row: Row) -> None:
@@ -103,7 +103,7 @@ class BaseStations(PlacedRegister[BaseStation]):
                 message = _(
                     "A monitor is a device in this region. For layer 1 it is on both layers, and not rotary."
                 )
-                raise BadCell("monitor", message)
+                raise BadEntry("monitor", message)
             values["monitor"] = monitor
         super().fill(thing, values)
 

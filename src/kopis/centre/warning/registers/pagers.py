@@ -3,9 +3,10 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy
 
+from kopis.centre.imports.storing import named
 from kopis.centre.incidents.models import Unit
 from kopis.centre.warning.models import Pager, PagerGroup
-from kopis.centre.warning.registers.base import REGION, Register, name_column, named
+from kopis.centre.warning.registers.base import REGION, Register, name_column
 from kopis.centre.warning.registers.groups import MUNICIPALITY, POCSAG_ADDRESS
 from kopis.tables import Column, Many, Row, Table, Text
 
@@ -42,7 +43,7 @@ class Pagers(Register[Pager]):
     def fill(self, thing: Pager, values: dict[str, Any]) -> None:
         self.addresses.release(thing.address)
         values["address"] = values.get("address") or thing.address or self.addresses.free_pocsag()
-        if "unit" in values:
+        if values.get("unit"):
             values["unit"] = named(Unit.objects.all(), values["unit"], "unit")
         super().fill(thing, values)
         self.addresses.claim(thing.address, thing.name)
@@ -51,7 +52,7 @@ class Pagers(Register[Pager]):
         groups = [named(PagerGroups(self.by).visible(), name, "groups") for name in row["groups"] or []]
         thing.save()
         if "groups" in row.given():
-            thing.groups.set(filter(None, groups))
+            thing.groups.set(groups)
 
 
 class PagerGroups(Register[PagerGroup]):

@@ -4,10 +4,10 @@ from functools import cache
 
 from django.utils.translation import gettext as _
 
+from kopis.centre.core.errors import BadEntry
 from kopis.centre.places import queries as places
 from kopis.centre.places.models import Place
 from kopis.centre.warning.models import Device
-from kopis.centre.warning.registers.base import BadCell
 from kopis.geo.gazetteer import folded
 
 FIELDS = ("region", "district", "orp", "municipality", "place", "approximate")
@@ -22,7 +22,7 @@ class Placer:
     def place(self, device: Device) -> None:
         location = self.locate(device.latitude, device.longitude)
         if location is None and not device.stated_region:
-            raise BadCell("latitude", _("This position is not in Czechia."))
+            raise BadEntry("latitude", _("This position is not in Czechia."))
         guessed = location.guessed if location else ("region", "district", "place")
         device.approximate = bool(guessed)
         device.region, device.district, device.municipality, device.place = "", "", "", ""

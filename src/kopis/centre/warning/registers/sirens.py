@@ -10,15 +10,16 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.approvals.rules import Rules
-from kopis.centre.core.errors import Forbidden, Refused
+from kopis.centre.core.errors import BadEntry, Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change
+from kopis.centre.imports.storing import REGION_CODES, named
 from kopis.centre.incidents.models import Unit
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions import faults
 from kopis.centre.warning.models import AutonomousSystem, Device, Group, Kind
-from kopis.centre.warning.registers.base import REGION_CODES, BadCell, PlacedRegister, named, set_fields
+from kopis.centre.warning.registers.base import PlacedRegister, set_fields
 from kopis.centre.warning.registers.groups import DMR_ADDRESS, POCSAG_ADDRESS, area_group
 from kopis.centre.warning.registers.placing import Placer
 from kopis.field.batteries import CHEMISTRIES
@@ -137,7 +138,7 @@ class Sirens(PlacedRegister[Device]):
         values = {_STATED.get(name, name): value for name, value in values.items()}
         values["kind"] = str(values["kind"])
         for column, things in (("unit", Unit.objects.all()), ("system", AutonomousSystem.objects.all())):
-            if column in values:
+            if values.get(column):
                 values[column] = named(things, values[column], column)
         if values.get("layers"):  # its empty cells mean "allot", which has been done for a known device
             values = {n: v for n, v in values.items() if v or not n.startswith(("pocsag_", "dmr_"))}
@@ -202,7 +203,7 @@ class Sirens(PlacedRegister[Device]):
 
     def _group(self, name: str) -> Group:
         if name not in self._groups:
-            raise BadCell("groups", _("“{name}” is not in the register.").format(name=name))
+            raise BadEntry("groups", _("“{name}” is not in the register.").format(name=name))
         return self._groups[name]
 
     def _note_move(self, device: Device) -> None:
@@ -252,7 +253,7 @@ class Sirens(PlacedRegister[Device]):
                     else:
                         self.addresses.share(address)
                 except Refused as refusal:
-                    raise BadCell(column, str(refusal)) from None
+                    raise BadEntry(column, str(refusal)) from None
 
 
 def _address_keys(values: dict[str, Any]) -> list[tuple[str, object]]:
@@ -261,17 +262,17 @@ def _address_keys(values: dict[str, Any]) -> list[tuple[str, object]]:
 
 def _check(device: Device) -> None:
     if not device.pocsag_address and not device.dmr_address:
-        raise BadCell(
+        raise BadEntry(
             "pocsag_address", _("Give an address, or say in the column “layers” where to allot one.")
         )
     if device.dmr_address and device.edition == Edition.Y2008:
-        raise BadCell("dmr_address", _("A controller of the 2008 edition has no layer 2."))
+        raise BadEntry("dmr_address", _("A controller of the 2008 edition has no layer 2."))
     if device.pocsag_test and device.kind != Kind.ROTARY:
-        raise BadCell("pocsag_test", _("Only a rotary siren has a test address."))
+        raise BadEntry("pocsag_test", _("Only a rotary siren has a test address."))
     for column, most in (
         ("pocsag_groups", _POCSAG_GROUPS),
         ("dmr_groups_a", GROUPS),
         ("dmr_groups_b", GROUPS),
     ):
         if len(getattr(device, column)) > most:
-            raise BadCell(column, _("A controller has room for {most} of these.").format(most=most))
+            raise BadEntry(column, _("A controller has room for {most} of these.").format(most=most))
