@@ -14,7 +14,7 @@ _PAINT_DIRECTLY = ["--disable-gpu"]
 
 @contextmanager
 def chromium():
-    """Its headless shell where that is installed: the same engine, with no window to draw around each page."""
+    """Its headless shell where that is installed: the same engine, with no window to draw."""
     path = shutil.which("chromium-headless-shell") or program("chromium")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=_QUIET + _PAINT_DIRECTLY)
