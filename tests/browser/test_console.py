@@ -120,6 +120,11 @@ def test_any_script_is_shown_as_it_was_written(desk):
     desk.locator("#messages .in .written", has_text="Пожежа").click(button="right", position={"x": 8, "y": 8})
     desk.locator("#copy").get_by_role("button", name="Detail of the place").click()
     expect(desk.locator("#id_address")).to_have_value("Пожежа")
+    for key, name in (("1", "description"), ("2", "place"), ("4", "caller_name"), ("5", "note")):
+        desk.locator("#messages .in .written", has_text="help").click(button="right")
+        desk.locator("#copy textarea").fill("Brno")
+        desk.keyboard.press(f"Alt+{key}")
+        expect(desk.locator(f"#id_{name}")).to_have_value("Brno")
     close_as(desk, "information")
 
 
@@ -143,6 +148,25 @@ def test_a_draft_survives_a_reload_and_a_restart_in_mid_chat(demo, desk):
     desk.keyboard.press("Enter")
     expect(phone.screen).to_contain_text("Kde presne jste?")
     expect(desk.locator("#messages .own").first).to_contain_text("Kde přesně jste?")
+    close_as(desk, "cancelled")
+
+
+def test_with_the_automatic_answer_a_text_opens_by_itself(demo, desk):
+    set_parameter(demo, "desks.auto_answer", True)
+    try:
+        Phone(desk).text("Volám za bratra v Brně")
+        expect(desk.locator("#messages")).to_contain_text("Volám za bratra v Brně")
+    finally:
+        set_parameter(demo, "desks.auto_answer", False)
+    opened(desk)
+    expect(desk.locator("#fix-network")).to_be_visible()
+    desk.keyboard.press("F6")
+    desk.keyboard.type("brno")
+    expect(desk.locator("#found-places")).to_contain_text("No such place in the caller’s area.")
+    desk.keyboard.press("Enter")
+    expect(desk.locator("#found-1")).to_contain_text("outside the caller’s area")
+    desk.keyboard.press("Enter")
+    expect(desk.locator("#id_position")).to_have_value(re.compile(r"49\.\d+, 16\."))
     close_as(desk, "cancelled")
 
 

@@ -100,6 +100,18 @@ def test_an_odd_time_is_read_or_noted(text, moment, warnings):
     assert (alarm.raised_at, len(alarm.warnings)) == (moment, warnings)
 
 
+def test_a_byte_that_is_no_character_is_a_warning():
+    alarm = only(railway_alarm().replace(b"Sklep", b"Skl\xffep"))
+    assert alarm.event.sensor_location == "Skl\ufffdep, rozvodna"
+    assert alarm.warnings == ("a character could not be read, and is shown as \ufffd",)
+
+
+def test_s_jtsk_is_read_without_a_warning():
+    alarm = only(railway_alarm(Epsg="5514", Latitude="-1127998", Longitude="-668241"))
+    assert (alarm.latitude, alarm.longitude) == pytest.approx((49.4162, 15.5997), abs=0.005)
+    assert alarm.warnings == ()
+
+
 def test_missing_items_and_another_source_are_named():
     alarm = only(railway_alarm(SensorId=None, ObjectName="", Source="InS"))
     assert alarm.warnings == ("SensorId, ObjectName missing", "Source is “InS”, not DDTS")

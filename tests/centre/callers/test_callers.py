@@ -14,8 +14,8 @@ from kopis.centre.imports.kinds import Job
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.sms import actions as sms
 from kopis.tables import BadTable
-from tests.support.pdus import PHONE
-from tests.support.texts import chat, fresh, incoming, outgoing, phone, seated, text, work_of
+from tests.support.pdus import PHONE, deliver
+from tests.support.texts import arrive, chat, fresh, incoming, outgoing, phone, seated, text, work_of
 
 EVA = {"given_name": "Eva", "family_name": "Tichá", "disabilities": ["hearing", "X9"]}
 
@@ -76,6 +76,12 @@ def test_level_2_is_stored_and_refused_once_a_period_for_each_stay(abuse, superv
     assert work_of(text()).state != "done"
 
 
+def test_a_refusal_of_a_text_to_150_comes_from_tctv150(abuse, supervisor):
+    actions.blacklist(PHONE, "sms", 2, supervisor)
+    arrive(deliver("Hori", to="150"))
+    assert [message.service_number for message in outgoing(purpose="blacklisted")] == ["TCTV150"]
+
+
 def test_registered_only_refuses_a_stranger_once_a_period_even_when_located(sources):
     parameters.REGISTERED_ONLY.set(True, by=None)
     for _ in range(2):
@@ -114,6 +120,30 @@ def test_the_name_follows_the_order_of_its_sources(sources, anna, wait):
     sources.know(contact, {"given_name": "Jan"}, {**EVA, "revised_at": "2026-01-01"})
     names.append(queries.name_of(fresh(contact)))
     assert names == ["from history", "from the directory", "centre", "fire-service", "Eva Tichá, Jan"]
+
+
+@pytest.mark.parametrize(
+    ("listed", "saved", "name"),
+    [
+        ("", None, "Eva Tichá"),
+        ("Starosta", None, "Eva Tichá"),
+        ("", "", "Eva Tichá"),
+        ("", "soused", "soused"),
+    ],
+)
+def test_a_late_name_reaches_the_incident_unless_a_dispatcher_has_saved_one(
+    sources, anna, wait, listed, saved, name
+):
+    if listed:
+        actions.save_phone_entry(PhoneEntry(name=listed, number=PHONE), None)
+    contact = text()
+    wait(5)
+    desks.take(work_of(contact), anna)
+    assert queries.incident_of(contact).caller_name == listed
+    if saved is not None:
+        save(contact, anna, caller_name=saved)
+    sources.know(contact, EVA)
+    assert queries.incident_of(contact).caller_name == name
 
 
 @pytest.mark.parametrize("is_late", [False, True])

@@ -15,7 +15,7 @@ from kopis.centre.sms.models import Message
 from kopis.protocols import mlp
 from tests.support import pdus
 from tests.support.pdus import PHONE
-from tests.support.texts import arrive, chat, fresh, outgoing, seated, text, work_of
+from tests.support.texts import arrive, chat, configure, fresh, outgoing, seated, text, work_of
 
 JIHLAVA, BRNO, OSTRAVA, VIENNA = (49.396, 15.591), (49.195, 16.608), (49.835, 18.282), (48.2, 16.37)
 
@@ -247,3 +247,10 @@ def test_aml_reaches_both_a_text_and_a_call_and_no_fix_is_never_plotted():
     aml()
     arrive(pdus.deliver('A"ML=1;lt=+00.00000;lg=+000.00000;rd=N;pm=N'))
     assert [fix.contact for fix in Fix.objects.order_by("contact")] == [call, conversation]
+
+
+def test_every_operator_is_asked_about_a_caller_whose_own_is_not_known(settings):
+    servers = [{"name": name, "url": "http://127.0.0.1/never-asked"} for name in ("o2", "vodafone")]
+    configure(settings, location=servers)
+    actions.begin_call(Contact.objects.create(channel="call", number=PHONE), None)
+    assert sorted(Parcel.objects.values_list("route", flat=True)) == ["mlp:o2", "mlp:vodafone"]

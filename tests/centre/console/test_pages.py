@@ -1,14 +1,19 @@
 import json
+import re
 
 import pytest
 from lxml import html
 
-from kopis.centre.callers.models import BlacklistEntry, Fix, PhoneEntry
+from kopis.centre.callers import register
+from kopis.centre.callers.actions import lookups
+from kopis.centre.callers.models import BlacklistEntry, Contact, Fix, Lookup, PhoneEntry
+from kopis.centre.desks import actions as desk_actions
+from kopis.centre.desks import parameters as desk_parameters
 from kopis.centre.desks import queries as desks
 from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import IncidentType
+from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.centre.sms import parameters
-from tests.support import texts
+from tests.support import pdus, texts
 from tests.support.texts import connected  # noqa: F401
 
 AROUND_TELC = [[49.17, 15.43], [49.17, 15.47], [49.20, 15.47], [49.20, 15.43]]
@@ -105,12 +110,81 @@ def test_the_map_opens_on_what_was_measured_and_the_registered_address_is_taken_
     assert panel.xpath(".//*[@data-key='Alt+M']/@data-position") == ["49.39610, 15.59120"]
 
 
-def test_the_search_lists_the_callers_area_first_and_marks_the_rest(desk):
+def test_the_search_keeps_to_the_callers_area_until_it_is_widened(desk):
+    def found(query):
+        return words(desk.get(f"{desk.url}places/?{query}").xpath("//li"))
+
+    for region, district in (("CZ053", "Chrudim"), ("CZ063", "Jihlava")):
+        Incident.objects.update(region=region)
+        assert found("words=mrakotin")[0] == f"Mrákotín ({district})"
     desk.locate("network", 49.185, 15.45, AROUND_TELC)
-    first, *rest = words(desk.get(f"{desk.url}places/?words=te").xpath("//li"))
-    assert first == "Telč (Jihlava)"
-    assert rest
-    assert all(line.endswith("outside the caller’s area") for line in rest)
+    assert found("words=telc") == ["Telč (Jihlava)", "Search the whole country …"]
+    assert found("words=brno") == ["No such place in the caller’s area.", "Search the whole country …"]
+    assert found("words=brno&everywhere=yes")[0].endswith("outside the caller’s area")
+    assert found("words=telc&everywhere=yes")[0] == "Telč (Jihlava)"
+
+
+def test_the_caller_is_shown_with_both_numbers_and_everyone_registered(desk):
+    jan = {"given_name": "Jan", "addresses": [{"text": "Krátká 1"}, {"text": "Dlouhá 2"}]}
+    eva = {"given_name": "Eva", "disabilities": ["hearing"], "revised_at": "2026-01-01"}
+    persons = register.read_answer(json.dumps({"persons": [jan, eva]}).encode())
+    lookups.take_register_answers([lookups.RegisterAnswer(desk.contact.pk, Lookup.FOUND, persons)])
+    panel = desk.get().get_element_by_id("console-caller")
+    assert words(panel.xpath("header")) == [f"{texts.PHONE} → 112 · o2"]
+    assert panel.xpath("header/*[@role='img']/@aria-label") == ["Text"]
+    assert words(panel.xpath("details")) == ["Eva hearing impairment", "Jan ⌂ Krátká 1⌂ Dlouhá 2"]
+    assert [each.get("open") is not None for each in panel.xpath("details")] == [True, False]
+
+
+def test_a_text_shows_its_times_and_its_delivery_in_the_chat_and_on_the_timeline(desk):
+    texts.submit("o2", "1")
+    texts.arrive(pdus.deliver("id:1 stat:DELIVRD", esm=4))
+    desk.post(f"/contacts/{desk.contact.pk}/send/", text="Jedeme")
+    texts.submit("o2", "2")
+    page, stamp = desk.get(), r"\S.* \d\d:\d\d:\d\d"
+    assert words(page.find_class("delivery")) == ["sent", "delivered"]
+    reply, confirmation, first = page.xpath("//*[@id='messages']//small/@title")
+    assert re.fullmatch(f"Sent {stamp}\nDelivered —", reply)
+    assert re.fullmatch(f"Sent {stamp}\nDelivered {stamp}", confirmation)
+    assert re.fullmatch(f"Received {stamp}", first)
+    lines = words(page.xpath("//*[@id='console-timeline']//li/span"))
+    assert sum(bool(re.search(r"\(Delivered: \d\d:\d\d:\d\d\)$", line)) for line in lines) == 1
+
+
+def test_the_queue_offers_a_waiting_text_no_button_unless_it_may_be_taken_by_hand(desk):
+    take = f"//*[@id='work-{texts.work_of(texts.text(number=texts.phone(2))).pk}']/button"
+    assert not desk.get("/").xpath(take)
+    desk_parameters.TAKE_BY_HAND.set(True, by=None)
+    assert desk.get("/").xpath(take)
+
+
+def test_the_sound_of_an_offered_text_is_the_regions_choice(browse):
+    client = browse(texts.seated("anna"))
+    texts.text()
+    assert 'data-sound="offer"' in client.get("/").text
+    desk_parameters.OFFER_SOUND.set(False, "CZ063", by=None)
+    assert 'data-sound="offer"' not in client.get("/").text
+
+
+@pytest.mark.parametrize("replies", [False, True])
+def test_a_text_that_opens_by_itself_and_gets_no_reply_is_an_alarm(browse, wait, replies):
+    client, contact = browse(texts.seated("anna")), texts.text()
+    assert "data-auto-answer" not in client.get("/").text
+    desk_parameters.AUTO_ANSWER.set(True, "CZ063", by=None)
+    client.post(*html.fromstring(client.get("/").text).xpath("//*[@data-auto-answer]/@hx-post"))
+    if replies:
+        client.post(f"/contacts/{contact.pk}/send/", {"text": "Kde?"})
+    wait(61)
+    assert texts.alarms() == (set() if replies else {"console.unanswered"})
+
+
+def test_an_incident_whose_chat_has_moved_on_is_not_related_by_number(desk):
+    olga, work = texts.seated("olga"), texts.work_of(desk.contact)
+    desk_actions.hand_over(work, olga, desk.user)
+    desk_actions.take(work, olga)
+    hers = f"/incidents/{desks.incident_of(work).pk}/"
+    related = "//*[@id='console-related']//a/@href"
+    assert (desk.get().xpath(related), desk.get(hers).xpath(related)) == ([hers], [])
 
 
 def test_a_chat_joins_the_numbers_earlier_incident(desk):
@@ -134,6 +208,7 @@ def test_a_malicious_number_is_warned_counted_blacklisted_and_coloured(desk):
     desk.post(f"/contacts/{desk.contact.pk}/warn/")
     assert len(texts.outgoing(purpose="warning")) == 1
     assert desk.close("malicious")["HX-Redirect"] == "/blacklists/"
+    assert words(desk.get("/blacklists/").xpath("//tbody/tr[1]/td"))[:3] == [texts.PHONE, "0", "1"]
     entry = {"number": "601 000 001", "channel": "sms", "days": "2"}
     assert "does not allow" in desk.post("/blacklists/", level=2, **entry).text
     assert (
@@ -145,6 +220,8 @@ def test_a_malicious_number_is_warned_counted_blacklisted_and_coloured(desk):
     assert "malicious calls 0, malicious texts 1" in page.get_element_by_id("console-ending").text_content()
     desk.post(f"/blacklists/{BlacklistEntry.objects.get().pk}/lift/")
     assert not desk.get().find_class("level-1")
+    BlacklistEntry.objects.create(number=texts.PHONE, channel="call", level=2, added_at=desk.contact.began_at)
+    assert words(desk.get().find_class("level-2")) == [texts.PHONE]
 
 
 def test_the_list_of_calls_and_texts_shows_no_content(desk):
@@ -152,6 +229,8 @@ def test_the_list_of_calls_and_texts_shows_no_content(desk):
     assert (texts.PHONE in listed, "outgoing: waiting to be sent" in listed) == (True, True)
     assert "stodola" not in listed
     assert texts.PHONE not in desk.get("/contacts/?channel=call").get_element_by_id("contacts").text_content()
+    ecall = Contact.objects.create(channel="call", number=texts.phone(2), is_ecall=True)
+    assert desk.get("/contacts/?is_ecall=on").xpath("//tbody/tr/@id") == [f"contact-{ecall.pk}"]
 
 
 @pytest.mark.parametrize("url", ["/incidents/", "/contacts/"])
@@ -163,12 +242,12 @@ def test_a_wrong_filter_says_so_beside_its_field(desk, url):
 @pytest.mark.parametrize(
     ("url", "part", "most"),
     [
-        ("/", "", 25),
-        ("{incident}", "", 53),
+        ("/", "", 26),
+        ("{incident}", "", 54),
         ("{incident}", "console-chat", 13),
-        ("/frame/", "console-queue", 13),
-        ("/incidents/", "", 23),
-        ("/contacts/", "", 25),
+        ("/frame/", "console-queue", 14),
+        ("/incidents/", "", 24),
+        ("/contacts/", "", 26),
     ],
 )
 def test_a_busy_page_asks_as_many_queries_however_much_there_is(

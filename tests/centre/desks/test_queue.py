@@ -150,14 +150,25 @@ def test_the_throttle_keeps_desks_for_calls_and_hands_over_a_numbers_texts_toget
     first = chat(anna)
     second, third = text("a", phone(2)), text("b", phone(3))
     text("c", phone(2))
-    with pytest.raises(Refused, match="free for calls"):
-        actions.take(work_of(third), petr)
     call = waiting("call")
     assert holder_of(call) == petr
     actions.complete(work_of(call))
     actions.finish(work_of(first), anna)
     assert (holder_of(second), holder_of(third)) == (petr, None)
     assert [message.text for message in second.messages.filter(direction="in").order_by("id")] == ["a", "c"]
+
+
+def test_a_waiting_text_is_taken_by_hand_only_where_that_is_allowed_and_within_the_throttle():
+    anna, petr = seated("anna"), seated("petr")
+    chat(anna)
+    second = work_of(text(number=phone(2)))
+    with pytest.raises(Refused, match="in their turn"):
+        actions.take(second, anna)
+    parameters.TAKE_BY_HAND.set(True, "CZ063", by=None)
+    with pytest.raises(Refused, match="free for calls"):
+        actions.take(second, petr)
+    actions.take(second, anna)
+    assert second.is_held_by(anna)
 
 
 def test_the_states_that_count_as_active_are_parameters_that_act_at_once():

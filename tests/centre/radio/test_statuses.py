@@ -152,6 +152,20 @@ def test_a_call_leaves_on_the_channel_of_its_district(units, configure, dispatch
         actions.call_radio("26100", dispatcher)
 
 
+@pytest.mark.parametrize("frequency", ["i", "K", "N"])
+def test_no_selective_call_leaves_on_i_or_on_a_frequency_of_the_scene(
+    units, configure, dispatcher, frequency
+):
+    channel = CHANNEL | {"name": "Listening", "frequency": frequency}
+    configure([channel, CHANNEL | {"frequency": "H"}])
+    assert actions.call_radio("69121", dispatcher).route == "radio-routine:Jihlava"
+    for wrong in ({"transmit": True}, {"districts": ["69"]}):
+        with pytest.raises(ValueError, match="carries no selective calls"):
+            configure([channel | wrong])
+    with pytest.raises(ValueError, match="not a frequency"):
+        configure([channel | {"frequency": "A"}])
+
+
 def test_the_test_of_a_receiver_is_confirmed_or_reported(units, officer, wait):
     actions.check_receiver(units["SDH Mrákotín"], officer)
     assert transmit() == ["69B05"]

@@ -3,6 +3,7 @@ from datetime import timedelta
 
 import pytest
 from django.utils import timezone
+from lxml import html
 
 from kopis.centre.core.models import Alarm
 from kopis.centre.desks import actions as desks
@@ -12,6 +13,7 @@ from kopis.centre.incidents.models import Incident
 from kopis.centre.railway import actions
 from kopis.centre.railway.models import Detection, Message
 from tests.support.machines import NO_LINK, railway_alarm, together
+from tests.support.texts import seated
 
 BRNO = {"Latitude": "49.1906", "Longitude": "16.6128"}
 
@@ -67,8 +69,19 @@ def test_the_dispatcher_takes_it_and_sees_all_that_the_railway_said(signal, brow
         "Zařízení pro detekci požáru",
         "Klíč &lt;b&gt;u výpravčího",
     ]
-    for fact in [*facts, "JI-0042/3", "T-1", "A-1", "I-1", "coordinates were swapped"]:
+    for fact in [*facts, "ZPDP", "JI-0042/3", "T-1", "A-1", "I-1", "coordinates were swapped"]:
         assert fact in panel
+
+
+def test_an_alarm_is_handed_over_to_a_colleague_of_its_region(signal, browse):
+    anna, petr, _ = seated("anna"), seated("petr"), seated("brno", "CZ064")
+    url, client = f"/incidents/{signal()['incident']}/", browse(anna)
+    desks.take(work := Work.objects.get(), anna)
+    [button] = html.fromstring(client.get(url).text).xpath("//*[@id='railway-hand-over']//button")
+    client.post(button.get("hx-post"), {button.get("name"): button.get("value")})
+    assert "petr is asked to take over" in client.get(url).text
+    assert browse(petr).post(f"/work/{work.pk}/take/", follow=True).request["PATH_INFO"] == url
+    assert Work.objects.get().is_held_by(petr)
 
 
 def test_a_level_crossing_is_shown_as_one(signal):

@@ -74,7 +74,8 @@ def vysocina():
     incident = desks.incident_of(work := texts.work_of(contact))
     details = incidents.Details(description=SECRET, address=SECRET, latitude=JIHLAVA[0], longitude=JIHLAVA[1])
     incidents.update(incident, details, incident.version, owner)
-    unit = incidents.add_unit(SECRET, Unit.Kind.VOLUNTEER, *JIHLAVA, by=None)
+    unit = Unit(name=SECRET, kind=Unit.Kind.VOLUNTEER, latitude=JIHLAVA[0], longitude=JIHLAVA[1])
+    incidents.save_unit(unit, by=None)
     alarms.notify("account.locked_out", region="CZ063", name=SECRET)
     return {
         "region": "CZ063",

@@ -53,8 +53,12 @@ def earlier_contacts(contact: Contact) -> QuerySet[Contact]:
 
 def name_of(contact: Contact) -> str:
     """The register, the fire service's list, the centre's own, the directory, then history (4.3.6.26.2)."""
-    if names := [person.name for person in contact.persons if person.name]:
-        return ", ".join(names)
+    return ", ".join(person.name for person in contact.persons if person.name) or name_without_register(
+        contact
+    )
+
+
+def name_without_register(contact: Contact) -> str:
     entries = PhoneEntry.objects.filter(number=contact.number)
     if contact.region:
         entries = entries.filter(Q(region__in=["", contact.region]) | Q(book=PhoneEntry.Book.CENTRE))

@@ -13,9 +13,11 @@ from pydantic import (
     model_validator,
 )
 
-from kopis.centre.config._values import Region, Table, audio_port, is_loopback, web_address
+from kopis.centre.config._values import Region, Table, audio_port, is_loopback, radio_frequency, web_address
 from kopis.protocols.mlp import Service, StopAngle
 from kopis.protocols.sms import DefaultAlphabet
+
+_WITHOUT_SELECTIVE_CALLS = ("I", "K", "N")  # article 63 of the radio rules
 
 
 class LinkTable(Table):
@@ -106,11 +108,23 @@ class RadioLink(AudioLink):
     standard: Literal["zvei1", "eea"] = "zvei1"
     name: str = Field("", max_length=40)
     districts: tuple[Annotated[str, Field(pattern="^[0-9]{2}$")], ...] = ()
+    frequency: Annotated[str, AfterValidator(radio_frequency)] | None = None
     transmit: bool = True
     record: bool = True
     traffic_level: float = Field(0.02, gt=0, lt=1)
     silence_minutes: float = Field(240, ge=0, le=44640)
     tone_c: Literal[2247] | None = None
+
+    @property
+    def sends_tones(self) -> bool:
+        return self.transmit and self.frequency not in _WITHOUT_SELECTIVE_CALLS
+
+    @model_validator(mode="after")
+    def _keeps_article_63(self) -> Self:
+        is_meant_to_send = self.districts or "transmit" in self.model_fields_set
+        if is_meant_to_send and self.transmit and not self.sends_tones:
+            raise ValueError(f"{self.frequency} carries no selective calls: leave out transmit and districts")
+        return self
 
     @model_validator(mode="after")
     def _tone_c_is_for_eea(self) -> Self:

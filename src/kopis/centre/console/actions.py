@@ -4,13 +4,24 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers.models import TURN
-from kopis.centre.core import database
+from kopis.centre.core import alarms, database, deadlines
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
+from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
+from kopis.centre.desks.parameters import AUTO_ANSWER
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident
 from kopis.centre.sms import actions as sms
+from kopis.centre.sms.parameters import ANSWER_SECONDS
+
+
+@transaction.atomic
+def take(work: Work, by: User) -> None:
+    """Where the console takes texts by itself, taking one proves nobody is there. Only a reply does."""
+    desks.take(work, by)
+    if work.is_text and AUTO_ANSWER.get(by.home_region):
+        _reply_is_due.start(work.pk, ANSWER_SECONDS.get())
 
 
 @transaction.atomic
@@ -23,3 +34,11 @@ def conclude(incident: Incident, outcome: Incident.Outcome, by: User, seen: dict
             raise Refused(_("The conversation with {number} is still open.").format(number=work.contact))
         sms.end(work.contact, by, seen.get(work.contact.pk, 0))
     incidents.conclude(incident, outcome, by)
+
+
+@deadlines.timer("console.first_reply")
+def _reply_is_due(work_id: int) -> None:
+    for work in Work.objects.filter(pk=work_id, state=Work.State.TAKEN):
+        if work.contact and work.desk and not work.contact.messages.filter(author=work.desk.user).exists():
+            region = work.desk.user.home_region
+            alarms.notify("console.unanswered", work.pk, region=region, name=work.desk.user.username)

@@ -88,6 +88,11 @@ class Work(Located):
         return self.kind == Channel.SMS
 
     @property
+    def is_waiting_text(self) -> bool:
+        """Nobody takes one by hand, unless their region allows it (4.3.6.25)."""
+        return self.is_text and self.state == self.State.WAITING
+
+    @property
     def desk_ids(self) -> set[int | None]:
         return {self.desk_id, self.invited_id} - {None}
 

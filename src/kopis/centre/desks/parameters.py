@@ -22,6 +22,12 @@ OPEN_RELATED = Parameter(
     "desks.open_related", _("Open the same number's incident instead of a new one"), False, regional=True
 )
 OFFER_SOUND = Parameter("desks.offer_sound", _("Sound when a text is offered"), True, regional=True)
+AUTO_ANSWER = Parameter(
+    "desks.auto_answer", _("The overview takes an offered text by itself"), False, regional=True
+)
+TAKE_BY_HAND = Parameter(
+    "desks.take_by_hand", _("Dispatchers may take a waiting text by hand"), False, regional=True
+)
 
 CALL_PRIORITY = Parameter(
     "desks.call_priority", _("Priority of calls (9 goes first)"), 6, (1, 9), regional=True

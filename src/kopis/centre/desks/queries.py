@@ -99,6 +99,12 @@ def colleagues_of(user: User) -> list[Desk]:
     return [desk for desk in manned_desks() if desk.user != user and desk.state in able and desk.user.regions]
 
 
+def colleagues_for(work: Work, user: User) -> list[Desk]:
+    """A call or a conversation may go to any region; other work stays in its territory."""
+    desks = colleagues_of(user)
+    return desks if work.contact_id else [one for one in desks if all(map(one.user.reaches, work.territory))]
+
+
 def throttle(desks: list[Desk] | None = None) -> Throttle:
     desks = manned_desks() if desks is None else desks
     counted = {

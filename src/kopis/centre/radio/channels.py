@@ -19,7 +19,7 @@ def channels_of(config: Config | None = None) -> dict[str, RadioLink]:
 
 def channel_for(tones: str, region: str) -> str | None:
     """The region's channel that names the called district, else its first that names none, else its first."""
-    own = {name: link for name, link in channels_of().items() if link.region == region and link.transmit}
+    own = {name: link for name, link in channels_of().items() if link.region == region and link.sends_tones}
     return min(
         own, key=lambda name: (tones[:2] not in own[name].districts, bool(own[name].districts)), default=None
     )

@@ -86,7 +86,7 @@ class _Channel:
             async with air.station(self._link, self._health) as station, asyncio.TaskGroup() as group:
                 group.create_task(self._listen(station))
                 group.create_task(self._end_clips())
-                if self._link.transmit:
+                if self._link.sends_tones:
                     group.create_task(
                         keep_running(Worker(f"{self._health.name} out", partial(self._serve, station)))
                     )

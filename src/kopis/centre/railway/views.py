@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from kopis.centre.core import frame
 from kopis.centre.core.pages import Request, action, done, download, go_to, page
 from kopis.centre.core.paging import sheet_of
+from kopis.centre.desks.queries import colleagues_for
 from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.queries import visible_to
 from kopis.centre.railway import actions, queries
@@ -27,12 +28,14 @@ def _detectors(request: Request, incident: Incident) -> dict[str, Any] | None:
     if not (case := Case.objects.filter(incident=incident).select_related("work__desk").first()):
         return None
     detections = case.detections.select_related("message").defer("message__body")
+    is_held = case.work.is_held_by(request.user)
     return {
         "case": case,
         "first": detections.earliest("id"),
         "detections": detections.order_by("-id")[:_MOST_IN_PANEL],
         "count": detections.count(),
-        "is_held": case.work.is_held_by(request.user),
+        "is_held": is_held,
+        "colleagues": colleagues_for(case.work, request.user) if is_held else [],
         "late_seconds": actions.LATE_SECONDS.get(),
     }
 

@@ -22,6 +22,10 @@ _MENDED = Words(
     "the XML was mended: a DOCTYPE, an entity, a bare & or a control character was not interpreted",
     "XML bylo opraveno: DOCTYPE, entita, samotný znak & nebo řídicí znak nebyly vyhodnoceny",
 )
+_GARBLED = Words(
+    "a character could not be read, and is shown as \ufffd",
+    "některý znak nelze přečíst a je zobrazen jako \ufffd",
+)
 _MISSING = Words("{names} missing", "chybí {names}")
 _REPEATED = Words("{name} is given again, as “{text}”", "{name} je uvedeno znovu, jako „{text}“")
 _CUT = Words("{name} was cut to {most} characters", "{name} bylo zkráceno na {most} znaků")
@@ -156,6 +160,8 @@ def _alarm(draft: _Draft, of_header: list[Words], missing_in_header: list[str]) 
     missing = [known.element for known in FIELDS if known.required and known.name not in draft.values]
     if missing := missing_in_header + missing:
         warnings.append(_MISSING.fill(names=", ".join(missing)))
+    if any("\ufffd" in text for text in draft.values.values()):
+        warnings.append(_GARBLED)
     return Alarm(event, raised_at, latitude, longitude, (*warnings, *draft.warnings, *of_header))
 
 

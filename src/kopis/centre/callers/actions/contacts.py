@@ -35,6 +35,15 @@ def tie_read_only(contact: Contact, incident: Incident) -> None:
     live.publish(subject_of(incident))
 
 
+def pass_on_late_answer(contact: Contact, incident: Incident) -> None:
+    """The register has answered after the text was taken. Its name goes before any other (4.3.6.26.2)."""
+    if incident.number == contact.number:
+        name, lesser = queries.name_of(contact), queries.name_without_register(contact)
+        incidents.name_caller(incident, name[:150], instead_of=lesser[:150])
+    if incident.saved_at:
+        note_special_needs(contact, incident)
+
+
 def note_special_needs(contact: Contact, incident: Incident) -> None:
     """Once, as a note that goes to the other services with the incident (4.3.6.14)."""
     with translation.override(settings.LANGUAGE_CODE):

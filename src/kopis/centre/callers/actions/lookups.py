@@ -143,10 +143,8 @@ def _take_persons(contact: Contact, persons: Sequence[register.Person]) -> str:
         if home.latitude is not None and home.longitude is not None:
             area = mlp.Area(mlp.Point(home.latitude, home.longitude))
             fixes.add_fix(contact, Contact.Source.REGISTER, area, region=home.region, place=home.text[:200])
-    for tie in contact.ties.filter(
-        frozen_at=None, incident__closed_at=None, incident__saved_at__isnull=False
-    ):
-        contacts.note_special_needs(contact, tie.incident)
+    for tie in contact.ties.filter(frozen_at=None, incident__closed_at=None):
+        contacts.pass_on_late_answer(contact, tie.incident)
     return chosen.region if chosen else ""
 
 

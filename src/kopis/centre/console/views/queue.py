@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from kopis.centre.console import actions as console
 from kopis.centre.console.views.incident import go_to_incident, incident_for, key_in
 from kopis.centre.core import frame
 from kopis.centre.core.models import User
@@ -29,14 +30,20 @@ class _Row:
     is_own: bool
     silence: Silence | None
     sound: str
+    can_be_taken: bool
+    is_taken_unasked: bool
 
 
 @frame.panel("rail", "console/_queue.html", "desk.work", 10)
 def _queue(request: Request) -> dict[str, Any]:
     user = request.user
-    rows = [_row(work, user) for work in queries.queue_of(user, _ROWS_IN_RAIL)]
+    queue = queries.queue_of(user, _ROWS_IN_RAIL)
+    by_hand = any(work.is_waiting_text for work in queue) and parameters.TAKE_BY_HAND.get(user.home_region)
+    rows = [_row(work, user, by_hand) for work in queue]
     rows.sort(key=lambda row: not row.is_offered)
-    takeable = [row for row in rows if row.is_offered or row.is_own or row.work.state == Work.State.WAITING]
+    takeable = [
+        row for row in rows if row.is_offered or row.is_own or (row.can_be_taken and not row.work.desk)
+    ]
     return {
         "desk": queries.desk_of(user),
         "rows": rows,
@@ -64,7 +71,7 @@ def pause(request: Request) -> HttpResponse:
 
 @action("desk.work")
 def take(request: Request, work_id: int) -> HttpResponse:
-    actions.take(work := _work(request, work_id), request.user)
+    console.take(work := _work(request, work_id), request.user)
     return go_to(request, _page_of(work))
 
 
@@ -99,7 +106,7 @@ def move(request: Request, work_id: int) -> HttpResponse:
     return go_to_incident(request, incident)
 
 
-def _row(work: Work, user: User) -> _Row:
+def _row(work: Work, user: User, by_hand: bool) -> _Row:
     is_offered, is_own, region = work.is_offered_to(user), work.is_held_by(user), user.home_region
     silence = silence_of(work.contact) if is_own and work.is_text and work.contact else None
     sound = ""
@@ -107,7 +114,9 @@ def _row(work: Work, user: User) -> _Row:
         sound = "offer"
     elif silence and silence.is_overdue and WATCHDOG_SOUND.get(region):
         sound = "reminder"
-    return _Row(work, is_offered, is_own, silence, sound)
+    is_free = work.state != Work.State.TAKEN and (by_hand or not work.is_waiting_text)
+    is_unasked = is_offered and work.is_text and not work.invited and parameters.AUTO_ANSWER.get(region)
+    return _Row(work, is_offered, is_own, silence, sound, is_offered or is_free, is_unasked)
 
 
 def _work(request: Request, work_id: int) -> Work:

@@ -25,7 +25,7 @@ from kopis.centre.incidents.queries import visible_to
 
 @transaction.atomic
 def take(work: Work, by: User) -> None:
-    """Whoever reaches it may also take work that is waiting, or only offered to another."""
+    """Whoever reaches it may also take work that is only offered to another, or waiting if it is no text."""
     _hold(work)
     require(by, "desk.work", [] if work.is_offered_to(by) or work.is_held_by(by) else work.territory)
     if work.is_held_by(by):
@@ -34,10 +34,15 @@ def take(work: Work, by: User) -> None:
         raise Refused(_("This has already ended."))
     if work.state == Work.State.TAKEN and not work.is_offered_to(by):
         raise Refused(_("{name} has already taken this.").format(name=work.desk))
+    if work.is_waiting_text and not parameters.TAKE_BY_HAND.get(by.home_region):
+        raise Refused(_("Texts are offered in their turn, to dispatchers who are free."))
     desk = presence.desk_of(by)
     presence.sit_down(desk)
-    is_new_holder = work.is_text and work.state == Work.State.WAITING
-    if is_new_holder and not any(held.is_text for held in desk.holding) and not queries.throttle().room:
+    if (
+        work.is_waiting_text
+        and not any(held.is_text for held in desk.holding)
+        and not queries.throttle().room
+    ):
         raise Refused(_("As many dispatchers as may are holding texts. The others stay free for calls."))
     give(work, by)
     distribution.offer_waiting()

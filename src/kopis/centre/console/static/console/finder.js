@@ -4,16 +4,16 @@ import { field, takePlace } from "./form.js";
 
 const PAUSE_MS = 80;
 const list = () => document.getElementById("found-places");
-const options = () => [...list().querySelectorAll("[data-position]")];
+const options = () => [...list().querySelectorAll("[id]")];
 let [timer, request] = [null, null];
 
-export async function find() {
+export async function find(more = {}) {
   request?.abort();
   const words = field("place").value.trim();
   if (words.length < 2) return open(false);
   request = new AbortController();
   try {
-    const url = `${list().parentElement.dataset.url}?${new URLSearchParams({ words })}`;
+    const url = `${list().parentElement.dataset.url}?${new URLSearchParams({ words, ...more })}`;
     const response = await fetch(url, { signal: request.signal, headers: { "HX-Request": "true" } });
     if (!response.ok) return open(false);
     list().innerHTML = await response.text();
@@ -40,7 +40,8 @@ function take(option) {
   clearTimeout(timer);
   request?.abort();
   open(false);
-  takePlace(option.dataset);
+  if (option.dataset.position) takePlace(option.dataset);
+  else find({ everywhere: "yes" });
 }
 
 document.addEventListener("input", ({ target, isTrusted }) => {
@@ -66,7 +67,7 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("pointerdown", (event) => {
   if (!list().contains(event.target)) return;
   event.preventDefault(); // the field keeps the focus
-  const option = event.target.closest("[data-position]");
+  const option = event.target.closest("li[id]");
   if (option) take(option);
 });
 document.addEventListener("focusout", ({ target }) => target === field("place") && open(false));

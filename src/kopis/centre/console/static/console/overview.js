@@ -13,4 +13,18 @@ document.addEventListener("kopis:updated", () => {
   location.assign(fresh);
 });
 
+// With the automatic answer on, an offered text rings once and is then taken, but never in a hidden tab.
+const RINGING_MS = 1500;
+const offer = () => document.querySelector("#console-queue li:not([inert]) [data-auto-answer]");
+let ringing = null;
+function answer() {
+  if (ringing || !offer()) return;
+  ringing = setTimeout(() => {
+    ringing = null;
+    if (!document.hidden && !isLeaving) offer()?.click();
+  }, RINGING_MS);
+}
+for (const name of ["kopis:updated", "visibilitychange"]) document.addEventListener(name, answer);
+answer();
+
 showMarks(await createMap(document.getElementById("map")));
