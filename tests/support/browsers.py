@@ -7,7 +7,14 @@ from playwright.sync_api import sync_playwright
 
 from tests.support.outside import program
 
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+_LOOPBACK_ONLY = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
 # With no graphics card, Chromium would otherwise emulate one, at several times the cost.
 _PAINT_DIRECTLY = ["--disable-gpu"]
 
@@ -17,7 +24,7 @@ def chromium():
     """Its headless shell where that is installed: the same engine, with no window to draw."""
     path = shutil.which("chromium-headless-shell") or program("chromium")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=_QUIET + _PAINT_DIRECTLY)
+        browser = playwright.chromium.launch(executable_path=path, args=_LOOPBACK_ONLY + _PAINT_DIRECTLY)
         try:
             yield browser
         finally:

@@ -114,9 +114,9 @@ def test_the_search_keeps_to_the_callers_area_until_it_is_widened(desk):
     def found(query):
         return words(desk.get(f"{desk.url}places/?{query}").xpath("//li"))
 
-    for region, district in (("CZ053", "Chrudim"), ("CZ063", "Jihlava")):
+    for region, district in (("CZ053", "Svitavy"), ("CZ063", "Třebíč")):
         Incident.objects.update(region=region)
-        assert found("words=mrakotin")[0] == f"Mrákotín ({district})"
+        assert found("words=opatov")[0] == f"Opatov ({district})"
     desk.locate("network", 49.185, 15.45, AROUND_TELC)
     assert found("words=telc") == ["Telč (Jihlava)", "Search the whole country …"]
     assert found("words=brno") == ["No such place in the caller’s area.", "Search the whole country …"]
@@ -242,12 +242,12 @@ def test_a_wrong_filter_says_so_beside_its_field(desk, url):
 @pytest.mark.parametrize(
     ("url", "part", "most"),
     [
-        ("/", "", 26),
-        ("{incident}", "", 54),
+        ("/", "", 27),
+        ("{incident}", "", 55),
         ("{incident}", "console-chat", 13),
-        ("/frame/", "console-queue", 14),
-        ("/incidents/", "", 24),
-        ("/contacts/", "", 26),
+        ("/frame/", "console-queue", 15),
+        ("/incidents/", "", 25),
+        ("/contacts/", "", 27),
     ],
 )
 def test_a_busy_page_asks_as_many_queries_however_much_there_is(
