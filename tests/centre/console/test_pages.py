@@ -242,12 +242,12 @@ def test_a_wrong_filter_says_so_beside_its_field(desk, url):
 @pytest.mark.parametrize(
     ("url", "part", "most"),
     [
-        ("/", "", 27),
-        ("{incident}", "", 55),
+        ("/", "", 26),
+        ("{incident}", "", 54),
         ("{incident}", "console-chat", 13),
-        ("/frame/", "console-queue", 15),
-        ("/incidents/", "", 25),
-        ("/contacts/", "", 27),
+        ("/frame/", "console-queue", 14),
+        ("/incidents/", "", 24),
+        ("/contacts/", "", 26),
     ],
 )
 def test_a_busy_page_asks_as_many_queries_however_much_there_is(
