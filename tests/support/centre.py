@@ -17,6 +17,9 @@ from tests.support.commands import KOPIS, free_port, kopis, wait_until
 PASSWORD = "made-up for tests"
 PEOPLE = {"desk1": "dispatcher", "desk2": "dispatcher", "chief": "supervisor", "admin": "admin"}
 
+# Plain HTTP on loopback: without `verify=False` each call would load every root certificate.
+_LOOPBACK = {"trust_env": False, "verify": False}
+
 _PREPARE = """
 import json, sys
 from pathlib import Path
@@ -97,7 +100,7 @@ class Node:
             self.tokens[role] = self.run("token", "add", f"api-{role}", "--role", role).stdout.strip()
         headers = {"Authorization": f"Bearer {self.tokens[role]}", **options.pop("headers", {})}
         url = f"{self.url}/api/v1{path}"
-        return httpx.request(method, url, headers=headers, timeout=60, trust_env=False, **options)
+        return httpx.request(method, url, headers=headers, timeout=60, **_LOOPBACK, **options)
 
     def items(self, path, role="admin", **query):
         return self.api("GET", path, role, params=query).raise_for_status().json()["items"]
@@ -105,7 +108,7 @@ class Node:
     def is_ready(self):
         assert self.process.poll() is None, self.output
         try:
-            return httpx.get(f"{self.url}/healthz", trust_env=False).status_code == 200
+            return httpx.get(f"{self.url}/healthz", **_LOOPBACK).status_code == 200
         except httpx.TransportError:
             return False
 
