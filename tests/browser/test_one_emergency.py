@@ -42,6 +42,7 @@ def test_a_text_becomes_an_incident_a_unit_is_called_out_and_a_siren_sounds(demo
     desk.get_by_role("textbox", name="What happened").fill("Hoří stodola s koňmi")
     desk.get_by_label("Type", exact=True).select_option(label="Fire")
     desk.get_by_label("Place", exact=True).press_sequentially("mrakot")
+    desk.get_by_role("option", name="Search the whole country").click()  # the phone is in Telč
     desk.get_by_role("option", name="Mrákotín (Jihlava)").click()
     save(desk)
 

@@ -35,7 +35,12 @@ class People:
         self._sirens = []
 
     async def prepare(self):
-        values = {"warning.fresh_seconds": 5, "desks.wrap_up_seconds": 0, "desks.sms_percent": 100}
+        values = {
+            "warning.fresh_seconds": 5,
+            "desks.wrap_up_seconds": 0,
+            "desks.sms_percent": 100,
+            "desks.take_by_hand": True,
+        }
         for name, value in values.items():
             await self.api("PUT", f"/parameters/{name}", "admin", json={"value": value})
         while items := (await self.api("GET", f"/sirens?limit=1000&offset={len(self._sirens)}", "admin"))[
