@@ -98,7 +98,8 @@ class Node:
     def api(self, method, path, role="admin", **options):
         if role not in self.tokens:
             self.tokens[role] = self.run("token", "add", f"api-{role}", "--role", role).stdout.strip()
-        headers = {"Authorization": f"Bearer {self.tokens[role]}", **options.pop("headers", {})}
+        headers = {"Authorization": f"Bearer {self.tokens[role]}", "Accept-Language": "en"}
+        headers |= options.pop("headers", {})
         url = f"{self.url}/api/v1{path}"
         return httpx.request(method, url, headers=headers, timeout=60, **_LOOPBACK, **options)
 
