@@ -16,6 +16,7 @@ from pathlib import Path
 import httpx
 
 from benchmarks import places, population
+from benchmarks.targets import misses, show
 from tests.support import pdus
 from tests.support.centre import Node
 
@@ -47,11 +48,10 @@ def main():
         incident, sessions = _busy_shift(), _sessions(options.consoles)
         try:
             print(f"{size}; load average {os.getloadavg()[0]:.1f}")
-            slowest = asyncio.run(_measure(node.start().url, incident, sessions, size, options.runs))
+            asyncio.run(_measure(node.start().url, incident, sessions, size, options.runs))
         finally:
             node.stop()
-    print(f"The slowest took {slowest:.0f} ms at the 95th percentile; the target is {TARGET_MS} ms.")
-    return slowest >= TARGET_MS
+    return bool(misses)
 
 
 def _import_addresses(node):
@@ -153,6 +153,7 @@ async def _measure(url, incident, sessions, size, runs):
     print(f"{'ms at the 95th percentile':38}{'a region':>10}{'country':>10}{len(others):>5} consoles")
     for name in pages:
         print(f"{name:38}", *(f"{column[name]:9.0f}" if name in column else f"{'':9}" for column in columns))
+    show("The slowest page", max(ms for column in columns for ms in column.values()), "ms", TARGET_MS)
 
     delays = []
     for _ in range(5):
@@ -161,12 +162,11 @@ async def _measure(url, incident, sessions, size, runs):
         await regional.post("/incidents/new/")
         await asyncio.sleep(5)
         delays.append((max(heard) - started, len(heard)))
-    reached, delay = min(count for _, count in delays), max(delays)[0]
-    print(f"A new incident was on {reached} consoles after {delay:.2f} s at most.")
+    show("Consoles that showed a new incident", min(count for _, count in delays), least=len(others))
+    show("  the last of them after", max(delays)[0], "s")
     for task in [holder, *consoles]:
         assert not task.done(), task.exception()
         task.cancel()
-    return max(ms for column in columns for ms in column.values())
 
 
 async def _percentile(client, url, runs):
