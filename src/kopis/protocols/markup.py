@@ -39,6 +39,8 @@ def mend(text: str) -> str:
     text = printable(text).strip()
     if doctype := _DOCTYPE.match(text):
         text = doctype[1] + "\n" * doctype[0].count("\n", len(doctype[1])) + text[doctype.end() :]
+    if "&" not in text:
+        return text
     return _AMPERSAND.sub(lambda found: "&amp;" if found[0] == "&" else found[0], text)
 
 

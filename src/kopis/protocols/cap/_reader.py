@@ -78,7 +78,7 @@ class _Block:
     def __init__(self, element: Element, faults: list[str]) -> None:
         self.faults = faults
         self._children: dict[str, list[Element]] = defaultdict(list)
-        for child in element:
+        for child in element[:]:
             self._children[local_name(child)].append(child)
 
     def blocks(self, name: str) -> list["_Block"]:
@@ -91,8 +91,7 @@ class _Block:
         return next(iter(self.texts(name)), "")
 
     def pairs(self, name: str) -> Pairs:
-        parts = ({local_name(part): _text_of(part) for part in pair} for pair in self._children[name])
-        return tuple((part.get("valueName", ""), part.get("value", "")) for part in parts)
+        return tuple(map(_pair, self._children[name]))
 
     def time(self, name: str) -> datetime | None:
         moment = _time(text := self.text(name))
@@ -106,6 +105,16 @@ class _Block:
         except ValueError:
             self.faults.append(f"<{name}> {self.text(name)[:60]!r} is not one of {', '.join(kind)}")
             return None
+
+
+def _pair(element: Element) -> tuple[str, str]:
+    name = value = ""
+    for part in element[:]:  # a bulletin has thousands, and a slice is quicker than lxml's iterator
+        if (tag := local_name(part)) == "valueName":
+            name = _text_of(part)
+        elif tag == "value":
+            value = _text_of(part)
+    return name, value
 
 
 def _text_of(element: Element) -> str:
