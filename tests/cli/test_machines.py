@@ -157,6 +157,18 @@ def test_hundreds_of_waiting_senders_turn_away_neither_an_alarm_nor_a_dispatcher
         assert node.api("GET", "/incidents").status_code == 200
 
 
+def test_an_alarm_is_taken_though_its_sender_hangs_up_at_once(node):
+    body = railway_alarm(ObjectName="Impatient shed", ObjectTpiId="impatient")
+    head = f"Host: localhost\r\nAuthorization: Bearer {node.tokens['railway']}\r\nContent-Length: {len(body)}"
+    with node.database() as database:
+        database.execute("UPDATE core_installation SET mode = mode")  # on SQLite, the alarm must now wait
+        with socket.create_connection(("127.0.0.1", node.port), 60) as wire:
+            wire.sendall(f"POST /api/v1/railway/alarms HTTP/1.1\r\n{head}\r\n\r\n".encode() + body)
+            assert node.is_ready()
+        assert node.is_ready()
+    wait_until(lambda: "Impatient shed" in json.dumps(node.items("/railway/alarms")))
+
+
 @pytest.mark.parametrize("path", ["railway/alarms", "cap/alerts"])
 def test_a_body_over_the_limit_is_refused_before_it_is_sent(node, path):
     with socket.create_connection(("127.0.0.1", node.port), 60) as wire:

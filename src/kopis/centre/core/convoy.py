@@ -88,7 +88,7 @@ class Convoy(Generic[Job, Result]):
                         raise state.failure
                     for key, job in jobs.items():
                         held[key] = asyncio.ensure_future(self.deliver(job))
-                        held[key].add_done_callback(lambda _: news.offer(topics))
+                        held[key].add_done_callback(lambda _: news.note(topics))
                     await news.wait(POLL_SECONDS)
                     if not all(delivery.done() for delivery in held.values()):
                         await asyncio.sleep(_GATHER_SECONDS)

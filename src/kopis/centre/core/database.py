@@ -54,6 +54,13 @@ def _run(function: Callable[[], _Result], tries: int = _MOST_TRIES) -> _Result:
     return _run(function, tries - 1)
 
 
+def release(*, is_reusable: bool) -> None:
+    """Ends this thread's use of its connection. After an error, SQLite's may still have a cursor open."""
+    if is_reusable and connection.vendor == "sqlite":
+        connection.set_aside()  # type: ignore[attr-defined]
+    connection.close()
+
+
 def again_after_deadlock(function: Callable[[], _Result]) -> _Result:
     """For a person's request, which is tried again only if nothing of it has been committed."""
     commits = getattr(connection, "commits", 0)

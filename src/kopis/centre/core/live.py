@@ -4,7 +4,7 @@ Only a topic's name travels. Whoever cares reads the database again, with their 
 """
 
 import asyncio
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
@@ -30,9 +30,10 @@ class Subscription:
     def offer(self, topics: tuple[str, ...]) -> None:
         if wanted := [topic for topic in topics if self._wanted(topic)]:
             with suppress(RuntimeError):  # the loop has just closed
-                self._loop.call_soon_threadsafe(self._note, wanted)
+                self._loop.call_soon_threadsafe(self.note, wanted)
 
-    def _note(self, topics: list[str]) -> None:
+    def note(self, topics: Iterable[str]) -> None:
+        """As `offer`, but from the event loop itself."""
         self._topics.update(topics)
         self._news.set()
 

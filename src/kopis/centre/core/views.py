@@ -4,7 +4,7 @@ import sys
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
-from django.db import Error, connection
+from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
@@ -45,8 +45,6 @@ def failure(request: HttpRequest) -> HttpResponse:
 
 @page("console.use")
 def events(request: Request) -> StreamingHttpResponse:
-    if not connection.in_atomic_block:
-        connection.close()  # else every open console would hold one for hours
     return StreamingHttpResponse(
         stream.events(request.user.pk, request.session.session_key or ""),
         content_type="text/event-stream",

@@ -14,7 +14,7 @@ from django.db import Error, connection
 from kopis.centre.config import Config, ConfigError
 from kopis.centre.core import clock, folder
 from kopis.centre.operations import schema
-from kopis.centre.site import logs
+from kopis.centre.site import interpreter, logs
 from kopis.centre.site import settings as common
 
 SQLITE_FILE = "kopis.sqlite3"
@@ -66,6 +66,7 @@ def set_clock() -> None:
 
 
 def configure(config: Config, **overrides: Any) -> None:
+    interpreter.collect_seldom()
     folder.prepare(config.data_dir, config.mode)
     fixed = {name: value for name, value in vars(common).items() if name.isupper()}
     try:

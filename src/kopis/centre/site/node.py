@@ -1,19 +1,14 @@
 """One running Kopis: the web server and every app's workers, in one event loop."""
 
 import asyncio
-import ctypes
 import logging
-import platform
 import signal
 import socket
-import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import cast
 
 import uvicorn
-from django.core.handlers.asgi import ASGIHandler
 from django.db import Error
 from django.urls import get_resolver
 
@@ -22,7 +17,8 @@ from kopis.centre.core import database, doors, journal, live, workers
 from kopis.centre.core.rooms import rooms
 from kopis.centre.core.workers import Worker, keep_running
 from kopis.centre.operations.actions import nodes
-from kopis.centre.site import gate
+from kopis.centre.site import gate, interpreter
+from kopis.centre.site.handler import Handler
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +26,6 @@ log = logging.getLogger(__name__)
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
 
 _FINISH_SECONDS = 10
-_M_ARENA_MAX = -8  # mallopt(3)
 
 
 class _WebServer(uvicorn.Server):
@@ -44,7 +39,7 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
     """Serves until SIGINT or SIGTERM, and then finishes the requests and deliveries that it has begun."""
     server = _WebServer(
         uvicorn.Config(
-            gate.guarded(doors.guarded(cast(doors.Application, ASGIHandler()))),
+            gate.guarded(doors.guarded(Handler())),
             lifespan="off",
             ws="none",
             log_config=None,
@@ -60,10 +55,8 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
 
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop)
-    # A page gives up the interpreter at each row, and in a flood waits this long to get it back.
-    sys.setswitchinterval(0.0005)
-    _share_heaps()
     get_resolver().reverse_dict  # noqa: B018  (imports the views now, not during the first emergency)
+    interpreter.settle()
     jobs = [worker for link in rooms("link") for worker in link.workers(config)]
     async with asyncio.TaskGroup() as group:
         presence = [group.create_task(keep_running(worker)) for worker in _presence(config)]
@@ -78,12 +71,6 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
         await _leave()
         for task in presence:
             task.cancel()
-
-
-def _share_heaps() -> None:
-    """glibc gives each thread a heap of its own, which never shrinks. Only one thread runs at a time here."""
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
 
 
 def _presence(config: Config) -> list[Worker]:

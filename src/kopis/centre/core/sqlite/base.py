@@ -40,6 +40,8 @@ class _Line:
 
 
 _line = _Line()
+# A new connection reads the whole schema first.
+_spare: deque[Any] = deque(maxlen=8)
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
@@ -51,6 +53,18 @@ class DatabaseWrapper(base.DatabaseWrapper):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.execute_wrappers.append(self._write_in_turn)
+
+    def get_new_connection(self, parameters: dict[str, Any]) -> Any:
+        try:
+            return _spare.pop()
+        except IndexError:
+            return super().get_new_connection(parameters)
+
+    def set_aside(self) -> None:
+        """Leaves the connection open for the next thread that needs one."""
+        if self.connection and not self.connection.in_transaction:
+            _spare.append(self.connection)
+            self.connection = None
 
     def _write_in_turn(self, execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
         if self._has_turn or not sql.startswith(_WRITES):
