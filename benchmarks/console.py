@@ -71,6 +71,7 @@ def _busy_shift():
     from kopis.centre.config import SmppLink
     from kopis.centre.core import accounts
     from kopis.centre.desks import actions as desks
+    from kopis.centre.desks.models import Work
     from kopis.centre.desks.queries import incident_of, work_of
     from kopis.centre.incidents import actions as incidents
     from kopis.centre.incidents.models import Incident
@@ -81,6 +82,8 @@ def _busy_shift():
     for step in range(Incident.objects.filter(closed_at=None).count(), _OPEN_INCIDENTS):
         details = incidents.Details(description="Hoří", latitude=49.3 + step / 200, longitude=15.6)
         incidents.update(incidents.open_incident(Incident.Source.MANUAL, details, user), details, 1, user)
+    if kept := Work.objects.filter(state=Work.State.TAKEN, desk__user=user).first():
+        return incident_of(kept).pk
     number = f"+420601{random.randrange(10**6):06}"
     sms.store(
         SmppLink(name="o2"), [Pdu(pdus.DELIVER_SM, 1, pdus.deliver(f"Text {n}", number)) for n in range(30)]

@@ -19,6 +19,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.targets import misses, show
 from tests.support import browsers
 from tests.support.centre import Centre, prepare_data
 from tests.support.commands import wait_until
@@ -101,16 +102,16 @@ def main():
         finally:
             node.stop()
     median, high, slowest = np.percentile(delays, [50, 95, 100])
-    print(f"Last tone to the board, {len(delays)} statuses, {options.units} units (target {TARGET_MS} ms):")
-    print(f"  median {median:.0f} ms, 95th percentile {high:.0f}, most {slowest:.0f}")
-    print(f"  of which decoding: median {statistics.median(decoding):.0f} ms, most {max(decoding):.0f}")
-    print(f"{CHANNELS} channels, a status every 10 s on each (target {TARGET_CORES} of a core):")
-    print(f"  {cores[0]:.2f} with the squelch closed between them, {cores[1]:.2f} recording without a break")
+    show(f"Last tone to the board of {options.units} units, median", median, "ms")
+    show("  95th percentile", high, "ms")
+    show(f"  the worst of {len(delays)}", slowest, "ms", TARGET_MS)
+    show("  of which decoding, median", statistics.median(decoding), "ms")
+    show(f"{CHANNELS} channels, a status every 10 s on each", cores[0], "cores", TARGET_CORES)
+    show("  recording without a break", cores[1], "cores", TARGET_CORES)
     for gap, right in pairs.items():
-        print(f"Two sequences {gap * 1000:.0f} ms apart: {right} of {2 * CHANNELS} read")
-    print(f"Load of the machine: {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
-    is_met = slowest < TARGET_MS and max(cores) < TARGET_CORES and min(pairs.values()) == 2 * CHANNELS
-    sys.exit(0 if is_met else 1)
+        show(f"Sequences read, in pairs {gap * 1000:.0f} ms apart", right, least=2 * CHANNELS)
+    print(f"Load average: {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+    sys.exit(bool(misses))
 
 
 def _centre(folder, radios, units):
