@@ -47,7 +47,7 @@ def visible_contacts(user: User) -> QuerySet[Contact]:
 
 def queue_of(user: User, most: int = _MOST_ROWS) -> list[Work]:
     """The user's own work, then what waits, texts last; then what colleagues hold."""
-    visible = visible_work(user).select_related("desk__user", "invited__user")
+    visible = visible_work(user).select_related("desk__user", "invited__user", "contact")
     held = sorted(visible.filter(state__in=Work.HELD), key=lambda work: work.pk)
     own = [work for work in held if work.is_held_by(user) or work.is_offered_to(user)]
     others = [work for work in held if work not in own]

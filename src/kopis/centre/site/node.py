@@ -46,6 +46,8 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
             server_header=False,
             forwarded_allow_ips=[str(network) for network in config.trusted_proxies],
             timeout_graceful_shutdown=5,
+            # Longer than clients and proxies keep a connection, or it could close under their next request.
+            timeout_keep_alive=125,
         )
     )
 

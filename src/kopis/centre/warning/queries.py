@@ -70,9 +70,10 @@ def sounding() -> QuerySet[PublicWarning]:
 
 def current(user: User) -> QuerySet[PublicWarning]:
     """What needs a person: drafts, approvals, orders that may be sounding, and warnings not yet ended."""
-    is_open = Q(
-        state__in=[_State.DRAFT, _State.AWAITING_APPROVAL], created_at__gt=timezone.now() - IN_FORCE_FOR
-    )
+    since = timezone.now() - IN_FORCE_FOR
+    if not PublicWarning.objects.filter(Q(created_at__gt=since) | Q(released_at__gt=since)).exists():
+        return PublicWarning.objects.none()  # every page asks, and the rest takes long to put into SQL
+    is_open = Q(state__in=[_State.DRAFT, _State.AWAITING_APPROVAL], created_at__gt=since)
     is_heard = Q(pk__in=sounding().exclude(purpose=Purpose.VOICE, speaks_until=None).values("pk"))
     keys = PublicWarning.objects.filter(is_open | is_heard | _in_force(), part_of=None).values_list(
         "pk", flat=True

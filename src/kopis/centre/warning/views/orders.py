@@ -38,6 +38,8 @@ def _begin(request: Request, incident: Incident) -> dict[str, Any]:
 
 @frame.panel("incident", "warning/_incident.html", "warning.view", 60)
 def _of_incident(request: Request, incident: Incident) -> dict[str, Any]:
+    if not PublicWarning.objects.filter(incident=incident).exists():
+        return {"warnings": []}  # as for most; who may see which takes long to put into SQL
     orders = (
         queries.visible_to(request.user).filter(incident=incident, part_of=None).exclude(purpose=Purpose.PAGE)
     )
