@@ -4,11 +4,8 @@ misses = []
 
 
 def show(name, value, unit="", most=None, *, least=None):
-    is_missed = (most is not None and value > most) or (least is not None and value < least)
     target = f"at most {most}" if most is not None else f"at least {least}" if least is not None else ""
-    print(
-        f"{name:<68}{value:>10,.{2 if value < 20 else 0}f} {unit:<6}{target}{', MISSED' if is_missed else ''}",
-        flush=True,
-    )
-    if is_missed:
+    if (most is not None and value > most) or (least is not None and value < least):
         misses.append(name)
+        target += ", MISSED"
+    print(f"{name:<68}{value:>10,.{2 if value < 20 else 0}f} {unit:<6}{target}", flush=True)
