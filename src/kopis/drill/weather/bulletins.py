@@ -40,7 +40,7 @@ WEATHER = {
     ),
     "flood": Weather(
         cap.Severity.EXTREME,
-        ("6113", "6114"),
+        ("6101", "6108", "6115"),
         ("Extrémní povodňové ohrožení", "Opusťte okolí řek a řiďte se pokyny hasičů."),
         ("Extreme flood danger", "Move away from rivers, and do as the fire service says."),
         has_end=False,
