@@ -50,6 +50,7 @@ def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, lo
     assert confirm(desk, "Ask for approval").startswith("General warning, 3 devices, about")
 
     expect(chief.locator("#warning-rail")).to_contain_text("awaits approval")
+    expect(desk).not_to_have_url("/warning/")
     approval = chief.context.new_page()
     approval.goto(desk.url)
     confirm(approval, "Approve and send")
