@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 ARRIVED = "_sms.arrived"
 # On PostgreSQL a batch holds up only the queue of work, and each statement costs a round trip.
-_BATCH = {"sqlite": 50, "postgresql": 250}
+_BATCH = {"sqlite": 100, "postgresql": 250}
 _LONGEST_NUMBER = 64
 # The digits that a number has however it is written, and how many PDUs of it one commit lets go first.
 _SUBSCRIBER_DIGITS, _MOST_FIRST = 9, 12
