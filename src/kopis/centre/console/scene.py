@@ -50,6 +50,10 @@ class Scene:
     def fixes(self) -> list[Fix]:
         return callers.fixes_of(*(tie.contact for tie in self.ties)) if self.ties else []
 
+    @cached_property
+    def standing(self) -> callers.Standing | None:
+        return callers.standing(self.tie.contact.number) if self.tie else None
+
     @property
     def topics(self) -> str:
         return " ".join(tie.contact.topic for tie in self.ties)

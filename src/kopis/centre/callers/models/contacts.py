@@ -52,7 +52,10 @@ class Contact(Located):
     is_malicious = models.BooleanField(default=False)
 
     class Meta:
-        indexes = [models.Index(fields=["number", "id"], name="contacts_of_number")]
+        indexes = [
+            models.Index(fields=["number", "id"], name="contacts_of_number"),
+            models.Index(fields=["id"], condition=models.Q(is_ecall=True), name="ecalls"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["number"], condition=models.Q(channel="sms", ended_at=None), name="one_conversation"

@@ -42,14 +42,13 @@ def _caller(request: Request, incident: Incident) -> dict[str, Any] | None:
     if not scene.tie:
         return None
     contact = scene.tie.contact
-    earlier = (
-        queries.earlier_contacts(contact).exclude(ties__incident=incident).prefetch_related(_WRITABLE_TIES)
-    )
+    here = [tie.contact_id for tie in scene.ties]
+    earlier = queries.earlier_contacts(contact).exclude(pk__in=here).prefetch_related(_WRITABLE_TIES)
     return {
         "scene": scene,
         "contact": contact,
         "name": queries.name_of(contact),
-        "standing": queries.standing(contact.number),
+        "standing": scene.standing,
         "persons": [(person, queries.disabilities_of(person)) for person in contact.persons],
         # That the number called another region is shown; what it said there is not.
         "earlier": [
@@ -83,7 +82,7 @@ def _ending(request: Request, incident: Incident) -> dict[str, Any] | None:
     return {
         "scene": scene,
         "contact": contact,
-        "standing": queries.standing(contact.number),
+        "standing": scene.standing,
         "may_warn": contact.channel == Channel.SMS and scene.tie.is_writable and can_be_texted(contact),
         "seen": " ".join(f"{chat.pk}:{revision_of(chat)}" for chat in chats),
     }

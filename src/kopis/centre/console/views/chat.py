@@ -7,11 +7,12 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers import queries as callers
-from kopis.centre.callers.models import Channel
+from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.console.scene import scene_of
 from kopis.centre.console.views.caller import contact_for
 from kopis.centre.console.views.incident import incident_for, key_in
 from kopis.centre.core import frame
+from kopis.centre.core.models import User
 from kopis.centre.core.pages import Request, action, done, page
 from kopis.centre.core.paging import sheet_of
 from kopis.centre.incidents.models import Incident, IncidentType
@@ -31,7 +32,6 @@ def _chat(request: Request, incident: Incident) -> dict[str, Any] | None:
     is_live = scene.tie.is_writable and contact.channel == Channel.SMS and not contact.ended_at
     has_open_chat = any(not tie.contact.ended_at and tie.contact.number == contact.number for tie in chats)
     moved = [tie.contact for tie in chats if not tie.is_writable]
-    writable = visible_to(request.user).filter(ties__contact__in=moved, ties__frozen_at=None)
     # Read before the messages: a text that comes between the two then counts as unseen.
     revision = queries.revision_of(contact) if is_live and scene.is_held else 0
     return {
@@ -47,8 +47,12 @@ def _chat(request: Request, incident: Incident) -> dict[str, Any] | None:
         "languages": Language.objects.all(),
         "kinds": [choice for choice in Incident.Outcome.choices if choice[0] != Incident.Outcome.CANCELLED],
         "is_read_only": bool(moved),
-        "writable_in": writable.distinct() if moved else [],
+        "writable_in": _writable_in(moved, request.user) if moved else [],
     }
+
+
+def _writable_in(chats: list[Contact], user: User) -> list[Incident]:
+    return list(visible_to(user).filter(ties__contact__in=chats, ties__frozen_at=None).distinct())
 
 
 @action("sms.chat")
