@@ -33,7 +33,7 @@ class Subscription:
                 self._loop.call_soon_threadsafe(self.note, wanted)
 
     def note(self, topics: Iterable[str]) -> None:
-        """As `offer`, but from the event loop itself."""
+        """Wakes the subscriber. Only from the event loop's own thread."""
         self._topics.update(topics)
         self._news.set()
 

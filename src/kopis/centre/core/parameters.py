@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 Value = TypeVar("Value", int, bool, str)
 
 PARAMETERS: dict[str, "Parameter[Any]"] = {}
+# Every page and batch asks several times, and the ORM would build this anew for each.
 _VALUES = "SELECT region, CAST(value AS text) FROM core_parametervalue WHERE name = %s"
 
 
@@ -47,9 +48,7 @@ class Parameter(Generic[Value]):
         PARAMETERS[self.name] = self
 
     def get(self, region: str = "") -> Value:
-        with (
-            connection.cursor() as cursor
-        ):  # every page and batch asks often; the ORM takes ten times as long
+        with connection.cursor() as cursor:
             cursor.execute(_VALUES, [self.name])
             values = {place: json.loads(value) for place, value in cursor.fetchall()}
         return cast(Value, values.get(region, values.get("", self.default)))

@@ -69,9 +69,8 @@ def can_be_texted(contact: Contact) -> bool:
 def silence_of(contact: Contact) -> Silence | None:
     """An automatic reply breaks no silence. `None` once the conversation has ended."""
     spoken = contact.messages.filter(Q(direction=Message.Direction.IN) | Q(author__isnull=False))
-    if contact.ended_at or not (
-        last := spoken.only("direction", "at", "contact").order_by("-at", "-id").first()
-    ):
+    newest_first = spoken.only("direction", "at", "contact").order_by("-at", "-id")
+    if contact.ended_at or not (last := newest_first.first()):
         return None
     limit = parameters.ANSWER_SECONDS if last.is_incoming else parameters.REACTION_SECONDS
     return Silence(last.is_incoming, last.at, last.at + timedelta(seconds=limit.get()))
