@@ -89,6 +89,10 @@ def test_a_file_from_notepad_reads_the_same(read, encoding):
     ("old", "new", "cause"),
     [
         ('"+420601000001"', '"112"', r"event\[1\].call: '112' is not one of: \+420601000001"),
+        ('"Požár"', '{cs = "Požár"}', "own.toml: title.en is missing$"),
+        ('"Požár"', "112", 'title: write "a text" in quotes'),
+        ('"Požár"', "„Požár“", "line 2, column 9.*it is a double low-9 quotation mark"),
+        ("title = ", "title\xa0= ", "line 2, column 6.*it is a no-break space"),
         ("within = 15", "withn = 15", r"unknown key goal\[1\].withn"),
         ('after = "text"', 'after = "txt"', "never comes"),
         ('name = "text", ', 'name = "text", after = "take", ', "waits in a circle"),

@@ -1,7 +1,9 @@
 """Finding and reading a file, with errors that name the key."""
 
 import os
+import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TypeVar
@@ -36,11 +38,12 @@ def load(named: Path | None = None) -> Config:
 
 def read_table(path: Path, kind: type[_Table]) -> _Table:
     try:
-        return kind.model_validate(tomllib.loads(_text_of(path)))
+        text = _text_of(path)
+        return kind.model_validate(tomllib.loads(text))
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None
     except tomllib.TOMLDecodeError as error:
-        raise ConfigError(f"{path}: not valid TOML: {error}") from None
+        raise ConfigError(f"{path}: not valid TOML: {error}{_lookalike_at(error, text)}") from None
     except ValidationError as error:
         raise ConfigError(f"{path}: {'; '.join(_faults(error))}") from None
 
@@ -51,6 +54,14 @@ def _text_of(path: Path) -> str:
         line = before.count("\n") + 1
         raise ConfigError(f"{path}: line {line} has a damaged letter; type it again and save as UTF-8")
     return before
+
+
+def _lookalike_at(error: tomllib.TOMLDecodeError, text: str) -> str:
+    """Word processors and web pages put in spaces and quotes that look like the plain ones."""
+    if not (place := re.search(r"line (\d+), column (\d+)", str(error))):
+        return ""
+    sign = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1]
+    return "" if sign.isascii() else f"; it is a {unicodedata.name(sign, 'sign').lower()}: type it again"
 
 
 def _faults(error: ValidationError) -> Iterator[str]:

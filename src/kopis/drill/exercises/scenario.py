@@ -30,16 +30,23 @@ def _one_of(known: Callable[[], Iterable[str]]) -> AfterValidator:
 _Number = Annotated[str, _one_of(PHONES.keys)]
 
 
-class _Translated(Table):
+class Words(Table):
     cs: str
     en: str
 
+    @model_validator(mode="before")
+    @classmethod
+    def _plain_text_serves_both(cls, written: object) -> object:
+        if not isinstance(written, str | dict):
+            raise ValueError('write "a text" in quotes, or {cs = "…", en = "…"}')
+        return {"cs": written, "en": written} if isinstance(written, str) else written
 
-Words = str | _Translated
+
+_NO_WORDS = Words(cs="", en="")
 
 
 def said(words: Words, language: str) -> str:
-    return words if isinstance(words, str) else words.en if language == "en" else words.cs
+    return words.en if language == "en" else words.cs
 
 
 class Text(Table):
@@ -83,7 +90,7 @@ class Goal(Table):
 
     name: _Name | None = None
     label: Words
-    hint: Words = ""
+    hint: Words = _NO_WORDS
     done: str
     after: str = ""
     within: _Seconds | None = None
@@ -91,7 +98,7 @@ class Goal(Table):
 
 class Scenario(Table):
     title: Words
-    briefing: Words = ""
+    briefing: Words = _NO_WORDS
     event: tuple[Event, ...] = Field(min_length=1, max_length=500)
     goal: tuple[Goal, ...] = Field(min_length=1, max_length=100)
 
