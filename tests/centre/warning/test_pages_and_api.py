@@ -6,8 +6,9 @@ import pytest
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents.models import Incident
-from kopis.centre.warning.actions import jobs, keys
-from kopis.centre.warning.models import Device, Job, PublicWarning, Scenario, SystemTest
+from kopis.centre.operations.actions import nodes
+from kopis.centre.warning.actions import jobs, keys, networks
+from kopis.centre.warning.models import Device, Job, Master, PublicWarning, Scenario, SystemTest
 from kopis.centre.warning.registers import REGISTERS
 
 AREA = {
@@ -169,3 +170,16 @@ def test_a_crossed_limit_is_plotted_and_becomes_an_incident(field, browse, dispa
     assert 'points="0,140.0 600,0.0"' in client.get(f"/work/{work.pk}/", follow=True).text
     client.post(f"/warning/devices/work/{work.pk}/finish/", {"incident": "new"})
     assert Incident.objects.get().description == "Gauge: 300 cm, above the danger limit"
+
+
+def test_the_masters_of_a_node_that_has_left_give_way_to_their_successors(browse, dispatcher):
+    for name, layer in (("POCSAG CZ063", 1), ("Voice CZ063", Master.VOICE)):
+        networks.enrol(name, "CZ063", layer, 63)
+    Master.objects.update(node="gone")
+    nodes.join()
+    successor = networks.enrol("POCSAG CZ063", "CZ063", 1, 63)
+    (client := browse(dispatcher)).cookies["django_language"] = "cs"
+    page = client.get("/warning/network/").text
+    assert str(successor) in page
+    assert "POCSAG CZ063 (gone)" not in page
+    assert "Hlas CZ063 (gone)" in page

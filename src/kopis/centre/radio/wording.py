@@ -2,6 +2,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import phrases
+from kopis.centre.core.territory import region_name
 from kopis.protocols.ars import Activity, Owner, RadioKind
 from kopis.protocols.ars.explaining import ACTIVITIES
 from kopis.words import in_language
@@ -46,4 +47,6 @@ phrases.add(
     "radio.not_recording",
     _("The channel {channel} is not being recorded ({cause}). Keep the operating log in writing."),
 )
-phrases.add("radio.recordings_purged", _("Radio recordings of {year} purged in {region}: {count}"))
+phrases.add(
+    "radio.recordings_purged", _("Radio recordings of {year} purged in {region}: {count}"), region=region_name
+)

@@ -5,9 +5,18 @@ from datetime import timedelta
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from kopis.centre.core.models import User
+from kopis.centre.core.models import Node, User
 from kopis.centre.warning import bulk, levels
-from kopis.centre.warning.models import Delivery, Device, Job, PublicWarning, Purpose, Task, Transmission
+from kopis.centre.warning.models import (
+    Delivery,
+    Device,
+    Job,
+    Master,
+    PublicWarning,
+    Purpose,
+    Task,
+    Transmission,
+)
 from kopis.geo.sirens import Siren
 
 # The longest combination of annex I, and a live input, with time to spare.
@@ -20,6 +29,13 @@ def sirens(user: User | None = None, region: str = "") -> list[Siren]:
     """The devices as the acoustic model takes them. `key` is a device's id."""
     devices = levels.devices_of(user).order_by("pk")
     return [device.siren for device in (devices.filter(region=region) if region else devices)]
+
+
+def masters() -> QuerySet[Master]:
+    """Those of a node that has left are listed only while no other node serves their layer."""
+    is_present = Q(node__in=Node.objects.values("name"))
+    others = Master.objects.filter(is_present, region=OuterRef("region"), layer=OuterRef("layer"))
+    return Master.objects.filter(is_present | ~Exists(others)).order_by("layer", "id")
 
 
 def visible_to(user: User) -> QuerySet[PublicWarning]:

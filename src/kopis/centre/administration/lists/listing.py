@@ -11,6 +11,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import User
+from kopis.centre.core.territory import region_name
 from kopis.geo.gazetteer import REGIONS
 
 if TYPE_CHECKING:
@@ -97,10 +98,6 @@ class Listing(ABC, Generic[Row]):
 
 def reaches_all(user: User) -> bool:
     return len(user.regions) == len(REGIONS)
-
-
-def region_name(code: str) -> str:
-    return REGIONS.get(code) or str(_("Whole country"))
 
 
 def region_field(user: User, present: str | None) -> forms.ChoiceField:

@@ -5,10 +5,11 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.administration.actions import retention
 from kopis.centre.administration.forms import render_form
-from kopis.centre.administration.lists.listing import reaches_all, region_name
+from kopis.centre.administration.lists.listing import reaches_all
 from kopis.centre.administration.parameter_form import ParameterForm
 from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.pages import Request, page
+from kopis.centre.core.territory import region_name
 
 
 @page("parameter.manage", ("GET", "HEAD", "POST"))

@@ -41,6 +41,9 @@ class Alarm(Located):
         return phrases.say(self.kind, self.facts)
 
 
+_KINDS_IN_WORDS = {"Radio": _("Radio"), "Voice": _("Voice")}
+
+
 class Link(Located):
     """What a node last said about one of its links."""
 
@@ -63,7 +66,13 @@ class Link(Located):
         constraints = [models.UniqueConstraint(fields=["node", "name"], name="one_link")]
 
     def __str__(self) -> str:
-        return self.name
+        return self.title_of(self.name)
+
+    @staticmethod
+    def title_of(name: str) -> str:
+        """Metrics and logs know a link by its name, which begins with its kind. People read the title."""
+        kind, space, rest = name.partition(" ")
+        return f"{_KINDS_IN_WORDS.get(kind, kind)}{space}{rest}"
 
     @property
     def state(self) -> State:

@@ -11,9 +11,11 @@ from django.utils.safestring import SafeString, mark_safe
 
 from kopis.centre.core import frame
 from kopis.centre.core.subjects import subject_of
+from kopis.centre.core.territory import region_name
 
 register = template.Library()
 register.filter("subject", subject_of)
+register.filter(region_name)
 
 
 @register.simple_tag(takes_context=True)

@@ -3,7 +3,7 @@ from datetime import timedelta
 from django.db import models
 from django.utils import timezone
 
-from kopis.centre.core.models import Located
+from kopis.centre.core.models import Link, Located
 from kopis.centre.warning.models.devices import Device
 from kopis.geo.gazetteer import REGIONS
 from kopis.protocols.jsvv import Layer
@@ -42,7 +42,7 @@ class Master(Located):
         constraints = [models.UniqueConstraint(fields=["node", "name"], name="one_master")]
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.node})"
+        return f"{Link.title_of(self.name)} ({self.node})"
 
     @property
     def is_on_duty(self) -> bool:

@@ -15,7 +15,6 @@ from kopis.centre.warning.actions import jobs, keys, system_tests
 from kopis.centre.warning.models import (
     BaseStation,
     Job,
-    Master,
     Network,
     Schedule,
     SystemTest,
@@ -30,10 +29,7 @@ frame.menu(frame.Section.WARNING, "warning-tests", _("Tests"), "warning.view", 5
 
 @page("warning.view")
 def network(request: Request) -> HttpResponse:
-    masters, stations = (
-        Master.objects.order_by("layer", "id"),
-        BaseStation.objects.order_by("layer", "number"),
-    )
+    masters, stations = queries.masters(), BaseStation.objects.order_by("layer", "number")
     networks = Network.objects.within(request.user).order_by("region")
     context = {
         "networks": [
