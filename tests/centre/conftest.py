@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from django.conf import settings
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from kopis.centre.config import Config
 from kopis.centre.site import boot
@@ -39,6 +39,7 @@ def django_db_setup(django_db_setup, django_db_blocker):
 @pytest.fixture(autouse=True)
 def _every_test_starts_afresh(db):
     (FOLDER / "journal.head").unlink(missing_ok=True)
+    translation.deactivate()  # a request leaves its language active in the thread
 
 
 @pytest.fixture

@@ -1,5 +1,4 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.utils import translation
 
 from kopis.centre.imports import uploads
 from kopis.centre.imports.queries import offered
@@ -24,8 +23,7 @@ def test_a_file_is_tried_and_then_imported(browse, person):
 def test_faults_are_listed_by_row_and_column_in_the_users_language(browse, person):
     client = browse(person("technician"))
     client.cookies["django_language"] = "cs"
-    with translation.override("en"):
-        response = send(client, SIRENS + "Mill;<b>;49,2;15,5;2\nFarm;ES;49,2;15,5;x\n", "import")
+    response = send(client, SIRENS + "Mill;<b>;49,2;15,5;2\nFarm;ES;49,2;15,5;x\n", "import")
     rows = [[cell.text_content().strip() for cell in row] for row in page_of(response).xpath("//tbody/tr")]
     assert response.status_code == 422
     assert rows[0][:2] == ["3", "kind"]

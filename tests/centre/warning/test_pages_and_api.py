@@ -10,6 +10,7 @@ from kopis.centre.operations.actions import nodes
 from kopis.centre.warning.actions import jobs, keys, networks
 from kopis.centre.warning.models import Device, Job, Master, PublicWarning, Scenario, SystemTest
 from kopis.centre.warning.registers import REGISTERS
+from tests.support.forms import submit, values_in
 
 AREA = {
     "type": "Polygon",
@@ -183,3 +184,14 @@ def test_the_masters_of_a_node_that_has_left_give_way_to_their_successors(browse
     assert str(successor) in page
     assert "POCSAG CZ063 (gone)" not in page
     assert "Hlas CZ063 (gone)" in page
+
+
+def test_a_devices_form_has_each_column_once_and_saves_unchanged(browse, person, load):
+    load("sirens", "name,kind,latitude,longitude,pocsag_address,region\nHall,ES,49.18,15.45,1200,CZ063")
+    register, client = REGISTERS["sirens"](None), browse(person("technician"))
+    before = register.row_of(device := Device.objects.get())
+    values = values_in(client.get(url := f"/warning/registers/sirens/{device.pk}/"))
+    assert [len(values[column.name]) for column in register.table.columns] == [1] * len(before)
+    assert values["region"] == ["Kraj Vysočina"]
+    assert submit(client, url, {}).status_code == 302
+    assert register.row_of(Device.objects.get()) == before

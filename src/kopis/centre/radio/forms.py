@@ -31,8 +31,8 @@ def statuses_of(radio: Radio | None = None) -> list[tuple[str, str]]:
 
 
 def region_field(user: User) -> forms.ChoiceField:
-    """It is not shown to someone who has just one."""
-    choices = [(code, REGIONS[code]) for code in user.regions]
+    """It is not shown to someone who has just one. Anybody else must choose."""
+    choices = [("", "—"), *((code, REGIONS[code]) for code in user.regions)]
     widget = forms.HiddenInput if user.home_region else forms.Select
     return forms.ChoiceField(label=_("Region"), choices=choices, initial=user.home_region, widget=widget)
 

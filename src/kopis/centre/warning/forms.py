@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
@@ -154,6 +155,12 @@ class EntryForm(forms.Form):
                 field.widget = forms.PasswordInput({"autocomplete": "off"})
             self.fields[column.name] = field
 
+    def under(self, headings: Iterable[tuple[object, tuple[str, ...]]]) -> list[tuple[object, list[Any]]]:
+        """Fields that no heading claims come first."""
+        claimed = [(title, [f for f in self if f.name.startswith(names)]) for title, names in headings]
+        rest = [field for field in self if not any(field in fields for _title, fields in claimed)]
+        return [("", rest), *claimed]
+
 
 _ENDINGS = {"m": "(m)", "db": "(dB)", "ah": "(Ah)", "ma": "(mA)", "active_a": "(A)", "a": "A", "b": "B"}
 
@@ -172,4 +179,5 @@ def _spelled_out(name: str) -> str:
 
 
 def shown(column: Column, value: object) -> str:
-    return "" if value is None or value == "" else str(column.kind.write(value, get_language() or ""))
+    language = "cs" if column.name in ("region", "orp") else get_language()  # in English they would be codes
+    return "" if value is None or value == "" else str(column.kind.write(value, language or ""))

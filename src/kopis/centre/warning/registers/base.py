@@ -42,6 +42,8 @@ class Register(Generic[Thing]):
     # The column by which a row finds its entry, and those that the list shows, if not all.
     key: ClassVar[str] = "name"
     listed: ClassVar[tuple[str, ...]] = ()
+    # The form's headings, each with the beginnings of its columns' names.
+    sections: ClassVar[tuple[tuple["StrOrPromise", tuple[str, ...]], ...]] = ()
 
     def __init__(self, by: User | None) -> None:
         self.by = by

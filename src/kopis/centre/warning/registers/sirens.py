@@ -52,6 +52,12 @@ class Sirens(PlacedRegister[Device]):
     title = gettext_lazy("Sirens and other devices")
     model = Device
     listed = ("name", "kind", "edition", "pocsag_address", "dmr_address", "groups")
+    sections = (
+        (gettext_lazy("Place"), ("latitude", "longitude", "municipality", "orp", "region", "move_consent")),
+        (gettext_lazy("Addressing"), ("layers", "pocsag_", "dmr_", "groups")),
+        (gettext_lazy("Acoustics"), ("rating_db", "height_m", "spread_m")),
+        (gettext_lazy("Battery"), ("battery_", "idle_ma", "active_a")),
+    )
     table = Table(
         *(replace(c, kind=POCSAG_ADDRESS) if c.name == "pocsag_address" else c for c in SIREN_COLUMNS),
         Column("layers", "vrstvy", _LAYERS, aliases=("layer", "vrstva")),

@@ -67,6 +67,7 @@ def edit(request: Request, kind: str, key: int | None = None) -> HttpResponse:
         "key": key,
         "name": request.POST.get("name") or (key and thing),
         "form": form,
+        "sections": form.under(register.sections),
     }
     return render(request, "warning/entry.html", context, status=422 if is_sent else 200)
 
