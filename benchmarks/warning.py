@@ -90,7 +90,8 @@ def dmr_links():
     masters = [loop.run_until_complete(HomebrewMaster("made-up").__aenter__()) for _ in REGIONS]
     threading.Thread(target=loop.run_forever, daemon=True).start()
     return "".join(
-        f'[[dmr]]\nregion = "{region}"\nnetwork_id = 63\nport = {master.port}\npassword = "made-up"\n'
+        f'[[dmr]]\nregion = "{region}"\nnetwork_id = {region[-2:]}\n'
+        f'port = {master.port}\npassword = "made-up"\n'
         for region, master in zip(REGIONS, masters, strict=True)
     )
 

@@ -19,7 +19,7 @@ class Transmitter:
         self.pcm = bytearray()
         self.first_audio_at = None
         audio = f"tcp://127.0.0.1:{self._listener.getsockname()[1]}"
-        self.link = f'[[pocsag]]\nregion = "{region}"\nnetwork_id = 63\naudio = "{audio}"\n'
+        self.link = f'[[pocsag]]\nregion = "{region}"\nnetwork_id = {region[-2:]}\naudio = "{audio}"\n'
 
     @property
     def pages(self):

@@ -141,9 +141,12 @@ class Config(Table):
     def _a_region_has_one_network(self) -> Self:
         links: tuple[PocsagLink | DmrLink, ...] = (*self.pocsag, *self.dmr)
         numbers: dict[str, int] = {}
+        regions: dict[int, str] = {}
         for link in links:
             if numbers.setdefault(link.region, link.network_id) != link.network_id:
                 raise ValueError(f"all pocsag and dmr links of {link.region} need the same network_id")
+            if (other := regions.setdefault(link.network_id, link.region)) != link.region:  # 2.4.3
+                raise ValueError(f"{other} and {link.region} each need a network_id of their own")
         return self
 
     def links(self) -> Iterator[tuple[str, LinkTable]]:
