@@ -168,3 +168,11 @@ def test_a_server_that_has_become_a_standby_is_an_outage():
         cursor.execute("SET LOCAL transaction_read_only = on")
     with pytest.raises(OperationalError, match="read-only"), transaction.atomic():
         nodes.join()
+
+
+@pytest.mark.skipif(not postgres.chosen_url(), reason="the code is PostgreSQL's")
+def test_a_file_that_the_server_cannot_extend_is_an_outage():
+    with pytest.raises(OperationalError, match="could not extend"), transaction.atomic():
+        connection.cursor().execute(
+            "DO $$ BEGIN RAISE internal_error USING MESSAGE = 'could not extend'; END $$"
+        )

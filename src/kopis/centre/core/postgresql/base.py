@@ -7,7 +7,7 @@ from typing import Any
 import psycopg
 from django.db.backends.postgresql import base, operations
 from django.db.utils import DatabaseErrorWrapper
-from psycopg.errors import ReadOnlySqlTransaction
+from psycopg.errors import InternalError_, ReadOnlySqlTransaction
 from psycopg.types.json import Jsonb
 from psycopg.types.string import StrDumperUnknown
 
@@ -32,12 +32,15 @@ class _Operations(operations.DatabaseOperations):
 
 
 class _Errors(DatabaseErrorWrapper):
-    """A server that is dying or has become a standby is an outage, and no fault of the message in hand."""
+    """A server that is dying or has become a standby is an outage, and no fault of the message in hand.
+
+    So is XX000, which PostgreSQL gives to every failure of a file that has no code of its own.
+    """
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
         if isinstance(error, psycopg.InternalError) and (
             error.diag.severity_nonlocalized in ("FATAL", "PANIC")
-            or isinstance(error, ReadOnlySqlTransaction)
+            or isinstance(error, ReadOnlySqlTransaction | InternalError_)
         ):
             kind = psycopg.OperationalError
         super().__exit__(kind, error, traceback)
