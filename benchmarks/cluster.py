@@ -17,6 +17,7 @@ from pathlib import Path
 from benchmarks.targets import misses, show
 from tests.faults.cluster import faults
 from tests.faults.cluster.rig import PEAK_TIMES_100, Rig
+from tests.support import usage
 
 TARGET_SECONDS = {"kill_a_node": 5, "promote_the_standby": 10}
 _WARM_MINUTES = 10  # for the caches and pools to fill
@@ -50,12 +51,14 @@ async def run_soak(folder: Path, minutes: float, seed: int) -> int:
     async with Rig.running(folder, seed=seed, **options) as rig:
         rig.texts_a_second = PEAK_TIMES_100
         async with rig.loaded():
-            began, memory = time.monotonic(), []
+            began, memory, private = time.monotonic(), [], []
             for minute in range(1, round(minutes) + 1):
                 await asyncio.sleep(began + 60 * minute - time.monotonic())
                 [(unread,)] = await rig.sql("SELECT count(*) FROM sms_arrival WHERE turn IS NOT NULL")
                 memory.append([node.megabytes for node in rig.nodes])
-                sizes = " ".join(f"{megabytes:4.0f}" for megabytes in memory[-1])
+                # The system may take back idle pages of libraries, which would hide growth.
+                private.append([usage.megabytes(node.process.pid, "RssAnon") for node in rig.nodes])
+                sizes = " ".join(map("{:.0f} ({:.0f})".format, memory[-1], private[-1]))
                 print(
                     f"minute {minute:3}  MB {sizes}  texts {len(rig.evidence.texts):7}"
                     f"  unacknowledged {rig.operator.backlog:5}  unread {unread:5}"
@@ -76,9 +79,11 @@ async def run_soak(folder: Path, minutes: float, seed: int) -> int:
         show("The most memory of a node", max(map(max, memory)), "MB", 400)
         if len(memory) > _WARM_MINUTES:
             growth = max(
-                last / warm for warm, last in zip(memory[_WARM_MINUTES - 1], memory[-1], strict=True)
+                last / warm for warm, last in zip(private[_WARM_MINUTES - 1], private[-1], strict=True)
             )
-            show(f"  at the end, against that after {_WARM_MINUTES} minutes", growth, "times", 1.1)
+            show(
+                f"Private memory at the end, against that after {_WARM_MINUTES} minutes", growth, "times", 1.1
+            )
         return verdict(rig)
 
 
