@@ -1,3 +1,7 @@
+import fcntl
+import json
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -23,10 +27,37 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session")
-def prepared_data(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("prepared") / "kopis-data"
-    template = postgres.new_database() if postgres.chosen_url() else None
-    return folder, prepare_data(folder, template)
+def made_once(tmp_path_factory):
+    """`made_once(name, make)` is a folder and what `make(folder)` returned. All workers share it."""
+    own = tmp_path_factory.getbasetemp()
+    common = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def made(name, make):
+        folder, result = common / name, common / f"{name}.json"
+        with (common / f"{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not result.exists():
+                result.write_text(json.dumps(make(folder)))
+        return folder, json.loads(result.read_text())
+
+    return made
+
+
+@pytest.fixture(scope="session")
+def prepared_data(tmp_path_factory, made_once):
+    if not postgres.chosen_url():
+        return made_once("prepared", prepare_data)
+    folder = tmp_path_factory.mktemp("prepared") / "kopis-data"  # each worker has a server of its own
+    return folder, prepare_data(folder, postgres.new_database())
+
+
+@pytest.fixture(scope="session")
+def furnished_demo(made_once):
+    def furnish(folder):
+        folder.mkdir()
+        assert Demo(folder).start().stop() == 0
+
+    return made_once("furnished", furnish)[0] / "demo"
 
 
 @pytest.fixture
@@ -52,6 +83,6 @@ def centre(prepared_data, tmp_path_factory, nodes):
 
 
 @pytest.fixture
-def demo(tmp_path, nodes):
-    nodes.append(Demo(tmp_path))
+def demo(tmp_path, nodes, furnished_demo):
+    nodes.append(Demo(tmp_path, furnished_demo))
     return nodes[-1].start()

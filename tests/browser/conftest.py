@@ -21,9 +21,9 @@ def chromium():
 
 
 @pytest.fixture(scope="module")
-def shared_demo(tmp_path_factory):
+def shared_demo(tmp_path_factory, furnished_demo):
     """One demo for all the tests of a module, each of which leaves it fit for the next."""
-    node = Demo(tmp_path_factory.mktemp("demo")).start()
+    node = Demo(tmp_path_factory.mktemp("demo"), furnished_demo).start()
     yield node
     node.stop()
     assert "Traceback" not in node.output, node.output

@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.support.centre import Demo
 from tests.support.console import Phone, opened, pick_siren, save, take
 
 TEXT = "Hoří nám stodola v Mrákotíně, uvnitř jsou koně a nemůžeme se k nim dostat. Přijeďte prosím rychle!"
@@ -24,7 +25,9 @@ def timeline_of(page, incident):
     return page.inner_text(".timeline")
 
 
-def test_a_text_becomes_an_incident_a_unit_is_called_out_and_a_siren_sounds(demo, log_in):
+def test_a_text_becomes_an_incident_a_unit_is_called_out_and_a_siren_sounds(tmp_path, nodes, log_in):
+    nodes.append(demo := Demo(tmp_path))
+    demo.start()
     desk = log_in(demo, "dispatcher")
     phone = Phone(desk)
     assert len(TEXT) > 70  # more than one part of UCS-2

@@ -161,8 +161,13 @@ class Centre(Node):
 
 
 class Demo(Node):
-    def __init__(self, folder):
+    """`kopis demo` from nothing, or from a reset copy of `furnished`, which starts much sooner."""
+
+    def __init__(self, folder, furnished=None):
         self.data = folder / "demo"
+        if furnished:
+            shutil.copytree(furnished, self.data)
+            (self.data / "reset").touch()
         super().__init__(
             folder, self.data / "kopis.toml", lambda: ["demo", "--data", self.data, "--port", self.port]
         )
