@@ -110,7 +110,7 @@ def time_plans(node):
             planned = preview(Request(preset="general-warning", **selection), None)
             times.append(time.thread_time() - began)
         show(f"Plan, {name} ({planned.sirens} devices), CPU", statistics.median(times) * 1000, "ms", 200)
-        show("  the first time, with nothing worked out yet", times[0] * 1000, "ms")
+        show("  the first time, with nothing worked out yet", times[0] * 1000, "ms", 200)
         show(f"  its air time; {len(planned.plan.late)} devices past 60 s", planned.air_time, "s")
 
 

@@ -23,8 +23,8 @@ WAITS = {
 }
 
 
-def show_flood(title, texts, measured, least=None):
-    show(f"{title}, {texts:,} texts", measured.processed, "/s", least=least)
+def show_flood(title, texts, measured):
+    show(f"{title}, {texts:,} texts", measured.processed, "/s", least=300)
     show("  processor time for each", measured.cpu_ms, "ms")
     show("  peak memory", measured.peak_mb, "MB")
 
@@ -48,10 +48,10 @@ def run(folder, parts, texts, has_kannel):
         else:
             print("  Not compared: that needs Kannel's bearerbox, and unshare with network namespaces.")
     if "processed" in parts or "tenfold" in parts:
-        show_flood("Fully processed", texts, once := rates.of_kopis(make_centre, texts, to_the_end=True), 300)
+        show_flood("Fully processed", texts, once := rates.of_kopis(make_centre, texts, to_the_end=True))
     if "tenfold" in parts:
         tenfold = rates.of_kopis(make_centre, 10 * texts, to_the_end=True)
-        show_flood("Fully processed", 10 * texts, tenfold, 300)
+        show_flood("Fully processed", 10 * texts, tenfold)
         show("  processor time for each, against the smaller flood", tenfold.cpu_ms / once.cpu_ms, most=1.25)
     if "located" in parts:
         located = rates.of_kopis(make_centre, texts // 4, to_the_end=True, links=sources.serve())
