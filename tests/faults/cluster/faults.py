@@ -38,8 +38,8 @@ async def seconds_to_service(rig):
 
 async def _victim(rig):
     """Mostly the node that has the transmitter, and in the middle of a transmission."""
-    if rig.random.random() < 0.25:
-        return rig.random.choice(rig.nodes)
+    if rig.dice.random() < 0.25:
+        return rig.dice.choice(rig.nodes)
     await _until_on_the_air(rig)
     return await rig.transmitting_node()
 
@@ -74,7 +74,7 @@ async def cut_a_node_off(rig):
     node = await _victim(rig)
     for line in node.lines:
         line.is_whole.clear()
-    await asyncio.sleep(rig.random.uniform(1, 6))
+    await asyncio.sleep(rig.dice.uniform(1, 6))
     for line in node.lines:
         line.is_whole.set()
 
@@ -90,7 +90,7 @@ async def lose_the_answers_to_commits(rig):
 
 
 async def restart_the_database(rig):
-    await asyncio.to_thread(rig.random.choice([rig.primary.stop, rig.primary.kill]))
+    await asyncio.to_thread(rig.dice.choice([rig.primary.stop, rig.primary.kill]))
     await asyncio.to_thread(rig.primary.start)
     return await seconds_to_service(rig)
 
@@ -118,7 +118,7 @@ async def fill_the_databases_disk(rig):
 
 
 async def fill_a_nodes_disk(rig):
-    pid = rig.random.choice(rig.nodes).process.pid
+    pid = rig.dice.choice(rig.nodes).process.pid
     room = resource.prlimit(pid, resource.RLIMIT_FSIZE, (0, resource.RLIM_INFINITY))
     await asyncio.sleep(2)
     resource.prlimit(pid, resource.RLIMIT_FSIZE, room)
@@ -126,7 +126,7 @@ async def fill_a_nodes_disk(rig):
 
 async def make_a_clock_jump(rig):
     """It stays wrong until the next jump."""
-    (await _victim(rig)).set_clock(rig.random.choice([-86400, -3600, -30, 30, 3600, 86400]))
+    (await _victim(rig)).set_clock(rig.dice.choice([-86400, -3600, -30, 30, 3600, 86400]))
     await asyncio.sleep(2)
 
 
@@ -169,6 +169,6 @@ async def inflict(rig, count, on_each=lambda name, seconds: None, kinds=FAULTS):
     for number in range(count):
         if (rig.folder / "enough").exists():
             return
-        fault = kinds[number] if number < len(kinds) else rig.random.choice(kinds)
+        fault = kinds[number] if number < len(kinds) else rig.dice.choice(kinds)
         on_each(fault.__name__, await fault(rig))
         await rig.until_whole()

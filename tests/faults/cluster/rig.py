@@ -72,6 +72,7 @@ class Member(Node):
 class Rig:
     def __init__(self, folder, seed, has_faults):
         self.folder, self.random, self.has_faults = folder, random.Random(seed), has_faults
+        self.dice = random.Random(seed)  # for the faults: how often the load draws depends on timing
         self.evidence = Evidence()
         self.servers, self.nodes, self._wires = [], [], []
         self._numbers = itertools.count(601_000_000)
