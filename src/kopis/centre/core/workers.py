@@ -44,7 +44,7 @@ async def keep_running(worker: Worker, until: type[Exception] | tuple[()] = ()) 
     while True:
         started = time.monotonic()
         try:
-            await worker.run()
+            await apart(worker.run())
         except until:
             raise
         except Exception as error:
@@ -90,6 +90,19 @@ async def finish(at_most: float) -> None:
     ends_at = time.monotonic() + at_most
     while _unfinished and time.monotonic() < ends_at:  # noqa: ASYNC110
         await asyncio.sleep(0.02)
+
+
+async def apart(job: Awaitable[None]) -> None:
+    """Awaits the job in a task of its own. Whatever is tried again after an error needs this.
+
+    A job that fails as it is cancelled would swallow the cancellation. And after a task group has failed,
+    Python 3.11.2 (Debian 12's) turns every later timeout of the same task into a cancellation.
+    """
+    [outcome] = await asyncio.gather(job, return_exceptions=True)
+    if isinstance(outcome, asyncio.CancelledError):
+        raise RuntimeError("a job was cancelled, but not by its owner") from outcome
+    if isinstance(outcome, BaseException):
+        raise outcome
 
 
 async def together(*jobs: Awaitable[None]) -> None:

@@ -49,7 +49,8 @@ class _Reporter:
             while True:
                 await database.call(nodes.report, may_judge=time.monotonic() - began > 2 * every)
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(database.reachable.until(False), every)
+                    async with asyncio.timeout(every):
+                        await database.reachable.until(False)
         except Error as error:
             if database.is_outage(error):
                 self._lost_at = self._lost_at or time.monotonic()

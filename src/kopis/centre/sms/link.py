@@ -11,7 +11,7 @@ from kopis.centre.callers.models import TURN
 from kopis.centre.config import Config, SmppLink
 from kopis.centre.core import database, links, live
 from kopis.centre.core.convoy import Convoy
-from kopis.centre.core.workers import POLL_SECONDS, Worker, back_off, finishing, keep_running, stopping
+from kopis.centre.core.workers import POLL_SECONDS, Worker, apart, back_off, finishing, keep_running, stopping
 from kopis.centre.sms import actions
 from kopis.centre.sms.actions import receipts, sending
 from kopis.ports.smpp import Session, SessionEnded, Submitter, bound
@@ -85,14 +85,7 @@ class _Bind:
                 ) as session:
                     self.health.report(True)
                     pauses = back_off()
-                    # In a task of its own: a group that is failing would swallow the node's cancellation.
-                    serving = asyncio.create_task(self._serve(session))
-                    try:
-                        await asyncio.wait([serving])
-                    finally:
-                        serving.cancel()
-                        await asyncio.gather(serving, return_exceptions=True)
-                    serving.result()
+                    await apart(self._serve(session))
             except* SessionEnded as ended:
                 self.health.report(False, str(ended.exceptions[0]))
             await asyncio.sleep(next(pauses))

@@ -16,6 +16,7 @@ from django.conf import settings
 
 from kopis.centre.core import clock, database, live
 from kopis.centre.core.postgresql.pool import NAME_PREFIX, cut, pool
+from kopis.centre.core.workers import apart
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +45,7 @@ async def keep() -> None:
     with live.relayed() as outgoing:
         while True:
             try:
-                await _attend(outgoing)
+                await apart(_attend(outgoing))
             except* psycopg.Error as errors:
                 if database.reachable.is_set:
                     log.error("the database is lost: %s", str(errors.exceptions[0]).partition("\n")[0])

@@ -155,7 +155,8 @@ class _Term:
                 break
             self._heard.clear()
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._heard.wait(), left)
+                async with asyncio.timeout(left):
+                    await self._heard.wait()
         if len(awaited.answers) == len(awaited.devices):
             self._busy_at = 0
         self._awaited = _Awaited()
