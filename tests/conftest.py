@@ -65,8 +65,9 @@ def nodes():
     """The nodes of one test. All are stopped after it, and none may have printed a traceback."""
     started = []
     yield started
-    for node in started:
+    for node in filter(lambda node: node.process, started):
         node.stop()
+        print(node.output)  # shown if the test has failed
     for node in started:
         assert not node.process or "Traceback" not in node.output, node.output
 

@@ -17,6 +17,8 @@ from tests.faults.cluster.rig import PEAK_TIMES_100, Rig
 COUNT = int(os.environ.get("KOPIS_FAULTS", len(faults.FAULTS)))
 SEED = int(os.environ.get("KOPIS_SEED", 1))
 
+pytestmark = pytest.mark.timeout(300 + 30 * COUNT)
+
 
 @pytest.fixture(scope="module")
 def rig(tmp_path_factory):

@@ -2,6 +2,7 @@
 
 import socket
 import struct
+import time
 from typing import NamedTuple
 
 from tests.support.pdus import DELIVER_SM, frame
@@ -42,9 +43,11 @@ class Connection:
             return None
 
     def expect(self, command):
+        deadline = time.monotonic() + PATIENCE  # enquiries alone would keep the socket from timing out
         while not (found := next((one for one in self._set_aside if one.command == command), None)):
             one = self.read()
             assert one, "the connection has ended"
+            assert time.monotonic() < deadline, f"no {command:#x} in {PATIENCE} s"
             if one.command == ENQUIRE_LINK != command:
                 self.answer(one)
             else:
