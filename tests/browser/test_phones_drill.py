@@ -36,7 +36,7 @@ def test_the_drills_phones_text_and_call_through_all_three_operators(demo, log_i
     card.get_by_label("Dispatcher or number").fill("155")
     card.get_by_role("button", name="Transfer").click()
     wait_until(lambda: "Call transferred to 155" in journal())
-    second.close()
+    second.context.close()  # closing only the page hangs for ever if it is navigating
 
     card.get_by_text("Trouble in the networks").click()
     card.get_by_role("button", name="Cut off vodafone").click()
