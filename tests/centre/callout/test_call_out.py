@@ -67,6 +67,15 @@ def test_the_nearest_available_units_are_suggested(units, incident, dispatcher):
     assert suggested("mrak") == [("SDH Mrákotín", 0)]
 
 
+def test_without_a_position_no_unit_is_called_the_nearest(units, incident, dispatcher, browse):
+    unplaced = incidents.open_incident(Incident.Source.MANUAL, incidents.Details(), dispatcher)
+    pages = [browse(dispatcher).get(f"/incidents/{each.pk}/").text for each in (incident, unplaced)]
+    assert [("Nearest available" in page, "by name" in page) for page in pages] == [
+        (True, False),
+        (False, True),
+    ]
+
+
 def test_one_action_alerts_each_unit_by_its_own_means_and_only_once(units, volunteers, call, incident):
     call(volunteers, units["HZS Telč"])
     call(volunteers)
