@@ -4,6 +4,7 @@ import re
 
 import pytest
 from django.db import transaction
+from django.test import Client
 from django.urls import get_resolver
 
 from kopis.centre.callers import actions as callers
@@ -147,3 +148,13 @@ def test_the_same_walk_does_reach_the_users_own_territory(visit, person, vysocin
     changed = {route for route, _right, _response, written in answers if written}
     assert {"/", "/incidents/<int:incident_id>/", "/journal/", "/api/v1/sms/messages", "/units/"} <= read
     assert {"/alarms/<int:alarm_id>/acknowledge/", "/blacklists/<int:entry_id>/lift/"} <= changed
+
+
+@pytest.mark.parametrize(("headers", "kind"), [({}, "text/html"), ({"HX-Request": "true"}, "text/plain")])
+def test_a_form_without_its_token_is_refused_in_words(person, headers, kind):
+    person(password="made-up for tests")
+    browser = Client(enforce_csrf_checks=True, headers=headers)
+    answer = browser.post("/login/", {"username": "dispatcher", "password": "made-up for tests"})
+    assert (answer.status_code, answer["Content-Type"].split(";")[0]) == (403, kind)
+    assert "the page is out of date" in answer.text
+    assert "sessionid" not in browser.cookies

@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone, translation
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 from django_htmx.http import HttpResponseClientRedirect
@@ -99,14 +100,25 @@ class LanguageMiddleware(MiddlewareMixin):
         translation.activate(chosen if chosen in dict(settings.LANGUAGES) else settings.LANGUAGE_CODE)
 
 
+def refuse_stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """Logging in changes the CSRF token, and so outdates the forms in every other tab."""
+    words = _(
+        "Nothing was done: the page is out of date, perhaps after a login in another tab. Load it again."
+    )
+    return _refusal(request, words, 403)
+
+
+def _refusal(request: HttpRequest, reason: str, status: int) -> HttpResponse:
+    if is_from_script(request):
+        return HttpResponse(reason, "text/plain; charset=utf-8", status)
+    return render(request, "core/refused.html", {"reason": reason}, status=status)
+
+
 class RefusalMiddleware(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if not isinstance(error, KopisError):
             return None
-        status = 403 if isinstance(error, Forbidden) else 409
-        if is_from_script(request):
-            return HttpResponse(str(error), "text/plain; charset=utf-8", status)
-        return render(request, "core/refused.html", {"reason": str(error)}, status=status)
+        return _refusal(request, str(error), 403 if isinstance(error, Forbidden) else 409)
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         """A script whose session has ended must not be given the login page as a fragment."""
