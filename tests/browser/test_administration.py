@@ -8,6 +8,7 @@ def test_an_administrator_works_with_a_second_factor_and_recovers_from_losing_it
     page = log_in(node, "admin")
 
     def log_in_again():
+        page.goto("about:blank")  # a live page would race to the login, and get a CSRF cookie of its own
         page.context.clear_cookies()
         page.goto("/login/")
         page.fill("[name=username]", "admin")
