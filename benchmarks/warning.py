@@ -18,7 +18,7 @@ from pathlib import Path
 
 from benchmarks.targets import misses, show
 from kopis.centre import config
-from kopis.centre.site import boot
+from kopis.centre.site import boot, interpreter
 from kopis.geo.gazetteer import REGIONS, settlements
 from kopis.ports.dmr import HomebrewMaster
 from kopis.protocols.audio import RATE
@@ -102,6 +102,7 @@ def time_plans(node):
     from kopis.centre.warning.planning.preview import preview
     from kopis.centre.warning.request import Request
 
+    interpreter.settle()  # as a node does before its first request
     for name, selection in SELECTIONS.items():
         times = []
         holdings._holdings_of.cache_clear()
