@@ -10,7 +10,8 @@ from kopis.centre.radio import actions as radio
 from kopis.centre.radio.actions import calls
 from kopis.centre.radio.models import ToneCall
 from kopis.centre.sms.models import Message
-from kopis.centre.warning.actions import networks, transmitter
+from kopis.centre.warning.actions.network import networks
+from kopis.centre.warning.actions.orders import transmitter
 from kopis.centre.warning.models import Delivery, PublicWarning, Transmission
 from kopis.protocols.jsvv import Layer
 from tests.support.radio import REGION, alarms, hear, status_of, story_of, transmit

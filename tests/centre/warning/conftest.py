@@ -10,7 +10,9 @@ from kopis.centre.core import outbox
 from kopis.centre.core.models import Alarm
 from kopis.centre.core.subjects import key_of
 from kopis.centre.warning import actions
-from kopis.centre.warning.actions import checks, hearing, keys, networks, transmitter
+from kopis.centre.warning.actions.devices import checks, hearing
+from kopis.centre.warning.actions.network import keys, networks
+from kopis.centre.warning.actions.orders import transmitter
 from kopis.centre.warning.link.layer2 import next_errand
 from kopis.centre.warning.models import Carrier, Device, Kind, route_of
 from kopis.centre.warning.planning.air import recipients_of, siren_pages

@@ -6,7 +6,8 @@ from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents import queries as incident_queries
 from kopis.centre.incidents.models import Unit
 from kopis.centre.warning import actions, queries, signals
-from kopis.centre.warning.actions import networks, transmitter, voice
+from kopis.centre.warning.actions.network import networks
+from kopis.centre.warning.actions.orders import transmitter, voice
 from kopis.centre.warning.models import Master, Pager, PublicWarning, Transmission
 from kopis.centre.warning.request import Request
 from kopis.field.controller import Controller, Memory

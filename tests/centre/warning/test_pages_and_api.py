@@ -7,7 +7,8 @@ from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents.models import Incident
 from kopis.centre.operations.actions import nodes
-from kopis.centre.warning.actions import jobs, keys, networks
+from kopis.centre.warning.actions.devices import jobs
+from kopis.centre.warning.actions.network import keys, networks
 from kopis.centre.warning.models import Device, Job, Master, PublicWarning, Scenario, SystemTest
 from kopis.centre.warning.registers import REGISTERS
 from tests.support.forms import submit, values_in

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from kopis.centre.core import deadlines
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.warning.actions import system_tests
+from kopis.centre.warning.actions.orders import system_tests
 from kopis.centre.warning.models import PublicWarning, Schedule, SystemTest
 from kopis.protocols.jsvv import Message, Signal
 

@@ -6,8 +6,10 @@ from kopis.centre.core import alarms as technical
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.desks.models import Work
-from kopis.centre.warning.actions import faults, hearing, jobs, keys, transmitter
-from kopis.centre.warning.actions.steps import Values
+from kopis.centre.warning.actions.devices import faults, hearing, jobs
+from kopis.centre.warning.actions.devices.steps import Values
+from kopis.centre.warning.actions.network import keys
+from kopis.centre.warning.actions.orders import transmitter
 from kopis.centre.warning.models import BaseStation, Device, Group, Job, Network
 from kopis.field.devices import Fault
 from kopis.protocols.jsvv import PRESETS, Signal, layer1, layer2

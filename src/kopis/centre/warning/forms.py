@@ -8,7 +8,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.errors import Refused
-from kopis.centre.warning.actions.steps import Values
+from kopis.centre.warning.actions.devices.steps import Values
 from kopis.centre.warning.models import Fault, Job, Kind, TestKind
 from kopis.centre.warning.registers.networks import KEY_COLUMNS
 from kopis.protocols.jsvv.service import Layer1Blocking, Reports

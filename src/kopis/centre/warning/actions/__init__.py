@@ -1,7 +1,7 @@
-from kopis.centre.warning.actions import system_tests, voice
-from kopis.centre.warning.actions.approval import approve, override, withdraw
-from kopis.centre.warning.actions.keeping import relocate_devices
-from kopis.centre.warning.actions.ordering import call_out_sirens, draft, end, page, resend, send, stop
+from kopis.centre.warning.actions.entries import relocate_devices
+from kopis.centre.warning.actions.orders import system_tests, voice
+from kopis.centre.warning.actions.orders.approval import approve, override, withdraw
+from kopis.centre.warning.actions.orders.ordering import call_out_sirens, draft, end, page, resend, send, stop
 
 __all__ = [
     "approve",

@@ -9,7 +9,8 @@ from pydantic import AwareDatetime
 from kopis.centre.config import Region
 from kopis.centre.core.rest import ApiRequest, Bearer, paged
 from kopis.centre.warning import levels, queries
-from kopis.centre.warning.actions import jobs, steps, system_tests
+from kopis.centre.warning.actions.devices import jobs, steps
+from kopis.centre.warning.actions.orders import system_tests
 from kopis.centre.warning.models import Device, Job, Reading, SystemTest, TestKind
 from kopis.protocols.jsvv import SensorState
 

@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from kopis.centre.config import DmrLink
 from kopis.centre.core import database
-from kopis.centre.warning.actions import networks
-from kopis.centre.warning.actions.errands import Rank
+from kopis.centre.warning.actions.network import networks
+from kopis.centre.warning.actions.network.errands import Rank
 from kopis.ports.dmr import HomebrewClient
 from kopis.protocols.jsvv import layer2
 from kopis.protocols.jsvv.service import KeyPair

@@ -12,7 +12,8 @@ from kopis.centre.core.links import LinkHealth
 from kopis.centre.core.models import Parcel
 from kopis.centre.core.subjects import key_of
 from kopis.centre.core.workers import together
-from kopis.centre.warning.actions import networks, transmitter
+from kopis.centre.warning.actions.network import networks
+from kopis.centre.warning.actions.orders import transmitter
 from kopis.centre.warning.models import Master, Transmission
 
 _LOOK_SECONDS = 0.1

@@ -8,7 +8,9 @@ from kopis.centre.core import air, database, links, outbox
 from kopis.centre.core.models import Parcel
 from kopis.centre.core.subjects import key_of
 from kopis.centre.core.workers import Worker, keep_running, together
-from kopis.centre.warning.actions import checks, networks, transmitter
+from kopis.centre.warning.actions.devices import checks
+from kopis.centre.warning.actions.network import networks
+from kopis.centre.warning.actions.orders import transmitter
 from kopis.centre.warning.link import duty
 from kopis.centre.warning.models import BaseStation, Carrier, Master, Transmission, route_of
 from kopis.centre.warning.planning.air import pager_pages, siren_pages

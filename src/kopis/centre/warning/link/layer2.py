@@ -10,8 +10,10 @@ from kopis.centre.core import database, links, live, outbox
 from kopis.centre.core.models import Parcel
 from kopis.centre.core.workers import POLL_SECONDS, Worker, keep_running, together
 from kopis.centre.warning import levels
-from kopis.centre.warning.actions import checks, errands, hearing, jobs, keys, networks, proof, transmitter
-from kopis.centre.warning.actions.errands import Errand, Rank
+from kopis.centre.warning.actions.devices import checks, hearing, jobs
+from kopis.centre.warning.actions.network import errands, keys, networks
+from kopis.centre.warning.actions.network.errands import Errand, Rank
+from kopis.centre.warning.actions.orders import proof, transmitter
 from kopis.centre.warning.link import duty
 from kopis.centre.warning.link.channel import Channel
 from kopis.centre.warning.models import Master, route_of

@@ -6,7 +6,8 @@ from functools import partial
 from kopis.centre.config import AudioLink
 from kopis.centre.core import air, database, links, live
 from kopis.centre.core.workers import POLL_SECONDS
-from kopis.centre.warning.actions import networks, voice
+from kopis.centre.warning.actions.network import networks
+from kopis.centre.warning.actions.orders import voice
 from kopis.centre.warning.link import duty
 from kopis.centre.warning.models import Master
 from kopis.protocols.audio import Samples, from_pcm, silence

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy
 from kopis.centre.core import alarms
 from kopis.centre.core.errors import BadEntry, Refused
 from kopis.centre.imports.kinds import Change
-from kopis.centre.warning.actions import keys
+from kopis.centre.warning.actions.network import keys
 from kopis.centre.warning.models import BaseStation, Device, Kind, Network
 from kopis.centre.warning.registers.base import REGION, PlacedRegister, Register, name_column
 from kopis.centre.warning.registers.groups import DMR_ADDRESS

@@ -17,7 +17,7 @@ from kopis.centre.imports.kinds import Change
 from kopis.centre.imports.storing import REGION_CODES, named
 from kopis.centre.incidents.models import Unit
 from kopis.centre.warning import levels
-from kopis.centre.warning.actions import faults
+from kopis.centre.warning.actions.devices import faults
 from kopis.centre.warning.models import AutonomousSystem, Device, Group, Kind
 from kopis.centre.warning.registers.base import PlacedRegister, set_fields
 from kopis.centre.warning.registers.groups import DMR_ADDRESS, POCSAG_ADDRESS, area_group

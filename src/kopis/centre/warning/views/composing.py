@@ -24,7 +24,8 @@ from kopis.centre.incidents import queries as incidents
 from kopis.centre.places.models import Area
 from kopis.centre.warning import actions, levels, queries, wording
 from kopis.centre.warning import request as requests
-from kopis.centre.warning.actions import keeping, ordering, voice
+from kopis.centre.warning.actions import scenarios
+from kopis.centre.warning.actions.orders import ordering, voice
 from kopis.centre.warning.models import (
     Carrier,
     Device,
@@ -129,13 +130,13 @@ def stop_selection(request: Request, order: str) -> HttpResponse:
 
 @action("warning.send")
 def save_scenario(request: Request) -> HttpResponse:
-    scenario = keeping.save_scenario(request.POST.get("name", ""), _read(request), request.user)
+    scenario = scenarios.save_scenario(request.POST.get("name", ""), _read(request), request.user)
     return done(_("Scenario {name} saved").format(name=scenario))
 
 
 @action("warning.send")
 def delete_scenario(request: Request, scenario_id: int) -> HttpResponse:
-    keeping.delete_scenario(
+    scenarios.delete_scenario(
         get_object_or_404(Scenario.objects.within(request.user), pk=scenario_id), request.user
     )
     return done()

@@ -21,7 +21,7 @@ from kopis.centre.core.rights import may
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.desks import actions as desks
 from kopis.centre.warning import forms, levels, wording
-from kopis.centre.warning.actions import jobs, sensors
+from kopis.centre.warning.actions.devices import jobs, sensors
 from kopis.centre.warning.models import Crossing, Device, Fault, Job, Reading
 from kopis.centre.warning.views.plots import plot_of
 

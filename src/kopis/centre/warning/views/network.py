@@ -11,7 +11,9 @@ from kopis.centre.core import frame
 from kopis.centre.core.pages import Request, action, done, download, go_to, page
 from kopis.centre.core.paging import sheet_of
 from kopis.centre.warning import forms, queries
-from kopis.centre.warning.actions import jobs, keys, system_tests
+from kopis.centre.warning.actions.devices import jobs
+from kopis.centre.warning.actions.network import keys
+from kopis.centre.warning.actions.orders import system_tests
 from kopis.centre.warning.models import (
     BaseStation,
     Job,

@@ -18,7 +18,7 @@ from kopis.centre.core.paging import sheet_of
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents.models import Incident
 from kopis.centre.warning import actions, queries
-from kopis.centre.warning.actions import voice
+from kopis.centre.warning.actions.orders import voice
 from kopis.centre.warning.models import Delivery, PublicWarning, Purpose
 
 frame.menu(frame.Section.WARNING, "warning-orders", gettext_lazy("Orders"), "warning.view", 20)

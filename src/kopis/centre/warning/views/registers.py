@@ -15,7 +15,7 @@ from kopis.centre.core.pages import Request, action, go_to, page
 from kopis.centre.core.paging import sheet_of
 from kopis.centre.core.rights import may, require
 from kopis.centre.warning import forms
-from kopis.centre.warning.actions import keeping
+from kopis.centre.warning.actions import entries
 from kopis.centre.warning.registers import REGISTERS, Register
 from kopis.tables import BadTable
 from kopis.words import in_language
@@ -55,7 +55,7 @@ def edit(request: Request, kind: str, key: int | None = None) -> HttpResponse:
     )
     if form.is_valid():
         try:
-            keeping.save_entry(register, thing, form.cleaned_data)
+            entries.save_entry(register, thing, form.cleaned_data)
             for remark in register.remarks:
                 messages.warning(request, remark)
             return go_to(request, reverse("warning-register", args=[kind]))
@@ -75,7 +75,7 @@ def edit(request: Request, kind: str, key: int | None = None) -> HttpResponse:
 @action("siren.manage")
 def remove(request: Request, kind: str, key: int) -> HttpResponse:
     register = _register(request, kind)
-    keeping.remove_entry(register, get_object_or_404(register.visible(), pk=key))
+    entries.remove_entry(register, get_object_or_404(register.visible(), pk=key))
     return go_to(request, reverse("warning-register", args=[kind]))
 
 

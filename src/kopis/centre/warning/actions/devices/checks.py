@@ -12,8 +12,9 @@ from kopis.centre.core import alarms, live, outbox
 from kopis.centre.core.models import Lane
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.warning import queries
-from kopis.centre.warning.actions import faults, records
-from kopis.centre.warning.actions.errands import MOST_SILENCES, Answers, Errand, Rank, our_time
+from kopis.centre.warning.actions.devices import faults
+from kopis.centre.warning.actions.network.errands import MOST_SILENCES, Answers, Errand, Rank, our_time
+from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import BaseStation, Device, Fault, Kind, Network
 from kopis.protocols.jsvv import TEST, Layer, SensorQuery, StatusQuery, layer2
 from kopis.protocols.jsvv.layer2.messages import MOST_RECIPIENTS

@@ -16,7 +16,7 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.warning import bulk, queries, signals
-from kopis.centre.warning.actions import ordering, records, stopping
+from kopis.centre.warning.actions.orders import ordering, records, stopping
 from kopis.centre.warning.models import (
     Device,
     PublicWarning,

@@ -6,7 +6,7 @@ from django.db.models import Q
 
 from kopis.centre.core.models import User
 from kopis.centre.warning import bulk, queries, signals
-from kopis.centre.warning.actions import dispatch, records
+from kopis.centre.warning.actions.orders import dispatch, records
 from kopis.centre.warning.models import Carrier, Delivery, Device, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning.plan import plan_for
 

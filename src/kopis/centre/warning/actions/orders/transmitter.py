@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from kopis.centre.core import alarms
 from kopis.centre.warning import bulk
-from kopis.centre.warning.actions import dispatch, proof, records, stopping
+from kopis.centre.warning.actions.orders import dispatch, proof, records, stopping
 from kopis.centre.warning.models import Carrier, Delivery, Master, PublicWarning, Purpose, Transmission
 from kopis.protocols.jsvv import TEST
 from kopis.protocols.jsvv.layer1 import PagedOrder

@@ -9,8 +9,10 @@ from django.utils import timezone
 
 from kopis.centre.core import deadlines, live
 from kopis.centre.warning import queries
-from kopis.centre.warning.actions import errands, faults, records
-from kopis.centre.warning.actions.errands import MOST_SILENCES, Answers, Errand, Rank, our_time
+from kopis.centre.warning.actions.devices import faults
+from kopis.centre.warning.actions.network import errands
+from kopis.centre.warning.actions.network.errands import MOST_SILENCES, Answers, Errand, Rank, our_time
+from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Delivery, Fault, PublicWarning, Purpose
 from kopis.centre.warning.planning.plan import channels
 from kopis.protocols.jsvv import RESET, Layer, layer2

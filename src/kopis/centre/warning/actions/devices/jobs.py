@@ -12,8 +12,10 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.warning import levels
-from kopis.centre.warning.actions import errands, keys, records, steps
-from kopis.centre.warning.actions.errands import MOST_SILENCES, Answers, Errand, Rank
+from kopis.centre.warning.actions.devices import steps
+from kopis.centre.warning.actions.network import errands, keys
+from kopis.centre.warning.actions.network.errands import MOST_SILENCES, Answers, Errand, Rank
+from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Device, Job, Task
 from kopis.protocols.jsvv import layer2
 from kopis.protocols.jsvv.layer2.messages import MOST_RECIPIENTS

@@ -4,8 +4,9 @@ from itertools import zip_longest
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from kopis.centre.warning.actions import checks, keys
-from kopis.centre.warning.actions.errands import our_time
+from kopis.centre.warning.actions.devices import checks
+from kopis.centre.warning.actions.network import keys
+from kopis.centre.warning.actions.network.errands import our_time
 from kopis.centre.warning.models import Device, Group, Job, Kind, Task
 from kopis.protocols.jsvv import AddressType, SpeakersQuery, layer2
 from kopis.protocols.jsvv.layer2 import Query

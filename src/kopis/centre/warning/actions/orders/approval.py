@@ -10,7 +10,7 @@ from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
 from kopis.centre.warning import levels
-from kopis.centre.warning.actions import dispatch, records
+from kopis.centre.warning.actions.orders import dispatch, records
 from kopis.centre.warning.models import Delivery, Device, PublicWarning
 from kopis.centre.warning.planning.choice import pager_addresses
 from kopis.centre.warning.planning.plan import pager_turns

@@ -14,7 +14,7 @@ from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident
-from kopis.centre.warning.actions import faults
+from kopis.centre.warning.actions.devices import faults
 from kopis.centre.warning.models import Crossing, Device, Fault, Reading
 from kopis.protocols.jsvv import SensorReading, SensorState
 

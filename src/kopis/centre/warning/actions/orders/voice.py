@@ -14,7 +14,7 @@ from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.warning import bulk, queries, signals
-from kopis.centre.warning.actions import ordering, records
+from kopis.centre.warning.actions.orders import ordering, records
 from kopis.centre.warning.models import Master, PublicWarning, Speech
 from kopis.centre.warning.request import Request
 from kopis.protocols.audio import RATE

@@ -17,7 +17,7 @@ from kopis.centre.core.rights import require
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident, Unit
 from kopis.centre.warning import bulk, levels
-from kopis.centre.warning.actions import approval, dispatch, records, stopping
+from kopis.centre.warning.actions.orders import approval, dispatch, records, stopping
 from kopis.centre.warning.models import Delivery, Kind, Pager, PublicWarning, Purpose
 from kopis.centre.warning.planning.preview import Preview, preview
 from kopis.centre.warning.request import LONGEST_PAGE, Request

@@ -16,7 +16,7 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.warning import bulk
-from kopis.centre.warning.actions import records
+from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Device, Job, Network, Task
 from kopis.protocols.jsvv.service import KeyPair, Keys
 from kopis.protocols.jsvv.service.settings import KEY_LENGTH

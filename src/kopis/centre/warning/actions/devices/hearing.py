@@ -11,8 +11,10 @@ from django.utils import timezone
 from kopis.centre.core import alarms, journal, live
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.core.subjects import subject_of
-from kopis.centre.warning.actions import faults, keys, records, sensors
-from kopis.centre.warning.actions.errands import our_time
+from kopis.centre.warning.actions.devices import faults, sensors
+from kopis.centre.warning.actions.network import keys
+from kopis.centre.warning.actions.network.errands import our_time
+from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Device, Fault, Kind, PublicWarning
 from kopis.protocols.jsvv import TEST, FaultySpeakers, Health, SensorReading, Status, layer2
 from kopis.protocols.jsvv.service import Addresses, Diagnostics, KeyPair, LogRecord, Reports, Way

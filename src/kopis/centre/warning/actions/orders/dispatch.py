@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 from kopis.centre.core import deadlines, journal, outbox
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.warning import bulk, signals
-from kopis.centre.warning.actions import records
+from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Carrier, Delivery, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning.plan import Plan, Turn, plan_for
 from kopis.centre.warning.planning.preview import blocked_until

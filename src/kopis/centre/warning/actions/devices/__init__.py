@@ -1,0 +1,1 @@
+"""Watching devices, and working on their controllers from afar."""

@@ -1,0 +1,1 @@
+"""An order, from the request to its proof, its STOP and its end."""
