@@ -1,0 +1,211 @@
+"""A network and what happens to it, as plain values. `repr` of a story is the Python that replays it."""
+
+from dataclasses import MISSING, dataclass, fields, replace
+
+WORDS = {
+    "flood": "signal:general-warning gong:opening message:flood-wave gong:closing",
+    "general": "signal:general-warning gong:opening message:general-warning gong:closing",
+    "chemical": "signal:general-warning gong:opening message:chemical-accident gong:closing",
+    "signal+17": "signal:general-warning gong:opening message:regional-17 gong:closing",
+    "message 17": "gong:opening message:regional-17 gong:closing",
+    "message 8": "gong:opening message:regional-8 gong:closing",
+    "voice": "gong:opening live:centre-voice",
+    "signal+voice": "signal:general-warning gong:opening live:centre-voice",
+    "radio": "gong:opening live:radio",
+    "signal+radio": "signal:general-warning gong:opening live:radio",
+    "fire": "signal:fire-alarm gong:opening message:fire-alarm gong:closing",
+    "end": "gong:opening message:end-of-warning gong:closing",
+    "siren test": "signal:test-tone gong:opening message:siren-test gong:closing",
+    "notice": "gong:opening message:test-notice gong:closing",
+    "silent test": "test",
+    "text": "",
+}
+CROWD = "*"
+"""Among the names of sites: devices on layer 1 that only take air time, and that no rule watches."""
+
+
+class Value:
+    def __repr__(self):
+        """Defaults are left out."""
+        given = ((field, getattr(self, field.name)) for field in fields(self))
+        shown = (
+            repr(value) if field.default is MISSING else f"{field.name}={value!r}"
+            for field, value in given
+            if value != field.default
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    def plainer(self):
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if field.default is not MISSING and value != field.default:
+                yield replace(self, **{field.name: field.default})
+            if field.name == "sites" and len(value) > 1:
+                yield from (replace(self, sites=value.replace(name, "")) for name in value)
+
+
+value = dataclass(frozen=True, repr=False)
+
+
+@value
+class Site(Value):
+    name: str
+    kind: str = "electronic"
+    edition: int = 2025
+    layers: str = "12"
+    town: int = 0  # the last of four is in another region
+    old_device: bool = False  # one of 2008, behind a newer controller
+    mode: int = 1
+    blocking: int = 180
+    reports: bool = True
+    lists: bool = False
+    prefers_layer2: bool = False
+
+
+@value
+class Send(Value):
+    name: str
+    what: str
+    sites: str
+    text: str = ""
+    follows: str = ""
+    waits: bool = False
+    approved: bool = True
+
+
+@value
+class Approve(Value):
+    order: str
+
+
+@value
+class Stop(Value):
+    order: str
+
+
+@value
+class StopAt(Value):
+    sites: str
+
+
+@value
+class End(Value):
+    order: str
+
+
+@value
+class SendAgain(Value):
+    order: str
+
+
+@value
+class Speak(Value):
+    order: str
+
+
+@value
+class Finish(Value):
+    order: str
+
+
+@value
+class CallOut(Value):
+    site: str
+
+
+@value
+class Release(Value):
+    site: str
+
+
+@value
+class PlanTest(Value):
+    kind: str
+
+
+@value
+class Button(Value):
+    site: str
+
+
+@value
+class Move(Value):
+    """An import puts it into the other region. Nobody touches its controller."""
+
+    site: str
+
+
+@value
+class Deafen(Value):
+    sites: str
+    layers: str
+    seconds: float
+
+
+@value
+class Mute(Value):
+    """Their answers are lost."""
+
+    sites: str
+    seconds: float
+
+
+@value
+class Break(Value):
+    site: str
+    fault: str
+    seconds: float
+
+
+@value
+class Blackout(Value):
+    seconds: float
+
+
+@value
+class KillMaster(Value):
+    layer: int
+    seconds: float
+
+
+@value
+class RestartCentre(Value):
+    seconds: float
+
+
+@value
+class RestartController(Value):
+    site: str
+
+
+@dataclass(frozen=True, repr=False)
+class Story:
+    """Each event comes with the seconds that pass before it."""
+
+    sites: list
+    events: list
+    crowd: int = 0
+
+    def __repr__(self):
+        events = "".join(f"        {event!r},\n" for event in self.events)
+        crowd = f"    crowd={self.crowd},\n" if self.crowd else ""
+        return f"Story(\n    {self.sites!r},\n    [\n{events}    ],\n{crowd})"
+
+    def smaller(self):
+        events, sites = self.events, self.sites
+        if self.crowd:
+            yield replace(self, crowd=0)
+        for place in reversed(range(len(events))):
+            later = [(events[place][0] + pause, event) for pause, event in events[place + 1 : place + 2]]
+            yield replace(self, events=[*events[:place], *later, *events[place + 2 :]])
+        for site in sites:
+            yield replace(self, sites=[other for other in sites if other is not site])
+        for place, site in enumerate(sites):
+            yield from (replace(self, sites=_with(sites, place, plain)) for plain in site.plainer())
+        for place, (pause, event) in enumerate(events):
+            plain = [(pause, each) for each in event.plainer()] + [(p, event) for p in (0, 5) if p < pause]
+            yield from (replace(self, events=_with(events, place, each)) for each in plain)
+
+
+def _with(items, place, item):
+    return [*items[:place], item, *items[place + 1 :]]
