@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -30,3 +31,13 @@ def sample(name):
 def library(name, folders):
     """Like `program`, for a shared library in one of the folders."""
     return shutil.which(name, os.R_OK, folders) or program(name)
+
+
+def source_at(commit, folder):
+    """Unpacks the package as it was at a commit, and gives the folder to put on `PYTHONPATH`."""
+    archive = subprocess.run([program("git"), "archive", commit, "src/kopis"], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        give_up = pytest.fail if os.environ.get("KOPIS_REQUIRE_PROGRAMS") else pytest.skip
+        give_up(f"the commit {commit} is not in this copy's git history")
+    subprocess.run([program("tar"), "-x", "-C", folder], input=archive.stdout, check=True)
+    return folder / "src"

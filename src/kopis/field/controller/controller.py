@@ -105,8 +105,9 @@ class Controller:
     def hear_page(self, page: Page, now: float) -> list[Effect]:
         """Any page on the channel of layer 1."""
         context = self._begin(now)
-        if page.address and page.address in self.settings.layer1.addresses:
-            network_id, ticket, outcome = order_in(page, context, blocked=self._diagnosis.layer1_blocked)
+        is_ours = page.address and page.address in self.settings.layer1.addresses
+        if is_ours and (heard := order_in(page, context, blocked=self._diagnosis.layer1_blocked)):
+            network_id, ticket, outcome = heard
             if ticket:
                 outcome = self._take(ticket).name.lower().replace("_", " ")
             text = page.text[:40]

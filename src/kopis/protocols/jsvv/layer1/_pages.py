@@ -1,10 +1,7 @@
-"""Kopis's own open protocol for layer 1: an order as a POCSAG page. It is not the state network's.
-
-    page = page_for(STOP, 1_200_001, network_id=63)  # function C, text "?44%63"
-    assert read_page(page) == PagedOrder(STOP, network_id=63)
+"""The plain page: one order for every controller that has the page's address.
 
 The text is the frame of annex K and then the network number. The number comes last, so that a page
-which fades out halfway is never a shorter valid one. docs/air-protocol.md has the details.
+which fades out halfway is never a shorter valid one.
 """
 
 import re
@@ -16,8 +13,6 @@ from kopis.protocols.jsvv.errors import NotEncodable
 from kopis.protocols.jsvv.framing import Garbled
 from kopis.protocols.jsvv.orders import Order
 from kopis.protocols.pocsag import Function, Page
-
-__all__ = ["ADDRESSES", "NETWORK_IDS", "PagedOrder", "page_for", "read_page"]
 
 ADDRESSES = range(1, 2**21)
 """Zero is an empty place in a controller. `Page` also refuses the 16 addresses that POCSAG reserves."""
@@ -38,14 +33,14 @@ _TEXT = re.compile(r"(?P<frame>\?[!-~]*%)?(?P<network>[0-9]{2})")
 class PagedOrder:
     order: Order
     network_id: int
+    listed: tuple[int, ...] | None = None
+    """Of a list page: the individual addresses that are to obey, in rising order."""
 
 
 def page_for(order: Order, address: int, network_id: int) -> Page:
     """Raises NotEncodable for what annex K can't say, such as a panel text or the centre's voice."""
-    if address not in ADDRESSES:
-        raise NotEncodable(f"a controller's POCSAG address is from 1 to {ADDRESSES[-1]}, not {address}")
-    if network_id not in NETWORK_IDS:
-        raise NotEncodable(f"a network number is from 0 to {NETWORK_IDS[-1]}, not {network_id}")
+    check_address(address)
+    check_network(network_id)
     functions = [_FUNCTIONS[command] for command in order.commands if command in _FUNCTIONS]
     function_says_it_all = len(functions) == len(order.commands) == 1
     frame = "" if function_says_it_all else annex_k.encode(order).decode()
@@ -53,7 +48,10 @@ def page_for(order: Order, address: int, network_id: int) -> Page:
 
 
 def read_page(page: Page) -> PagedOrder | None:
-    """The order in a page, or None if it holds none. The caller checks the address and the network."""
+    """The order in a plain page, or None. The caller checks the address and the network.
+
+    A list page gives None: a caller that knows nothing of lists would obey it without being listed.
+    """
     text = _TEXT.fullmatch(page.text)
     if not text or page.numeric:
         return None
@@ -63,3 +61,13 @@ def read_page(page: Page) -> PagedOrder | None:
         return PagedOrder(annex_k.decode(text["frame"].encode()), int(text["network"]))
     except Garbled:
         return None
+
+
+def check_address(address: int) -> None:
+    if address not in ADDRESSES:
+        raise NotEncodable(f"a controller's POCSAG address is from 1 to {ADDRESSES[-1]}, not {address}")
+
+
+def check_network(network_id: int) -> None:
+    if network_id not in NETWORK_IDS:
+        raise NotEncodable(f"a network number is from 0 to {NETWORK_IDS[-1]}, not {network_id}")
