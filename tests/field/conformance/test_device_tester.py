@@ -343,3 +343,12 @@ async def test_only_the_chosen_clauses_are_checked():
     assert [result.clause for result in report.results] == ["5.2.4", "annex L", "annex L, faults", "5.4.1"]
     with pytest.raises(KopisError, match="no check of '9'"):
         await examine(Cable(ElectronicSiren()), only=["9"])
+
+
+async def test_a_device_of_2022_fails_by_the_rules_of_2025_because_it_refuses_their_activation():
+    cable = Cable(ElectronicSiren(edition=Edition.Y2022))
+    bench = DeviceBench(Edition.Y2025, SOUND, ("annex M, error 4",), clock=lambda: cable.now, line=cable)
+    report = await examine_device(bench, "a cable")
+    assert [result.clause for result in report.results if result.outcome is Outcome.FAIL] == [
+        "annex M, error 4"
+    ]

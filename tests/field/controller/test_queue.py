@@ -192,6 +192,7 @@ def test_an_order_that_the_line_garbles_is_sent_again():
 
     site.device.feed = garble_once
     site.tell(FIRE)
+    site.wait(0.2)
     assert (told(site), site.device.playing) == ([FIRE, FIRE], Signal.FIRE_ALARM)
 
 

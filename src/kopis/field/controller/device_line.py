@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
+from kopis.field.controller.blame import REPLY_TIME, Blame, Sent
 from kopis.field.controller.context import Context, earliest
 from kopis.field.controller.effects import ToDevice
 from kopis.protocols.jsvv import (
@@ -15,6 +16,7 @@ from kopis.protocols.jsvv import (
     Health,
     Layer,
     Order,
+    Priority,
     ReplyParser,
     Request,
     Route,
@@ -37,9 +39,10 @@ Finding = Status | FaultySpeakers | SensorReading
 Respond = Callable[[DeviceAnswer | Result], None]
 
 REFUSAL_TIME = 0.3
-_REPLY_TIME = 3.3  # the 3 s of 5.2.4, and the longest frame
 _ANSWER_TIME = 0.8  # the centre is owed an answer within 1 s (2025, 4.3.19.2)
 _RESENDS = 2
+_SETTLING_TIME = 0.1  # one bad frame can draw an error for each of its bytes
+_OF_THE_FORM = (TransmissionError.LEN, TransmissionError.DATA)
 _ZEROS = Health(cabinet_closed=False, battery_ok=False, mains_ok=False, audio_ok=False)
 _NEVER = datetime.fromtimestamp(0, UTC)
 
@@ -83,7 +86,13 @@ class DeviceLine:
         self._known: dict[DeviceQuery, tuple[Finding, float]] = {}
         self._unanswered_since: float | None = None
         self._has_answered = False
-        self._last_order: tuple[Order, Route, int] | None = None  # while nothing has been sent after it
+        self._forget_frames()
+
+    def _forget_frames(self) -> None:
+        self._blame = Blame()
+        self._refused: list[Sent] = []  # each in the form in which it is to go again
+        self._resend_at = 0.0
+        self._takes_route = self._context.edition >= Edition.Y2025
 
     @property
     def in_use(self) -> bool:
@@ -92,7 +101,7 @@ class DeviceLine:
     @property
     def is_silent(self) -> bool:
         since = self._unanswered_since
-        return not self.plugged or (since is not None and self._context.now >= since + _REPLY_TIME)
+        return not self.plugged or (since is not None and self._context.now >= since + REPLY_TIME)
 
     @property
     def is_answering(self) -> bool:
@@ -110,14 +119,23 @@ class DeviceLine:
     def set_plugged(self, plugged: bool) -> None:
         """No reply is owed for what was sent into an unplugged port."""
         self.plugged, self._unanswered_since, self._has_answered = plugged, None, False
+        self._forget_frames()
 
     def poll(self) -> None:
-        if self.in_use:
+        if self.in_use and not self._blame.is_undecided(self._context.now):
             self._query(self._periodic_query())
 
-    def send(self, order: Order, route: Route, resends: int = _RESENDS) -> None:
-        self._write(order, route)
-        self._last_order, self._ordered_at = (order, route, resends), self._context.now
+    def send(self, order: Order, route: Route) -> None:
+        """An order that is still to be sent again is overtaken, unless the device keeps the queue."""
+        overtakes = self._context.configuration.compatibility.keeps_queue or order.priority is Priority.P1
+        for earlier in (*self._blame.orders, *self._refused):
+            earlier.is_wanted &= not overtakes and earlier.order.priority is not Priority.P1
+        has_route = self._takes_route and bool(order.commands)
+        sent = Sent(order, route, has_route, _RESENDS, self._context.now)
+        if any(earlier.is_wanted for earlier in self._refused):
+            self._refused.append(sent)
+        else:
+            self._send(sent)
 
     def ask(self, query: DeviceQuery, respond: Respond) -> None:
         if not self._can_ask(query):
@@ -136,9 +154,16 @@ class DeviceLine:
         for item in self._parser.feed(data, self._context.now):
             if isinstance(item, Frame):
                 yield from self._take(item)
+            else:
+                yield from self._judge(self._blame.see_answer(self._context.now))
 
     def tick(self) -> None:
         now = self._context.now
+        if now >= self._resend_at:
+            refused, self._refused = self._refused, []
+            for sent in refused:
+                if sent.is_wanted:
+                    self._send(sent)
         for question in self._settle(lambda question: question.deadline <= now):
             if question.query in self._known:
                 finding, at = self._known[question.query]
@@ -147,14 +172,20 @@ class DeviceLine:
                 question.respond(Result.NO_ANSWER)
 
     def next_deadline(self) -> float | None:
-        return earliest(self._parser.next_deadline(), *(question.deadline for question in self._questions))
+        return earliest(
+            self._parser.next_deadline(),
+            self._resend_at if self._refused else None,
+            *(question.deadline for question in self._questions),
+        )
 
     def _take(self, frame: Frame[Finding | BriefStatus | TransmissionError]) -> Iterator[Heard | Refused]:
         reply, asked_for = frame.content, self._unanswered_since is not None
         self._note_life()
         if isinstance(reply, TransmissionError):
             yield from self._take_error(reply)
-        elif self._context.configuration.compatibility.reads_status:
+            return
+        yield from self._judge(self._blame.see_answer(self._context.now))
+        if self._context.configuration.compatibility.reads_status:
             finding = _for_the_air(full_status(reply)) if isinstance(reply, BriefStatus) else reply
             if not isinstance(finding, FaultySpeakers):
                 self.health = finding.health
@@ -165,15 +196,46 @@ class DeviceLine:
             yield Heard(finding, asked_for)
 
     def _take_error(self, error: TransmissionError) -> Iterator[Refused]:
-        """An error names no frame, so it is put down to the last one sent."""
-        if self._last_order:
-            (order, route, resends), self._last_order = self._last_order, None
-            if resends and error is not TransmissionError.CANNOT_COMPLY:
-                self.send(order, route, resends - 1)
-            else:
-                yield Refused(order, error)
+        if self._refused and not self._blame.orders:
+            return  # the rest of a refusal
+        if verdicts := self._blame.see_error(error, self._context.now):
+            yield from self._judge(verdicts)
         elif self._questions and error in (TransmissionError.CANNOT_COMPLY, TransmissionError.DATA):
             self._questions.pop().respond(Result.UNSUPPORTED)
+
+    def _judge(self, verdicts: list[tuple[Sent, TransmissionError]]) -> Iterator[Refused]:
+        for sent, error in verdicts:
+            if not sent.is_wanted:
+                self._repeat_stop()
+            elif not sent.resends or error is TransmissionError.CANNOT_COMPLY:
+                yield Refused(sent.order, error)
+            elif sent.order.priority is Priority.P1:
+                self._send(replace(sent, resends=sent.resends - 1))
+            else:
+                has_route = self._route_after(sent, error)
+                self._refused.append(replace(sent, has_route=has_route, resends=sent.resends - 1))
+                self._resend_at = self._context.now + _SETTLING_TIME
+
+    def _repeat_stop(self) -> None:
+        """The error may have been its own after all, and a second STOP does no harm."""
+        for sent in self._blame.orders[-1:]:
+            if sent.order.priority is Priority.P1:
+                self._write(sent.order, sent.route)
+
+    def _route_after(self, sent: Sent, error: TransmissionError) -> bool:
+        """A device of 2022 takes no route (LEN 1 to 4), and one of 2025 may insist on it (LEN 5 to 8)."""
+        if self._context.edition < Edition.Y2025 or not sent.order.commands or error not in _OF_THE_FORM:
+            return False
+        if self._takes_route == sent.has_route:
+            self._takes_route = not sent.has_route
+            edition = Edition.Y2025 if self._takes_route else Edition.Y2022
+            self._context.note(f"The device gave error {error.name}: activations now go as in {edition}")
+        return self._takes_route
+
+    def _send(self, sent: Sent) -> None:
+        self._write(sent.order, sent.route, Edition.Y2025 if sent.has_route else Edition.Y2022)
+        self._ordered_at = sent.at = self._context.now
+        self._blame.note_order(sent)
 
     def _settle(self, is_settled: Callable[[_Question], bool]) -> list[_Question]:
         settled = [question for question in self._questions if is_settled(question)]
@@ -198,12 +260,12 @@ class DeviceLine:
 
     def _query(self, query: DeviceQuery) -> None:
         self._write(query, Route())
-        self._last_order = None
+        self._blame.note_query(self._context.now)
         if self._unanswered_since is None:
             self._unanswered_since = self._context.now
 
-    def _write(self, request: Request, route: Route) -> None:
-        edition = max(self._context.edition, Edition.Y2022)  # annex K is the same in all three
+    def _write(self, request: Request, route: Route, edition: Edition = Edition.Y2022) -> None:
+        """The editions differ only in the activation of annex M."""
         data = encode_request(request, self._context.configuration.protocol, edition, route)
         self._context.effects.append(ToDevice(data))
 

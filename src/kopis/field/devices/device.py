@@ -22,6 +22,9 @@ from kopis.protocols.jsvv import (
     TransmissionError,
     encode_reply,
 )
+from kopis.protocols.jsvv.annex_m import HEADER, RequestId
+from kopis.protocols.jsvv.framing import STX
+from kopis.protocols.jsvv.orders import MOST_COMMANDS
 
 TEST_SECONDS = 2.0
 # A controller believes a fault after three repeats (2025, 4.3.19.1), so the device holds on that long.
@@ -141,7 +144,10 @@ class Device(ABC):
     def _serve(self, item: Frame[Request] | Damage, now: float) -> None:
         if Fault.LINE_CUT in self._faults or (self.edition is Edition.Y2008 and item.layer is Layer.SECOND):
             return
-        if isinstance(item, Frame):
+        reply: Reply | None
+        if self.edition is Edition.Y2022 and _is_longer_than_in_2022(item.raw):
+            reply = TransmissionError.LEN
+        elif isinstance(item, Frame):
             self.layer = item.layer  # 5.2.10
             reply = self.receive(item.content, now)
         else:
@@ -201,3 +207,9 @@ class Device(ABC):
     @abstractmethod
     def _busy_until(self) -> float | None:
         """When the current step ends, or None at rest."""
+
+
+def _is_longer_than_in_2022(raw: bytes) -> bool:
+    """An activation had LEN 1 to 4 until 2025 added its route."""
+    is_activation = len(raw) >= HEADER and raw.startswith(STX) and raw[1] == RequestId.ACTIVATION
+    return is_activation and raw[2] > MOST_COMMANDS
