@@ -151,9 +151,9 @@ def test_the_form_of_a_register_keeps_to_the_rules_of_its_import(devices, browse
 
 def test_jobs_tests_and_keys_from_their_pages(field, browse, person):
     client = browse(person("admin"))
-    values = {"job": "reporting", "reports": [1, 8], "attempts": 2, "period": 30}
+    values = {"job": "reporting", "local_activation": "on", "low_battery": "on", "attempts": 2, "period": 30}
     client.post("/warning/devices/job/?kind=rotary", values, headers=HTMX)
-    assert (Job.objects.get().values["reports"], Job.objects.get().tasks.get().device.name) == (9, "Motor")
+    assert (Job.objects.get().values["reports_on"], Job.objects.get().tasks.get().device.name) == (9, "Motor")
     assert client.post("/warning/devices/job/", values | {"attempts": 9}, headers=HTMX).status_code == 409
     client.post("/warning/tests/CZ063/silent/", {"at": "03:00", "weekdays": [0]}, headers=HTMX)
     assert SystemTest.objects.get().due_at.hour in (1, 2)

@@ -59,6 +59,10 @@ class HazardOut(Schema):
     ended_at: datetime | None
     ending: str
 
+    @staticmethod
+    def resolve_acknowledged_at(hazard: Hazard, context: dict[str, Any]) -> datetime | None:
+        return queries.as_seen_by(context["request"].auth, [hazard])[0].acknowledged_at
+
 
 class DraftOut(Schema):
     id: int
@@ -80,12 +84,12 @@ def post_alert(request: ApiRequest) -> actions.Receipt:
 @paged
 def list_alerts(request: ApiRequest, ended: bool = False) -> QuerySet[Hazard]:
     """The warnings in force, or those that have ended; one item for each region. Newest first."""
-    return queries.hazards(request.auth).filter(ended_at__isnull=not ended)
+    return queries.hazards(request.auth, ended_at__isnull=not ended)
 
 
 @router.post("/cap/alerts/{int:hazard_id}/acknowledge", response=HazardOut, auth=Bearer("cap.acknowledge"))
 def acknowledge_alert(request: ApiRequest, hazard_id: int) -> Hazard:
-    hazard = get_object_or_404(queries.hazards(request.auth), pk=hazard_id)
+    hazard = get_object_or_404(queries.hazards(request.auth, pk=hazard_id))
     actions.acknowledge([hazard], request.auth)
     return hazard
 
@@ -93,7 +97,7 @@ def acknowledge_alert(request: ApiRequest, hazard_id: int) -> Hazard:
 @router.post("/cap/alerts/{int:hazard_id}/draft", response=DraftOut, auth=Bearer("warning.send"))
 def draft_from_alert(request: ApiRequest, hazard_id: int) -> object:
     """Makes a draft of a public warning. Nothing sounds."""
-    return actions.draft_warning(get_object_or_404(queries.hazards(request.auth), pk=hazard_id), request.auth)
+    return actions.draft_warning(get_object_or_404(queries.hazards(request.auth, pk=hazard_id)), request.auth)
 
 
 @router.get("/cap/feed", auth=_UnlessPublic("cap.view"))

@@ -50,6 +50,13 @@ class Outlines:
             return [shape(hazard.area)]
         return self.of_orps(hazard.orps) or list(filter(None, [self.regions.get(hazard.region)]))
 
+    def orps_near(self, spot: BaseGeometry, region: str) -> frozenset[str]:
+        """With a margin: a town had better get its neighbour's alert than miss its own."""
+        codes = [code for code, orp in ORPS.items() if orp.region == region]
+        distances = {code: outline.distance(spot) for code in codes for outline in self.of_orps([code])}
+        reach = min(distances.values(), default=0) + _DOUBT[not self._imported]
+        return frozenset(code for code, distance in distances.items() if distance <= reach)
+
     def _guessed(self, code: str) -> BaseGeometry | None:
         if code not in ORPS or (region := ORPS[code].region) not in self.regions:
             return None

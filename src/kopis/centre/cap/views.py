@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.cap import actions, queries
+from kopis.centre.cap import actions, queries, towns
 from kopis.centre.cap.marks import marks_of
 from kopis.centre.cap.models import Hazard, Message
 from kopis.centre.core import frame, webhooks
@@ -43,16 +43,21 @@ def alerts(request: Request) -> HttpResponse:
     context = {
         "hazards": hazards,
         "waiting": [hazard for hazard in hazards if not hazard.acknowledged_at],
-        "ended": queries.hazards(request.user).exclude(ended_at=None).order_by("-ended_at")[:_MOST_ENDED],
+        "ended": queries.hazards(request.user, ended_at__isnull=False).order_by("-ended_at")[:_MOST_ENDED],
         "marks": marks_of(hazards),
+        "unplaced": [town.code for town in towns.towns_of(request.user) if not town.orps],
     }
     return _with_map(request, "cap/alerts.html", context)
 
 
 @page("cap.view")
 def show(request: Request, hazard_id: int) -> HttpResponse:
-    hazard = _hazard(request, hazard_id)
-    context = {"hazard": hazard, "marks": marks_of([hazard], framed=True)}
+    [hazard] = queries.as_seen_by(request.user, [_hazard(request, hazard_id)])
+    context = {
+        "hazard": hazard,
+        "marks": marks_of([hazard], framed=True),
+        "is_only_for_towns": queries.is_only_for_towns(hazard, request.user),
+    }
     return _with_map(request, "cap/hazard.html", context)
 
 
@@ -98,7 +103,7 @@ def upload(request: Request) -> HttpResponse:
 def acknowledge(request: Request) -> HttpResponse:
     """Just those that the page showed: one that has come since has not been read."""
     keys = [key for key in request.POST.getlist("hazard") if key.isdecimal() and len(key) < 18]
-    actions.acknowledge(queries.hazards(request.user).filter(pk__in=keys), request.user)
+    actions.acknowledge(queries.hazards(request.user, pk__in=keys), request.user)
     return done()
 
 
@@ -119,4 +124,4 @@ def _with_map(request: Request, template: str, context: dict[str, Any]) -> HttpR
 
 
 def _hazard(request: Request, hazard_id: int) -> Hazard:
-    return get_object_or_404(queries.hazards(request.user), pk=hazard_id)
+    return get_object_or_404(queries.hazards(request.user, pk=hazard_id))

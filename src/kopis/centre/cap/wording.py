@@ -15,6 +15,15 @@ def _event(names: dict[str, str]) -> str:
 
 phrases.add("cap.raised", _("Alert received: {event}"), event=_event)
 phrases.add("cap.acknowledged", _("Alert acknowledged: {event}"), event=_event)
+phrases.add(
+    "cap.town_acknowledged", _("Alert acknowledged for {towns} alone: {event}"), event=_event, towns=", ".join
+)
+phrases.add(
+    "cap.town_drafted",
+    _("A public warning for {towns} was drafted from the alert: {event}"),
+    event=_event,
+    towns=", ".join,
+)
 phrases.add("cap.drafted", _("A public warning was drafted from the alert: {event}"), event=_event)
 phrases.add(
     "cap.ended", _("Alert over: {event} ({ending})"), event=_event, ending=phrases.label_in(Hazard.Ending)

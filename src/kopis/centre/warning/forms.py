@@ -4,14 +4,16 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 from django.utils.dates import WEEKDAYS_ABBR
+from django.utils.text import capfirst
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.errors import Refused
-from kopis.centre.warning.actions.devices.steps import Values
-from kopis.centre.warning.models import Fault, Job, Kind, TestKind
+from kopis.centre.warning.actions.devices.steps import Changes, Values
+from kopis.centre.warning.models import Device, Fault, Job, Kind, TestKind
 from kopis.centre.warning.registers.networks import KEY_COLUMNS
-from kopis.protocols.jsvv.service import Layer1Blocking, Reports
+from kopis.protocols.jsvv import Layer
+from kopis.protocols.jsvv.service import Compatibility, Layer1Blocking, Reports
 from kopis.tables import Choice, Column, Table
 
 _REPORTS = {
@@ -31,6 +33,19 @@ _BLOCKINGS = {
     Layer1Blocking.ALWAYS.value: _("always"),
     Layer1Blocking.WHILE_LAYER2_IS_UP.value: _("while layer 2 is up"),
 }
+_PROTOCOLS = {
+    Layer.FIRST.value: _("annexes K and L: the battery's voltage and the speakers are unknown"),
+    Layer.SECOND.value: _("annex M"),
+}
+_MODES = {
+    Compatibility.FULL.value: _("1: full"),
+    Compatibility.PARTIAL_STATUS.value: _("2: what the device leaves out is unknown"),
+    Compatibility.IGNORE_STATUS.value: _("3: the status is ignored"),
+    Compatibility.NO_QUEUE.value: _("4: no queue"),
+    Compatibility.IGNORE_STATUS_NO_QUEUE.value: _("5: no queue, and the status is ignored"),
+}
+_SWITCH = [("on", _("switch on")), ("off", _("switch off"))]
+_UNCHANGED = _("no change")
 _LANGUAGES = {"en": _("English"), "de": _("German")}
 _TICKS = forms.CheckboxSelectMultiple
 
@@ -48,51 +63,66 @@ class DeviceFilter(forms.Form):
     fault = forms.ChoiceField(label=_("Fault"), required=False, choices=[("", "—"), *Fault.Kind.choices])
 
 
-class JobValues(forms.Form):
-    """Only the fields that the kind of job reads."""
+def _number_or_unchanged(label: Any, least: int, most: int) -> forms.IntegerField:
+    widget = forms.NumberInput({"placeholder": _UNCHANGED})
+    return forms.IntegerField(label=label, min_value=least, max_value=most, required=False, widget=widget)
 
+
+class JobValues(forms.Form):
+    """Only the fields that the kind of job reads.
+
+    Settings start empty, which means "no change". Values filled in by the centre could be out of date by
+    the time the form is sent, and would then overwrite the controller's own.
+    """
+
+    _SWITCHES = {str(report.name).lower(): report for report in _REPORTS}
     _FIELDS: dict[str, tuple[str, ...]] = {
-        Job.Kind.REPORTING: ("reports", "attempts", "period"),
+        Job.Kind.REPORTING: (*_SWITCHES, "attempts", "period"),
         Job.Kind.SERVICE: ("layer1_blocking", "blocking_time", "channel"),
         Job.Kind.OUTPUTS: ("output", "on"),
         Job.Kind.SCANNING: ("on",),
     }
 
-    reports = forms.TypedMultipleChoiceField(
-        label=_("Automatic reports"),
-        choices=[(report.value, name) for report, name in _REPORTS.items()],
-        coerce=int,
-        required=False,
-        widget=_TICKS,
-    )
-    attempts = forms.IntegerField(label=_("Attempts at a report"), min_value=1, max_value=3)
-    period = forms.IntegerField(label=_("Seconds between attempts"), min_value=1, max_value=65535)
+    attempts = _number_or_unchanged(_("Attempts at a report"), 1, 3)
+    period = _number_or_unchanged(_("Seconds between attempts"), 1, 65535)
     layer1_blocking = forms.TypedChoiceField(
-        label=_("Ignore layer 1"), choices=list(_BLOCKINGS.items()), coerce=int
+        label=_("Ignore layer 1"),
+        choices=[("", _UNCHANGED), *_BLOCKINGS.items()],
+        coerce=int,
+        empty_value=None,
+        required=False,
     )
-    blocking_time = forms.IntegerField(label=_("Blocking time (s)"), min_value=30, max_value=300)
-    channel = forms.IntegerField(label=_("Channel"), min_value=1, max_value=255)
-    output = forms.IntegerField(label=_("Output"), min_value=2, max_value=8)
-    on = forms.BooleanField(label=_("Switched on"), required=False)
+    blocking_time = _number_or_unchanged(_("Blocking time (s)"), 30, 300)
+    channel = _number_or_unchanged(_("Channel"), 1, 255)
+    output = forms.IntegerField(label=_("Output"), min_value=2, max_value=8, initial=2)
+    on = forms.ChoiceField(label=_("New state"), choices=[("", "—"), *_SWITCH])
 
-    def __init__(
-        self, kind: str, data: QueryDict | None = None, initial: dict[str, Any] | None = None
-    ) -> None:
-        known = Values().model_dump() | (initial or {})
-        known["reports"] = [report.value for report in _REPORTS if report.value & known["reports"]]
-        super().__init__(data, initial=known, auto_id=f"{kind}-%s")
+    def __init__(self, kind: str, data: QueryDict | None = None) -> None:
+        super().__init__(data, auto_id=f"{kind}-%s")
         self.kind = Job.Kind(kind)
+        for name, report in self._SWITCHES.items():
+            self.fields[name] = forms.ChoiceField(
+                label=capfirst(_REPORTS[report]), choices=[("", _UNCHANGED), *_SWITCH], required=False
+            )
         self.fields = {name: self.fields[name] for name in self._FIELDS.get(kind, ())}
 
-    def values(self) -> Values:
-        given = cleaned(self)
-        return Values.model_validate(
-            given | ({"reports": sum(set(given["reports"]))} if "reports" in given else {})
+    def values(self) -> Values | Changes:
+        given = {name: value for name, value in cleaned(self).items() if value not in (None, "")}
+        if self.kind not in (Job.Kind.REPORTING, Job.Kind.SERVICE):
+            return Values.model_validate(given | {"on": given.get("on") == "on"})
+        if not given:
+            raise Refused(_("Fill in what is to change."))
+        switched = {report.value: given.pop(name, "") for name, report in self._SWITCHES.items()}
+        return Changes(
+            changed=given,
+            reports_on=sum(bit for bit, word in switched.items() if word == "on"),
+            reports_off=sum(bit for bit, word in switched.items() if word == "off"),
         )
 
 
-def described(settings: dict[str, Any]) -> list[tuple[object, object]]:
-    """What a controller has said of itself, as labels and words."""
+def described(device: Device) -> list[tuple[object, object]]:
+    """What its controller has said of itself, as labels and words."""
+    settings = device.settings
     words = settings | {
         "reports": ", ".join(
             str(name) for report, name in _REPORTS.items() if report.value & settings.get("reports", 0)
@@ -100,8 +130,14 @@ def described(settings: dict[str, Any]) -> list[tuple[object, object]]:
         "layer1_blocking": _BLOCKINGS.get(settings.get("layer1_blocking", 0)),
         "scanning": _("yes") if settings.get("scanning") else _("no"),
         "faulty_speakers": ", ".join(map(str, settings.get("faulty_speakers", ()))),
+        "protocol": _PROTOCOLS.get(settings.get("protocol", 0)),
+        "compatibility": _MODES.get(settings.get("compatibility", 0)),
     }
-    labels = {name: field.label for name, field in JobValues.base_fields.items()} | {
+    of_the_line = {"protocol": _("Device's protocol"), "compatibility": _("Compatibility mode")}
+    labels = {
+        **({} if device.kind == Kind.ROTARY else of_the_line),
+        "reports": _("Automatic reports"),
+        **{name: field.label for name, field in JobValues.base_fields.items()},
         "scanning": _("Scanning"),
         "lost": _("Messages lost (%)"),
         "faulty_speakers": _("Faulty speakers"),

@@ -156,6 +156,7 @@ for _kind, _text in {
     "warning.test_gave_way": _("{test} in {where} was left out because of a real warning"),
     "device.fault": _("{name}: {fault}"),
     "device.mended": _("{name}: no longer “{fault}”"),
+    "device.fault_unknown": _("{name}: “{fault}” can no longer be checked"),
     "device.faults": _("{where}: {fault}. Devices: {count} ({names})"),
     "device.activated": _("{name}: {order}, started {way} and not by a centre"),
     "device.crossed": _("{name}, sensor {sensor}: {reading}, {state}"),

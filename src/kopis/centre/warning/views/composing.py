@@ -17,9 +17,10 @@ from pydantic import ValidationError
 
 from kopis.centre.core import frame
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import User
+from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.pages import Request, action, done, go_to, page
 from kopis.centre.core.rights import may
+from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents import queries as incidents
 from kopis.centre.places.models import Area
 from kopis.centre.warning import actions, levels, queries, wording
@@ -130,8 +131,20 @@ def stop_selection(request: Request, order: str) -> HttpResponse:
 
 @action("warning.send")
 def save_scenario(request: Request) -> HttpResponse:
-    scenario = scenarios.save_scenario(request.POST.get("name", ""), _read(request), request.user)
-    return done(_("Scenario {name} saved").format(name=scenario))
+    name, replacing = request.POST.get("name", ""), request.POST.get("replacing", "")
+    try:
+        scenario = scenarios.save_scenario(name, _read(request), request.user, replacing=replacing)
+    except scenarios.NameTaken as taken:
+        saves = JournalEntry.objects.filter(subject=subject_of(taken.scenario), kind="warning.scenario_saved")
+        context = {
+            "scenario": taken.scenario,
+            "saved": saves.order_by("id").last(),
+            "values": json.dumps({"name": taken.scenario.name, "replacing": taken.version}),
+        }
+        return render(request, "warning/_scenario_taken.html", context)
+    response = done(_("Scenario {name} saved").format(name=scenario))
+    response.status_code = 200  # so that its empty body takes the question away
+    return response
 
 
 @action("warning.send")

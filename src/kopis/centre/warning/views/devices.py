@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Case, Count, Exists, OuterRef, Q, QuerySet, When
 from django.http import HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -21,7 +21,7 @@ from kopis.centre.core.rights import may
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.desks import actions as desks
 from kopis.centre.warning import forms, levels, wording
-from kopis.centre.warning.actions.devices import jobs, sensors
+from kopis.centre.warning.actions.devices import jobs, sensors, unknowns
 from kopis.centre.warning.models import Crossing, Device, Fault, Job, Reading
 from kopis.centre.warning.views.plots import plot_of
 
@@ -47,7 +47,7 @@ def index(request: Request) -> HttpResponse:
         "sheet": sheet_of(request, devices, 100),
         "total": own.count(),
         "fault_counts": [(kind, wording.FAULTS[kind], count) for kind, count in by_kind],
-        "jobs": _job_forms(request.user, {}),
+        "jobs": _job_forms(request.user),
     }
     return render(request, "warning/devices.html", context)
 
@@ -56,11 +56,14 @@ def index(request: Request) -> HttpResponse:
 @page("warning.view")
 def points(request: Request) -> HttpResponse:
     rows = _filtered(request.GET, request.user).values_list(
-        "pk", "latitude", "longitude", "name", "faulty", "has_fault", "heard_at"
+        "pk", "latitude", "longitude", "name", "faulty", "has_fault", "heard_at", "is_status_ignored"
     )
     devices = [
-        [*row, "faulty" if faulty else "impaired" if has_fault else "good" if heard_at else "unknown"]
-        for *row, faulty, has_fault, heard_at in rows
+        [
+            *row,
+            "faulty" if faulty else "impaired" if has_fault else "good" if heard and not blind else "unknown",
+        ]
+        for *row, faulty, has_fault, heard, blind in rows
     ]
     looks = {
         "faulty": ["danger", _("may not sound")],
@@ -73,7 +76,7 @@ def points(request: Request) -> HttpResponse:
 
 @page("warning.view")
 def show(request: Request, device_id: int) -> HttpResponse:
-    device = get_object_or_404(levels.devices_of(request.user), pk=device_id)
+    device = get_object_or_404(_with_health(request.user), pk=device_id)
     log = device.tasks.filter(job__kind=Job.Kind.READ_LOG).exclude(found=[]).select_related("job").last()
     context = {
         **_with_plots(request, device),
@@ -82,8 +85,8 @@ def show(request: Request, device_id: int) -> HttpResponse:
         "tasks": device.tasks.select_related("job").order_by("-id")[:5],
         "log": log,
         "records": [_worded(record) for record in log.found] if log else [],
-        "settings": forms.described(device.settings),
-        "jobs": _job_forms(request.user, device.settings) if device.dmr_address else [],
+        "settings": forms.described(device),
+        "jobs": _job_forms(request.user) if device.dmr_address else [],
     }
     return render(request, "warning/device.html", context)
 
@@ -124,12 +127,18 @@ def _crossing(request: Request, work_id: int) -> Crossing:
     return get_object_or_404(Crossing.objects.within(request.user), work=work_id)
 
 
+def _with_health(user: User) -> QuerySet[Any]:
+    return levels.devices_of(user).annotate(
+        has_fault=Exists(Fault.objects.filter(device=OuterRef("pk"))),
+        is_status_ignored=Case(When(unknowns.STATUS_IS_IGNORED, then=True), default=False),
+    )
+
+
 def _filtered(query: QueryDict, user: User) -> QuerySet[Any]:
-    """Devices, each with `has_fault`."""
     if not (form := forms.DeviceFilter(query)).is_valid():
         raise Refused(_("Fill in the form."))
     wanted = form.cleaned_data
-    devices = levels.devices_of(user).annotate(has_fault=Exists(Fault.objects.filter(device=OuterRef("pk"))))
+    devices = _with_health(user)
     if text := wanted["text"]:
         number = int(text) if text.isdecimal() and len(text) < 9 else -1
         is_named = Q(name__icontains=text) | Q(place__icontains=text)
@@ -138,9 +147,9 @@ def _filtered(query: QueryDict, user: User) -> QuerySet[Any]:
     return devices.filter(**{name: value for name, value in exact.items() if value})
 
 
-def _job_forms(user: User, settings: dict[str, Any]) -> list[forms.JobValues]:
+def _job_forms(user: User) -> list[forms.JobValues]:
     kinds = (kind for kind in Job.Kind if kind != Job.Kind.KEYS and may(user, jobs.right_for(kind)))
-    return [forms.JobValues(kind, initial=settings) for kind in kinds]
+    return [forms.JobValues(kind) for kind in kinds]
 
 
 def _with_plots(request: Request, device: Device) -> dict[str, Any]:

@@ -32,10 +32,11 @@ _AGAIN_AFTER = timedelta(seconds=20)
 
 
 def questions_for(device: Device) -> list[layer2.Question]:
+    """The controller's state comes first: its compatibility mode says what the zeros of a status mean."""
     if device.kind == Kind.SENSOR:
-        return [*map(SensorQuery, range(1, device.sensors + 1)), layer2.Query.STATE]
-    of_controller: list[layer2.Question] = [layer2.Query.STATE, layer2.LogQuery(0, _RECORDS_READ)]
-    return of_controller if device.kind == Kind.ROTARY else [StatusQuery(), *of_controller]
+        return [layer2.Query.STATE, *map(SensorQuery, range(1, device.sensors + 1))]
+    of_device = [] if device.kind == Kind.ROTARY else [StatusQuery()]
+    return [layer2.Query.STATE, *of_device, layer2.LogQuery(0, _RECORDS_READ)]
 
 
 def next_sensor_errand(region: str) -> Errand | None:

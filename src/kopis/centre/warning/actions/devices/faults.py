@@ -1,6 +1,6 @@
 """Faults of devices. All of one kind in a region are one alarm, so a blackout is not seven hundred."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
 
 from django.utils import timezone
@@ -17,6 +17,15 @@ _SEEN_FOR = timedelta(minutes=10)
 
 def note(device: Device, findings: Mapping[str, bool]) -> None:
     """Kinds of fault that `findings` does not name stay as they are."""
+    _change(device, findings, "device.mended")
+
+
+def forget(device: Device, kinds: Iterable[str]) -> None:
+    """The device no longer tells of these, which does not mean that they are mended."""
+    _change(device, dict.fromkeys(kinds, False), "device.fault_unknown")
+
+
+def _change(device: Device, findings: Mapping[str, bool], ending: str) -> None:
     before = set(device.faults.values_list("kind", flat=True))
     changes = {kind: present for kind, present in findings.items() if present != (kind in before)}
     for kind, present in changes.items():
@@ -24,9 +33,7 @@ def note(device: Device, findings: Mapping[str, bool]) -> None:
             Fault.objects.get_or_create(device=device, kind=kind)
         else:
             device.faults.filter(kind=kind).delete()
-        journal.record(
-            "device.fault" if present else "device.mended", None, device, name=device.name, fault=kind
-        )
+        journal.record("device.fault" if present else ending, None, device, name=device.name, fault=kind)
         _regroup(device.region, kind, is_news=present and not device.out_of_service)
     if changes:
         device.faulty = device.faults.filter(kind__in=Fault.DISABLING).exists()

@@ -11,13 +11,21 @@ from django.utils import timezone
 from kopis.centre.core import alarms, journal, live
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.core.subjects import subject_of
-from kopis.centre.warning.actions.devices import faults, sensors
+from kopis.centre.warning.actions.devices import faults, sensors, unknowns
 from kopis.centre.warning.actions.network import keys
 from kopis.centre.warning.actions.network.errands import our_time
 from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Device, Fault, Kind, PublicWarning
 from kopis.protocols.jsvv import TEST, FaultySpeakers, Health, SensorReading, Status, layer2
-from kopis.protocols.jsvv.service import Addresses, Diagnostics, KeyPair, LogRecord, Reports, Way
+from kopis.protocols.jsvv.service import (
+    Addresses,
+    Configuration,
+    Diagnostics,
+    KeyPair,
+    LogRecord,
+    Reports,
+    Way,
+)
 from kopis.protocols.jsvv.service.log import codes_of, words_for
 
 _REPORTS_REMEMBERED = 32
@@ -28,6 +36,7 @@ _WAYS = {
     Reports.ASV_ACTIVATION: Way.ASV,
 }
 _Kind = Fault.Kind
+_FROM_STATUS = (_Kind.CABINET, _Kind.BATTERY, _Kind.MAINS, _Kind.AUDIO, _Kind.SPEAKERS, _Kind.SENSOR)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,11 +84,12 @@ def _learn(device: Device, message: layer2.FromController) -> None:
             _see(device, body.evidence, is_controller_sound=not _is_unexplained(body))
             if body.cause in _WAYS and isinstance(status := body.evidence, Status):
                 _note_unordered(device, str(status.order or "unspecified"), _WAYS[body.cause])
-        case layer2.DeviceAnswer(reply, age=0):
+        case layer2.DeviceAnswer(reply, age=0) if not unknowns.says_nothing(device, reply):
             _see(device, reply)
         case layer2.ControllerState(diagnostics, configuration, details):
             _see(device, diagnostics, is_controller_sound=details.receiver_ok is not False)
             _keep(device, blocking_time=configuration.blocking_time, lost=diagnostics.message_error_percent)
+            _see_mode(device, configuration)
         case layer2.Reporting(reports, attempts, period):
             _keep(device, reports=reports.value, attempts=attempts, period=period)
         case layer2.ServiceState(service, scanning):
@@ -112,15 +122,16 @@ def _see(
 ) -> None:
     match evidence:
         case Status():
-            found = {_Kind.AUDIO: not evidence.health.audio_ok, _Kind.SPEAKERS: evidence.faulty_speakers > 0}
-            faults.note(device, _of(evidence.health) | found | {_Kind.LINE: False})
+            audio = {_Kind.AUDIO: not evidence.health.audio_ok}
+            faults.note(device, _of(evidence.health) | audio | {_Kind.LINE: False})
+            _see_speakers(device, evidence)
             device.battery_volts = evidence.battery_volts or None
             device.save(update_fields=["battery_volts"])
         case SensorReading():
             faults.note(device, _of(evidence.health))
             sensors.note(device, evidence)
         case FaultySpeakers():
-            _keep(device, faulty_speakers=list(evidence.addresses))
+            pass  # only the job that asked knows which part of the list this is
         case Diagnostics():
             own = (
                 evidence.clock_ok,
@@ -138,6 +149,28 @@ def _see(
             )
         case Reports():
             faults.note(device, {_Kind.FLAPPING: True})
+
+
+def _see_mode(device: Device, configuration: Configuration) -> None:
+    _keep(device, protocol=configuration.protocol.value, compatibility=configuration.compatibility.value)
+    if unknowns.is_status_ignored(device):
+        faults.forget(device, _FROM_STATUS)
+        device.battery_volts = None
+        device.settings.pop("faulty_speakers", None)
+        device.save(update_fields=["battery_volts", "settings"])
+
+
+def _see_speakers(device: Device, status: Status) -> None:
+    """Annex L counts no speakers, and mode 2 may leave them out. Both counts are then zero."""
+    is_counted = bool(status.speakers or status.faulty_speakers)
+    if is_counted:
+        faults.note(device, {_Kind.SPEAKERS: status.faulty_speakers > 0})
+    else:
+        faults.forget(device, [_Kind.SPEAKERS])
+    listed = device.settings.get("faulty_speakers")
+    if listed is not None and not (is_counted and len(listed) == status.faulty_speakers):
+        del device.settings["faulty_speakers"]
+        device.save(update_fields=["settings"])
 
 
 def _of(health: Health) -> dict[str, bool]:

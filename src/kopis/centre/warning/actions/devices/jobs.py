@@ -31,7 +31,7 @@ def right_for(kind: str) -> str:
 
 @transaction.atomic
 def start(
-    kind: str, devices: QuerySet[Device], by: User | None, values: steps.Values | None = None
+    kind: str, devices: QuerySet[Device], by: User | None, values: steps.Values | steps.Changes | None = None
 ) -> list[Job]:
     """A job in each region. Devices that are not on layer 2 are passed over."""
     require(by, right_for(kind))
@@ -69,6 +69,8 @@ def retry(job: Job, by: User) -> None:
         and Job.objects.filter(region=job.region, kind=job.kind, pk__gt=job.pk).exists()
     ):
         raise Refused(_("The keys have been changed again since."))
+    if steps.reads_first(job):  # what was read then may be out of date
+        job.tasks.filter(state__in=FAILURES).update(step=0)
     if not (count := job.tasks.filter(state__in=FAILURES).update(state=Task.State.OPEN, silences=0)):
         raise Refused(_("No device has failed."))
     journal.record("warning.job_started", by, job, job=job.kind, devices=count)

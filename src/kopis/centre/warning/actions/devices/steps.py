@@ -1,22 +1,26 @@
 """The messages that make up each kind of job. What a message may change is noted before it leaves."""
 
 from itertools import zip_longest
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from kopis.centre.warning.actions.devices import checks
+from kopis.centre.warning.actions.devices import checks, unknowns
 from kopis.centre.warning.actions.network import keys
 from kopis.centre.warning.actions.network.errands import our_time
 from kopis.centre.warning.models import Device, Group, Job, Kind, Task
-from kopis.protocols.jsvv import AddressType, SpeakersQuery, layer2
+from kopis.protocols.jsvv import AddressType, FaultySpeakers, SpeakersQuery, layer2
 from kopis.protocols.jsvv.layer2 import Query
 from kopis.protocols.jsvv.layer2.messages import MOST_RECORDS
 from kopis.protocols.jsvv.queue import DEFAULT_BLOCKING_TIME
+from kopis.protocols.jsvv.requests import MOST_SPEAKERS_IN_A_REPLY
 from kopis.protocols.jsvv.service import KeySet, Layer1Blocking, Reports, Way
 from kopis.protocols.jsvv.service.log import words_for
 from kopis.protocols.jsvv.service.settings import GROUPS
 
 _RECORDS_KEPT = 250  # 4.1.7.1
+_LAST_SPEAKER = 65535
+_READ_BY: dict[str, Query] = {Job.Kind.REPORTING: Query.REPORTING, Job.Kind.SERVICE: Query.SERVICE}
 _FIELDS = {
     AddressType.REGION: ("dmr_region", Group.Kind.REGION),
     AddressType.DISTRICT: ("dmr_district", Group.Kind.DISTRICT),
@@ -40,6 +44,24 @@ class Values(BaseModel):
     on: bool = False
 
 
+class Changes(BaseModel):
+    """Only what a person has changed. The job reads the rest from each controller, and writes it back."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    changed: dict[str, int]
+    reports_on: int = 0
+    reports_off: int = 0
+
+    def applied_to(self, settings: dict[str, Any]) -> dict[str, Any]:
+        reports = settings.get("reports", 0) & ~self.reports_off | self.reports_on
+        return settings | self.changed | {"reports": reports}
+
+
+def reads_first(job: Job) -> bool:
+    return "changed" in job.values
+
+
 def message_for(task: Task) -> layer2.CentreBody | None:
     """`None` when the task is done."""
     if task.job.kind == Job.Kind.ADDRESSES and task.step:
@@ -48,7 +70,12 @@ def message_for(task: Task) -> layer2.CentreBody | None:
         skip = task.step * MOST_RECORDS
         is_over = skip >= _RECORDS_KEPT or (task.step and (not task.found or task.found[-1]["number"] <= 1))
         return None if is_over else layer2.LogQuery(skip)
+    if reads_first(task.job):
+        return _step_of_change(task)
     messages = _messages(task.job, task.device)
+    has_speakers = task.job.kind == Job.Kind.CHECK and task.device.kind == Kind.ADDRESS_SYSTEM
+    if has_speakers and task.step >= len(messages):
+        return _speakers_to_read(task, task.step - len(messages))
     return messages[task.step] if task.step < len(messages) else None
 
 
@@ -71,10 +98,10 @@ def prepare(device: Device, body: layer2.CentreBody) -> None:
 def take(task: Task, asked: layer2.CentreBody, message: layer2.FromController) -> bool:
     """Whether the step has succeeded."""
     answer, device = message.body, task.device
-    if isinstance(
-        asked, layer2.DeviceQuery
-    ):  # a device that is silent has a fault, which the next step finds
-        return True
+    if isinstance(asked, SpeakersQuery):
+        return _take_speakers(task, asked, answer)
+    if isinstance(asked, layer2.DeviceQuery):
+        return True  # a device that is silent has a fault, which its controller's state tells
     if isinstance(answer, layer2.Unreadable) or (
         isinstance(answer, layer2.Result) and answer is not layer2.Result.DONE
     ):
@@ -105,18 +132,11 @@ def _messages(job: Job, device: Device) -> list[layer2.CentreBody]:
     values = Values.model_validate(job.values)
     match Job.Kind(job.kind):
         case Job.Kind.CHECK:
-            return [
-                *checks.questions_for(device),
-                *([SpeakersQuery()] if device.kind == Kind.ADDRESS_SYSTEM else []),
-            ]
+            return [*checks.questions_for(device)]
         case Job.Kind.READ_SETTINGS:
             return [Query.ADDRESSES, Query.REPORTING, Query.SERVICE]
-        case Job.Kind.REPORTING:
-            reports = Reports(values.reports & Reports.ALL.value)
-            return [layer2.Reporting(reports, values.attempts, values.period), Query.REPORTING]
-        case Job.Kind.SERVICE:
-            blocking = Layer1Blocking(values.layer1_blocking)
-            return [layer2.ServiceSettings(blocking, values.blocking_time, values.channel), Query.SERVICE]
+        case Job.Kind.REPORTING | Job.Kind.SERVICE:
+            return [_setting(job.kind, values.model_dump()), _READ_BY[job.kind]]
         case Job.Kind.OUTPUTS:
             mask = 1 << values.output - 1
             return [layer2.Outputs(mask, mask * values.on)]
@@ -131,6 +151,47 @@ def _messages(job: Job, device: Device) -> list[layer2.CentreBody]:
             return [layer2.SwitchKeys(KeySet.BACKUP), fresh, layer2.SwitchKeys(KeySet.PRIMARY)]
         case Job.Kind.ADDRESSES | Job.Kind.READ_LOG:
             return [Query.ADDRESSES]
+
+
+def _setting(kind: str, values: dict[str, Any]) -> layer2.CentreBody:
+    if kind == Job.Kind.REPORTING:
+        reports = Reports(values["reports"] & Reports.ALL.value)
+        return layer2.Reporting(reports, values["attempts"], values["period"])
+    blocking = Layer1Blocking(values["layer1_blocking"])
+    return layer2.ServiceSettings(blocking, values["blocking_time"], values["channel"])
+
+
+def _step_of_change(task: Task) -> layer2.CentreBody | None:
+    """Read, write, and read back. By the second step, `hearing` has kept what the first one read."""
+    if task.step == 1:
+        changes = Changes.model_validate(task.job.values)
+        return _setting(task.job.kind, changes.applied_to(task.device.settings))
+    return _READ_BY[task.job.kind] if task.step < 3 else None
+
+
+def _speakers_to_read(task: Task, part: int) -> SpeakersQuery | None:
+    """A reply holds ten. The list goes on for as long as each has been full."""
+    read = part * MOST_SPEAKERS_IN_A_REPLY
+    if len(task.found) < read or read >= _LAST_SPEAKER:
+        return None
+    return SpeakersQuery(read + 1, min(read + MOST_SPEAKERS_IN_A_REPLY, _LAST_SPEAKER))
+
+
+def _take_speakers(task: Task, asked: SpeakersQuery, answer: object) -> bool:
+    """The list is stored only once it is whole."""
+    if asked.first == 1:
+        task.found = []  # it holds the check's log records
+    device, reply = task.device, answer.reply if isinstance(answer, layer2.DeviceAnswer) else None
+    if isinstance(reply, FaultySpeakers) and not unknowns.says_nothing(device, reply):
+        task.found = sorted({*task.found, *reply.addresses})
+    elif not task.found:
+        return True
+    elif answer is not layer2.Result.UNSUPPORTED:  # 2022 does not say how to answer beyond the list's end
+        return False
+    if len(task.found) < asked.last or asked.last == _LAST_SPEAKER:
+        device.settings["faulty_speakers"] = task.found
+        device.save(update_fields=["settings"])
+    return True
 
 
 def _held(device: Device, address_type: AddressType) -> list[int]:
