@@ -14,6 +14,7 @@ NETWORK, ADDRESS = 63, 1201
 POCSAG = tuple(range(1_200_001, 1_200_009))
 ADDRESSES = Addresses(ADDRESS, 707, 63, tuple(range(101, 117)), tuple(range(201, 217)))
 KEYS = Keys(KeyPair(b"a" * 32, b"b" * 32), KeyPair(b"c" * 32, b"d" * 32))
+SPREAD = 0.362  # how long this address lets a report wait
 US = layer2.Recipients.individual(ADDRESS)
 
 _DEVICES = {

@@ -144,8 +144,8 @@ class Field:
             is_busy = [self._transmit(layer) for layer in Layer if layer in self.layers][-1:]
             self._listen()
             if 2 in self.layers and not any(is_busy) and (errand := next_errand(REGION)):
-                to = layer2.Recipients.individual(*(device.dmr_address for device in errand.devices))
-                self._say(errand.body, to, [device.pk for device in errand.devices])
+                for device in errand.devices:  # alone, each answers at once
+                    self._say(errand.body, layer2.Recipients.individual(device.dmr_address), [device.pk])
                 errand.settle(self._listen())
 
     def skip(self, seconds):

@@ -80,7 +80,7 @@ def test_each_of_the_35_addresses_is_obeyed_as_its_own_type_and_only_the_individ
     assert [message.reference for _, message in site.sent] == [1]
     assert not obeys(site, lambda: site.tell(STOP, Recipients(AddressType.GROUP_B, (101,))))
     assert not obeys(site, lambda: site.tell(STOP, Recipients.individual(1202)))
-    assert site.tell(STOP, Recipients.individual(1, 2, 3, 4, ADDRESS)) is Result.PASSED
+    assert obeys(site, lambda: site.tell(STOP, Recipients.individual(1, 2, 3, 4, ADDRESS)))
 
 
 def test_layer_1_is_blocked_on_order():

@@ -7,7 +7,7 @@ from kopis.field.devices import Fault
 from kopis.protocols.jsvv import PRESETS, RESET, Edition, Layer, SensorState
 from kopis.protocols.jsvv.layer2 import Acknowledgement
 from kopis.protocols.jsvv.service import Compatibility, DeviceKind, Good, Reports, Way
-from tests.support.controller import Site
+from tests.support.controller import SPREAD, Site
 
 FLOOD = PRESETS["flood-wave"].order
 
@@ -51,7 +51,7 @@ def test_a_fault_is_reported_once_at_once_or_since_2025_after_three_polls(editio
     for fault in faults:
         site.device.set_fault(fault, True, site.now)
     site.wait(45)
-    assert [(at, report.cause) for at, report in site.reports] == [(found_at, cause)]
+    assert [(at, report.cause) for at, report in site.reports] == [(found_at + SPREAD, cause)]
 
 
 def test_a_fault_is_reported_again_when_it_returns_or_after_reset():
@@ -104,14 +104,14 @@ def test_a_crossed_limit_is_reported_without_waiting_for_a_poll():
         site.device.set_value(1, value, site.now)
         site.wait(100)
     found = [(at, report.evidence.state) for at, report in site.reports]
-    assert found == [(0, SensorState.ABOVE_WARNING), (100, SensorState.ABOVE_DANGER)]
+    assert found == [(SPREAD, SensorState.ABOVE_WARNING), (100 + SPREAD, SensorState.ABOVE_DANGER)]
 
 
 def test_a_stations_battery_and_cabinet_are_reported_at_the_first_poll():
     site = reporting(DeviceKind.SENSOR)
     for fault in (Fault.CABINET_OPEN, Fault.MAINS_FAILURE, Fault.LOW_BATTERY):
         site.device.set_fault(fault, True, site.now)
-    site.wait(10)
+    site.wait(11)
     assert site.causes == [Reports.LOW_BATTERY, Reports.CABINET_OPEN]
 
 
@@ -145,7 +145,7 @@ def test_a_report_is_repeated_as_often_as_set(edition, records):
     site = reporting(edition=edition, report_attempts=3, report_period=7)
     site.device.press_button(site.now)
     site.wait(80)
-    assert [at for at, _ in site.reports] == [10, 17, 24]
+    assert [at for at, _ in site.reports] == [10.362, 19.05, 38.234]  # 7 s apart, and spread
     assert len({message.reference for _, message in site.sent}) == 1
     assert len(site.controller.records) == records
 
@@ -153,10 +153,10 @@ def test_a_report_is_repeated_as_often_as_set(edition, records):
 def test_only_its_own_acknowledgement_ends_the_repeats():
     site = reporting(report_attempts=3)
     site.device.press_button(site.now)
-    site.wait(10)
+    site.wait(11)
     reference = site.sent[0][1].reference
     site.tell(Acknowledgement(reference + 1))
-    site.wait(10)
+    site.wait(12)
     site.tell(Acknowledgement(reference))
     site.wait(60)
     assert len(site.reports) == 2
@@ -195,4 +195,4 @@ def test_five_changes_in_five_polls_are_reported_once_and_silence_that_report(ed
     site.device.set_fault(Fault.CABINET_OPEN, True, site.now)
     site.wait(300)
     assert site.causes == [*[Reports.CABINET_OPEN] * before, Reports.FLAPPING]
-    assert (site.reports[-1][0], site.reports[-1][1].evidence) == (50, Reports.CABINET_OPEN)
+    assert (site.reports[-1][0], site.reports[-1][1].evidence) == (50 + SPREAD, Reports.CABINET_OPEN)

@@ -9,7 +9,7 @@ from kopis.field.controller.rhythms import read_rhythms
 from kopis.protocols.jsvv import STOP, Edition, Order, Signal
 from kopis.protocols.jsvv.layer2 import ProgressQuery, Result
 from kopis.protocols.jsvv.service import DeviceKind, Reports, Way
-from tests.support.controller import Site
+from tests.support.controller import SPREAD, Site
 
 FIRE, TONE = Order.activation(Signal.FIRE_ALARM), Order.activation(Signal.TEST_TONE)
 
@@ -30,7 +30,7 @@ def test_the_button_sounds_its_signal_once_and_is_logged_and_reported():
     site.wait(100)
     assert switches(site) == [0, 25, 35, 60]
     [(at, report)] = site.reports
-    assert (at, report.cause, report.evidence.order) == (0, Reports.LOCAL_ACTIVATION, FIRE)
+    assert (at, report.cause, report.evidence.order) == (SPREAD, Reports.LOCAL_ACTIVATION, FIRE)
     assert [(record.way, record.commands) for record in site.controller.records] == [(Way.LOCAL, (3,))]
     assert site.tell(ProgressQuery(FIRE)).result is Result.UNKNOWN
 

@@ -48,7 +48,6 @@ class WarningNetwork(Part):
         self._main_switched = asyncio.Event()
         self._dmr_port = socket.socket(type=socket.SOCK_DGRAM)
         self._dmr_port.bind(("127.0.0.1", 0))
-        self._answers: asyncio.Queue[ShortData] = asyncio.Queue()
         self._secret = folder.secret(world.folder / "sirens.key")
         self._keys = [hashlib.sha256(f"{self._secret} {number}".encode()).digest() for number in range(4)]
         self._password = hashlib.sha256(self._secret.encode()).hexdigest()[:16]
@@ -57,6 +56,7 @@ class WarningNetwork(Part):
             site.number: Post(site, world.folder / "controllers" / str(site.number), keys, self._answer)
             for site in plan.sites()
         }
+        self._answers = {site.number: asyncio.Queue[ShortData]() for site in plan.sites() if site.dmr}
 
     def links(self) -> str:
         where = f'region = "{REGION}"\nnetwork_id = {plan.NETWORK}\n'
@@ -104,7 +104,8 @@ class WarningNetwork(Part):
             tasks.create_task(self._keep_main_transmitter())
             tasks.create_task(self._spare.run(partial(self._hear_audio, pocsag.Decoder(numeric=False))))
             tasks.create_task(self._voice.run(self._hear_speech))
-            tasks.create_task(self._send_answers(radio))
+            for number in self._answers:
+                tasks.create_task(self._send_answers(number, port))
             messages = radio.listen()
             for post in self.posts.values():
                 tasks.create_task(post.run())
@@ -178,9 +179,12 @@ class WarningNetwork(Part):
 
     def _answer(self, post: Post, message: ShortData) -> None:
         if self._gets_through(post, layer=2):
-            self._answers.put_nowait(message)
+            self._answers[post.site.number].put_nowait(message)
 
-    async def _send_answers(self, radio: HomebrewClient) -> None:
-        while True:
-            with suppress(PortDown):
-                await radio.send(await self._answers.get())
+    async def _send_answers(self, number: int, port: int) -> None:
+        """Each site has a radio of its own, so they collide as real ones do. One receiver serves them all."""
+        radio = HomebrewClient("127.0.0.1", port, _FIELD_PEER + 1 + number, self._password, gives_way=True)
+        async with radio:
+            while True:
+                with suppress(PortDown):
+                    await radio.send(await self._answers[number].get())

@@ -1,15 +1,18 @@
 """The controller's end of layer 2: what is let in, what is counted, and what is sent."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from kopis.field.controller import spread
 from kopis.field.controller.context import Context, earliest
 from kopis.field.controller.effects import ToCentre
 from kopis.field.controller.memory import Counters
-from kopis.protocols.jsvv import Edition
+from kopis.protocols.jsvv import Edition, Order
 from kopis.protocols.jsvv.layer2 import (
     HEARTBEAT_SECONDS,
+    Answer,
     ControllerBody,
     Forged,
     FromCentre,
@@ -18,10 +21,12 @@ from kopis.protocols.jsvv.layer2 import (
     Malformed,
     NotForUs,
     Report,
+    is_answered,
     lost_before,
     next_counter,
     open_from_centre,
     short_data,
+    turn_of,
 )
 from kopis.protocols.jsvv.service import BadReception, KeyPair
 from kopis.protocols.jsvv.service.requests import LAST_TIME
@@ -30,14 +35,25 @@ DOWN_AFTER = 3 * HEARTBEAT_SECONDS + 5
 _SAVE_EVERY = 60  # a write for each message on the channel would wear a memory card out
 _RECENT = 100
 _REPORTS_WAITING = 32
+_NEXT_ORDER_WITHIN = 1.5
 
 
 @dataclass(slots=True)
 class _Pending:
     report: Report
+    found_at: float
     due: float
     reference: int | None = None
     sendings: int = 0
+
+
+@dataclass(slots=True)
+class _Owed:
+    """An answer that waits for its turn. The device may not have given it yet."""
+
+    reference: int
+    due: float
+    answer: Answer | None = None
 
 
 class Air:
@@ -48,6 +64,8 @@ class Air:
         self._heard_at: float | None = None
         self._save_at: float | None = None
         self._pending: deque[_Pending] = deque(maxlen=_REPORTS_WAITING)
+        self._owed: _Owed | None = None
+        self._orders_until = -math.inf
 
     @property
     def keys(self) -> KeyPair:
@@ -67,6 +85,10 @@ class Air:
     def error_percent(self) -> int:
         recent = self.counters.recent
         return round(100 * recent.count("x") / len(recent)) if recent else 0
+
+    @property
+    def owes_answer(self) -> bool:
+        return self._owed is not None
 
     def admit(self, data: bytes) -> FromCentre | None:
         """The message, if it is authentic, new and fresh. Any other does nothing but count."""
@@ -92,7 +114,28 @@ class Air:
             return None
         self._count("received", ".")
         self._heard_at = self._context.now
+        if isinstance(message.body, Order):
+            self._orders_until = self._context.now + _NEXT_ORDER_WITHIN
+        if isinstance(message.body, Order) or is_answered(message.body, message.to):
+            self._owed = None  # the centre has moved on, and our turn is now someone else's
         return message
+
+    def responder(self, message: FromCentre) -> Callable[[Answer], None]:
+        """What takes the answer to a message for us, and sends it in our turn, if we have one."""
+        if not is_answered(message.body, message.to):
+            return lambda _answer: None
+        place = message.to.addresses.index(self._context.settings.addresses.individual)
+        owed = _Owed(message.counter, self._context.now + turn_of(place, message.body).start)
+        if place:
+            self._owed = owed
+
+        def respond(answer: Answer) -> None:
+            if place:
+                owed.answer = answer
+            else:
+                self.send(answer, message.counter)
+
+        return respond
 
     def send(self, body: ControllerBody, reference: int | None) -> int:
         """Gives the message's reference, which without one to answer is its own counter."""
@@ -108,7 +151,8 @@ class Air:
 
     def report(self, report: Report) -> None:
         if self.in_use and report.cause in self._context.configuration.reports:
-            self._pending.append(_Pending(report, self._context.now))
+            now = self._context.now
+            self._pending.append(_Pending(report, now, now + self._delay(report, 0)))
 
     def acknowledge(self, reference: int) -> None:
         for pending in [each for each in self._pending if each.reference == reference]:
@@ -117,6 +161,7 @@ class Air:
     def start_afresh(self, counters: Counters) -> None:
         self.counters, self._heard_at = counters, None
         self._pending.clear()
+        self._owed = None
         self.save()
 
     def save(self) -> None:
@@ -125,22 +170,40 @@ class Air:
 
     def tick(self) -> None:
         now, configuration = self._context.now, self._context.configuration
+        if (owed := self._owed) and owed.due <= now:
+            self._owed = None
+            if owed.answer is not None:
+                self.send(owed.answer, owed.reference)
         for pending in [each for each in self._sendable() if each.due <= now]:
             if pending.report.cause not in configuration.reports:
                 self._pending.remove(pending)
+                continue
+            if now < self._orders_until:
+                pending.due = self._after_the_orders(pending)
                 continue
             if pending.sendings:
                 self._on_resend(pending.report)
             pending.reference = self.send(pending.report, pending.reference)
             pending.sendings += 1
-            pending.due = now + configuration.report_period
+            pending.due = now + configuration.report_period + self._delay(pending.report, pending.sendings)
             if pending.sendings >= configuration.report_attempts:
                 self._pending.remove(pending)
         if self._save_at is not None and now >= self._save_at:
             self.save()
 
     def next_deadline(self) -> float | None:
-        return earliest(self._save_at, *(pending.due for pending in self._sendable()))
+        turn = self._owed.due if self._owed else None
+        return earliest(self._save_at, turn, *(pending.due for pending in self._sendable()))
+
+    def _delay(self, report: Report, sendings: int) -> float:
+        return spread.delay(report.cause, self._context.settings.addresses.individual, sendings)
+
+    def _after_the_orders(self, pending: _Pending) -> float:
+        """A report between two orders would destroy the second, and orders go first (2.4.12)."""
+        due = self._orders_until + self._delay(pending.report, pending.sendings)
+        latest = pending.found_at + spread.LATEST
+        can_be_in_time = spread.is_urgent(pending.report.cause) and self._orders_until <= latest
+        return min(due, latest) if can_be_in_time else due
 
     def _sendable(self) -> tuple[_Pending, ...]:
         """Reports wait for a radio that is down, so as not to spend their attempts on it."""

@@ -102,6 +102,11 @@ class Controller:
     def layer2_up(self) -> bool:
         return self._air.is_up
 
+    @property
+    def owes_answer(self) -> bool:
+        """Whether an answer waits for its turn on layer 2."""
+        return self._air.owes_answer
+
     def hear_page(self, page: Page, now: float) -> list[Effect]:
         """Any page on the channel of layer 1."""
         context = self._begin(now)
@@ -238,10 +243,7 @@ class Controller:
             self._report(Report(Reports.LOCAL_ACTIVATION, status))
 
     def _serve(self, message: FromCentre, route: Route, answers: bool) -> None:
-        def respond(answer: Answer) -> None:
-            if answers:
-                self._air.send(answer, message.counter)
-
+        respond = self._air.responder(message)
         self._air.save()
         match body := message.body:
             case Order():

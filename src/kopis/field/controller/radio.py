@@ -76,6 +76,7 @@ class Radio:
             masters.password,
             slot=masters.slot,
             colour_code=masters.colour_code,
+            gives_way=True,
             on_state=lambda *_: self._on_change(),
         )
 
@@ -89,7 +90,8 @@ class Radio:
             controller = runner.controller
             may_scan = controller.settings.scanning and len(self._masters.channels) > 1
             is_dead = not controller.layer2_up and runner.now() > arrived + self._dwell
-            if self._tuning(runner) != tuning or (may_scan and is_dead):
+            must_move = self._tuning(runner) != tuning or (may_scan and is_dead)
+            if must_move and not controller.owes_answer:
                 return
             self._has_outgoing.clear()
             with suppress(TimeoutError):

@@ -1,6 +1,7 @@
 """A peer of a Homebrew master."""
 
 import asyncio
+import math
 import secrets
 from collections import OrderedDict
 from collections.abc import AsyncIterator
@@ -8,7 +9,7 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, field
 
 from kopis.ports._link import InvalidPort, Link, Listeners, OnState, PortDown
-from kopis.protocols.dmr import BURST_SECONDS, Decoder, ShortData
+from kopis.protocols.dmr import BURST_SECONDS, GAP_SECONDS, Decoder, ShortData
 from kopis.protocols.dmr._burst import COLOUR_CODES
 from kopis.protocols.dmr._homebrew import PEER_IDS, Frame, Tag, configuration, data_datagrams, parse, proof
 
@@ -16,13 +17,17 @@ _LOGIN_TIMEOUT = 3.0
 _MISSED_PINGS = 3
 _BACKLOG = 10_000
 _SENDERS_AT_ONCE = 1024
+_PATIENCE = 1.5  # longer than any message of a controller
+_PATIENCE_GIVING_WAY = 5.0
+_QUIET_GIVING_WAY = 0.36  # by then it has heard one who began after the plain gap
 
 
 class HomebrewClient(Link):
     """Sends and hears short data on one time slot. Use it with `async with`; it logs in again by itself.
 
     `on_state(up, detail)` is called whenever it comes up or goes down, or the cause changes.
-    With `real_time` off it sends without pauses, which only a simulated master can take.
+    With `gives_way`, as a controller has it, it lets a centre that also waits for the slot go first.
+    With `real_time` off it sends without pauses or waiting, which only a simulated master can take.
     """
 
     def __init__(
@@ -37,6 +42,7 @@ class HomebrewClient(Link):
         call_sign: str = "KOPIS",
         ping_every: float = 5.0,
         real_time: bool = True,
+        gives_way: bool = False,
         on_state: OnState | None = None,
     ) -> None:
         for name, value, allowed in (
@@ -56,6 +62,8 @@ class HomebrewClient(Link):
         self._call_sign = call_sign
         self._ping_every = ping_every
         self._burst_seconds = BURST_SECONDS if real_time else 0.0
+        self._gives_way = gives_way
+        self._heard_at = self._sent_until = -math.inf
         self._sending = asyncio.Lock()
         self._listeners = Listeners[ShortData](_BACKLOG)
         self._senders: OrderedDict[int, _Sender] = OrderedDict()
@@ -65,18 +73,55 @@ class HomebrewClient(Link):
         await super().__aexit__()
 
     async def send(self, message: ShortData) -> None:
-        """Return when the last burst has had its time. Nothing confirms delivery. Raises `PortDown`."""
-        loop = asyncio.get_running_loop()
-        datagrams = data_datagrams(message, self._peer, self._slot, self._colour_code, secrets.token_bytes(4))
+        """Wait for a quiet slot, send, and return when the last burst has had its time.
+
+        The first burst leaves at the first moment that is `GAP_SECONDS` (0.12 s) after both the end of
+        our own last message and the last burst heard from anyone else, readable or not. 1.5 s after the
+        call it leaves whatever is heard. If another's burst is heard between our first and our last, they
+        have collided, and within those 1.5 s the message is sent again by the same rule.
+
+        A client that `gives_way` waits up to 5 s and never sends again. Once it has heard a burst while
+        waiting, it needs 0.36 s of silence.
+
+        Nothing confirms delivery. Raises `PortDown`.
+        """
+        clock = asyncio.get_running_loop().time
         async with self._sending:
-            dropped, began = self._require_up(), loop.time()
-            for count, datagram in enumerate(datagrams, 1):
-                self._socket.sendto(datagram)
-                await self._stay_up(dropped, began + count * self._burst_seconds)
+            dropped, asked_at = self._require_up(), clock()
+            latest = asked_at + (_PATIENCE_GIVING_WAY if self._gives_way else _PATIENCE)
+            if not self._burst_seconds:
+                await self._transmit(message, dropped)
+                return
+            while True:
+                await self._wait_for_quiet(dropped, asked_at, latest)
+                has_collided = await self._transmit(message, dropped)
+                if not has_collided or self._gives_way or clock() + GAP_SECONDS >= latest:
+                    return
 
     def listen(self) -> AsyncIterator[ShortData]:
         """Every message on our slot, whomever it is for, from this call until the client is closed."""
         return self._listeners.add()
+
+    async def _transmit(self, message: ShortData, dropped: asyncio.Event) -> bool:
+        """Whether someone else was heard meanwhile. After the last burst, that may be an answer."""
+        datagrams = data_datagrams(message, self._peer, self._slot, self._colour_code, secrets.token_bytes(4))
+        began, heard_before = asyncio.get_running_loop().time(), self._heard_at
+        has_collided = False
+        for count, datagram in enumerate(datagrams, 1):
+            has_collided = self._heard_at != heard_before
+            self._socket.sendto(datagram)
+            self._sent_until = began + count * self._burst_seconds
+            await self._stay_up(dropped, self._sent_until)
+        return has_collided
+
+    async def _wait_for_quiet(self, dropped: asyncio.Event, asked_at: float, latest: float) -> None:
+        waited_until = asked_at
+        while True:
+            quiet = _QUIET_GIVING_WAY if self._gives_way and self._heard_at > asked_at else GAP_SECONDS
+            free_at = max(self._sent_until + GAP_SECONDS, min(self._heard_at + quiet, latest))
+            if free_at <= waited_until:
+                return
+            await self._stay_up(dropped, waited_until := free_at)
 
     async def _session(self) -> None:
         loop = asyncio.get_running_loop()
@@ -131,6 +176,9 @@ class HomebrewClient(Link):
 
     def _receive(self, frame: Frame) -> None:
         if frame.slot != self._slot:
+            return
+        self._heard_at = asyncio.get_running_loop().time()
+        if not self._listeners:
             return
         sender = self._senders[frame.source] = self._senders.pop(frame.source, _Sender())
         if len(self._senders) > _SENDERS_AT_ONCE:

@@ -6,19 +6,18 @@ import random
 import secrets
 import time
 from collections import OrderedDict
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from kopis.ports._link import InvalidPort, reason
-from kopis.protocols.dmr import BURST_SECONDS
+from kopis.protocols.dmr import BURST_SECONDS, Slot, Transfer
 from kopis.protocols.dmr._homebrew import Frame, Tag, parse, proof
+from kopis.protocols.dmr._transfer import bursts_announced
 
 _Address = tuple[Any, ...]
 
 _PEER_TIMEOUT = 60.0
 _LOGINS_AT_ONCE = 4096
-_QUEUED_BURSTS = 10_000
 
 
 @dataclass(slots=True)
@@ -31,13 +30,27 @@ class _Login:
 class _Peer:
     address: _Address
     heard_at: float
+    streams: dict[int, "_Stream"] = field(default_factory=dict)  # by slot
+
+
+@dataclass(slots=True)
+class _Stream:
+    """A message that a peer is sending."""
+
+    name: bytes
+    transfer: Transfer
+    bursts_left: int
+    leaves_at: float  # of the latest burst
 
 
 class HomebrewMaster:
     """Repeats each peer's bursts to all the others. Use it with `async with`; port 0 takes a free one.
 
-    With `real_time`, a slot carries one burst in 60 ms and the rest wait their turn. Each listener misses
-    a whole message with the chance `loss`, which may be changed while it runs.
+    With `real_time`, each slot is a `kopis.protocols.dmr.Slot`: bursts come out late and one in 60 ms, and
+    a message that collides or overflows ends in a burst of noise. It then carries only short data. Without
+    `real_time`, all is passed on at once.
+
+    A listener misses a whole message with the chance `loss`, which may be changed while it runs.
     """
 
     def __init__(
@@ -54,11 +67,11 @@ class HomebrewMaster:
         self.port = port
         self.loss = loss
         self._password = password
-        self._burst_seconds = BURST_SECONDS if real_time else 0.0
+        self._real_time = real_time
         self._random = random.Random(seed)
         self._logins: OrderedDict[tuple[bytes, _Address], _Login] = OrderedDict()
         self._peers: dict[bytes, _Peer] = {}
-        self._slots = {slot: asyncio.Queue[bytes](_QUEUED_BURSTS) for slot in (1, 2)}
+        self._slots = {slot: Slot() for slot in (1, 2)}
 
     @property
     def peers(self) -> frozenset[int]:
@@ -75,17 +88,14 @@ class HomebrewMaster:
                 f"The DMR master can't listen on {self.host}:{self.port}: {reason(error)}."
             ) from None
         self.port = self._socket.get_extra_info("sockname")[1]
-        self._repeaters = [asyncio.create_task(self._repeat(queue)) for queue in self._slots.values()]
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        for repeater in self._repeaters:
-            repeater.cancel()
         for peer_id, peer in self._peers.items():
             self._socket.sendto(Tag.MASTER_CLOSES.prefix + peer_id, peer.address)
         self._peers.clear()
         self._socket.close()
-        await asyncio.wait([*self._repeaters, self._protocol.closed])
+        await asyncio.wait([self._protocol.closed])
 
     def _receive(self, datagram: bytes, address: _Address) -> None:
         tag, body = parse(datagram)
@@ -117,25 +127,35 @@ class HomebrewMaster:
         if not peer or peer.address != address:
             return Tag.NAK.prefix + peer_id
         peer.heard_at = time.monotonic()
-        if frame:
-            with suppress(asyncio.QueueFull):
-                self._slots[frame.slot].put_nowait(body)
+        if frame and self._real_time:
+            self._queue(peer, frame, body)
+        elif frame:
+            self._repeat(frame, body)
         elif tag is Tag.PEER_CLOSES:
             del self._peers[peer_id]
         return Tag.PONG.prefix + peer_id if tag is Tag.PING else None
 
-    async def _repeat(self, queue: asyncio.Queue[bytes]) -> None:
+    def _queue(self, peer: _Peer, frame: Frame, body: bytes) -> None:
         loop = asyncio.get_running_loop()
-        free_at = loop.time()
-        while True:
-            waiting = not queue.empty()
-            body = await queue.get()
-            free_at = (free_at if waiting else loop.time()) + self._burst_seconds
-            await asyncio.sleep(free_at - loop.time())
-            frame = Frame.unpack(body)
-            for peer_id, peer in self._living_peers().items():
-                if peer_id != frame.peer and not self._is_lost(frame):
-                    self._socket.sendto(Tag.DATA.prefix + body, peer.address)
+        stream = peer.streams.get(frame.slot)
+        if not stream or stream.name != frame.stream or not stream.bursts_left:
+            if not (count := bursts_announced(frame.burst)):
+                return  # a repeater drops blocks that come without a header
+            transfer = self._slots[frame.slot].offer_bursts(count, loop.time())
+            begins_at = transfer.heard_at - count * BURST_SECONDS
+            stream = peer.streams[frame.slot] = _Stream(frame.stream, transfer, count, begins_at)
+        stream.bursts_left -= 1
+        stream.leaves_at = max(stream.leaves_at + BURST_SECONDS, loop.time())
+        loop.call_at(
+            stream.leaves_at, self._repeat, frame, body, None if stream.bursts_left else stream.transfer
+        )
+
+    def _repeat(self, frame: Frame, body: bytes, completes: Transfer | None = None) -> None:
+        if completes and completes.is_lost:
+            body = body.replace(frame.burst, bytes(len(frame.burst)))
+        for peer_id, peer in self._living_peers().items():
+            if peer_id != frame.peer and not self._is_lost(frame):
+                self._socket.sendto(Tag.DATA.prefix + body, peer.address)
 
     def _is_lost(self, frame: Frame) -> bool:
         """Without its first burst, the header, the rest of a message means nothing."""

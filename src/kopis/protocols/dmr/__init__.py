@@ -2,6 +2,19 @@
 
 from kopis.protocols.dmr._burst import BURST_SECONDS
 from kopis.protocols.dmr._message import MOST_BYTES, InvalidMessage, ShortData
+from kopis.protocols.dmr._slot import GAP_SECONDS, Slot, Transfer, slot_time
 from kopis.protocols.dmr._transfer import Decoder, air_time, encode
 
-__all__ = ["BURST_SECONDS", "MOST_BYTES", "Decoder", "InvalidMessage", "ShortData", "air_time", "encode"]
+__all__ = [
+    "BURST_SECONDS",
+    "GAP_SECONDS",
+    "MOST_BYTES",
+    "Decoder",
+    "InvalidMessage",
+    "ShortData",
+    "Slot",
+    "Transfer",
+    "air_time",
+    "encode",
+    "slot_time",
+]

@@ -18,8 +18,19 @@ def encode(message: ShortData, colour_code: int = 1, *, mobile: bool = False) ->
 
 
 def air_time(message: ShortData) -> float:
-    """The seconds for which the message holds its time slot."""
+    """The seconds that the message's own bursts take. `slot_time` adds what a repeater needs."""
     return (1 + Header.of(message).blocks) * BURST_SECONDS
+
+
+def bursts_announced(burst: bytes) -> int | None:
+    """If this burst is a header: how many bursts its message has, with the header."""
+    read = unpack(burst)
+    header = _header_in(read) if read and read.data_type == DataType.HEADER else None
+    return 1 + header.blocks if header else None
+
+
+def _header_in(burst: Burst) -> Header | None:
+    return next(filter(None, map(Header.unpack, _bptc.decode(burst.payload))), None)
 
 
 class Decoder:
@@ -39,7 +50,7 @@ class Decoder:
         if not read or self._colour_code not in (None, read.colour_code):
             return None
         if read.data_type == DataType.HEADER:
-            self._header = next(filter(None, map(Header.unpack, _bptc.decode(read.payload))), None)
+            self._header = _header_in(read)
             self._blocks = []
         elif read.data_type == DataType.RATE_THREE_QUARTERS and (header := self._header):
             self._blocks.append(_trellis.decode(read.payload))

@@ -2,6 +2,7 @@
 
 import asyncio
 import heapq
+import math
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from itertools import count
@@ -13,8 +14,13 @@ from kopis.centre.core import database
 from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.network.errands import Rank
 from kopis.ports.dmr import HomebrewClient
-from kopis.protocols.jsvv import layer2
+from kopis.protocols.jsvv import AddressType, Order, layer2
 from kopis.protocols.jsvv.service import KeyPair
+
+# A controller holds its reports back once it has heard an order. One that was already waiting for the slot
+# speaks after the first order of a run, and the next order must hear it begin.
+_AFTER_FIRST_ORDER_SECONDS = 0.78
+_RUN_ENDS_AFTER_SECONDS = 1.5
 
 
 class Channel:
@@ -27,14 +33,24 @@ class Channel:
         self._is_taken = False
         self._waiting: list[tuple[Rank, int, asyncio.Future[None]]] = []
         self._arrivals = count()
+        self._ordered_at = self._free_at = -math.inf
+        self.news = asyncio.Event()
+        """Wakes the one who holds the channel for answers: one has come, or an order waits."""
+
+    @property
+    def order_waits(self) -> bool:
+        return any(rank is Rank.ORDER and not granted.done() for rank, _, granted in self._waiting)
 
     @asynccontextmanager
     async def turn(self, rank: Rank) -> AsyncIterator[None]:
+        """All waiting for answers is over when it begins, so a check made within it stays fresh."""
         granted = asyncio.get_running_loop().create_future()
         heapq.heappush(self._waiting, (rank, next(self._arrivals), granted))
         self._grant()
+        self.news.set()
         try:
             await granted
+            await self._let_controllers_begin()
             yield
         finally:
             if granted.done() and not granted.cancelled():
@@ -51,11 +67,27 @@ class Channel:
     ) -> None:
         """Within a turn: once under each pair of keys. `references` gets what an answer would refer to."""
         for pair in pairs:
+            await self._let_controllers_begin()
             counter = await self._next_counter()
             if references is not None:
                 references.add(counter)
             message = layer2.FromCentre(counter, int(timezone.now().timestamp()), to, body, *origin)
             await self._client.send(layer2.short_data(message, self._link.network_id, pair))
+            if isinstance(body, Order):
+                self._note_order(to)
+
+    def _note_order(self, to: layer2.Recipients) -> None:
+        now = asyncio.get_running_loop().time()
+        if now > self._ordered_at + _RUN_ENDS_AFTER_SECONDS:
+            self._free_at = now + _AFTER_FIRST_ORDER_SECONDS
+        elif to.kind is AddressType.INDIVIDUAL:
+            self._free_at = now + layer2.AFTER_ORDER_SECONDS
+        self._ordered_at = now
+
+    async def _let_controllers_begin(self) -> None:
+        """The client then hears whoever has begun, and waits for their end."""
+        if (left := self._free_at - asyncio.get_running_loop().time()) > 0:
+            await asyncio.sleep(left)
 
     async def _next_counter(self) -> int:
         if not self._counters_left:

@@ -2,8 +2,6 @@
 
 import asyncio
 import time
-from contextlib import suppress
-from dataclasses import dataclass, field
 
 from kopis.centre.config import DmrLink
 from kopis.centre.core import database, links, live, outbox
@@ -15,6 +13,7 @@ from kopis.centre.warning.actions.network import errands, keys, networks
 from kopis.centre.warning.actions.network.errands import Errand, Rank
 from kopis.centre.warning.actions.orders import proof, transmitter
 from kopis.centre.warning.link import duty
+from kopis.centre.warning.link.asking import Asker
 from kopis.centre.warning.link.channel import Channel
 from kopis.centre.warning.models import Master, route_of
 from kopis.centre.warning.planning.air import recipients_of
@@ -23,10 +22,8 @@ from kopis.ports.dmr import HomebrewClient
 from kopis.protocols.jsvv import Layer, layer2
 from kopis.protocols.jsvv.service import Reports
 
-# A controller answers within a second (2025), and the longest answer takes another.
-_PATIENCE_SECONDS = 2.5
-_QUIET_SECONDS = 0.6
-_LONGEST_WAIT_SECONDS = 20
+_QUIET_SECONDS = 0.6  # before a question, so that a report that waits for the slot gets it
+_LONGEST_WAIT_SECONDS = 2.5
 _SOURCES = (
     checks.next_station_errand,
     proof.next_errand,
@@ -59,13 +56,6 @@ class DmrMaster:
             await duty.serve(master, self.health, lambda: client.connected, work, is_spare=self._is_spare)
 
 
-@dataclass(slots=True)
-class _Awaited:
-    devices: set[int] = field(default_factory=set)
-    references: set[int] = field(default_factory=set)
-    answers: dict[int, layer2.FromController] = field(default_factory=dict)
-
-
 class _Term:
     """One stretch of duty. The next question leaves only when the answers to the last are in."""
 
@@ -75,8 +65,7 @@ class _Term:
         self._client, self._link, self._master, self._health = client, link, master, health
         self._channel = Channel(client, link)
         self._origin = (levels.number_of_regional_centre(link.region), 0)
-        self._awaited = _Awaited()
-        self._heard = asyncio.Event()
+        self._asker = Asker(self._channel, link.region, self._let_others_pass)
         self._busy_at = 0.0
         self._reports: asyncio.PriorityQueue[tuple[Rank, int, int, str]] = asyncio.PriorityQueue()
 
@@ -108,13 +97,12 @@ class _Term:
             if not heard:
                 continue
             self._health.alive()
-            message, awaited = heard.message, self._awaited
+            message = heard.message
             if isinstance(report := message.body, layer2.Report):
                 rank = Rank.SENSOR_LIMIT if report.cause is Reports.SENSOR_LIMIT else Rank.DEVICE
                 self._reports.put_nowait((rank, message.address, message.reference, heard.keys.fingerprint))
-            elif message.reference in awaited.references and heard.device.pk in awaited.devices:
-                awaited.answers[heard.device.pk] = message
-            self._heard.set()
+            else:
+                self._asker.hear(heard.device, message)
 
     async def _acknowledge(self) -> None:
         while True:
@@ -144,34 +132,20 @@ class _Term:
                     await news.wait(POLL_SECONDS)
 
     async def _ask(self, errand: Errand) -> errands.Answers:
-        self._awaited = awaited = _Awaited({device.pk for device in errand.devices})
-        to = layer2.Recipients.individual(*(device.dmr_address or 0 for device in errand.devices))
         origin = (errand.operator.centre.number, errand.operator.number) if errand.operator else self._origin
-        pairs = await database.call(keys.pairs_for, self._link.region, list(awaited.devices))
-        async with self._channel.turn(errand.rank):
-            await self._channel.send(errand.body, to, pairs, origin, awaited.references)
-        self._busy_at = began = time.monotonic()
-        while len(awaited.answers) < len(awaited.devices):
-            left = min(self._busy_at + _PATIENCE_SECONDS, began + _LONGEST_WAIT_SECONDS) - time.monotonic()
-            if left <= 0:
-                break
-            self._heard.clear()
-            with suppress(TimeoutError):
-                async with asyncio.timeout(left):
-                    await self._heard.wait()
-        if len(awaited.answers) == len(awaited.devices):
-            self._busy_at = 0
-        self._awaited = _Awaited()
-        return awaited.answers
+        return await self._asker.ask(errand, origin)
 
     async def _let_orders_pass(self) -> None:
-        """All that are queued, and for a while the answers to them."""
+        """All that are queued."""
         waiting = Parcel.objects.filter(route=route_of(self._link.region, Layer.SECOND))
         while await database.call(waiting.exists):  # noqa: ASYNC110  (another node may have queued them)
             await asyncio.sleep(_QUIET_SECONDS / 2)
-        began = time.monotonic()
-        while (left := min(self._busy_at + _QUIET_SECONDS, began + _PATIENCE_SECONDS) - time.monotonic()) > 0:  # noqa: ASYNC110
+
+    async def _let_others_pass(self) -> None:
+        latest = time.monotonic() + _LONGEST_WAIT_SECONDS
+        while (left := min(self._busy_at + _QUIET_SECONDS, latest) - time.monotonic()) > 0.001:  # noqa: ASYNC110
             await asyncio.sleep(left)
+        await self._let_orders_pass()
 
 
 def next_errand(region: str) -> Errand | None:

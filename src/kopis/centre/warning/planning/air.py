@@ -82,4 +82,6 @@ def _page_seconds(text: str, frames: tuple[int, ...]) -> float:
 @lru_cache(256)
 def _message_seconds(order: Order, addresses: int) -> float:
     message = layer2.FromCentre(0, 0, layer2.Recipients.individual(*range(1, addresses + 1)), order)
-    return dmr.air_time(dmr.ShortData(1, 1, True, layer2.seal(message, 0, _ANY_KEYS)))
+    sealed = dmr.ShortData(1, 1, True, layer2.seal(message, 0, _ANY_KEYS))
+    # As if to individual addresses, which make up every long plan. A message to groups needs only the gap.
+    return dmr.slot_time(sealed) - dmr.GAP_SECONDS + layer2.AFTER_ORDER_SECONDS

@@ -51,8 +51,10 @@ from kopis.protocols.jsvv.layer2.sealing import (
     open_from_controller,
     seal,
 )
+from kopis.protocols.jsvv.layer2.turns import AFTER_ORDER_SECONDS, Turn, is_answered, turn_of
 
 __all__ = [
+    "AFTER_ORDER_SECONDS",
     "EVERYONE",
     "HEARTBEAT_SECONDS",
     "Acknowledgement",
@@ -87,11 +89,14 @@ __all__ = [
     "ServiceSettings",
     "ServiceState",
     "SwitchKeys",
+    "Turn",
     "Unreadable",
+    "is_answered",
     "lost_before",
     "next_counter",
     "open_from_centre",
     "open_from_controller",
     "seal",
     "short_data",
+    "turn_of",
 ]

@@ -59,6 +59,11 @@ def seal(message: FromCentre | FromController, network_id: int, keys: KeyPair) -
     return sealed + _mac(key, sealed)
 
 
+def length_from_controller(data_bytes: int) -> int:
+    """Of a controller's sealed message with this much data."""
+    return 2 + ((_CONTROLLER_HEAD.size + data_bytes) // _BLOCK + 1) * _BLOCK + _MAC_LENGTH
+
+
 def open_from_centre(data: bytes, network_id: int, keys: KeyPair) -> FromCentre:
     """Raises a kind of Rejected. The caller must still check the counter and the time."""
     try:
