@@ -3,12 +3,13 @@
 import json
 
 import pytest
+import shapely
 
 from kopis.centre.cap import actions
 from kopis.centre.cap.models import Hazard
 from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.models import Alarm
-from kopis.centre.places.models import Municipality
+from kopis.centre.places.models import Area, Municipality
 from kopis.centre.warning.models import Device, PublicWarning
 from tests.support.machines import alert, in_hours, info
 
@@ -83,6 +84,17 @@ def test_a_known_orp_counts_for_more_than_the_nearest_seat(mayor, listed):
     Municipality.objects.create(code=TOWN, district="CZ0632", orp=JIHLAVA)
     receive(info("Ours", orps=[JIHLAVA]), info("Next", orps=[TELC]))
     assert listed(mayor) == [("Ours", False)]
+
+
+def test_a_shape_that_touches_the_towns_imported_border_is_its_alert(person, listed):
+    west, south, east, north = bounds = (15.40, 49.16, 15.50, 49.22)
+    border = shapely.box(*bounds).wkb
+    Area.objects.create(
+        **{"code": TOWN, "kind": "municipality", "approximate": False, "outline": border, "border": border},
+        **{"west": west, "south": south, "east": east, "north": north, "latitude": 49.19, "longitude": 15.45},
+    )
+    receive(circle("Edge", "49.23,15.46 2"), circle("Beyond", "49.26,15.46 2"), info("ORP", orps=[TELC]))
+    assert listed(person("supervisor", territory=[TOWN])) == [("Edge", False), ("ORP", False)]
 
 
 def test_a_town_that_can_not_be_placed_is_not_told_that_all_is_quiet(person, browse):

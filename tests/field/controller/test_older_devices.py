@@ -1,5 +1,7 @@
 """A controller of 2025 with a device that knows only the activation of 2022, and whom an error is for."""
 
+import random
+
 import pytest
 
 from kopis.field.devices import AddressSystem, ElectronicSiren, Fault, TextPanel
@@ -181,3 +183,23 @@ def test_a_late_refusal_fails_the_order():
     site.page(FLOOD)
     site.wait(2)
     assert (site.tell(ProgressQuery(FLOOD)).result, lengths(site)) == (Result.FAILED, [8])
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_polls_questions_and_a_garbled_poll_never_lose_or_double_an_order(seed):
+    chance = random.Random(seed)
+    edition, delay = chance.choice([Edition.Y2022, Edition.Y2025]), chance.uniform(0, 2.9)
+    at, period = chance.uniform(0, 25), chance.choice([1, 2, 5, 10])
+    site, wire = wired(
+        edition, delay, at, compatibility=chance.choice(list(Compatibility)), poll_period=period
+    )
+    if edition is Edition.Y2025:
+        garbled = iter([False] * chance.randrange(3) + [True])
+        wire.garbles = lambda frame: frame == POLL and next(garbled, False)
+    site.page(FLOOD)
+    site.wait(chance.random())
+    if chance.random() < 0.3:
+        site.tell(StatusQuery())
+    site.wait(15)
+    [(started, _)] = wire.taken
+    assert started - at <= (3 if delay <= 1.4 else 6)

@@ -17,8 +17,8 @@ class Sent:
     at: float
     is_wanted: bool = True
     """No later order has taken its place."""
-    follows_query: bool = False
-    """The next reply may be to a query that left before it."""
+    queries_ahead: int = 0
+    """How many replies are to come for queries that left before it."""
 
 
 class Blame:
@@ -29,49 +29,49 @@ class Blame:
 
     def __init__(self) -> None:
         self.orders: list[Sent] = []
+        self._queries: list[float] = []  # when each unanswered one left
         self._errors: list[TransmissionError] = []
-        self._owed = 0
-        self._owed_since = 0.0
         self._answers_queries = False  # in modes 3 and 5 a device need not
 
-    def is_undecided(self, now: float) -> bool:
-        """A further query would blur the count."""
+    def awaits_reply(self, now: float) -> bool:
+        """A further poll would blur the count."""
         self._forget_old(now)
-        return bool(self._errors)
+        return self._owed > 0
+
+    def may_refuse_route(self, now: float) -> bool:
+        self._forget_old(now)
+        return any(sent.has_route for sent in self.orders)
 
     def note_order(self, sent: Sent) -> None:
         self._forget_old(sent.at)
-        sent.follows_query = self._owed > 0
+        sent.queries_ahead = len(self._queries)
         self.orders.append(sent)
 
     def note_query(self, now: float) -> None:
         self._forget_old(now)
-        if self._answers_queries:
-            self._owed_since = self._owed_since if self._owed else now
-            self._owed += 1
+        self._queries.append(now)
 
     def see_error(self, error: TransmissionError, now: float) -> list[tuple[Sent, TransmissionError]]:
         self._forget_old(now)
-        if not self.orders:
-            self._answers_queries = True
-            self._owed, self._errors = 0, []
-            return []
+        if not self.orders or (self._owed and self.orders[0].queries_ahead):
+            return self.see_answer(now)
         self._errors.append(error)
         return self._decide()
 
     def see_answer(self, now: float) -> list[tuple[Sent, TransmissionError]]:
-        """Anything but an error, readable or not."""
+        """A reply to the oldest query, readable or not."""
         self._forget_old(now)
+        if not self._queries:
+            return []
         self._answers_queries = True
-        if self._errors:
-            self._owed -= 1
-            return self._decide()
-        if self._owed:
-            self.orders = [sent for sent in self.orders if sent.follows_query]
-            for sent in self.orders:
-                sent.follows_query = False
-        self._owed = 0
-        return []
+        if not self._errors:  # so the orders before that query were taken
+            self.orders = [sent for sent in self.orders if sent.queries_ahead]
+        self._drop_query()
+        return self._decide()
+
+    @property
+    def _owed(self) -> int:
+        return len(self._queries) if self._answers_queries else 0
 
     def _decide(self) -> list[tuple[Sent, TransmissionError]]:
         verdicts = []
@@ -87,7 +87,14 @@ class Blame:
         return verdicts
 
     def _forget_old(self, now: float) -> None:
-        self.orders = [sent for sent in self.orders if now < sent.at + REPLY_TIME]
-        if self._owed and now >= self._owed_since + REPLY_TIME:
+        while self._queries and now >= self._queries[0] + REPLY_TIME:
+            self._drop_query()
             self._answers_queries = bool(self._errors)
-            self._owed, self._errors = 0, []
+            del self._errors[:1]  # it was this query's
+        if not self._errors:
+            self.orders = [sent for sent in self.orders if now < sent.at + REPLY_TIME]
+
+    def _drop_query(self) -> None:
+        del self._queries[0]
+        for sent in self.orders:
+            sent.queries_ahead = max(0, sent.queries_ahead - 1)

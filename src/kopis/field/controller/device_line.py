@@ -122,7 +122,10 @@ class DeviceLine:
         self._forget_frames()
 
     def poll(self) -> None:
-        if self.in_use and not self._blame.is_undecided(self._context.now):
+        now, reads_status = self._context.now, self._context.configuration.compatibility.reads_status
+        # A refusal counts only once the polls after it are answered, so a needless one would delay the siren.
+        is_needless = not reads_status and self._blame.may_refuse_route(now)
+        if self.in_use and not is_needless and not self._blame.awaits_reply(now):
             self._query(self._periodic_query())
 
     def send(self, order: Order, route: Route) -> None:
