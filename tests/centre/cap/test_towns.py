@@ -90,8 +90,17 @@ def test_a_shape_that_touches_the_towns_imported_border_is_its_alert(person, lis
     west, south, east, north = bounds = (15.40, 49.16, 15.50, 49.22)
     border = shapely.box(*bounds).wkb
     Area.objects.create(
-        **{"code": TOWN, "kind": "municipality", "approximate": False, "outline": border, "border": border},
-        **{"west": west, "south": south, "east": east, "north": north, "latitude": 49.19, "longitude": 15.45},
+        code=TOWN,
+        kind="municipality",
+        approximate=False,
+        outline=border,
+        border=border,
+        west=west,
+        south=south,
+        east=east,
+        north=north,
+        latitude=49.19,
+        longitude=15.45,
     )
     receive(circle("Edge", "49.23,15.46 2"), circle("Beyond", "49.26,15.46 2"), info("ORP", orps=[TELC]))
     assert listed(person("supervisor", territory=[TOWN])) == [("Edge", False), ("ORP", False)]
