@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from kopis.field.controller.context import Context, earliest
 from kopis.field.controller.device_line import REFUSAL_TIME, DeviceLine, Refused
 from kopis.field.controller.rhythms import PAUSE, Motor, rhythm_of
-from kopis.field.controller.tickets import Ticket, feasible_part, is_at_rest, shows
+from kopis.field.controller.tickets import Ticket, feasible_part, is_at_rest
+from kopis.field.controller.witness import Witness
 from kopis.field.devices.timing import standard_seconds
 from kopis.protocols.jsvv import (
     RESET,
@@ -23,10 +24,9 @@ from kopis.protocols.jsvv import (
     Verdict,
 )
 from kopis.protocols.jsvv.layer2 import Progress, Result
-from kopis.protocols.jsvv.service import Compatibility, DeviceKind
+from kopis.protocols.jsvv.service import DeviceKind
 
 _LOOK_EVERY = 1.0
-_TIME_TO_START = 10  # 2.5.10.4
 _TIME_FOR_TEST = 3
 _OVERRUN = 180  # a long recording, or a panel's text; a device busy beyond that is stuck
 _TIME_TO_STOP = 2.5  # what follows a STOP still leaves within the 3 s of 4.3.21
@@ -50,6 +50,7 @@ class Dispatcher:
         self._line = line
         self._record = record
         self._queue: OrderQueue[Ticket] = OrderQueue(context.configuration.blocking_time)
+        self._witness = Witness(context, self._conclude)
         self._latest: dict[Order, Ticket] = {}
         self._run: _Run | None = None
         self._radio_plays = False
@@ -75,6 +76,7 @@ class Dispatcher:
         is_retry = order in self._latest and self._latest[order].result is Result.FAILED
         verdict = self._queue.offer(order, now, ticket, may_repeat=is_retry or ticket.is_local)
         if verdict is Verdict.BLOCKED:
+            self._note_repeat(ticket)
             return Result.REPEAT
         self._remember(ticket, Result.QUEUE_FULL if verdict is Verdict.FULL else Result.QUEUED)
         for dropped in waiting:
@@ -108,32 +110,23 @@ class Dispatcher:
         self.clear_queue()
         self.motor.stop()
         self._finish()
+        self._witness = Witness(self._context, self._conclude)
         self._held_until = self._unsent_stop = None
         self._radio_plays = False
 
     def see(self, status: Status) -> None:
         self._radio_plays = status.command is LiveInput.RADIO
-        if not (run := self._run):
+        self._witness.see(status)
+        run = self._run
+        if not run or not is_at_rest(status) or self._witness.awaits(run.ticket):
             return
-        ticket = run.ticket
-        if run.sent.priority is Priority.P1:
-            if is_at_rest(status):
-                self._conclude(ticket, Result.CONFIRMED)
-                self._finish()
-        elif shows(status, run.sent):
-            if ticket.result is Result.PASSED:
-                run.since = self._context.now  # it may have waited in the device's own queue
-                self._conclude(ticket, Result.CONFIRMED)
-        elif is_at_rest(status):
-            if ticket.result is Result.CONFIRMED:
-                self._finish()
-            elif self._expects_proof(run) and self._context.now >= run.since + _TIME_TO_START:
-                self._conclude(ticket, Result.FAILED)
-                self._finish()
+        if run.ticket.result is not Result.PASSED or self._witness.expects_proof(run.sent):
+            self._finish()
 
     def see_refusal(self, refused: Refused) -> None:
         self._context.note(f"The device refused {refused.order}: error {refused.error.name}")
         if self._run and self._run.sent == refused.order:
+            self._witness.dismiss(Result.FAILED, self._run.ticket)
             self._conclude(self._run.ticket, Result.FAILED)
             self._finish()
 
@@ -153,7 +146,7 @@ class Dispatcher:
         self._make_way_for_warning()
         self._start_next()
         if self._look_at is not None and now >= self._look_at:
-            self._look_at = now + _LOOK_EVERY if self._run else None
+            self._look_at = now + _LOOK_EVERY if self._run or self._is_watching else None
             if not self._line.awaits_reply:
                 self._line.poll()
 
@@ -185,40 +178,55 @@ class Dispatcher:
         is_mute = configuration.device is DeviceKind.SENSOR or not configuration.compatibility.reads_status
         return self._line.in_use and not is_mute
 
+    @property
+    def _is_watching(self) -> bool:
+        return self._witness.is_watching and not self._line.is_silent
+
     def _feasible(self, order: Order) -> Order | None:
         return feasible_part(order, self._context.configuration, self._context.edition)
 
-    def _expects_proof(self, run: _Run) -> bool:
-        """A TEST can be over before the first look, and a partial status may never name an order."""
-        is_partial = self._context.configuration.compatibility is Compatibility.PARTIAL_STATUS
-        return bool(run.sent.commands) and not is_partial
-
     def _standing_of(self, ticket: Ticket) -> Result:
         """The centre asks no more after "passed", so that is said only when nothing more can be learnt."""
-        if ticket.result is not Result.PASSED or not self._sees_device:
+        if ticket.leaves_orders:
+            return Result.FAILED
+        if ticket.result is Result.CONFIRMED and ticket.order.commands:
+            in_part = Result.CONFIRMED_IN_PART if ticket.is_partial else Result.CONFIRMED
+            return Result.MUTE if ticket.is_mute else in_part
+        if ticket.result is not Result.PASSED:
             return ticket.result
-        run = self._run
-        is_watched = run is not None and run.ticket is ticket and self._expects_proof(run)
-        if is_watched or self._line.heard_at <= ticket.passed_at:
+        if self._sees_device and (self._witness.awaits(ticket) or self._line.heard_at <= ticket.passed_at):
             return Result.NO_ANSWER if self._line.is_silent else Result.STARTING
-        return Result.PASSED
+        return Result.PASSED_IN_PART if ticket.is_partial else Result.PASSED
+
+    def _note_repeat(self, ticket: Ticket) -> None:
+        """Where the first was given on the spot, the centre has no other ticket to ask about."""
+        last = self._latest.get(ticket.order)
+        if not last or ticket.time > last.time + self._context.configuration.blocking_time:
+            self._remember(ticket, Result.PASSED if self._is_rotary else Result.REPEAT)
+            self._witness.credit_if_playing(ticket)
 
     def _end_of(self, run: _Run) -> float:
         """A device that can be seen tells the end itself. Any other is given the standard time."""
         is_watched = self._sees_device and self._line.is_answering and run.sent.priority is not Priority.P1
-        if is_watched and (run.ticket.result is Result.CONFIRMED or self._expects_proof(run)):
-            return run.since + run.seconds + _OVERRUN
+        if is_watched and (run.ticket.result is Result.CONFIRMED or self._witness.expects_proof(run.sent)):
+            # It may have waited in the device's own queue.
+            return max(run.since, run.ticket.started_at) + run.seconds + _OVERRUN
         return run.since + run.seconds
 
     def _stop(self, ticket: Ticket) -> None:
         self.motor.stop()
-        self._run = None
+        run, self._run = self._run, None
+        ticket.leaves_orders = bool(self._queue.waiting)
         if ticket.order == RESET:
             self._held_until = None
-        if not self._is_cut_off:
-            self._start(ticket)
-        elif ticket.order == RESET or not self._unsent_stop:
-            self._unsent_stop = ticket, self._context.now
+        if self._is_cut_off:
+            if ticket.order == RESET or not self._unsent_stop:
+                self._unsent_stop = ticket, self._context.now
+            return
+        is_behind_another = run and self._witness.awaits(run.ticket) and self._witness.sees_another_source
+        if ticket.order == STOP and self._keeps_queue and is_behind_another:
+            self._line.send(STOP, ticket.route)  # one STOP would end the other, and so start ours
+        self._start(ticket)
 
     def _make_way_for_warning(self) -> None:
         """A device on annex K may not break off a broadcast by itself (2025, 4.3.34)."""
@@ -264,7 +272,9 @@ class Dispatcher:
             self._conclude(ticket, Result.PASSED if self._context.readings.relay_ok else Result.FAILED)
             return
         self._line.send(order, ticket.route)
-        ticket.passed_at = now
+        ticket.passed_at, ticket.is_partial = now, set(order.commands) != set(ticket.order.commands)
+        if self._sees_device:
+            self._witness.expect(ticket, order)
         self._run = _Run(ticket, order, now, _seconds_for(order))
         self._radio_plays = LiveInput.RADIO in order.commands and order.priority is Priority.P3
         self._look_at = now + REFUSAL_TIME if self._sees_device else None

@@ -71,6 +71,8 @@ class Logbook:
 
 def _in_words(report: Report) -> str:
     match report.evidence:
+        case Status(health=health) | SensorReading(health=health) if report.cause is Reports.NONE:
+            return "the mains back" if health.mains_ok else "no mains"
         case Status(order=order) if order and report.cause in _WAYS:
             detail = f": {order}"
         case SensorReading(sensor, state) if report.cause is Reports.SENSOR_LIMIT:

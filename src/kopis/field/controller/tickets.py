@@ -6,18 +6,18 @@ from kopis.field.controller.rhythms import rhythm_of
 from kopis.protocols.jsvv import (
     TEST,
     Edition,
+    Gong,
     Layer,
-    LiveInput,
     Order,
     Priority,
     Route,
     Source,
     Spare,
     Status,
-    translate,
 )
 from kopis.protocols.jsvv.layer2 import Result
 from kopis.protocols.jsvv.service import Configuration, DeviceKind
+from kopis.protocols.jsvv.translation import meaningful_part
 
 _FOR_SENSORS = {Spare.READ_SENSOR, Spare.DEVICE_CHECK}
 
@@ -35,6 +35,12 @@ class Ticket:
     """It comes from the button at the siren, and its route means nothing."""
     passed_at: float = 0
     """When it went to the device."""
+    started_at: float = 0
+    """When the device was first seen carrying it out."""
+    is_partial: bool = False
+    is_mute: bool = False
+    leaves_orders: bool = False
+    """A STOP, after which an order that was waiting will start."""
 
     @property
     def origin(self) -> str:
@@ -45,6 +51,8 @@ class Ticket:
 
 
 def feasible_part(order: Order, configuration: Configuration, edition: Edition) -> Order | None:
+    if order.commands:  # they must differ (2.5.4.2), or one order could run a motor for ten minutes
+        order = Order.activation(*dict.fromkeys(order.commands))
     match configuration.device:
         case DeviceKind.NONE:
             return None
@@ -52,7 +60,7 @@ def feasible_part(order: Order, configuration: Configuration, edition: Edition) 
             return order if order.priority is Priority.P1 or rhythm_of(order, edition) else None
         case DeviceKind.SENSOR if order.text or not _FOR_SENSORS.issuperset(order.commands):
             return None
-    return translate(order, configuration.protocol)
+    return meaningful_part(order, configuration.protocol)
 
 
 def is_at_rest(status: Status) -> bool:
@@ -62,11 +70,12 @@ def is_at_rest(status: Status) -> bool:
 
 
 def shows(status: Status, order: Order) -> bool:
-    """Whether a device is carrying this order out. Annex L names one command at most."""
-    if is_at_rest(status) or status.source not in (Source.JSVV, Source.NONE):
+    """Whether a status of annex M shows this order. A device at it already does not begin it again."""
+    if not status.order:
+        return status.source is Source.JSVV
+    if status.order == order:
+        return True
+    if status.source not in (Source.JSVV, Source.NONE) or TEST in (order, status.order):
         return False
-    if TEST in (order, status.order):
-        return order == status.order
-    is_live = any(isinstance(command, LiveInput) for command in order.commands)
-    expected = {*order.commands, *([LiveInput.RADIO] if is_live else [])}
-    return status.order is None or expected.issuperset(status.order.commands)
+    named = set(status.order.commands)
+    return named < set(order.commands) and bool(named.difference(Gong))

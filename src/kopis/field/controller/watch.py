@@ -31,6 +31,8 @@ class _Condition:
 class Watch:
     def __init__(self, context: Context) -> None:
         self._context = context
+        self._has_mains = True
+        self._polls_otherwise = 0
         self.rearm()
 
     def rearm(self) -> None:
@@ -64,6 +66,16 @@ class Watch:
     def _see_health(self, evidence: Status | SensorReading) -> Iterator[Report]:
         yield from self._see(Report(Reports.LOW_BATTERY, evidence), not evidence.health.battery_ok)
         yield from self._see(Report(Reports.CABINET_OPEN, evidence), not evidence.health.cabinet_closed)
+        yield from self._see_mains(evidence)
+
+    def _see_mains(self, evidence: Status | SensorReading) -> Iterator[Report]:
+        """Both its loss and its return: the centre judges by it whether the motors nearby can run."""
+        self._polls_otherwise = (
+            self._polls_otherwise + 1 if evidence.health.mains_ok != self._has_mains else 0
+        )
+        if self._polls_otherwise >= _POLLS_TO_BELIEVE:
+            self._has_mains, self._polls_otherwise = evidence.health.mains_ok, 0
+            yield Report(Reports.NONE, evidence)
 
     def _see(self, report: Report, level: int, part: object = None) -> Iterator[Report]:
         condition = self._conditions.setdefault((report.cause, part), _Condition())

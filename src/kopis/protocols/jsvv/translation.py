@@ -37,6 +37,15 @@ def translate(order: Order, layer: Layer) -> Order | None:
     return Order.activation(*passed) if passed else None
 
 
+def meaningful_part(order: Order, layer: Layer) -> Order | None:
+    """As `translate`, but without gongs that are left with no speech to frame."""
+    part = translate(order, layer)
+    if not part or part == order or any(isinstance(each, Message | LiveInput) for each in part.commands):
+        return part
+    rest = [command for command in part.commands if not isinstance(command, Gong)]
+    return Order.activation(*rest) if rest else None
+
+
 def full_status(brief: BriefStatus) -> Status:
     """An annex L status in the form of annex M, with zeros for what it does not say (4.3.29).
 

@@ -26,13 +26,16 @@ _MOMENT = "%Y-%m-%d %H:%M:%S UTC"
 
 
 def read_order(words: str) -> Order:
-    """The key of a standard combination, or anything that `Order.parse` reads."""
+    """The key of a standard combination, or words for `Order.parse` with no command twice (2.5.4.2)."""
     key = words.strip().lower()
     if key in PRESETS:
         return PRESETS[key].order
     if ":" not in key and (alike := get_close_matches(key, PRESETS, n=1, cutoff=0.8)):
         raise InvalidOrder(f"{key!r} is not a standard combination; did you mean {alike[0]}?")
-    return Order.parse(words)
+    order = Order.parse(words)
+    if twice := [command for command in order.commands if order.commands.count(command) > 1]:
+        raise InvalidOrder(f"the commands of an order must differ, and {word_for(twice[0])} is there twice")
+    return order
 
 
 def read_request(words: str) -> Request:

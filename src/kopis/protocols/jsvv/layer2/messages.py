@@ -200,7 +200,7 @@ class Result(Enum):
     CONFIRMED = 7
     """The device said that it was carrying the order out."""
     FAILED = 8
-    """The device refused the order or stayed at rest."""
+    """The device refused the order or stayed at rest; or after a STOP it did not."""
     CANCELLED = 9
     """Dropped before it started."""
     REPEAT = 10
@@ -208,6 +208,12 @@ class Result(Enum):
     QUEUE_FULL = 11
     STARTING = 12
     """Sent to the device, which is being watched for the proof: ask again."""
+    CONFIRMED_IN_PART = 13
+    """As CONFIRMED, but the device lacks some of the commands, or some of its speakers are dead."""
+    PASSED_IN_PART = 14
+    """As PASSED, but the device's protocol lacks some of the commands."""
+    MUTE = 15
+    """The device started, and said that its audio path is faulty."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -252,7 +258,10 @@ class LogPart:
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """An automatic report (2.5.5). For FLAPPING, the evidence is the kind of report now silenced."""
+    """An automatic report (2.5.5). For FLAPPING, the evidence is the kind of report now silenced.
+
+    Annex N's mask has no place for the mains (2008, article 17), so the cause of that report is NONE.
+    """
 
     cause: Reports
     evidence: Status | SensorReading | Diagnostics | Reports
