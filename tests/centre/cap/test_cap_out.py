@@ -74,7 +74,36 @@ def test_a_warning_its_update_and_its_end_are_one_valid_chain(warn, dispatcher):
 
 def test_an_update_for_a_part_does_not_lift_the_rest(warn):
     warn("Telč", follows=warn("Telč", "Jihlava"), preset="flood-wave")
-    assert kinds() == ["Alert", "Alert"]
+    assert kinds() == ["Alert", "Alert", "Update"]
+    _first, second, rest = published()
+    assert (covers(second, TELC, JIHLAVA), covers(rest, TELC, JIHLAVA)) == ([True, False], [False, True])
+
+
+def test_an_end_for_one_town_is_an_all_clear_there_alone(warn, dispatcher):
+    warning = warn(area=shapely.box(15, 49, 16, 49.6).__geo_interface__)
+    warn("Telč", preset="end-of-warning", follows=warning)
+    warning.refresh_from_db()
+    assert (warning.is_in_force, warning.where) == (True, "Jihlava")
+    warnings.end(warning, dispatcher)
+    _alert, update, cancel = published()
+    assert kinds() == ["Alert", "Update", "Cancel"]
+    near_telc, near_jihlava = (15.1, 49.05), (15.9, 49.55)
+    said = [
+        (info.findtext("{*}responseType"), covers(info, TELC, near_telc, JIHLAVA, near_jihlava))
+        for message in (update, cancel)
+        for info in message.findall("{*}info")[::2]
+    ]
+    south, north = [True, True, False, False], [False, False, True, True]
+    assert said == [("Shelter", north), ("AllClear", south), ("AllClear", north)]
+    etree.XMLSchema(etree.parse(sample("cap/CAP-v1.2.xsd"))).assertValid(update)
+
+
+def test_no_all_clear_is_given_where_another_warning_is_in_force(warn, dispatcher):
+    flood = warn("Telč", preset="flood-wave")
+    warn("Telč", preset="chemical-accident")
+    ending = warnings.end(flood, dispatcher)
+    assert list(ending.deliveries.values_list("state", "reason")) == [("cancelled", "warned")]
+    assert (kinds(), texts(published()[2], "responseType")) == (["Alert", "Alert", "Cancel"], ["Monitor"] * 2)
 
 
 def test_a_stop_cancels_without_an_all_clear(warn, dispatcher):

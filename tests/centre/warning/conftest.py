@@ -165,10 +165,9 @@ class Field:
             if address := checks.probe_address(key):
                 self.page(layer1.page_for(TEST, address, NETWORK))
                 checks.note_probed(key)
-        elif transmission := transmitter.check(key)[0]:
-            transmitter.drop_late_stops(transmission)
-            order = transmission.warning.order
-            self.on_air.append((layer, str(order)))
+        elif transmission := transmitter.clear(key):
+            order = transmission.order
+            self.on_air += [] if transmission.is_repeat else [(layer, str(order))]
             if transmission.carrier == Carrier.DMR:
                 self._say(order, recipients_of(transmission.addresses), transmission.devices)
             elif transmission.carrier == Carrier.POCSAG:

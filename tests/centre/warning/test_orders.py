@@ -36,7 +36,7 @@ def test_each_device_ends_in_the_state_that_is_true_of_it(field, order, supervis
         "Horns": "failed",
         "Square": "no-answer",
     }
-    assert alarms() == ["General warning has failed. Devices: 2"]
+    assert alarms() == ["General warning has failed. Devices: 2 (Horns; Square)"]
 
 
 def test_one_action_resends_to_the_failures_alone(field, order, dispatcher, states):
@@ -70,11 +70,14 @@ def test_a_siren_that_never_starts_has_failed_and_is_ordered_again_at_once(
     hall.feed = lambda data, now, feed=hall.feed: b"" if data.startswith(b"?\x01") else feed(data, now)
     warning = order("Hall")
     field.run(16)
-    assert (states(warning), alarms()) == ({"Hall": "failed"}, ["General warning has failed. Devices: 1"])
+    assert (states(warning), alarms()) == (
+        {"Hall": "failed"},
+        ["General warning has failed. Devices: 1 (Hall)"],
+    )
     del hall.feed
     actions.resend(warning, dispatcher)
     field.run(6)
-    assert (hall.playing, states(warning)) == (Signal.GENERAL_WARNING, {"Hall": "sounded"})
+    assert (hall.playing, states(warning), alarms()) == (Signal.GENERAL_WARNING, {"Hall": "sounded"}, [])
 
 
 @pytest.mark.parametrize("words", [{}, {"order": "test"}])
@@ -102,7 +105,8 @@ def test_a_warning_that_a_restart_drops_from_the_queue_is_found_to_have_failed(f
     field.run(6)
     assert states(warning) == {"Hall": "sent"}
     field["Hall"].controller = Controller(Memory(field["Hall"].controller.settings), field.now)
-    field.run(11)
+    field.skip(55)
+    field.run(6)
     assert states(warning) == {"Hall": "failed"}
 
 
@@ -190,7 +194,9 @@ def test_stop_overtakes_and_cancels_what_is_queued_for_its_devices_only(field, o
     assert states(warning)["Hall"] == "cancelled"
     order(*EVERY, order="reset")
     field.run(3)
-    assert (field["School"].device.playing, state_of(warning)) == (None, "stopped")
+    assert (field["School"].device.playing, state_of(warning)) == (None, "stopping")
+    field.run(10)
+    assert state_of(warning) == "stopped"
 
 
 def test_a_late_stop_on_one_layer_never_silences_a_later_warning(field, order):
@@ -209,7 +215,7 @@ def test_a_stale_warning_is_never_sent(field, order, alarms):
     field.skip(130)
     field.run(3)
     assert (field.on_air, state_of(warning)) == ([], "not-sent")
-    assert alarms() == ["General warning was NOT SENT in Kraj Vysočina. Devices: 1"]
+    assert alarms() == ["General warning was NOT SENT in Kraj Vysočina. Devices: 1 (Hall)"]
     assert not any(transmitter.is_wanted(each.pk) for each in Transmission.objects.all())
 
 
@@ -226,7 +232,7 @@ def test_end_of_warning_needs_no_new_approval(field, order, dispatcher, supervis
     ending = actions.end(warning, dispatcher)
     assert (ending.state, actions.end(warning, dispatcher)) == ("sending", ending)
     assert told == [(signals.warning_issued, warning), (signals.warning_ended, warning)]
-    field.run(3)
+    field.run(20)
     field.skip(300)
     assert not queries.current(dispatcher)
 
@@ -304,7 +310,12 @@ def test_live_voice_lies_between_two_gongs(field, order, dispatcher, supervisor)
     voice.finish(warning, dispatcher)
     field.run(4)
     assert field["Hall"].device.playing is Gong.CLOSING
-    assert (state_of(warning), warning.speech.count()) == ("sent", 0)
+    field.run(10)
+    assert (state_of(warning), warning.speech.count(), list(queries.current(dispatcher))) == (
+        "stopped",
+        0,
+        [],
+    )
 
 
 def test_live_voice_ends_after_ten_minutes_and_spares_a_warning(field, order, dispatcher):

@@ -132,7 +132,8 @@ def test_a_scenario_holds_the_area_and_every_channel(devices, browse, dispatcher
     client.post("/warning/scenarios/", {"name": "Dam", "request": json.dumps(wanted)}, headers=HTMX)
     saved = json.dumps(Scenario.objects.get().request)
     assert json.loads(saved) | {"area": AREA} == wanted
-    assert "General warning, 5 devices, about" in client.post("/warning/preview/", {"request": saved}).text
+    shown = client.post("/warning/preview/", {"request": saved}).text
+    assert "General warning, 5 devices, 2 pagers, about" in shown
     assert "Invalid JSON" in client.post("/warning/preview/", {"request": "{"}).text
 
 

@@ -1,22 +1,24 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.warning.models import Carrier, Device
-from kopis.centre.warning.planning.air import recipients_of, siren_pages
+from kopis.centre.warning.planning.air import list_pages, recipients_of, siren_pages
 from kopis.centre.warning.planning.holdings import Holdings, Receiver
-from kopis.centre.warning.planning.plan import plan_among
+from kopis.centre.warning.planning.plan import Plan, plan_among
 from kopis.centre.warning.planning.preview import preview
 from kopis.centre.warning.request import Request
 from kopis.geo.shapes import BadArea
 from kopis.protocols import pocsag
-from kopis.protocols.jsvv import PRESETS, STOP, TEST
+from kopis.protocols.jsvv import PRESETS, STOP, TEST, Order, layer1
 from kopis.protocols.jsvv.service import Addresses
 
 WARNING = PRESETS["general-warning"].order
 REGIONS = ["CZ063", "CZ064"]
-BOTH_LAYERS = {(region, layer) for region in REGIONS for layer in (1, 2)}
+BOTH_LAYERS = {(region, layer): True for region in REGIONS for layer in (1, 2)}
 shared = st.integers(1, 4)
 
 
@@ -46,7 +48,7 @@ def registers(draw):
 
 
 def plan_of(order, selected, register):
-    networks = {region: Holdings(each for each in register if each.region == region) for region in REGIONS}
+    networks = {region: Holdings(each for each in register if each.network == region) for region in REGIONS}
     return plan_among(order, selected, networks, BOTH_LAYERS)
 
 
@@ -54,7 +56,7 @@ def reached(plan, register, carrier):
     """By the controllers' own matching of addresses."""
     devices = set()
     for turn in (turn for turn in plan.turns if turn.carrier is carrier):
-        for device in (device for device in register if device.region == turn.region):
+        for device in (device for device in register if device.network == turn.region):
             if carrier is Carrier.POCSAG:
                 held = {
                     device.pocsag_address,
@@ -72,12 +74,51 @@ def reached(plan, register, carrier):
     return devices
 
 
-@given(registers(), st.sampled_from([WARNING, STOP, TEST]))
+@given(registers(), st.sampled_from([WARNING, STOP]))
 def test_a_plans_addresses_reach_exactly_the_selection(case, order):
     register, selected = case
     plan = plan_of(order, selected, register)
     assert reached(plan, register, Carrier.POCSAG) == selected
     assert reached(plan, register, Carrier.DMR) == {d.id for d in register if d.dmr_address} & selected
+
+
+@given(registers())
+def test_a_silent_test_reaches_each_device_once_since_nothing_blocks_its_repeat(case):
+    register, selected = case
+    plan = plan_of(TEST, selected, register)
+    calls = [
+        device
+        for turn in plan.turns
+        for address in turn.addresses
+        for device in reached(Plan([replace(turn, addresses=[address])], set()), register, turn.carrier)
+    ]
+    assert sorted(calls) == sorted(selected)
+
+
+def test_list_pages_go_twice_to_those_who_read_them_and_the_rest_are_paged_singly():
+    register = [
+        receiver(n, on_layer2=False, pocsag=(1, 2))._replace(list_pages=n > 6) for n in range(1, 1400)
+    ]
+    selected = {*range(1, 1400, 3)}
+    plan = plan_of(WARNING, selected, register)
+    pages = {False: [], True: []}
+    for turn in (turn for turn in plan.turns if turn.listed):
+        [page] = list_pages(WARNING, turn.addresses[0].number, turn.listed, 63)
+        assert turn.seconds == pytest.approx(pocsag.air_time([page]) + 0.2)
+        pages[turn.is_repeat].append(page)
+    listed = [address for page in pages[False] for address in layer1.read_list_page(page).listed]
+    assert sorted(listed) == [10_000 + key for key in sorted(selected) if key > 6]
+    assert (pages[True], {page.address for page in pages[True]}) == (pages[False], {5001})
+    assert [turn.addresses for turn in plan.turns if not turn.listed] == [[(1, 10_001), (1, 10_004)]]
+    assert plan.air_time < 10
+
+
+def test_what_layer_1_carries_only_in_part_goes_on_one_layer():
+    order = Order.parse("signal:general-warning gong:opening message:17 gong:closing")
+    register = [receiver(n, on_layer2=n == 3, pocsag=(1, 2), dmr=(1, 2)) for n in (1, 2, 3)]
+    plan = plan_of(order, {1, 2, 3}, register)
+    assert (reached(plan, register, Carrier.POCSAG), plan.reduced) == ({1, 2}, {1, 2})
+    assert reached(plan, register, Carrier.DMR) == {3}
 
 
 def test_a_whole_region_takes_one_address_on_each_layer():
@@ -102,18 +143,22 @@ def test_an_address_in_doubt_is_trusted_neither_way():
 def test_a_rotary_siren_is_tested_on_its_eighth_address():
     register = [receiver(n, on_layer2=False, pocsag=(1, 2)) for n in (1, 2, 3)]
     register[0] = register[0]._replace(kind="rotary", pocsag_test=77)
-    [turn] = plan_of(TEST, {1, 2, 3}, register).turns
+    [turn] = plan_of(TEST, {1, 2}, register).turns
     pages = siren_pages(TEST, turn.addresses, 63)
-    assert [(page.address, page.function) for page in pages] == [(5001, "C"), (77, "A")]
+    assert [(page.address, page.function) for page in pages] == [(77, "A"), (10_002, "C")]
 
 
-def test_air_time_is_that_of_the_audio_and_lateness_is_known_beforehand():
-    register = [receiver(n, on_layer2=False) for n in range(1, 400)]
-    plan = plan_of(WARNING, set(range(1, 400)), register)
-    audio = sum(pocsag.air_time(siren_pages(WARNING, turn.addresses, 63)) + 0.2 for turn in plan.turns)
-    assert plan.air_time == pytest.approx(audio, rel=0.02)
-    assert len(plan.late) == pytest.approx(399 * (1 - 60 / audio), abs=16)
-    assert not plan_of(WARNING, set(range(1, 50)), register).late
+def test_air_time_is_that_of_the_audio_and_lateness_is_known_beforehand(load):
+    rows = (f"Siren {n},electronic,49.18,15.45,{10_000 + n}" for n in range(1, 400))
+    load("sirens", "\n".join(["name,kind,latitude,longitude,pocsag_address", *rows]))
+    keys = list(Device.objects.values_list("pk", flat=True))
+    planned = preview(Request(preset="general-warning", devices=keys), None)
+    audio = sum(
+        pocsag.air_time(siren_pages(WARNING, turn.addresses, 63)) + 0.2 for turn in planned.plan.turns
+    )
+    assert planned.air_time == pytest.approx(audio, rel=0.02)
+    assert len(planned.late) == pytest.approx(399 * (1 - 60 / audio), abs=16)
+    assert not preview(Request(preset="general-warning", devices=keys[:49]), None).late
 
 
 def names(request, by=None):

@@ -6,11 +6,13 @@ from kopis.centre.core import alarms as technical
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.desks.models import Work
+from kopis.centre.warning import actions
 from kopis.centre.warning.actions.devices import faults, hearing, jobs
 from kopis.centre.warning.actions.devices.steps import Values
 from kopis.centre.warning.actions.network import keys
 from kopis.centre.warning.actions.orders import transmitter
 from kopis.centre.warning.models import BaseStation, Device, Group, Job, Network
+from kopis.centre.warning.request import Request
 from kopis.field.devices import Fault
 from kopis.protocols.jsvv import PRESETS, Signal, layer1, layer2
 from kopis.protocols.jsvv.service import Keys, KeySet, Layer1Blocking
@@ -46,7 +48,7 @@ def test_a_siren_known_to_be_mute_is_never_said_to_have_sounded(field, order, st
     field.run(18)
     warning = order("Hall")
     field.run(6)
-    assert states(warning) == {"Hall": "delivered"}
+    assert states(warning) == {"Hall": "doubtful"}
 
 
 def test_a_blackout_is_one_alarm(field, alarms):
@@ -92,11 +94,23 @@ def test_a_forged_page_is_found_in_the_log_and_our_own_order_is_not(field, order
 
 
 def test_an_order_overheard_on_the_channel_is_an_alarm_unless_it_is_our_echo(order, alarms):
-    order("Hall", preset="fire-alarm")
+    transmitter.clear(order("Hall", preset="fire-alarm").transmissions.get(carrier="pocsag").pk)
     transmitter.note_overheard("CZ063", 1001, layer1.PagedOrder(FIRE, 63))
     assert not alarms()
     transmitter.note_overheard("CZ063", 1900, layer1.PagedOrder(FIRE, 63))
     assert alarms() == ["Fire alarm for address 1900 was heard in Kraj Vysočina, and no centre ordered it"]
+
+
+def test_a_list_page_is_our_echo_only_with_our_list(load, alarms):
+    rows = (f"Siren {n},electronic,49.18,15.45,{1000 + n},1900,yes" for n in range(1, 30))
+    load("sirens", "\n".join(["name,kind,latitude,longitude,pocsag_address,pocsag_region,list_pages", *rows]))
+    chosen = list(Device.objects.filter(pocsag_address__gt=1005).values_list("pk", flat=True))
+    order = actions.send(Request(preset="fire-alarm", devices=chosen), None)
+    transmitter.clear(order.transmissions.get(is_repeat=False).pk)
+    transmitter.note_overheard("CZ063", 1900, layer1.PagedOrder(FIRE, 63, tuple(range(1006, 1030))))
+    assert not alarms()
+    transmitter.note_overheard("CZ063", 1900, layer1.PagedOrder(FIRE, 63, (1001, 1002)))
+    assert len(alarms()) == 1
 
 
 def test_a_repeated_or_damaged_message_is_not_believed(field):
@@ -167,11 +181,11 @@ def test_a_dispatcher_may_read_but_not_set(field, dispatcher):
 def test_the_whole_log_is_read(field, order):
     for _ in range(12):
         order("Hall", order="stop")
-        field.run(1)
-    field.run(16)
+        field.run(6)
+    field.run(6)
     [job] = jobs.start("read-log", named("Hall"), None)
     field.run(8)
-    assert [record["number"] for record in job.tasks.get(state="done").found] == list(range(24, 0, -1))
+    assert [record["number"] for record in job.tasks.get(state="done").found] == list(range(48, 0, -1))
 
 
 def test_group_addresses_follow_the_register_even_when_an_answer_is_lost(field, devices, load):

@@ -112,15 +112,16 @@ class _WarningNetwork(Way):
 
     def progress(self, alert: Alert) -> Alert.State:
         order = PublicWarning.objects.get(pk=alert.carriers[-1])
-        states = {
-            PublicWarning.State.SENDING.value: _State.QUEUED,
-            PublicWarning.State.SENT.value: _State.SENT,
-        }
-        return states.get(order.state, _State.NOT_SENT)
+        if order.state == PublicWarning.State.SENDING:
+            return _State.QUEUED
+        has_left = order.state == PublicWarning.State.SENT or (
+            order.state in PublicWarning.UNDER_STOP and order.transmissions.exclude(sent_at=None).exists()
+        )
+        return _State.SENT if has_left else _State.NOT_SENT
 
     def withdraw(self, alert: Alert) -> None:
-        for order in PublicWarning.objects.filter(pk__in=alert.carriers, state=PublicWarning.State.SENDING):
-            warning.stop(order, None)
+        for order in PublicWarning.objects.filter(pk__in=alert.carriers):
+            warning.call_off(order)
 
 
 class _FireAlarm(_WarningNetwork):
@@ -136,7 +137,7 @@ class _FireAlarm(_WarningNetwork):
 
     def progress(self, alert: Alert) -> Alert.State:
         deliveries = Delivery.objects.filter(warning__in=alert.carriers)
-        if deliveries.filter(state=Delivery.State.SOUNDED).exists():
+        if deliveries.filter(state__in=Delivery.CONFIRMED).exists():
             return _State.SOUNDED
         hopeful = deliveries.filter(warning=alert.carriers[-1]).exclude(state__in=Delivery.FAILURES)
         progress = super().progress(alert)

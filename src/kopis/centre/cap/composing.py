@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from django.conf import settings
+from django.db.models import Q
 from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.cap.footprint import area_of
 from kopis.centre.cap.models import Publication
 from kopis.centre.core.parameters import Parameter
-from kopis.centre.warning.models import PublicWarning
-from kopis.centre.warning.queries import IN_FORCE_FOR
+from kopis.centre.warning import bulk
+from kopis.centre.warning.models import IN_FORCE_FOR, PublicWarning
+from kopis.centre.warning.planning import precedence
 from kopis.centre.warning.wording import PRESET_TITLES
 from kopis.protocols import cap
 from kopis.protocols.jsvv import PRESETS, Message
@@ -31,6 +33,7 @@ class _Danger:
     advice: str
 
 
+_Step = Publication.Step
 _SHELTER = "Take shelter, or stay in the building you are in. Follow the media."
 _DANGERS = {
     "flood-wave": _Danger(
@@ -45,28 +48,38 @@ _DANGERS = {
 }
 _UNTOLD = ("Věnujte pozornost probíhajícímu hlášení.", "Listen to the announcement, and follow the media.")
 _LAST_WORDS = {
-    Publication.Step.ENDED: (
+    _Step.ENDED: (
         ("Konec varování", "Sledujte další pokyny."),
         ("End of warning", "Follow further instructions."),
     ),
-    Publication.Step.STOPPED: (
+    _Step.STOPPED: (
         ("Varování bylo zastaveno", "Sledujte další pokyny."),
         ("The warning has been stopped", "Follow further instructions."),
     ),
 }
-_TYPES = {Publication.Step.ISSUED: cap.MessageType.ALERT, Publication.Step.UPDATED: cap.MessageType.UPDATE}
+_TYPES = {
+    _Step.ISSUED: cap.MessageType.ALERT,
+    _Step.UPDATED: cap.MessageType.UPDATE,
+    _Step.IN_PART: cap.MessageType.UPDATE,
+}
 
 
 def alert_for(publication: Publication) -> cap.Alert:
-    step, sent = Publication.Step(publication.step), _local(publication.sent)
-    infos = _infos_of(publication.warning, sent)
-    if publication.is_last_word:
-        response = "AllClear" if step is Publication.Step.ENDED else "Monitor"
-        infos = [
-            replace(info, urgency="Past", responses=(response,), headline=headline, instruction=advice)
-            for info, (headline, advice) in zip(infos, _LAST_WORDS[step], strict=True)
-        ]
-    chain = Publication.objects.filter(origin=publication.origin, pk__lt=publication.pk).order_by("id")
+    step, sent = _Step(publication.step), _local(publication.sent)
+    chain = list(Publication.objects.filter(origin=publication.origin, pk__lt=publication.pk).order_by("id"))
+    warning, infos = publication.warning, []
+    remaining = _devices_at(warning, publication.sent)
+    if not publication.is_last_word:
+        infos += _infos_of(warning, remaining, sent)
+    if step is _Step.STOPPED:
+        infos += _last_words(warning, remaining, sent, step, "Monitor")
+    elif step in (_Step.IN_PART, _Step.ENDED):
+        lifted = _devices_at(warning, chain[-1].sent) - remaining
+        others = [other for other in precedence.warnings_in_force() if other != warning]
+        if safe := lifted - precedence.warned(lifted, others):
+            infos += _last_words(warning, safe, sent, _Step.ENDED, "AllClear")
+        elif step is _Step.ENDED:  # another warning holds there
+            infos += _last_words(warning, lifted, sent, step, "Monitor")
     is_drill = settings.KOPIS.mode == "drill"
     return cap.Alert(
         identifier=str(publication),
@@ -80,7 +93,21 @@ def alert_for(publication: Publication) -> cap.Alert:
     )
 
 
-def _infos_of(warning: PublicWarning, sent: datetime) -> list[cap.Info]:
+def _devices_at(warning: PublicWarning, moment: datetime) -> set[int]:
+    """Those around which it had not been lifted by then."""
+    return bulk.values(warning.deliveries.filter(Q(ended_at=None) | Q(ended_at__gt=moment)), "device")
+
+
+def _last_words(
+    warning: PublicWarning, devices: set[int], sent: datetime, step: Publication.Step, response: str
+) -> list[cap.Info]:
+    return [
+        replace(info, urgency="Past", responses=(response,), headline=headline, instruction=advice)
+        for info, (headline, advice) in zip(_infos_of(warning, devices, sent), _LAST_WORDS[step], strict=True)
+    ]
+
+
+def _infos_of(warning: PublicWarning, devices: set[int], sent: datetime) -> list[cap.Info]:
     """A dispatcher's own words outrank the standard's, so no English advice may contradict them."""
     commands = set(warning.order.commands) if warning.order else set()
     spoken = {command for command in commands if isinstance(command, Message)}
@@ -100,7 +127,7 @@ def _infos_of(warning: PublicWarning, sent: datetime) -> list[cap.Info]:
         effective=sent,
         expires=_local(sent.astimezone(UTC) + IN_FORCE_FOR),
         sender_name=SENDER_NAME.get(warning.region),
-        areas=(area_of(warning),),
+        areas=(area_of(warning, devices),),
     )
     cs, en = _title(key, "cs"), _title(key, "en")
     return [

@@ -1,14 +1,16 @@
 """Where a public warning holds, as CAP can say it: in polygons without holes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
 from kopis.centre.cap.outlines import circle, polygons_in
 from kopis.centre.places.models import Area
+from kopis.centre.warning import bulk
 from kopis.centre.warning.models import Device, PublicWarning
 from kopis.geo.gazetteer import REGIONS
 from kopis.protocols import cap
@@ -18,26 +20,44 @@ _MOST_CORNERS = 1000
 _FINEST_DEGREES = 0.0002
 _COARSEST_DEGREES = 0.004
 _MOST_NAMES = 8
+_TO_EVEN_SCALE = np.array([0.65, 1])  # a degree of longitude in those of latitude, in Czechia
 
 
-def area_of(warning: PublicWarning) -> cap.Area:
-    """What was drawn or named, within its author's territory, and the ground around any other device."""
-    devices = Device.objects.filter(deliveries__warning=warning)
-    named = _named_by(warning)
-    longitudes, latitudes = np.array(devices.values_list("longitude", "latitude"), float).reshape(-1, 2).T
-    shapely.prepare(named)
-    outside = ~shapely.intersects_xy(named, longitudes, latitudes)
-    around = (
-        circle(latitude, longitude, _AROUND_A_DEVICE_KM, corners=12)
-        for latitude, longitude in zip(latitudes[outside], longitudes[outside], strict=True)
+def area_of(warning: PublicWarning, keys: Set[int]) -> cap.Area:
+    """What was drawn or named, within its author's territory, and the ground around any other device.
+
+    For only some of its devices, it is the ground that is nearer to one of them than to the rest.
+    """
+    rows = bulk.rows(
+        Device.objects.filter(deliveries__warning=warning), "id", "longitude", "latitude", "place"
     )
-    polygons = _without_holes(polygons_in(_simplified(shapely.union_all([named, *around]))))
-    places = list(devices.order_by("place").values_list("place", flat=True).distinct())
+    points = np.array([row[1:3] for row in rows], float).reshape(-1, 2)
+    named = _named_by(warning)
+    shapely.prepare(named)
+    outside = np.unique(points[~shapely.intersects_xy(named, *points.T)], axis=0)
+    around = (circle(latitude, longitude, _AROUND_A_DEVICE_KM, corners=12) for longitude, latitude in outside)
+    area = shapely.union_all([named, *around])
+    if 0 < len(keys) < len(rows):
+        area &= _nearest_to([row[0] in keys for row in rows], points, area)
+    polygons = _without_holes(polygons_in(_simplified(area)))
+    places = sorted({place for key, _x, _y, place in rows if key in keys})
     is_few = all(places) and len(places) <= _MOST_NAMES
     return cap.Area(
         ", ".join(places if is_few else [REGIONS.get(code, code) for code in warning.regions]),
         tuple(tuple((point[1], point[0]) for point in polygon.exterior.coords) for polygon in polygons),
     )
+
+
+def _nearest_to(is_chosen: list[bool], points: NDArray[np.float64], area: BaseGeometry) -> BaseGeometry:
+    sites, site_of = np.unique((points * _TO_EVEN_SCALE).round(6), axis=0, return_inverse=True)
+    if len(sites) == 1:
+        return area
+    frame = shapely.transform(area.envelope, lambda corners: corners * _TO_EVEN_SCALE)
+    cells = shapely.get_parts(
+        shapely.voronoi_polygons(shapely.MultiPoint(sites), extend_to=frame, ordered=True)
+    )
+    chosen = shapely.union_all(cells[np.unique(site_of.ravel()[is_chosen])])
+    return shapely.make_valid(shapely.transform(chosen, lambda corners: corners / _TO_EVEN_SCALE))
 
 
 def _named_by(warning: PublicWarning) -> BaseGeometry:

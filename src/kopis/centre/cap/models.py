@@ -147,6 +147,7 @@ class Publication(models.Model):
     class Step(models.TextChoices):
         ISSUED = "issued", _("issued")
         UPDATED = "updated", _("updated")
+        IN_PART = "in-part", _("ended in part")
         ENDED = "ended", _("ended")
         STOPPED = "stopped", _("stopped")
 

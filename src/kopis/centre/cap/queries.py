@@ -8,8 +8,7 @@ from kopis.centre.cap.models import Hazard, Publication
 from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.subjects import key_of, subject_of
 from kopis.centre.warning import bulk
-from kopis.centre.warning.models import PublicWarning
-from kopis.centre.warning.queries import IN_FORCE_FOR
+from kopis.centre.warning.models import IN_FORCE_FOR, PublicWarning
 
 TOWN_ACKNOWLEDGED, TOWN_DRAFTED = "cap.town_acknowledged", "cap.town_drafted"
 

@@ -35,15 +35,24 @@ class Outgoing(Protocol):
 
 
 def put(things: Iterable[Outgoing], lane: Lane) -> None:
-    parcels = [
-        Parcel(route=thing.route, lane=lane, subject=subject_of(cast(Model, thing))) for thing in things
-    ]
+    put_parcels([parcel_for(thing, lane) for thing in things])
+
+
+def parcel_for(thing: Outgoing, lane: Lane, turn: int = 0) -> Parcel:
+    return Parcel(route=thing.route, lane=lane, turn=turn, subject=subject_of(cast(Model, thing)))
+
+
+def put_parcels(parcels: list[Parcel]) -> None:
     Parcel.objects.bulk_create(parcels)
     live.publish(*{f"_outbox:{parcel.route}" for parcel in parcels})
 
 
 def withdraw(things: Iterable[Model]) -> None:
-    Parcel.objects.filter(subject__in=[subject_of(thing) for thing in things]).delete()
+    parcels_of(things).delete()
+
+
+def parcels_of(things: Iterable[Model]) -> QuerySet[Parcel]:
+    return Parcel.objects.filter(subject__in=[subject_of(thing) for thing in things])
 
 
 def reclaim(route: str) -> None:
@@ -54,11 +63,11 @@ def reclaim(route: str) -> None:
 
 
 def claim(route: str) -> Parcel | None:
-    waiting = Parcel.objects.filter(route=route, available_at__lte=timezone.now()).order_by("lane", "id")
+    waiting = Parcel.objects.filter(route=route, available_at__lte=timezone.now())
     if not waiting.exists():  # an idle courier takes no write lock
         return None
     with transaction.atomic():
-        if parcel := waiting.select_for_update(skip_locked=True).first():
+        if parcel := waiting.order_by("lane", "turn", "id").select_for_update(skip_locked=True).first():
             parcel.attempts += 1
             parcel.available_at = timezone.now() + LEASE
             parcel.save()

@@ -31,4 +31,6 @@ def say(kind: str, facts: Mapping[str, Any]) -> str:
     """A fact that has been erased shows as a dash."""
     text, wordings = _phrases.get(kind, (kind, {}))
     words = {name: wordings[name](value) if name in wordings else value for name, value in facts.items()}
-    return str(text).format_map(defaultdict(lambda: "—", words))
+    # Entries from before their kind named its devices.
+    whole = str(text) if "names" in facts else str(text).replace(" ({names})", "")
+    return whole.format_map(defaultdict(lambda: "—", words))

@@ -6,6 +6,8 @@ So here the rows travel as one JSON value.
 
 import json
 from collections.abc import Iterable
+from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any
 
 from django.core.exceptions import EmptyResultSet
@@ -22,7 +24,7 @@ def among(keys: Iterable[int]) -> RawSQL:
 
 
 def packed(things: QuerySet[Any], *fields: str) -> str:
-    """The model's own fields as a JSON list of rows, in no order. A truth value may come as 0 or 1."""
+    """The fields as a JSON list of rows, in no order. A truth value may come as 0 or 1."""
     try:
         query, parameters = things.values_list(*fields).query.sql_with_params()
     except EmptyResultSet:
@@ -30,7 +32,10 @@ def packed(things: QuerySet[Any], *fields: str) -> str:
     names = [f"c{place}" for place in range(len(fields))]
     gather = f"coalesce(json_agg(json_build_array({', '.join(names)})), '[]')::text"
     if connection.vendor == "sqlite":
-        is_json = [isinstance(things.model._meta.get_field(field), JSONField) for field in fields]
+        is_json = [
+            "__" not in field and isinstance(things.model._meta.get_field(field), JSONField)
+            for field in fields
+        ]
         cells = (f"json({name})" if nested else name for name, nested in zip(names, is_json, strict=True))
         gather = f"json_group_array(json_array({', '.join(cells)}))"
     with connection.cursor() as cursor:
@@ -42,6 +47,13 @@ def packed(things: QuerySet[Any], *fields: str) -> str:
 
 def rows(things: QuerySet[Any], *fields: str) -> list[Any]:
     return list(json.loads(packed(things, *fields)))
+
+
+@lru_cache(4096)
+def moment(cell: str) -> datetime:
+    """A time as `rows` gives it. SQLite's has no zone, and is in UTC."""
+    read = datetime.fromisoformat(cell)
+    return read if read.tzinfo else read.replace(tzinfo=UTC)
 
 
 def values(things: QuerySet[Any], field: str) -> set[Any]:

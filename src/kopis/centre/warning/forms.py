@@ -215,5 +215,7 @@ def _spelled_out(name: str) -> str:
 
 
 def shown(column: Column, value: object) -> str:
-    language = "cs" if column.name in ("region", "orp") else get_language()  # in English they would be codes
+    language = (
+        "cs" if column.name in ("region", "network", "orp") else get_language()
+    )  # in English they would be codes
     return "" if value is None or value == "" else str(column.kind.write(value, language or ""))

@@ -1,27 +1,22 @@
 from collections import Counter
-from collections.abc import Collection
 from datetime import timedelta
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from kopis.centre.core.models import Node, User
-from kopis.centre.warning import bulk, levels
+from kopis.centre.warning import levels
 from kopis.centre.warning.models import (
+    IN_FORCE_FOR,
     Delivery,
-    Device,
     Job,
     Master,
     PublicWarning,
     Purpose,
     Task,
-    Transmission,
 )
 from kopis.geo.sirens import Siren
 
-# The longest combination of annex I, and a live input, with time to spare.
-_SOUNDS_FOR, _LIVE_FOR = timedelta(minutes=4), timedelta(minutes=11)
-IN_FORCE_FOR = timedelta(hours=12)
 _State = PublicWarning.State
 
 
@@ -71,17 +66,31 @@ def counts(deliveries: QuerySet[Delivery]) -> list[tuple[Delivery.State, int]]:
     return [(state, by_state[state]) for state in Delivery.State if by_state[state]]
 
 
+def with_parts(warning: PublicWarning) -> QuerySet[PublicWarning]:
+    return PublicWarning.objects.filter(Q(pk=warning.pk) | Q(part_of=warning))
+
+
+def spoken_part(warning: PublicWarning) -> PublicWarning | None:
+    return next((each for each in (warning, *warning.parts.all()) if each.is_spoken), None)
+
+
+def failures(warning: PublicWarning) -> QuerySet[Delivery]:
+    """Its own and its parts', where it is still wanted."""
+    is_wanted = Q(stopped_by=None) | Q(reason=Delivery.Reason.INTERRUPTED)
+    return Delivery.objects.filter(
+        is_wanted, warning__in=with_parts(warning), state__in=Delivery.FAILURES, ended_at=None
+    )
+
+
 def sounding() -> QuerySet[PublicWarning]:
     """The orders that some device may be carrying out, or is yet to get."""
     now = timezone.now()
-    lately = Transmission.objects.filter(warning=OuterRef("pk"), sent_at__gt=now - _SOUNDS_FOR)
-    is_live = Q(words__contains="live:", released_at__gt=now - _LIVE_FOR, ended_at=None)
-    return (
-        PublicWarning.objects.filter(released_at__gt=now - IN_FORCE_FOR)
-        .filter(Q(state=_State.SENDING) | Q(Exists(lately)) | is_live)
-        .exclude(state=_State.STOPPED)
-        .exclude(purpose__in=[Purpose.STOP, Purpose.SILENT_TEST, Purpose.PAGE])
-    )
+    is_busy = Exists(Delivery.objects.filter(warning=OuterRef("pk"), busy_until__gt=now, stopped_by=None))
+    is_heard = Q(sounds_until__gt=now) & (Q(state=_State.NOT_STOPPED) | Q(is_busy))
+    return PublicWarning.objects.filter(
+        Q(state__in=[_State.SENDING, _State.STOPPING]) | Q(speaks_until__isnull=False) | is_heard,
+        released_at__gt=now - IN_FORCE_FOR,
+    ).exclude(purpose__in=[Purpose.STOP, Purpose.SILENT_TEST, Purpose.PAGE])
 
 
 def current(user: User) -> QuerySet[PublicWarning]:
@@ -90,11 +99,10 @@ def current(user: User) -> QuerySet[PublicWarning]:
     if not PublicWarning.objects.filter(Q(created_at__gt=since) | Q(released_at__gt=since)).exists():
         return PublicWarning.objects.none()  # every page asks, and the rest takes long to put into SQL
     is_open = Q(state__in=[_State.DRAFT, _State.AWAITING_APPROVAL], created_at__gt=since)
-    is_heard = Q(pk__in=sounding().exclude(purpose=Purpose.VOICE, speaks_until=None).values("pk"))
-    keys = PublicWarning.objects.filter(is_open | is_heard | _in_force(), part_of=None).values_list(
-        "pk", flat=True
-    )
-    return visible_to(user).filter(pk__in=list(keys))
+    keys = set(PublicWarning.objects.filter(is_open | _in_force(), part_of=None).values_list("pk", flat=True))
+    heard = sounding().exclude(purpose=Purpose.VOICE, author=None)  # not the closing gong
+    keys.update(main or key for key, main in heard.values_list("pk", "part_of"))
+    return visible_to(user).filter(pk__in=keys)
 
 
 def is_warning_in_force(region: str) -> bool:
@@ -107,13 +115,7 @@ def is_warning_in_force(region: str) -> bool:
     return any(region in regions for regions in warnings.values_list("regions", flat=True))
 
 
-def busy_devices(keys: Collection[int]) -> set[int]:
-    """Those of these devices that may be sounding for a warning, its end or a call-out."""
-    orders = sounding().filter(purpose__in=[Purpose.WARNING, Purpose.END, Purpose.CALL_OUT])
-    return bulk.values(Device.objects.filter(deliveries__warning__in=orders), "id").intersection(keys)
-
-
 def _in_force() -> Q:
     since = timezone.now() - IN_FORCE_FOR
-    is_out = Q(state__in=[_State.SENDING, _State.SENT, _State.NOT_SENT], released_at__gt=since)
+    is_out = Q(released_at__gt=since) & ~Q(state__in=PublicWarning.UNDER_STOP)
     return is_out & Q(purpose=Purpose.WARNING, part_of=None, ended_at=None)

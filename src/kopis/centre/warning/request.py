@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 from kopis.centre.core.errors import Refused
 from kopis.geo.shapes import read_area
-from kopis.protocols.jsvv import PRESETS, Order
+from kopis.protocols.jsvv import PRESETS, Gong, LiveInput, Order, Priority
 from kopis.protocols.jsvv.layer2.messages import LONGEST_TEXT
 from kopis.protocols.jsvv.words import read_order
 
@@ -80,7 +80,22 @@ class Request(Selection):
         order = read_order(words) if (words := self.preset or self.order) else self.text_order()
         if order and len(order.text) > LONGEST_TEXT:
             raise Refused(_("A panel text has at most {most} characters.").format(most=LONGEST_TEXT))
+        if order and (live := _live_part(order)) and live.priority is Priority.P2:
+            raise Refused(_("A live input stays open until STOP, so put signals and messages before it."))
         return order
+
+    def orders(self) -> list[Order]:
+        """The main order, and its parts.
+
+        An order with a signal or a message is never interrupted (2.5.10.2.3), so a live input after them is
+        an order of its own. Otherwise it would hold the next warning up for ten minutes.
+        """
+        if not (order := self.main_order()):
+            return []
+        orders = [order]
+        if order.priority is Priority.P2 and (live := _live_part(order)):
+            orders = [Order.activation(*order.commands[: -len(live.commands)]), live]
+        return list(dict.fromkeys(filter(None, [*orders, self.text_order()])))
 
     def text_order(self) -> Order | None:
         return Order.panel_text(self.panel_text) if self.panel_text else None
@@ -88,3 +103,12 @@ class Request(Selection):
     def stored(self) -> dict[str, Any]:
         repaired = {"area": read_area(self.area).__geo_interface__} if self.area is not None else {}
         return self.model_dump(include=set(Request.model_fields), exclude_defaults=True) | repaired
+
+
+def _live_part(order: Order) -> Order | None:
+    """From the first live input on, with its opening gong."""
+    for place, command in enumerate(order.commands):
+        if isinstance(command, LiveInput):
+            has_gong = order.commands[place - 1 : place] == (Gong.OPENING,)
+            return Order.activation(*order.commands[place - has_gong :])
+    return None

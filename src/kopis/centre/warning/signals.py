@@ -2,13 +2,8 @@
 
 from django.dispatch import Signal
 
-# These three come with `warning`, and only for one that `is_public`.
+# All come with `warning`, and only for one that `is_public`.
 warning_issued = Signal()  # approved and on its way; it updates `warning.follows`, if there is one
-warning_ended = Signal()  # "end of warning" was sent for it
-warning_stopped = Signal()  # a person has silenced it
-
-# For any order, with `warning`, just before it is queued. A receiver may refuse it.
-releasing = Signal()
-
-# For any order, with `warning`: all of it has left, or its state says that it will not.
-order_settled = Signal()
+warning_narrowed = Signal()  # lifted around some devices, by an end if `is_over` and else by an update
+warning_ended = Signal()  # "end of warning" has lifted the last of it
+warning_stopped = Signal()  # a person has ordered all of it silenced

@@ -83,6 +83,7 @@ class Site:
             "municipality": self.town,
             "region": REGION,
             "edition": self.edition.value,
+            "list_pages": "yes" if self.number % 4 else "no",
             **dict(zip(layer1, self.pocsag, strict=False)),
             **dict(zip(layer2, self.dmr, strict=False)),
             "groups": VALLEY if self.town in _IN_VALLEY else None,

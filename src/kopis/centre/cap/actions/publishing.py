@@ -23,12 +23,15 @@ _Step = Publication.Step
 def note_issued(warning: PublicWarning) -> None:
     """An Update replaces the earlier message everywhere, so one for a part of the area is a new Alert."""
     earlier = warning.follows
-    last = earlier and _in_force_for(earlier)
-    covered = warning.deliveries.values("device")
-    if earlier and last and not earlier.deliveries.exclude(device__in=covered).exists():
+    if earlier and earlier.ended_at and (last := _in_force_for(earlier)):
         _queue(_Step.UPDATED, warning, last.origin)
     else:
         _queue(_Step.ISSUED, warning, warning)
+
+
+def note_narrowed(warning: PublicWarning, step: Publication.Step) -> None:
+    if last := _in_force_for(warning):
+        _queue(step, warning, last.origin)
 
 
 def note_over(warning: PublicWarning, step: Publication.Step) -> None:

@@ -17,13 +17,15 @@ class Parcel(models.Model):
 
     route = models.CharField(max_length=80)
     lane = models.SmallIntegerField(choices=Lane)
+    # Within a lane the lowest leaves first, so that several long jobs can take turns.
+    turn = models.PositiveIntegerField(default=0, db_default=0)
     subject = models.CharField(max_length=80, db_index=True)
     # A courier holds a parcel by keeping this in the future, so a dead one lets go by itself.
     available_at = models.DateTimeField(default=timezone.now)
     attempts = models.PositiveIntegerField(default=0)
 
     class Meta:
-        indexes = [models.Index(fields=["route", "lane", "id"], name="parcel_order")]
+        indexes = [models.Index(fields=["route", "lane", "turn", "id"], name="parcel_order")]
 
     def __str__(self) -> str:
         return f"{self.subject} by {self.route}"

@@ -1,10 +1,20 @@
 from kopis.centre.warning.actions.entries import relocate_devices
 from kopis.centre.warning.actions.orders import system_tests, voice
 from kopis.centre.warning.actions.orders.approval import approve, override, withdraw
-from kopis.centre.warning.actions.orders.ordering import call_out_sirens, draft, end, page, resend, send, stop
+from kopis.centre.warning.actions.orders.ordering import (
+    call_off,
+    call_out_sirens,
+    draft,
+    end,
+    page,
+    resend,
+    send,
+    stop,
+)
 
 __all__ = [
     "approve",
+    "call_off",
     "call_out_sirens",
     "draft",
     "end",

@@ -25,10 +25,12 @@ class DeviceOut(Schema):
     latitude: float
     longitude: float
     region: str
+    network: str
     municipality: str
     place: str
     approximate: bool
     pocsag_address: int | None
+    list_pages: bool
     dmr_address: int | None
     out_of_service: bool
     heard_at: datetime | None

@@ -31,6 +31,8 @@ class WarningOut(Schema):
     order: str = Field(alias="words")
     sirens: int
     regions: list[str]
+    where: str
+    in_force: bool = Field(alias="is_in_force")
     air_time: float
     incident: int | None = Field(alias="incident_id")
     created_at: datetime
@@ -45,6 +47,11 @@ class WarningOut(Schema):
 class WarningInFull(WarningOut):
     request: dict[str, Any]
     deliveries: dict[str, int]
+    parts: list[int] = Field(description="Orders that go with it, such as its panel text.")
+
+    @staticmethod
+    def resolve_parts(warning: PublicWarning) -> list[int]:
+        return [part.pk for part in warning.parts.all()]
 
     @staticmethod
     def resolve_deliveries(warning: PublicWarning, context: dict[str, ApiRequest]) -> dict[str, int]:
@@ -59,7 +66,15 @@ class PreviewOut(Schema):
     devices: list[int] = Field(alias="selected")
     faulty: list[int]
     unable: list[int] = Field(alias="plan.unable")
-    late: list[int] = Field(alias="plan.late", description="No layer reaches these within 60 s.")
+    late: list[int] = Field(description="These will not begin within 60 s.")
+    starts_in: float = Field(
+        description="Seconds until the last device begins, after what is queued or sounds."
+    )
+    busy: list[int] = Field(alias="occupied", description="These will first finish another order.")
+    spared: list[int] = Field(description="A test leaves these out, since they are busy.")
+    in_part: list[int]
+    without_mains: list[int]
+    pagers: int
     blocked: dict[int, datetime]
     left_out: int = Field(alias="choice.left_out")
 
@@ -68,6 +83,10 @@ class DeliveryOut(Schema):
     device: int = Field(alias="device_id")
     name: str = Field(alias="device.name")
     state: str
+    reason: str
+    in_part: bool
+    stopped_by: int | None = Field(alias="stopped_by_id")
+    ended_at: datetime | None
     sent_at: datetime | None
     settled_at: datetime | None
     blocked_until: datetime | None
@@ -128,7 +147,7 @@ def override(request: ApiRequest, warning_id: int, why: OverrideIn) -> PublicWar
 
 @router.post("/warnings/{warning_id}/stop", response=WarningInFull, auth=Bearer("warning.stop"))
 def stop(request: ApiRequest, warning_id: int, reset: bool = False) -> PublicWarning:
-    """Answers with the STOP; or with the warning itself, if it had not left and is just withdrawn."""
+    """Answers with the STOP; or with the warning itself, if no device needs one."""
     warning = get_warning(request, warning_id)
     return actions.stop(warning, request.auth, reset=reset) or warning
 

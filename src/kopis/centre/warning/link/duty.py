@@ -16,10 +16,9 @@ from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.orders import transmitter
 from kopis.centre.warning.models import Master, Transmission
 
-_LOOK_SECONDS = 0.1
+_LOOK_SECONDS = 0.25
 _RENEW_SECONDS = Master.TERM.total_seconds() / 3
 _HEAD_START_SECONDS = 1.0
-_STOP_WAIT_SECONDS = 3  # longer than one transmission of a STOP
 
 
 async def serve(
@@ -56,15 +55,10 @@ async def forget_all_but(names: list[str]) -> None:
 
 
 async def cleared(parcel: Parcel) -> Transmission | None:
-    """The parcel's transmission, if it is still wanted, once no earlier STOP can arrive after it."""
-    patience_ends = time.monotonic() + _STOP_WAIT_SECONDS
+    """The parcel's transmission, if it is still wanted, once no earlier order can arrive after it."""
+    key, patience_ends = key_of(parcel.subject), time.monotonic() + transmitter.LONGEST_ON_AIR.total_seconds()
     while True:
-        transmission, has_late_stops = await database.call(transmitter.check, key_of(parcel.subject))
-        if not transmission or not has_late_stops:
-            return transmission
-        is_behind = await database.call(transmitter.is_behind_a_stop, transmission)
-        if not is_behind or time.monotonic() > patience_ends:
-            await database.call(transmitter.drop_late_stops, transmission)
-            await asyncio.sleep(_STOP_WAIT_SECONDS if is_behind else 0)  # for the one that is on the air
-            return transmission
-        await asyncio.sleep(_LOOK_SECONDS)
+        try:
+            return await database.call(transmitter.clear, key, may_wait=time.monotonic() < patience_ends)
+        except transmitter.Behind:
+            await asyncio.sleep(_LOOK_SECONDS)

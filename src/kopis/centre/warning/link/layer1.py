@@ -12,8 +12,8 @@ from kopis.centre.warning.actions.devices import checks
 from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.orders import transmitter
 from kopis.centre.warning.link import duty
-from kopis.centre.warning.models import BaseStation, Carrier, Master, Transmission, route_of
-from kopis.centre.warning.planning.air import pager_pages, siren_pages
+from kopis.centre.warning.models import BaseStation, Master, Transmission, route_of
+from kopis.centre.warning.planning.air import list_pages, pager_pages, siren_pages
 from kopis.field.controller.pager import pages_on
 from kopis.protocols import pocsag
 from kopis.protocols.jsvv import TEST, Layer, layer1
@@ -64,11 +64,15 @@ class PocsagMaster:
     async def _overhear(self, station: air.Station) -> None:
         async for page in pages_on(station.port):
             self.health.alive()
-            if (paged := layer1.read_page(page)) and paged.network_id == self._link.network_id:
+            paged = layer1.read_page(page) or layer1.read_list_page(page)
+            if paged and paged.network_id == self._link.network_id:
                 await database.call(transmitter.note_overheard, self._link.region, page.address, paged)
 
     def _pages_of(self, transmission: Transmission) -> list[pocsag.Page]:
-        warning = transmission.warning
-        if transmission.carrier == Carrier.POCSAG and (order := warning.order):
-            return siren_pages(order, transmission.addresses, self._link.network_id)
-        return pager_pages(warning.request["pager_text"], transmission.addresses)
+        addresses, network_id = transmission.addresses, self._link.network_id
+        if not (order := transmission.order):
+            return pager_pages(transmission.warning.request["pager_text"], addresses)
+        if transmission.listed:
+            [(_type, shared)] = addresses
+            return list_pages(order, shared, transmission.listed, network_id)
+        return siren_pages(order, addresses, network_id)

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -45,6 +47,9 @@ class Device(Located):
     stated_region = models.CharField(max_length=5, blank=True)
     stated_municipality = models.CharField(max_length=100, blank=True)
 
+    # The region whose radio network its controller is set to (2.4.3). Borders and positions never change it.
+    network = models.CharField(max_length=5, default="")
+    list_pages = models.BooleanField(default=False)
     pocsag_address = models.PositiveIntegerField(null=True, unique=True)
     pocsag_region = models.PositiveIntegerField(null=True)
     pocsag_district = models.PositiveIntegerField(null=True)
@@ -99,10 +104,17 @@ class Device(Located):
     log_read_to = models.BigIntegerField(null=True)
 
     class Meta:
-        indexes = [models.Index(fields=["region", "checked_at"], name="device_region")]
+        indexes = [
+            models.Index(fields=["region", "checked_at"], name="device_region"),
+            models.Index(fields=["network", "checked_at"], name="device_network"),
+        ]
 
     def __str__(self) -> str:
         return self.name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.network = self.network or self.region
+        super().save(*args, **kwargs)
 
     @property
     def connection(self) -> Connection:

@@ -1,4 +1,6 @@
-"""The order, each transmission of it and each device's delivery are separate records."""
+"""An order. Its transmissions and each device's delivery are separate records."""
+
+from datetime import timedelta
 
 from django.db import models
 from django.utils import timezone
@@ -7,11 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from kopis.centre.core.models import Lane, Located, User
 from kopis.centre.incidents.models import Incident
 from kopis.centre.warning.models.centres import Centre
-from kopis.centre.warning.models.devices import Device
-from kopis.centre.warning.models.networks import route_of
 from kopis.centre.warning.wording import title_of
-from kopis.protocols.jsvv import TEST, Gong, Layer, LiveInput, Message, Order, Priority, Signal
+from kopis.geo.gazetteer import REGIONS
+from kopis.protocols.jsvv import TEST, Gong, LiveInput, Message, Order, Priority, Signal
 
+IN_FORCE_FOR = timedelta(hours=12)
 _OF_A_TEST = {Signal.TEST_TONE, Message.SIREN_TEST, *(m for m in Message if "TEST_NOTICE" in m.name)}
 
 
@@ -33,6 +35,8 @@ class Purpose(models.TextChoices):
             return cls.STOP
         if order == TEST:
             return cls.SILENT_TEST
+        if order.text:
+            return cls.WARNING
         meaning = set(order.commands) - set(Gong)
         for purpose, commands in (
             (cls.VOICE, {LiveInput.CENTRE_VOICE}),
@@ -46,11 +50,10 @@ class Purpose(models.TextChoices):
 
     @property
     def lane(self) -> Lane:
+        """Orders of one lane take turns on the air."""
         if self is Purpose.STOP:
             return Lane.STOP
-        if self in (Purpose.WARNING, Purpose.END, Purpose.VOICE):
-            return Lane.WARNING
-        return Lane.CALL_OUT if self in (Purpose.CALL_OUT, Purpose.PAGE) else Lane.ROUTINE
+        return Lane.ROUTINE if self in (Purpose.TEST, Purpose.SILENT_TEST) else Lane.WARNING
 
 
 class PublicWarning(Located):
@@ -62,8 +65,24 @@ class PublicWarning(Located):
         SENDING = "sending", _("being sent")
         SENT = "sent", _("sent")
         NOT_SENT = "not-sent", _("NOT SENT")
+        STOPPING = "stopping", _("being stopped")
         STOPPED = "stopped", _("stopped")
+        NOT_STOPPED = "not-stopped", _("NOT STOPPED")
         WITHDRAWN = "withdrawn", _("withdrawn")
+
+    UNDER_STOP = frozenset({State.STOPPING, State.STOPPED, State.NOT_STOPPED})
+    # A transmission that was on the air as its order was given up can still make it "sent".
+    MOVES: dict[str, frozenset[State]] = {
+        State.DRAFT: frozenset({State.AWAITING_APPROVAL, State.WITHDRAWN}),
+        State.AWAITING_APPROVAL: frozenset({State.SENDING, State.NOT_SENT, State.WITHDRAWN}),
+        State.SENDING: UNDER_STOP | {State.SENT, State.NOT_SENT, State.WITHDRAWN},
+        State.SENT: UNDER_STOP | {State.SENDING},
+        State.NOT_SENT: UNDER_STOP | {State.SENDING, State.SENT},
+        State.WITHDRAWN: UNDER_STOP | {State.SENT},
+        State.STOPPING: UNDER_STOP,
+        State.STOPPED: UNDER_STOP,
+        State.NOT_STOPPED: UNDER_STOP,
+    }
 
     state = models.CharField(max_length=17, choices=State, db_index=True)
     purpose = models.CharField(max_length=11, choices=Purpose)
@@ -71,10 +90,13 @@ class PublicWarning(Located):
     words = models.CharField(max_length=140, blank=True)
     # The `Request` as it was made, with its area repaired.
     request = models.JSONField()
+    # Where its devices and pagers are, the networks that carry it, and a few of its places by name.
     regions = models.JSONField(default=list)
+    networks = models.JSONField(default=list)
+    places = models.CharField(max_length=400, blank=True)
     sirens = models.PositiveIntegerField(default=0)
     air_time = models.FloatField(default=0)
-    # What it stops, ends or updates. A panel text that goes with a warning is a `part` of it.
+    # What it stops, ends or updates. A panel text or a live input that goes with a warning is a `part` of it.
     follows = models.ForeignKey("self", models.PROTECT, null=True, related_name="followers")
     part_of = models.ForeignKey("self", models.PROTECT, null=True, related_name="parts")
     incident = models.ForeignKey(Incident, models.PROTECT, null=True, related_name="warnings")
@@ -91,6 +113,8 @@ class PublicWarning(Located):
     released_at = models.DateTimeField(null=True, db_index=True)
     expires_at = models.DateTimeField(null=True)
     ended_at = models.DateTimeField(null=True)
+    # The latest `busy_until` of its deliveries.
+    sounds_until = models.DateTimeField(null=True, db_index=True)
     # Set while the microphone is open.
     speaks_until = models.DateTimeField(null=True)
 
@@ -107,6 +131,15 @@ class PublicWarning(Located):
         return self.purpose == Purpose.WARNING and self.part_of_id is None
 
     @property
+    def is_in_force(self) -> bool:
+        is_recent = self.released_at is not None and self.released_at > timezone.now() - IN_FORCE_FOR
+        return self.is_public and is_recent and not self.ended_at and self.state not in self.UNDER_STOP
+
+    @property
+    def where(self) -> str:
+        return self.places or ", ".join(REGIONS[region] for region in self.regions if region in REGIONS)
+
+    @property
     def can_be_stopped(self) -> bool:
         is_lasting = self.purpose not in (Purpose.STOP, Purpose.SILENT_TEST, Purpose.PAGE)
         return self.released_at is not None and (
@@ -114,103 +147,13 @@ class PublicWarning(Located):
         )
 
     @property
+    def can_be_sent_again(self) -> bool:
+        is_over = self.ended_at or self.state in (*self.UNDER_STOP, self.State.WITHDRAWN)
+        return self.released_at is not None and not is_over
+
+    @property
     def is_spoken(self) -> bool:
         return (order := self.order) is not None and LiveInput.CENTRE_VOICE in order.commands
-
-
-class Carrier(models.TextChoices):
-    POCSAG = "pocsag", _("layer 1")
-    DMR = "dmr", _("layer 2")
-    PAGERS = "pagers", _("pagers")
-
-    @property
-    def layer(self) -> Layer:
-        return Layer.SECOND if self is Carrier.DMR else Layer.FIRST
-
-
-class Transmission(Located):
-    """A few seconds on one region's air, so that a STOP never waits long. It is the archive of 2.2.4.3."""
-
-    class State(models.TextChoices):
-        QUEUED = "queued", _("queued")
-        SENT = "sent", _("sent")
-        CANCELLED = "cancelled", _("cancelled")
-        EXPIRED = "expired", _("NOT SENT")
-
-    warning = models.ForeignKey(PublicWarning, models.PROTECT, related_name="transmissions")
-    carrier = models.CharField(max_length=6, choices=Carrier)
-    # Pairs of an address's type and its number, and the keys of the devices that it is meant for.
-    addresses = models.JSONField()
-    devices = models.JSONField(default=list)
-    air_time = models.FloatField()
-    state = models.CharField(max_length=9, choices=State, default=State.QUEUED, db_index=True)
-    sent_at = models.DateTimeField(null=True)
-    master = models.CharField(max_length=200, blank=True)
-
-    def __str__(self) -> str:
-        return f"{self.warning} ({self.route})"
-
-    @property
-    def route(self) -> str:
-        return route_of(self.region, Carrier(self.carrier).layer)
-
-
-class Delivery(models.Model):
-    """What came of an order at one device."""
-
-    class State(models.TextChoices):
-        FAILED = "failed", _("failed")
-        NO_ANSWER = "no-answer", _("no answer")
-        NOT_SENT = "not-sent", _("NOT SENT")
-        IGNORED = "ignored", _("ignored as a repeat")
-        UNABLE = "unable", _("can't do this")
-        WAITING = "waiting", _("waits for its blocking time")
-        QUEUED = "queued", _("not sent yet")
-        SENT = "sent", _("sent")
-        UNCONFIRMABLE = "unconfirmable", _("sent, can't confirm")
-        DELIVERED = "delivered", _("delivered")
-        SOUNDED = "sounded", _("sounded")
-        DONE = "done", _("carried out")
-        CANCELLED = "cancelled", _("cancelled")
-
-        @property
-        def tone(self) -> str:
-            """The class of its badge, and of its mark on the map."""
-            for tone, states in (
-                ("danger", ("failed", "no-answer", "not-sent")),
-                ("warn", ("ignored", "unable", "waiting")),
-                ("info", ("queued", "sent")),
-                ("plain", ("unconfirmable", "delivered")),
-                ("ok", ("sounded", "done")),
-            ):
-                if self.value in states:
-                    return tone
-            return ""
-
-    FAILURES = (State.FAILED, State.NO_ANSWER, State.NOT_SENT, State.IGNORED)
-    UNSENT = (State.QUEUED, State.WAITING)
-
-    warning = models.ForeignKey(PublicWarning, models.PROTECT, related_name="deliveries", db_index=False)
-    device = models.ForeignKey(Device, models.CASCADE, related_name="deliveries")
-    state = models.CharField(max_length=13, choices=State)
-    sent_at = models.DateTimeField(null=True)
-    settled_at = models.DateTimeField(null=True)
-    # Until then its controller ignores this order, having had the same one before.
-    blocked_until = models.DateTimeField(null=True)
-    # When to ask its controller next, and how many questions have gone unanswered.
-    ask_at = models.DateTimeField(null=True)
-    silences = models.PositiveSmallIntegerField(null=True)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["warning", "device"], name="one_delivery")]
-        indexes = [models.Index(fields=["ask_at"], name="delivery_due", condition=models.Q(state="sent"))]
-
-    def __str__(self) -> str:
-        return f"{self.device}: {self.get_state_display()}"
-
-    @property
-    def tone(self) -> str:
-        return self.State(self.state).tone
 
 
 class Speech(models.Model):

@@ -16,6 +16,7 @@ from kopis.protocols.jsvv.service import KeyPair
 _Item = TypeVar("_Item")
 
 _FRAMES = 8  # a page can start only in the frame that its address gives
+PAGES_AT_ONCE = _FRAMES
 _KEYING_SECONDS = 0.2
 _PAGER_CHARACTERS_AT_ONCE = 400
 _ANY_KEYS = KeyPair(b"\1" * 32, b"\1" * 32)
@@ -33,6 +34,10 @@ def siren_pages(order: Order, addresses: Iterable[Address], network_id: int) -> 
     ]
 
 
+def list_pages(order: Order, address: int, listed: Iterable[int], network_id: int) -> list[pocsag.Page]:
+    return [page for page, _listed in layer1.list_pages(order, address, listed, network_id)]
+
+
 def pager_pages(text: str, addresses: Iterable[Address]) -> list[pocsag.Page]:
     return [pocsag.Page(number, pocsag.Function.D, text) for _kind, number in addresses]
 
@@ -44,7 +49,12 @@ def recipients_of(addresses: Iterable[Address]) -> layer2.Recipients:
 
 def layer1_turns(order: Order, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
     """The addresses of each transmission, and its seconds."""
-    return _page_turns(layer1.page_for(order, 1, 0).text, addresses, _FRAMES)
+    return _page_turns(layer1.page_for(order, 1, 0).text, addresses, PAGES_AT_ONCE)
+
+
+def list_turns(order: Order, address: int, listed: Iterable[int]) -> list[tuple[Sequence[int], float]]:
+    """The individual addresses of each list page, and its seconds."""
+    return [(some, seconds + _KEYING_SECONDS) for some, seconds in layer1.list_splits(order, address, listed)]
 
 
 def pager_turns(text: str, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:

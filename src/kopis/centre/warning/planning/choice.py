@@ -1,12 +1,13 @@
 """The devices and pagers that a request names, among those that its author reaches."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import shapely
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from kopis.centre.core.errors import Forbidden, Refused
@@ -26,6 +27,7 @@ class Chosen(NamedTuple):
 
     id: int
     region: str
+    network: str
     municipality: str
     place: str
     latitude: float
@@ -85,6 +87,12 @@ def pager_addresses(request: Request, by: User | None, *, forgiving: bool = Fals
     for thing in called:
         addresses[thing.region].append(thing.address or 0)
     return addresses
+
+
+def pagers_at(addresses: Iterable[int]) -> QuerySet[Pager]:
+    """Those that hold any of these, as their own address or their group's."""
+    among = list(addresses)
+    return Pager.objects.filter(Q(address__in=among) | Q(groups__address__in=among)).distinct()
 
 
 def _named(selection: Selection) -> Q:

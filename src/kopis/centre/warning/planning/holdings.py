@@ -1,26 +1,21 @@
-"""Which devices of a region hold which addresses, and what each can do."""
+"""Which devices of a network hold which addresses."""
 
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Set
-from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
 from kopis.centre.warning import bulk
 from kopis.centre.warning.models import Device, Kind
+from kopis.centre.warning.planning.ability import part_for
 from kopis.centre.warning.planning.cover import INDIVIDUAL, TEST_ADDRESS, Address
 from kopis.geo.gazetteer import REGIONS
 from kopis.protocols.jsvv import (
     TEST,
     AddressType,
-    Edition,
     Layer,
-    NotEncodable,
     Order,
-    Signal,
-    encode_request,
-    panel_text_for,
 )
 
 
@@ -28,7 +23,7 @@ class Receiver(NamedTuple):
     """What planning needs of a `Device`, by the same names. Ten thousand models would be too slow."""
 
     id: int
-    region: str
+    network: str
     kind: str
     edition: int
     pocsag_address: int | None
@@ -42,6 +37,7 @@ class Receiver(NamedTuple):
     dmr_groups_a: list[int]
     dmr_groups_b: list[int]
     dmr_unsure: list[list[int]]
+    list_pages: bool = False
 
 
 class Holdings:
@@ -54,6 +50,12 @@ class Holdings:
             Layer.SECOND: [(r, Address(INDIVIDUAL, r.dmr_address)) for r in receivers if r.dmr_address],
         }
         self._in_doubt = [(r.id, Address(*address)) for r in receivers for address in r.dmr_unsure]
+        self.list_addresses = {
+            r.id: shared
+            for r in receivers
+            if r.list_pages and (shared := r.pocsag_region or r.pocsag_district)
+        }
+        """For each device that reads list pages, the shared address to which they go."""
         first, second = defaultdict(set), defaultdict(set)
         for r in receivers:
             for number in (r.pocsag_region, r.pocsag_district, *r.pocsag_groups):
@@ -75,17 +77,12 @@ class Holdings:
 
     def own_addresses(self, layer: Layer, order: Order, selected: Set[int]) -> dict[int, Address]:
         """Of the selected devices that can take the order on this layer."""
-        able = {
-            (kind, edition)
-            for kind in Kind.values
-            for edition in Edition
-            if can_do(order, kind, edition, layer)
-        }
+        able = {kind for kind in Kind.values if part_for(order, kind, layer)}
         is_test = layer is Layer.FIRST and order == TEST
         return {
             r.id: Address(TEST_ADDRESS, r.pocsag_test) if is_test and r.pocsag_test else address
             for r, address in self._own[layer]
-            if r.id in selected and (r.kind, r.edition) in able
+            if r.id in selected and r.kind in able
         }
 
     def holders(self, layer: Layer, selected: Set[int]) -> Mapping[Address, Set[int]]:
@@ -97,25 +94,11 @@ class Holdings:
         return holders
 
 
-def holdings_in(region: str) -> Holdings:
+def holdings_in(network: str) -> Holdings:
     """The register is read each time. Only the working-out is remembered, by what was read."""
-    return _holdings_of(bulk.packed(Device.objects.filter(region=region).order_by("id"), *Receiver._fields))
+    return _holdings_of(bulk.packed(Device.objects.filter(network=network).order_by("id"), *Receiver._fields))
 
 
 @lru_cache(2 * len(REGIONS))
 def _holdings_of(packed: str) -> Holdings:
     return Holdings(map(Receiver._make, json.loads(packed)))
-
-
-@lru_cache(1024)
-def can_do(order: Order, kind: str, edition: int, layer: Layer) -> bool:
-    if Layer.FIRST is layer or (edition == Edition.Y2008 and kind != Kind.ROTARY):
-        with suppress(NotEncodable):
-            encode_request(order, Layer.FIRST)
-            return can_do(order, kind, Edition.Y2025, Layer.SECOND)
-        return False
-    if order.text:
-        return kind == Kind.PANEL
-    if order.commands and kind == Kind.ROTARY:
-        return any(isinstance(command, Signal) for command in order.commands)
-    return not order.commands or kind != Kind.PANEL or panel_text_for(order) is not None

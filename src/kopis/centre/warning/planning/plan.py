@@ -1,98 +1,115 @@
-"""Which addresses carry an order to which devices, on each layer of each region."""
+"""Which addresses carry an order to which devices, on each layer of each network."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from django.conf import settings
+from django.utils import timezone
 
 from kopis.centre.warning.models import Carrier, Master
 from kopis.centre.warning.planning import air
 from kopis.centre.warning.planning.cover import INDIVIDUAL, Address, cover
 from kopis.centre.warning.planning.holdings import Holdings, holdings_in
-from kopis.protocols.jsvv import (
-    Layer,
-    Order,
-)
+from kopis.protocols.jsvv import TEST, Layer, Order, Priority
+from kopis.protocols.jsvv.translation import meaningful_part
 
 MOST_SECONDS = 60  # 2.1.18
+# A repeater loses whatever meets another transfer, so STOP goes again after these seconds.
+_STOP_AGAIN_AFTER = (1.5, 4.0)
+
+Channels = Mapping[tuple[str, int], bool]
+"""The networks and layers for which some node has a master, and whether one is on duty."""
 
 
 @dataclass(frozen=True, slots=True)
 class Turn:
-    """One transmission to be."""
+    """One transmission to be. A repeat waits at least `delay` seconds."""
 
     region: str
     carrier: Carrier
     addresses: Sequence[Address]
     devices: list[int]
     seconds: float
+    listed: Sequence[int] = ()
+    is_repeat: bool = False
+    delay: float = 0
 
 
 @dataclass(frozen=True)
 class Plan:
     turns: list[Turn]
     unable: Set[int]
+    reduced: Set[int] = frozenset()
+    """Those that get only as much of the order as layer 1 can carry."""
+
+    @cached_property
+    def first_turns(self) -> list[Turn]:
+        return [turn for turn in self.turns if not turn.is_repeat]
 
     @cached_property
     def air_time(self) -> float:
-        """Until every device has been called on each of its layers. Regions and layers send side by side."""
-        return max(self._seconds_by_channel().values(), default=0)
-
-    @cached_property
-    def late(self) -> set[int]:
-        """The devices that no layer reaches within `MOST_SECONDS`."""
-        clocks: dict[tuple[str, Layer], float] = defaultdict(float)
-        in_time, too_late = set[int](), set[int]()
-        for turn in self.turns:
-            clocks[channel := (turn.region, turn.carrier.layer)] += turn.seconds
-            (in_time if clocks[channel] <= MOST_SECONDS else too_late).update(turn.devices)
-        return too_late - in_time
+        """Until every device has been called on each of its layers. Networks and layers send side by side."""
+        seconds: dict[tuple[str, Layer], float] = defaultdict(float)
+        for turn in self.first_turns:
+            seconds[turn.region, turn.carrier.layer] += turn.seconds
+        return max(seconds.values(), default=0)
 
     @property
     def address_counts(self) -> Counter[Carrier]:
-        return Counter(turn.carrier for turn in self.turns for _address in turn.addresses)
-
-    def _seconds_by_channel(self) -> dict[tuple[str, Layer], float]:
-        seconds: dict[tuple[str, Layer], float] = defaultdict(float)
-        for turn in self.turns:
-            seconds[turn.region, turn.carrier.layer] += turn.seconds
-        return seconds
+        return Counter(
+            turn.carrier for turn in self.first_turns for _address in turn.listed or turn.addresses
+        )
 
 
-def channels() -> set[tuple[str, int]]:
-    """The regions and layers for which some node has a master."""
-    return {
-        *((link.region, Layer.FIRST) for link in settings.KOPIS.pocsag),
-        *((link.region, Layer.SECOND) for link in settings.KOPIS.dmr),
-        *Master.objects.values_list("region", "layer"),
+def channels() -> Channels:
+    known = {
+        **{(link.region, Layer.FIRST.value): False for link in settings.KOPIS.pocsag},
+        **{(link.region, Layer.SECOND.value): False for link in settings.KOPIS.dmr},
     }
+    now = timezone.now()
+    for region, layer, until in Master.objects.values_list("region", "layer", "on_duty_until"):
+        known[region, layer] = known.get((region, layer), False) or (until is not None and until > now)
+    return known
 
 
-def plan_for(order: Order, devices: Set[int], regions: Collection[str]) -> Plan:
-    """`regions` are those of the devices. Every other device there is weighed too, so as to be spared."""
-    return plan_among(order, devices, {region: holdings_in(region) for region in regions}, channels())
+def plan_for(order: Order, devices: Set[int], networks: Collection[str]) -> Plan:
+    """`networks` are those of the devices. Every other device there is weighed too, so as to be spared."""
+    return plan_among(order, devices, {network: holdings_in(network) for network in networks}, channels())
 
 
-def plan_among(
-    order: Order, selected: Set[int], networks: Mapping[str, Holdings], served: Set[tuple[str, int]]
-) -> Plan:
+def plan_among(order: Order, selected: Set[int], networks: Mapping[str, Holdings], served: Channels) -> Plan:
     turns: list[Turn] = []
-    for region, holdings in networks.items():
+    reduced: set[int] = set()
+    is_reduced = meaningful_part(order, Layer.FIRST) != order
+    # A controller would not know the second for a repeat of the first.
+    is_for_one_layer = is_reduced or order == TEST
+    for network, holdings in networks.items():
         first = holdings.own_addresses(Layer.FIRST, order, selected)
         second = holdings.own_addresses(Layer.SECOND, order, selected)
+        first_is_up, second_is_up = (served.get((network, layer)) for layer in Layer)
         # A layer without a master is tried only for devices that have no other, so that its failure shows.
-        if (region, Layer.SECOND) not in served:
+        if second_is_up is None or (is_for_one_layer and first_is_up and not second_is_up):
             second = {device: address for device, address in second.items() if device not in first}
-        elif (region, Layer.FIRST) not in served:
+        elif first_is_up is None or is_for_one_layer:
             first = {device: address for device, address in first.items() if device not in second}
-        for carrier, wanted in ((Carrier.POCSAG, first), (Carrier.DMR, second)):
-            if wanted:
-                turns += _turns(
-                    region, carrier, order, cover(wanted, selected, holdings.holders(carrier.layer, selected))
-                )
-    return Plan(turns, selected - {device for turn in turns for device in turn.devices})
+        for carrier, wanted, others in ((Carrier.POCSAG, first, second), (Carrier.DMR, second, first)):
+            allowed = selected - others.keys() if is_for_one_layer else selected
+            own = list(_turns(network, carrier, order, wanted, allowed, holdings))
+            turns += [*own, *_repeats_of(own, order)]
+        reduced.update(first if is_reduced else ())
+    return Plan(turns, selected - {device for turn in turns for device in turn.devices}, reduced)
+
+
+def turns_for(
+    order: Order, devices: Set[int], network: str, carrier: Carrier, *, is_repeat: bool
+) -> list[Turn]:
+    """One pass on one layer."""
+    holdings = holdings_in(network)
+    wanted = holdings.own_addresses(carrier.layer, order, devices)
+    turns = _turns(network, carrier, order, wanted, devices, holdings)
+    return [replace(turn, is_repeat=is_repeat) for turn in turns]
 
 
 def pager_turns(text: str, addresses: Mapping[str, Sequence[int]]) -> list[Turn]:
@@ -103,9 +120,55 @@ def pager_turns(text: str, addresses: Mapping[str, Sequence[int]]) -> list[Turn]
     ]
 
 
-def _turns(region: str, carrier: Carrier, order: Order, reached: dict[Address, list[int]]) -> Iterator[Turn]:
-    divide = air.layer1_turns if carrier is Carrier.POCSAG else air.layer2_turns
-    for batch, seconds in divide(order, list(reached)):
-        yield Turn(
-            region, carrier, batch, [device for address in batch for device in reached[address]], seconds
-        )
+def _turns(
+    network: str,
+    carrier: Carrier,
+    order: Order,
+    wanted: Mapping[int, Address],
+    allowed: Set[int],
+    holdings: Holdings,
+) -> Iterator[Turn]:
+    if not wanted:
+        return
+    reached = cover(wanted, allowed, holdings.holders(carrier.layer, allowed), once=order == TEST)
+    divide, lists = air.layer2_turns, []
+    if carrier is Carrier.POCSAG:
+        order, divide = meaningful_part(order, Layer.FIRST) or order, air.layer1_turns
+        lists = list(_list_turns(network, order, reached, holdings))
+    plain = [
+        Turn(network, carrier, batch, list({key: None for each in batch for key in reached[each]}), seconds)
+        for batch, seconds in divide(order, list(reached))
+    ]
+    # Only the first plain turn can hold more devices than a list.
+    first = sorted([*plain[:1], *lists], key=lambda turn: -len(turn.devices))
+    yield from (*first, *plain[1:])
+
+
+def _list_turns(
+    network: str, order: Order, reached: dict[Address, list[int]], holdings: Holdings
+) -> Iterator[Turn]:
+    """Takes the individual addresses out of `reached` for which list pages are quicker."""
+    by_shared: dict[int, dict[int, int]] = defaultdict(dict)
+    for address, devices in reached.items():
+        if len(devices) == 1 and address.type == INDIVIDUAL and devices[0] in holdings.list_addresses:
+            by_shared[holdings.list_addresses[devices[0]]][address.number] = devices[0]
+    for shared, own in by_shared.items():
+        singly = [Address(INDIVIDUAL, number) for number in own]
+        pages = air.list_turns(order, shared, own)
+        if len(singly) > air.PAGES_AT_ONCE or _seconds(pages) < _seconds(air.layer1_turns(order, singly)):
+            for address in singly:
+                del reached[address]
+            for listed, seconds in pages:
+                devices = [own[number] for number in listed]
+                yield Turn(network, Carrier.POCSAG, [Address(INDIVIDUAL, shared)], devices, seconds, listed)
+
+
+def _seconds(turns: Iterable[tuple[object, float]]) -> float:
+    return sum(seconds for _addresses, seconds in turns)
+
+
+def _repeats_of(turns: list[Turn], order: Order) -> list[Turn]:
+    """One error loses a whole list page, so each goes twice."""
+    if order.priority is Priority.P1 and turns and turns[0].carrier is Carrier.DMR:
+        return [replace(turn, is_repeat=True, delay=delay) for delay in _STOP_AGAIN_AFTER for turn in turns]
+    return [replace(turn, is_repeat=True) for turn in turns if turn.listed and order != TEST]

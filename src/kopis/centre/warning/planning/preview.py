@@ -1,6 +1,5 @@
 """All that is known of a request before it is sent."""
 
-from collections.abc import Set
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -12,16 +11,17 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.places import people as residents
 from kopis.centre.warning import levels
-from kopis.centre.warning.models import Delivery, Kind, Master, PublicWarning, Purpose
-from kopis.centre.warning.planning.choice import Choice, choose, pager_addresses
-from kopis.centre.warning.planning.plan import Plan, Turn, pager_turns, plan_for
+from kopis.centre.warning.models import Kind, Master, Purpose
+from kopis.centre.warning.planning import busy, mains, precedence, sharing
+from kopis.centre.warning.planning.ability import part_for
+from kopis.centre.warning.planning.choice import Choice, choose, pager_addresses, pagers_at
+from kopis.centre.warning.planning.plan import MOST_SECONDS, Plan, Turn, channels, pager_turns, plan_for
 from kopis.centre.warning.request import Request
-from kopis.protocols.jsvv import LiveInput, Order
+from kopis.protocols.jsvv import STOP, Layer, LiveInput, Order
+from kopis.protocols.jsvv.translation import meaningful_part
 
-_LONGEST_BLOCKING = timedelta(seconds=300)  # 4.1.9
-# A controller counts from when it heard the order, by a clock of its own.
-_MARGIN = timedelta(seconds=2)
 _NEED_APPROVAL = (Purpose.WARNING, Purpose.END, Purpose.VOICE, Purpose.TEST)
+_AFTER_AN_INPUT = timedelta(seconds=16)  # 2025, 4.3.34
 
 
 @dataclass(frozen=True)
@@ -38,34 +38,52 @@ class Preview:
         return {device.id for device in self.choice.devices}
 
     @cached_property
+    def networks(self) -> list[str]:
+        return sorted({device.network for device in self.choice.devices} | {t.region for t in self.pages})
+
+    @cached_property
     def regions(self) -> list[str]:
-        return sorted(
-            {device.region for device in self.choice.devices} | {turn.region for turn in self.pages}
-        )
+        return sorted({device.region for device in self.choice.devices} | {t.region for t in self.pages})
 
     @property
     def sirens(self) -> int:
         return len(self.selected) - len(self.plan.unable)
+
+    @cached_property
+    def pagers(self) -> int:
+        return pagers_at(number for turn in self.pages for _type, number in turn.addresses).count()
 
     @property
     def faulty(self) -> set[int]:
         return {device.id for device in self.choice.devices if device.faulty or device.out_of_service}
 
     @cached_property
+    def without_mains(self) -> set[int]:
+        is_signal = self.order and self.order.commands
+        return (mains.motors_without() & self.selected) - self.plan.unable if is_signal else set()
+
+    @cached_property
+    def in_part(self) -> set[int]:
+        """Those that do only some of its commands."""
+        if not (order := self.order):
+            return set()
+        lesser = {kind for kind in Kind.values if part_for(order, kind, Layer.SECOND) not in (order, None)}
+        return {*self.plan.reduced, *(device.id for device in self.choice.devices if device.kind in lesser)}
+
+    @cached_property
     def people(self) -> int:
         """Roughly, those who live where a device that works and can do it is loud enough."""
-        silent = self.plan.unable | self.faulty
+        silent = self.plan.unable | self.faulty | self.without_mains
         people = residents.in_earshot(device for device in self.choice.devices if device.id not in silent)
         return int(float(f"{people:.2g}"))
 
     @cached_property
     def dead_channels(self) -> list[tuple[str, int]]:
-        """The regions and layers that it needs, and where no master is on duty."""
+        """The networks and layers that it needs, and where no master is on duty."""
         needed = {(turn.region, turn.carrier.layer.value) for turn in self.plan.turns + self.pages}
-        if self.order and LiveInput.CENTRE_VOICE in self.order.commands:
-            needed |= {(region, Master.VOICE) for region in self.regions}
-        on_duty = Master.objects.filter(on_duty_until__gt=timezone.now()).values_list("region", "layer")
-        return sorted(needed.difference(on_duty))
+        if any(LiveInput.CENTRE_VOICE in order.commands for order in self.request.orders()):
+            needed |= {(network, Master.VOICE) for network in self.networks}
+        return sorted(needed - {channel for channel, is_up in channels().items() if is_up})
 
     @property
     def air_time(self) -> float:
@@ -73,46 +91,104 @@ class Preview:
 
     @cached_property
     def blocked(self) -> dict[int, datetime]:
-        return blocked_until(self.order, self.selected) if self.order else {}
+        if not (order := self.order):
+            return {}
+        return busy.blocked_until(
+            order, self.selected, self.plan.reduced, meaningful_part(order, Layer.FIRST)
+        )
+
+    @cached_property
+    def loads(self) -> busy.LoadsByDevice:
+        return busy.loads_of(self.selected - self.plan.unable)
+
+    @cached_property
+    def spared(self) -> set[int]:
+        """Those that a test leaves out, since they are busy."""
+        if not (order := self.order) or precedence.is_voice(order):
+            return set()
+        return {key for key, loads in self.loads.items() if precedence.holding_back(order, loads)}
+
+    @cached_property
+    def arrivals(self) -> dict[int, float]:
+        """In how many seconds each device will have been called, in turns with what is queued."""
+        turns = self.plan.first_turns
+        making_way = self._seconds_to_stop_tests()
+        arrivals: dict[int, float] = {}
+        seconds = sharing.queue_for(turns).arrivals(turns, Purpose.of(self.order).lane)
+        for turn, arrival in sorted(zip(turns, seconds, strict=True), key=lambda pair: -pair[1]):
+            arrivals |= dict.fromkeys(turn.devices, arrival + making_way)
+        return arrivals
+
+    @cached_property
+    def starts(self) -> dict[int, float]:
+        """In how many seconds each device should begin, having finished what it is busy with."""
+        if not (order := self.order):
+            return {}
+        now, starts = timezone.now(), dict(self.arrivals)
+        if self.request.wait_for_blocking:
+            starts |= {
+                key: (at - now).total_seconds() + starts[key]
+                for key, at in self.blocked.items()
+                if key in starts
+            }
+        for device in (device for device in self.choice.devices if device.id in self.loads):
+            loads = [load for load in self.loads[device.id] if not precedence.gives_way(load, order)]
+            start = busy.expected_start(order, device.kind, loads, now + timedelta(seconds=starts[device.id]))
+            if precedence.is_voice(order):
+                start = busy.latest_start(order, precedence.holding_back(order, loads), start)
+            elif any(isinstance(each, LiveInput) for load in loads for each in load.order.commands):
+                start += _AFTER_AN_INPUT
+            start += busy.unsent_time(order, device.kind, loads)
+            starts[device.id] = (start - now).total_seconds()
+        return {key: seconds for key, seconds in starts.items() if key not in self.spared}
+
+    @property
+    def starts_in(self) -> float:
+        """The last device's."""
+        return max(self.starts.values(), default=0)
+
+    @cached_property
+    def late(self) -> set[int]:
+        return {key for key, seconds in self.starts.items() if seconds > MOST_SECONDS}
+
+    @cached_property
+    def occupied(self) -> set[int]:
+        """Those that will first finish another order."""
+        held = self.loads.keys() - self.blocked.keys()
+        return {key for key in held & self.starts.keys() if self.starts[key] > self.arrivals[key] + 1}
+
+    def _seconds_to_stop_tests(self) -> float:
+        order = self.order
+        tested = {
+            key
+            for key, loads in self.loads.items()
+            if order and any(precedence.gives_way(each, order) for each in loads)
+        }
+        return plan_for(STOP, tested, self.networks).air_time if tested else 0
 
 
 def preview(request: Request, by: User | None) -> Preview:
     """Raises `Refused` for what could not be sent."""
-    order = request.main_order()
-    request.text_order()
+    orders = request.orders()
     addresses = pager_addresses(request, by)
     if bool(addresses) != bool(request.pager_text):
         raise Refused(_("A message to pagers needs both a text and some pagers."))
     pages = pager_turns(request.pager_text, addresses)
-    if order is None:
+    if not orders:
         if not pages or not request.names_nothing:
             raise Refused(_("Choose what to send."))
         return Preview(request, None, Choice(), Plan([], set()), pages, needs_approval=False)
-    choice = choose(request, by)
+    order, choice = orders[0], choose(request, by)
     if order.text:
         choice = replace(choice, devices=[device for device in choice.devices if device.kind == Kind.PANEL])
-    devices = choice.devices
-    plan = plan_for(order, {device.id for device in devices}, {device.region for device in devices})
-    if not plan.turns:
+    devices, purpose = choice.devices, Purpose.of(order)
+    plan = plan_for(order, {device.id for device in devices}, {device.network for device in devices})
+    # A warning must be ended even where no device can say so.
+    if not plan.turns and purpose is not Purpose.END:
         raise Refused(_("None of the chosen devices can carry out this order."))
     is_wide = len({device.municipality or device.place for device in devices}) > 1
-    is_grave = Purpose.of(order) in _NEED_APPROVAL or bool(request.panel_text)
+    is_grave = any(Purpose.of(each) in _NEED_APPROVAL for each in orders)
     needs_approval = is_wide and is_grave and by is not None and levels.needs_second_person(by)
-    if request.panel_text and Purpose.of(order) is Purpose.STOP:
+    if request.panel_text and purpose is Purpose.STOP:
         raise Refused(_("STOP and RESET go without a panel text."))
     return Preview(request, order, choice, plan, pages, needs_approval)
-
-
-def blocked_until(order: Order, devices: Set[int]) -> dict[int, datetime]:
-    """The devices whose controllers would now ignore the order as a repeat. STOP lifts no block."""
-    if not order.commands and not order.text:
-        return {}
-    now = timezone.now()
-    alike = PublicWarning.objects.filter(words=str(order), expires_at__gt=now - 2 * _LONGEST_BLOCKING)
-    had_it = Delivery.objects.filter(
-        warning__in=list(alike.filter(released_at__isnull=False).values_list("pk", flat=True)),
-        sent_at__gt=now - _LONGEST_BLOCKING - _MARGIN,
-    ).exclude(state=Delivery.State.IGNORED)
-    rows = had_it.order_by("sent_at").values_list("device", "sent_at", "device__blocking_time")
-    ends = {key: at + timedelta(seconds=seconds) + _MARGIN for key, at, seconds in rows if at and seconds}
-    return {key: end for key, end in ends.items() if key in devices and end > now}

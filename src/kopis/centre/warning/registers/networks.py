@@ -96,7 +96,7 @@ class BaseStations(PlacedRegister[BaseStation]):
 
     def fill(self, thing: BaseStation, values: dict[str, Any]) -> None:
         if address := values.get("monitor"):
-            monitors = Device.objects.filter(region=values["region"], dmr_address=address)
+            monitors = Device.objects.filter(network=values["region"], dmr_address=address)
             if values["layer"] == Layer.FIRST:  # its check is a silent test, which would start a motor
                 monitors = monitors.exclude(kind=Kind.ROTARY).exclude(pocsag_address=None)
             if not (monitor := monitors.first()):

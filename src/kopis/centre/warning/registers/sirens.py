@@ -24,6 +24,7 @@ from kopis.centre.warning.registers.groups import DMR_ADDRESS, POCSAG_ADDRESS, a
 from kopis.centre.warning.registers.placing import Placer
 from kopis.field.batteries import CHEMISTRIES
 from kopis.geo.distance import kilometres
+from kopis.geo.gazetteer import REGIONS
 from kopis.geo.orps import ORPS
 from kopis.protocols.jsvv import Edition
 from kopis.protocols.jsvv.queue import DEFAULT_BLOCKING_TIME
@@ -54,7 +55,7 @@ class Sirens(PlacedRegister[Device]):
     listed = ("name", "kind", "edition", "pocsag_address", "dmr_address", "groups")
     sections = (
         (gettext_lazy("Place"), ("latitude", "longitude", "municipality", "orp", "region", "move_consent")),
-        (gettext_lazy("Addressing"), ("layers", "pocsag_", "dmr_", "groups")),
+        (gettext_lazy("Addressing"), ("network", "layers", "pocsag_", "list_pages", "dmr_", "groups")),
         (gettext_lazy("Acoustics"), ("rating_db", "height_m", "spread_m")),
         (gettext_lazy("Battery"), ("battery_", "idle_ma", "active_a")),
     )
@@ -64,6 +65,8 @@ class Sirens(PlacedRegister[Device]):
         Column("municipality", "obec", Parsed(_municipality), aliases=("kód obce", "ruian")),
         Column("orp", "ORP", Choice({code: orp.name for code, orp in ORPS.items()})),
         Column("region", "kraj", REGION_CODES),
+        Column("network", "síť", REGION_CODES, aliases=("rádiová síť",)),
+        Column("list_pages", "čte seznamy", Flag(), default=False),
         Column("pocsag_region", "krajská adresa POCSAG", POCSAG_ADDRESS),
         Column("pocsag_district", "okresní adresa POCSAG", POCSAG_ADDRESS),
         Column("pocsag_groups", "skupinové adresy POCSAG", Many(POCSAG_ADDRESS)),
@@ -153,6 +156,11 @@ class Sirens(PlacedRegister[Device]):
         before = thing.connection
         set_fields(thing, values)
         self.placer.place(thing)
+        thing.network = thing.network or self._stored["network"] or thing.region
+        if thing.network != thing.region != self._stored["region"]:
+            message = _("{name} stands in {region}, and is called on the network of {network}.")
+            names = {"region": REGIONS[thing.region], "network": REGIONS[thing.network]}
+            self.remarks.append(message.format(name=thing, **names))
         self._allot(thing, values.get("layers") or "")
         _check(thing)
         self._claim(thing)
@@ -232,8 +240,8 @@ class Sirens(PlacedRegister[Device]):
             if layers not in (word, "both") or getattr(device, f"{layer}_address"):
                 continue
             setattr(device, f"{layer}_address", allot())
-            for kind, code in ((Group.Kind.REGION, device.region), (Group.Kind.DISTRICT, device.district)):
-                if code and not getattr(device, f"{layer}_{kind}"):
+            for kind, code in ((Group.Kind.REGION, device.network), (Group.Kind.DISTRICT, device.district)):
+                if code.startswith(device.network) and not getattr(device, f"{layer}_{kind}"):
                     if (kind, code) not in self._area_groups:
                         self._area_groups[kind, code] = area_group(kind, code, self.addresses)
                     setattr(

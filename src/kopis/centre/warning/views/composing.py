@@ -49,6 +49,7 @@ from kopis.protocols.jsvv.commands import word_for
 frame.menu(frame.Section.WARNING, "warning", gettext_lazy("Warn"), "warning.view", 10)
 
 _NAMED = 12
+_NOTICEABLE_SECONDS = 3
 
 
 @page("warning.view")
@@ -176,6 +177,10 @@ def _described(planned: Preview, request: Request) -> dict[str, Any]:
         effect.append(
             ngettext("{count} device", "{count} devices", planned.sirens).format(count=planned.sirens)
         )
+    if planned.pages:
+        effect.append(
+            ngettext("{count} pager", "{count} pagers", planned.pagers).format(count=planned.pagers)
+        )
     if people := planned.people if order and order.commands else 0:
         effect.append(_("about {count} people").format(count=number_format(people, force_grouping=True)))
     ties = {name: request.POST.get(name, "") for name in ("incident", "follows")}
@@ -198,6 +203,11 @@ def _described(planned: Preview, request: Request) -> dict[str, Any]:
         "is_approximate": planned.request.names_places and any(d.approximate for d in planned.choice.devices),
         "faulty": _names(planned.faulty),
         "unable": _names(set(planned.plan.unable)),
+        "without_mains": _names(planned.without_mains),
+        "occupied": _names(planned.occupied),
+        "spared": _names(planned.spared),
+        "reduced": _names(set(planned.plan.reduced)),
+        "is_delayed": planned.starts_in > planned.air_time + _NOTICEABLE_SECONDS,
         "blocked_until": max(planned.blocked.values(), default=None),
         "addresses": [(carrier.label, counts[carrier]) for carrier in Carrier if counts[carrier]],
         "dead": [(REGIONS[region], layer, layer == Master.VOICE) for region, layer in planned.dead_channels],

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Case, Max, When
+from django.db.models import Case, Max, OuterRef, Q, Subquery, When
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -12,14 +12,16 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.gzip import gzip_page
 
 from kopis.centre.core import frame
-from kopis.centre.core.models import JournalEntry
+from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.pages import Request, action, done, go_to, page
 from kopis.centre.core.paging import sheet_of
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents.models import Incident
-from kopis.centre.warning import actions, queries
-from kopis.centre.warning.actions.orders import voice
-from kopis.centre.warning.models import Delivery, PublicWarning, Purpose
+from kopis.centre.warning import actions, levels, queries
+from kopis.centre.warning.actions.orders import outcome, voice
+from kopis.centre.warning.models import Carrier, Delivery, Pager, PublicWarning, Purpose, Transmission
+from kopis.centre.warning.planning.choice import pagers_at
+from kopis.protocols.jsvv import RESET, STOP
 
 frame.menu(frame.Section.WARNING, "warning-orders", gettext_lazy("Orders"), "warning.view", 20)
 
@@ -143,21 +145,39 @@ def _visible(request: Request, warning_id: int) -> PublicWarning:
 
 
 def _proof(request: Request, warning: PublicWarning) -> dict[str, Any]:
-    deliveries = queries.deliveries_of(warning, request.user)
-    counts = queries.counts(deliveries)
-    blocked = deliveries.filter(
-        state__in=[Delivery.State.WAITING, Delivery.State.IGNORED], blocked_until__gt=timezone.now()
-    )
+    user, parts = request.user, list(warning.parts.all())
+    deliveries = queries.deliveries_of(warning, user)
+    blocked = deliveries.filter(reason=Delivery.Reason.BLOCKED, blocked_until__gt=timezone.now())
+    stops = Delivery.objects.filter(warning=OuterRef("stopped_by"), device=OuterRef("device"))
+    listed = deliveries.select_related("device").annotate(stop_state=Subquery(stops.values("state")))
+    unsilenced = Q(stop_state__in=Delivery.FAILURES)
+    in_order = (Case(When(unsilenced, then=0), default=1), _GRAVEST_FIRST, "device__name", "id")
+    main = warning.part_of or warning
     return {
         "warning": warning,
-        "deliveries": deliveries.select_related("device").order_by(_GRAVEST_FIRST, "device__name", "id"),
-        "counts": counts,
-        "failures": sum(count for state, count in counts if state in Delivery.FAILURES),
+        "deliveries": listed.order_by(*in_order),
+        "counts": queries.counts(deliveries),
+        "parts": [(part, queries.counts(queries.deliveries_of(part, user))) for part in parts],
+        "failures": queries.failures(warning).filter(device__in=levels.devices_of(user).values("pk")).count(),
+        "unsilenced": outcome.names_of(listed.filter(unsilenced)),
         "blocked_until": blocked.aggregate(last=Max("blocked_until"))["last"],
-        "related": [
-            *filter(None, [warning.follows, warning.part_of]),
-            *warning.parts.all(),
-            *warning.followers.all(),
-        ],
-        "is_speaker": request.user.pk in (warning.author_id, warning.approved_by_id),
+        "pagers": _pagers_of(warning, user),
+        "related": [*filter(None, [warning.follows, warning.part_of]), *warning.followers.all()],
+        "spoken": queries.spoken_part(warning),
+        "is_speaker": user.pk in (main.author_id, main.approved_by_id),
+        "in_force": warning.deliveries.filter(ended_at=None).count() if warning.is_public else 0,
+        "is_for_reset": warning.words == str(RESET) and warning.request.get("order") == str(STOP),
     }
+
+
+def _pagers_of(warning: PublicWarning, user: User) -> list[tuple[Pager, Transmission]]:
+    pages = warning.transmissions.filter(carrier=Carrier.PAGERS).order_by("id")
+    by_address = {number: page for page in pages for _type, number in page.addresses}
+    pagers = pagers_at(by_address).filter(pk__in=Pager.objects.within(user)).prefetch_related("groups")
+    return [
+        (
+            pager,
+            by_address[min(by_address.keys() & {pager.address, *(g.address for g in pager.groups.all())})],
+        )
+        for pager in pagers.order_by("name")
+    ]

@@ -11,11 +11,11 @@ from django.utils.translation import gettext_lazy
 from kopis.centre.core import alarms, live, outbox
 from kopis.centre.core.models import Lane
 from kopis.centre.core.parameters import Parameter
-from kopis.centre.warning import queries
 from kopis.centre.warning.actions.devices import faults
 from kopis.centre.warning.actions.network.errands import MOST_SILENCES, Answers, Errand, Rank, our_time
 from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import BaseStation, Device, Fault, Kind, Network
+from kopis.centre.warning.planning import busy
 from kopis.protocols.jsvv import TEST, Layer, SensorQuery, StatusQuery, layer2
 from kopis.protocols.jsvv.layer2.messages import MOST_RECIPIENTS
 
@@ -41,12 +41,12 @@ def questions_for(device: Device) -> list[layer2.Question]:
 
 def next_sensor_errand(region: str) -> Errand | None:
     minutes = Network.objects.get(region=region).sensor_minutes
-    return _next_check(Device.objects.filter(region=region, kind=Kind.SENSOR), minutes)
+    return _next_check(Device.objects.filter(network=region, kind=Kind.SENSOR), minutes)
 
 
 def next_device_errand(region: str) -> Errand | None:
     minutes = Network.objects.get(region=region).check_minutes
-    return _next_check(Device.objects.filter(region=region).exclude(kind=Kind.SENSOR), minutes)
+    return _next_check(Device.objects.filter(network=region).exclude(kind=Kind.SENSOR), minutes)
 
 
 def _next_check(devices: QuerySet[Device], minutes: int) -> Errand | None:
@@ -64,7 +64,7 @@ def _next_check(devices: QuerySet[Device], minutes: int) -> Errand | None:
 
 @transaction.atomic
 def _go_on(devices: list[Device], answers: Answers) -> None:
-    records.take_turn_at_devices(devices[0].region)
+    records.take_turn_at_devices(devices[0].network)
     for device in Device.objects.filter(pk__in=[device.pk for device in devices]):
         if device.pk in answers:
             device.check_step += 1
@@ -99,7 +99,7 @@ def next_station_errand(region: str) -> Errand | None:
 def probe_address(station_id: int) -> int | None:
     """The check at the transmitter: a test goes only to a device at rest (2.5.4.1.12)."""
     station = BaseStation.objects.filter(pk=station_id).select_related("monitor").first()
-    if not station or not station.monitor or queries.busy_devices([station.monitor.pk]):
+    if not station or not station.monitor or busy.loads_of({station.monitor.pk}):
         return None
     return station.monitor.pocsag_address
 

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from kopis.centre.core import alarms, journal, live
 from kopis.centre.core.models import Alarm
+from kopis.centre.warning.actions.orders import outcome
 from kopis.centre.warning.models import Device, Fault
 
 _ALARM = "device.faults"
@@ -35,6 +36,8 @@ def _change(device: Device, findings: Mapping[str, bool], ending: str) -> None:
             device.faults.filter(kind=kind).delete()
         journal.record("device.fault" if present else ending, None, device, name=device.name, fault=kind)
         _regroup(device.region, kind, is_news=present and not device.out_of_service)
+    if changes.get(Fault.Kind.MAINS):
+        outcome.doubt_motors()
     if changes:
         device.faulty = device.faults.filter(kind__in=Fault.DISABLING).exists()
         device.save(update_fields=["faulty"])

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from kopis.centre.core import alarms, journal, live
@@ -15,8 +16,8 @@ from kopis.centre.warning.actions.devices import faults, sensors, unknowns
 from kopis.centre.warning.actions.network import keys
 from kopis.centre.warning.actions.network.errands import our_time
 from kopis.centre.warning.actions.orders import records
-from kopis.centre.warning.models import Device, Fault, Kind, PublicWarning
-from kopis.protocols.jsvv import TEST, FaultySpeakers, Health, SensorReading, Status, layer2
+from kopis.centre.warning.models import Device, Fault, Kind
+from kopis.protocols.jsvv import TEST, FaultySpeakers, Health, Order, SensorReading, Status, layer2
 from kopis.protocols.jsvv.service import (
     Addresses,
     Configuration,
@@ -59,7 +60,7 @@ def hear(region: str, network_id: int, data: bytes) -> Heard | None:
 @transaction.atomic
 def _admit(region: str, message: layer2.FromController, pair: KeyPair) -> Heard | None:
     records.take_turn_at_devices(region)
-    device = Device.objects.filter(region=region, dmr_address=message.address).first()
+    device = Device.objects.filter(network=region, dmr_address=message.address).first()
     if not device or layer2.lost_before(message.counter, device.counter) is None:
         return None
     if pair.fingerprint in device.keys:
@@ -207,10 +208,13 @@ def _is_known(device: Device, record: LogRecord, at: datetime) -> bool:
     if record.way not in (Way.LAYER1, Way.LAYER2):
         reported = JournalEntry.objects.filter(subject=subject_of(device), kind="device.activated")
         return reported.filter(at__range=(at - _SLACK, at + _SLACK)).exists()
-    ours = PublicWarning.objects.filter(
-        deliveries__device=device, released_at__lt=at + _SLACK, expires_at__gt=at - _SLACK
+    # A controller logs an order as it starts it, which may be long after it came.
+    ours = device.deliveries.filter(
+        Q(warning__expires_at__gt=at - _SLACK) | Q(warning__sounds_until__gt=at - _SLACK),
+        warning__released_at__lt=at + _SLACK,
     )
-    return any(order and codes_of(order) == record.commands for order in (warning.order for warning in ours))
+    words = {word for pair in ours.values_list("words", "warning__words") for word in pair if word}
+    return any(codes_of(Order.parse(each)) == record.commands for each in words)
 
 
 def _note_unordered(device: Device, words: str, way: Way) -> None:

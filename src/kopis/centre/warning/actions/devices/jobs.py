@@ -33,17 +33,17 @@ def right_for(kind: str) -> str:
 def start(
     kind: str, devices: QuerySet[Device], by: User | None, values: steps.Values | steps.Changes | None = None
 ) -> list[Job]:
-    """A job in each region. Devices that are not on layer 2 are passed over."""
+    """A job in each network. Devices that are not on layer 2 are passed over."""
     require(by, right_for(kind))
     levels.require_reach(by, devices)
     devices = devices.exclude(dmr_address=None)
-    if not (regions := sorted(set(devices.values_list("region", flat=True)))):
+    if not (regions := sorted(set(devices.values_list("network", flat=True)))):
         raise Refused(_("None of these devices is on layer 2."))
     if kind == Job.Kind.KEYS:
         raise Refused(_("Keys are changed for a whole region."))
     stored = (values or steps.Values()).model_dump()
     return [
-        _create(Job(kind=kind, region=region, values=stored), devices.filter(region=region), by)
+        _create(Job(kind=kind, region=region, values=stored), devices.filter(network=region), by)
         for region in regions
     ]
 
@@ -55,7 +55,7 @@ def change_keys(region: str, by: User | None) -> Job:
     _hold(job, by)
     keys.require_no_change_under_way(region)
     keys.renew_primary(region)
-    devices = Device.objects.filter(region=region).exclude(dmr_address=None)
+    devices = Device.objects.filter(network=region).exclude(dmr_address=None)
     devices.filter(out_of_service=True).update(keys=[])
     return _create(job, devices.filter(out_of_service=False), by)
 
@@ -99,7 +99,7 @@ def next_errand(region: str) -> Errand | None:
 def _errand_among(tasks: QuerySet[Task]) -> Errand | None:
     batches: dict[layer2.CentreBody, list[Task]] = {}
     for task in tasks.select_related("device", "job__operator__centre")[:_TASKS_COMPARED]:
-        if not task.device.dmr_address or task.device.region != task.job.region:
+        if not task.device.dmr_address or task.device.network != task.job.region:
             _end(task, Task.State.CANCELLED)
         elif (body := steps.message_for(task)) is None:
             _end(task, Task.State.DONE)

@@ -82,7 +82,7 @@ def message_for(task: Task) -> layer2.CentreBody | None:
 def prepare(device: Device, body: layer2.CentreBody) -> None:
     """Should the answer be lost, or the centre die, orders reach the device whichever state it is in."""
     if isinstance(body, layer2.SwitchKeys):
-        ring = keys.ring_of(device.region)
+        ring = keys.ring_of(device.network)
         target = (ring.primary if body.to is KeySet.PRIMARY else ring.backup).fingerprint
         held = device.keys or [ring.primary.fingerprint]
         device.keys = held if held[-1] == target else [*held, target]
@@ -201,7 +201,7 @@ def _held(device: Device, address_type: AddressType) -> list[int]:
 
 def _address_to_write(device: Device) -> layer2.GroupAddress | None:
     """The first place that differs from the register's groups. An address that no group has is left alone."""
-    groups = Group.objects.filter(region=device.region).exclude(dmr_address=None)
+    groups = Group.objects.filter(region=device.network).exclude(dmr_address=None)
     own = set(device.groups.all())
     for address_type, (_field, kind) in _FIELDS.items():
         alike, held = list(groups.filter(kind=kind)), _held(device, address_type)

@@ -50,7 +50,7 @@ def ring_of(region: str) -> KeyRing:
 
 def pairs_for(region: str, devices: Collection[int] | None) -> list[KeyPair]:
     """For these devices, or for all of the region."""
-    among = Device.objects.filter(region=region).exclude(dmr_address=None)
+    among = Device.objects.filter(network=region).exclude(dmr_address=None)
     held = (among if devices is None else among.filter(pk__in=bulk.among(devices))).values_list(
         "keys", flat=True
     )
@@ -87,7 +87,7 @@ def set_keys(region: str, keys: Keys, by: User | None) -> bool:
     if ring and keys.primary in ring.former:
         raise Refused(_("These keys have been replaced over the air since."))
     require_no_change_under_way(region)
-    Device.objects.filter(region=region).update(keys=[])
+    Device.objects.filter(network=region).update(keys=[])
     network = _store(region, KeyRing(keys.primary, keys.backup, ring.former if ring else ()))
     journal.record("warning.keys_set", by, network, where=region)
     return True
@@ -96,7 +96,7 @@ def set_keys(region: str, keys: Keys, by: User | None) -> bool:
 def renew_primary(region: str) -> None:
     """Every device is noted as holding the old keys, until it is heard under the new."""
     ring = ring_of(region)
-    Device.objects.filter(region=region, keys=[]).exclude(dmr_address=None).update(
+    Device.objects.filter(network=region, keys=[]).exclude(dmr_address=None).update(
         keys=[ring.primary.fingerprint]
     )
     fresh = KeyPair(secrets.token_bytes(KEY_LENGTH), secrets.token_bytes(KEY_LENGTH))

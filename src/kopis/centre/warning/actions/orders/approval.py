@@ -10,7 +10,7 @@ from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
 from kopis.centre.warning import levels
-from kopis.centre.warning.actions.orders import dispatch, records
+from kopis.centre.warning.actions.orders import records, releasing
 from kopis.centre.warning.models import Delivery, Device, PublicWarning
 from kopis.centre.warning.planning.choice import pager_addresses
 from kopis.centre.warning.planning.plan import pager_turns
@@ -97,7 +97,7 @@ def _release(warning: PublicWarning) -> None:
     alarms.clear(_AWAITED, warning.pk)
     request = Request.model_validate(warning.request)
     pages = pager_turns(request.pager_text, pager_addresses(request, None, forgiving=True))
-    dispatch.release(warning, pages)
+    releasing.release(warning, pages)
 
 
 def _give_up(warning: PublicWarning, state: PublicWarning.State) -> None:

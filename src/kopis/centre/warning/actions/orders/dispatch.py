@@ -1,20 +1,24 @@
-"""An approved order on its way out: queued, and then settled or given up."""
+"""An order on its way out: queued, held back, taken back, or given up."""
 
-from collections import Counter
-from collections.abc import Iterable, Set
-from datetime import timedelta
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Set
+from datetime import datetime, timedelta
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Min, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core import deadlines, journal, outbox
+from kopis.centre.core import deadlines, outbox
+from kopis.centre.core.models import Lane
 from kopis.centre.core.parameters import Parameter
-from kopis.centre.warning import bulk, signals
-from kopis.centre.warning.actions.orders import records
-from kopis.centre.warning.models import Carrier, Delivery, PublicWarning, Purpose, Transmission
-from kopis.centre.warning.planning.plan import Plan, Turn, plan_for
-from kopis.centre.warning.planning.preview import blocked_until
+from kopis.centre.warning import bulk, queries
+from kopis.centre.warning.actions.orders import outcome, records
+from kopis.centre.warning.models import Carrier, Delivery, Device, Kind, PublicWarning, Purpose, Transmission
+from kopis.centre.warning.planning import busy, precedence, sharing
+from kopis.centre.warning.planning.ability import part_for
+from kopis.centre.warning.planning.plan import Plan, Turn, plan_for, turns_for
+from kopis.protocols.jsvv import Layer, Order
+from kopis.protocols.jsvv.translation import meaningful_part
 
 FRESH_SECONDS = Parameter(
     "warning.fresh_seconds",
@@ -24,64 +28,138 @@ FRESH_SECONDS = Parameter(
     True,
 )
 
-_State = PublicWarning.State
-
-
-def release(warning: PublicWarning, pages: list[Turn], plan: Plan | None = None) -> None:
-    """`plan` spares planning again, if it was made in this transaction."""
-    signals.releasing.send(None, warning=warning)
-    warning.released_at = timezone.now()
-    warning.save(update_fields=["released_at"])
-    devices = bulk.values(warning.deliveries.all(), "device")
-    queue(warning, devices, wait=warning.request.get("wait_for_blocking", False), plan=plan, pages=pages)
-    if warning.centre and warning.centre.level != warning.centre.Level.REGION:
-        for region in warning.regions:  # 2.5.9: the region's own journal has it, whoever gave it
-            passed_on = Transmission.objects.filter(warning=warning, region=region).first()
-            facts = {"order": warning.words, "centre": warning.centre.name, "where": region}
-            journal.record("warning.relayed", warning.author, passed_on or warning, **facts)
-    for part in warning.parts.all():
-        release(part, [])
-    if warning.is_public:
-        signals.warning_issued.send(None, warning=warning)
-    if warning.purpose == Purpose.END and warning.follows:
-        _note_ended(warning.follows)
-    if (
-        warning.is_public
-        and (earlier := warning.follows)
-        and not earlier.deliveries.exclude(device__in=bulk.among(devices)).exists()
-    ):
-        PublicWarning.objects.filter(pk=earlier.pk, ended_at=None).update(ended_at=warning.released_at)
+_TOGETHER_WITHIN = timedelta(seconds=5)
+_State, _Reason = Delivery.State, Delivery.Reason
 
 
 def queue(
     warning: PublicWarning,
     devices: Set[int],
     *,
-    wait: bool,
+    wait: bool = False,
     plan: Plan | None = None,
     pages: Iterable[Turn] = (),
+    lane: Lane | None = None,
 ) -> None:
-    """With `wait`, devices that would ignore the order as a repeat get it when they no longer would."""
+    """With `wait`, devices that would ignore the order as a repeat get it when they no longer would.
+
+    `plan` spares planning again, if it was made for these devices and still holds.
+    """
     turns = list(pages)
     if order := warning.order:
-        blocked = blocked_until(order, devices)
-        for until in set(blocked.values()):
-            keys = [key for key, end in blocked.items() if end == until]
-            state = Delivery.State.WAITING if wait else Delivery.State.QUEUED
-            warning.deliveries.filter(device__in=keys).update(blocked_until=until, state=state)
-        if wait and blocked:
-            devices, plan = devices - blocked.keys(), None
-            last = warning.deliveries.filter(state=Delivery.State.WAITING).aggregate(at=Max("blocked_until"))
-            _unblocked.set(warning.pk, min(last["at"], min(blocked.values()) + timedelta(seconds=5)))
-        plan = plan or plan_for(order, devices, warning.regions)
-        warning.deliveries.filter(device__in=bulk.among(plan.unable)).update(state=Delivery.State.UNABLE)
-        turns = plan.turns + turns
-    put(warning, turns)
-    records.move(warning, _State.SENDING)
-    settle(warning)
+        plan = plan or _plan(order, devices)
+        note_abilities(warning, plan)
+        able = devices - plan.unable
+        rest = able - hold_back(warning, able)
+        blocked = busy.blocked_until(order, rest, plan.reduced, meaningful_part(order, Layer.FIRST))
+        _note_blocked(warning, blocked, _State.WAITING if wait else _State.QUEUED, _Reason.BLOCKED)
+        rest -= blocked.keys() if wait else set()
+        at(warning, rest).exclude(sent_at=None).update(sent_at=None, stopped_by=None)
+        turns = (plan if rest == able else _plan(order, rest)).turns + turns
+        if warning.purpose != Purpose.STOP:
+            _hurry_stops(rest)
+    family = queued_of(queries.with_parts(warning.part_of or warning)).values_list("pk", flat=True)
+    places = sharing.queue_for(turns).places(turns, lane or Purpose(warning.purpose).lane, set(family))
+    _put(warning, zip(turns, places, strict=True), timezone.now())
+    records.move(warning, PublicWarning.State.SENDING)
+    outcome.settle(warning)
 
 
-def put(warning: PublicWarning, turns: list[Turn]) -> None:
+def note_abilities(warning: PublicWarning, plan: Plan) -> None:
+    if not (order := warning.order):
+        return
+    if plan.unable:
+        at(warning, plan.unable).update(state=_State.UNABLE)
+    if plan.reduced:
+        at(warning, plan.reduced).update(in_part=True, words=str(meaningful_part(order, Layer.FIRST)))
+    if part_for(order, Kind.ROTARY, Layer.SECOND) not in (order, None):
+        warning.deliveries.filter(device__kind=Kind.ROTARY, in_part=False).update(in_part=True)
+
+
+def hold_back(warning: PublicWarning, devices: Set[int]) -> set[int]:
+    """The devices that must not get it now. Live voice waits for them; a test or an all-clear skips them."""
+    order = warning.order
+    if warning.purpose == Purpose.END:
+        held = precedence.warned(devices, precedence.warnings_in_force())
+        _call_off(warning, held, _Reason.WARNED)
+        return held
+    if not order or not precedence.is_lesser(order):
+        return set()
+    all_loads = busy.loads_of(devices, apart_from=warning)
+    ahead = {
+        key: found for key, loads in all_loads.items() if (found := precedence.holding_back(order, loads))
+    }
+    if precedence.is_voice(order):
+        soon = timezone.now() + _TOGETHER_WITHIN
+        ends = {key: max(load.busy_until or soon for load in loads) for key, loads in ahead.items()}
+        _note_blocked(warning, ends, _State.WAITING, _Reason.BUSY)
+    else:
+        _call_off(warning, ahead.keys(), _Reason.BUSY)
+    return set(ahead)
+
+
+def take_back(warning: PublicWarning, devices: Set[int], reason: Delivery.Reason) -> None:
+    """Nothing more of it leaves for these devices. Its other devices still get theirs."""
+    narrow(warning, queued_of([warning]), devices)
+    _call_off(warning, devices, reason)
+
+
+def narrow(warning: PublicWarning, transmissions: Iterable[Transmission], devices: Set[int]) -> None:
+    """Those that would reach any of the devices are planned anew, and keep their places in the queue."""
+    alike = defaultdict(list)
+    for each in transmissions:
+        if not devices.isdisjoint(each.devices):
+            alike[each.region, Carrier(each.carrier), each.is_repeat, each.queued_at].append(each)
+    for (network, carrier, is_repeat, queued_at), affected in alike.items():
+        others = {key for each in affected for key in each.devices} - devices
+        parcels = outbox.parcels_of(affected).values_list("lane", "turn")
+        lane, turn = min(parcels, default=(Purpose(warning.purpose).lane, 0))
+        cancel(Transmission.objects.filter(pk__in=[each.pk for each in affected]))
+        if others and (order := warning.order):
+            turns = turns_for(order, others, network, carrier, is_repeat=is_repeat)
+            places = (sharing.Place(lane, turn + number) for number in range(len(turns)))
+            _put(warning, zip(turns, places, strict=True), queued_at)
+
+
+def cancel(transmissions: QuerySet[Transmission], state: str = Transmission.State.CANCELLED) -> None:
+    outbox.withdraw(transmissions.only("pk"))
+    transmissions.update(state=state)
+
+
+def queued_of(warnings: Iterable[PublicWarning] | QuerySet[PublicWarning]) -> QuerySet[Transmission]:
+    return Transmission.objects.filter(warning__in=warnings, state=Transmission.State.QUEUED)
+
+
+def at(warning: PublicWarning, devices: Iterable[int]) -> QuerySet[Delivery]:
+    return warning.deliveries.filter(device__in=bulk.among(devices))
+
+
+def fresh_until(region: str) -> datetime:
+    return timezone.now() + timedelta(seconds=FRESH_SECONDS.get(region))
+
+
+def give_up_stranded(warning: PublicWarning) -> set[str]:
+    """For devices that no queued transmission is left for. Gives their networks."""
+    served = {key for keys in queued_of([warning]).values_list("devices", flat=True) for key in keys}
+    stranded = warning.deliveries.filter(state=_State.QUEUED).exclude(device__in=bulk.among(served))
+    networks = set(stranded.values_list("device__network", flat=True).distinct())
+    stranded.update(state=_State.NOT_SENT)
+    for network in networks:
+        missed = warning.deliveries.filter(state=_State.NOT_SENT, device__network=network)
+        facts = {"sirens": missed.count(), "names": outcome.names_of(missed)}
+        records.alarm("warning.not_sent", warning, network, **facts)
+    return networks
+
+
+def _plan(order: Order, devices: Set[int]) -> Plan:
+    networks = Device.objects.filter(pk__in=bulk.among(devices)).values_list("network", flat=True).distinct()
+    return plan_for(order, devices, sorted(networks))
+
+
+def _put(warning: PublicWarning, turns: Iterable[tuple[Turn, sharing.Place]], queued_at: datetime) -> None:
+    if not (placed := list(turns)):
+        return
+    now, expires_at = timezone.now(), fresh_until(warning.region)
     transmissions = Transmission.objects.bulk_create(
         Transmission(
             warning=warning,
@@ -89,86 +167,86 @@ def put(warning: PublicWarning, turns: list[Turn]) -> None:
             carrier=turn.carrier,
             addresses=turn.addresses,
             devices=turn.devices,
+            listed=turn.listed,
+            is_repeat=turn.is_repeat,
             air_time=turn.seconds,
+            queued_at=queued_at,
+            expires_at=expires_at,
         )
-        for turn in turns
+        for turn, _place in placed
     )
-    outbox.put(transmissions, Purpose(warning.purpose).lane)
-    seconds = Plan(turns, set()).air_time
-    expires_at = timezone.now() + timedelta(seconds=1.5 * seconds + FRESH_SECONDS.get(warning.region))
-    warning.expires_at = max(expires_at, warning.expires_at or expires_at)
+    parcels = []
+    for transmission, (turn, place) in zip(transmissions, placed, strict=True):
+        parcels.append(parcel := outbox.parcel_for(transmission, Lane(place.lane), place.turn))
+        parcel.available_at = now + timedelta(seconds=turn.delay)
+    outbox.put_parcels(parcels)
+    warning.expires_at = expires_at
     warning.save(update_fields=["expires_at"])
-    _expired.set(warning.pk, warning.expires_at)
+    _watch_expiry(warning)
 
 
-def cancel(transmissions: QuerySet[Transmission], state: Transmission.State) -> None:
-    outbox.withdraw(transmissions)
-    transmissions.update(state=state)
+def _hurry_stops(devices: Set[int]) -> None:
+    """A STOP that makes way takes turns with other orders, but goes before any order to its own devices."""
+    stops = Transmission.objects.filter(
+        state=Transmission.State.QUEUED, warning__purpose=Purpose.STOP, is_repeat=False
+    )
+    if in_the_way := [stop for stop in stops.only("devices") if not devices.isdisjoint(stop.devices)]:
+        outbox.parcels_of(in_the_way).update(lane=Lane.STOP)
 
 
-def queued(warning: PublicWarning) -> QuerySet[Transmission]:
-    return warning.transmissions.filter(state=Transmission.State.QUEUED)
+def _call_off(warning: PublicWarning, devices: Set[int], reason: Delivery.Reason) -> None:
+    if devices:
+        at(warning, devices).filter(state__in=Delivery.UNSENT).update(state=_State.CANCELLED, reason=reason)
 
 
-def settle(warning: PublicWarning) -> None:
-    """It is sent once every device has been called on some layer, and every pager."""
-    if warning.state != _State.SENDING or warning.deliveries.filter(state__in=Delivery.UNSENT).exists():
-        return
-    if queued(warning).filter(carrier=Carrier.PAGERS).exists():
-        return
-    unsent_pages = warning.transmissions.filter(carrier=Carrier.PAGERS, state=Transmission.State.EXPIRED)
-    has_left = warning.transmissions.filter(state=Transmission.State.SENT).exists()
-    if (
-        not has_left
-        or unsent_pages.exists()
-        or warning.deliveries.filter(state=Delivery.State.NOT_SENT).exists()
-    ):
-        records.move(warning, _State.NOT_SENT)
-    else:
-        records.move(warning, _State.SENT)
-        records.record("warning.sent", None, warning)
-    signals.order_settled.send(None, warning=warning)
+def _note_blocked(warning: PublicWarning, ends: Mapping[int, datetime], state: str, reason: str) -> None:
+    by_end = defaultdict(list)
+    for key, end in ends.items():
+        by_end[end].append(key)
+    for end, keys in by_end.items():
+        at(warning, keys).filter(state__in=Delivery.UNSENT).update(
+            blocked_until=end, state=state, reason=reason
+        )
+    if ends and state == _State.WAITING:
+        waiting = warning.deliveries.filter(state=_State.WAITING)
+        due = waiting.aggregate(first=Min("blocked_until"), last=Max("blocked_until"))
+        if due["first"]:
+            _unblocked.set(warning.pk, min(due["last"], due["first"] + _TOGETHER_WITHIN))
 
 
-def _note_ended(warning: PublicWarning) -> None:
-    warning.ended_at = timezone.now()
-    warning.save(update_fields=["ended_at"])
-    records.record("warning.ended", None, warning)
-    if warning.is_public:
-        signals.warning_ended.send(None, warning=warning)
+def _watch_expiry(warning: PublicWarning) -> None:
+    if first := queued_of([warning]).aggregate(at=Min("expires_at"))["at"]:
+        _expired.set(warning.pk, first)
 
 
 @deadlines.timer("warning.expired")
 def _expired(key: int) -> None:
     records.take_turn()
     warning = PublicWarning.objects.get(pk=key)
-    if warning.expires_at and warning.expires_at > timezone.now():
-        return
-    stale = set(queued(warning).values_list("region", "carrier"))
-    cancel(queued(warning), Transmission.State.EXPIRED)
-    unsent = warning.deliveries.filter(state=Delivery.State.QUEUED)
-    missed = Counter(unsent.values_list("device__region", flat=True))
-    unsent.update(state=Delivery.State.NOT_SENT)
-    for region, count in missed.items():
-        records.alarm("warning.not_sent", warning, region, sirens=count)
-    for region, carrier in stale:
-        if carrier == Carrier.PAGERS:
-            records.alarm("warning.not_paged", warning, region)
-        elif region not in missed:
-            records.alarm("warning.layer_missed", warning, region, layer=Carrier(carrier).layer.value)
-    settle(warning)
+    stale = queued_of([warning]).filter(expires_at__lte=timezone.now())
+    if channels := set(stale.values_list("region", "carrier", "is_repeat")):
+        cancel(stale, Transmission.State.EXPIRED)
+        missed = give_up_stranded(warning)
+        for region, carrier, is_repeat in channels:
+            if carrier == Carrier.PAGERS:
+                records.alarm("warning.not_paged", warning, region)
+            elif region not in missed and not is_repeat:
+                records.alarm("warning.layer_missed", warning, region, layer=Carrier(carrier).layer.value)
+        outcome.settle(warning)
+    _watch_expiry(warning)
 
 
 @deadlines.timer("warning.unblocked")
 def _unblocked(key: int) -> None:
     records.take_turn()
     warning = PublicWarning.objects.get(pk=key)
-    waiting = warning.deliveries.filter(state=Delivery.State.WAITING)
+    waiting = warning.deliveries.filter(state=_State.WAITING)
     if not (devices := bulk.values(waiting, "device")):
         return
     due = waiting.aggregate(at=Max("blocked_until"))["at"]
-    waiting.update(state=Delivery.State.QUEUED)
+    waiting.update(state=_State.QUEUED, reason="")
     if timezone.now() - due > timedelta(seconds=FRESH_SECONDS.get(warning.region)):  # the centre was down
-        _expired.start(key, 0)
+        give_up_stranded(warning)
+        outcome.settle(warning)
     else:
         queue(warning, devices, wait=True)

@@ -2,23 +2,32 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Set
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import timedelta
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from kopis.centre.core.errors import Refused
+from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident, Unit
-from kopis.centre.warning import bulk, levels
-from kopis.centre.warning.actions.orders import approval, dispatch, records, stopping
-from kopis.centre.warning.models import Delivery, Kind, Pager, PublicWarning, Purpose
+from kopis.centre.warning import bulk, levels, queries
+from kopis.centre.warning.actions.orders import (
+    approval,
+    creating,
+    dispatch,
+    outcome,
+    records,
+    releasing,
+    stopping,
+)
+from kopis.centre.warning.models import Delivery, Pager, PublicWarning, Purpose
+from kopis.centre.warning.planning import busy
+from kopis.centre.warning.planning.air import PAGES_AT_ONCE
 from kopis.centre.warning.planning.preview import Preview, preview
 from kopis.centre.warning.request import LONGEST_PAGE, Request
 from kopis.protocols.jsvv import RESET, STOP, Order
@@ -47,7 +56,7 @@ def send(
     require(by, right_for(None if has_more else request.main_order()))
     records.take_turn()
     digest = hashlib.sha256(json.dumps(request.stored(), sort_keys=True).encode()).hexdigest()
-    if earlier := _same_as_before(key, digest, by):
+    if earlier := _same_as_before(key, digest, by, follows):
         return earlier
     planned = preview(request, by)
     warning = PublicWarning(key=key, digest=digest, follows=follows, incident=incident)
@@ -67,9 +76,12 @@ def send(
             )
     if incident:
         require(by, "incident.edit", incident.territory)
-    _create(warning, planned, by)
-    if request.panel_text and planned.order != request.text_order():
-        _add_panel_text(warning, planned, by)
+    if Purpose.of(planned.order) is Purpose.STOP:
+        _send_stop(warning, planned, by)
+        return warning
+    creating.create(warning, planned, by)
+    for order in request.orders()[1:]:
+        _add_part(warning, order, planned.selected, by)
     if planned.needs_approval and by:
         approval.ask(warning, by)
         return warning
@@ -77,9 +89,7 @@ def send(
         records.record("warning.ordered", by, warning)
     if planned.pages:
         records.record("warning.paged", by, warning, personal={"text": request.pager_text})
-    if warning.purpose == Purpose.STOP:
-        stopping.overtake(warning, planned.selected, by)
-    dispatch.release(warning, planned.pages, planned.plan)
+    releasing.release(warning, planned.pages, planned.plan)
     return warning
 
 
@@ -119,50 +129,67 @@ def stop(warning: PublicWarning, by: User | None, *, reset: bool = False) -> Pub
         approval.hold(warning, "warning.stop", by)
         stopping.mark_stopped(warning, by)
         return None
-    request = Request(order=str(RESET if reset else STOP), devices=_devices_of(warning, by))
-    stop = send(request, by, follows=warning)
-    for part in warning.parts.all():  # after a mere STOP, a panel would go on to the text in its queue
-        if not reset and (panels := _devices_of(part, by)):
-            send(Request(order=str(RESET), devices=panels), by, follows=part)
-    return stop
+    devices, meant = _devices_of(warning, by), stopping.meant_with(warning)
+    if not devices:
+        raise Forbidden(_("This is outside your territory."))
+    loads = busy.loads_of(devices)
+    spared = stopping.busy_with_others(loads, meant)
+    for each in {load.warning for key in spared for load in loads[key]} & meant:
+        dispatch.take_back(each, spared, Delivery.Reason.STOPPED)
+        outcome.settle(each)
+    request = Request(order=str(RESET if reset else STOP), devices=sorted(devices - spared))
+    order = send(request, by, follows=warning) if request.devices else None
+    for piece in (*warning.parts.all(), warning):
+        stopping.stop_if_whole(piece, devices, by)
+    return order
+
+
+@transaction.atomic
+def call_off(warning: PublicWarning) -> None:
+    """What has not left yet never will. No device is silenced: it may be sounding for another order."""
+    records.take_turn(warning)
+    stopping.call_off(warning)
 
 
 @transaction.atomic
 def end(warning: PublicWarning, by: User) -> PublicWarning:
-    """Sends "end of warning" to the same devices. The warning's approval stands for its end too."""
+    """Sends "end of warning" where it is still in force. The warning's approval stands for its end too."""
     require(by, "warning.send")
     records.take_turn(warning)
     if not warning.is_public or not warning.released_at:
         raise Refused(_("Only a warning that has been sent can be ended."))
     approval.hold(warning, "warning.send", by)
-    devices = _devices_of(warning, by)
     ends = warning.followers.filter(purpose=Purpose.END, state__in=[_State.SENDING, _State.SENT])
-    if earlier := ends.first():
+    if warning.ended_at and (earlier := ends.last()):
         return earlier
-    stopping.cancel_for(warning, set(devices))
-    ending = send(
+    deliveries = warning.deliveries.all() if warning.ended_at else warning.deliveries.filter(ended_at=None)
+    devices = sorted(bulk.values(deliveries, "device"))
+    return send(
         Request(preset="end-of-warning", devices=devices, wait_for_blocking=True), by, follows=warning
     )
-    dispatch.settle(warning)
-    return ending
 
 
 @transaction.atomic
 def resend(warning: PublicWarning, by: User) -> int:
-    """Orders it again where it failed; where it would be ignored as a repeat, as soon as it would not."""
+    """Orders it and its parts again where they failed, as soon as that would not be ignored as a repeat."""
     require(by, right_for(warning.order))
     records.take_turn(warning)
-    if not warning.released_at or warning.state == _State.STOPPED or warning.ended_at:
+    if not warning.can_be_sent_again:
         raise Refused(_("Only an order that was sent, and neither stopped nor ended, can be sent again."))
-    failures = warning.deliveries.filter(state__in=Delivery.FAILURES, device__in=levels.devices_of(by))
-    if not (devices := bulk.values(failures, "device")):
+    failures = queries.failures(warning).filter(device__in=levels.devices_of(by).values("pk"))
+    count = 0
+    for piece in (warning, *warning.parts.all()):
+        devices = bulk.values(failures.filter(warning=piece), "device")
+        if piece.purpose == Purpose.STOP:  # it is not for what has been ordered since
+            devices -= {
+                key for key, own in busy.loads_of(devices).items() if not all(x.is_stopped for x in own)
+            }
+        if devices and piece.can_be_sent_again:
+            _send_again(piece, devices, by)
+            count += len(devices)
+    if not count:
         raise Refused(_("No device has failed."))
-    # One that did not answer is worth a try at once: most likely it never heard the order.
-    failures.exclude(state=Delivery.State.FAILED).update(sent_at=None)
-    failures.update(state=Delivery.State.QUEUED, settled_at=None)
-    records.record("warning.resent", by, warning, sirens=len(devices))
-    dispatch.queue(warning, devices, wait=True)
-    return len(devices)
+    return count
 
 
 def call_out_sirens(unit: Unit, by: User | None, incident: Incident | None = None) -> PublicWarning:
@@ -180,11 +207,43 @@ def page(
     return send(request, by, incident=incident)
 
 
-def _devices_of(warning: PublicWarning, by: User | None) -> list[int]:
-    return sorted(bulk.values(levels.devices_of(by).filter(deliveries__warning=warning), "id"))
+def _send_stop(stop: PublicWarning, planned: Preview, by: User | None) -> None:
+    """Devices where another order may be waiting get RESET: a few by themselves first, or else all do."""
+    devices = planned.selected
+    loads = busy.loads_of(devices)
+    with_queues = stopping.with_queues(loads) if planned.order == STOP else set()
+    if with_queues == devices or len(with_queues) > PAGES_AT_ONCE:
+        reset = preview(planned.request.model_copy(update={"order": str(RESET)}), by)
+        planned, with_queues = replace(reset, request=planned.request), set()
+    stop.released_at = timezone.now()
+    creating.create(stop, planned, by)
+    records.record("warning.ordered", by, stop)
+    meant = stopping.meant_with(stop.follows) if stop.follows else set()
+    stopping.overtake(stop, devices, loads, meant, by)
+    if with_queues and (part := _add_part(stop, RESET, with_queues, by)):
+        releasing.release(part)
+    releasing.release(stop, planned.pages, planned.plan)
 
 
-def _same_as_before(key: str, digest: str, by: User | None) -> PublicWarning | None:
+def _send_again(warning: PublicWarning, devices: set[int], by: User) -> None:
+    failures = dispatch.at(warning, devices)
+    # One that did not answer is worth a try at once: most likely it never heard the order.
+    failures.filter(state__in=[Delivery.State.NO_ANSWER, Delivery.State.IGNORED]).update(sent_at=None)
+    failures.filter(sent_at=None).update(stopped_by=None)
+    failures.update(state=Delivery.State.QUEUED, reason="", words="", in_part=False, settled_at=None)
+    records.record("warning.resent", by, warning, sirens=len(devices))
+    if not warning.part_of_id:
+        stopping.make_way(warning, devices)
+    dispatch.queue(warning, devices, wait=True)
+
+
+def _devices_of(warning: PublicWarning, by: User | None) -> set[int]:
+    return bulk.values(levels.devices_of(by).filter(deliveries__warning=warning), "id")
+
+
+def _same_as_before(
+    key: str, digest: str, by: User | None, follows: PublicWarning | None
+) -> PublicWarning | None:
     own = PublicWarning.objects.filter(author=by).order_by("-id")
     if key and (earlier := own.filter(key=key).first()):
         if earlier.digest != digest:
@@ -194,47 +253,27 @@ def _same_as_before(key: str, digest: str, by: User | None) -> PublicWarning | N
         purpose=Purpose.STOP
     )
     is_open = Q(state__in=[_State.AWAITING_APPROVAL, _State.SENDING])
-    earlier = own.filter(is_recent | is_open, digest=digest, ended_at=None).first()
+    alike = own.filter(is_recent | is_open, digest=digest, ended_at=None)
+    # The same words about another warning are another order.
+    earlier = alike.filter(Q(follows=follows) | Q(pk=follows.pk) if follows else Q()).first()
     if earlier and earlier.released_at:
-        # A STOP and an order on either side of it are not repeats of each other.
-        since = PublicWarning.objects.filter(released_at__gt=earlier.released_at)
-        if (since if earlier.purpose == Purpose.STOP else since.filter(purpose=Purpose.STOP)).exists():
+        # Orders on either side of a STOP or an end are not repeats of each other.
+        since = PublicWarning.objects.filter(released_at__gt=earlier.released_at, part_of=None)
+        if earlier.purpose not in (Purpose.STOP, Purpose.END):
+            since = since.filter(purpose__in=[Purpose.STOP, Purpose.END])
+        if since.exclude(purpose=Purpose.STOP, author=None).exists():
             return None
     return earlier
 
 
-def _create(warning: PublicWarning, planned: Preview, by: User | None) -> None:
-    municipalities = {device.municipality for device in planned.choice.devices}
-    warning.state, warning.purpose = _State.AWAITING_APPROVAL, Purpose.of(planned.order)
-    warning.words, warning.request = str(planned.order or ""), planned.request.stored()
-    warning.regions, warning.sirens, warning.air_time = planned.regions, planned.sirens, planned.air_time
-    warning.region = planned.regions[0] if len(planned.regions) == 1 else ""
-    warning.municipality = municipalities.pop() if len(municipalities) == 1 else ""
-    if by:
-        operator = levels.operator_for(by)
-        warning.author, warning.centre, warning.operator = by, operator.centre, operator.number
-    warning.save()
-    _add_deliveries(warning, planned.selected)
-    warning.deliveries.filter(device__in=bulk.among(planned.plan.unable)).update(state=Delivery.State.UNABLE)
-    if warning.incident:
-        incidents.attach(warning.incident, warning)
-
-
-def _add_deliveries(warning: PublicWarning, devices: Set[int]) -> None:
-    """In plain SQL: for the whole country, `bulk_create` would keep a STOP waiting for a second."""
-    keys = bulk.among(sorted(devices))
-    insert = f"INSERT INTO {Delivery._meta.db_table} (warning_id, state, device_id) SELECT %s, %s, value"
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"{insert} FROM ({keys.sql}) AS chosen", [warning.pk, Delivery.State.QUEUED.value, *keys.params]
-        )
-
-
-def _add_panel_text(warning: PublicWarning, planned: Preview, by: User | None) -> None:
-    """The sirens' order is not held up for want of a panel that can show the text."""
-    panels = [device.id for device in planned.choice.devices if device.kind == Kind.PANEL]
+def _add_part(
+    warning: PublicWarning, order: Order, devices: set[int], by: User | None
+) -> PublicWarning | None:
+    """The main order is not held up for want of a device that can do the part."""
+    words = {"panel_text": order.text} if order.text else {"order": str(order)}
     try:
-        text = preview(Request(panel_text=planned.request.panel_text, devices=panels), by)
+        planned = preview(Request.model_validate({**words, "devices": sorted(devices)}), by)
     except Refused:
-        return
-    _create(PublicWarning(part_of=warning, incident=warning.incident), text, by)
+        return None
+    creating.create(part := PublicWarning(part_of=warning, incident=warning.incident), planned, by)
+    return part

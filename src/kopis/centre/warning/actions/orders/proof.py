@@ -1,124 +1,185 @@
 """Asking each controller on layer 2 what came of an order."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import partial
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, When
 from django.utils import timezone
 
 from kopis.centre.core import deadlines, live
-from kopis.centre.warning import queries
 from kopis.centre.warning.actions.devices import faults
 from kopis.centre.warning.actions.network import errands
-from kopis.centre.warning.actions.network.errands import MOST_SILENCES, Answers, Errand, Rank, our_time
-from kopis.centre.warning.actions.orders import records
-from kopis.centre.warning.models import Delivery, Fault, PublicWarning, Purpose
+from kopis.centre.warning.actions.network.errands import MOST_SILENCES, Answers, Errand, Rank
+from kopis.centre.warning.actions.orders import outcome, records
+from kopis.centre.warning.models import Delivery, Device, Fault, Kind, PublicWarning, Purpose
+from kopis.centre.warning.planning.ability import duration
 from kopis.centre.warning.planning.plan import channels
-from kopis.protocols.jsvv import RESET, Layer, layer2
+from kopis.protocols.jsvv import RESET, Layer, Order, layer2
+from kopis.protocols.jsvv.layer2 import Result
 from kopis.protocols.jsvv.layer2.messages import MOST_RECIPIENTS
 
 # A controller has 3 s to pass an order on (4.3.21), and most need far less.
 _FIRST_QUESTION_AFTER = timedelta(seconds=3)
-_AGAIN_AFTER = timedelta(seconds=5)
+_AGAIN_AFTER, _AGAIN_AT_THE_LATEST = timedelta(seconds=5), timedelta(seconds=60)
 _GIVE_UP_SECONDS = 1800
 _LONGEST_TRANSMISSION = timedelta(seconds=6)
-_CLOCKS_STEP = timedelta(seconds=1)
+_CLOCKS_STEP = timedelta(seconds=2)
 
-_State = Delivery.State
-_VERDICTS = {
-    layer2.Result.PASSED: _State.DELIVERED,
-    layer2.Result.QUEUED: _State.SENT,
-    layer2.Result.STARTING: _State.SENT,
-    layer2.Result.NO_ANSWER: _State.NO_ANSWER,
-    layer2.Result.UNSUPPORTED: _State.UNABLE,
-    layer2.Result.CANCELLED: _State.CANCELLED,
-    layer2.Result.REPEAT: _State.IGNORED,
+_State, _Reason = Delivery.State, Delivery.Reason
+_Verdict = tuple[Delivery.State, str]
+_VERDICTS: dict[Result, _Verdict] = {
+    Result.CONFIRMED: (_State.SOUNDED, ""),
+    Result.DONE: (_State.SOUNDED, ""),
+    Result.CONFIRMED_IN_PART: (_State.PARTLY, ""),
+    Result.MUTE: (_State.DOUBTFUL, _Reason.AUDIO),
+    Result.PASSED: (_State.DELIVERED, ""),
+    Result.PASSED_IN_PART: (_State.DELIVERED, ""),
+    Result.QUEUED: (_State.SENT, _Reason.BUSY),
+    Result.STARTING: (_State.SENT, _Reason.BUSY),
+    Result.NO_ANSWER: (_State.NO_ANSWER, ""),
+    Result.UNSUPPORTED: (_State.UNABLE, ""),
+    Result.CANCELLED: (_State.CANCELLED, _Reason.STOPPED),
+    Result.REPEAT: (_State.IGNORED, _Reason.BLOCKED),
+    Result.QUEUE_FULL: (_State.FAILED, _Reason.BUSY),
 }
+_URGENCY = Case(
+    When(warning__purpose=Purpose.STOP, then=0),
+    When(warning__purpose__in=[Purpose.TEST, Purpose.SILENT_TEST], then=2),
+    default=1,
+)
 
 
-def can_answer(region: str) -> Q:
-    is_served = (region, Layer.SECOND) in channels()
+def can_answer(network: str) -> Q:
+    is_served = (network, Layer.SECOND) in channels()
     return Q(device__dmr_address__isnull=False) if is_served else Q(pk__in=[])
 
 
 def expect(warning: PublicWarning, deliveries: QuerySet[Delivery], sent_at: object) -> None:
     ask_at = timezone.now() + _FIRST_QUESTION_AFTER
-    if deliveries.update(state=_State.SENT, sent_at=sent_at, ask_at=ask_at, silences=0):
+    if deliveries.update(state=_State.SENT, reason="", sent_at=sent_at, ask_at=ask_at, silences=0):
         _given_up.start(warning.pk, _GIVE_UP_SECONDS)
         live.publish(errands.TOPIC)
 
 
-def next_errand(region: str) -> Errand | None:
-    """Warnings come before tests. Among those of one kind, whoever has waited longest is asked first."""
-    due = Delivery.objects.filter(state=_State.SENT, ask_at__lte=timezone.now(), device__region=region)
-    due = due.filter(device__dmr_address__isnull=False).order_by("ask_at", "id")
-    lesser = [Purpose.TEST, Purpose.SILENT_TEST, Purpose.STOP]
-    first = due.exclude(warning__purpose__in=lesser).first() or due.first()
-    if not first or not (order := first.warning.order):
-        return None
-    batch = list(due.filter(warning=first.warning).select_related("device")[:MOST_RECIPIENTS])
-    devices = [delivery.device for delivery in batch]
-    return Errand(
-        layer2.ProgressQuery(order), devices, Rank.DEVICE, partial(_note_answers, first.warning, batch)
+def next_errand(network: str) -> Errand | None:
+    """STOP comes first and tests last. Otherwise, whoever has waited longest is asked first."""
+    due = Delivery.objects.filter(
+        state=_State.SENT,
+        ask_at__lte=timezone.now(),
+        device__network=network,
+        device__dmr_address__isnull=False,
     )
+    if not (first := due.select_related("warning").order_by(_URGENCY, "ask_at", "id").first()):
+        return None
+    order = Order.parse(first.words or first.warning.words)
+    alike = due.filter(warning=first.warning, words=first.words).select_related("device")
+    batch = list(alike.order_by("ask_at", "id")[:MOST_RECIPIENTS])
+    settle = partial(_note_answers, first.warning, order, batch)
+    return Errand(layer2.ProgressQuery(order), [each.device for each in batch], Rank.DEVICE, settle)
 
 
 @transaction.atomic
-def _note_answers(warning: PublicWarning, deliveries: list[Delivery], answers: Answers) -> None:
-    records.take_turn()
-    now = timezone.now()
-    for delivery in deliveries:
-        answer = answers.get(delivery.device_id)
-        silences = 0 if answer else (delivery.silences or 0) + 1
-        state = _verdict(warning, delivery, answer) if answer else _State.SENT
-        changes: dict[str, object] = {"ask_at": now + _AGAIN_AFTER, "silences": silences}
-        if state is _State.FAILED:  # the controller will not ignore it as a repeat
-            changes["sent_at"] = None
-        if silences >= MOST_SILENCES:
-            state = _State.NO_ANSWER
-        if state != _State.SENT:
-            changes |= {"state": state, "settled_at": now}
-        if state == _State.DONE and warning.order == RESET:  # it reports anew what it had silenced (4.3.20)
-            faults.note(delivery.device, {Fault.Kind.FLAPPING: False})
-        Delivery.objects.filter(pk=delivery.pk, state=_State.SENT, ask_at=delivery.ask_at).update(**changes)
+def _note_answers(warning: PublicWarning, order: Order, asked: list[Delivery], answers: Answers) -> None:
+    records.take_turn(warning)
+    ask_ats = {delivery.pk: delivery.ask_at for delivery in asked}
+    is_any_settled = False
+    for delivery in warning.deliveries.filter(pk__in=ask_ats, state=_State.SENT).select_related("device"):
+        if delivery.ask_at == ask_ats[delivery.pk]:  # or it has been sent again since
+            _note_answer(delivery, order, answers.get(delivery.device_id))
+            is_any_settled |= delivery.state != _State.SENT
     records.announce(warning)
-    _conclude(warning)
+    if is_any_settled:
+        _review(warning)
 
 
-def _verdict(warning: PublicWarning, delivery: Delivery, message: layer2.FromController) -> Delivery.State:
+def _note_answer(delivery: Delivery, order: Order, answer: layer2.FromController | None) -> None:
+    now, warning, device = timezone.now(), delivery.warning, delivery.device
+    delivery.silences = 0 if answer else (delivery.silences or 0) + 1
+    delivery.ask_at = now + _AGAIN_AFTER
+    if answer:
+        delivery.state, delivery.reason = _verdict(delivery, answer)
+        result = answer.body.result if isinstance(answer.body, layer2.Progress) else None
+        delivery.in_part |= result in (Result.CONFIRMED_IN_PART, Result.PASSED_IN_PART)
+    elif delivery.silences >= MOST_SILENCES:
+        delivery.state, delivery.reason = _State.NO_ANSWER, ""
+    if delivery.state != _State.SENT:
+        delivery.settled_at = now
+    if delivery.state == _State.FAILED:  # the controller will not ignore it as a repeat
+        delivery.sent_at = None
+    if warning.purpose == Purpose.STOP:
+        if delivery.state == _State.DONE:
+            _note_silent(warning, device)
+    elif answer:
+        _reckon_again(delivery, duration(order, device.kind), now)
+    delivery.save()
+    if delivery.state == _State.DELIVERED and device.kind == Kind.ROTARY:
+        outcome.doubt_motors()
+
+
+def _note_silent(stop: PublicWarning, device: Device) -> None:
+    now = timezone.now()
+    Delivery.objects.filter(stopped_by=stop, device=device, busy_until__gt=now).update(busy_until=now)
+    if stop.order == RESET:  # it reports anew what it had silenced (4.3.20)
+        records.take_turn_at_devices(device.network)
+        faults.note(device, {Fault.Kind.FLAPPING: False})
+
+
+def _reckon_again(delivery: Delivery, lasts: timedelta, now: datetime) -> None:
+    """One that waits behind another is asked again when its turn should have come."""
+    if delivery.state == _State.SENT:
+        turn = (delivery.starts_at or now) + _CLOCKS_STEP
+        if delivery.stopped_by_id is None:
+            delivery.ask_at = min(max(turn, now + _AGAIN_AFTER), now + _AGAIN_AT_THE_LATEST)
+        delivery.busy_until = max(now + _AGAIN_AFTER + lasts, delivery.busy_until or now)
+        records.extend_sound(delivery.warning, delivery.busy_until)
+    elif delivery.state in (_State.UNABLE, _State.CANCELLED, _State.IGNORED) or (
+        delivery.reason == _Reason.AT_REST
+    ):
+        delivery.starts_at = delivery.busy_until = None
+    elif delivery.reason == _Reason.UNHEARD:  # a device may play on through its controller's restart
+        delivery.starts_at = None
+    elif delivery.state in Delivery.CONFIRMED and delivery.busy_until:
+        delivery.starts_at = min(delivery.starts_at or now, now)
+        delivery.busy_until = min(delivery.busy_until, now + lasts)
+
+
+def _verdict(delivery: Delivery, message: layer2.FromController) -> _Verdict:
     """The controller tells of the last such order that it took, which may be an older one."""
+    warning, device = delivery.warning, delivery.device
     if not isinstance(answer := message.body, layer2.Progress):
-        return _State.UNCONFIRMABLE
-    if answer.result is layer2.Result.UNKNOWN:
-        return _State.FAILED
-    sent_at, taken_at = delivery.sent_at or timezone.now(), our_time(message, answer.received_at)
+        return _State.UNCONFIRMABLE, ""
+    if answer.result is Result.UNKNOWN:
+        return _State.FAILED, _Reason.UNHEARD
+    sent_at = delivery.sent_at or timezone.now()
+    taken_at = errands.our_time(message, answer.received_at)
     is_older = taken_at < sent_at - _LONGEST_TRANSMISSION
     if delivery.blocked_until and delivery.blocked_until > sent_at:
-        since_the_last = sent_at - delivery.blocked_until + timedelta(seconds=delivery.device.blocking_time)
-        if is_older or since_the_last < 2 * _LONGEST_TRANSMISSION:
-            return _State.IGNORED
+        since_the_last = sent_at - delivery.blocked_until + timedelta(seconds=device.blocking_time)
+        is_ignored_by_device = answer.result is Result.FAILED
+        if is_older or is_ignored_by_device or since_the_last < 2 * _LONGEST_TRANSMISSION:
+            return _State.IGNORED, _Reason.BLOCKED
     elif is_older and (delivery.blocked_until or taken_at < (warning.released_at or sent_at) - _CLOCKS_STEP):
-        return _State.FAILED
-    if answer.result in (layer2.Result.CONFIRMED, layer2.Result.DONE):
-        if warning.purpose in (Purpose.STOP, Purpose.SILENT_TEST):
-            return _State.DONE
-        may_be_mute = delivery.device.faults.filter(kind=Fault.Kind.AUDIO).exists()
-        return _State.DELIVERED if may_be_mute else _State.SOUNDED
-    return _VERDICTS.get(answer.result, _State.FAILED)
+        return _State.FAILED, _Reason.UNHEARD
+    refusal = _Reason.NOT_SILENT if warning.purpose == Purpose.STOP else _Reason.AT_REST
+    state, reason = _VERDICTS.get(answer.result, (_State.FAILED, refusal))
+    if state is not _State.SOUNDED:
+        return state, reason
+    if warning.purpose in (Purpose.STOP, Purpose.SILENT_TEST):
+        return _State.DONE, ""
+    if (
+        device.faulty and device.faults.filter(kind=Fault.Kind.AUDIO).exists()
+    ):  # an older controller won't say
+        return _State.DOUBTFUL, _Reason.AUDIO
+    return _State.PARTLY if delivery.in_part else _State.SOUNDED, ""
 
 
-def _conclude(warning: PublicWarning) -> None:
-    if warning.deliveries.filter(state__in=[_State.SENT, *Delivery.UNSENT]).exists():
-        return
-    _given_up.cancel(warning.pk)
-    counts = queries.tally(warning.deliveries.all())
-    failed = sum(counts[state] for state in Delivery.FAILURES)
-    confirmed = counts[_State.SOUNDED] + counts[_State.DONE]
-    unknown = counts[_State.UNCONFIRMABLE] + counts[_State.DELIVERED]
-    records.record("warning.proved", None, warning, confirmed=confirmed, failed=failed, unknown=unknown)
-    if failed and warning.purpose not in (Purpose.TEST, Purpose.SILENT_TEST):
-        records.alarm("warning.failures", warning, warning.region, failed=failed)
+def _review(warning: PublicWarning) -> None:
+    if warning.purpose == Purpose.STOP:
+        outcome.review_stopped_by(warning)
+    elif warning.state in PublicWarning.UNDER_STOP:
+        records.move(warning, outcome.stop_state_of(warning))
+    outcome.conclude(warning)
 
 
 @deadlines.timer("warning.proof_given_up")
@@ -126,5 +187,6 @@ def _given_up(key: int) -> None:
     """Layer 2 was down all this time, or the device has been taken off it."""
     records.take_turn()
     warning = PublicWarning.objects.get(pk=key)
-    if warning.deliveries.filter(state=_State.SENT).update(state=_State.NO_ANSWER, settled_at=timezone.now()):
-        _conclude(warning)
+    unanswered = warning.deliveries.filter(state=_State.SENT)
+    if unanswered.update(state=_State.NO_ANSWER, reason="", settled_at=timezone.now()):
+        _review(warning)

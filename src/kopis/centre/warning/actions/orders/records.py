@@ -1,5 +1,6 @@
 """What every action on an order does: take its turn, write the journal, tell the consoles."""
 
+from datetime import datetime
 from typing import Any
 
 from kopis.centre.core import alarms, database, journal, live
@@ -27,13 +28,24 @@ def record(kind: str, by: User | None, warning: PublicWarning, **facts: Any) -> 
 
 
 def announce(warning: PublicWarning) -> None:
-    live.publish("warnings", subject_of(warning))
+    """An order's page shows its parts too."""
+    live.publish("warnings", *map(subject_of, filter(None, (warning, warning.part_of))))
 
 
 def move(warning: PublicWarning, state: PublicWarning.State) -> None:
+    if state == warning.state:
+        return
+    if state not in PublicWarning.MOVES[warning.state]:
+        raise ValueError(f"an order that is {warning.state} can't become {state}")
     warning.state = state
     warning.save(update_fields=["state"])
     announce(warning)
+
+
+def extend_sound(warning: PublicWarning, until: datetime) -> None:
+    if not warning.sounds_until or until > warning.sounds_until:
+        warning.sounds_until = until
+        warning.save(update_fields=["sounds_until"])
 
 
 def alarm(kind: str, warning: PublicWarning, region: str, key: object = "", **facts: Any) -> None:

@@ -6,7 +6,6 @@ from itertools import count
 from typing import Any
 
 from django.db import transaction
-from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -15,19 +14,18 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
-from kopis.centre.warning import bulk, queries, signals
-from kopis.centre.warning.actions.orders import ordering, records, stopping
+from kopis.centre.warning import queries
+from kopis.centre.warning.actions.orders import creating, records, stopping
 from kopis.centre.warning.models import (
     Device,
     PublicWarning,
-    Purpose,
     Schedule,
     SystemTest,
     TestKind,
     Transmission,
 )
 from kopis.centre.warning.request import Request
-from kopis.protocols.jsvv import STOP, TEST
+from kopis.protocols.jsvv import TEST
 
 LANGUAGES = ("en", "de")
 NOTICE_AHEAD, _LEAST_AHEAD = timedelta(minutes=10), timedelta(minutes=5)  # 8.3
@@ -135,33 +133,15 @@ def _due(key: int) -> None:
             _give_up(test, _State.MISSED)
 
 
-@receiver(signals.releasing)
-def _give_way(warning: PublicWarning, **_kwargs: object) -> None:
-    """A siren would finish its test tone before it began the warning (2.5.10.2.3), so the test is stopped."""
-    if not warning.is_public:
-        return
+def give_way(warning: PublicWarning) -> None:
+    """A test that has been announced is left out for a real warning."""
     for test in SystemTest.objects.filter(region__in=warning.regions, state=_State.ANNOUNCED):
         _give_up(test, _State.GAVE_WAY)
-    tests = [
-        order
-        for order in queries.sounding().filter(purpose=Purpose.TEST)
-        if set(order.regions) & set(warning.regions)
-    ]
-    if not tests:
-        return
-    tested = Device.objects.filter(deliveries__warning__in=tests, deliveries__sent_at__isnull=False)
-    on_the_air = Transmission.objects.filter(warning__in=tests, state=Transmission.State.QUEUED)
-    reached = {*tested.values_list("pk", flat=True), *(key for turn in on_the_air for key in turn.devices)}
-    devices = reached.intersection(warning.deliveries.values_list("device", flat=True))
-    for order in tests:
-        stopping.mark_stopped(order, None)
-    if devices := devices - queries.busy_devices(devices):
-        ordering.send(Request(order=str(STOP), devices=sorted(devices)), None)
 
 
 def _announce(test: SystemTest) -> None:
     for preset in ("test-notice", *(f"test-notice-{language}" for language in test.languages)):
-        test.notices.add(ordering.send(Request(preset=preset, regions=[test.region]), None))
+        test.notices.add(creating.send_as_the_centre(Request(preset=preset, regions=[test.region])))
     test.state = _State.ANNOUNCED
     test.save()
     _due.set(test.pk, test.due_at)
@@ -169,15 +149,13 @@ def _announce(test: SystemTest) -> None:
 
 
 def _was_announced(test: SystemTest) -> bool:
-    notice = test.notices.exclude(state=PublicWarning.State.STOPPED).order_by("id").first()
+    notice = test.notices.exclude(state__in=PublicWarning.UNDER_STOP).order_by("id").first()
     return notice is not None and notice.transmissions.filter(state=Transmission.State.SENT).exists()
 
 
 def _run(test: SystemTest) -> None:
-    devices = bulk.values(Device.objects.filter(region=test.region), "id")
     what = {"preset": "siren-test"} if test.kind == TestKind.ACOUSTIC else {"order": str(TEST)}
-    at_rest = devices - queries.busy_devices(devices) if test.kind == TestKind.SILENT else devices
-    test.order = ordering.send(Request.model_validate({**what, "devices": sorted(at_rest)}), None)
+    test.order = creating.send_as_the_centre(Request.model_validate({**what, "regions": [test.region]}))
     # What the devices find in their self-test is read by the next periodic check, so it is brought forward.
     records.take_turn_at_devices(test.region)
     Device.objects.filter(region=test.region).update(checked_at=None)
@@ -197,7 +175,7 @@ def _close(test: SystemTest, state: SystemTest.State) -> None:
     _due.cancel(test.pk)
     if state is not _State.HELD:
         for notice in test.notices.filter(state=PublicWarning.State.SENDING):
-            stopping.mark_stopped(notice, None)
+            stopping.call_off(notice)
     if test.is_regular:
         _plan_regular(test.region, test.kind)
     live.publish("tests")

@@ -1,6 +1,7 @@
 """What a master asks right before it transmits, and notes right after."""
 
-from datetime import timedelta
+from collections import defaultdict
+from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
@@ -9,48 +10,47 @@ from django.utils import timezone
 
 from kopis.centre.core import alarms
 from kopis.centre.warning import bulk
-from kopis.centre.warning.actions.orders import dispatch, proof, records, stopping
+from kopis.centre.warning.actions.orders import dispatch, outcome, proof, records
 from kopis.centre.warning.models import Carrier, Delivery, Master, PublicWarning, Purpose, Transmission
-from kopis.protocols.jsvv import TEST
+from kopis.centre.warning.planning import busy
+from kopis.centre.warning.planning.ability import duration
+from kopis.protocols.jsvv import TEST, Layer, Order
 from kopis.protocols.jsvv.layer1 import PagedOrder
 
+LONGEST_ON_AIR = timedelta(seconds=8)  # with the wait for a free channel
 _ECHO_WITHIN = timedelta(seconds=30)
 _CLOCK_SLACK = timedelta(seconds=2)  # after a clock is set back, an order's age is unknown
+_TIME_TO_PASS_ON = timedelta(seconds=3)  # 4.3.21
 _State = Delivery.State
+
+
+class Behind(Exception):
+    """An earlier order to the same devices is leaving on the other layer, and should arrive first."""
 
 
 def is_wanted(transmission_id: int) -> bool:
     return _wanted(transmission_id).exists()
 
 
-def check(transmission_id: int) -> tuple[Transmission | None, bool]:
-    """The transmission, if it is still wanted; and whether the other layer owes its devices a STOP."""
-    transmission = _wanted(transmission_id).select_related("warning__centre").first()
-    return transmission, bool(transmission and _stops_before(transmission))
-
-
-def is_behind_a_stop(transmission: Transmission) -> bool:
-    """Whether the other layer is yet to send an earlier STOP, which would then silence this order."""
-    on_duty = Master.objects.filter(region=transmission.region, on_duty_until__gt=timezone.now())
-    stops = _stops_before(transmission)
-    return bool(stops) and any(
-        Carrier(s.carrier).layer in on_duty.values_list("layer", flat=True) for s in stops
-    )
-
-
-def drop_late_stops(transmission: Transmission) -> None:
-    """The devices that this layer starts have had the STOP here, so the other layer spares them."""
-    if not _stops_before(transmission):
-        return
-    with transaction.atomic():
-        records.take_turn()
-        alike = transmission.warning.transmissions.filter(
-            region=transmission.region, carrier=transmission.carrier
-        )
-        devices = {key for keys in alike.values_list("devices", flat=True) for key in keys}
-        for stop in {late.warning for late in _stops_before(transmission)}:
-            stopping.cancel_for(stop, devices)
-            dispatch.settle(stop)
+@transaction.atomic
+def clear(transmission_id: int, *, may_wait: bool = False) -> Transmission | None:
+    """The transmission, if it is to go now. One that would harm a device is planned anew without it."""
+    records.take_turn()
+    if not (transmission := _wanted(transmission_id).select_related("warning__centre").first()):
+        return None
+    warning, order = transmission.warning, transmission.order
+    if order and warning.purpose != Purpose.STOP and may_wait and _is_behind(transmission):
+        raise Behind
+    if order and (spared := _spared(transmission, order)):
+        dispatch.narrow(warning, [transmission], spared)
+        dispatch.give_up_stranded(warning)
+        outcome.settle(warning)
+        return None
+    if order and warning.purpose != Purpose.STOP:
+        _note_busy(transmission, order)
+    transmission.started_at = timezone.now()
+    transmission.save(update_fields=["started_at"])
+    return transmission
 
 
 @transaction.atomic
@@ -61,26 +61,24 @@ def note_sent(transmission: Transmission, master: str) -> None:
     Transmission.objects.filter(pk=transmission.pk).update(
         state=Transmission.State.SENT, sent_at=now, master=master
     )
-    reached = warning.deliveries.filter(device__in=bulk.among(transmission.devices))
-    news = reached.filter(state__in=[_State.QUEUED, _State.NOT_SENT, _State.CANCELLED])
-    if transmission.carrier == Carrier.DMR:
-        news = reached.filter(Q(pk__in=news) | Q(state=_State.UNCONFIRMABLE))
-        proof.expect(warning, news, sent_at=Coalesce(F("sent_at"), now))
-    else:
-        news.filter(blocked_until__gt=now).update(state=_State.IGNORED, sent_at=now, settled_at=now)
-        proof.expect(warning, news.filter(proof.can_answer(transmission.region)), sent_at=now)
-        news.update(state=_State.UNCONFIRMABLE, sent_at=now)
-    dispatch.settle(warning)
+    _keep_fresh(transmission)
+    if transmission.devices:
+        _note_called(transmission, now)
+    outcome.settle(warning)
     records.announce(warning)
 
 
 def note_overheard(region: str, address: int, paged: PagedOrder) -> None:
     """Layer 1 can be forged, so an order on its channel that is no echo of ours is an alarm."""
     since = timezone.now() - _ECHO_WITHIN
-    ours = Transmission.objects.filter(region=region, carrier=Carrier.POCSAG, warning__words=str(paged.order))
-    ours = ours.filter(Q(sent_at__gt=since) | Q(sent_at=None, warning__expires_at__gt=since))
-    called = {number for pairs in ours.values_list("addresses", flat=True) for _type, number in pairs}
-    if address not in called and paged.order != TEST:
+    ours = Transmission.objects.filter(region=region, carrier=Carrier.POCSAG, started_at__gt=since)
+    is_echo = any(
+        each.order == paged.order
+        and address in (number for _type, number in each.addresses)
+        and tuple(each.listed) == (paged.listed or ())
+        for each in ours.select_related("warning")
+    )
+    if not is_echo and paged.order != TEST:
         facts = {"order": str(paged.order), "address": address, "where": region}
         alarms.notify("warning.foreign_page", f"{region}:{paged.order}", region=region, **facts)
 
@@ -91,19 +89,105 @@ def _wanted(transmission_id: int) -> QuerySet[Transmission]:
         pk=transmission_id,
         state=Transmission.State.QUEUED,
         warning__released_at__lte=timezone.now() + _CLOCK_SLACK,
-        warning__expires_at__gt=timezone.now(),
+        expires_at__gt=timezone.now(),
     )
 
 
-def _stops_before(transmission: Transmission) -> list[Transmission]:
-    warning: PublicWarning = transmission.warning
+def _is_behind(transmission: Transmission) -> bool:
+    """Layer 1 also waits for a STOP that is queued on layer 2: a controller may obey that alone."""
+    is_leaving = Q(sent_at=None, started_at__gt=timezone.now() - LONGEST_ON_AIR)
+    other = Carrier.POCSAG if transmission.carrier == Carrier.DMR else Carrier.DMR
+    if other is Carrier.DMR:
+        is_leaving |= Q(state=Transmission.State.QUEUED, warning__purpose=Purpose.STOP, is_repeat=False)
+    earlier = Transmission.objects.filter(
+        is_leaving, region=transmission.region, carrier=other, queued_at__lt=transmission.queued_at
+    ).exclude(warning=transmission.warning)
+    if _devices_of(earlier).isdisjoint(transmission.devices):
+        return False
+    on_duty = Master.objects.filter(region=transmission.region, on_duty_until__gt=timezone.now())
+    return on_duty.filter(layer=other.layer).exists()
+
+
+def _spared(transmission: Transmission, order: Order) -> set[int]:
+    """A late STOP would silence a newer order, and a late second call would sound the same one again."""
+    warning, devices = transmission.warning, set(transmission.devices)
     if warning.purpose == Purpose.STOP:
-        return []
-    stops: QuerySet[Transmission] = Transmission.objects.filter(
+        newer = Transmission.objects.filter(region=transmission.region, started_at__gt=transmission.queued_at)
+        return devices & _devices_of(newer.exclude(warning__purpose=Purpose.STOP))
+    arrival = timezone.now() + 2 * LONGEST_ON_AIR  # and the first may have been heard as it began
+    called = bulk.rows(
+        dispatch.at(warning, devices).exclude(sent_at=None), "device", "sent_at", "device__blocking_time"
+    )
+    unblocked = {
+        key
+        for key, sent_at, seconds in called
+        if order == TEST or bulk.moment(sent_at) + timedelta(seconds=seconds) < arrival
+    }
+    return unblocked | dispatch.hold_back(warning, devices)
+
+
+def _devices_of(transmissions: QuerySet[Transmission]) -> set[int]:
+    return {key for keys in transmissions.values_list("devices", flat=True) for key in keys}
+
+
+def _note_busy(transmission: Transmission, order: Order) -> None:
+    """Before it leaves, so that a STOP given meanwhile reckons with it."""
+    warning, now = transmission.warning, timezone.now()
+    arrival = now + timedelta(seconds=transmission.air_time)
+    loads = busy.loads_of(set(transmission.devices), apart_from=warning)
+    deliveries = dispatch.at(warning, transmission.devices).exclude(state__in=Delivery.CONFIRMED)
+    alike: dict[tuple[datetime | None, datetime], list[int]] = defaultdict(list)
+    delayed: dict[tuple[PublicWarning, timedelta], list[int]] = defaultdict(list)
+    fields = ("device", "device__kind", "sent_at", "blocked_until", "starts_at", "busy_until")
+    for key, kind, sent_at, blocked_until, starts_at, busy_until in bulk.rows(deliveries, *fields):
+        own, lasts = loads.get(key, []), duration(order, kind) + _TIME_TO_PASS_ON
+        if sent_at and busy_until:  # the first call may have been lost
+            alike[starts_at and bulk.moment(starts_at), max(bulk.moment(busy_until), arrival + lasts)].append(
+                key
+            )
+            continue
+        is_blocked = blocked_until and bulk.moment(blocked_until) > arrival
+        start = None if is_blocked else busy.expected_start(order, kind, own, arrival)
+        alike[start, busy.latest_start(order, own, arrival) + lasts].append(key)
+        for load in own:
+            may_be_waiting = not load.starts_at or load.starts_at > now - LONGEST_ON_AIR
+            if load.busy_until and load.order.priority > order.priority and may_be_waiting:
+                delayed[load.warning, lasts].append(key)
+    for (start, end), keys in alike.items():
+        dispatch.at(warning, keys).update(starts_at=start, busy_until=end)
+    if alike:
+        records.extend_sound(warning, max(end for _start, end in alike))
+    for (lesser, delay), keys in delayed.items():
+        dispatch.at(lesser, keys).update(starts_at=F("starts_at") + delay, busy_until=F("busy_until") + delay)
+        records.extend_sound(lesser, (lesser.sounds_until or now) + delay)
+
+
+def _note_called(transmission: Transmission, now: datetime) -> None:
+    warning = transmission.warning
+    reached = dispatch.at(warning, transmission.devices).exclude(reason=Delivery.Reason.INTERRUPTED)
+    is_news = Q(state__in=[_State.QUEUED, _State.NOT_SENT]) | Q(
+        state__in=[_State.CANCELLED, _State.FAILED], sent_at=None
+    )
+    if transmission.carrier == Carrier.DMR:
+        news = reached.filter(is_news | Q(state=_State.UNCONFIRMABLE, settled_at=None))
+        proof.expect(warning, news, sent_at=Coalesce(F("sent_at"), now))
+        return
+    news = reached.filter(is_news)
+    proof.expect(warning, news.filter(proof.can_answer(transmission.region)), sent_at=now)
+    news.filter(blocked_until__gt=now).update(state=_State.IGNORED, sent_at=now, settled_at=now)
+    if news.update(state=_State.UNCONFIRMABLE, reason="", sent_at=now):
+        outcome.doubt_motors()
+
+
+def _keep_fresh(transmission: Transmission) -> None:
+    """An order ages only while its transmitter is not working."""
+    is_second = Carrier(transmission.carrier).layer is Layer.SECOND
+    waiting = Transmission.objects.filter(
         state=Transmission.State.QUEUED,
         region=transmission.region,
-        warning__purpose=Purpose.STOP,
-        warning__released_at__lte=warning.released_at,
-    ).exclude(carrier=transmission.carrier)
-    devices = set(transmission.devices)
-    return [stop for stop in stops if not devices.isdisjoint(stop.devices)]
+        carrier__in=[Carrier.DMR] if is_second else [Carrier.POCSAG, Carrier.PAGERS],
+        expires_at__gt=timezone.now(),
+    )
+    until = dispatch.fresh_until(transmission.region)
+    waiting.update(expires_at=until)
+    PublicWarning.objects.filter(pk=transmission.warning_id).update(expires_at=until)

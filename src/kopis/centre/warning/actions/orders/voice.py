@@ -4,8 +4,7 @@ from contextlib import suppress
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import QuerySet
-from django.dispatch import receiver
+from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -13,14 +12,15 @@ from kopis.centre.core import deadlines, live
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.warning import bulk, queries, signals
-from kopis.centre.warning.actions.orders import ordering, records
-from kopis.centre.warning.models import Master, PublicWarning, Speech
+from kopis.centre.warning import bulk, queries
+from kopis.centre.warning.actions.orders import creating, records, stopping
+from kopis.centre.warning.models import Delivery, Master, PublicWarning, Speech
+from kopis.centre.warning.planning import busy
 from kopis.centre.warning.request import Request
 from kopis.protocols.audio import RATE
-from kopis.protocols.jsvv import STOP, Gong, LiveInput, Order
+from kopis.protocols.jsvv import Gong, LiveInput, Order
 
-TOPIC = "_speech"
+TOPIC = stopping.SPEECH_TOPIC
 ORDER = Order.activation(Gong.OPENING, LiveInput.CENTRE_VOICE)
 LIMIT = timedelta(minutes=10)  # 5.4.9
 MOST_BYTES = 2 * RATE * 5
@@ -29,25 +29,31 @@ _STALE_AFTER = timedelta(seconds=5)
 _LAST_WORDS_SECONDS = 2
 
 
-def open_lines(region: str) -> QuerySet[PublicWarning]:
-    speaking = PublicWarning.objects.filter(
-        speaks_until__isnull=False, released_at__gt=timezone.now() - LIMIT
-    )
-    return speaking.filter(pk__in=[warning.pk for warning in speaking if region in warning.regions])
+def open_lines(network: str) -> list[PublicWarning]:
+    speaking = PublicWarning.objects.filter(speaks_until__gt=timezone.now() - _DESERTED_AFTER)
+    return [warning for warning in speaking if network in warning.networks]
+
+
+def open_microphone(warning: PublicWarning) -> None:
+    if any(map(open_lines, warning.networks)):
+        raise Refused(_("Someone is speaking in this region, and its radio carries one voice."))
+    warning.speaks_until = timezone.now() + LIMIT
+    warning.save(update_fields=["speaks_until"])
+    _over.start(warning.pk, _DESERTED_AFTER.total_seconds())
 
 
 @transaction.atomic
-def speak(warning: PublicWarning, pcm: bytes, by: User) -> None:
+def speak(order: PublicWarning, pcm: bytes, by: User) -> None:
     """`pcm` is the next moment of speech, as an audio port takes it."""
-    _hold(warning, by)
+    warning = _hold(order, by)
     now = timezone.now()
     if not warning.speaks_until or warning.speaks_until <= now:
         raise Refused(_("Live voice has ended"))
     if len(pcm) % 2 or len(pcm) > MOST_BYTES:
         raise Refused(_("Send at most 5 seconds of 16-bit samples at a time."))
-    for region in warning.regions:
+    for region in warning.networks:
         if not Master.objects.filter(region=region, layer=Master.VOICE, on_duty_until__gt=now).exists():
-            if len(warning.regions) == 1:
+            if len(warning.networks) == 1:
                 raise Refused(_("The radio for live voice is down. Nobody hears you."))
             if not warning.speech.exists():
                 records.alarm("warning.voice_lost", warning, region)
@@ -58,9 +64,10 @@ def speak(warning: PublicWarning, pcm: bytes, by: User) -> None:
 
 
 @transaction.atomic
-def finish(warning: PublicWarning, by: User) -> None:
-    _hold(warning, by)
+def finish(order: PublicWarning, by: User) -> None:
+    warning = _hold(order, by)
     if warning.speaks_until:
+        stopping.call_off(warning)
         warning.speaks_until = min(
             warning.speaks_until, timezone.now() + timedelta(seconds=_LAST_WORDS_SECONDS)
         )
@@ -76,50 +83,47 @@ def speech_after(region: str, last: int) -> list[tuple[int, bytes]]:
     return [(key, bytes(pcm)) for key, pcm in speech.order_by("pk").values_list("pk", "pcm")]
 
 
-def _hold(warning: PublicWarning, by: User) -> None:
+def _hold(order: PublicWarning, by: User) -> PublicWarning:
+    """Gives the order itself, or the part of it that is spoken."""
     require(by, "warning.send")
-    records.take_turn(warning)
-    if by.pk not in (warning.author_id, warning.approved_by_id):
+    records.take_turn(order)
+    main = order.part_of or order
+    if by.pk not in (main.author_id, main.approved_by_id):
         raise Forbidden(_("Only whoever ordered or approved it can speak."))
-
-
-@receiver(signals.releasing)
-def _open(warning: PublicWarning, **_kwargs: object) -> None:
-    if not warning.is_spoken:
-        return
-    if any(open_lines(region).exists() for region in warning.regions):
-        raise Refused(_("Someone is speaking in this region, and its radio carries one voice."))
-    warning.speaks_until = timezone.now() + LIMIT
-    warning.save(update_fields=["speaks_until"])
-    _over.set(warning.pk, timezone.now() + _DESERTED_AFTER)
-
-
-@receiver(signals.order_settled)
-def _close_if_stopped(warning: PublicWarning, **_kwargs: object) -> None:
-    if warning.speaks_until and warning.state == PublicWarning.State.STOPPED:
-        _close(warning)
+    return queries.spoken_part(order) or order
 
 
 @deadlines.timer("warning.voice_over")
 def _over(key: int) -> None:
     """Devices that have had a graver order since are spared the STOP."""
     records.take_turn()
-    warning = PublicWarning.objects.get(pk=key)
-    if not (until := warning.speaks_until):
+    warning, now = PublicWarning.objects.get(pk=key), timezone.now()
+    if not (until := warning.speaks_until) or _waits_for_its_devices(warning):
         return
-    _close(warning)
-    if timezone.now() - until > _DESERTED_AFTER:  # the centre was down, and the devices have timed out
+    stopping.close_microphone(warning)
+    if now - until > _DESERTED_AFTER:  # the centre was down, and the devices have timed out
+        stopping.call_off(warning)
         return
-    devices = bulk.values(warning.deliveries.exclude(sent_at=None), "device")
-    resting = sorted(devices - queries.busy_devices(devices))
-    with suppress(Refused):  # none is left
-        for order in (STOP, Order.activation(Gong.CLOSING)):
-            ordering.send(Request(order=str(order), devices=resting), None)
+    loads = busy.loads_of(bulk.values(warning.deliveries.all(), "device"))
+    resting = stopping.silence(loads, lambda _key, load: load.warning == warning, Delivery.Reason.WITHDRAWN)
+    if resting:
+        with suppress(Refused):  # only panels are left
+            creating.send_as_the_centre(
+                Request(order=str(Order.activation(Gong.CLOSING)), devices=sorted(resting))
+            )
 
 
-def _close(warning: PublicWarning) -> None:
-    warning.speaks_until, warning.ended_at = None, timezone.now()
-    warning.save(update_fields=["speaks_until", "ended_at"])
-    warning.speech.all().delete()
-    records.record("warning.voice_ended", None, warning)
-    live.publish(TOPIC)
+def _waits_for_its_devices(warning: PublicWarning) -> bool:
+    """Nobody speaks before the gong, so the time counts from when the last input has opened."""
+    now, until = timezone.now(), warning.speaks_until
+    if warning.deliveries.filter(state__in=Delivery.UNSENT).exists():
+        opened_at = now
+    else:
+        opened_at = warning.deliveries.aggregate(last=Max("sent_at"))["last"]
+    if not until or until <= now or not opened_at or opened_at + _DESERTED_AFTER <= now:
+        return False
+    warning.speaks_until = opened_at + LIMIT
+    warning.save(update_fields=["speaks_until"])
+    _over.set(warning.pk, opened_at + _DESERTED_AFTER)
+    records.announce(warning)
+    return True

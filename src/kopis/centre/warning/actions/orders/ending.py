@@ -1,0 +1,76 @@
+"""A warning is in force around each of its devices until an end or an update lifts it there."""
+
+from collections.abc import Set
+
+from django.utils import timezone
+
+from kopis.centre.warning import bulk, signals
+from kopis.centre.warning.actions.orders import creating, dispatch, outcome, records, stopping
+from kopis.centre.warning.models import Delivery, Device, Kind, PublicWarning, Purpose
+from kopis.centre.warning.planning import busy, precedence
+
+
+def apply_end(ending: PublicWarning, devices: Set[int]) -> None:
+    """It ends the warning that it follows; or, given by itself, every warning at its devices."""
+    earlier = _warning_before(ending)
+    for warning in [earlier] if earlier else precedence.warnings_in_force():
+        if count := _lift(warning, devices):
+            kind = "warning.ended" if warning.ended_at else "warning.ended_in_part"
+            records.record(kind, None, warning, sirens=count)
+            signal = signals.warning_ended if warning.ended_at else signals.warning_narrowed
+            signal.send(None, warning=warning, is_over=True)
+    _clear_panels(devices, has_text=False)
+
+
+def apply_update(update: PublicWarning, devices: Set[int]) -> PublicWarning | None:
+    """Gives the earlier warning if it now holds for a smaller area."""
+    if not (earlier := _warning_before(update)) or not _lift(earlier, devices):
+        return None
+    _clear_panels(devices, has_text=True)
+    return None if earlier.ended_at else earlier
+
+
+def _warning_before(order: PublicWarning) -> PublicWarning | None:
+    if not (earlier := order.follows):
+        return None
+    earlier.refresh_from_db()
+    return earlier if earlier.is_public and earlier.released_at else None
+
+
+def _lift(warning: PublicWarning, devices: Set[int]) -> int:
+    now = timezone.now()
+    if warning.ended_at or not (count := dispatch.at(warning, devices).filter(ended_at=None).count()):
+        return 0
+    pieces = [warning, *warning.parts.all()]
+    for piece in pieces:
+        dispatch.take_back(piece, devices, Delivery.Reason.WITHDRAWN)
+        dispatch.at(piece, devices).filter(ended_at=None).update(ended_at=now)
+    left = Device.objects.filter(deliveries__warning=warning, deliveries__ended_at=None)
+    if places := [place for (place,) in bulk.rows(left, "place")]:
+        warning.places = creating.places_of(places)
+    else:
+        warning.ended_at = now
+    warning.save(update_fields=["places", "ended_at"])
+    for piece in pieces:
+        outcome.settle(piece)
+    records.announce(warning)
+    return count
+
+
+def _clear_panels(devices: Set[int], *, has_text: bool) -> None:
+    """A panel shows each text for three minutes, one after another, whatever has ended since.
+
+    An update's own message follows the standard one anyway, so `has_text` clears only a dispatcher's text.
+    """
+    panels = bulk.values(Device.objects.filter(pk__in=bulk.among(devices), kind=Kind.PANEL), "id")
+    loads = {
+        key: own
+        for key, own in busy.loads_of(panels).items()
+        if not has_text or any(load.is_ended and load.order.text for load in own)
+    }
+    stopping.silence(
+        loads,
+        lambda key, load: load.is_ended and not load.is_stopped,
+        Delivery.Reason.WITHDRAWN,
+        is_expendable=lambda load: load.warning.purpose != Purpose.WARNING,
+    )

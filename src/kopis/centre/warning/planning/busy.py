@@ -1,0 +1,125 @@
+"""What each device may be doing, and what waits in its controller. Layer 1 never says, so it is reckoned."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Set
+from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from django.db.models import Q
+from django.utils import timezone
+
+from kopis.centre.warning import bulk
+from kopis.centre.warning.models import Delivery, PublicWarning, Purpose
+from kopis.centre.warning.planning.ability import duration
+from kopis.protocols.jsvv import Order, Priority
+
+_LONGEST_BLOCKING = timedelta(seconds=300)  # 4.1.9
+# A controller counts from when it heard the order, by a clock of its own.
+_MARGIN = timedelta(seconds=2)
+_FIELDS = ("warning", "device", "state", "reason", "stopped_by", "ended_at", "starts_at", "busy_until")
+
+
+class Load(NamedTuple):
+    """An order that a device may be carrying out, has waiting, or is yet to be sent."""
+
+    warning: PublicWarning
+    order: Order
+    state: str
+    reason: str
+    is_stopped: bool
+    is_ended: bool
+    starts_at: datetime | None
+    busy_until: datetime | None
+    """Missing if it has not left the centre."""
+
+
+LoadsByDevice = dict[int, list[Load]]
+"""By device. One that is free is not in it."""
+
+
+def loads_of(devices: Set[int], *, apart_from: PublicWarning | None = None) -> LoadsByDevice:
+    now = timezone.now()
+    orders = PublicWarning.objects.filter(Q(sounds_until__gt=now) | Q(state=PublicWarning.State.SENDING))
+    by_key = {
+        warning.pk: (warning, _parsed(warning.words))
+        for warning in orders.defer("request")
+        if warning.words and warning.purpose != Purpose.STOP and warning != apart_from
+    }
+    if not by_key or not devices:
+        return {}
+    rows = Delivery.objects.filter(
+        Q(busy_until__gt=now) | Q(state__in=Delivery.UNSENT),
+        warning__in=by_key,
+        device__in=bulk.among(devices),
+    )
+    found: LoadsByDevice = defaultdict(list)
+    for key, device, state, reason, stop, ended_at, starts_at, until in bulk.rows(rows, *_FIELDS):
+        busy_until = until and bulk.moment(until)
+        times = starts_at and bulk.moment(starts_at), busy_until if until and busy_until > now else None
+        found[device].append(Load(*by_key[key], state, reason, bool(stop), bool(ended_at), *times))
+    return dict(found)
+
+
+def standing(loads: Iterable[Load]) -> list[Load]:
+    """Those that have left the centre, with no STOP after them."""
+    return [load for load in loads if load.busy_until and not load.is_stopped]
+
+
+def expected_start(order: Order, kind: str, loads: Collection[Load], arrival: datetime) -> datetime:
+    """Of an order that arrives then, after all of these that have left."""
+    ends = (
+        min(load.starts_at + duration(load.order, kind), load.busy_until or arrival)
+        for load in standing(loads)
+        if load.starts_at and _goes_before(load, order)
+    )
+    return max([arrival, *ends])
+
+
+def latest_start(order: Order, loads: Collection[Load], arrival: datetime) -> datetime:
+    return max(
+        [arrival, *(each.busy_until for each in loads if each.busy_until and _goes_before(each, order))]
+    )
+
+
+def unsent_time(order: Order, kind: str, loads: Collection[Load]) -> timedelta:
+    """What those that have not left yet will add, if they arrive first."""
+    unsent = (each for each in loads if not each.busy_until and _goes_before(each, order))
+    return sum((duration(each.order, kind) for each in unsent), timedelta())
+
+
+def blocked_until(
+    order: Order, devices: Set[int], reduced: Set[int], part: Order | None
+) -> dict[int, datetime]:
+    """The devices that would now ignore the order as a repeat; the `reduced` get `part`. STOP lifts no block.
+
+    A device blocks from when its controller passed the order on, which may be after a wait in the queue.
+    """
+    if not order.commands and not order.text:
+        return {}
+    now = timezone.now()
+    recent = PublicWarning.objects.filter(sounds_until__gt=now - _LONGEST_BLOCKING - _MARGIN)
+    words = dict(recent.values_list("pk", "words"))
+    ends: dict[int, datetime] = {}
+    for sent, among in ((order, devices - reduced), (part, devices & reduced)):
+        if not among or not words:
+            continue
+        alike = Q(words="", warning__in=[key for key in words if words[key] == str(sent)])
+        had_it = Delivery.objects.filter(
+            alike | Q(words=str(sent), warning__in=words), sent_at__isnull=False, device__in=bulk.among(among)
+        ).exclude(state=Delivery.State.IGNORED)
+        fields = ("device", "sent_at", "starts_at", "stopped_by", "device__blocking_time")
+        for key, sent_at, starts_at, stop, seconds in bulk.rows(had_it, *fields):
+            start = bulk.moment(starts_at or sent_at)
+            end = max(bulk.moment(sent_at), min(start, now) if stop else start) + timedelta(seconds=seconds)
+            if seconds and end + _MARGIN > ends.get(key, now):
+                ends[key] = end + _MARGIN
+    return ends
+
+
+def _goes_before(load: Load, order: Order) -> bool:
+    """A signal or a message interrupts anything lesser (2.5.10.2.2), and STOP anything at all."""
+    return order.priority is not Priority.P1 and load.order.priority <= order.priority
+
+
+_parsed = lru_cache(256)(Order.parse)

@@ -1,0 +1,38 @@
+"""A rotary siren runs on the mains alone (3.8), and can't say that it has none. Its neighbours can."""
+
+import numpy as np
+import shapely
+
+from kopis.centre.warning import bulk
+from kopis.centre.warning.models import Device, Fault, Kind
+
+_NEAR_DEGREES = 20 / 111  # 20 km
+_EAST_TO_NORTH = 0.65  # a degree of longitude in those of latitude, in Czechia
+_BLIND_MODES = (3, 5)  # annex N: the controller ignores its device's status
+
+
+def is_lost_anywhere() -> bool:
+    return Fault.objects.filter(kind=Fault.Kind.MAINS).exists()
+
+
+def motors_without() -> set[int]:
+    """Those in a municipality that has lost its mains, or whose nearest device that reports has lost them."""
+    if not (dark := bulk.values(Fault.objects.filter(kind=Fault.Kind.MAINS), "device")):
+        return set()
+    fields = ("id", "longitude", "latitude", "municipality")
+    motors = bulk.rows(Device.objects.filter(kind=Kind.ROTARY), *fields)
+    heard = Device.objects.exclude(kind=Kind.ROTARY).exclude(heard_at=None)
+    blind = Device.objects.filter(settings__compatibility__in=_BLIND_MODES).values("pk")
+    silent = Fault.objects.filter(kind__in=[Fault.Kind.SILENT, Fault.Kind.LINE]).values("device")
+    able = heard.exclude(pk__in=blind).exclude(pk__in=silent) | Device.objects.filter(pk__in=bulk.among(dark))
+    witnesses = bulk.rows(able, *fields)
+    if not motors or not witnesses:
+        return set()
+    towns = {town for key, _x, _y, town in witnesses if town and key in dark}
+    pairs = shapely.STRtree(_points(witnesses)).query_nearest(_points(motors), _NEAR_DEGREES)
+    beside_dark = {motors[motor][0] for motor, witness in pairs.T if witnesses[witness][0] in dark}
+    return beside_dark | {key for key, _x, _y, town in motors if town in towns}
+
+
+def _points(rows: list[list[float]]) -> np.ndarray:
+    return np.asarray(shapely.points([(row[1] * _EAST_TO_NORTH, row[2]) for row in rows]))
