@@ -1,14 +1,12 @@
 """The two radio layers of a region, in place of the centre's ports. They take real air time."""
 
 import asyncio
-from dataclasses import dataclass
+import math
 
-from kopis.ports.dmr import PortDown
+from kopis.ports.dmr import HomebrewClient, PortDown
 from kopis.protocols import dmr, pocsag
 
 _LEAD, _TAIL = 0.15, 0.05
-_GAP = 0.12  # the two idle bursts that a repeater adds to each message
-_NOTICED_AFTER = 0.08  # until a listener has heard another's first burst
 
 
 class Port:
@@ -50,27 +48,16 @@ class Pocsag(Port):
         return True
 
 
-@dataclass
-class _Transfer:
-    sender: object
-    start: float
-    end: float
-    is_lost: bool = False
-
-
 class Dmr(Port):
-    """One time slot, and the centre's client on it. Transfers that overlap are both lost."""
+    """A repeater's time slot, and the centre's client on it."""
 
     def __init__(self, posts, loop):
         super().__init__(posts)
-        self.collisions = 0
-        self._loop = loop
-        self._transfers = []
-        self._inbox = asyncio.Queue()
-        self._sending = {}
-
-    async def send(self, message):
-        await self._transfer(self, message)
+        self.loop, self.transfers, self.lost = loop, [], []
+        self._slot, self._inbox = dmr.Slot(), asyncio.Queue()
+        self._radios = {post: _Radio(self, gives_way=True) for post in posts}
+        self._own = _Radio(self, gives_way=False)
+        self.send = self._own.send
 
     def listen(self):
         self._inbox = inbox = asyncio.Queue()
@@ -82,36 +69,58 @@ class Dmr(Port):
         return messages()
 
     def answer(self, post, message):
-        async def in_turn():
-            async with self._sending.setdefault(post.name, asyncio.Lock()):
-                await self._transfer(post, message)
+        self.loop.create_task(self._radios[post].send(message))
 
-        self._loop.create_task(in_turn())
-
-    async def _transfer(self, sender, message):
-        while (wait := self._busy_until() - self._loop.time()) > 1e-4:  # noqa: ASYNC110
-            await asyncio.sleep(wait)
-        if sender is self:
+    def offer(self, sender, message):
+        if sender is self._own:
             self.require_up()
-        now, seconds = self._loop.time(), dmr.air_time(message)
-        own = _Transfer(sender, now, now + seconds + _GAP)
-        self._transfers = [other for other in self._transfers if other.end > now + 1e-4]
-        for other in self._transfers:
-            other.is_lost = own.is_lost = True
-            self.collisions += 1
-        self._transfers.append(own)
-        self._loop.call_later(seconds, self._arrive, own, message)
-        await asyncio.sleep(seconds + _GAP)
+        transfer = self._slot.offer(message, self.loop.time())
+        first_heard_at = transfer.heard_at - dmr.air_time(message) + dmr.BURST_SECONDS
+        self.transfers = [*self.transfers[-8:], (sender, first_heard_at, transfer.heard_at)]
+        self.loop.call_at(transfer.heard_at, self._arrive, sender, transfer, message)
 
-    def _busy_until(self):
-        now = self._loop.time()
-        return max((each.end for each in self._transfers if each.start + _NOTICED_AFTER <= now), default=0)
-
-    def _arrive(self, transfer, message):
-        if transfer.is_lost or not self.connected:
-            return
-        if transfer.sender is self:
+    def _arrive(self, sender, transfer, message):
+        if transfer.is_lost:
+            self.lost.append((self.loop.time(), sender is self._own))
+        elif self.connected and sender is self._own:
             for post in self.posts:
                 post.hear_message(message)
-        else:
+        elif self.connected:
             self._inbox.put_nowait(message)
+
+
+class _Radio(HomebrewClient):
+    """The real client's way of waiting for the slot, with whole messages in place of datagrams."""
+
+    def __init__(self, air, gives_way):
+        super().__init__("127.0.0.1", 1, 1, "", gives_way=gives_way)
+        self._air = air
+
+    @property
+    def _heard_at(self):
+        now = self._air.loop.time()
+        others = (
+            min(now, last)
+            for sender, first, last in self._air.transfers
+            if sender is not self and first <= now
+        )
+        return max(others, default=-math.inf)
+
+    @_heard_at.setter
+    def _heard_at(self, value):
+        pass
+
+    def _require_up(self):
+        pass
+
+    async def _stay_up(self, dropped, until):
+        await asyncio.sleep(max(until - self._air.loop.time(), 0))
+
+    async def _transmit(self, message, dropped):
+        self._air.offer(self, message)
+        heard_before = self._heard_at
+        self._sent_until = self._air.loop.time() + dmr.air_time(message)
+        await self._stay_up(dropped, self._sent_until - dmr.BURST_SECONDS)
+        has_collided = self._heard_at != heard_before
+        await self._stay_up(dropped, self._sent_until)
+        return has_collided

@@ -9,9 +9,10 @@ from unittest.mock import patch
 from django.db.models import Min
 
 from kopis.centre.config import DmrLink, PocsagLink
-from kopis.centre.core import air, deadlines, leases, links, live
+from kopis.centre.core import air, deadlines, leases, links, live, outbox
 from kopis.centre.warning.actions.network import errands, networks
-from kopis.centre.warning.link import channel, duty, layer1, layer2
+from kopis.centre.warning.actions.orders import proof
+from kopis.centre.warning.link import asking, channel, duty, layer1, layer2
 from kopis.centre.warning.models import Delivery, Master
 from kopis.errors import KopisError
 from tests.simulation.clock import EPOCH, NEVER, moved_clock
@@ -22,6 +23,7 @@ class Node:
 
     def __init__(self, loop):
         self.loop, self.ports = loop, {}
+        self.has_checks = False  # only a test of the system makes one fall due within a story
         self._tasks, self._switched, self._alarm_clock = [], asyncio.Event(), {}
 
     @property
@@ -73,7 +75,7 @@ class Node:
 
     def next_errand(self, region, real=layer2.next_errand):
         """In place of polling, the master is woken when a question falls due."""
-        if not (errand := real(region)):
+        if not (errand := real(region) if self.has_checks else proof.next_errand(region)):
             due = Delivery.objects.filter(state="sent").aggregate(at=Min("ask_at"))["at"]
             if timer := self._alarm_clock.pop(region, None):
                 timer.cancel()
@@ -81,6 +83,13 @@ class Node:
                 at = max(due.timestamp() - EPOCH + 0.01, self.loop.time() + 1)
                 self._alarm_clock[region] = self.loop.call_at(at, live.announce, errands.TOPIC)
         return errand
+
+    def put_parcels(self, parcels, real=outbox.put_parcels):
+        """In place of polling, the master is woken when a parcel that must wait is due."""
+        real(parcels)
+        for at, route in {(parcel.available_at.timestamp() - EPOCH, parcel.route) for parcel in parcels}:
+            if at > self.loop.time():
+                self.loop.call_at(at + 0.01, live.announce, f"_outbox:{route}")
 
     async def _until_down(self, is_up):
         while is_up():
@@ -98,10 +107,11 @@ async def _in_place(function, *args):
 
 @contextmanager
 def running():
-    with moved_clock([channel, duty, layer1, layer2]) as loop, ExitStack() as stack:
+    with moved_clock([asking, channel, duty, layer1, layer2]) as loop, ExitStack() as stack:
         node = Node(loop)
         for change in (
             (leases, "serve", node.serve),
+            (outbox, "put_parcels", node.put_parcels),
             (links, "watch", links.LinkHealth),
             (Master, "TERM", timedelta(seconds=NEVER)),
             (duty, "_RENEW_SECONDS", NEVER),

@@ -7,6 +7,7 @@ from tests.simulation.warning.story import WORDS
 from tests.simulation.warning.told import covers
 
 _SLACK = 4  # a controller has 3 s to pass an order on
+_LONGEST_PAUSE = 10  # of a motor, within a signal
 _TIME_TO_STOP = 15  # 2.5.4.1.10
 _NOT_IN_ANNEX_K = ("message:regional-17", "live:centre-voice", "text:")
 _GOOD = {"sounded", "done"}
@@ -155,7 +156,11 @@ def nothing_automatic_silences_a_warning(world):
                 called_off = min(
                     [given.called_off.get(post.name, NEVER), *(t for t in stops if t > given.at)]
                 )
-                if not play.is_whole and not is_lesser and called_off > play.end:
+                if (
+                    not play.is_whole
+                    and not is_lesser
+                    and called_off > play.end + (0 if post.device else _LONGEST_PAUSE)
+                ):
                     yield f"{post.name} broke off {given}: {play}"
 
 
@@ -163,7 +168,7 @@ def no_warning_waits_behind_a_test_or_an_input(world):
     for given, post, part, _state in _deliveries(world, world.last):
         if not given.is_public or post.is_troubled or post.buttons or part != _parts_of(given)[0]:
             continue
-        for warned in _own_plays(world, given, post)[:1]:
+        for warned in [play for play in _own_plays(world, given, post) if _fits(play, part)][:1]:
             heard_at = min(
                 (at for at, words in post.heard if at > given.at and _essence(words) & part), default=NEVER
             )
@@ -213,7 +218,7 @@ def what_sounds_is_not_called_stopped_and_can_be(world):
                         if row.state == "stopped":
                             yield f"at {told.at:.1f} {given} is called stopped, and {post.name} played {play}"
                         elif not given.is_by_centre and not told.rail.get(given.key) and not post.buttons:
-                            yield f"at {told.at:.1f} the rail has no STOP for {given}; {post.name} played {play}"
+                            yield f"at {told.at:.1f} {given} has no STOP button; {post.name} played {play}"
 
 
 def an_input_closes_with_its_microphone(world):
@@ -292,7 +297,9 @@ def _parts_of(given):
 def _able(post, part):
     if post.site.kind == "rotary":
         return frozenset(word for word in part if word.startswith("signal:") or word == "test")
-    if post.site.kind != "panel":
+    if post.site.kind == "panel":
+        part = frozenset(word for word in part if not word.startswith("gong:"))
+    else:
         part = frozenset(word for word in part if not word.startswith("text:"))
     if post.is_old or "2" not in post.site.layers:
         return frozenset(word for word in part if not word.startswith(_NOT_IN_ANNEX_K))
@@ -360,15 +367,17 @@ def _stopped(world):
 
 
 def _is_disturbed(world, given, post):
-    return post.is_troubled or any(at > given.at and post.name in sites for at, sites in _stopped(world))
+    return (
+        post.is_troubled
+        or post.name in given.called_off
+        or any(at > given.at and post.name in sites for at, sites in _stopped(world))
+    )
 
 
 def _may_go_unseen(world, given, post):
     """What nobody can confirm may have been lost, stopped or given way."""
     gives_way = not given.is_public and any(other.at > given.at for other in world.given)
-    is_called_off = post.name in given.called_off or (
-        "live:" in given.words and "centre-voice" in given.words
-    )
+    is_called_off = "centre-voice" in given.words  # by finishing it
     return _is_disturbed(world, given, post) or post.buttons or gives_way or is_called_off
 
 

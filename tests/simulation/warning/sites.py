@@ -169,6 +169,10 @@ class Post:
                     self._counters = counters
                 case Keep(Event(text=text)) if found := _HEARD.match(text):
                     self.heard.append((self._loop.time(), found[1]))
+                case Keep(Event(text=text)) if text.endswith(": passed") and self._is_closed:
+                    if self.plays[-1].start < self._loop.time():  # a signal takes over from a silent test
+                        self._switch(False)
+                        self._switch(True)
         if written:
             self._feed(written, now)
 

@@ -61,6 +61,13 @@ class Site(Value):
     lists: bool = False
     prefers_layer2: bool = False
 
+    def plainer(self):
+        return (
+            site
+            for site in super().plainer()
+            if (site.layers == "1" if site.edition == 2008 else site.blocking) and site.kind != "sensor"
+        )
+
 
 @value
 class Send(Value):

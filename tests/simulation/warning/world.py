@@ -32,12 +32,12 @@ from tests.simulation.warning.air import Dmr, Pocsag
 from tests.simulation.warning.sites import KEYS, POCSAG_REGION, TOWNS, Post
 from tests.simulation.warning.told import Reader
 
-_PUBLIC = {"flood", "general", "chemical", "text", "message 17", "message 8"}
+_PUBLIC = {"flood", "general", "chemical", "text", "message 17", "message 8", "radio"}
 _PUBLIC |= {"signal+17", "signal+voice", "signal+radio"}
 _LONGEST_AFTERMATH = 2400
 
 
-@dataclass
+@dataclass(eq=False)
 class Given:
     """An order as its author meant it. `sites` are names, and `at` is when it was let out."""
 
@@ -188,7 +188,7 @@ class World:
         request = Request(
             order=words, devices=self._keys(event.sites), panel_text=event.text, wait_for_blocking=event.waits
         )
-        promised = preview(request, self._dispatcher).air_time
+        promised = preview(request, self._dispatcher).starts_in
         row = actions.send(request, self._dispatcher, follows=follows and self._row(follows))
         if same := next((given for given in self.given if given.key == row.pk), None):
             self._by_name[event.name] = same
@@ -233,17 +233,31 @@ class World:
         if stop := actions.stop(self._row(given), self._dispatcher):
             self.stops.append((asked_at, stop.pk, given))
         self._lift(given, set(given.sites))
+        self._note_stop(stop, {each for each in self.given if _root_of(each) is _root_of(given)})
 
     @_do.register
     def _(self, event: s.StopAt):
         asked_at = self.now
         stop = actions.send(Request(order="stop", devices=self._keys(event.sites)), self._dispatcher)
         self.stops.append((asked_at, stop.pk, None))
-        for given in (given for given in self.given if given.at < NEVER):
-            given.called_off = dict.fromkeys(self._chosen(event.sites), self.now) | given.called_off
-            # Whether a warning that may have fallen silent by itself counts as stopped is Kopis's to say.
-            if given.in_force <= given.called_off.keys() and "stop" in self._row(given).state:
+        self._note_stop(stop, self.given)
+
+    def _note_stop(self, stop, meant):
+        """Whether a warning that may have fallen silent by itself counts as stopped is Kopis's to say."""
+        keys = set(stop.deliveries.values_list("device", flat=True)) if stop else set()
+        sites = {self._names.get(key, s.CROWD) for key in keys}
+        for given in (given for given in meant if given.at < NEVER):
+            given.called_off = dict.fromkeys(sites, self.now) | given.called_off
+            if (
+                given.in_force
+                and given.in_force <= self._hopeless(given)
+                and "stop" in self._row(given).state
+            ):
                 given.in_force = set()
+
+    def _hopeless(self, given):
+        unable = Delivery.objects.filter(warning=given.key, state="unable").values_list("device", flat=True)
+        return given.called_off.keys() | {self._names.get(key, s.CROWD) for key in unable}
 
     @_do.register
     def _(self, event: s.End):
@@ -255,7 +269,7 @@ class World:
                 self.unendable.append((given, refusal))
             raise
         if all(other.key != row.pk for other in self.given):
-            sites = given.sites - given.ended.keys()
+            sites = set(given.sites)
             self.given.append(Given(f"the end of {given.name}", row.pk, s.WORDS["end"], sites, follows=given))
             self._let_out(self.given[-1])
 
@@ -297,6 +311,7 @@ class World:
 
     @_do.register
     def _(self, event: s.PlanTest):
+        self.node.has_checks = True
         due_at = timezone.now() + timedelta(seconds=370) if event.kind == "acoustic" else None
         actions.system_tests.plan(TOWNS[0][0], event.kind, due_at, self._supervisor, ["en"])
 
@@ -396,6 +411,10 @@ def played(story):
     return world
 
 
+def _root_of(given):
+    return _root_of(given.follows) if given.follows else given
+
+
 def _register(post):
     site, addresses = post.site, {}
     if "1" in site.layers:
@@ -416,6 +435,7 @@ def _register(post):
         municipality=post.municipality,
         place=f"Town {site.town}",
         blocking_time=site.blocking,
+        list_pages=site.lists,
         checked_at=timezone.now(),
         **addresses,
     )
@@ -431,7 +451,13 @@ def _register_crowd(count):
         "region": TOWNS[0][0],
     }
     crowd = (
-        Device(name="crowd", pocsag_address=5000 + number, pocsag_region=POCSAG_REGION, **common)
+        Device(
+            name="crowd",
+            network=TOWNS[0][0],
+            pocsag_address=5000 + number,
+            pocsag_region=POCSAG_REGION,
+            **common,
+        )
         for number in range(count + 1)
     )
     return Device.objects.bulk_create(crowd)[1:]
