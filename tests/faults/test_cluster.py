@@ -12,6 +12,7 @@ import pytest
 
 from tests.faults.cluster import faults
 from tests.faults.cluster.evidence import Page
+from tests.faults.cluster.people import FIRST_ADDRESS
 from tests.faults.cluster.rig import PEAK_TIMES_100, Rig
 
 COUNT = int(os.environ.get("KOPIS_FAULTS", len(faults.FAULTS)))
@@ -63,7 +64,8 @@ def test_the_run_had_something_of_everything(rig, database):
     assert all(text.acknowledged_at for text in seen.texts)
     assert {text.number for text in seen.texts} == seen.answered_at.keys()
     assert all((seen.railway, seen.statuses, seen.replies))
-    assert {page.is_stop for page in seen.pages} == {True, False}
+    assert len({(page.address < FIRST_ADDRESS, page.is_stop) for page in seen.pages}) == 4  # on both layers
+    assert len({message.peer for message in seen.messages}) > 1
     states = {state for (state,) in database.execute("SELECT state FROM warning_publicwarning")}
     assert states >= {"sent", "not-sent", "stopped", "awaiting-approval"}
     alarms = {kind for (kind,) in database.execute("SELECT kind FROM core_alarm")}
@@ -101,6 +103,20 @@ def transmit_together(seen):
     seen.audio[:0] = [(at - 0.1, source), (at - 0.05, -1)]
 
 
+def share_the_slot(seen):
+    (at, peer), *_ = seen.bursts
+    seen.bursts[:0] = [(at - 0.1, peer), (at - 0.05, -1)]
+
+
+def count_twice(seen):
+    seen.messages.append(replace(seen.messages[-1], peer=-1))
+
+
+def warn_after_stop_on_layer2(seen):
+    stop = next(page for page in seen.pages if page.is_stop and page.address < FIRST_ADDRESS)
+    seen.pages.append(replace(stop, at=stop.at + 0.01, is_stop=False))
+
+
 def swallow_a_reply(seen):
     seen.heard_replies.remove(seen.replies[0][2])
 
@@ -128,7 +144,10 @@ PLANTED = [
     ("stale", warn_late),
     ("unapproved", warn_unapproved),
     ("after stop", warn_after_stop),
+    ("after stop", warn_after_stop_on_layer2),
     ("two transmitters", transmit_together),
+    ("two masters", share_the_slot),
+    ("counter", count_twice),
     ("journal", "UPDATE core_journalentry SET actor = 'someone' WHERE position = 7"),
     ("journal", "DELETE FROM core_journalentry WHERE position = 7"),
 ]

@@ -6,7 +6,7 @@ from functools import wraps
 
 import pytest
 
-from kopis.ports.dmr import HomebrewClient, HomebrewMaster
+from kopis.ports.dmr import HomebrewClient, HomebrewMaster, PortDown
 from kopis.protocols.dmr import ShortData
 from tests.support import leaping
 
@@ -91,6 +91,15 @@ async def test_a_jammed_slot_holds_an_order_for_a_second_and_a_half():
         await send_at(0.5, centre, message(2))
         assert leaping.now() == pytest.approx(0.5 + 1.5 + 0.24)
         await jam
+
+
+@leaps
+async def test_a_sender_that_was_frozen_does_not_finish_its_message():
+    async with slot(CENTRE) as (heard, centre):
+        asyncio.get_running_loop().call_later(0.1, leaping.stall, 2)
+        with pytest.raises(PortDown, match="held up"):
+            await centre.send(message(1))
+    assert heard == []
 
 
 @leaps

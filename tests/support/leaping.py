@@ -27,5 +27,10 @@ def run(coroutine):
         return runner.run(coroutine)
 
 
+def stall(seconds):
+    """As if the process had been frozen."""
+    asyncio.get_running_loop()._selector.now += seconds
+
+
 def now():
     return asyncio.get_running_loop().time()

@@ -5,6 +5,7 @@ import hmac
 import json
 from collections import Counter, defaultdict
 from datetime import UTC
+from itertools import pairwise
 
 from tests.faults.cluster.evidence import FRESH_SECONDS
 
@@ -21,7 +22,9 @@ def breaches(evidence, database, journal_key, only=None):
         "stale": _stale(evidence),
         "unapproved": _unapproved(evidence),
         "after stop": _after_stop(evidence),
-        "two transmitters": _two_transmitters(evidence),
+        "two transmitters": _two_at_once(evidence.audio),
+        "two masters": _two_at_once(evidence.bursts),
+        "counter": _counters(evidence),
         "journal": _journal(database, journal_key),
     }
     return [(kind, sentence) for kind, found in checks.items() if only in (None, kind) for sentence in found]
@@ -61,7 +64,7 @@ def _lost(evidence, database):
 
 def _was_cut(order, evidence):
     """Audio that a link loses after the node has written the last of it is beyond the node's knowledge."""
-    return any(
+    return not order.is_on_layer2 and any(
         -SLACK_SECONDS < at - order.released_by < 2 * FRESH_SECONDS for at in evidence.transmitter_cut_at
     )
 
@@ -125,13 +128,20 @@ def _after_stop(evidence):
             yield f"the warning to {page.address} was on the air after its STOP"
 
 
-def _two_transmitters(evidence):
-    """One node's audio in the middle of another's."""
+def _two_at_once(sendings):
+    """One node's audio or bursts in the middle of another's."""
     last_at, last_source = {}, None
-    for at, source in evidence.audio:
+    for at, source in sendings:
         if source != last_source and at - last_at.get(source, float("-inf")) < 0.5:
             yield f"two nodes transmitted at once at {at:.2f}"
         last_at[source], last_source = at, source
+
+
+def _counters(evidence):
+    """A controller ignores a message whose counter is not ahead of the last, whichever node sent that."""
+    for before, message in pairwise(evidence.messages):
+        if not 0 < (message.counter - before.counter) % 2**32 < 2**31:
+            yield f"peer {message.peer} sent the counter {message.counter} after {before.counter}"
 
 
 def _journal(database, key):

@@ -21,6 +21,7 @@ class Order:
     addresses: tuple[int, ...]
     id: int | None = None
     air_time: float = 0
+    is_on_layer2: bool = False
     needs_approval: bool = False
     approval_asked_at: float | None = None
     released_by: float | None = None
@@ -42,6 +43,15 @@ class Page:
     is_stop: bool
 
 
+@dataclass(frozen=True, slots=True)
+class Message:
+    """One from the centre on layer 2. If it is an order, each of its addresses is a `Page` as well."""
+
+    at: float
+    peer: int
+    counter: int
+
+
 @dataclass
 class Evidence:
     texts: list[Text] = field(default_factory=list)
@@ -52,6 +62,9 @@ class Evidence:
     pages: list[Page] = field(default_factory=list)
     # When audio came to the transmitter, and on which connection.
     audio: list[tuple[float, int]] = field(default_factory=list)
+    # When a burst came to the repeater, and from which peer.
+    bursts: list[tuple[float, int]] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)
     transmitter_cut_at: list[float] = field(default_factory=list)
     # Chat, dispatcher and text of each reply that the console accepted.
     replies: list[tuple[int, str, str]] = field(default_factory=list)

@@ -70,6 +70,17 @@ async def freeze_a_node(rig):
     return seconds
 
 
+async def freeze_the_dmr_master(rig):
+    """In the middle of a message. It thaws while another node sends one."""
+    node, bursts = await rig.transmitting_node(layer=2), rig.evidence.bursts
+    before = len(bursts)
+    await until(lambda: len(bursts) > before)
+    node.process.send_signal(signal.SIGSTOP)
+    frozen = node.peer_id
+    await until(lambda: bursts[-1][1] != frozen)
+    node.process.send_signal(signal.SIGCONT)
+
+
 async def cut_a_node_off(rig):
     node = await _victim(rig)
     for line in node.lines:
@@ -160,6 +171,7 @@ FAULTS = (
     fill_a_nodes_disk,
     tear_the_links,
     switch_the_transmitter_off,
+    freeze_the_dmr_master,
     stop_a_node,
 )
 

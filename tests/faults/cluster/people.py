@@ -20,10 +20,13 @@ DISPATCHERS = ("desk1", "desk2", "chief")
 
 
 def siren_table(pairs):
-    """Each pair stands in two towns, so that a warning to both needs approval."""
+    """So many pairs on each layer. A pair stands in two towns, so that a warning to both needs approval."""
     towns = ("49.1842,15.4528", "49.3961,15.5912")
-    rows = (f"Siren {n},electronic,{towns[n % 2]},{FIRST_ADDRESS + n}" for n in range(2 * pairs))
-    return "\n".join(["name,kind,latitude,longitude,pocsag_address", *rows])
+    paged = (
+        f"Siren {FIRST_ADDRESS + n},electronic,{towns[n % 2]},{FIRST_ADDRESS + n}," for n in range(2 * pairs)
+    )
+    on_dmr = (f"Siren {n},electronic,{towns[n % 2]},,{n}" for n in range(1, 2 * pairs + 1))
+    return "\n".join(["name,kind,latitude,longitude,pocsag_address,dmr_address", *paged, *on_dmr])
 
 
 class People:
@@ -32,7 +35,7 @@ class People:
         self._nodes, self._tokens, self._evidence, self._random = nodes, tokens, evidence, random
         self._client = _client()
         self._serials = itertools.count()
-        self._sirens = []
+        self._sirens = {}
 
     async def prepare(self):
         values = {
@@ -43,11 +46,11 @@ class People:
         }
         for name, value in values.items():
             await self.api("PUT", f"/parameters/{name}", "admin", json={"value": value})
-        while items := (await self.api("GET", f"/sirens?limit=1000&offset={len(self._sirens)}", "admin"))[
-            "items"
-        ]:
-            self._sirens += [(FIRST_ADDRESS + int(item["name"].split()[1]), item["id"]) for item in items]
-        self._sirens.sort()
+        sirens = []
+        while items := (await self.api("GET", f"/sirens?limit=1000&offset={len(sirens)}", "admin"))["items"]:
+            sirens += [(int(item["name"].split()[1]), item["id"]) for item in items]
+        for address, key in sorted(sirens):
+            self._sirens.setdefault(1 if address >= FIRST_ADDRESS else 2, []).append((address, key))
 
     async def close(self):
         await self._client.aclose()
@@ -75,10 +78,12 @@ class People:
         answer = await self.api("POST", "/railway/alarms", "railway", content=body)
         self._evidence.railway.append((body, answer["alarms"][0]["id"]))
 
-    async def warn(self, *, needs_approval=False, is_approved=True, stop_after=None):
-        pair, self._sirens = self._sirens[:2], self._sirens[2:]
+    async def warn(self, layer=1, *, needs_approval=False, is_approved=True, stop_after=None):
+        pair, self._sirens[layer] = self._sirens[layer][:2], self._sirens[layer][2:]
         addresses, devices = zip(*pair[: 1 + needs_approval], strict=True)
-        self._evidence.orders.append(order := Order(addresses, needs_approval=needs_approval))
+        self._evidence.orders.append(
+            order := Order(addresses, is_on_layer2=layer == 2, needs_approval=needs_approval)
+        )
         wanted = {"preset": "general-warning", "devices": devices}
         answer = await self.api("POST", "/warnings", "dispatcher", str(addresses), json=wanted)
         order.id, order.air_time = answer["id"], answer["air_time"]

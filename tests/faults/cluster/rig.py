@@ -14,7 +14,7 @@ import httpx
 import psycopg
 
 from kopis.protocols import ars
-from tests.faults.cluster import checker
+from tests.faults.cluster import checker, repeater
 from tests.faults.cluster.evidence import FRESH_SECONDS, Evidence
 from tests.faults.cluster.people import People, siren_table
 from tests.faults.cluster.smsc import Operator
@@ -42,9 +42,9 @@ async def until(condition, seconds=120):
 class Member(Node):
     """A node with a data folder, a clock and lines to the database of its own."""
 
-    def __init__(self, folder, lines):
+    def __init__(self, folder, lines, peer_id):
         super().__init__(folder, folder / "kopis.toml", None)
-        self.name, self.lines = folder.name, lines
+        self.name, self.lines, self.peer_id = folder.name, lines, peer_id
         self.set_clock(0)
 
     def launch(self, has_own_clock):
@@ -104,7 +104,8 @@ class Rig:
             steady = (
                 self._text(),
                 self._signal(),
-                self._warn(),
+                self._warn(layer=1),
+                self._warn(layer=2),
                 self.people.keep_dispatching(self._find_text),
             )
             sources = [self._errands.create_task(source) for source in steady]
@@ -129,8 +130,8 @@ class Rig:
     async def sql(self, statement):
         return await asyncio.to_thread(self.primary.sql, statement)
 
-    async def transmitting_node(self):
-        held = "SELECT node FROM core_lease WHERE starts_with(name, 'warning') AND holder <> ''"
+    async def transmitting_node(self, layer=1):
+        held = f"SELECT node FROM core_lease WHERE name = 'warning CZ063 {layer}' AND holder <> ''"
         [(name,)] = await until(lambda: self.sql(held))
         return next(node for node in self.nodes if node.name == name)
 
@@ -146,6 +147,7 @@ class Rig:
             for node in self.nodes:
                 await until(lambda node=node: is_ready(node))
         ends = (lambda: self.operator.binds, lambda: self.channel.writers, lambda: self.transmitter.writers)
+        await until(lambda: len(self.repeater.peers) == len(self.nodes))
         await until(lambda: all(len(each()) >= len(self.nodes) for each in ends))
 
     def send_status(self, torn_for=None):
@@ -158,12 +160,17 @@ class Rig:
         self.operator = await self._open(Operator(self.evidence, self.random))
         self.transmitter = await self._open(Transmitter(self.evidence))
         self.channel = await self._open(Channel())
+        self.repeater = await repeater.Repeater(self.evidence).__aenter__()
         for name in "abc":
             self.nodes.append(await self._member(self.folder / name))
             self.nodes[-1].launch(self.has_faults)
-        (table := self.folder / "sirens.csv").write_text(siren_table(warnings))
-        imported = await asyncio.to_thread(self.nodes[0].run, "import", "sirens", table)
-        assert imported.returncode == 0, imported.stderr
+        for register, rows in (
+            ("warning-networks", repeater.network_table()),
+            ("sirens", siren_table(warnings)),
+        ):
+            (table := self.folder / f"{register}.csv").write_text(rows)
+            imported = await asyncio.to_thread(self.nodes[0].run, "import", register, table)
+            assert imported.returncode == 0, imported.stderr
         await self.until_whole()
         self._delivering = asyncio.create_task(self.operator.keep_delivering())
         self.people = People(self.nodes, tokens, self.evidence, self.random, 2 if self.has_faults else 60)
@@ -190,7 +197,7 @@ class Rig:
         for key in (self.folder / "prepared").glob("*.key"):
             (folder / "data" / key.name).write_bytes(key.read_bytes())
         lines = [await self._open(Line(server.port)) for server in self.servers if self.has_faults]
-        node = Member(folder, lines)
+        node = Member(folder, lines, peer_id=6301 + len(self.nodes))
         url = self.primary.url(ports=[way.port for way in lines or self.servers])
         node.config.write_text(f"""
             data_dir = "data"
@@ -202,6 +209,12 @@ class Rig:
             smpp = [{{name = "o2", port = {self.operator.port}, window = 100}}]
             pocsag = [{{region = "CZ063", network_id = 63, audio = "tcp://127.0.0.1:{self.transmitter.port}"}}]
             radio = [{{region = "CZ063", audio = "tcp://127.0.0.1:{self.channel.port}"}}]
+            [[dmr]]
+            region = "CZ063"
+            network_id = {repeater.NETWORK}
+            port = {self.repeater.port}
+            peer_id = {node.peer_id}
+            password = "{repeater.PASSWORD}"
         """)
         return node
 
@@ -211,6 +224,8 @@ class Rig:
         if hasattr(self, "people"):
             self._delivering.cancel()
             await self.people.close()
+        if hasattr(self, "repeater"):
+            await self.repeater.__aexit__()
         for wire in self._wires:
             wire.close()
         for server in self.servers:
@@ -234,7 +249,7 @@ class Rig:
             self.send_status()
             await self._at_a_pace(self.people.report_fire(), 2)
 
-    async def _warn(self):
+    async def _warn(self, layer):
         plans = [
             {},
             {"stop_after": 0},
@@ -243,7 +258,7 @@ class Rig:
             {"needs_approval": True},
         ]
         for plan in itertools.cycle(plans):
-            await self._at_a_pace(self.people.warn(**plan), 4)
+            await self._at_a_pace(self.people.warn(layer, **plan), 4)
 
     async def _at_a_pace(self, errand, seconds):
         """One at a time: on a starved machine, retries would otherwise pile up without end."""

@@ -19,6 +19,7 @@ _BACKLOG = 10_000
 _SENDERS_AT_ONCE = 1024
 _PATIENCE = 1.5  # longer than any message of a controller
 _PATIENCE_GIVING_WAY = 5.0
+_LONGEST_HOLD_UP = 1.5  # a repeater gives a message up after this long
 _QUIET_GIVING_WAY = 0.36  # by then it has heard one who began after the plain gap
 
 
@@ -83,7 +84,7 @@ class HomebrewClient(Link):
         A client that `gives_way` waits up to 5 s and never sends again. Once it has heard a burst while
         waiting, it needs 0.36 s of silence.
 
-        Nothing confirms delivery. Raises `PortDown`.
+        Nothing confirms delivery. Raises `PortDown`, also if the process stalls for 1.5 s meanwhile.
         """
         clock = asyncio.get_running_loop().time
         async with self._sending:
@@ -111,7 +112,7 @@ class HomebrewClient(Link):
             has_collided = self._heard_at != heard_before
             self._socket.sendto(datagram)
             self._sent_until = began + count * self._burst_seconds
-            await self._stay_up(dropped, self._sent_until)
+            await self._wait(dropped, self._sent_until)
         return has_collided
 
     async def _wait_for_quiet(self, dropped: asyncio.Event, asked_at: float, latest: float) -> None:
@@ -121,7 +122,13 @@ class HomebrewClient(Link):
             free_at = max(self._sent_until + GAP_SECONDS, min(self._heard_at + quiet, latest))
             if free_at <= waited_until:
                 return
-            await self._stay_up(dropped, waited_until := free_at)
+            await self._wait(dropped, waited_until := free_at)
+
+    async def _wait(self, dropped: asyncio.Event, until: float) -> None:
+        """A process that was frozen must not go on: another may have the slot by now."""
+        await self._stay_up(dropped, until)
+        if self._burst_seconds and asyncio.get_running_loop().time() > until + _LONGEST_HOLD_UP:
+            raise PortDown(f"{self.name} got only part of a message, or none: this program was held up.")
 
     async def _session(self) -> None:
         loop = asyncio.get_running_loop()
