@@ -117,3 +117,26 @@ async def test_the_client_leaves_the_gap():
         for _ in range(130):
             await centre.send(message(1))
     assert heard == [(round(0.36 * count, 2), 1) for count in range(1, 131)]
+
+
+@leaps
+async def test_a_controller_drops_its_message_rather_than_break_into_a_jam():
+    async with slot(CENTRE, CONTROLLER) as (heard, centre, controller):
+        waiting = asyncio.create_task(send_at(0.5, controller, message(2)))
+        for _ in range(20):
+            await centre.send(message(1))
+        assert waiting.done()
+    assert [source for _, source in heard] == [1] * 20
+
+
+@leaps
+async def test_a_crowd_that_offers_twice_what_the_slot_carries_lets_most_orders_through():
+    async def keep_reporting(place, controller):
+        await asyncio.sleep(0.2 * place)
+        for _ in range(6):
+            await asyncio.gather(controller.send(message(2, size=66)), asyncio.sleep(6))
+
+    async with slot(CENTRE, *[CONTROLLER] * 30) as (heard, centre, *crowd):
+        orders = (send_at(2 + 3 * count, centre, message(1)) for count in range(10))
+        await asyncio.gather(*orders, *(keep_reporting(*each) for each in enumerate(crowd)))
+    assert [source for _, source in heard].count(1) >= 8

@@ -3,6 +3,7 @@
 import asyncio
 import math
 import secrets
+import zlib
 from collections import OrderedDict
 from collections.abc import AsyncIterator
 from contextlib import closing, suppress
@@ -20,6 +21,7 @@ _SENDERS_AT_ONCE = 1024
 _PATIENCE = 1.5  # longer than any message of a controller
 _PATIENCE_GIVING_WAY = 5.0
 _LONGEST_HOLD_UP = 1.5  # a repeater gives a message up after this long
+_CROWD_SPREAD = 1.0
 _QUIET_GIVING_WAY = 0.36  # by then it has heard one who began after the plain gap
 
 
@@ -64,7 +66,8 @@ class HomebrewClient(Link):
         self._ping_every = ping_every
         self._burst_seconds = BURST_SECONDS if real_time else 0.0
         self._gives_way = gives_way
-        self._heard_at = self._sent_until = -math.inf
+        self._heard_at = self._sent_until = self._crowded_at = -math.inf
+        self._stream_heard = b""
         self._sending = asyncio.Lock()
         self._listeners = Listeners[ShortData](_BACKLOG)
         self._senders: OrderedDict[int, _Sender] = OrderedDict()
@@ -81,8 +84,9 @@ class HomebrewClient(Link):
         call it leaves whatever is heard. If another's burst is heard between our first and our last, they
         have collided, and within those 1.5 s the message is sent again by the same rule.
 
-        A client that `gives_way` waits up to 5 s and never sends again. Once it has heard a burst while
-        waiting, it needs 0.36 s of silence.
+        A client that `gives_way` never sends again, and drops a message that it could not begin in 5 s.
+        Once it has heard a burst while waiting, it needs 0.36 s of silence. Within 5 s of hearing two
+        messages overlap, it needs those and up to 1 s more, by its peer id. So a crowd can't hold the slot.
 
         Nothing confirms delivery. Raises `PortDown`, also if the process stalls for 1.5 s meanwhile.
         """
@@ -94,7 +98,8 @@ class HomebrewClient(Link):
                 await self._transmit(message, dropped)
                 return
             while True:
-                await self._wait_for_quiet(dropped, asked_at, latest)
+                if not await self._wait_for_quiet(dropped, asked_at, latest) and self._gives_way:
+                    return
                 has_collided = await self._transmit(message, dropped)
                 if not has_collided or self._gives_way or clock() + GAP_SECONDS >= latest:
                     return
@@ -115,14 +120,20 @@ class HomebrewClient(Link):
             await self._wait(dropped, self._sent_until)
         return has_collided
 
-    async def _wait_for_quiet(self, dropped: asyncio.Event, asked_at: float, latest: float) -> None:
+    async def _wait_for_quiet(self, dropped: asyncio.Event, asked_at: float, latest: float) -> bool:
+        """False if the slot was still busy at `latest`."""
         waited_until = asked_at
         while True:
-            quiet = _QUIET_GIVING_WAY if self._gives_way and self._heard_at > asked_at else GAP_SECONDS
-            free_at = max(self._sent_until + GAP_SECONDS, min(self._heard_at + quiet, latest))
+            quiet_at = self._heard_at + self._silence_needed(asked_at)
+            free_at = max(self._sent_until + GAP_SECONDS, min(quiet_at, latest))
             if free_at <= waited_until:
-                return
+                return quiet_at <= latest
             await self._wait(dropped, waited_until := free_at)
+
+    def _silence_needed(self, asked_at: float) -> float:
+        if self._gives_way and self._crowded_at > asked_at - _PATIENCE_GIVING_WAY:
+            return _QUIET_GIVING_WAY + _CROWD_SPREAD * zlib.crc32(self._peer) / 2**32
+        return _QUIET_GIVING_WAY if self._gives_way and self._heard_at > asked_at else GAP_SECONDS
 
     async def _wait(self, dropped: asyncio.Event, until: float) -> None:
         """A process that was frozen must not go on: another may have the slot by now."""
@@ -184,7 +195,10 @@ class HomebrewClient(Link):
     def _receive(self, frame: Frame) -> None:
         if frame.slot != self._slot:
             return
-        self._heard_at = asyncio.get_running_loop().time()
+        now = asyncio.get_running_loop().time()
+        if frame.sequence and frame.stream != self._stream_heard and now < self._heard_at + GAP_SECONDS:
+            self._crowded_at = now
+        self._heard_at, self._stream_heard = now, frame.stream
         if not self._listeners:
             return
         sender = self._senders[frame.source] = self._senders.pop(frame.source, _Sender())
