@@ -85,8 +85,9 @@ class HomebrewClient(Link):
         have collided, and within those 1.5 s the message is sent again by the same rule.
 
         A client that `gives_way` never sends again, and drops a message that it could not begin in 5 s.
-        Once it has heard a burst while waiting, it needs 0.36 s of silence. Within 5 s of hearing two
-        messages overlap, it needs those and up to 1 s more, by its peer id. So a crowd can't hold the slot.
+        It needs 0.36 s of silence, unless the call came within the gap after the last burst heard, as a
+        reply does. Within 5 s of hearing two messages overlap, it needs 0.36 s and up to 1 s more, by its
+        peer id. So a crowd can't hold the slot.
 
         Nothing confirms delivery. Raises `PortDown`, also if the process stalls for 1.5 s meanwhile.
         """
@@ -131,9 +132,12 @@ class HomebrewClient(Link):
             await self._wait(dropped, waited_until := free_at)
 
     def _silence_needed(self, asked_at: float) -> float:
-        if self._gives_way and self._crowded_at > asked_at - _PATIENCE_GIVING_WAY:
+        if not self._gives_way:
+            return GAP_SECONDS
+        if self._crowded_at > asked_at - _PATIENCE_GIVING_WAY:
             return _QUIET_GIVING_WAY + _CROWD_SPREAD * zlib.crc32(self._peer) / 2**32
-        return _QUIET_GIVING_WAY if self._gives_way and self._heard_at > asked_at else GAP_SECONDS
+        is_a_reply = self._heard_at <= asked_at < self._heard_at + GAP_SECONDS
+        return GAP_SECONDS if is_a_reply else _QUIET_GIVING_WAY
 
     async def _wait(self, dropped: asyncio.Event, until: float) -> None:
         """A process that was frozen must not go on: another may have the slot by now."""
