@@ -13,6 +13,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -42,6 +43,7 @@ COUNTRY = {"area": box(12, 48, 19, 51.2)}
 SELECTIONS = {
     "the whole country": COUNTRY,
     "a band across 7 regions": {"area": box(12, 49.7, 19, 50)},
+    "30 km around Prague": {"circle": {"latitude": 50.08, "longitude": 14.43, "radius_m": 30_000}},
     "20 km around Jihlava": {"circle": {"latitude": 49.4, "longitude": 15.59, "radius_m": 20_000}},
 }
 # Drags the map by the keyboard and zooms it, and gives the milliseconds between frames.
@@ -62,14 +64,14 @@ MOVE_THE_MAP = """async () => {
 
 def write_registers(folder):
     chance, places = random.Random(1), settlements()
-    rows = ["name,kind,latitude,longitude,layers"]
+    rows = ["name,kind,latitude,longitude,layers,list_pages"]
     for number in range(DEVICES):
         place = places[number % len(places)]
         latitude, longitude = (
             degrees + chance.uniform(-0.01, 0.01) for degrees in (place.latitude, place.longitude)
         )
         kind, layers = chance.choice(KINDS), chance.choice(["1", "both"])
-        rows.append(f"Siren {number},{kind},{latitude:.5f},{longitude:.5f},{layers}")
+        rows.append(f"Siren {number},{kind},{latitude:.5f},{longitude:.5f},{layers},yes")
     (folder / "sirens.csv").write_text("\n".join(rows))
     keys = ",".join(base64.b64encode(secrets.token_bytes(32)).decode() for _ in range(4))
     networks = [
@@ -112,7 +114,22 @@ def time_plans(node):
             times.append(time.thread_time() - began)
         show(f"Plan, {name} ({planned.sirens} devices), CPU", statistics.median(times) * 1000, "ms", 200)
         show("  the first time, with nothing worked out yet", times[0] * 1000, "ms", 200)
-        show(f"  its air time; {len(planned.plan.late)} devices past 60 s", planned.air_time, "s")
+        show_air_time("the warning", planned.plan, 30)
+        show_air_time("its STOP", preview(Request(order="stop", **selection), None).plan, 15)
+
+
+def show_air_time(name, plan, target):
+    """In the slowest network. Every device is on layer 1, and half of them on layer 2 as well."""
+    seconds = Counter()
+    for turn in plan.turns:
+        seconds[turn.carrier, turn.region] += turn.seconds
+
+    def slowest(carrier):
+        return max(value for (own, _network), value in seconds.items() if own == carrier)
+
+    show(f"  {name}: until both layers have called every device", plan.air_time, "s", target)
+    show("    with the repeats, on layer 1", slowest("pocsag"), "s", 30)
+    show("    with the repeats, on layer 2", slowest("dmr"), "s", 30)
 
 
 def time_audio(node, transmitters, path):
@@ -139,7 +156,7 @@ def time_orders(node, transmitters):
         warnings.append(time_audio(node, transmitters, f"{path}/approve"))
         stops.append(time_audio(node, transmitters, f"{path}/stop"))
     first, last, audio, spent = map(statistics.median, zip(*warnings, strict=True))
-    show("Whole country: approval to the first audio", first, "s", 1)
+    show("Whole country: approval to the first audio", first * 1000, "ms", 200)
     show("Whole country: approval to audio in all 14 regions", last, "s", 1)
     show("  the node's CPU time meanwhile", spent, "s")
     show("Whole country: audio sent in the slowest region", audio, "s", 5)

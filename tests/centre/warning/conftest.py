@@ -169,7 +169,9 @@ class Field:
             order = transmission.order
             self.on_air += [] if transmission.is_repeat else [(layer, str(order))]
             if transmission.carrier == Carrier.DMR:
-                self._say(order, recipients_of(transmission.addresses), transmission.devices)
+                self._say(
+                    order, recipients_of(transmission.addresses, transmission.listed), transmission.devices
+                )
             elif transmission.carrier == Carrier.POCSAG:
                 for page in siren_pages(order, transmission.addresses, NETWORK):
                     self.page(page)

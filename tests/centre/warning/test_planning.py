@@ -67,7 +67,7 @@ def reached(plan, register, carrier):
                 hears = any(page.address in held for page in siren_pages(WARNING, turn.addresses, 63))
             else:
                 own = (device.dmr_address or 0, device.dmr_district or 0, device.dmr_region or 0)
-                hears = recipients_of(turn.addresses).match(
+                hears = recipients_of(turn.addresses, turn.listed).match(
                     Addresses(*own, device.dmr_groups_a, device.dmr_groups_b)
                 )
             devices |= {device.id} if hears else set()
@@ -111,6 +111,14 @@ def test_list_pages_go_twice_to_those_who_read_them_and_the_rest_are_paged_singl
     assert (pages[True], {page.address for page in pages[True]}) == (pages[False], {5001})
     assert [turn.addresses for turn in plan.turns if not turn.listed] == [[(1, 10_001), (1, 10_004)]]
     assert plan.air_time < 10
+
+
+def test_a_list_on_layer_2_is_obeyed_by_the_listed_alone():
+    register = [receiver(n, dmr=(1, 2))._replace(list_pages=True) for n in range(1, 400)]
+    selected = {*range(1, 400, 2)}
+    plan = plan_of(WARNING, selected, register)
+    assert reached(plan, register, Carrier.DMR) == selected
+    assert [len(turn.listed) for turn in plan.first_turns if turn.carrier is Carrier.DMR] == [60, 60, 60, 20]
 
 
 def test_what_layer_1_carries_only_in_part_goes_on_one_layer():

@@ -22,7 +22,7 @@ def story_of(seed):
     kinds = [teller.warn, *usual, *usual, *troubles]
     pauses = _PAUSES[: chance.choice([7, 11, 15])]
     events = [(chance.choice(pauses), chance.choice(kinds)()) for _ in range(chance.randint(2, 7))]
-    return s.Story(sites, events, crowd)
+    return s.Story(sites, events, crowd, crowd > 0 and chance.random() < 0.4)
 
 
 def _site(chance, name):

@@ -192,16 +192,18 @@ class Story:
     sites: list
     events: list
     crowd: int = 0
+    crowd_reads_lists: bool = False
 
     def __repr__(self):
         events = "".join(f"        {event!r},\n" for event in self.events)
         crowd = f"    crowd={self.crowd},\n" if self.crowd else ""
+        crowd += "    crowd_reads_lists=True,\n" if self.crowd_reads_lists else ""
         return f"Story(\n    {self.sites!r},\n    [\n{events}    ],\n{crowd})"
 
     def smaller(self):
         events, sites = self.events, self.sites
         if self.crowd:
-            yield replace(self, crowd=0)
+            yield replace(self, crowd=0, crowd_reads_lists=False)
         for place in reversed(range(len(events))):
             later = [(events[place][0] + pause, event) for pause, event in events[place + 1 : place + 2]]
             yield replace(self, events=[*events[:place], *later, *events[place + 2 :]])

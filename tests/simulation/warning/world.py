@@ -75,7 +75,7 @@ class World:
         self._devices = {name: [_register(post).pk] for name, post in self.posts.items()}
         self._names = {pks[0]: name for name, pks in self._devices.items()}
         if story.crowd:
-            self._devices[s.CROWD] = [device.pk for device in _register_crowd(story.crowd)]
+            self._devices[s.CROWD] = [device.pk for device in _register_crowd(story)]
         for region in sorted({TOWNS[0][0], *(post.region for post in self.posts.values())}):
             posts = [post for post in self.posts.values() if post.region == region]
             node.ports[region, 1] = Pocsag(posts)
@@ -441,10 +441,11 @@ def _register(post):
     )
 
 
-def _register_crowd(count):
+def _register_crowd(story):
     """All but one, which is never chosen: so the region's address can't be used."""
     common = {
         "kind": "electronic",
+        "list_pages": story.crowd_reads_lists,
         "edition": 2008,
         "latitude": 49.6,
         "longitude": 15.9,
@@ -458,6 +459,6 @@ def _register_crowd(count):
             pocsag_region=POCSAG_REGION,
             **common,
         )
-        for number in range(count + 1)
+        for number in range(story.crowd + 1)
     )
     return Device.objects.bulk_create(crowd)[1:]

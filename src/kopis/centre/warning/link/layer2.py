@@ -78,7 +78,7 @@ class _Term:
         await together(orders, *(keep_running(Worker(self._health.name, job), KopisError) for job in lesser))
 
     async def _order(self, parcel: Parcel) -> None:
-        if not (transmission := await duty.cleared(parcel)) or not (order := transmission.warning.order):
+        if not (transmission := await duty.cleared(parcel)) or not (order := transmission.order):
             return
         warning = transmission.warning
         origin = (warning.centre.number, warning.operator) if warning.centre else self._origin
@@ -86,7 +86,8 @@ class _Term:
             pairs = await database.call(keys.pairs_for, self._link.region, transmission.devices)
             if not await database.call(transmitter.is_wanted, transmission.pk):
                 return
-            await self._channel.send(order, recipients_of(transmission.addresses), pairs, origin)
+            to = recipients_of(transmission.addresses, transmission.listed)
+            await self._channel.send(order, to, pairs, origin)
             self._busy_at = time.monotonic()
         await database.call(transmitter.note_sent, transmission, str(self._master))
 

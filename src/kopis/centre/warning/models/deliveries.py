@@ -36,7 +36,7 @@ class Transmission(Located):
     # Pairs of an address's type and its number, and the keys of the devices that will obey.
     addresses = models.JSONField()
     devices = models.JSONField(default=list)
-    # A list page goes to its one address, and only these individual addresses obey it.
+    # A list goes to its one address, and only these individual addresses obey it.
     listed = models.JSONField(default=list)
     # It only guards against a loss, so nothing waits for it.
     is_repeat = models.BooleanField(default=False)

@@ -10,7 +10,7 @@ from typing import TypeVar
 from kopis.centre.warning.planning.cover import INDIVIDUAL, TEST_ADDRESS, Address
 from kopis.protocols import dmr, pocsag
 from kopis.protocols.jsvv import AddressType, Order, layer1, layer2
-from kopis.protocols.jsvv.layer2.messages import MOST_RECIPIENTS
+from kopis.protocols.jsvv.layer2.messages import MOST_LISTED, MOST_RECIPIENTS
 from kopis.protocols.jsvv.service import KeyPair
 
 _Item = TypeVar("_Item")
@@ -42,9 +42,9 @@ def pager_pages(text: str, addresses: Iterable[Address]) -> list[pocsag.Page]:
     return [pocsag.Page(number, pocsag.Function.D, text) for _kind, number in addresses]
 
 
-def recipients_of(addresses: Iterable[Address]) -> layer2.Recipients:
+def recipients_of(addresses: Iterable[Address], listed: Iterable[int] = ()) -> layer2.Recipients:
     kinds, numbers = zip(*addresses, strict=True)
-    return layer2.Recipients(AddressType(kinds[0]), numbers)
+    return layer2.Recipients(AddressType(kinds[0]), numbers, tuple(listed))
 
 
 def layer1_turns(order: Order, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
@@ -52,9 +52,14 @@ def layer1_turns(order: Order, addresses: Sequence[Address]) -> Iterator[tuple[S
     return _page_turns(layer1.page_for(order, 1, 0).text, addresses, PAGES_AT_ONCE)
 
 
-def list_turns(order: Order, address: int, listed: Iterable[int]) -> list[tuple[Sequence[int], float]]:
+def layer1_lists(order: Order, shared: Address, listed: Iterable[int]) -> list[tuple[Sequence[int], float]]:
     """The individual addresses of each list page, and its seconds."""
-    return [(some, seconds + _KEYING_SECONDS) for some, seconds in layer1.list_splits(order, address, listed)]
+    splits = layer1.list_splits(order, shared.number, listed)
+    return [(some, seconds + _KEYING_SECONDS) for some, seconds in splits]
+
+
+def layer2_lists(order: Order, shared: Address, listed: Iterable[int]) -> list[tuple[Sequence[int], float]]:
+    return [(some, _list_seconds(order, len(some))) for some in batches(sorted(listed), MOST_LISTED)]
 
 
 def pager_turns(text: str, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
@@ -91,7 +96,17 @@ def _page_seconds(text: str, frames: tuple[int, ...]) -> float:
 
 @lru_cache(256)
 def _message_seconds(order: Order, addresses: int) -> float:
-    message = layer2.FromCentre(0, 0, layer2.Recipients.individual(*range(1, addresses + 1)), order)
-    sealed = dmr.ShortData(1, 1, True, layer2.seal(message, 0, _ANY_KEYS))
-    # As if to individual addresses, which make up every long plan. A message to groups needs only the gap.
-    return dmr.slot_time(sealed) - dmr.GAP_SECONDS + layer2.AFTER_ORDER_SECONDS
+    """As if to individual addresses, which make up long plans. A message to groups needs only the gap."""
+    to = layer2.Recipients.individual(*range(1, addresses + 1))
+    return _slot_seconds(order, to) - dmr.GAP_SECONDS + layer2.AFTER_ORDER_SECONDS
+
+
+@lru_cache(256)
+def _list_seconds(order: Order, listed: int) -> float:
+    return _slot_seconds(order, layer2.Recipients(AddressType.REGION, (1,), tuple(range(1, listed + 1))))
+
+
+def _slot_seconds(order: Order, to: layer2.Recipients) -> float:
+    return dmr.slot_time(
+        dmr.ShortData(1, 1, True, layer2.seal(layer2.FromCentre(0, 0, to, order), 0, _ANY_KEYS))
+    )

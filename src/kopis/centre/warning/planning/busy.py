@@ -1,12 +1,13 @@
 """What each device may be doing, and what waits in its controller. Layer 1 never says, so it is reckoned."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Set
+from collections.abc import Callable, Collection, Iterable, Set
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from kopis.centre.warning import bulk
@@ -17,10 +18,11 @@ from kopis.protocols.jsvv import Order, Priority
 _LONGEST_BLOCKING = timedelta(seconds=300)  # 4.1.9
 # A controller counts from when it heard the order, by a clock of its own.
 _MARGIN = timedelta(seconds=2)
-_FIELDS = ("warning", "device", "state", "reason", "stopped_by", "ended_at", "starts_at", "busy_until")
+_FIELDS = ("warning", "state", "reason", "stopped_by", "ended_at", "starts_at", "busy_until")
 
 
-class Load(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Load:
     """An order that a device may be carrying out, has waiting, or is yet to be sent."""
 
     warning: PublicWarning
@@ -38,13 +40,18 @@ LoadsByDevice = dict[int, list[Load]]
 """By device. One that is free is not in it."""
 
 
+def under_way() -> QuerySet[PublicWarning]:
+    """The orders that some device may have among its loads."""
+    orders = PublicWarning.objects.filter(
+        Q(sounds_until__gt=timezone.now()) | Q(state=PublicWarning.State.SENDING)
+    )
+    return orders.exclude(purpose__in=[Purpose.STOP, Purpose.PAGE])
+
+
 def loads_of(devices: Set[int], *, apart_from: PublicWarning | None = None) -> LoadsByDevice:
     now = timezone.now()
-    orders = PublicWarning.objects.filter(Q(sounds_until__gt=now) | Q(state=PublicWarning.State.SENDING))
     by_key = {
-        warning.pk: (warning, _parsed(warning.words))
-        for warning in orders.defer("request")
-        if warning.words and warning.purpose != Purpose.STOP and warning != apart_from
+        each.pk: (each, _parsed(each.words)) for each in under_way().defer("request") if each != apart_from
     }
     if not by_key or not devices:
         return {}
@@ -54,11 +61,24 @@ def loads_of(devices: Set[int], *, apart_from: PublicWarning | None = None) -> L
         device__in=bulk.among(devices),
     )
     found: LoadsByDevice = defaultdict(list)
-    for key, device, state, reason, stop, ended_at, starts_at, until in bulk.rows(rows, *_FIELDS):
-        busy_until = until and bulk.moment(until)
-        times = starts_at and bulk.moment(starts_at), busy_until if until and busy_until > now else None
-        found[device].append(Load(*by_key[key], state, reason, bool(stop), bool(ended_at), *times))
+    alike: dict[tuple[Any, ...], Load] = {}
+    for device, *cells in bulk.rows(rows, "device", *_FIELDS):
+        if not (load := alike.get(facts := tuple(cells))):
+            key, state, reason, stop, ended_at, starts_at, until = facts
+            busy_until = bulk.moment(until) if until and bulk.moment(until) > now else None
+            times = starts_at and bulk.moment(starts_at), busy_until
+            load = alike[facts] = Load(*by_key[key], state, reason, bool(stop), bool(ended_at), *times)
+        found[device].append(load)
     return dict(found)
+
+
+def where(loads: LoadsByDevice, holds: Callable[[list[Load]], object]) -> set[int]:
+    """The devices of whose loads it holds. It is asked once for all that have the same."""
+    verdicts: dict[tuple[Load, ...], bool] = {}
+    for own in loads.values():
+        if (alike := tuple(own)) not in verdicts:
+            verdicts[alike] = bool(holds(own))
+    return {key for key, own in loads.items() if verdicts[tuple(own)]}
 
 
 def standing(loads: Iterable[Load]) -> list[Load]:

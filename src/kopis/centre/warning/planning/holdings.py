@@ -51,11 +51,10 @@ class Holdings:
         }
         self._in_doubt = [(r.id, Address(*address)) for r in receivers for address in r.dmr_unsure]
         self.list_addresses = {
-            r.id: shared
-            for r in receivers
-            if r.list_pages and (shared := r.pocsag_region or r.pocsag_district)
+            layer: {r.id: shared for r in receivers if r.list_pages and (shared := _list_address(r, layer))}
+            for layer in Layer
         }
-        """For each device that reads list pages, the shared address to which they go."""
+        """For each device that reads lists, the shared address to which they go."""
         first, second = defaultdict(set), defaultdict(set)
         for r in receivers:
             for number in (r.pocsag_region, r.pocsag_district, *r.pocsag_groups):
@@ -92,6 +91,15 @@ class Holdings:
             known = holders.get(address, frozenset())
             holders[address] = known - {device} if device in selected else known | {device}
         return holders
+
+
+def _list_address(r: Receiver, layer: Layer) -> Address | None:
+    if layer is Layer.FIRST:
+        return Address(INDIVIDUAL, number) if (number := r.pocsag_region or r.pocsag_district) else None
+    for kind, number in ((AddressType.REGION, r.dmr_region), (AddressType.DISTRICT, r.dmr_district)):
+        if number and [kind.value, number] not in r.dmr_unsure:
+            return Address(kind.value, number)
+    return None
 
 
 def holdings_in(network: str) -> Holdings:

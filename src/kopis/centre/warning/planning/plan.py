@@ -18,6 +18,8 @@ from kopis.protocols.jsvv.translation import meaningful_part
 MOST_SECONDS = 60  # 2.1.18
 # A repeater loses whatever meets another transfer, so STOP goes again after these seconds.
 _STOP_AGAIN_AFTER = (1.5, 4.0)
+_SINGLY = {Carrier.POCSAG: air.layer1_turns, Carrier.DMR: air.layer2_turns}
+_BY_LISTS = {Carrier.POCSAG: air.layer1_lists, Carrier.DMR: air.layer2_lists}
 
 Channels = Mapping[tuple[str, int], bool]
 """The networks and layers for which some node has a master, and whether one is on duty."""
@@ -131,13 +133,12 @@ def _turns(
     if not wanted:
         return
     reached = cover(wanted, allowed, holdings.holders(carrier.layer, allowed), once=order == TEST)
-    divide, lists = air.layer2_turns, []
     if carrier is Carrier.POCSAG:
-        order, divide = meaningful_part(order, Layer.FIRST) or order, air.layer1_turns
-        lists = list(_list_turns(network, order, reached, holdings))
+        order = meaningful_part(order, Layer.FIRST) or order
+    lists = list(_list_turns(network, carrier, order, reached, holdings))
     plain = [
         Turn(network, carrier, batch, list({key: None for each in batch for key in reached[each]}), seconds)
-        for batch, seconds in divide(order, list(reached))
+        for batch, seconds in _SINGLY[carrier](order, list(reached))
     ]
     # Only the first plain turn can hold more devices than a list.
     first = sorted([*plain[:1], *lists], key=lambda turn: -len(turn.devices))
@@ -145,22 +146,24 @@ def _turns(
 
 
 def _list_turns(
-    network: str, order: Order, reached: dict[Address, list[int]], holdings: Holdings
+    network: str, carrier: Carrier, order: Order, reached: dict[Address, list[int]], holdings: Holdings
 ) -> Iterator[Turn]:
-    """Takes the individual addresses out of `reached` for which list pages are quicker."""
-    by_shared: dict[int, dict[int, int]] = defaultdict(dict)
+    """Takes the individual addresses out of `reached` for which lists are quicker."""
+    readers = holdings.list_addresses[carrier.layer]
+    by_shared: dict[Address, dict[int, int]] = defaultdict(dict)
     for address, devices in reached.items():
-        if len(devices) == 1 and address.type == INDIVIDUAL and devices[0] in holdings.list_addresses:
-            by_shared[holdings.list_addresses[devices[0]]][address.number] = devices[0]
+        if len(devices) == 1 and address.type == INDIVIDUAL and devices[0] in readers:
+            by_shared[readers[devices[0]]][address.number] = devices[0]
     for shared, own in by_shared.items():
         singly = [Address(INDIVIDUAL, number) for number in own]
-        pages = air.list_turns(order, shared, own)
-        if len(singly) > air.PAGES_AT_ONCE or _seconds(pages) < _seconds(air.layer1_turns(order, singly)):
+        lists = _BY_LISTS[carrier](order, shared, own)
+        if len(singly) > air.PAGES_AT_ONCE or (
+            len(singly) > 1 and _seconds(lists) < _seconds(_SINGLY[carrier](order, singly))
+        ):
             for address in singly:
                 del reached[address]
-            for listed, seconds in pages:
-                devices = [own[number] for number in listed]
-                yield Turn(network, Carrier.POCSAG, [Address(INDIVIDUAL, shared)], devices, seconds, listed)
+            for listed, seconds in lists:
+                yield Turn(network, carrier, [shared], [own[number] for number in listed], seconds, listed)
 
 
 def _seconds(turns: Iterable[tuple[object, float]]) -> float:
@@ -168,7 +171,7 @@ def _seconds(turns: Iterable[tuple[object, float]]) -> float:
 
 
 def _repeats_of(turns: list[Turn], order: Order) -> list[Turn]:
-    """One error loses a whole list page, so each goes twice."""
+    """One error loses a whole list, so each goes twice."""
     if order.priority is Priority.P1 and turns and turns[0].carrier is Carrier.DMR:
         return [replace(turn, is_repeat=True, delay=delay) for delay in _STOP_AGAIN_AFTER for turn in turns]
     return [replace(turn, is_repeat=True) for turn in turns if turn.listed and order != TEST]

@@ -1,8 +1,9 @@
 """All that is known of a request before it is sent."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cache, cached_property
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -10,17 +11,19 @@ from django.utils.translation import gettext as _
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.places import people as residents
-from kopis.centre.warning import levels
-from kopis.centre.warning.models import Kind, Master, Purpose
+from kopis.centre.warning import bulk, levels
+from kopis.centre.warning.models import Device, Kind, Master, Purpose
 from kopis.centre.warning.planning import busy, mains, precedence, sharing
 from kopis.centre.warning.planning.ability import part_for
 from kopis.centre.warning.planning.choice import Choice, choose, pager_addresses, pagers_at
 from kopis.centre.warning.planning.plan import MOST_SECONDS, Plan, Turn, channels, pager_turns, plan_for
 from kopis.centre.warning.request import Request
 from kopis.protocols.jsvv import STOP, Layer, LiveInput, Order
+from kopis.protocols.jsvv.service import Layer1Blocking
 from kopis.protocols.jsvv.translation import meaningful_part
 
 _NEED_APPROVAL = (Purpose.WARNING, Purpose.END, Purpose.VOICE, Purpose.TEST)
+_IGNORES_LAYER_1 = (Layer1Blocking.ALWAYS.value, Layer1Blocking.WHILE_LAYER2_IS_UP.value)
 _AFTER_AN_INPUT = timedelta(seconds=16)  # 2025, 4.3.34
 
 
@@ -106,7 +109,7 @@ class Preview:
         """Those that a test leaves out, since they are busy."""
         if not (order := self.order) or precedence.is_voice(order):
             return set()
-        return {key for key, loads in self.loads.items() if precedence.holding_back(order, loads)}
+        return busy.where(self.loads, lambda loads: precedence.holding_back(order, loads))
 
     @cached_property
     def arrivals(self) -> dict[int, float]:
@@ -115,8 +118,17 @@ class Preview:
         making_way = self._seconds_to_stop_tests()
         arrivals: dict[int, float] = {}
         seconds = sharing.queue_for(turns).arrivals(turns, Purpose.of(self.order).lane)
+        # By the earlier layer, unless a controller is known to ignore layer 1.
+        ignoring = Device.objects.filter(
+            network__in=self.networks, settings__layer1_blocking__in=_IGNORES_LAYER_1
+        )
+        deaf = bulk.values(ignoring, "id")
         for turn, arrival in sorted(zip(turns, seconds, strict=True), key=lambda pair: -pair[1]):
-            arrivals |= dict.fromkeys(turn.devices, arrival + making_way)
+            is_first_layer = turn.carrier.layer is Layer.FIRST
+            heard_by = (
+                key for key in turn.devices if not (is_first_layer and key in deaf and key in arrivals)
+            )
+            arrivals |= dict.fromkeys(heard_by, arrival + making_way)
         return arrivals
 
     @cached_property
@@ -131,15 +143,9 @@ class Preview:
                 for key, at in self.blocked.items()
                 if key in starts
             }
+        after = cache(lambda kind, loads, seconds: _start_after(order, kind, loads, now, seconds))
         for device in (device for device in self.choice.devices if device.id in self.loads):
-            loads = [load for load in self.loads[device.id] if not precedence.gives_way(load, order)]
-            start = busy.expected_start(order, device.kind, loads, now + timedelta(seconds=starts[device.id]))
-            if precedence.is_voice(order):
-                start = busy.latest_start(order, precedence.holding_back(order, loads), start)
-            elif any(isinstance(each, LiveInput) for load in loads for each in load.order.commands):
-                start += _AFTER_AN_INPUT
-            start += busy.unsent_time(order, device.kind, loads)
-            starts[device.id] = (start - now).total_seconds()
+            starts[device.id] = after(device.kind, tuple(self.loads[device.id]), starts[device.id])
         return {key: seconds for key, seconds in starts.items() if key not in self.spared}
 
     @property
@@ -158,13 +164,25 @@ class Preview:
         return {key for key in held & self.starts.keys() if self.starts[key] > self.arrivals[key] + 1}
 
     def _seconds_to_stop_tests(self) -> float:
-        order = self.order
-        tested = {
-            key
-            for key, loads in self.loads.items()
-            if order and any(precedence.gives_way(each, order) for each in loads)
-        }
+        if not (order := self.order):
+            return 0
+        tested = busy.where(
+            self.loads, lambda loads: any(precedence.gives_way(each, order) for each in loads)
+        )
         return plan_for(STOP, tested, self.networks).air_time if tested else 0
+
+
+def _start_after(
+    order: Order, kind: str, all_loads: Iterable[busy.Load], now: datetime, seconds: float
+) -> float:
+    """For a device that the order reaches in these seconds."""
+    loads = [load for load in all_loads if not precedence.gives_way(load, order)]
+    start = busy.expected_start(order, kind, loads, now + timedelta(seconds=seconds))
+    if precedence.is_voice(order):
+        start = busy.latest_start(order, precedence.holding_back(order, loads), start)
+    elif any(isinstance(command, LiveInput) for load in loads for command in load.order.commands):
+        start += _AFTER_AN_INPUT
+    return (start + busy.unsent_time(order, kind, loads) - now).total_seconds()
 
 
 def preview(request: Request, by: User | None) -> Preview:

@@ -66,7 +66,7 @@ def queue_for(turns: Iterable[Turn]) -> Queue:
 
 
 def _lane_of(turn: Turn, lane: Lane) -> Lane:
-    """No repeat keeps a first call waiting for more than a turn."""
+    """The repeats of a STOP on layer 2 take turns with first calls, and any others wait for them."""
     if not turn.is_repeat:
         return lane
-    return Lane.ROUTINE if turn.listed else max(lane, Lane.WARNING)
+    return Lane.WARNING if turn.delay else Lane.ROUTINE

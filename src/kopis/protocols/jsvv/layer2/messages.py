@@ -29,6 +29,7 @@ from kopis.protocols.jsvv.service.settings import GROUPS, LAST_ADDRESS, within
 
 HEARTBEAT_SECONDS = 30
 MOST_RECIPIENTS = 5
+MOST_LISTED = 60  # under a second of air, so that a STOP never waits long
 MOST_RECORDS = 10
 LONGEST_TEXT = 128  # 2.5.4.1.9
 
@@ -47,12 +48,15 @@ class Recipients:
 
     kind: AddressType | None
     addresses: tuple[int, ...]
+    listed: tuple[int, ...] = ()
+    """If there are any, an order to a shared address is only for these individual addresses."""
 
     def __post_init__(self) -> None:
+        within("number of listed addresses", len(self.listed), 0, MOST_LISTED)
         if self.kind is not None and self.kind not in _SEVERAL:
             raise BadValue("Give the type of a single address, even for several.")
         within("number of recipients", len(self.addresses), *((1, MOST_RECIPIENTS) if self.kind else (0, 0)))
-        for address in self.addresses:
+        for address in (*self.addresses, *self.listed):
             within("address", address, 1, LAST_ADDRESS)
 
     @classmethod
@@ -63,6 +67,8 @@ class Recipients:
         """The address by which they include a controller, with its type as annex M gives it."""
         for address in self.addresses:
             if self.kind and address in own.of_type(self.kind):
+                if self.listed:
+                    return (AddressType.INDIVIDUAL, own.individual) if own.individual in self.listed else None
                 return _SEVERAL[self.kind] if len(self.addresses) > 1 else self.kind, address
         return None
 
@@ -289,6 +295,9 @@ class FromCentre:
     def __post_init__(self) -> None:
         if isinstance(self.body, Order) and self.to == EVERYONE:
             raise BadValue("An order needs an address.")
+        is_to_shared = self.to.kind not in (None, AddressType.INDIVIDUAL)
+        if self.to.listed and not (is_to_shared and isinstance(self.body, Order)):
+            raise BadValue("Only an order to a shared address can have a list.")
         if isinstance(self.body, Order) and len(self.body.text) > LONGEST_TEXT:
             raise BadValue(f"A panel text has at most {LONGEST_TEXT} characters on the air.")
 

@@ -16,6 +16,7 @@ from kopis.protocols.jsvv.service import KeyPair
 from kopis.protocols.jsvv.service.settings import within
 
 _FROM_CENTRE, _FROM_CONTROLLER = 0x10, 0x11  # version 1, and the direction
+_LISTED = 0x40  # a kind of its own, so that a controller that knows no lists does nothing
 _BLOCK = 16
 _MAC_LENGTH = 16
 _MAC_LABEL = b"Kopis layer 2 MAC"
@@ -76,7 +77,13 @@ def open_from_centre(data: bytes, network_id: int, keys: KeyPair) -> FromCentre:
         raise Malformed("The message's head can't be read.") from None
     message = FromCentre(counter, time, to, Unreadable(kind), centre, operator)
     try:
-        return replace(message, body=from_centre.read(kind, plain[_CENTRE_HEAD.size + 2 * count :]))
+        data = plain[_CENTRE_HEAD.size + 2 * count :]
+        if kind == _LISTED:
+            kind, listed = data[0], struct.unpack_from(f">{data[1]}H", data, 2)
+            if not listed:
+                return message
+            to, data = replace(to, listed=listed), data[2 + 2 * len(listed) :]
+        return replace(message, to=to, body=from_centre.read(kind, data))
     except _UNREADABLE:
         return message
 
@@ -97,6 +104,8 @@ def open_from_controller(data: bytes, network_id: int, *keys: KeyPair) -> FromCo
 
 def _write_from_centre(message: FromCentre) -> bytes:
     kind, body = from_centre.write(message.body)
+    if listed := message.to.listed:
+        kind, body = _LISTED, struct.pack(f">BB{len(listed)}H", kind, len(listed), *listed) + body
     addresses = message.to.addresses
     addressing = (message.to.kind or 0) * 16 + len(addresses)
     head = _CENTRE_HEAD.pack(

@@ -86,16 +86,17 @@ def hold_back(warning: PublicWarning, devices: Set[int]) -> set[int]:
     if not order or not precedence.is_lesser(order):
         return set()
     all_loads = busy.loads_of(devices, apart_from=warning)
-    ahead = {
-        key: found for key, loads in all_loads.items() if (found := precedence.holding_back(order, loads))
-    }
+    held = busy.where(all_loads, lambda loads: precedence.holding_back(order, loads))
     if precedence.is_voice(order):
         soon = timezone.now() + _TOGETHER_WITHIN
-        ends = {key: max(load.busy_until or soon for load in loads) for key, loads in ahead.items()}
+        ends = {
+            key: max(load.busy_until or soon for load in precedence.holding_back(order, all_loads[key]))
+            for key in held
+        }
         _note_blocked(warning, ends, _State.WAITING, _Reason.BUSY)
     else:
-        _call_off(warning, ahead.keys(), _Reason.BUSY)
-    return set(ahead)
+        _call_off(warning, held, _Reason.BUSY)
+    return held
 
 
 def take_back(warning: PublicWarning, devices: Set[int], reason: Delivery.Reason) -> None:

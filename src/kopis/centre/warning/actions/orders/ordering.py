@@ -132,7 +132,7 @@ def stop(warning: PublicWarning, by: User | None, *, reset: bool = False) -> Pub
     devices, meant = _devices_of(warning, by), stopping.meant_with(warning)
     if not devices:
         raise Forbidden(_("This is outside your territory."))
-    loads = busy.loads_of(devices)
+    loads = busy.loads_of(devices) if set(busy.under_way().only("pk")) - meant else {}
     spared = stopping.busy_with_others(loads, meant)
     for each in {load.warning for key in spared for load in loads[key]} & meant:
         dispatch.take_back(each, spared, Delivery.Reason.STOPPED)
@@ -140,7 +140,9 @@ def stop(warning: PublicWarning, by: User | None, *, reset: bool = False) -> Pub
     request = Request(order=str(RESET if reset else STOP), devices=sorted(devices - spared))
     order = send(request, by, follows=warning) if request.devices else None
     for piece in (*warning.parts.all(), warning):
-        stopping.stop_if_whole(piece, devices, by)
+        piece.refresh_from_db(fields=["state"])
+        if piece.state not in PublicWarning.UNDER_STOP:
+            stopping.stop_if_whole(piece, devices, by)
     return order
 
 
@@ -213,8 +215,7 @@ def _send_stop(stop: PublicWarning, planned: Preview, by: User | None) -> None:
     loads = busy.loads_of(devices)
     with_queues = stopping.with_queues(loads) if planned.order == STOP else set()
     if with_queues == devices or len(with_queues) > PAGES_AT_ONCE:
-        reset = preview(planned.request.model_copy(update={"order": str(RESET)}), by)
-        planned, with_queues = replace(reset, request=planned.request), set()
+        planned, with_queues = replace(planned, order=RESET), set()  # the two are planned alike
     stop.released_at = timezone.now()
     creating.create(stop, planned, by)
     records.record("warning.ordered", by, stop)

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from django.db.models import F, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from kopis.centre.core import alarms, deadlines
@@ -74,15 +74,18 @@ def review_stopped_by(stop: PublicWarning) -> None:
 
 def stop_state_of(warning: PublicWarning) -> PublicWarning.State:
     """It is stopped when each device that may have been at it has had its STOP, as far as can be known."""
-    stopped = Delivery.objects.filter(warning__in=queries.with_parts(warning), stopped_by__isnull=False)
-    states: set[str] = set()
-    for stop in stopped.values_list("stopped_by", flat=True).distinct():
-        busy = stopped.filter(stopped_by=stop, busy_until__gt=F("stopped_by__released_at"))
-        theirs = Delivery.objects.filter(warning=stop, device__in=busy.values("device"))
-        states.update(theirs.values_list("state", flat=True).distinct())
-    if states.intersection(Delivery.FAILURES):
-        return _State.NOT_STOPPED
-    return _State.STOPPING if states & {_Delivered.SENT, *Delivery.UNSENT} else _State.STOPPED
+    pieces = list(queries.with_parts(warning).values_list("pk", flat=True))
+    stopped = Delivery.objects.filter(warning__in=pieces, stopped_by__isnull=False)
+    stops = PublicWarning.objects.filter(pk__in=stopped.values("stopped_by")).values_list("pk", "released_at")
+    verdict = _State.STOPPED
+    for stop, released_at in stops:
+        was_busy = stopped.filter(stopped_by=stop, device=OuterRef("device"), busy_until__gt=released_at)
+        theirs = Delivery.objects.filter(Exists(was_busy), warning=stop)
+        if theirs.filter(state__in=Delivery.FAILURES).exists():
+            return _State.NOT_STOPPED
+        if theirs.filter(state__in=[_Delivered.SENT, *Delivery.UNSENT]).exists():
+            verdict = _State.STOPPING
+    return verdict
 
 
 def doubt_motors() -> None:

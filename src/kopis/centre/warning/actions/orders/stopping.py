@@ -1,7 +1,7 @@
 """What a STOP or a RESET does to the orders before it, whether a person gives it or the centre."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Set
 
 from django.db.models import Q
 from django.utils import timezone
@@ -32,12 +32,13 @@ def meant_with(warning: PublicWarning) -> set[PublicWarning]:
 
 def busy_with_others(loads: LoadsByDevice, meant: Set[PublicWarning]) -> set[int]:
     """The devices where a STOP could end only another order than the one that it is for."""
-    return {
-        key
-        for key, own in loads.items()
-        if any(load.warning not in meant and not load.is_stopped for load in own)
-        and not any(load.warning in meant and load.busy_until for load in own)
-    }
+    return busy.where(
+        loads,
+        lambda own: (
+            any(load.warning not in meant and not load.is_stopped for load in own)
+            and not any(load.warning in meant and load.busy_until for load in own)
+        ),
+    )
 
 
 def with_queues(loads: LoadsByDevice) -> set[int]:
@@ -45,12 +46,12 @@ def with_queues(loads: LoadsByDevice) -> set[int]:
 
     So do those that an earlier STOP may have failed to silence.
     """
-    under_way = {key: [load for load in own if load.busy_until] for key, own in loads.items()}
-    return {
-        key
-        for key, own in under_way.items()
-        if len(own) > 1 or any(load.is_stopped or load.reason == _Reason.BUSY for load in own)
-    }
+
+    def has_queue(own: list[Load]) -> bool:
+        left = [load for load in own if load.busy_until]
+        return len(left) > 1 or any(load.is_stopped or load.reason == _Reason.BUSY for load in left)
+
+    return busy.where(loads, has_queue)
 
 
 def overtake(
@@ -68,7 +69,8 @@ def overtake(
             deliveries.update(stopped_by=stop)
             outcome.settle(warning)
         else:
-            deliveries.filter(reason=_Reason.INTERRUPTED).update(reason=_Reason.STOPPED)
+            if warning.deliveries.filter(reason=_Reason.INTERRUPTED).exists():
+                deliveries.filter(reason=_Reason.INTERRUPTED).update(reason=_Reason.STOPPED)
             deliveries.update(stopped_by=stop)
             for each in filter(None, (warning, warning.part_of)):
                 stop_if_whole(each, devices, by)
@@ -121,6 +123,8 @@ def make_way(warning: PublicWarning, devices: Set[int]) -> None:
     """A fire alarm ends a test at its own sirens. A warning ends it everywhere, and any all-clear to come."""
     if not (order := warning.order) or warning.purpose not in (Purpose.WARNING, Purpose.CALL_OUT):
         return
+    if not busy.under_way().filter(purpose__in=[Purpose.TEST, Purpose.VOICE, Purpose.END]).exists():
+        return
     tested: set[int] = set()
     if warning.is_public:
         tests = queries.sounding().filter(purpose=Purpose.TEST)
@@ -171,14 +175,13 @@ def silence(
     return set(silenced)
 
 
-def _by_order(loads: dict[int, list[Load]]) -> dict[PublicWarning, set[int]]:
-    devices = defaultdict(set)
+def _by_order(loads: LoadsByDevice) -> dict[PublicWarning, set[int]]:
+    """Parts come first, since their order's state depends on theirs."""
+    by_load = defaultdict(list)
     for key, own in loads.items():
         for load in own:
-            devices[load.warning].add(key)
-    return {warning: devices[warning] for warning in _in_order(devices)}
-
-
-def _in_order(warnings: Iterable[PublicWarning]) -> list[PublicWarning]:
-    """Parts first, since their order's state depends on theirs."""
-    return sorted(warnings, key=lambda warning: (warning.part_of_id is None, warning.pk))
+            by_load[load].append(key)
+    devices: dict[PublicWarning, set[int]] = defaultdict(set)
+    for load in sorted(by_load, key=lambda load: (load.warning.part_of_id is None, load.warning.pk)):
+        devices[load.warning].update(by_load[load])
+    return devices

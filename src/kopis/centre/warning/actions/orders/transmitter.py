@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import datetime, timedelta
+from functools import cache
 
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
@@ -11,9 +12,10 @@ from django.utils import timezone
 from kopis.centre.core import alarms
 from kopis.centre.warning import bulk
 from kopis.centre.warning.actions.orders import dispatch, outcome, proof, records
-from kopis.centre.warning.models import Carrier, Delivery, Master, PublicWarning, Purpose, Transmission
+from kopis.centre.warning.models import Carrier, Delivery, Kind, Master, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning import busy
 from kopis.centre.warning.planning.ability import duration
+from kopis.centre.warning.planning.busy import Load
 from kopis.protocols.jsvv import TEST, Layer, Order
 from kopis.protocols.jsvv.layer1 import PagedOrder
 
@@ -138,21 +140,29 @@ def _note_busy(transmission: Transmission, order: Order) -> None:
     deliveries = dispatch.at(warning, transmission.devices).exclude(state__in=Delivery.CONFIRMED)
     alike: dict[tuple[datetime | None, datetime], list[int]] = defaultdict(list)
     delayed: dict[tuple[PublicWarning, timedelta], list[int]] = defaultdict(list)
+    durations = {kind: duration(order, kind) + _TIME_TO_PASS_ON for kind in Kind.values}
+
+    @cache
+    def reckon(kind: str, own: tuple[Load, ...]) -> tuple[datetime, datetime, list[Load]]:
+        """Its start, its latest end, and the lesser orders that it goes before."""
+        waiting = (each for each in own if not each.starts_at or each.starts_at > now - LONGEST_ON_AIR)
+        lesser = [each for each in waiting if each.busy_until and each.order.priority > order.priority]
+        end = busy.latest_start(order, own, arrival) + durations[kind]
+        return busy.expected_start(order, kind, own, arrival), end, lesser
+
     fields = ("device", "device__kind", "sent_at", "blocked_until", "starts_at", "busy_until")
     for key, kind, sent_at, blocked_until, starts_at, busy_until in bulk.rows(deliveries, *fields):
-        own, lasts = loads.get(key, []), duration(order, kind) + _TIME_TO_PASS_ON
+        lasts = durations[kind]
         if sent_at and busy_until:  # the first call may have been lost
             alike[starts_at and bulk.moment(starts_at), max(bulk.moment(busy_until), arrival + lasts)].append(
                 key
             )
             continue
+        start, end, overtaken = reckon(kind, tuple(loads.get(key, ())))
         is_blocked = blocked_until and bulk.moment(blocked_until) > arrival
-        start = None if is_blocked else busy.expected_start(order, kind, own, arrival)
-        alike[start, busy.latest_start(order, own, arrival) + lasts].append(key)
-        for load in own:
-            may_be_waiting = not load.starts_at or load.starts_at > now - LONGEST_ON_AIR
-            if load.busy_until and load.order.priority > order.priority and may_be_waiting:
-                delayed[load.warning, lasts].append(key)
+        alike[None if is_blocked else start, end].append(key)
+        for load in overtaken:
+            delayed[load.warning, lasts].append(key)
     for (start, end), keys in alike.items():
         dispatch.at(warning, keys).update(starts_at=start, busy_until=end)
     if alike:
