@@ -23,6 +23,7 @@ from kopis.field.devices import ElectronicSiren
 from kopis.ports.dmr import HomebrewClient, HomebrewMaster
 from kopis.protocols import pocsag
 from kopis.protocols.audio import RATE, to_pcm
+from kopis.protocols.dmr import GAP_SECONDS
 from kopis.protocols.jsvv import (
     STOP,
     AddressType,
@@ -153,14 +154,14 @@ class Bench:
         return took
 
     async def query(self, question):
-        """To the first burst of the answer: the others take their time on the air."""
+        """To the first burst of the answer, less the gap that the slot needs after the question."""
         self.tap.first_burst = asyncio.get_running_loop().create_future()
         began = await self.send(question)
         answered = await self.tap.first_burst
         answer = layer2.open_from_controller((await anext(self.heard)).data, NETWORK, KEYS)
         assert isinstance(answer.body, layer2.DeviceAnswer | layer2.ControllerState), answer
         await asyncio.sleep(0.1)
-        return answered - began
+        return answered - began - GAP_SECONDS
 
     async def ask(self, line):
         began = time.perf_counter()
