@@ -100,7 +100,7 @@ def dmr_links():
 
 def time_plans(node):
     boot.open_centre(config.load(node.config))
-    from kopis.centre.warning.planning import holdings
+    from kopis.centre.warning.planning import holdings, plan
     from kopis.centre.warning.planning.preview import preview
     from kopis.centre.warning.request import Request
 
@@ -109,6 +109,7 @@ def time_plans(node):
         times = []
         holdings._holdings_of.cache_clear()
         for _ in range(2 * ROUNDS + 1):
+            plan._plan_of.cache_clear()
             began = time.thread_time()
             planned = preview(Request(preset="general-warning", **selection), None)
             times.append(time.thread_time() - began)

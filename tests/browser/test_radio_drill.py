@@ -1,12 +1,6 @@
 from playwright.sync_api import expect
 
-
-def open_incident_at(page, position):
-    page.locator("[hx-post$='/incidents/new/']").first.click()
-    page.fill("[name=description]", "Hoří stodola")
-    page.select_option("[name=type]", index=1)
-    page.fill("[name=position]", position)
-    page.click("#save")
+from tests.support.console import open_incident_at
 
 
 def test_a_unit_is_called_out_by_tones_and_answers_with_tones(demo, log_in):

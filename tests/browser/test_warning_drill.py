@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.centre import Demo
 from tests.support.commands import wait_until
-from tests.support.console import confirm, pick_siren
+from tests.support.console import confirm, open_incident_at, pick_siren
 
 WHISTLING_MICROPHONE = """navigator.mediaDevices.getUserMedia = async () => {
   const audio = new AudioContext(), line = audio.createMediaStreamDestination();
@@ -65,6 +66,89 @@ def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, lo
     desk.goto("/warning/")
     pick_siren(desk, "batelov")
     expect(desk.locator("#preview time")).to_have_text(re.compile(r"\d:\d\d"))
+
+
+def draw_around(page, name):
+    """A diamond, by the keyboard."""
+    pick_siren(page, name)
+    page.get_by_role("button", name="Remove:").click()
+    for _ in range(3):
+        page.locator(".leaflet-control-zoom-out").click()
+        expect(page.locator(".leaflet-zoom-anim")).to_have_count(0)
+    page.click("#draw-polygon")
+    for key in ("Left", "Right Up", "Right Down", "Left Down", ""):
+        for arrow in key.split():
+            page.keyboard.press(f"Arrow{arrow}")
+            expect(page.locator(".leaflet-pan-anim")).to_have_count(0)
+        page.keyboard.press("Enter")
+
+
+def devices_on(page):
+    """Each one's state, once the centre has nobody left to ask."""
+    expect(page.locator("#counts")).not_to_contain_text(re.compile("not sent yet|sent:"))
+    rows = page.locator("#deliveries li").all()
+    return {row.locator("a").inner_text(): row.locator(".badge").last.inner_text() for row in rows}
+
+
+def expect_heard(drill, sounds):
+    """A motor is taken to play what its order says."""
+    expect(drill.locator("#sounding li .grow")).to_have_count(len(sounds))
+    for name, sound in sounds.items():
+        expect(drill.locator("#sounding li", has_text=name)).to_contain_text(re.compile(f"{sound}|motor"))
+
+
+def test_two_warnings_and_a_fire_alarm_at_once_do_what_their_pages_say(
+    tmp_path, furnished_demo, nodes, log_in
+):
+    nodes.append(demo := Demo(tmp_path, furnished_demo).start())
+    area, second, chief = (log_in(demo, name) for name in ("dispatcher", "dispatcher", "supervisor"))
+    drill = chief.context.new_page()
+    drill.goto("/drill/")
+    fire = second.context.new_page()
+    fire.goto("/")
+    open_incident_at(fire, "49.307 15.676")
+    second.goto("/warning/")
+    pick_siren(second, "humpolec")
+    second.select_option("#what", value="flood-wave")
+    area.goto("/warning/")
+    draw_around(area, "telc skola")
+    expect(area.locator("#send")).to_have_text("Ask for approval")
+    confirm(area, "Ask for approval")
+    expect(area.locator("#approval")).to_be_visible()
+    chief.goto(area.url)
+
+    confirm(chief, "Approve and send")
+    confirm(second, "Send")
+    fire.get_by_role("button", name="Call out SDH Brtnice").click()
+
+    expect(area.locator("#approval")).to_have_count(0)
+    expect(second.locator("#counts")).to_be_visible()
+    warned, flooded = devices_on(area), devices_on(second)
+    assert len(warned) > 2
+    assert "Brtnice, radnice" not in warned
+    assert {*warned.values(), *flooded.values()} <= {"sounded", "delivered", "sent, can't confirm"}
+    others = dict.fromkeys(flooded, "general warning")
+    expect(drill.locator("#sounding li", has_text="Brtnice")).to_contain_text(re.compile("fire alarm|motor"))
+    for name in [*warned, *flooded]:
+        expect(drill.locator("#sounding li", has_text=name)).to_contain_text(
+            re.compile("general warning|motor")
+        )
+    expect(area.locator("#warning-rail").get_by_role("button", name="STOP")).to_have_count(3)
+
+    area.click("#stop")
+    expect(area.locator("h1 .badge")).to_have_text("stopped")
+    for name in warned:
+        expect(drill.locator("#sounding li", has_text=name)).to_have_count(0)
+    expect(drill.locator("#sounding")).to_contain_text("Humpolec")
+
+    # The second goes on until it is stopped itself. Its end is then heard there, and nowhere else.
+    second.click("#stop")
+    expect(second.locator("h1 .badge")).to_have_text("stopped")
+    confirm(second, "End of warning")
+    expect(second.locator("h1")).to_contain_text("End of")
+    assert devices_on(second).keys() == others.keys()
+    expect_heard(drill, dict.fromkeys(flooded, "gong|message"))
+    assert "Traceback" not in demo.output
 
 
 def test_the_browsers_microphone_reaches_the_centres_radio(demo, log_in):

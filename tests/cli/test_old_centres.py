@@ -26,7 +26,7 @@ def test_an_old_centre_opens_through_all_later_migrations(tmp_path, nodes, fixtu
 
     node.start()
     assert [each["state"] for each in node.items("/warnings")] == ["sent"]
-    assert [siren["name"] for siren in node.items("/sirens")] == ["Telč"]
+    assert [(siren["name"], siren["network"]) for siren in node.items("/sirens")] == [("Telč", "CZ063")]
     assert [status["call_sign"] for status in node.items("/radio/statuses")] == ["PJI 121"]
     assert [incident["source"] for incident in node.items("/incidents")] == ["railway"]
     wanted = {"preset": "fire-alarm", "devices": [1]}

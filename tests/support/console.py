@@ -35,6 +35,14 @@ def opened(page):
     return re.search(r"/incidents/\d+/", page.url)[0]
 
 
+def open_incident_at(page, position):
+    page.locator("[hx-post$='/incidents/new/']").first.click()
+    page.fill("[name=description]", "Hoří stodola")
+    page.select_option("[name=type]", index=1)
+    page.fill("[name=position]", position)
+    page.click("#save")
+
+
 def save(page):
     page.keyboard.press("Control+s")
     expect(page.locator("#console-form .when-saved")).to_be_visible()

@@ -83,7 +83,7 @@ def test_an_end_for_one_town_is_an_all_clear_there_alone(warn, dispatcher):
     warning = warn(area=shapely.box(15, 49, 16, 49.6).__geo_interface__)
     warn("Telč", preset="end-of-warning", follows=warning)
     warning.refresh_from_db()
-    assert (warning.is_in_force, warning.where) == (True, "Jihlava")
+    assert (warning.is_in_force, warning.where) == (True, "Jihlava (Jihlava)")
     warnings.end(warning, dispatcher)
     _alert, update, cancel = published()
     assert kinds() == ["Alert", "Update", "Cancel"]

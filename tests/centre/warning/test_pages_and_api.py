@@ -116,6 +116,7 @@ def test_every_page_shows_names_as_text(field, order, browse, person, devices):
 
 def test_a_scenario_holds_the_area_and_every_channel(devices, browse, dispatcher, load):
     load("pager-groups", "name,address,region\nCrisis staff,5000,CZ063")
+    load("pagers", "name,region,groups\nMayor,CZ063,Crisis staff\nDeputy,CZ063,Crisis staff")
     client = browse(dispatcher)
     [group] = [
         value

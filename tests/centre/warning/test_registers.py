@@ -30,6 +30,18 @@ def test_what_the_owner_states_counts_while_borders_are_approximate(load):
         actions.relocate_devices()
 
 
+def test_a_corrected_region_leaves_the_network_and_its_addresses_alone(load):
+    def networks():
+        return Device.objects.values_list("region", "network", "pocsag_region").get()
+
+    load("sirens", f"{HEAD},region,pocsag_region\nA,ES,49.1842,15.4528,1,CZ063,1900")
+    load("sirens", f"{HEAD},region\nA,ES,49.1842,15.4528,1,CZ031")
+    actions.relocate_devices()
+    assert networks() == ("CZ031", "CZ063", 1900)
+    load("sirens", f"{HEAD},region,síť,pocsag_region\nA,ES,49.1842,15.4528,1,CZ031,Jihočeský,1901")
+    assert networks() == ("CZ031", "CZ031", 1901)
+
+
 def test_an_import_can_be_repeated_tried_out_and_used_to_change_an_address(load):
     table = f"{HEAD}\nA,rotary,49.2,15.5,%d"
     assert load("sirens", table % 1, dry_run=True).counts["added"] == 1

@@ -11,6 +11,7 @@ from tests.faults.cluster.evidence import FRESH_SECONDS
 
 # From a node's last check of an order to the rig's note of its audio, on a busy machine.
 SLACK_SECONDS = 3
+_SETTLED = ("sent", "not-sent", "stopping", "stopped", "not-stopped")
 
 
 def breaches(evidence, database, journal_key, only=None):
@@ -56,7 +57,7 @@ def _lost(evidence, database):
     paged = {page.address for page in evidence.pages if not page.is_stop}
     for order in (order for order in evidence.orders if order.id):
         state = states.get(order.id)
-        if state is None or (order.released_by and state not in ("sent", "not-sent", "stopped")):
+        if state is None or (order.released_by and state not in _SETTLED):
             yield f"the warning {order.id} was accepted and is {state}"
         elif state == "sent" and not paged >= set(order.addresses) and not _was_cut(order, evidence):
             yield f"the warning {order.id} is shown as sent and was never on the air"

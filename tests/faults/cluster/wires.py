@@ -95,7 +95,7 @@ class Transmitter(Server):
             self.on_air.set()
             odd = pcm[len(pcm) // 2 * 2 :]
             for page in decoder.feed(from_pcm(pcm[: len(pcm) - len(odd)])):
-                if (is_stop := page.text.startswith("?44%")) or page.function is Function.A:
+                if (is_stop := page.text.startswith(("?44%", "?00%"))) or page.function is Function.A:
                     self._evidence.pages.append(Page(keyed_at, page.address, is_stop))
 
     def cut(self, writers=None):

@@ -12,8 +12,9 @@ import pytest
 from kopis.protocols import pocsag
 from kopis.protocols.jsvv import PRESETS, RESET, STOP, TEST, AddressType, Order, Signal
 from kopis.protocols.jsvv.layer1 import list_pages, page_for
+from kopis.protocols.jsvv.layer2 import Recipients
 from kopis.protocols.jsvv.service import DeviceKind, Layer1Blocking
-from tests.support.controller import NETWORK, POCSAG, Site
+from tests.support.controller import ADDRESS, ADDRESSES, NETWORK, POCSAG, Site
 from tests.support.outside import source_at
 
 FLOOD = PRESETS["flood-wave"].order
@@ -145,3 +146,31 @@ def test_the_first_release_hears_list_pages_and_ignores_them(device, tmp_path):
     package, heard = json.loads(run.stdout)
     assert package == str(source / "kopis/__init__.py")
     assert heard == [*([page.text, True, False] for page in lists), [plain.text, False, True]]
+
+
+LAYER2_LISTENER = """
+import json, sys
+from kopis.field.controller import Controller, Settings, Store, ToDevice
+from kopis.protocols.jsvv import Edition
+from tests.support.controller import EPOCH, settings_for
+
+controller = Controller(Store(None, settings_for()).load(Settings.factory(Edition.Y2025)), EPOCH)
+controller.tick(EPOCH)
+heard = (controller.hear_message(bytes.fromhex(message), EPOCH) for message in sys.argv[1:])
+told = [any(isinstance(effect, ToDevice) for effect in effects) for effects in heard]
+print(json.dumps([sys.modules["kopis"].__file__, told]))
+"""
+
+
+def test_the_first_release_ignores_lists_on_layer_2(tmp_path):
+    source, site = source_at(FIRST_RELEASE, tmp_path), Site()
+    region = Recipients(AddressType.REGION, (ADDRESSES.region,))
+    lists = [replace(region, listed=listed) for listed in ((ADDRESS,), (7, 8))]
+    messages = [site.sealed(order, to) for order in (FLOOD, STOP) for to in lists]
+    run = subprocess.run(
+        [sys.executable, "-c", LAYER2_LISTENER, *map(bytes.hex, [*messages, site.sealed(FLOOD, region)])],
+        stdout=subprocess.PIPE,
+        env={**os.environ, "PYTHONPATH": str(source)},
+        check=True,
+    )
+    assert json.loads(run.stdout) == [str(source / "kopis/__init__.py"), [False] * 4 + [True]]

@@ -3,7 +3,6 @@
 import logging
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import singledispatchmethod
 from pathlib import Path
@@ -29,35 +28,14 @@ from tests.simulation.clock import EPOCH, NEVER
 from tests.simulation.warning import node as nodes
 from tests.simulation.warning import story as s
 from tests.simulation.warning.air import Dmr, Pocsag
-from tests.simulation.warning.sites import KEYS, POCSAG_REGION, TOWNS, Post
+from tests.simulation.warning.given import Given
+from tests.simulation.warning.register import register, register_crowd
+from tests.simulation.warning.sites import KEYS, TOWNS, Post
 from tests.simulation.warning.told import Reader
 
 _PUBLIC = {"flood", "general", "chemical", "text", "message 17", "message 8", "radio"}
 _PUBLIC |= {"signal+17", "signal+voice", "signal+radio"}
 _LONGEST_AFTERMATH = 2400
-
-
-@dataclass(eq=False)
-class Given:
-    """An order as its author meant it. `sites` are names, and `at` is when it was let out."""
-
-    name: str
-    key: int
-    words: str
-    sites: set
-    at: float = NEVER
-    is_public: bool = False
-    text: str = ""
-    follows: "Given | None" = None
-    is_by_centre: bool = False
-    promised: float = NEVER
-    in_force: set = field(default_factory=set)
-    sent_again: list = field(default_factory=list)  # when, and to which sites
-    called_off: dict = field(default_factory=dict)  # by site, when a person stopped, ended or replaced it
-    ended: dict = field(default_factory=dict)
-
-    def __str__(self):
-        return f"{self.name} ({self.words or self.text})"
 
 
 class World:
@@ -72,10 +50,10 @@ class World:
             site.name: Post(site, number, self.loop, self._answer)
             for number, site in enumerate(story.sites, 1)
         }
-        self._devices = {name: [_register(post).pk] for name, post in self.posts.items()}
+        self._devices = {name: [register(post).pk] for name, post in self.posts.items()}
         self._names = {pks[0]: name for name, pks in self._devices.items()}
         if story.crowd:
-            self._devices[s.CROWD] = [device.pk for device in _register_crowd(story)]
+            self._devices[s.CROWD] = [device.pk for device in register_crowd(story)]
         for region in sorted({TOWNS[0][0], *(post.region for post in self.posts.values())}):
             posts = [post for post in self.posts.values() if post.region == region]
             node.ports[region, 1] = Pocsag(posts)
@@ -233,7 +211,7 @@ class World:
         if stop := actions.stop(self._row(given), self._dispatcher):
             self.stops.append((asked_at, stop.pk, given))
         self._lift(given, set(given.sites))
-        self._note_stop(stop, {each for each in self.given if _root_of(each) is _root_of(given)})
+        self._note_stop(stop, {each for each in self.given if each.root is given.root})
 
     @_do.register
     def _(self, event: s.StopAt):
@@ -409,56 +387,3 @@ def played(story):
             node.stop()
             transaction.set_rollback(True)
     return world
-
-
-def _root_of(given):
-    return _root_of(given.follows) if given.follows else given
-
-
-def _register(post):
-    site, addresses = post.site, {}
-    if "1" in site.layers:
-        own, region, district, group = post.pocsag
-        addresses |= {"pocsag_address": own, "pocsag_region": region, "pocsag_district": district}
-        addresses |= {"pocsag_groups": [group]}
-    if "2" in site.layers:
-        own, district, region, group = post.dmr
-        addresses |= {"dmr_address": own, "dmr_region": region, "dmr_district": district}
-        addresses |= {"dmr_groups_a": [group]}
-    return Device.objects.create(
-        name=site.name,
-        kind=site.kind,
-        edition=site.edition,
-        latitude=post.position[0],
-        longitude=post.position[1],
-        region=post.region,
-        municipality=post.municipality,
-        place=f"Town {site.town}",
-        blocking_time=site.blocking,
-        list_pages=site.lists,
-        checked_at=timezone.now(),
-        **addresses,
-    )
-
-
-def _register_crowd(story):
-    """All but one, which is never chosen: so the region's address can't be used."""
-    common = {
-        "kind": "electronic",
-        "list_pages": story.crowd_reads_lists,
-        "edition": 2008,
-        "latitude": 49.6,
-        "longitude": 15.9,
-        "region": TOWNS[0][0],
-    }
-    crowd = (
-        Device(
-            name="crowd",
-            network=TOWNS[0][0],
-            pocsag_address=5000 + number,
-            pocsag_region=POCSAG_REGION,
-            **common,
-        )
-        for number in range(story.crowd + 1)
-    )
-    return Device.objects.bulk_create(crowd)[1:]

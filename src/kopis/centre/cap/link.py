@@ -20,6 +20,7 @@ _FAILURES_BEFORE_ALARM = 3
 _RETRY_SECONDS = 10
 _ANSWER_SECONDS = 30
 _MOST_ENTRIES = 500
+_SIRENS_FIRST_SECONDS = 0.5  # the shapes of a wide area take the processor from the transmitters
 _VALIDATORS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
 
 
@@ -32,7 +33,7 @@ def workers(config: Config) -> list[Worker]:
 
 async def _publish(config: Config) -> None:
     await database.call(actions.forget_feeds_but, [feed.name for feed in config.cap_feed])
-    await drain(publishing.TOPIC, publishing.publish_next)
+    await drain(publishing.TOPIC, publishing.publish_next, after=_SIRENS_FIRST_SECONDS)
 
 
 class _Poller:

@@ -10,6 +10,7 @@ from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
 from datetime import timedelta
 from typing import Protocol, cast
+from weakref import WeakKeyDictionary
 
 from django.db import Error, transaction
 from django.db.models import Model, QuerySet
@@ -25,6 +26,8 @@ log = logging.getLogger(__name__)
 
 LEASE = timedelta(seconds=3)
 _PAUSE_AFTER_FAULT = timedelta(seconds=30)
+_WAKING_SECONDS = 0.012  # about what one courier needs to begin a region's warning
+_next_waking: WeakKeyDictionary[asyncio.AbstractEventLoop, float] = WeakKeyDictionary()
 
 
 class Outgoing(Protocol):
@@ -77,10 +80,12 @@ def claim(route: str) -> Parcel | None:
 async def carry_alone(route: str, deliver: Callable[[Parcel], Awaitable[None]]) -> None:
     """`carry`, for the holder of a lease."""
     await database.call(reclaim, route)
-    await carry(route, deliver)
+    await carry(route, deliver, wakes_in_turn=True)
 
 
-async def carry(route: str, deliver: Callable[[Parcel], Awaitable[None]]) -> None:
+async def carry(
+    route: str, deliver: Callable[[Parcel], Awaitable[None]], *, wakes_in_turn: bool = False
+) -> None:
     """Delivers the route's parcels one by one, for as long as the link lasts.
 
     A `KopisError` from `deliver` means that the link has failed: the parcel goes back and the error
@@ -92,7 +97,16 @@ async def carry(route: str, deliver: Callable[[Parcel], Awaitable[None]]) -> Non
                 if not stopping.is_set and (parcel := await database.call(claim, route)):
                     await _carry_one(parcel, deliver)
                     continue
-            await news.wait(POLL_SECONDS)
+            if await news.wait(POLL_SECONDS) and wakes_in_turn:
+                await _wake_in_turn()
+
+
+async def _wake_in_turn() -> None:
+    """A warning to the whole country wakes every transmitter's courier. Side by side, all would be late."""
+    loop = asyncio.get_running_loop()
+    turn = max(loop.time(), _next_waking.get(loop, 0))
+    _next_waking[loop] = turn + _WAKING_SECONDS
+    await asyncio.sleep(turn - loop.time())
 
 
 async def _carry_one(parcel: Parcel, deliver: Callable[[Parcel], Awaitable[None]]) -> None:

@@ -116,9 +116,9 @@ async def together(*jobs: Awaitable[None]) -> None:
         await asyncio.wait(tasks)
 
 
-async def drain(topic: str, step: Callable[[], object]) -> None:
-    """Calls `step` for as long as it reports work done, and again whenever the topic is published."""
+async def drain(topic: str, step: Callable[[], object], *, after: float = 0) -> None:
+    """Calls `step` for as long as it reports work done, and again `after` the topic is published."""
     with live.subscribe(topic) as news:
         while True:
-            if not await database.call(step):
-                await news.wait(POLL_SECONDS)
+            if not await database.call(step) and await news.wait(POLL_SECONDS):
+                await asyncio.sleep(after)

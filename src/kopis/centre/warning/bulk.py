@@ -49,6 +49,22 @@ def rows(things: QuerySet[Any], *fields: str) -> list[Any]:
     return list(json.loads(packed(things, *fields)))
 
 
+def grouped(things: QuerySet[Any], key: str, *fields: str) -> list[tuple[list[int], tuple[Any, ...]]]:
+    """For each set of values that the fields have, the keys of its rows, and those values as in `rows`."""
+    names = ", ".join(f"c{place}" for place in range(len(fields)))
+    gather, row = ("json_group_array", "json_array")
+    if connection.vendor == "postgresql":
+        gather, row = "json_agg", "json_build_array"
+    try:
+        query, parameters = things.values_list(key, *fields).query.sql_with_params()
+    except EmptyResultSet:
+        return []
+    select = f"SELECT CAST({gather}(k) AS text), CAST({row}({names}) AS text) FROM wanted GROUP BY {names}"
+    with connection.cursor() as cursor:
+        cursor.execute(f"WITH wanted(k, {names}) AS ({query}) {select}", parameters)
+        return [(json.loads(keys), tuple(json.loads(cells))) for keys, cells in cursor.fetchall()]
+
+
 @lru_cache(4096)
 def moment(cell: str) -> datetime:
     """A time as `rows` gives it. SQLite's has no zone, and is in UTC."""

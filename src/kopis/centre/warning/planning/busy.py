@@ -5,7 +5,6 @@ from collections.abc import Callable, Collection, Iterable, Set
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache
-from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -18,7 +17,7 @@ from kopis.protocols.jsvv import Order, Priority
 _LONGEST_BLOCKING = timedelta(seconds=300)  # 4.1.9
 # A controller counts from when it heard the order, by a clock of its own.
 _MARGIN = timedelta(seconds=2)
-_FIELDS = ("warning", "state", "reason", "stopped_by", "ended_at", "starts_at", "busy_until")
+_FIELDS = ("device", "warning", "state", "reason", "stopped_by", "ended_at", "starts_at", "busy_until")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +60,12 @@ def loads_of(devices: Set[int], *, apart_from: PublicWarning | None = None) -> L
         device__in=bulk.among(devices),
     )
     found: LoadsByDevice = defaultdict(list)
-    alike: dict[tuple[Any, ...], Load] = {}
-    for device, *cells in bulk.rows(rows, "device", *_FIELDS):
-        if not (load := alike.get(facts := tuple(cells))):
-            key, state, reason, stop, ended_at, starts_at, until = facts
-            busy_until = bulk.moment(until) if until and bulk.moment(until) > now else None
-            times = starts_at and bulk.moment(starts_at), busy_until
-            load = alike[facts] = Load(*by_key[key], state, reason, bool(stop), bool(ended_at), *times)
-        found[device].append(load)
+    for keys, (warning, state, reason, stop, ended_at, starts_at, until) in bulk.grouped(rows, *_FIELDS):
+        busy_until = bulk.moment(until) if until and bulk.moment(until) > now else None
+        times = starts_at and bulk.moment(starts_at), busy_until
+        load = Load(*by_key[warning], state, reason, bool(stop), bool(ended_at), *times)
+        for key in keys:
+            found[key].append(load)
     return dict(found)
 
 

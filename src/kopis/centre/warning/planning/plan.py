@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from django.conf import settings
 from django.utils import timezone
@@ -78,7 +78,19 @@ def channels() -> Channels:
 
 def plan_for(order: Order, devices: Set[int], networks: Collection[str]) -> Plan:
     """`networks` are those of the devices. Every other device there is weighed too, so as to be spared."""
-    return plan_among(order, devices, {network: holdings_in(network) for network in networks}, channels())
+    holdings = tuple((network, holdings_in(network)) for network in sorted(networks))
+    return _plan_of(order, frozenset(devices), holdings, frozenset(channels().items()))
+
+
+@lru_cache(8)
+def _plan_of(
+    order: Order,
+    devices: frozenset[int],
+    holdings: tuple[tuple[str, Holdings], ...],
+    served: frozenset[tuple[tuple[str, int], bool]],
+) -> Plan:
+    """The preview's plan serves the sending and the approval too, unless anything has changed."""
+    return plan_among(order, devices, dict(holdings), dict(served))
 
 
 def plan_among(order: Order, selected: Set[int], networks: Mapping[str, Holdings], served: Channels) -> Plan:
@@ -171,7 +183,11 @@ def _seconds(turns: Iterable[tuple[object, float]]) -> float:
 
 
 def _repeats_of(turns: list[Turn], order: Order) -> list[Turn]:
-    """One error loses a whole list, so each goes twice."""
+    """One error loses a whole list, and one collision a whole group on layer 2, so each goes twice."""
     if order.priority is Priority.P1 and turns and turns[0].carrier is Carrier.DMR:
         return [replace(turn, is_repeat=True, delay=delay) for delay in _STOP_AGAIN_AFTER for turn in turns]
-    return [replace(turn, is_repeat=True) for turn in turns if turn.listed and order != TEST]
+    return [replace(turn, is_repeat=True) for turn in turns if _is_fragile(turn) and order != TEST]
+
+
+def _is_fragile(turn: Turn) -> bool:
+    return bool(turn.listed) or (turn.carrier is Carrier.DMR and turn.addresses[0].type != INDIVIDUAL)

@@ -154,7 +154,7 @@ def give_up_stranded(warning: PublicWarning) -> set[str]:
 
 def _plan(order: Order, devices: Set[int]) -> Plan:
     networks = Device.objects.filter(pk__in=bulk.among(devices)).values_list("network", flat=True).distinct()
-    return plan_for(order, devices, sorted(networks))
+    return plan_for(order, devices, list(networks))
 
 
 def _put(warning: PublicWarning, turns: Iterable[tuple[Turn, sharing.Place]], queued_at: datetime) -> None:

@@ -221,6 +221,7 @@ def _send_stop(stop: PublicWarning, planned: Preview, by: User | None) -> None:
     records.record("warning.ordered", by, stop)
     meant = stopping.meant_with(stop.follows) if stop.follows else set()
     stopping.overtake(stop, devices, loads, meant, by)
+    outcome.take_over_failures(stop)
     if with_queues and (part := _add_part(stop, RESET, with_queues, by)):
         releasing.release(part)
     releasing.release(stop, planned.pages, planned.plan)

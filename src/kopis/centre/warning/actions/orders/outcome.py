@@ -72,6 +72,17 @@ def review_stopped_by(stop: PublicWarning) -> None:
                 records.move(each, stop_state_of(each))
 
 
+def take_over_failures(stop: PublicWarning) -> None:
+    """Where an earlier STOP failed, this one answers for the device, and raises its own alarm if need be."""
+    raised = Alarm.objects.filter(kind="warning.failures", cleared_at=None).values_list("key", flat=True)
+    keys = [int(key.partition(":")[0]) for key in raised]
+    for earlier in PublicWarning.objects.filter(pk__in=keys, purpose=Purpose.STOP):
+        failed = queries.failures(earlier).filter(warning=earlier)
+        failed.filter(device__in=stop.deliveries.values("device")).update(stopped_by=stop)
+        if not failed.exists():
+            _clear_alarms("warning.failures", earlier)
+
+
 def stop_state_of(warning: PublicWarning) -> PublicWarning.State:
     """It is stopped when each device that may have been at it has had its STOP, as far as can be known."""
     pieces = list(queries.with_parts(warning).values_list("pk", flat=True))

@@ -151,18 +151,18 @@ def _note_busy(transmission: Transmission, order: Order) -> None:
         return busy.expected_start(order, kind, own, arrival), end, lesser
 
     fields = ("device", "device__kind", "sent_at", "blocked_until", "starts_at", "busy_until")
-    for key, kind, sent_at, blocked_until, starts_at, busy_until in bulk.rows(deliveries, *fields):
+    for keys, (kind, sent_at, blocked_until, starts_at, busy_until) in bulk.grouped(deliveries, *fields):
         lasts = durations[kind]
         if sent_at and busy_until:  # the first call may have been lost
-            alike[starts_at and bulk.moment(starts_at), max(bulk.moment(busy_until), arrival + lasts)].append(
-                key
-            )
+            end = max(bulk.moment(busy_until), arrival + lasts)
+            alike[starts_at and bulk.moment(starts_at), end] += keys
             continue
-        start, end, overtaken = reckon(kind, tuple(loads.get(key, ())))
         is_blocked = blocked_until and bulk.moment(blocked_until) > arrival
-        alike[None if is_blocked else start, end].append(key)
-        for load in overtaken:
-            delayed[load.warning, lasts].append(key)
+        for key in keys:
+            start, end, overtaken = reckon(kind, tuple(loads.get(key, ())))
+            alike[None if is_blocked else start, end].append(key)
+            for load in overtaken:
+                delayed[load.warning, lasts].append(key)
     for (start, end), keys in alike.items():
         dispatch.at(warning, keys).update(starts_at=start, busy_until=end)
     if alike:
