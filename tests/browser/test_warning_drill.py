@@ -26,6 +26,16 @@ def demo(shared_demo):
     return shared_demo
 
 
+def draw_area(page, *moves):
+    """By the keyboard, with a corner after each move."""
+    page.click("#draw-polygon")
+    for move in (*moves, ""):
+        for arrow in move.split():
+            page.keyboard.press(f"Arrow{arrow}")
+            expect(page.locator(".leaflet-pan-anim")).to_have_count(0)
+        page.keyboard.press("Enter")
+
+
 def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, log_in):
     desk, chief = log_in(demo, "dispatcher"), log_in(demo, "supervisor")
     chief.goto("/drill/")
@@ -39,12 +49,7 @@ def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, lo
     pick_siren(desk, "telc skola")
     expect(desk.locator("#sirens")).to_have_text("1")
     desk.get_by_role("button", name="Remove: Telč, škola").click()
-    desk.click("#draw-polygon")
-    for key in ("Left", "Right Up", "Right Down", "Left Down", ""):
-        for arrow in key.split():
-            desk.keyboard.press(f"Arrow{arrow}")
-            expect(desk.locator(".leaflet-pan-anim")).to_have_count(0)
-        desk.keyboard.press("Enter")
+    draw_area(desk, "Left", "Right Up", "Right Down", "Left Down")
     expect(desk.locator("#sirens")).to_have_text("2")
     pick_siren(desk, "batelov")
     expect(desk.locator("#sirens")).to_have_text("3")
@@ -68,51 +73,39 @@ def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, lo
     expect(desk.locator("#preview time")).to_have_text(re.compile(r"\d:\d\d"))
 
 
-def draw_around(page, name):
-    """A diamond, by the keyboard."""
-    pick_siren(page, name)
-    page.get_by_role("button", name="Remove:").click()
-    for _ in range(3):
-        page.locator(".leaflet-control-zoom-out").click()
-        expect(page.locator(".leaflet-zoom-anim")).to_have_count(0)
-    page.click("#draw-polygon")
-    for key in ("Left", "Right Up", "Right Down", "Left Down", ""):
-        for arrow in key.split():
-            page.keyboard.press(f"Arrow{arrow}")
-            expect(page.locator(".leaflet-pan-anim")).to_have_count(0)
-        page.keyboard.press("Enter")
-
-
 def devices_on(page):
-    """Each one's state, once the centre has nobody left to ask."""
+    """Those of an order, once the centre has nobody left to ask. None may have failed."""
+    expect(page.locator("#counts .badge").first).to_be_visible()
     expect(page.locator("#counts")).not_to_contain_text(re.compile("not sent yet|sent:"))
-    rows = page.locator("#deliveries li").all()
-    return {row.locator("a").inner_text(): row.locator(".badge").last.inner_text() for row in rows}
+    states = set(page.locator("#deliveries li .badge:last-child").all_inner_texts())
+    assert states <= {"sounded", "carried out", "delivered", "sent, can't confirm"}
+    return page.locator("#deliveries li a").all_inner_texts()
 
 
-def expect_heard(drill, sounds):
-    """A motor is taken to play what its order says."""
-    expect(drill.locator("#sounding li .grow")).to_have_count(len(sounds))
-    for name, sound in sounds.items():
-        expect(drill.locator("#sounding li", has_text=name)).to_contain_text(re.compile(f"{sound}|motor"))
+def expect_heard(drill, names, sound):
+    """These, and no others but the unit's siren. A panel shows a text, and a motor has no words."""
+    others = drill.locator("#sounding li[id]", has_not_text="Brtnice")
+    expect(others).to_have_count(len(names))
+    for name in names:
+        expect(others.filter(has_text=name)).to_contain_text(re.compile(f"{sound}|motor", re.IGNORECASE))
 
 
 def test_two_warnings_and_a_fire_alarm_at_once_do_what_their_pages_say(
     tmp_path, furnished_demo, nodes, log_in
 ):
     nodes.append(demo := Demo(tmp_path, furnished_demo).start())
-    area, second, chief = (log_in(demo, name) for name in ("dispatcher", "dispatcher", "supervisor"))
-    drill = chief.context.new_page()
+    area, second, chief = (log_in(demo, name) for name in ("dispatcher", "dispatcher2", "supervisor"))
+    drill, fire = chief.context.new_page(), second.context.new_page()
     drill.goto("/drill/")
-    fire = second.context.new_page()
     fire.goto("/")
     open_incident_at(fire, "49.307 15.676")
     second.goto("/warning/")
-    pick_siren(second, "humpolec")
+    pick_siren(second, "telc skola")
     second.select_option("#what", value="flood-wave")
+    expect(second.locator("#send")).to_have_attribute("hx-confirm", re.compile("^Flood"))
     area.goto("/warning/")
-    draw_around(area, "telc skola")
-    expect(area.locator("#send")).to_have_text("Ask for approval")
+    expect(area.locator("#compose[data-ready]")).to_be_attached()
+    draw_area(area, "Up Up Left", "Right Up", "Right Down", "Left Down")
     confirm(area, "Ask for approval")
     expect(area.locator("#approval")).to_be_visible()
     chief.goto(area.url)
@@ -120,34 +113,23 @@ def test_two_warnings_and_a_fire_alarm_at_once_do_what_their_pages_say(
     confirm(chief, "Approve and send")
     confirm(second, "Send")
     fire.get_by_role("button", name="Call out SDH Brtnice").click()
-
-    expect(area.locator("#approval")).to_have_count(0)
-    expect(second.locator("#counts")).to_be_visible()
+    expect(drill.locator("#sounding li", has_text="Brtnice")).to_contain_text("fire alarm")
+    expect(area.locator("#warning-rail").get_by_role("button", name="STOP")).to_have_count(3)
     warned, flooded = devices_on(area), devices_on(second)
     assert len(warned) > 2
-    assert "Brtnice, radnice" not in warned
-    assert {*warned.values(), *flooded.values()} <= {"sounded", "delivered", "sent, can't confirm"}
-    others = dict.fromkeys(flooded, "general warning")
-    expect(drill.locator("#sounding li", has_text="Brtnice")).to_contain_text(re.compile("fire alarm|motor"))
-    for name in [*warned, *flooded]:
-        expect(drill.locator("#sounding li", has_text=name)).to_contain_text(
-            re.compile("general warning|motor")
-        )
-    expect(area.locator("#warning-rail").get_by_role("button", name="STOP")).to_have_count(3)
+    expect_heard(drill, warned + flooded, "general warning")
 
     area.click("#stop")
     expect(area.locator("h1 .badge")).to_have_text("stopped")
-    for name in warned:
-        expect(drill.locator("#sounding li", has_text=name)).to_have_count(0)
-    expect(drill.locator("#sounding")).to_contain_text("Humpolec")
-
-    # The second goes on until it is stopped itself. Its end is then heard there, and nowhere else.
+    expect_heard(drill, flooded, "general warning")
     second.click("#stop")
     expect(second.locator("h1 .badge")).to_have_text("stopped")
+    expect_heard(drill, [], "")
+
     confirm(second, "End of warning")
     expect(second.locator("h1")).to_contain_text("End of")
-    assert devices_on(second).keys() == others.keys()
-    expect_heard(drill, dict.fromkeys(flooded, "gong|message"))
+    expect_heard(drill, flooded, "gong|message")
+    assert devices_on(second) == flooded
     assert "Traceback" not in demo.output
 
 
