@@ -163,8 +163,8 @@ def _note_busy(transmission: Transmission, order: Order) -> None:
             alike[None if is_blocked else start, end].append(key)
             for load in overtaken:
                 delayed[load.warning, lasts].append(key)
-    for (start, end), keys in alike.items():
-        dispatch.at(warning, keys).update(starts_at=start, busy_until=end)
+    for times, keys in alike.items():
+        dispatch.at(warning, keys).update(starts_at=times[0], busy_until=times[1])
     if alike:
         records.extend_sound(warning, max(end for _start, end in alike))
     for (lesser, delay), keys in delayed.items():
