@@ -28,7 +28,8 @@ def play(seed):
     from tests.simulation.warning.search import breaches_of
     from tests.simulation.warning.seeds import story_of
 
-    return seed, len(story_of(seed).events), breaches_of(story_of(seed))
+    # As plain tuples: the parent process has no centre, and can't import the rules.
+    return seed, len(story_of(seed).events), list(map(tuple, breaches_of(story_of(seed))))
 
 
 def explain(seed, rule):
@@ -43,9 +44,9 @@ def main(first=0, last=STORIES - 1):
     with tempfile.TemporaryDirectory() as folder, multiprocessing.Pool(None, open_centre, [folder]) as pool:
         for seed, count, found in pool.imap(play, seeds, chunksize=10):
             events += count
-            if found:
-                broken[seed] = found[0].rule
-                print(f"Seed {seed} breaks {found[0].rule}: {found[0].detail}", flush=True)
+            for rule, detail in found[:1]:
+                broken[seed] = rule
+                print(f"Seed {seed} breaks {rule}: {detail}", flush=True)
             if (seed + 1) % 500 == 0:
                 print(f"  {seed + 1 - first} stories, {time.monotonic() - began:.0f} s", flush=True)
         for account in pool.starmap(explain, list(broken.items())[:_SHRUNK]):
