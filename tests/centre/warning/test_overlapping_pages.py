@@ -3,11 +3,13 @@
 import re
 
 import pytest
+from django.utils import timezone
 
 from kopis.centre.core.errors import Refused
 from kopis.centre.warning import actions
 from kopis.centre.warning.actions.orders import records
-from kopis.centre.warning.models import Pager, PublicWarning
+from kopis.centre.warning.models import Device, Fault, Pager, PublicWarning
+from kopis.centre.warning.planning import mains
 
 
 def rail_of(client):
@@ -42,6 +44,17 @@ def test_a_failed_stop_names_the_siren_on_the_page_and_in_the_alarm(field, order
     actions.stop(warning, dispatcher)
     field.run(20)
     assert (field["Hall"].device.playing, rail_of(client), alarms()) == (None, [], [])
+
+
+def test_in_a_wide_blackout_a_neighbour_that_has_not_reported_yet_proves_nothing(devices, wait):
+    Device.objects.update(heard_at=timezone.now())
+    Device.objects.filter(name="Horns").update(latitude=49.3, longitude=15.5)  # beside the motor
+    known = []
+    for name in ("Hall", "School", "Square"):
+        Fault.objects.create(device=devices[name], kind=Fault.Kind.MAINS)
+        known.append(mains.motors_without())
+    wait(601)
+    assert [*known, mains.motors_without()] == [set(), set(), {devices["Motor"].pk}, set()]
 
 
 def test_the_page_of_a_warning_lists_its_pagers(field, order, load, browse, dispatcher):

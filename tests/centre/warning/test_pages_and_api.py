@@ -135,6 +135,7 @@ def test_a_scenario_holds_the_area_and_every_channel(devices, browse, dispatcher
     assert json.loads(saved) | {"area": AREA} == wanted
     shown = client.post("/warning/preview/", {"request": saved}).text
     assert "General warning, 5 devices, 2 pagers, about" in shown
+    assert "people, Panel text “Vír”" in shown
     assert "Invalid JSON" in client.post("/warning/preview/", {"request": "{"}).text
 
 

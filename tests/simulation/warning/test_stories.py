@@ -90,6 +90,10 @@ STORIES = {
     "stop_for_another_warning": Story(
         [A, B], [(0, Send("A", "flood", "ab")), (5, Send("B", "chemical", "a")), (5, Stop("B"))]
     ),
+    "sent_again_after_a_cut_off": Story(
+        [A], [(0, FLOOD), (5, Send("B", "chemical", "a")), (10, Stop("A")), (10, SendAgain("B"))]
+    ),
+    "fire_alarm_cut_off": Story([A], [(0, FLOOD), (5, Send("B", "fire", "a")), (10, Stop("A"))]),
     "stop_for_what_is_over": Story(
         [A], [(0, Send("A", "fire", "a")), (100, Send("B", "flood", "a")), (5, Stop("A"))]
     ),
@@ -270,6 +274,20 @@ def test_a_warning_that_anothers_stop_cuts_off_stays_in_force_and_says_so():
     outcome = Outcome("stop_for_another_warning")
     assert (outcome.states("A")[-1], outcome.order_states("A")[-1]) == ("failed", "sent")
     assert outcome.plays("b") == [("flood", 2, 166)]
+
+
+def test_a_warning_that_was_cut_off_while_it_waited_is_blocked_from_the_stop_at_the_latest():
+    *_, (name, start, _seconds) = Outcome("sent_again_after_a_cut_off").plays()
+    assert (name, start) == ("chemical", pytest.approx(17 + 180, abs=10))
+
+
+def test_a_fire_alarm_that_a_warnings_stop_cuts_off_has_failed():
+    outcome = Outcome("fire_alarm_cut_off")
+    assert (outcome.sounds(), outcome.states("B")[-1], outcome.order_states("B")[-1]) == (
+        ["flood"],
+        "failed",
+        "sent",
+    )
 
 
 def test_stop_for_an_order_that_is_over_spares_the_next():

@@ -137,7 +137,7 @@ for _kind, _text in {
     "warning.not_paged": _("A message to pagers was NOT SENT in {where}"),
     "warning.layer_missed": _("{order} did not leave on layer {layer} in {where}"),
     "warning.overtaken": _(
-        "{order} was cancelled by a STOP meant for another order. Devices: {sirens} ({names})"
+        "{order} was cut off by a STOP meant for another order. Devices: {sirens} ({names})"
     ),
     "warning.failures": _("{order} has failed. Devices: {failed} ({names})"),
     "warning.failover": _("{master} has taken over from the other master in {where}"),

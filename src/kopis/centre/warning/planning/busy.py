@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Set
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Q, QuerySet
 from django.utils import timezone
 
 from kopis.centre.warning import bulk
@@ -118,6 +118,7 @@ def blocked_until(
     recent = PublicWarning.objects.filter(sounds_until__gt=now - _LONGEST_BLOCKING - _MARGIN)
     words = dict(recent.values_list("pk", "words"))
     ends: dict[int, datetime] = {}
+    stopped_at = cache(_last_heard)
     for sent, among in ((order, devices - reduced), (part, devices & reduced)):
         if not among or not words:
             continue
@@ -128,10 +129,19 @@ def blocked_until(
         fields = ("device", "sent_at", "starts_at", "stopped_by", "device__blocking_time")
         for key, sent_at, starts_at, stop, seconds in bulk.rows(had_it, *fields):
             start = bulk.moment(starts_at or sent_at)
-            end = max(bulk.moment(sent_at), min(start, now) if stop else start) + timedelta(seconds=seconds)
+            start = min(start, stopped_at(stop)) if stop else start
+            end = max(bulk.moment(sent_at), start) + timedelta(seconds=seconds)
             if seconds and end + _MARGIN > ends.get(key, now):
                 ends[key] = end + _MARGIN
     return ends
+
+
+def _last_heard(stop: int) -> datetime:
+    """By when a STOP had reached all of its devices; or now, while it is still leaving."""
+    deliveries = Delivery.objects.filter(warning=stop)
+    if deliveries.filter(state__in=Delivery.UNSENT).exists():
+        return timezone.now()
+    return deliveries.aggregate(last=Max("sent_at"))["last"] or timezone.now()
 
 
 def _goes_before(load: Load, order: Order) -> bool:

@@ -111,7 +111,7 @@ def plan_among(order: Order, selected: Set[int], networks: Mapping[str, Holdings
         for carrier, wanted, others in ((Carrier.POCSAG, first, second), (Carrier.DMR, second, first)):
             allowed = selected - others.keys() if is_for_one_layer else selected
             own = list(_turns(network, carrier, order, wanted, allowed, holdings))
-            turns += [*own, *_repeats_of(own, order)]
+            turns += [*own, *_repeats_of(own, order, others.keys())]
         reduced.update(first if is_reduced else ())
     return Plan(turns, selected - {device for turn in turns for device in turn.devices}, reduced)
 
@@ -182,12 +182,15 @@ def _seconds(turns: Iterable[tuple[object, float]]) -> float:
     return sum(seconds for _addresses, seconds in turns)
 
 
-def _repeats_of(turns: list[Turn], order: Order) -> list[Turn]:
-    """One error loses a whole list, and one collision a whole group on layer 2, so each goes twice."""
+def _repeats_of(turns: list[Turn], order: Order, on_other_layer: Set[int]) -> list[Turn]:
     if order.priority is Priority.P1 and turns and turns[0].carrier is Carrier.DMR:
         return [replace(turn, is_repeat=True, delay=delay) for delay in _STOP_AGAIN_AFTER for turn in turns]
-    return [replace(turn, is_repeat=True) for turn in turns if _is_fragile(turn) and order != TEST]
+    fragile = (turn for turn in turns if order != TEST and _is_fragile(turn, on_other_layer))
+    return [replace(turn, is_repeat=True) for turn in fragile]
 
 
-def _is_fragile(turn: Turn) -> bool:
-    return bool(turn.listed) or (turn.carrier is Carrier.DMR and turn.addresses[0].type != INDIVIDUAL)
+def _is_fragile(turn: Turn, on_other_layer: Set[int]) -> bool:
+    """One error loses a whole list. On layer 2, one collision loses a group, or a device's only call."""
+    is_single = turn.addresses[0].type == INDIVIDUAL
+    is_safe = turn.carrier is not Carrier.DMR or (is_single and set(turn.devices) <= on_other_layer)
+    return bool(turn.listed) or not is_safe

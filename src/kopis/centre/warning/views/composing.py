@@ -183,6 +183,7 @@ def _described(planned: Preview, request: Request) -> dict[str, Any]:
         )
     if people := planned.people if order and order.commands else 0:
         effect.append(_("about {count} people").format(count=number_format(people, force_grouping=True)))
+    effect += [wording.title_of(str(part)) for part in planned.request.orders()[1:]]
     ties = {name: request.POST.get(name, "") for name in ("incident", "follows")}
     counts = planned.plan.address_counts
     is_repaired = planned.request.area is not None and crosses_itself(planned.request.area)

@@ -160,6 +160,7 @@ def _proof(request: Request, warning: PublicWarning) -> dict[str, Any]:
         "parts": [(part, queries.counts(queries.deliveries_of(part, user))) for part in parts],
         "failures": queries.failures(warning).filter(device__in=levels.devices_of(user).values("pk")).count(),
         "unsilenced": outcome.names_of(listed.filter(unsilenced)),
+        "may_sound": queries.sounding().filter(pk=main.pk).exists(),
         "blocked_until": blocked.aggregate(last=Max("blocked_until"))["last"],
         "pagers": _pagers_of(warning, user),
         "related": [*filter(None, [warning.follows, warning.part_of]), *warning.followers.all()],

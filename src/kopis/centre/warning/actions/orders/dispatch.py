@@ -251,3 +251,4 @@ def _unblocked(key: int) -> None:
         outcome.settle(warning)
     else:
         queue(warning, devices, wait=True)
+    records.announce(warning)

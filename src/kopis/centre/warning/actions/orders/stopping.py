@@ -57,11 +57,11 @@ def with_queues(loads: LoadsByDevice) -> set[int]:
 def overtake(
     stop: PublicWarning, devices: Set[int], loads: LoadsByDevice, meant: Set[PublicWarning], by: User | None
 ) -> None:
-    """A person's STOP ends all that came before it. A warning that it was not meant for stays in force."""
+    """A person's STOP ends all that came before it. Another warning, or a fire alarm, has failed there."""
     for warning, theirs in _by_order(loads).items():
         dispatch.take_back(warning, theirs, _Reason.STOPPED)
         deliveries = dispatch.at(warning, theirs)
-        if meant and warning not in meant and warning.purpose == Purpose.WARNING:
+        if meant and warning not in meant and warning.purpose in (Purpose.WARNING, Purpose.CALL_OUT):
             cut_off = deliveries.filter(Q(stopped_by=None) | Q(reason=_Reason.INTERRUPTED), ended_at=None)
             if count := cut_off.update(state=Delivery.State.FAILED, reason=_Reason.INTERRUPTED):
                 names = outcome.names_of(deliveries.filter(reason=_Reason.INTERRUPTED))
