@@ -142,7 +142,7 @@ def time_audio(node, transmitters, path):
     order = node.api("POST", path, "supervisor").raise_for_status().json()["id"]
     wait_until(lambda: all(transmitter.first_audio_at for transmitter in transmitters))
     spent = node.cpu_seconds - spent
-    time.sleep(3)
+    time.sleep(7)  # until the repeats have left too
     wait_until(lambda: node.api("GET", f"/warnings/{order}").json()["state"] == "sent")
     delays = [transmitter.first_audio_at - began for transmitter in transmitters]
     audio = max(len(transmitter.pcm) for transmitter in transmitters) / 2 / RATE

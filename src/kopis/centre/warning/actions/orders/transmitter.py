@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, partial
 
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
@@ -64,9 +64,9 @@ def note_sent(transmission: Transmission, master: str) -> None:
         state=Transmission.State.SENT, sent_at=now, master=master
     )
     _keep_fresh(transmission)
-    if transmission.devices:
+    if not transmission.is_repeat or _calls_any_first(transmission):
         _note_called(transmission, now)
-    outcome.settle(warning)
+        outcome.settle(warning)
     records.announce(warning)
 
 
@@ -136,7 +136,7 @@ def _note_busy(transmission: Transmission, order: Order) -> None:
     """Before it leaves, so that a STOP given meanwhile reckons with it."""
     warning, now = transmission.warning, timezone.now()
     arrival = now + timedelta(seconds=transmission.air_time)
-    loads = busy.loads_of(set(transmission.devices), apart_from=warning)
+    loads = cache(partial(busy.loads_of, set(transmission.devices), apart_from=warning))
     deliveries = dispatch.at(warning, transmission.devices).exclude(state__in=Delivery.CONFIRMED)
     alike: dict[tuple[datetime | None, datetime], list[int]] = defaultdict(list)
     delayed: dict[tuple[PublicWarning, timedelta], list[int]] = defaultdict(list)
@@ -159,7 +159,7 @@ def _note_busy(transmission: Transmission, order: Order) -> None:
             continue
         is_blocked = blocked_until and bulk.moment(blocked_until) > arrival
         for key in keys:
-            start, end, overtaken = reckon(kind, tuple(loads.get(key, ())))
+            start, end, overtaken = reckon(kind, tuple(loads().get(key, ())))
             alike[None if is_blocked else start, end].append(key)
             for load in overtaken:
                 delayed[load.warning, lasts].append(key)
@@ -172,8 +172,14 @@ def _note_busy(transmission: Transmission, order: Order) -> None:
         records.extend_sound(lesser, (lesser.sounds_until or now) + delay)
 
 
+def _calls_any_first(transmission: Transmission) -> bool:
+    return dispatch.at(transmission.warning, transmission.devices).filter(sent_at=None).exists()
+
+
 def _note_called(transmission: Transmission, now: datetime) -> None:
     warning = transmission.warning
+    if not transmission.devices:
+        return
     reached = dispatch.at(warning, transmission.devices).exclude(reason=Delivery.Reason.INTERRUPTED)
     is_news = Q(state__in=[_State.QUEUED, _State.NOT_SENT]) | Q(
         state__in=[_State.CANCELLED, _State.FAILED], sent_at=None
