@@ -9,6 +9,7 @@ import logging
 from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 from typing import Protocol, cast
 from weakref import WeakKeyDictionary
 
@@ -77,14 +78,19 @@ def claim(route: str) -> Parcel | None:
     return parcel
 
 
-async def carry_alone(route: str, deliver: Callable[[Parcel], Awaitable[None]]) -> None:
+async def carry_alone(
+    route: str, deliver: Callable[[Parcel], Awaitable[None]], *, wakes_last: bool = False
+) -> None:
     """`carry`, for the holder of a lease."""
     await database.call(reclaim, route)
-    await carry(route, deliver, wakes_in_turn=True)
+    await carry(route, deliver, on_waking=partial(_wake_in_turn, wakes_last))
 
 
 async def carry(
-    route: str, deliver: Callable[[Parcel], Awaitable[None]], *, wakes_in_turn: bool = False
+    route: str,
+    deliver: Callable[[Parcel], Awaitable[None]],
+    *,
+    on_waking: Callable[[], Awaitable[None]] | None = None,
 ) -> None:
     """Delivers the route's parcels one by one, for as long as the link lasts.
 
@@ -97,12 +103,13 @@ async def carry(
                 if not stopping.is_set and (parcel := await database.call(claim, route)):
                     await _carry_one(parcel, deliver)
                     continue
-            if await news.wait(POLL_SECONDS) and wakes_in_turn:
-                await _wake_in_turn()
+            if await news.wait(POLL_SECONDS) and on_waking:
+                await on_waking()
 
 
-async def _wake_in_turn() -> None:
+async def _wake_in_turn(is_last: bool) -> None:
     """A warning to the whole country wakes every transmitter's courier. Side by side, all would be late."""
+    await asyncio.sleep(_WAKING_SECONDS if is_last else 0)
     loop = asyncio.get_running_loop()
     turn = max(loop.time(), _next_waking.get(loop, 0))
     _next_waking[loop] = turn + _WAKING_SECONDS

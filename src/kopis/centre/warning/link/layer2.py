@@ -72,7 +72,8 @@ class _Term:
     async def run(self) -> None:
         await database.call(keys.ring_of, self._link.region)
         self._health.report(True)
-        orders = outbox.carry_alone(route_of(self._link.region, Layer.SECOND), self._order)
+        route = route_of(self._link.region, Layer.SECOND)
+        orders = outbox.carry_alone(route, self._order, wakes_last=True)  # layer 1 reaches more sirens
         lesser = (self._listen, self._acknowledge, self._beat, self._run_errands)
         # A fault in any of these must not stop the orders.
         await together(orders, *(keep_running(Worker(self._health.name, job), KopisError) for job in lesser))
