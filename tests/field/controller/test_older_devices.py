@@ -94,7 +94,9 @@ def test_it_is_started_once_and_within_3_seconds(mode, delay, at):
 
 
 @pytest.mark.parametrize("mode", Compatibility)
-@pytest.mark.parametrize("error", set(TransmissionError) - {TransmissionError.CANNOT_COMPLY}, ids=str)
+@pytest.mark.parametrize(
+    "error", [each for each in TransmissionError if each is not TransmissionError.CANNOT_COMPLY], ids=str
+)
 def test_whichever_errors_it_refuses_with(mode, error):
     """A device that gives up at LEN finds a wrong STX in each byte after it."""
     site, wire = wired(compatibility=mode)
