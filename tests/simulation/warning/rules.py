@@ -199,7 +199,8 @@ def no_warning_waits_behind_a_test_or_an_input(world):
 def sounded_is_true(world):
     for told, _in_force in world.told:
         for given, post, part, state in facts.deliveries(world, told):
-            plays = facts.plays_of(given, post, part if state == "sounded" else facts.able(post, part))
+            pieces = [part] if state == "sounded" else [frozenset([word]) for word in part]
+            plays = [play for piece in pieces for play in facts.plays_of(given, post, piece)]
             if state in ("sounded", "partly") and not any(play.start <= told.at for play in plays):
                 yield f"at {told.at:.1f} the page of {given} says that {post.name} has {state}"
 

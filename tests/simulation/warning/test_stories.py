@@ -94,6 +94,7 @@ STORIES = {
         [A], [(0, FLOOD), (5, Send("B", "chemical", "a")), (10, Stop("A")), (10, SendAgain("B"))]
     ),
     "fire_alarm_cut_off": Story([A], [(0, FLOOD), (5, Send("B", "fire", "a")), (10, Stop("A"))]),
+    "voice_after_an_end": Story([PANEL], [(0, FLOOD), (4, End("A")), (0, Send("B", "voice", "a"))]),
     "stop_for_what_is_over": Story(
         [A], [(0, Send("A", "fire", "a")), (100, Send("B", "flood", "a")), (5, Stop("A"))]
     ),
@@ -288,6 +289,11 @@ def test_a_fire_alarm_that_a_warnings_stop_cuts_off_has_failed():
         "failed",
         "sent",
     )
+
+
+def test_live_voice_does_not_wait_for_a_warning_that_the_end_has_cleared():
+    *_, (name, start, _seconds) = Outcome("voice_after_an_end").plays()
+    assert (name, start) == ("voice", pytest.approx(195, abs=10))
 
 
 def test_stop_for_an_order_that_is_over_spares_the_next():

@@ -29,6 +29,7 @@ FRESH_SECONDS = Parameter(
 )
 
 _TOGETHER_WITHIN = timedelta(seconds=5)
+_LOOK_AGAIN_AFTER = timedelta(seconds=30)  # an answer may show that a device is free sooner than reckoned
 _State, _Reason = Delivery.State, Delivery.Reason
 
 
@@ -93,6 +94,8 @@ def hold_back(warning: PublicWarning, devices: Set[int]) -> set[int]:
             key: max(load.busy_until or soon for load in precedence.holding_back(order, all_loads[key]))
             for key in held
         }
+        latest = timezone.now() + _LOOK_AGAIN_AFTER
+        ends = {key: min(end, latest) for key, end in ends.items()}
         _note_blocked(warning, ends, _State.WAITING, _Reason.BUSY)
     else:
         _call_off(warning, held, _Reason.BUSY)
