@@ -123,5 +123,5 @@ class RefusalMiddleware(MiddlewareMixin):
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         """A script whose session has ended must not be given the login page as a fragment."""
         if is_from_script(request) and response.get("Location", "").startswith(settings.LOGIN_URL):
-            return HttpResponse(status=401, headers={"HX-Refresh": "true"})
+            return HttpResponse(status=401)
         return response

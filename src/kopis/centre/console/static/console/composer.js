@@ -1,28 +1,47 @@
 // Writing to the caller: Enter sends, Shift+Enter breaks the line, and the count follows the typing.
 
+import { fetchJson, report } from "../core/requests.js";
 import { play } from "../core/sound.js";
+import { keepTrying } from "../core/stale.js";
 import { field } from "./form.js";
 
 const PAUSE_MS = 120;
-let [timer, counted, parts] = [null, null, 0];
+let timer = null;
+let counting = null;
+let counted = "";
+let parts = 0;
 
 function showCount() {
-  const text = field("text")?.value.trim();
-  if (text === undefined) return;
+  const text = field("text")?.value.trim() ?? "";
+  if (text !== counted) countSoon(text);
+  if (!field("text")) return;
   document.getElementById("send").disabled = !text;
   if (!text) [parts, field("templates").value] = [0, ""];
   document.getElementById("count").textContent = `${[...text].length} / ${parts}`;
+}
+
+function countSoon(text) {
+  counted = text;
+  counting?.abort();
   clearTimeout(timer);
-  if (text && text !== counted) timer = setTimeout(countParts, PAUSE_MS, text);
-  else counted = text;
+  if (text) timer = setTimeout(() => countParts(text).catch(report), PAUSE_MS);
 }
 
 async function countParts(text) {
-  const headers = { ...JSON.parse(document.body.getAttribute("hx-headers")), "HX-Request": "true" };
-  const request = { method: "POST", headers, body: new URLSearchParams({ text }) };
-  const answer = await fetch(field("text").form.dataset.counts, request).then((one) => one.json()).catch(() => ({}));
-  if (text !== field("text")?.value.trim()) return;
-  [counted, parts] = [text, answer.parts ?? "?"];
+  counting = new AbortController();
+  const { signal } = counting;
+  const url = field("text")?.form.dataset.counts;
+  if (!url) return;
+  const answer = await keepTrying(() => fetchJson(url, { body: new URLSearchParams({ text }), signal }), {
+    parts: () => [document.getElementById("count")],
+    signal,
+    onFailure: () => showParts("?"),
+  });
+  showParts(answer.parts ?? "?");
+}
+
+function showParts(count) {
+  parts = count;
   showCount();
 }
 

@@ -1,5 +1,6 @@
 // The search for a place: a list under the field, walked with the arrows and taken with Enter.
 
+import { fetchText, report } from "../core/requests.js";
 import { field, takePlace } from "./form.js";
 
 const PAUSE_MS = 80;
@@ -14,11 +15,9 @@ export async function find(more = {}) {
   request = new AbortController();
   try {
     const url = `${list().parentElement.dataset.url}?${new URLSearchParams({ words, ...more })}`;
-    const response = await fetch(url, { signal: request.signal, headers: { "HX-Request": "true" } });
-    if (!response.ok) return open(false);
-    list().innerHTML = await response.text();
-  } catch {
-    return;
+    list().innerHTML = await fetchText(url, { signal: request.signal });
+  } catch (error) {
+    return report(error);
   }
   open(document.activeElement === field("place"));
   select(options()[0]);

@@ -15,7 +15,8 @@ document.addEventListener("click", ({ target }) => {
   if (source) takePlace(source.dataset);
 });
 
-document.getElementById("outcome").addEventListener("htmx:responseError", () => document.getElementById("conclude").close());
+// The dialog would cover the message.
+document.getElementById("outcome").addEventListener("kopis:failed", () => document.getElementById("conclude").close());
 
 const map = await createMap(document.getElementById("map"));
 const here = pin([0, 0], { sign: "!", kind: "danger", interactive: false, zIndexOffset: 1000 });

@@ -1,18 +1,6 @@
-// Around every htmx request: a confirmation, no second send while one is on its way, and a refusal in words.
+// Around every htmx request: a confirmation, and no second send while one is on its way.
 
-const toasts = document.getElementById("toasts");
-const TOAST_SECONDS = { ok: 4, danger: 15 };
-
-export function toast(text, kind = "ok") {
-  const notice = Object.assign(document.createElement("p"), { className: `notice ${kind}`, textContent: text });
-  toasts.append(notice);
-  fade(notice, TOAST_SECONDS[kind]);
-}
-
-function fade(notice, seconds) {
-  notice.addEventListener("click", () => notice.remove());
-  setTimeout(() => notice.remove(), seconds * 1000);
-}
+import { toast } from "./toasts.js";
 
 // The button that confirms repeats the words of the one that asked, never a bare "OK".
 export function confirmed(question, button) {
@@ -44,15 +32,7 @@ document.addEventListener("htmx:confirm", async (event) => {
   if (await confirmed(question, button)) issueRequest(true);
 });
 
-document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
-  const isWorded = xhr.getResponseHeader("Content-Type")?.startsWith("text/plain");
-  toast(isWorded ? xhr.responseText : `${toasts.dataset.failed} (${xhr.status})`, "danger");
-});
-for (const name of ["htmx:sendError", "htmx:timeout"]) {
-  document.addEventListener(name, () => toast(toasts.dataset.failed, "danger"));
-}
 document.addEventListener("kopis:done", ({ detail }) => toast(detail.value));
 document.addEventListener("htmx:afterSwap", ({ detail: { xhr } }) => {
   if (xhr.status === 422) document.querySelector("[aria-invalid=true]")?.focus();
 });
-for (const notice of toasts.children) fade(notice, TOAST_SECONDS.danger);

@@ -5,6 +5,8 @@ import "./clock.js";
 import "./drafts.js";
 import "./keys.js";
 import "./live.js";
+import "./requests.js";
+import "./session.js";
 import "./sound.js";
 
 document.addEventListener("click", ({ target }) => {

@@ -4,9 +4,12 @@
 import { setTime, showAges } from "./clock.js";
 import { connect } from "./connection.js";
 import { morph } from "./morph.js";
+import { fetchText } from "./requests.js";
+import { keepTrying, sleep } from "./stale.js";
 
 const GRACE_MS = 2000;
 const SHORTEST_PAUSE_MS = 100;
+const LONGEST_PAUSE_MS = 1000;
 const sources = new Map();
 const banner = document.getElementById("connection-lost");
 let grace = null;
@@ -15,8 +18,8 @@ export function refresh(topics) {
   for (const part of document.querySelectorAll("[data-live]")) {
     if (topics && !part.dataset.live.split(/\s+/).some((topic) => topics.includes(topic))) continue;
     const url = part.closest("[data-src]")?.dataset.src ?? location.pathname + location.search;
-    if (!sources.has(url)) sources.set(url, { stale: new Set(), isBusy: false });
-    sources.get(url).stale.add(part.id);
+    if (!sources.has(url)) sources.set(url, { changed: new Set(), isBusy: false });
+    sources.get(url).changed.add(part.id);
   }
   sources.forEach(keepUp);
   document.dispatchEvent(new CustomEvent("kopis:changed", { detail: topics ?? null }));
@@ -26,28 +29,30 @@ export function refresh(topics) {
 async function keepUp(source, url) {
   if (source.isBusy) return;
   source.isBusy = true;
-  while (source.stale.size) {
-    const ids = [...source.stale];
-    const started = performance.now();
-    source.stale.clear();
-    const isDone = await fetchParts(url, ids);
-    if (!isDone) ids.forEach((id) => source.stale.add(id));
-    const pause = isDone ? Math.min(1000, Math.max(SHORTEST_PAUSE_MS, performance.now() - started)) : 1000;
-    await new Promise((resume) => setTimeout(resume, pause));
+  try {
+    while (source.changed.size) {
+      const started = performance.now();
+      await update(source, url);
+      await sleep(Math.min(LONGEST_PAUSE_MS, Math.max(SHORTEST_PAUSE_MS, performance.now() - started)));
+    }
+  } finally {
+    source.isBusy = false;
   }
-  source.isBusy = false;
 }
 
-async function fetchParts(url, ids) {
-  let response, html;
-  try {
-    response = await fetch(url, { headers: { "X-Live": ids.join(" ") }, signal: AbortSignal.timeout(20_000) });
-    html = await response.text();
-  } catch {
-    return false;
-  }
-  if (response.status === 401) location.reload();
-  if (!response.ok) return response.status < 500;
+// Each attempt also takes in the parts that have changed since the last one.
+async function update(source, url) {
+  const ids = new Set();
+  const attempt = () => {
+    for (const id of source.changed) ids.add(id);
+    source.changed.clear();
+    return fetchText(url, { headers: { "X-Live": [...ids].join(" ") } });
+  };
+  const parts = () => [...ids].map((id) => document.getElementById(id));
+  showParts(ids, await keepTrying(attempt, { parts }));
+}
+
+function showParts(ids, html) {
   const fetched = new DOMParser().parseFromString(html, "text/html");
   showAges(fetched);
   for (const id of ids) {
@@ -57,7 +62,6 @@ async function fetchParts(url, ids) {
     htmx.process(shown);
     shown.dispatchEvent(new Event("kopis:updated", { bubbles: true }));
   }
-  return true;
 }
 
 document.addEventListener("close", () => document.querySelector("[data-seen-so-far]") && refresh(), true);

@@ -1,6 +1,7 @@
 // The coverage page. The form holds the whole study, so the report and the exports get just what is shown.
 
-import { toast } from "../core/actions.js";
+import { fetchJson, fetchText, report } from "../core/requests.js";
+import { toast } from "../core/toasts.js";
 import { createMap } from "../places/map.js";
 import { Drawing } from "../warning/drawing.js";
 import { Picture } from "./picture.js";
@@ -8,6 +9,7 @@ import { Picture } from "./picture.js";
 const STEP_PIXELS = 12;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const NEW = "new-";
+const TIMEOUT_MS = 300_000; // a large study takes long
 
 const byId = (id) => document.getElementById(id);
 const [form, result] = [byId("study"), byId("result")];
@@ -17,12 +19,7 @@ const picture = new Picture(map, { draggable: true, keyboard: true }, makeMovabl
 let changes = { moved: {}, added: [] };
 let request;
 
-async function post(url, signal) {
-  const response = await fetch(url, { method: "POST", body: new FormData(form), headers: { "HX-Request": "true" }, signal });
-  if (response.ok) return response;
-  const isWorded = response.headers.get("Content-Type")?.startsWith("text/plain");
-  throw new Error(isWorded ? await response.text() : byId("toasts").dataset.failed);
-}
+const study = () => ({ body: new FormData(form), timeout: TIMEOUT_MS });
 
 // A newer request replaces this one. A failure leaves no old result standing.
 async function recompute() {
@@ -32,11 +29,11 @@ async function recompute() {
   byId("undo").hidden = !changes.added.length && !Object.keys(changes.moved).length;
   result.ariaBusy = "true";
   try {
-    result.innerHTML = await (await post(form.action, signal)).text();
+    result.innerHTML = await fetchText(form.action, { ...study(), signal });
   } catch (error) {
     if (signal.aborted) return;
     result.replaceChildren();
-    toast(error.message, "danger");
+    report(error);
   }
   const focused = document.activeElement.dataset.siren;
   picture.show(result.querySelector("[data-drawing]"));
@@ -112,12 +109,12 @@ byId("propose").addEventListener("click", async ({ currentTarget: button }) => {
   const asked = request;
   button.disabled = true;
   try {
-    const { sites } = await (await post(button.dataset.url)).json();
+    const { sites } = await fetchJson(button.dataset.url, study());
     if (!sites.length) toast(button.dataset.none);
     if (asked === request) changes.added.push(...sites);
     await recompute();
   } catch (error) {
-    toast(error.message, "danger");
+    report(error);
   }
   button.disabled = false;
 });
@@ -130,14 +127,14 @@ byId("undo").addEventListener("click", () => {
 async function openFile(input) {
   if (!input.files.length || !input.validity.valid) return;
   try {
-    const { area, zone, remarks } = await (await post(byId("opener").dataset.url)).json();
+    const { area, zone, remarks } = await fetchJson(byId("opener").dataset.url, study());
     for (const remark of remarks) toast(remark);
     input.value = "";
     fields.zone.checked = zone;
     useArea(area);
   } catch (error) {
     input.value = "";
-    toast(error.message, "danger");
+    report(error);
   }
 }
 

@@ -16,6 +16,6 @@ for (const [name, isBusy] of [["htmx:beforeSend", true], ["htmx:afterRequest", f
     elt.querySelector("progress").hidden = !isBusy;
     if (isBusy) outcomeOf(elt).replaceChildren();
     // A browser will not send a file that has changed since it was chosen.
-    else if (xhr.status !== 200) elt.reset();
+    else if (xhr.status !== 200) elt.querySelector("[type=file]").value = "";
   });
 }

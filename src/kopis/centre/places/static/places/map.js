@@ -1,5 +1,7 @@
 // The console's map. Without a tile server it draws borders and the names of places by itself.
 
+import { fetchJson, report } from "../core/requests.js";
+import { keepTrying } from "../core/stale.js";
 import * as L from "../js_lib_leaflet/leaflet-src.esm.js";
 import { Names } from "./names.js";
 
@@ -32,23 +34,30 @@ export function pin(position, { sign = "", kind = "", title = "", ...options }) 
 // Their borders are fetched as they come into view, and shown only from close by.
 function followWithMunicipalities(map, layer) {
   const drawn = new Set();
-  let fetched;
-  map.on("moveend", async () => {
-    if (map.getZoom() < MUNICIPALITIES_FROM_ZOOM) return layer.remove();
-    layer.addTo(map);
-    if (fetched?.contains(map.getBounds())) return;
-    fetched = map.getBounds().pad(0.3);
-    const response = await fetch(`/map/municipalities/?bounds=${fetched.toBBoxString()}`).catch(() => null);
-    if (!response?.ok || response.redirected) return (fetched = null);
-    const fresh = (await response.json()).areas.filter(({ properties }) => !drawn.has(properties.code));
+  let wanted, asking;
+
+  async function draw(bounds, signal) {
+    const url = `/map/municipalities/?bounds=${bounds.toBBoxString()}`;
+    const { areas } = await keepTrying(() => fetchJson(url, { signal }), { parts: () => [map.getContainer()], signal });
+    const fresh = areas.filter(({ properties }) => !drawn.has(properties.code));
     for (const { properties } of fresh) drawn.add(properties.code);
     layer.addData(fresh);
+  }
+
+  map.on("moveend", () => {
+    if (map.getZoom() < MUNICIPALITIES_FROM_ZOOM) return layer.remove();
+    layer.addTo(map);
+    if (wanted?.contains(map.getBounds())) return;
+    wanted = map.getBounds().pad(0.3);
+    asking?.abort();
+    asking = new AbortController();
+    draw(wanted, asking.signal).catch(report);
   });
 }
 
 // It opens on the user's territory.
 export async function createMap(element, options = {}) {
-  base ??= fetch("/map/base/").then((response) => response.json());
+  base ??= keepTrying(() => fetchJson("/map/base/"), { parts: () => [element] });
   const { areas, places, regions, tiles, credit, has_municipalities: hasMunicipalities } = await base;
   const map = L.map(element, { preferCanvas: true, minZoom: 6, maxZoom: 18, zoomSnap: 0.25, ...options });
   map.attributionControl.setPrefix(false).addAttribution(text(credit).innerHTML);

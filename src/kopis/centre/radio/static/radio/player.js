@@ -1,6 +1,7 @@
 // A button with `data-play="url"` plays that recording. The one player stands outside the live lists.
 
-import { toast } from "../core/actions.js";
+import { fetchBytes, report } from "../core/requests.js";
+import { toast } from "../core/toasts.js";
 
 const player = document.getElementById("player");
 
@@ -10,8 +11,8 @@ document.addEventListener("click", ({ target }) => {
   Object.assign(player, { hidden: false, autoplay: true, src: url });
 });
 
-player.addEventListener("error", async () => {
+// The player never says why it failed, so the server is asked again.
+player.addEventListener("error", () => {
   player.hidden = true;
-  const response = await fetch(player.src, { headers: { "HX-Request": "true" } }).catch(() => null);
-  toast(response?.status === 409 ? await response.text() : player.dataset.failed, "danger");
+  fetchBytes(player.src).then(() => toast(player.dataset.failed, "danger"), report);
 });

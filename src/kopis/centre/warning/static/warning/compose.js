@@ -1,6 +1,8 @@
 // Puts a request together. The server says what it reaches: nothing is worked out twice.
 
 import { showAges } from "../core/clock.js";
+import { fetchJson, fetchText, report } from "../core/requests.js";
+import { keepTrying } from "../core/stale.js";
 import { createMap, pin } from "../places/map.js";
 import { Dots, frame, outline } from "./dots.js";
 import { Drawing } from "./drawing.js";
@@ -15,14 +17,21 @@ const [words, form, preview, hint] = [byId("compose").dataset, byId("order"), by
 const fields = form.elements;
 const restingHint = hint.textContent;
 
-const [map, catalogue] = await Promise.all([createMap(byId("map")), fetch(words.catalogue).then((response) => response.json())]);
+let [selection, shapes, asking, typing, wantsFrame] = [{}, null, null, null, true];
+
+// Before the wait for the map, so that what is typed meanwhile stays.
+load(JSON.parse(words.start));
+
+const [map, catalogue] = await Promise.all([
+  createMap(byId("map")),
+  keepTrying(() => fetchJson(words.catalogue), { parts: () => [form] }),
+]);
 const dots = catalogue.devices.map(([id, latitude, longitude, label, faulty]) => ({ id, position: [latitude, longitude], label, faulty }));
 const choices = [
   ...catalogue.choices.map(([field, value, name, what]) => ({ field, value, name, what })),
   ...dots.map(({ id, label }) => ({ field: "devices", value: id, name: label, what: words.device })),
 ];
 const layer = new Dots().addTo(map);
-let [selection, shapes, asking, typing, wantsFrame] = [{}, null, null, null, false];
 
 function request() {
   const what = fields.what.value === "own" ? [...fields.command].map((field) => field.value).join(" ").trim() : fields.what.value;
@@ -39,8 +48,6 @@ function load(saved) {
   const isListed = [...fields.what.options].some((option) => option.value === what);
   fields.what.value = isListed ? what : "own";
   fields.command.forEach((field, place) => (field.value = isListed ? "" : (what.split(" ")[place] ?? "")));
-  wantsFrame = true;
-  change();
 }
 
 function chip(name, remove) {
@@ -82,21 +89,29 @@ function change(delay = 0) {
   asking?.abort();
   clearTimeout(typing);
   preview.inert = true; // what it shows, and would send, is no longer what the form says
-  if (shown.length) typing = setTimeout(ask, delay);
-  else showPreview(Object.assign(document.createElement("p"), { className: "muted", textContent: preview.dataset.nothing }));
+  if (shown.length) typing = setTimeout(() => ask().catch(report), delay);
+  else showPreview(paragraph("muted", preview.dataset.nothing));
 }
 
+function paragraph(className, textContent) {
+  return Object.assign(document.createElement("p"), { className, textContent });
+}
+
+// A failure takes the old preview's place, so its Send button can't send what the form no longer says.
 async function ask() {
-  const { signal } = (asking = new AbortController());
-  const headers = { ...JSON.parse(document.body.getAttribute("hx-headers")), "HX-Request": "true" };
-  try {
-    const response = await fetch(words.preview, { method: "POST", body: new FormData(form), headers, signal });
-    if (response.status === 401) location.reload();
-    if (!response.ok) throw new Error(response.statusText);
-    showPreview(...new DOMParser().parseFromString(await response.text(), "text/html").body.children);
-  } catch {
-    if (!signal.aborted) typing = setTimeout(ask, 1000);
-  }
+  asking = new AbortController();
+  const { signal } = asking;
+  const html = await keepTrying(() => fetchText(words.preview, { body: new FormData(form), signal }), {
+    parts: () => [preview],
+    signal,
+    onFailure: showFailure,
+  });
+  showPreview(...new DOMParser().parseFromString(html, "text/html").body.children);
+}
+
+function showFailure({ message }) {
+  if (preview.textContent !== message) preview.replaceChildren(paragraph("notice danger", message));
+  preview.inert = false;
 }
 
 function showPreview(...parts) {
@@ -148,7 +163,12 @@ form.addEventListener("input", ({ target }) => {
   if (target === fields.radius && target.valueAsNumber > 0) selection.circle.radius_m = target.valueAsNumber * 1000;
   if (target.name) change(target.type === "select-one" ? 0 : TYPING_MS);
 });
-byId("scenarios").addEventListener("click", ({ target }) => target.dataset.request && load(JSON.parse(target.dataset.request)));
+byId("scenarios").addEventListener("click", ({ target }) => {
+  if (!target.dataset.request) return;
+  load(JSON.parse(target.dataset.request));
+  wantsFrame = true;
+  change();
+});
 addEventListener("pageshow", ({ persisted }) => persisted && change());
 
 if (words.incident) {
@@ -158,5 +178,5 @@ if (words.incident) {
 } else if ("framesDevices" in words) {
   frame(map, dots, outline({}));
 }
-load(JSON.parse(words.start));
+change();
 byId("compose").dataset.ready = "";

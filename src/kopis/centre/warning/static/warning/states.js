@@ -1,5 +1,7 @@
 // A map of devices by their state, which follows one topic.
 
+import { fetchJson } from "../core/requests.js";
+import { keepTrying, sleep } from "../core/stale.js";
 import { createMap } from "../places/map.js";
 import { Dots, frame, outline } from "./dots.js";
 
@@ -9,10 +11,7 @@ const map = await createMap(element);
 const layer = new Dots().addTo(map);
 let [isFirst, isBusy, isStale] = [true, false, false];
 
-async function load() {
-  const response = await fetch(element.dataset.points);
-  if (!response.ok) return;
-  const { devices, looks, ...shapes } = await response.json();
+function show({ devices, looks, ...shapes }) {
   const dots = devices.map(([id, latitude, longitude, name, state]) => {
     const [tone, words] = looks[state];
     return { id, position: [latitude, longitude], label: `${name}: ${words}`, tone };
@@ -30,9 +29,13 @@ async function keepUp() {
   isBusy = true;
   while (isStale) {
     isStale = false;
-    const started = performance.now();
-    await load().catch(() => {}); // the frame announces a lost connection, and its return is a change
-    await new Promise((resume) => setTimeout(resume, Math.max(SHORTEST_PAUSE_MS, 4 * (performance.now() - started))));
+    let started;
+    const attempt = () => {
+      started = performance.now();
+      return fetchJson(element.dataset.points);
+    };
+    show(await keepTrying(attempt, { parts: () => [element] }));
+    await sleep(Math.max(SHORTEST_PAUSE_MS, 4 * (performance.now() - started)));
   }
   isBusy = false;
 }

@@ -1,9 +1,12 @@
 // Live voice: the microphone's pieces are posted in order, and whatever has piled up goes together.
 
-import { toast } from "../core/actions.js";
+import { fetchText, report } from "../core/requests.js";
+import { toast } from "../core/toasts.js";
 
 const RATE = 22050;
 const MOST_PIECES = 15;
+// The speaker must soon learn that nobody hears them.
+const TIMEOUT_MS = 10_000;
 const byId = (id) => document.getElementById(id);
 let [line, waiting, isBusy] = [null, [], false];
 
@@ -49,15 +52,16 @@ async function take(piece) {
   waiting = [...waiting, piece].slice(-MOST_PIECES);
   if (isBusy) return;
   isBusy = true;
-  const headers = { ...JSON.parse(document.body.getAttribute("hx-headers")), "HX-Request": "true", "Content-Type": "application/octet-stream" };
-  while (waiting.length) {
-    const response = await fetch(url, { method: "POST", body: new Blob(waiting.splice(0)), headers }).catch(() => null);
-    if (response?.ok) continue;
+  const headers = { "Content-Type": "application/octet-stream" };
+  try {
+    while (waiting.length) await fetchText(url, { body: new Blob(waiting.splice(0)), headers, timeout: TIMEOUT_MS });
+  } catch (error) {
     waiting = [];
-    const isWorded = response?.headers.get("Content-Type")?.startsWith("text/plain");
-    close(isWorded ? await response.text() : byId("toasts").dataset.failed);
+    close();
+    report(error);
+  } finally {
+    isBusy = false;
   }
-  isBusy = false;
 }
 
 document.addEventListener("click", ({ target }) => {

@@ -1,6 +1,8 @@
 // Plays what the first sounding siren plays, from the same moment; or else a rotary siren's motor.
 
 import { now } from "../core/clock.js";
+import { fetchBytes, report } from "../core/requests.js";
+import { keepTrying } from "../core/stale.js";
 
 const [card, audible] = ["sirens-sirens", "sirens-audible"].map((id) => document.getElementById(id));
 const audio = new AudioContext();
@@ -13,7 +15,7 @@ let playing = null;
 motor.connect(motorVolume).connect(volume).connect(audio.destination);
 motor.start();
 
-async function follow() {
+function follow() {
   const sounding = audible.checked ? card.querySelector("[data-plays]") : null;
   const turning = audible.checked && !sounding ? card.querySelector("[data-motor]") : null;
   const isDriven = turning?.dataset.motor === "driven";
@@ -22,14 +24,22 @@ async function follow() {
 
   const { plays: url, since } = sounding?.dataset ?? {};
   if (url === playing?.url) return;
+  playing?.loading.abort();
   playing?.source?.stop();
   delete card.dataset.playing;
-  const wanted = (playing = url && { url });
-  if (!url) return;
-  if (!recordings.has(url)) recordings.set(url, fetch(url).then((response) => response.arrayBuffer()).then((wav) => audio.decodeAudioData(wav)));
-  const buffer = await recordings.get(url);
+  playing = url && { url, loading: new AbortController() };
+  if (playing) play(playing, since).catch(report);
+}
+
+async function play(wanted, since) {
+  const { url, loading } = wanted;
+  if (!recordings.has(url)) {
+    const { signal } = loading;
+    const wav = await keepTrying(() => fetchBytes(url, { signal }), { parts: () => [card], signal });
+    recordings.set(url, await audio.decodeAudioData(wav));
+  }
   if (playing !== wanted) return;
-  wanted.source = new AudioBufferSourceNode(audio, { buffer });
+  wanted.source = new AudioBufferSourceNode(audio, { buffer: recordings.get(url) });
   wanted.source.connect(volume);
   wanted.source.start(0, Math.max(0, now() - since));
   card.dataset.playing = url;
