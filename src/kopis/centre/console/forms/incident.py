@@ -47,7 +47,12 @@ class IncidentForm(forms.Form):
         gettext_lazy("Place"),
         200,
         role="combobox",
-        **{"data-key": "F6", "aria-expanded": "false", "aria-controls": "found-places"},
+        **{
+            "data-key": "F6",
+            "aria-autocomplete": "list",
+            "aria-expanded": "false",
+            "aria-controls": "found-places",
+        },
     )
     address = _line(gettext_lazy("Detail of the place"))
     position = _line(gettext_lazy("Coordinates"), 60)

@@ -1,6 +1,6 @@
 // Words of a text into a field, by the context menu or by Alt+C (SMS-T_11).
 
-import { find } from "./finder.js";
+import { finder } from "./finder.js";
 import { append, field, fill } from "./form.js";
 
 const menu = document.getElementById("copy");
@@ -26,7 +26,7 @@ function copyTo(name) {
   menu.close();
   (["place", "caller_name"].includes(name) ? fill : append)(name, text);
   field(name).focus();
-  if (name === "place") find();
+  if (name === "place") finder.open();
 }
 
 if (menu) {

@@ -6,7 +6,7 @@ import { keepTrying } from "../core/stale.js";
 import { createMap, pin } from "../places/map.js";
 import { Dots, frame, outline } from "./dots.js";
 import { Drawing } from "./drawing.js";
-import { finder } from "./finder.js";
+import { findAmong } from "./finder.js";
 
 const LISTS = ["regions", "districts", "orps", "municipalities", "places", "groups", "devices", "pager_groups", "pagers"];
 const TEXTS = ["panel_text", "pager_text", "headline", "instruction"];
@@ -152,7 +152,7 @@ const drawing = new Drawing(map, (drawn) => {
 });
 for (const kind of ["polygon", "circle"]) byId(`draw-${kind}`).addEventListener("click", () => drawing.toggle(kind));
 
-finder(byId("finder"), byId("found"), choices, ({ field, value }) => {
+findAmong("finder", choices, ({ field, value }) => {
   if (!selection[field].includes(value)) toggle(field, value);
   if (field.startsWith("pager")) byId("texts").open = true;
   wantsFrame = true;

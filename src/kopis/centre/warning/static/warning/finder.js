@@ -1,55 +1,33 @@
-// A search box over a fixed list of { name, what }. It forgives missing accents.
+// The search in a fixed list of { name, what }. It forgives missing accents.
+
+import { Combobox } from "../core/combobox.js";
 
 const MOST = 9;
 const folded = (words) => words.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-export function finder(input, list, choices, onChoose) {
-  const indexed = choices.map((choice) => [folded(choice.name), choice]);
-  let [found, place] = [[], 0];
+export function findAmong(id, choices, onChoose) {
+  const indexed = choices.map((choice, number) => ({ choice, number, name: folded(choice.name) }));
 
-  function search() {
-    const words = folded(input.value).split(/\s+/).filter(Boolean);
-    const matching = words.length ? indexed.filter(([name]) => words.every((word) => name.includes(word))) : [];
-    const late = ([name]) => (name.startsWith(words[0]) ? 0 : 1);
-    [found, place] = [matching.sort((a, b) => late(a) - late(b)).slice(0, MOST).map(([, choice]) => choice), 0];
-    show();
+  function search(typed) {
+    const words = folded(typed).split(/\s+/).filter(Boolean);
+    if (!words.length) return [];
+    const matching = indexed.filter(({ name }) => words.every((word) => name.includes(word)));
+    const rank = ({ name }) => (name.startsWith(words[0]) ? 0 : 1);
+    return matching.sort((one, other) => rank(one) - rank(other)).slice(0, MOST).map(optionFor);
   }
 
-  function show() {
-    list.replaceChildren(...found.map(option));
-    list.hidden = !found.length;
-    input.ariaExpanded = String(found.length > 0);
-    input.setAttribute("aria-activedescendant", found.length ? `${list.id}-${place}` : "");
+  function optionFor({ choice, number }) {
+    const option = Object.assign(document.createElement("li"), { id: `${id}-${number}`, role: "option" });
+    option.dataset.number = number;
+    option.append(choice.name, Object.assign(document.createElement("small"), { textContent: choice.what }));
+    return option;
   }
 
-  function option(choice, number) {
-    const item = Object.assign(document.createElement("li"), { id: `${list.id}-${number}`, role: "option", ariaSelected: String(number === place) });
-    item.append(choice.name, Object.assign(document.createElement("small"), { textContent: choice.what }));
-    item.addEventListener("pointerdown", (event) => {
-      event.preventDefault();
-      choose(choice);
-    });
-    return item;
+  function choose(option) {
+    finder.field.value = "";
+    onChoose(choices[option.dataset.number]);
   }
 
-  function choose(choice) {
-    input.value = "";
-    search();
-    if (choice) onChoose(choice);
-  }
-
-  input.addEventListener("input", search);
-  input.addEventListener("focus", search);
-  input.addEventListener("blur", () => (list.hidden = true));
-  input.addEventListener("keydown", (event) => {
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (step && found.length) {
-      place = (place + step + found.length) % found.length;
-      show();
-    } else if (event.key === "Enter" && !event.ctrlKey) choose(found[place]);
-    else if (event.key === "Escape") choose();
-    else return;
-    event.preventDefault();
-  });
-  search();
+  const finder = new Combobox(id, { search, choose });
+  finder.open(); // for what was typed while the page was loading
 }
