@@ -11,8 +11,7 @@ from dataclasses import replace
 import pytest
 
 from tests.faults.cluster import faults
-from tests.faults.cluster.evidence import Page
-from tests.faults.cluster.people import FIRST_ADDRESS
+from tests.faults.cluster.evidence import FIRST_ADDRESS, Page
 from tests.faults.cluster.rig import PEAK_TIMES_100, Rig
 
 COUNT = int(os.environ.get("KOPIS_FAULTS", len(faults.FAULTS)))
@@ -83,9 +82,16 @@ def order_that(seen, is_such):
     return next(order for order in seen.orders if is_such(order))
 
 
-def warn_late(seen):
+def warn_late(seen, seconds=61):
     order = order_that(seen, lambda order: order.released_by and not order.stop_asked_at)
-    seen.pages.append(Page(order.released_by + 20, order.addresses[0], False))
+    seen.pages.append(Page(order.released_by + seconds, order.addresses[0], False))
+    return order.released_by
+
+
+def warn_after_a_silence(seen):
+    released_by = warn_late(seen, 20)
+    seen.pages[:-1] = [page for page in seen.pages[:-1] if not 0 < page.at - released_by < 15]
+    seen.audio[:] = [(at, source) for at, source in seen.audio if not 0 < at - released_by < 15]
 
 
 def warn_unapproved(seen):
@@ -142,6 +148,7 @@ PLANTED = [
         " WHERE author_id > 0",
     ),
     ("stale", warn_late),
+    ("stale", warn_after_a_silence),
     ("unapproved", warn_unapproved),
     ("after stop", warn_after_stop),
     ("after stop", warn_after_stop_on_layer2),

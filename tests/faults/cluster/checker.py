@@ -7,10 +7,11 @@ from collections import Counter, defaultdict
 from datetime import UTC
 from itertools import pairwise
 
-from tests.faults.cluster.evidence import FRESH_SECONDS
+from tests.faults.cluster.evidence import FIRST_ADDRESS, FRESH_SECONDS
 
 # From a node's last check of an order to the rig's note of its audio, on a busy machine.
 SLACK_SECONDS = 3
+_OLDEST_SECONDS = 60
 _SETTLED = ("sent", "not-sent", "stopping", "stopped", "not-stopped")
 
 
@@ -105,9 +106,20 @@ def _warned(evidence):
 
 
 def _stale(evidence):
+    """An order ages only while its layer transmits nothing, and 2.1.18 bounds its whole wait."""
+    sendings = {
+        False: [at for at, _source in evidence.audio],
+        True: [page.at for page in evidence.pages if page.address < FIRST_ADDRESS],
+    }
     for page, order in _warned(evidence):
-        if order and order.released_by and page.at > order.released_by + order.fresh_seconds + SLACK_SECONDS:
-            yield f"the warning {order.id} was on the air at the age of {page.at - order.released_by:.1f} s"
+        if not order or not order.released_by or page.at <= order.released_by:
+            continue
+        between = sorted(at for at in sendings[order.is_on_layer2] if order.released_by < at < page.at)
+        silence = max(after - before for before, after in pairwise([order.released_by, *between, page.at]))
+        if silence > order.fresh_seconds + SLACK_SECONDS:
+            yield f"the warning {order.id} was on the air after its layer had been silent for {silence:.1f} s"
+        if (age := page.at - order.released_by) > _OLDEST_SECONDS:
+            yield f"the warning {order.id} was on the air at the age of {age:.1f} s"
 
 
 def _unapproved(evidence):

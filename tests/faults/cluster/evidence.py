@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 FRESH_SECONDS = 5
+FIRST_ADDRESS = 1_200_000  # of layer 1; the lower ones are layer 2's
 
 
 @dataclass(slots=True)

@@ -12,10 +12,9 @@ import httpx
 
 from kopis.drill.railway.detectors import DETECTORS
 from kopis.protocols import ddts
-from tests.faults.cluster.evidence import Order
+from tests.faults.cluster.evidence import FIRST_ADDRESS, Order
 from tests.support.centre import PASSWORD
 
-FIRST_ADDRESS = 1_200_000
 DISPATCHERS = ("desk1", "desk2", "chief")
 
 

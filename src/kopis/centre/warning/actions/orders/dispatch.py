@@ -138,8 +138,8 @@ def at(warning: PublicWarning, devices: Iterable[int]) -> QuerySet[Delivery]:
     return warning.deliveries.filter(device__in=bulk.among(devices))
 
 
-def fresh_until(region: str) -> datetime:
-    return timezone.now() + timedelta(seconds=FRESH_SECONDS.get(region))
+def fresh_until(region: str, since: datetime) -> datetime:
+    return since + timedelta(seconds=FRESH_SECONDS.get(region))
 
 
 def give_up_stranded(warning: PublicWarning) -> set[str]:
@@ -163,7 +163,8 @@ def _plan(order: Order, devices: Set[int]) -> Plan:
 def _put(warning: PublicWarning, turns: Iterable[tuple[Turn, sharing.Place]], queued_at: datetime) -> None:
     if not (placed := list(turns)):
         return
-    now, expires_at = timezone.now(), fresh_until(warning.region)
+    now = timezone.now()
+    expires_at = fresh_until(warning.region, now)
     transmissions = Transmission.objects.bulk_create(
         Transmission(
             warning=warning,

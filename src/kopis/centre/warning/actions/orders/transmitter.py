@@ -63,7 +63,7 @@ def note_sent(transmission: Transmission, master: str) -> None:
     Transmission.objects.filter(pk=transmission.pk).update(
         state=Transmission.State.SENT, sent_at=now, master=master
     )
-    _keep_fresh(transmission)
+    _keep_fresh(transmission, now)
     if not transmission.is_repeat or _calls_any_first(transmission):
         _note_called(transmission, now)
         outcome.settle(warning)
@@ -195,7 +195,7 @@ def _note_called(transmission: Transmission, now: datetime) -> None:
         outcome.doubt_motors()
 
 
-def _keep_fresh(transmission: Transmission) -> None:
+def _keep_fresh(transmission: Transmission, sent_at: datetime) -> None:
     """An order ages only while its transmitter is not working."""
     is_second = Carrier(transmission.carrier).layer is Layer.SECOND
     waiting = Transmission.objects.filter(
@@ -204,6 +204,6 @@ def _keep_fresh(transmission: Transmission) -> None:
         carrier__in=[Carrier.DMR] if is_second else [Carrier.POCSAG, Carrier.PAGERS],
         expires_at__gt=timezone.now(),
     )
-    until = dispatch.fresh_until(transmission.region)
-    waiting.update(expires_at=until)
+    until = dispatch.fresh_until(transmission.region, sent_at)
+    waiting.filter(expires_at__lt=until).update(expires_at=until)
     PublicWarning.objects.filter(pk=transmission.warning_id).update(expires_at=until)
