@@ -107,7 +107,7 @@ def time_plans(node):
     interpreter.settle()  # as a node does before its first request
     for name, selection in SELECTIONS.items():
         times = []
-        holdings._holdings_of.cache_clear()
+        holdings._known.clear()
         for _ in range(2 * ROUNDS + 1):
             plan._plan_of.cache_clear()
             began = time.thread_time()

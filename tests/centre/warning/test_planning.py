@@ -1,19 +1,21 @@
 from dataclasses import replace
 
 import pytest
+from django.db import transaction
 from hypothesis import given
 from hypothesis import strategies as st
 
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.warning.models import Carrier, Device
+from kopis.centre.warning.models.devices import RECEIVER_FIELDS
 from kopis.centre.warning.planning.air import list_pages, recipients_of, siren_pages
-from kopis.centre.warning.planning.holdings import Holdings, Receiver
+from kopis.centre.warning.planning.holdings import Holdings, Receiver, holdings_in
 from kopis.centre.warning.planning.plan import Plan, plan_among
 from kopis.centre.warning.planning.preview import preview
 from kopis.centre.warning.request import Request
 from kopis.geo.shapes import BadArea
 from kopis.protocols import pocsag
-from kopis.protocols.jsvv import PRESETS, STOP, TEST, Order, layer1
+from kopis.protocols.jsvv import PRESETS, STOP, TEST, Layer, Order, layer1
 from kopis.protocols.jsvv.service import Addresses
 
 WARNING = PRESETS["general-warning"].order
@@ -167,6 +169,55 @@ def test_air_time_is_that_of_the_audio_and_lateness_is_known_beforehand(load):
     assert planned.air_time == pytest.approx(audio, rel=0.02)
     assert len(planned.late) == pytest.approx(399 * (1 - 60 / audio), abs=16)
     assert not preview(Request(preset="general-warning", devices=keys[:49]), None).late
+
+
+def own_addresses():
+    holdings = holdings_in(["CZ063"])["CZ063"]
+    everything = set(Device.objects.values_list("pk", flat=True))
+    return {address.number for address in holdings.own_addresses(Layer.FIRST, STOP, everything).values()}
+
+
+def saved(device, **options):
+    device.pocsag_address = 2001
+    device.save(**options)
+
+
+def updated_in_bulk(device):
+    device.pocsag_address = 2001
+    Device.objects.bulk_update([device], ["pocsag_address"])
+
+
+def replaced(device):
+    device.delete()
+    device.pocsag_address = 2001
+    Device.objects.bulk_create([device])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        saved,
+        lambda device: saved(device, update_fields=["pocsag_address"]),
+        lambda device: Device.objects.filter(pk=device.pk).update(pocsag_address=2001),
+        updated_in_bulk,
+        replaced,
+    ],
+)
+def test_planning_sees_a_new_address_however_it_was_written_and_forgets_one_rolled_back(devices, change):
+    before = own_addresses()
+    with transaction.atomic():
+        change(devices["Hall"])
+        assert own_addresses() == before - {1001} | {2001}
+        transaction.set_rollback(True)
+    assert own_addresses() == before
+
+
+def test_the_register_is_read_again_only_for_what_planning_uses(devices, django_assert_num_queries):
+    assert set(Receiver._fields) == {"id", *RECEIVER_FIELDS}
+    holdings_in(["CZ063"])
+    devices["Hall"].save(update_fields=["heard_at"])
+    with django_assert_num_queries(1):
+        holdings_in(["CZ063"])
 
 
 def names(request, by=None):

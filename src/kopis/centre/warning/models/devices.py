@@ -1,3 +1,5 @@
+import secrets
+from collections.abc import Iterable
 from typing import Any
 
 from django.db import models
@@ -5,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.approvals.rules import Connection
 from kopis.centre.core.models import Located
+from kopis.centre.core.models.located import LocatedQuerySet
 from kopis.centre.incidents.models import Unit
 from kopis.geo.sirens import Siren, SirenKind
 from kopis.protocols.jsvv.queue import DEFAULT_BLOCKING_TIME
@@ -26,6 +29,34 @@ class AutonomousSystem(Located):
 
     def __str__(self) -> str:
         return self.name
+
+
+# What decides which orders a device takes, and by which addresses.
+RECEIVER_FIELDS = frozenset(
+    {
+        *("network", "kind", "edition", "list_pages"),
+        *("pocsag_address", "pocsag_test", "pocsag_region", "pocsag_district", "pocsag_groups"),
+        *("dmr_address", "dmr_region", "dmr_district", "dmr_groups_a", "dmr_groups_b", "dmr_unsure"),
+    }
+)
+
+
+def _new_revision() -> int:
+    """Random, so that a change that was rolled back is never taken for a later one."""
+    return secrets.randbits(40)
+
+
+class DeviceQuerySet(LocatedQuerySet["Device"]):
+    def bulk_create(self, objs: Iterable["Device"], *args: Any, **options: Any) -> list["Device"]:
+        devices = list(objs)
+        for device in devices:
+            device.revision = _new_revision()
+        return super().bulk_create(devices, *args, **options)
+
+    def update(self, **values: Any) -> int:
+        if RECEIVER_FIELDS.intersection(values):
+            values["revision"] = _new_revision()
+        return super().update(**values)
 
 
 class Device(Located):
@@ -62,6 +93,8 @@ class Device(Located):
     dmr_groups_b = models.JSONField(default=list)
     # Pairs of a type and an address that it may or may not hold, since a change is not confirmed.
     dmr_unsure = models.JSONField(default=list)
+    # It changes with any of `RECEIVER_FIELDS`, so that planning need not read them all again.
+    revision = models.BigIntegerField(default=0)
     blocking_time = models.PositiveSmallIntegerField(default=DEFAULT_BLOCKING_TIME)
 
     rating_db = models.FloatField(null=True)
@@ -103,8 +136,12 @@ class Device(Located):
     settings = models.JSONField(default=dict)
     log_read_to = models.BigIntegerField(null=True)
 
+    objects = DeviceQuerySet.as_manager()
+
     class Meta:
+        base_manager_name = "objects"
         indexes = [
+            models.Index(fields=["network", "revision"], name="device_revision"),
             models.Index(fields=["region", "checked_at"], name="device_region"),
             models.Index(fields=["network", "checked_at"], name="device_network"),
         ]
@@ -112,9 +149,13 @@ class Device(Located):
     def __str__(self) -> str:
         return self.name
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
+    def save(self, *, update_fields: Iterable[str] | None = None, **options: Any) -> None:  # type: ignore[override]
         self.network = self.network or self.region
-        super().save(*args, **kwargs)
+        fields = None if update_fields is None else set(update_fields)
+        if fields is None or fields & RECEIVER_FIELDS:
+            self.revision = _new_revision()
+            fields = fields and {*fields, "revision"}
+        super().save(update_fields=fields, **options)
 
     @property
     def connection(self) -> Connection:

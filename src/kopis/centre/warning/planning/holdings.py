@@ -1,16 +1,15 @@
 """Which devices of a network hold which addresses."""
 
-import json
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Set
-from functools import lru_cache
+from collections.abc import Collection, Iterable, Mapping, Set
 from typing import NamedTuple
+
+from django.db.models import Count, Sum
 
 from kopis.centre.warning import bulk
 from kopis.centre.warning.models import Device, Kind
 from kopis.centre.warning.planning.ability import part_for
 from kopis.centre.warning.planning.cover import INDIVIDUAL, TEST_ADDRESS, Address
-from kopis.geo.gazetteer import REGIONS
 from kopis.protocols.jsvv import (
     TEST,
     AddressType,
@@ -102,11 +101,20 @@ def _list_address(r: Receiver, layer: Layer) -> Address | None:
     return None
 
 
-def holdings_in(network: str) -> Holdings:
-    """The register is read each time. Only the working-out is remembered, by what was read."""
-    return _holdings_of(bulk.packed(Device.objects.filter(network=network).order_by("id"), *Receiver._fields))
+def holdings_in(networks: Collection[str]) -> dict[str, Holdings]:
+    """A network's register is read again once a device has come, gone or got another revision."""
+    by_network = Device.objects.filter(network__in=networks).values_list("network")
+    stamps = {network: tuple(stamp) for network, *stamp in by_network.annotate(Count("id"), Sum("revision"))}
+    return {network: _holdings_of(network, stamps.get(network)) for network in sorted(networks)}
 
 
-@lru_cache(2 * len(REGIONS))
-def _holdings_of(packed: str) -> Holdings:
-    return Holdings(map(Receiver._make, json.loads(packed)))
+def _holdings_of(network: str, stamp: tuple[int, ...] | None) -> Holdings:
+    if (known := _known.get(network)) and known[0] == stamp:
+        return known[1]
+    rows = bulk.rows(Device.objects.filter(network=network), "revision", *Receiver._fields)
+    holdings = Holdings(Receiver._make(row[1:]) for row in rows)
+    _known[network] = (len(rows), sum(row[0] for row in rows)), holdings
+    return holdings
+
+
+_known: dict[str, tuple[tuple[int, int], Holdings]] = {}

@@ -78,7 +78,7 @@ def channels() -> Channels:
 
 def plan_for(order: Order, devices: Set[int], networks: Collection[str]) -> Plan:
     """`networks` are those of the devices. Every other device there is weighed too, so as to be spared."""
-    holdings = tuple((network, holdings_in(network)) for network in sorted(networks))
+    holdings = tuple(holdings_in(networks).items())
     return _plan_of(order, frozenset(devices), holdings, frozenset(channels().items()))
 
 
@@ -120,7 +120,7 @@ def turns_for(
     order: Order, devices: Set[int], network: str, carrier: Carrier, *, is_repeat: bool
 ) -> list[Turn]:
     """One pass on one layer."""
-    holdings = holdings_in(network)
+    holdings = holdings_in([network])[network]
     wanted = holdings.own_addresses(carrier.layer, order, devices)
     turns = _turns(network, carrier, order, wanted, devices, holdings)
     return [replace(turn, is_repeat=is_repeat) for turn in turns]
