@@ -57,6 +57,50 @@ def test_in_a_wide_blackout_a_neighbour_that_has_not_reported_yet_proves_nothing
     assert [*known, mains.motors_without()] == [set(), set(), {devices["Motor"].pk}, set()]
 
 
+def test_a_controller_is_asked_for_longer_while_reports_of_a_blackout_crowd_the_channel(
+    field, order, devices, states
+):
+    field["Hall"].is_heard = False
+    warning = order("Hall")
+    Fault.objects.bulk_create(
+        Fault(device=devices[name], kind=Fault.Kind.MAINS) for name in ("School", "Square", "Gauge")
+    )
+    field["Square"].hears = field["Gauge"].hears = set()
+    field.run(30)
+    assert states(warning) == {"Hall": "sent"}
+    field.run(30)
+    assert states(warning) == {"Hall": "no-answer"}
+
+
+def test_a_warning_says_where_it_is_still_in_force_and_at_its_end_where_it_was(
+    field, order, browse, dispatcher, supervisor
+):
+    client, warning = browse(dispatcher), order("Hall", "Motor")
+    actions.approve(warning, supervisor)
+    field.run(8)
+    whole, address = warning.where, f"/warning/orders/{warning.pk}/"
+    assert "sent, in force" in client.get(address).text
+
+    order("Hall", preset="end-of-warning")
+    assert "Devices where it is still in force: 1." in client.get(address).text
+    warning.refresh_from_db()
+    assert warning.where != whole
+
+    ending = actions.end(warning, dispatcher)
+    warning.refresh_from_db()
+    assert warning.where == whole
+    assert "in force" not in client.get(address).text
+    assert "Rotary sirens have no signal for the end" in client.get(f"/warning/orders/{ending.pk}/").text
+
+
+def test_a_town_is_offered_before_the_district_of_its_name(devices, browse, dispatcher):
+    choices = browse(dispatcher).get("/warning/catalogue/").json()["choices"]
+    assert (
+        next(field for field, _value, name, _what in choices if name.startswith("Jihlava"))
+        == "municipalities"
+    )
+
+
 def test_the_page_of_a_warning_lists_its_pagers(field, order, load, browse, dispatcher):
     load("pagers", "name,region\nMayor of Telč,CZ063")
     warning = order("Hall", pagers=[Pager.objects.get().pk], pager_text="Povodeň")

@@ -122,7 +122,7 @@ def _sqlite(path: Path) -> dict[str, Any]:
         "ENGINE": "kopis.centre.core.sqlite",
         "NAME": path,
         "OPTIONS": {
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA temp_store=MEMORY",
             "transaction_mode": "IMMEDIATE",
             "timeout": 20,
         },

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from weakref import WeakKeyDictionary
 
 from django.db import Error
 
@@ -19,6 +20,8 @@ from kopis.centre.warning.models import Master, Transmission
 _LOOK_SECONDS = 0.25
 _RENEW_SECONDS = Master.TERM.total_seconds() / 3
 _HEAD_START_SECONDS = 1.0
+# Masters wait for the orders' lock here. In the database they would take up every thread.
+_clearing: WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Lock] = WeakKeyDictionary()
 
 
 async def serve(
@@ -59,6 +62,7 @@ async def cleared(parcel: Parcel) -> Transmission | None:
     key, patience_ends = key_of(parcel.subject), time.monotonic() + transmitter.LONGEST_ON_AIR.total_seconds()
     while True:
         try:
-            return await database.call(transmitter.clear, key, may_wait=time.monotonic() < patience_ends)
+            async with _clearing.setdefault(asyncio.get_running_loop(), asyncio.Lock()):
+                return await database.call(transmitter.clear, key, may_wait=time.monotonic() < patience_ends)
         except transmitter.Behind:
             await asyncio.sleep(_LOOK_SECONDS)

@@ -12,7 +12,8 @@ from django.utils import timezone
 from kopis.centre.warning import bulk
 from kopis.centre.warning.models import Delivery, PublicWarning, Purpose
 from kopis.centre.warning.planning.ability import duration
-from kopis.protocols.jsvv import Order, Priority
+from kopis.protocols.jsvv import Layer, Order, Priority
+from kopis.protocols.jsvv.translation import meaningful_part
 
 _LONGEST_BLOCKING = timedelta(seconds=300)  # 4.1.9
 # A controller counts from when it heard the order, by a clock of its own.
@@ -54,11 +55,7 @@ def loads_of(devices: Set[int], *, apart_from: PublicWarning | None = None) -> L
     }
     if not by_key or not devices:
         return {}
-    rows = Delivery.objects.filter(
-        Q(busy_until__gt=now) | Q(state__in=Delivery.UNSENT),
-        warning__in=by_key,
-        device__in=bulk.among(devices),
-    )
+    rows = _loading(now).filter(warning__in=by_key, device__in=bulk.among(devices))
     found: LoadsByDevice = defaultdict(list)
     for keys, (warning, state, reason, stop, ended_at, starts_at, until) in bulk.grouped(rows, *_FIELDS):
         busy_until = bulk.moment(until) if until and bulk.moment(until) > now else None
@@ -67,6 +64,12 @@ def loads_of(devices: Set[int], *, apart_from: PublicWarning | None = None) -> L
         for key in keys:
             found[key].append(load)
     return dict(found)
+
+
+def not_stopped(*, apart_from: Set[PublicWarning]) -> set[int]:
+    """The devices with a load that no STOP has followed."""
+    others = under_way().exclude(pk__in=[warning.pk for warning in apart_from])
+    return bulk.values(_loading(timezone.now()).filter(warning__in=others, stopped_by=None), "device")
 
 
 def where(loads: LoadsByDevice, holds: Callable[[list[Load]], object]) -> set[int]:
@@ -120,11 +123,14 @@ def blocked_until(
     ends: dict[int, datetime] = {}
     stopped_at = cache(_last_heard)
     for sent, among in ((order, devices - reduced), (part, devices & reduced)):
-        if not among or not words:
+        alike = [key for key in words if words[key] == str(sent)]
+        in_part = [key for key in words if meaningful_part(_parsed(words[key]), Layer.FIRST) == sent]
+        if not among or not alike + in_part:
             continue
-        alike = Q(words="", warning__in=[key for key in words if words[key] == str(sent)])
         had_it = Delivery.objects.filter(
-            alike | Q(words=str(sent), warning__in=words), sent_at__isnull=False, device__in=bulk.among(among)
+            Q(words="", warning__in=alike) | Q(words=str(sent), warning__in=in_part),
+            sent_at__isnull=False,
+            device__in=bulk.among(among),
         ).exclude(state=Delivery.State.IGNORED)
         fields = ("device", "sent_at", "starts_at", "stopped_by", "device__blocking_time")
         for key, sent_at, starts_at, stop, seconds in bulk.rows(had_it, *fields):
@@ -134,6 +140,10 @@ def blocked_until(
             if seconds and end + _MARGIN > ends.get(key, now):
                 ends[key] = end + _MARGIN
     return ends
+
+
+def _loading(now: datetime) -> QuerySet[Delivery]:
+    return Delivery.objects.filter(Q(busy_until__gt=now) | Q(state__in=Delivery.UNSENT))
 
 
 def _last_heard(stop: int) -> datetime:

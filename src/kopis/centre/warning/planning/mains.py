@@ -13,11 +13,19 @@ _NEAR_DEGREES = 20 / 111  # 20 km
 _EAST_TO_NORTH = 0.65  # a degree of longitude in those of latitude, in Czechia
 _WIDE = 3  # devices
 _ALL_REPORTED_WITHIN = timedelta(minutes=10)  # a controller's three attempts
+_REPORTS_SPREAD_OVER = timedelta(minutes=1)
 _BLIND_MODES = (3, 5)  # annex N: the controller ignores its device's status
 
 
 def is_lost_anywhere() -> bool:
     return Fault.objects.filter(kind=Fault.Kind.MAINS).exists()
+
+
+def is_crowding(network: str) -> bool:
+    """Whether the reports of a wide blackout are coming in, and colliding with answers."""
+    since = timezone.now() - _REPORTS_SPREAD_OVER
+    lost = Fault.objects.filter(kind=Fault.Kind.MAINS, since__gt=since, device__network=network)
+    return lost.count() >= _WIDE
 
 
 def motors_without() -> set[int]:

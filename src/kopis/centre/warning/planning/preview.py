@@ -160,7 +160,7 @@ class Preview:
     @cached_property
     def occupied(self) -> set[int]:
         """Those that will first finish another order."""
-        held = self.loads.keys() - self.blocked.keys()
+        held = self.loads.keys() - self.blocked.keys() - self.without_mains
         return {key for key in held & self.starts.keys() if self.starts[key] > self.arrivals[key] + 1}
 
     def _seconds_to_stop_tests(self) -> float:

@@ -89,11 +89,12 @@ def catalogue(request: Request) -> HttpResponse:
     with_code = devices.exclude(municipality="").values_list("municipality").annotate(Min("place")).order_by()
     without_code = devices.filter(municipality="").values_list("place", flat=True).distinct()
     choices: list[Sequence[object]] = [
-        *(["regions", code, REGIONS[code], _("region")] for code in held("region") if code in areas),
-        *(["districts", code, areas[code], _("district")] for code in held("district") if code in areas),
-        *(["orps", code, ORPS[code].name, "ORP"] for code in held("orp") if code in ORPS and user.regions),
+        # The smallest area first: a town's name and Enter must not warn its whole district.
         *(["municipalities", code, name, _("municipality")] for code, name in with_code),
         *(["places", name, name, _("municipality")] for name in without_code),
+        *(["orps", code, ORPS[code].name, "ORP"] for code in held("orp") if code in ORPS and user.regions),
+        *(["districts", code, areas[code], _("district")] for code in held("district") if code in areas),
+        *(["regions", code, REGIONS[code], _("region")] for code in held("region") if code in areas),
         *(["groups", group.pk, group.name, group.get_kind_display()] for group in groups),
         *(["pager_groups", group.pk, group.name, _("pagers")] for group in PagerGroup.objects.within(user)),
         *(["pagers", pager.pk, pager.name, _("pager")] for pager in Pager.objects.within(user)),

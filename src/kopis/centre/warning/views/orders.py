@@ -152,7 +152,7 @@ def _proof(request: Request, warning: PublicWarning) -> dict[str, Any]:
     listed = deliveries.select_related("device").annotate(stop_state=Subquery(stops.values("state")))
     unsilenced = Q(stop_state__in=Delivery.FAILURES)
     in_order = (Case(When(unsilenced, then=0), default=1), _GRAVEST_FIRST, "device__name", "id")
-    main = warning.part_of or warning
+    main, spoken = warning.part_of or warning, queries.spoken_part(warning)
     return {
         "warning": warning,
         "deliveries": listed.order_by(*in_order),
@@ -164,9 +164,13 @@ def _proof(request: Request, warning: PublicWarning) -> dict[str, Any]:
         "blocked_until": blocked.aggregate(last=Max("blocked_until"))["last"],
         "pagers": _pagers_of(warning, user),
         "related": [*filter(None, [warning.follows, warning.part_of]), *warning.followers.all()],
-        "spoken": queries.spoken_part(warning),
+        "spoken": spoken,
+        "voice_waits": spoken and spoken.deliveries.filter(state__in=Delivery.UNSENT).exists(),
         "is_speaker": user.pk in (main.author_id, main.approved_by_id),
         "in_force": warning.deliveries.filter(ended_at=None).count() if warning.is_public else 0,
+        "is_ended_in_part": warning.is_in_force and warning.deliveries.exclude(ended_at=None).exists(),
+        "is_silent_end": warning.purpose == Purpose.END
+        and deliveries.filter(state=Delivery.State.UNABLE).exists(),
         "is_for_reset": warning.words == str(RESET) and warning.request.get("order") == str(STOP),
     }
 

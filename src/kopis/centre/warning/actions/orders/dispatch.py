@@ -55,7 +55,8 @@ def queue(
         blocked = busy.blocked_until(order, rest, plan.reduced, meaningful_part(order, Layer.FIRST))
         _note_blocked(warning, blocked, _State.WAITING if wait else _State.QUEUED, _Reason.BLOCKED)
         rest -= blocked.keys() if wait else set()
-        at(warning, rest).exclude(sent_at=None).update(sent_at=None, stopped_by=None)
+        if warning.state != PublicWarning.State.AWAITING_APPROVAL:
+            at(warning, rest).exclude(sent_at=None).update(sent_at=None, stopped_by=None)
         turns = (plan if rest == able else _plan(order, rest)).turns + turns
         if warning.purpose != Purpose.STOP:
             _hurry_stops(rest)

@@ -45,11 +45,10 @@ def _lift(warning: PublicWarning, devices: Set[int]) -> int:
     for piece in pieces:
         dispatch.take_back(piece, devices, Delivery.Reason.WITHDRAWN)
         dispatch.at(piece, devices).filter(ended_at=None).update(ended_at=now)
-    left = Device.objects.filter(deliveries__warning=warning, deliveries__ended_at=None)
-    if places := [place for (place,) in bulk.rows(left, "place")]:
-        warning.places = creating.places_of(places)
-    else:
-        warning.ended_at = now
+    left = warning.deliveries.filter(ended_at=None)
+    if not left.exists():  # the archive says where it was
+        warning.ended_at, left = now, warning.deliveries.all()
+    warning.places = creating.places_of(place for (place,) in bulk.rows(left, "device__place"))
     warning.save(update_fields=["places", "ended_at"])
     for piece in pieces:
         outcome.settle(piece)

@@ -132,7 +132,7 @@ def stop(warning: PublicWarning, by: User | None, *, reset: bool = False) -> Pub
     devices, meant = _devices_of(warning, by), stopping.meant_with(warning)
     if not devices:
         raise Forbidden(_("This is outside your territory."))
-    loads = busy.loads_of(devices) if set(busy.under_way().only("pk")) - meant else {}
+    loads = busy.loads_of(devices & busy.not_stopped(apart_from=meant))
     spared = stopping.busy_with_others(loads, meant)
     for each in {load.warning for key in spared for load in loads[key]} & meant:
         dispatch.take_back(each, spared, Delivery.Reason.STOPPED)

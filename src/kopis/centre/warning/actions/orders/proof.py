@@ -13,6 +13,7 @@ from kopis.centre.warning.actions.network import errands
 from kopis.centre.warning.actions.network.errands import MOST_SILENCES, Answers, Errand, Rank
 from kopis.centre.warning.actions.orders import outcome, records
 from kopis.centre.warning.models import Delivery, Device, Fault, Kind, PublicWarning, Purpose
+from kopis.centre.warning.planning import mains
 from kopis.centre.warning.planning.ability import duration
 from kopis.centre.warning.planning.plan import channels
 from kopis.protocols.jsvv import RESET, Layer, Order, layer2
@@ -23,6 +24,7 @@ from kopis.protocols.jsvv.layer2.messages import MOST_RECIPIENTS
 _FIRST_QUESTION_AFTER = timedelta(seconds=3)
 _AGAIN_AFTER, _AGAIN_AT_THE_LATEST = timedelta(seconds=5), timedelta(seconds=60)
 _GIVE_UP_SECONDS = 1800
+_MOST_SILENCES_IN_A_CROWD = 3 * MOST_SILENCES
 _LONGEST_TRANSMISSION = timedelta(seconds=6)
 _CLOCKS_STEP = timedelta(seconds=2)
 
@@ -101,7 +103,7 @@ def _note_answer(delivery: Delivery, order: Order, answer: layer2.FromController
         delivery.state, delivery.reason = _verdict(delivery, answer)
         result = answer.body.result if isinstance(answer.body, layer2.Progress) else None
         delivery.in_part |= result in (Result.CONFIRMED_IN_PART, Result.PASSED_IN_PART)
-    elif delivery.silences >= MOST_SILENCES:
+    elif _is_silent(delivery.silences, device):
         delivery.state, delivery.reason = _State.NO_ANSWER, ""
     if delivery.state != _State.SENT:
         delivery.settled_at = now
@@ -115,6 +117,12 @@ def _note_answer(delivery: Delivery, order: Order, answer: layer2.FromController
     delivery.save()
     if delivery.state == _State.DELIVERED and device.kind == Kind.ROTARY:
         outcome.doubt_motors()
+
+
+def _is_silent(silences: int, device: Device) -> bool:
+    if silences < MOST_SILENCES:
+        return False
+    return silences >= _MOST_SILENCES_IN_A_CROWD or not mains.is_crowding(device.network)
 
 
 def _note_silent(stop: PublicWarning, device: Device) -> None:
