@@ -73,7 +73,7 @@ def _time_erasure(days):
     from django.utils import timezone
 
     from kopis.centre.administration.actions import retention
-    from kopis.centre.core import deadlines
+    from kopis.centre.runtime import deadlines
 
     with transaction.atomic():
         retention.DAYS.set(days, by=None)

@@ -122,8 +122,8 @@ def time_plans(node):
 def show_air_time(name, plan, target):
     """In the slowest network. Every device is on layer 1, and half of them on layer 2 as well."""
     seconds = Counter()
-    for turn in plan.turns:
-        seconds[turn.carrier, turn.region] += turn.seconds
+    for batch in plan.batches:
+        seconds[batch.carrier, batch.region] += batch.seconds
 
     def slowest(carrier):
         return max(value for (own, _network), value in seconds.items() if own == carrier)

@@ -24,10 +24,11 @@ boot.configure(
 if not URL:
     settings.DATABASES["default"].setdefault("TEST", {})["NAME"] = str(FOLDER / "test.sqlite3")
 
-from kopis.centre.core import accounts, deadlines  # noqa: E402
+from kopis.centre.core import accounts  # noqa: E402
 from kopis.centre.imports.actions import run_import  # noqa: E402
 from kopis.centre.imports.kinds import Job  # noqa: E402
 from kopis.centre.places.actions import load_gazetteer  # noqa: E402
+from kopis.centre.runtime import deadlines  # noqa: E402
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,8 @@ from unittest.mock import patch
 
 from django.utils import timezone
 
-from kopis.centre.core import clock, database, deadlines, live, outbox, workers
+from kopis.centre.db import clock, database, live
+from kopis.centre.runtime import deadlines, outbox, workers
 
 EPOCH = datetime(2027, 3, 9, 9, tzinfo=UTC).timestamp()
 NEVER = 86_400

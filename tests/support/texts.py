@@ -11,11 +11,12 @@ from kopis.centre.callers.models import Contact
 from kopis.centre.config import Config, SmppLink
 from kopis.centre.core import accounts
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.models import Alarm, JournalEntry, Parcel
+from kopis.centre.core.models import Alarm, JournalEntry
 from kopis.centre.core.subjects import key_of
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.actions import presence
 from kopis.centre.desks.models import Work
+from kopis.centre.runtime.models import Parcel
 from kopis.centre.sms import actions
 from kopis.centre.sms.actions import receipts
 from kopis.centre.sms.models import Message

@@ -17,11 +17,11 @@ from kopis.cli import (
     journal,
     jsvv,
     kpps,
+    operations,
     pocsag,
     radio,
     selcall,
     serve,
-    upkeep,
 )
 from kopis.errors import KopisError
 
@@ -35,7 +35,13 @@ app = typer.Typer(
 app.command()(demo.demo)
 app.command()(init.init)
 app.command()(serve.serve)
-for command in (upkeep.doctor, upkeep.backup, upkeep.restore, upkeep.move, upkeep.adopt_keys):
+for command in (
+    operations.doctor,
+    operations.backup,
+    operations.restore,
+    operations.move,
+    operations.adopt_keys,
+):
     app.command()(command)
 app.add_typer(accounts.users, name="user")
 app.add_typer(accounts.tokens, name="token")

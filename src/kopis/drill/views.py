@@ -6,9 +6,9 @@ from django.shortcuts import render
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import frame
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.pages import Request, page
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, page
 
 frame.menu(frame.Section.DRILL, "drill", _("The outside world"), "drill.play", 10)
 

@@ -9,9 +9,10 @@ from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Fix
 from kopis.centre.callers.queries import incident_of
 from kopis.centre.core import journal
-from kopis.centre.core.models import Deadline, JournalEntry, WebhookDelivery
+from kopis.centre.core.models import JournalEntry
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident
+from kopis.centre.runtime.models import Deadline, WebhookDelivery
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.models import Message
 from tests.support.forms import table_in

@@ -1,6 +1,6 @@
 from django.utils import timezone
 
-from kopis.centre.core.models import Link
+from kopis.centre.runtime.models import Link
 
 
 def test_an_administrator_is_shown_the_first_steps_until_there_is_a_link(browse, person):

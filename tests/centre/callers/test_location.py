@@ -6,10 +6,10 @@ import shapely
 from kopis.centre.callers import actions, parameters, queries
 from kopis.centre.callers.models import AmlReport, Cell, Contact, Fix
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.models import Parcel
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents import actions as incidents
+from kopis.centre.runtime.models import Parcel
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.models import Message
 from kopis.protocols import mlp

@@ -3,12 +3,12 @@ import pytest
 from kopis.centre.callout import actions, queries
 from kopis.centre.callout.models import Alert
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.models import Parcel
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident, Unit
 from kopis.centre.radio import actions as radio
 from kopis.centre.radio.actions import calls
 from kopis.centre.radio.models import ToneCall
+from kopis.centre.runtime.models import Parcel
 from kopis.centre.sms.models import Message
 from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.orders import transmitter

@@ -14,7 +14,8 @@ from kopis.centre.cap.models import Hazard, Message
 from kopis.centre.cap.outlines import Outlines
 from kopis.centre.config import CapFeed
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.models import Alarm, Parcel
+from kopis.centre.core.models import Alarm
+from kopis.centre.runtime.models import Parcel
 from kopis.centre.warning.models import Device, PublicWarning
 from kopis.centre.warning.planning.choice import choose
 from kopis.centre.warning.request import Request

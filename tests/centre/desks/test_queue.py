@@ -5,10 +5,10 @@ import pytest
 
 from kopis.centre.callers.models import Contact
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.signals import console_seen
 from kopis.centre.desks import actions, parameters, queries
 from kopis.centre.desks.actions import presence
 from kopis.centre.desks.models import Work
+from kopis.centre.web.signals import console_seen
 from tests.support.texts import alarms, chat, fresh, holder_of, phone, seated, text, work_of
 
 

@@ -5,10 +5,10 @@ import pytest
 
 from kopis.centre.config import Webhook
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.models import WebhookDelivery
 from kopis.centre.incidents import actions, queries
 from kopis.centre.incidents.actions import Details
 from kopis.centre.incidents.models import Incident, IncidentType
+from kopis.centre.runtime.models import WebhookDelivery
 
 JIHLAVA = {"latitude": 49.3961, "longitude": 15.5912}
 PRAGUE = {"latitude": 50.0875, "longitude": 14.4214}

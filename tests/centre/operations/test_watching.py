@@ -1,4 +1,3 @@
-import asyncio
 import json
 import logging
 import sys
@@ -10,10 +9,13 @@ from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 from pydantic import BaseModel, ValidationError
 
-from kopis.centre.core import alarms, clock, database, links
-from kopis.centre.core.models import Alarm, Link, Node
+from kopis.centre.core import alarms
+from kopis.centre.core.models import Alarm
+from kopis.centre.db import clock, database
 from kopis.centre.operations.actions import nodes, probes
-from kopis.centre.site import gate, logs
+from kopis.centre.runtime import link_health
+from kopis.centre.runtime.models import Link, Node
+from kopis.centre.site import logs
 from kopis.centre.sms.models import Arrival, Message
 from tests.support import postgres, texts
 from tests.support.texts import connected  # noqa: F401
@@ -51,7 +53,7 @@ def test_only_a_start_without_a_clean_stop_is_a_crash():
     nodes.join()
     assert active() == []
     nodes.join()
-    assert active() == [f"Node {links.node_name()} has started again after a crash"]
+    assert active() == [f"Node {link_health.node_name()} has started again after a crash"]
 
 
 def test_a_low_disk_and_a_wrong_clock_are_alarms_while_they_last(monkeypatch):
@@ -125,41 +127,6 @@ def test_an_outage_is_known_even_inside_the_making_of_an_answer():
     with pytest.raises(ValidationError) as wrong:
         Answer(count="OperationalError")
     assert (database.is_outage(lost.value), database.is_outage(wrong.value)) == (True, False)
-
-
-def through_the_gate(*bodies, declared=0, at_once=1):
-    async def swallow(scope, receive, send):
-        while (await receive())["more_body"]:
-            pass
-        await asyncio.sleep(0)
-        await send({"type": "http.response.start", "status": 200})
-
-    async def request(guard):
-        left, sent = list(bodies), asyncio.Queue()
-
-        async def receive():
-            if left[0] is None:
-                await asyncio.Event().wait()
-            return {"body": left.pop(0), "more_body": bool(left)}
-
-        await guard({"path": "/", "headers": [(b"content-length", b"%d" % declared)]}, receive, sent.put)
-        return sent.get_nowait()["status"]
-
-    async def everyone():
-        guard = gate.guarded(swallow)
-        return await asyncio.gather(*(request(guard) for _ in range(at_once)))
-
-    return asyncio.run(everyone())
-
-
-def test_what_is_past_a_limit_is_refused_at_the_gate(monkeypatch):
-    monkeypatch.setattr(gate, "SILENCE_SECONDS", 0.01)
-    half = bytes(gate.MOST_BYTES // 2)
-    assert through_the_gate(half, half) == [200]
-    assert through_the_gate(half, half, b"!") == [413]
-    assert through_the_gate(None, declared=gate.MOST_BYTES + 1) == [413]
-    assert through_the_gate(b"slow", None) == [408]
-    assert through_the_gate(b"", at_once=257) == [200] * 256 + [503]
 
 
 @pytest.mark.skipif(not postgres.chosen_url(), reason="SQLite has no standby")

@@ -11,12 +11,12 @@ from kopis.centre.callers import actions as callers
 from kopis.centre.console import actions as console
 from kopis.centre.core import alarms
 from kopis.centre.core.models import Alarm, JournalEntry, Role
-from kopis.centre.core.rest import Bearer
 from kopis.centre.core.rights import PEOPLE, RIGHTS
 from kopis.centre.desks import queries as desks
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Unit
 from kopis.centre.site.api import api
+from kopis.centre.web.bearer import Bearer
 from tests.support import texts
 from tests.support.texts import connected  # noqa: F401
 

@@ -6,13 +6,13 @@ from django.utils import timezone
 from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Contact
 from kopis.centre.callers.queries import incident_of
-from kopis.centre.core import live
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.models import Lane, Parcel
+from kopis.centre.db import live
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.queries import timeline
+from kopis.centre.runtime.models import Lane, Parcel
 from kopis.centre.sms import actions, queries
 from kopis.centre.sms.models import Arrival, Message
 from tests.support import pdus

@@ -1,6 +1,6 @@
 import pytest
 
-from kopis.centre.core.models import Parcel
+from kopis.centre.runtime.models import Parcel
 from kopis.centre.sms import actions
 from kopis.protocols.sms import Alphabet
 from tests.support import pdus

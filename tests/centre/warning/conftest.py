@@ -6,14 +6,14 @@ from functools import partial
 import pytest
 from django.utils import timezone
 
-from kopis.centre.core import outbox
 from kopis.centre.core.models import Alarm
 from kopis.centre.core.subjects import key_of
+from kopis.centre.runtime import outbox
 from kopis.centre.warning import actions
 from kopis.centre.warning.actions.devices import checks, hearing
 from kopis.centre.warning.actions.network import keys, networks
 from kopis.centre.warning.actions.orders import transmitter
-from kopis.centre.warning.link.layer2 import next_errand
+from kopis.centre.warning.link.layer2 import next_question
 from kopis.centre.warning.models import Carrier, Device, Kind, route_of
 from kopis.centre.warning.planning.air import recipients_of, siren_pages
 from kopis.centre.warning.request import Request
@@ -143,10 +143,10 @@ class Field:
             self.skip(1)
             is_busy = [self._transmit(layer) for layer in Layer if layer in self.layers][-1:]
             self._listen()
-            if 2 in self.layers and not any(is_busy) and (errand := next_errand(REGION)):
-                for device in errand.devices:  # alone, each answers at once
-                    self._say(errand.body, layer2.Recipients.individual(device.dmr_address), [device.pk])
-                errand.settle(self._listen())
+            if 2 in self.layers and not any(is_busy) and (question := next_question(REGION)):
+                for device in question.devices:  # alone, each answers at once
+                    self._say(question.body, layer2.Recipients.individual(device.dmr_address), [device.pk])
+                question.settle(self._listen())
 
     def skip(self, seconds):
         self._wait(seconds)

@@ -7,9 +7,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from kopis.centre.core import database
+from kopis.centre.db import database
 from kopis.centre.warning.actions.network import keys, networks
-from kopis.centre.warning.actions.network.errands import Errand, Rank
+from kopis.centre.warning.actions.network.questions import Question, Rank
 from kopis.centre.warning.link.asking import Asker
 from kopis.centre.warning.link.channel import Channel
 from kopis.centre.warning.models import Device
@@ -42,7 +42,7 @@ class Network:
 
     async def ask(self, body):
         devices = [Device(pk=address, dmr_address=address) for address in FIVE]
-        return await self.asker.ask(Errand(body, devices, Rank.DEVICE, print), (1, 0))
+        return await self.asker.ask(Question(body, devices, Rank.DEVICE, print), (1, 0))
 
     async def order(self, addresses):
         async with self.channel.turn(Rank.ORDER):
@@ -183,7 +183,7 @@ def test_a_question_under_two_pairs_of_keys_gets_a_round_under_each(monkeypatch)
     leaping.run(story())
 
 
-def test_the_time_of_an_early_answer_runs_on_until_the_errand_is_settled():
+def test_the_time_of_an_early_answer_runs_on_until_the_question_is_settled():
     async def story():
         async with network(new=[1]) as net:
             answers = await net.ask(PROGRESS)

@@ -3,7 +3,7 @@ import asyncio
 import pytest
 
 from kopis.centre.config import Config
-from kopis.centre.warning.actions.network.errands import Rank
+from kopis.centre.warning.actions.network.questions import Rank
 from kopis.centre.warning.link.channel import Channel
 
 

@@ -57,8 +57,8 @@ def plan_of(order, selected, register):
 def reached(plan, register, carrier):
     """By the controllers' own matching of addresses."""
     devices = set()
-    for turn in (turn for turn in plan.turns if turn.carrier is carrier):
-        for device in (device for device in register if device.network == turn.region):
+    for batch in (batch for batch in plan.batches if batch.carrier is carrier):
+        for device in (device for device in register if device.network == batch.region):
             if carrier is Carrier.POCSAG:
                 held = {
                     device.pocsag_address,
@@ -66,10 +66,10 @@ def reached(plan, register, carrier):
                     device.pocsag_district,
                     *device.pocsag_groups,
                 }
-                hears = any(page.address in held for page in siren_pages(WARNING, turn.addresses, 63))
+                hears = any(page.address in held for page in siren_pages(WARNING, batch.addresses, 63))
             else:
                 own = (device.dmr_address or 0, device.dmr_district or 0, device.dmr_region or 0)
-                hears = recipients_of(turn.addresses, turn.listed).match(
+                hears = recipients_of(batch.addresses, batch.listed).match(
                     Addresses(*own, device.dmr_groups_a, device.dmr_groups_b)
                 )
             devices |= {device.id} if hears else set()
@@ -90,9 +90,9 @@ def test_a_silent_test_reaches_each_device_once_since_nothing_blocks_its_repeat(
     plan = plan_of(TEST, selected, register)
     calls = [
         device
-        for turn in plan.turns
-        for address in turn.addresses
-        for device in reached(Plan([replace(turn, addresses=[address])], set()), register, turn.carrier)
+        for batch in plan.batches
+        for address in batch.addresses
+        for device in reached(Plan([replace(batch, addresses=[address])], set()), register, batch.carrier)
     ]
     assert sorted(calls) == sorted(selected)
 
@@ -104,14 +104,14 @@ def test_list_pages_go_twice_to_those_who_read_them_and_the_rest_are_paged_singl
     selected = {*range(1, 1400, 3)}
     plan = plan_of(WARNING, selected, register)
     pages = {False: [], True: []}
-    for turn in (turn for turn in plan.turns if turn.listed):
-        [page] = list_pages(WARNING, turn.addresses[0].number, turn.listed, 63)
-        assert turn.seconds == pytest.approx(pocsag.air_time([page]) + 0.2)
-        pages[turn.is_repeat].append(page)
+    for batch in (batch for batch in plan.batches if batch.listed):
+        [page] = list_pages(WARNING, batch.addresses[0].number, batch.listed, 63)
+        assert batch.seconds == pytest.approx(pocsag.air_time([page]) + 0.2)
+        pages[batch.is_repeat].append(page)
     listed = [address for page in pages[False] for address in layer1.read_list_page(page).listed]
     assert sorted(listed) == [10_000 + key for key in sorted(selected) if key > 6]
     assert (pages[True], {page.address for page in pages[True]}) == (pages[False], {5001})
-    assert [turn.addresses for turn in plan.turns if not turn.listed] == [[(1, 10_001), (1, 10_004)]]
+    assert [batch.addresses for batch in plan.batches if not batch.listed] == [[(1, 10_001), (1, 10_004)]]
     assert plan.air_time < 10
 
 
@@ -120,7 +120,12 @@ def test_a_list_on_layer_2_is_obeyed_by_the_listed_alone():
     selected = {*range(1, 400, 2)}
     plan = plan_of(WARNING, selected, register)
     assert reached(plan, register, Carrier.DMR) == selected
-    assert [len(turn.listed) for turn in plan.first_turns if turn.carrier is Carrier.DMR] == [60, 60, 60, 20]
+    assert [len(batch.listed) for batch in plan.first_batches if batch.carrier is Carrier.DMR] == [
+        60,
+        60,
+        60,
+        20,
+    ]
 
 
 def test_what_layer_1_carries_only_in_part_goes_on_one_layer():
@@ -143,8 +148,8 @@ def test_an_address_in_doubt_is_trusted_neither_way():
     register = [receiver(1, a=[7]), receiver(2, a=[7]), receiver(3, unsure=[[4, 7]])]
 
     def called(*selected):
-        turns = plan_of(WARNING, set(selected), register).turns
-        return {address for turn in turns if turn.carrier is Carrier.DMR for address in turn.addresses}
+        batches = plan_of(WARNING, set(selected), register).batches
+        return {address for batch in batches if batch.carrier is Carrier.DMR for address in batch.addresses}
 
     assert called(1, 2) == {(1, 1), (1, 2)}
     assert called(1, 2, 3) == {(4, 7), (1, 3)}
@@ -153,8 +158,8 @@ def test_an_address_in_doubt_is_trusted_neither_way():
 def test_a_rotary_siren_is_tested_on_its_eighth_address():
     register = [receiver(n, on_layer2=False, pocsag=(1, 2)) for n in (1, 2, 3)]
     register[0] = register[0]._replace(kind="rotary", pocsag_test=77)
-    [turn] = plan_of(TEST, {1, 2}, register).turns
-    pages = siren_pages(TEST, turn.addresses, 63)
+    [batch] = plan_of(TEST, {1, 2}, register).batches
+    pages = siren_pages(TEST, batch.addresses, 63)
     assert [(page.address, page.function) for page in pages] == [(77, "A"), (10_002, "C")]
 
 
@@ -164,7 +169,7 @@ def test_air_time_is_that_of_the_audio_and_lateness_is_known_beforehand(load):
     keys = list(Device.objects.values_list("pk", flat=True))
     planned = preview(Request(preset="general-warning", devices=keys), None)
     audio = sum(
-        pocsag.air_time(siren_pages(WARNING, turn.addresses, 63)) + 0.2 for turn in planned.plan.turns
+        pocsag.air_time(siren_pages(WARNING, batch.addresses, 63)) + 0.2 for batch in planned.plan.batches
     )
     assert planned.air_time == pytest.approx(audio, rel=0.02)
     assert len(planned.late) == pytest.approx(399 * (1 - 60 / audio), abs=16)

@@ -3,8 +3,8 @@ from datetime import UTC, datetime, time, timedelta
 import pytest
 from django.utils import timezone
 
-from kopis.centre.core import deadlines
 from kopis.centre.core.errors import Forbidden, Refused
+from kopis.centre.runtime import deadlines
 from kopis.centre.warning.actions.orders import system_tests
 from kopis.centre.warning.models import PublicWarning, Schedule, SystemTest
 from kopis.protocols.jsvv import Message, Signal

@@ -9,8 +9,9 @@ from unittest.mock import patch
 from django.db.models import Min
 
 from kopis.centre.config import DmrLink, PocsagLink
-from kopis.centre.core import air, deadlines, leases, links, live, outbox
-from kopis.centre.warning.actions.network import errands, networks
+from kopis.centre.db import live
+from kopis.centre.runtime import air, deadlines, leases, link_health, outbox
+from kopis.centre.warning.actions.network import networks, questions
 from kopis.centre.warning.actions.orders import proof
 from kopis.centre.warning.link import asking, channel, duty, layer1, layer2
 from kopis.centre.warning.models import Delivery, Master
@@ -73,16 +74,16 @@ class Node:
             with suppress(KopisError, asyncio.CancelledError):
                 term.result()
 
-    def next_errand(self, region, real=layer2.next_errand):
+    def next_question(self, region, real=layer2.next_question):
         """In place of polling, the master is woken when a question falls due."""
-        if not (errand := real(region) if self.has_checks else proof.next_errand(region)):
+        if not (question := real(region) if self.has_checks else proof.next_question(region)):
             due = Delivery.objects.filter(state="sent").aggregate(at=Min("ask_at"))["at"]
             if timer := self._alarm_clock.pop(region, None):
                 timer.cancel()
             if due:
                 at = max(due.timestamp() - EPOCH + 0.01, self.loop.time() + 1)
-                self._alarm_clock[region] = self.loop.call_at(at, live.announce, errands.TOPIC)
-        return errand
+                self._alarm_clock[region] = self.loop.call_at(at, live.announce, questions.TOPIC)
+        return question
 
     def put_parcels(self, parcels, real=outbox.put_parcels):
         """In place of polling, the master is woken when a parcel that must wait is due."""
@@ -112,7 +113,7 @@ def running():
         for change in (
             (leases, "serve", node.serve),
             (outbox, "put_parcels", node.put_parcels),
-            (links, "watch", links.LinkHealth),
+            (link_health, "watch", link_health.LinkHealth),
             (Master, "TERM", timedelta(seconds=NEVER)),
             (duty, "_RENEW_SECONDS", NEVER),
             (air, "station", lambda link, health: node.ports[link.region, 1]),
@@ -120,7 +121,7 @@ def running():
             (layer1, "pocsag", SimpleNamespace(encode=list)),
             (layer1, "pages_on", _hear_nothing),
             (layer2, "HomebrewClient", lambda host, port, peer, password, **_: node.ports[password, 2]),
-            (layer2, "next_errand", node.next_errand),
+            (layer2, "next_question", node.next_question),
         ):
             stack.enter_context(patch.object(*change))
         try:

@@ -2,8 +2,8 @@ import asyncio
 
 from kopis.centre.administration.actions import retention
 from kopis.centre.config import Config
-from kopis.centre.core import database
-from kopis.centre.core.workers import Worker
+from kopis.centre.db import database
+from kopis.centre.runtime.workers import Worker
 
 
 def workers(config: Config) -> list[Worker]:

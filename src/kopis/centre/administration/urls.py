@@ -3,7 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.administration.lists import LISTINGS
 from kopis.centre.administration.views import accounts, lists, login, own_account, parameters, setup  # noqa: F401
-from kopis.centre.core import frame
+from kopis.centre.web import frame
 
 frame.menu(frame.Section.ADMINISTRATION, "parameters", _("Parameters"), "parameter.manage", 10)
 for _listing in LISTINGS:

@@ -9,10 +9,11 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.approvals import files, papers
 from kopis.centre.approvals.models import Application, Certificate, DeviceType, Document
-from kopis.centre.core import database, journal
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db import database
 from kopis.geo.gazetteer import folded
 
 MOST_DOCUMENTS = 60

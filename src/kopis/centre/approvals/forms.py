@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.approvals import papers
 from kopis.centre.approvals.models import Application, DeviceType
-from kopis.centre.core.forms import DayField
+from kopis.centre.web.forms import DayField
 
 
 def _texts(rows: int, *names: str) -> dict[str, forms.Widget]:

@@ -3,7 +3,7 @@ from ninja import Router
 
 from kopis.centre.callers import actions
 from kopis.centre.callers.models import AmlReport
-from kopis.centre.core.rest import ApiRequest, Bearer
+from kopis.centre.web.bearer import ApiRequest, Bearer
 
 router = Router(tags=["location"])
 

@@ -10,27 +10,31 @@ from kopis.centre.callers.actions import lookups
 from kopis.centre.callers.actions.lookups import NetworkAnswer, RegisterAnswer
 from kopis.centre.callers.models import TURN, Lookup
 from kopis.centre.config import Config, HttpLink, LocationServer, NeedsRegister
-from kopis.centre.core import links
-from kopis.centre.core.convoy import Convoy
-from kopis.centre.core.models import Link
-from kopis.centre.core.workers import Worker
+from kopis.centre.runtime import link_health
+from kopis.centre.runtime.convoy import Convoy
+from kopis.centre.runtime.models import Link
+from kopis.centre.runtime.workers import Worker
 from kopis.ports import http
 from kopis.ports.lookups import Asker
 from kopis.protocols import mlp
 
 _AT_ONCE = 50
-_KNOCK_SECONDS = 30
+_CONNECT_EVERY_SECONDS = 30
 
 
 def workers(config: Config) -> list[Worker]:
     sources: list[_Source] = [_Network(server) for server in config.location]
     sources += [_Register(config.needs_register)] if config.needs_register else []
-    return [Worker(source.health.name, task) for source in sources for task in (source.serve, source.knock)]
+    return [
+        Worker(source.health.name, task)
+        for source in sources
+        for task in (source.serve, source.watch_connection)
+    ]
 
 
 class _Source:
     def __init__(self, name: str, link: HttpLink, seconds: float, headers: Mapping[str, str]) -> None:
-        self.health = links.watch(name)
+        self.health = link_health.watch(name)
         self._link, self._seconds = link, seconds
         self._asker = Asker(link.url, headers, seconds, link.proxy)
         self._answered_badly = False
@@ -38,7 +42,7 @@ class _Source:
     async def serve(self) -> None:
         raise NotImplementedError
 
-    async def knock(self) -> None:
+    async def watch_connection(self) -> None:
         """Nobody may be looked up just to try the link, so between emergencies it only connects."""
         url = urlsplit(self._link.proxy or self._link.url)
         while True:
@@ -53,7 +57,7 @@ class _Source:
             else:
                 if not self._answered_badly:
                     self.health.report(True)
-            await asyncio.sleep(_KNOCK_SECONDS)
+            await asyncio.sleep(_CONNECT_EVERY_SECONDS)
 
     async def _post(self, body: bytes) -> bytes:
         answer = await self._asker.post(body)

@@ -2,7 +2,7 @@ from django.dispatch import receiver
 
 from kopis.centre.callers import actions
 from kopis.centre.callers.models import Contact
-from kopis.centre.core import live
+from kopis.centre.db import live
 from kopis.centre.incidents import signals
 from kopis.centre.incidents.models import Incident
 

@@ -10,14 +10,16 @@ from django.utils.translation import gettext_lazy
 from kopis.centre.callout import alerts
 from kopis.centre.callout.means import means_of, plan_of
 from kopis.centre.callout.models import Alert, CallOut, Member
-from kopis.centre.core import alarms, deadlines, journal, live
+from kopis.centre.core import alarms, journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
+from kopis.centre.db import live
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Assignment, Incident, Unit
 from kopis.centre.radio import actions as radio
+from kopis.centre.runtime import deadlines
 
 _TURNOUT_MINUTES: dict[str, Parameter[int]] = {
     Unit.Kind.PROFESSIONAL: Parameter(

@@ -8,9 +8,10 @@ from ninja import Field, Router, Schema
 from kopis.centre.callout import actions, queries
 from kopis.centre.callout.models import CallOut
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.rest import ApiRequest, Bearer, paged
 from kopis.centre.incidents.models import Unit
 from kopis.centre.incidents.queries import visible_to
+from kopis.centre.web.bearer import ApiRequest, Bearer
+from kopis.centre.web.paging import paged
 
 router = Router(tags=["call-out"])
 

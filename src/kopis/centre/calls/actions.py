@@ -10,11 +10,12 @@ from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import TURN, BlacklistEntry, Channel, Contact
 from kopis.centre.callers.queries import incident_of, standing
 from kopis.centre.calls.models import Call
-from kopis.centre.core import database, journal
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import may, require
 from kopis.centre.core.territory import Spot
+from kopis.centre.db import database
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Desk, Work
 from kopis.centre.desks.queries import desk_of, work_of

@@ -8,8 +8,8 @@ from kopis.centre.callers.queries import standing
 from kopis.centre.calls import actions
 from kopis.centre.calls.models import Call
 from kopis.centre.config import Region
-from kopis.centre.core.rest import ApiRequest, Bearer
 from kopis.centre.desks.queries import incident_of, work_of
+from kopis.centre.web.bearer import ApiRequest, Bearer
 from kopis.protocols import mlp
 from kopis.protocols.markup import printable
 

@@ -13,13 +13,14 @@ from ninja import Field, Router, Schema
 from kopis.centre.cap import actions, queries
 from kopis.centre.cap.composing import SENDER_NAME
 from kopis.centre.cap.models import Hazard
-from kopis.centre.core import doors
 from kopis.centre.core.parameters import Parameter
-from kopis.centre.core.rest import ApiRequest, Bearer, paged
+from kopis.centre.web import limits
+from kopis.centre.web.bearer import ApiRequest, Bearer
+from kopis.centre.web.paging import paged
 from kopis.protocols import cap
 
 router = Router(tags=["cap"])
-doors.limit("/api/v1/cap/alerts", cap.MOST_BYTES)
+limits.queue_posts("/api/v1/cap/alerts", cap.MOST_BYTES)
 
 PUBLIC_FEED = Parameter("cap.public_feed", _("Anyone may read the CAP feed of public warnings"), False)
 _XML = {"application/cap+xml": {"schema": {"type": "string"}}}

@@ -10,8 +10,9 @@ from urllib.parse import urljoin, urlsplit
 from kopis.centre.cap import actions
 from kopis.centre.cap.actions import publishing
 from kopis.centre.config import CapFeed, Config
-from kopis.centre.core import database, links
-from kopis.centre.core.workers import Worker, drain
+from kopis.centre.db import database
+from kopis.centre.runtime import link_health
+from kopis.centre.runtime.workers import Worker, drain
 from kopis.errors import KopisError
 from kopis.ports import http
 from kopis.protocols import cap
@@ -41,7 +42,7 @@ class _Poller:
 
     def __init__(self, feed: CapFeed) -> None:
         self._feed = feed
-        self._health = links.watch(f"CAP {feed.name}")
+        self._health = link_health.watch(f"CAP {feed.name}")
         self._conditions: dict[str, dict[str, str]] = {}
 
     async def run(self) -> None:

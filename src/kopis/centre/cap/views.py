@@ -10,12 +10,13 @@ from django.utils.translation import gettext_lazy
 from kopis.centre.cap import actions, queries, towns
 from kopis.centre.cap.marks import marks_of
 from kopis.centre.cap.models import Hazard, Message
-from kopis.centre.core import frame, webhooks
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.pages import Request, action, done, download, go_to, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.places.models import Area
+from kopis.centre.runtime import webhooks
 from kopis.centre.warning.queries import visible_to
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, download, go_to, page
+from kopis.centre.web.paging import sheet_of
 from kopis.protocols import cap
 
 _MOST_ENDED = 10

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.cap.models import Hazard, Publication
 from kopis.centre.core import phrases
-from kopis.centre.core.templatetags.kopis import stamp
+from kopis.centre.web.templatetags.kopis import stamp
 from kopis.geo.gazetteer import REGIONS
 
 

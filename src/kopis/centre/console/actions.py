@@ -4,14 +4,16 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers.models import TURN
-from kopis.centre.core import alarms, database, deadlines
+from kopis.centre.core import alarms
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
+from kopis.centre.db import database
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.desks.parameters import AUTO_ANSWER
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident
+from kopis.centre.runtime import deadlines
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.parameters import ANSWER_SECONDS
 

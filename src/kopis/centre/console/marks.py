@@ -8,8 +8,8 @@ from typing import Any
 from django.urls import reverse
 
 from kopis.centre.callers.models import Contact, Fix
-from kopis.centre.core.templatetags.kopis import clock
 from kopis.centre.incidents.models import Incident
+from kopis.centre.web.templatetags.kopis import clock
 
 # The map opens on what was measured, and on the registered address only if nothing was (4.3.6.17).
 _FIXES = {

@@ -6,9 +6,9 @@ from functools import cached_property
 from kopis.centre.callers import queries as callers
 from kopis.centre.callers.models import Channel, Contact, Fix, Tie
 from kopis.centre.core.models import User
-from kopis.centre.core.pages import Request
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents.models import Incident
+from kopis.centre.web.pages import Request
 
 
 @dataclass

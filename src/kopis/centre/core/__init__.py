@@ -1,1 +1,1 @@
-"""What every other app stands on: accounts, the journal, the outbox, deadlines, alarms and live updates."""
+"""Accounts, rights and territory; the journal, alarms and parameters; the data folder."""

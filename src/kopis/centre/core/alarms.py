@@ -6,9 +6,10 @@ from django.db import IntegrityError, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from kopis.centre.core import journal, live, phrases
+from kopis.centre.core import journal, phrases
 from kopis.centre.core.models import Alarm, User
 from kopis.centre.core.rights import require
+from kopis.centre.db import live
 
 
 def begin(kind: str, key: object = "", /, *, region: str = "", **facts: object) -> None:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import database, journal
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import ParameterValue, User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
+from kopis.centre.db import database
 from kopis.geo.gazetteer import REGIONS
 
 if TYPE_CHECKING:

@@ -4,7 +4,13 @@ from django.db.models import Model
 
 
 def subject_of(thing: Model) -> str:
-    return f"{thing._meta.label_lower}:{thing.pk}"
+    return f"{prefix_of(type(thing))}{thing.pk}"
+
+
+def prefix_of(model: type[Model]) -> str:
+    """After its table, which keeps its name when the model moves to another app. The journal signs this."""
+    app, _, name = model._meta.db_table.rpartition("_")
+    return f"{app}.{name}:"
 
 
 def key_of(subject: str) -> int:

@@ -1,7 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import phrases
-from kopis.centre.core.models import Link, Role
+from kopis.centre.core.models import Role
 from kopis.centre.core.territory import region_name
 
 
@@ -24,13 +24,5 @@ phrases.add("alarm.raised", _("Alarm: {alarm}"), alarm=_alarm)
 phrases.add("alarm.acknowledged", _("Alarm acknowledged: {alarm}"), alarm=_alarm)
 phrases.add("alarm.cleared", _("Alarm cleared: {alarm}"), alarm=_alarm)
 phrases.add("journal.erased", _("Personal data from before {before} erased"))
-phrases.add("link.down", _("{link} is down: {cause}"), link=Link.title_of)
-phrases.add("node.started", _("Node {node} started"))
-phrases.add("node.stopped", _("Node {node} stopped"))
-phrases.add("node.worker_failed", _("The task “{worker}” failed and was restarted ({cause})"))
-phrases.add("node.parcel_failed", _("Sending failed and will be tried again: {parcel}"))
-phrases.add("node.deadline_failed", _("A timed task failed and will be tried again: {deadline}"))
 phrases.add("parameter.changed", _("Parameter {name} set to {value} ({region})"), region=region_name)
 phrases.add("parameter.unset", _("Parameter {name} has no value of its own ({region})"), region=region_name)
-phrases.add("webhook.failing", _("Messages to {endpoint} are not getting through: {cause}"))
-phrases.add("webhook.given_up", _("A message to {endpoint} expired undelivered"))

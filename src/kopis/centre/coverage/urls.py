@@ -1,6 +1,6 @@
 from django.urls import path
 
-from kopis.centre.coverage.views import studies, upkeep
+from kopis.centre.coverage.views import fitness, studies
 
 urlpatterns = [
     path("coverage/", studies.planner, name="coverage"),
@@ -10,5 +10,5 @@ urlpatterns = [
     path("coverage/report/", studies.report, name="coverage-report"),
     path("coverage/geojson/", studies.geojson, name="coverage-geojson"),
     path("coverage/addresses/", studies.addresses, name="coverage-addresses"),
-    path("upkeep/", upkeep.index, name="coverage-upkeep"),
+    path("upkeep/", fitness.index, name="coverage-upkeep"),
 ]

@@ -2,9 +2,10 @@ from datetime import datetime
 
 from ninja import Field, Router, Schema
 
-from kopis.centre.core.rest import ApiRequest, Bearer, paged
 from kopis.centre.desks import queries
 from kopis.centre.desks.models import Desk
+from kopis.centre.web.bearer import ApiRequest, Bearer
+from kopis.centre.web.paging import paged
 
 router = Router(tags=["calls"])
 

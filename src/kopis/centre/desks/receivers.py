@@ -5,11 +5,11 @@ from django.dispatch import receiver
 from kopis.centre.callers.models import Contact
 from kopis.centre.core.models import ParameterValue, User
 from kopis.centre.core.rights import may
-from kopis.centre.core.signals import console_seen
 from kopis.centre.desks import actions
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.signals import concluded, saved
+from kopis.centre.web.signals import console_seen
 
 
 @receiver(console_seen)

@@ -11,9 +11,10 @@ from django.db import transaction
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import database, journal
+from kopis.centre.core import journal
 from kopis.centre.core.models import User
 from kopis.centre.core.territory import Spot
+from kopis.centre.db import database
 from kopis.geo.gazetteer import REGIONS
 from kopis.tables import BadTable, Column, Row, Table
 

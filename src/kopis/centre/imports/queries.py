@@ -1,12 +1,12 @@
 from django.utils.translation import gettext as _
 
+from kopis.centre.core.autodiscover import autodiscover
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.rooms import rooms
 from kopis.centre.imports.kinds import Import
 
 
 def offered() -> dict[str, Import]:
-    return {offer.kind: offer for room in rooms("imports") for offer in room.IMPORTS}
+    return {offer.kind: offer for room in autodiscover("imports") for offer in room.IMPORTS}
 
 
 def of_kind(kind: str) -> Import:

@@ -10,15 +10,15 @@ from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import doors
 from kopis.centre.core.errors import Refused
+from kopis.centre.web import limits
 
 MOST_MEGABYTES = 20
 
 
 def expect_at(path: str) -> None:
     """A larger request to this path is then turned away before it is read."""
-    doors.limit(path, (MOST_MEGABYTES + 1) * 10**6)
+    limits.queue_posts(path, (MOST_MEGABYTES + 1) * 10**6)
 
 
 def file_of(request: HttpRequest) -> "UploadedFile[bytes]":

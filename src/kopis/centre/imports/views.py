@@ -7,14 +7,15 @@ from django.shortcuts import render
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import database, frame, pages
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.core.pages import Request, page
 from kopis.centre.core.rights import may, require
+from kopis.centre.db import database
 from kopis.centre.imports import actions, uploads
 from kopis.centre.imports.kinds import Import, Job
 from kopis.centre.imports.queries import offered
+from kopis.centre.web import frame, pages
+from kopis.centre.web.pages import Request, page
 from kopis.errors import KopisError
 from kopis.tables import CONTENT_TYPES, BadTable, Choice, Fault
 from kopis.words import in_language

@@ -4,11 +4,12 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from ninja import Router, Schema
 
-from kopis.centre.core.api import JournalEntryOut
 from kopis.centre.core.models import JournalEntry
-from kopis.centre.core.rest import ApiRequest, Bearer, paged
 from kopis.centre.incidents import queries
 from kopis.centre.incidents.models import Incident
+from kopis.centre.web.bearer import ApiRequest, Bearer
+from kopis.centre.web.paging import paged
+from kopis.centre.web.schemas import JournalEntryOut
 
 router = Router(tags=["incidents"], auth=Bearer("incident.view"))
 

@@ -10,11 +10,12 @@ import httpx
 from django.db import Error
 
 from kopis.centre.config import Config
-from kopis.centre.core import database, outbox
-from kopis.centre.core.models import Node, Parcel
-from kopis.centre.core.workers import POLL_SECONDS, Worker, stopping
+from kopis.centre.db import database
 from kopis.centre.operations import metrics
 from kopis.centre.operations.actions import nodes, probes
+from kopis.centre.runtime import outbox
+from kopis.centre.runtime.models import Node, Parcel
+from kopis.centre.runtime.workers import POLL_SECONDS, Worker, stopping
 from kopis.errors import KopisError
 
 log = logging.getLogger(__name__)

@@ -1,5 +1,6 @@
 """What Prometheus is told. No label holds a person, a number or a place."""
 
+import time
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 
@@ -9,11 +10,14 @@ from prometheus_client import CollectorRegistry, Gauge, Histogram, ProcessCollec
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from kopis.centre.core import clock, links, workers
-from kopis.centre.core.models import Alarm, Deadline, JournalEntry, Lease, Link, Node, Parcel
+from kopis.centre.core.models import Alarm, JournalEntry
+from kopis.centre.db import clock
 from kopis.centre.desks.models import Work
 from kopis.centre.operations.actions import nodes
+from kopis.centre.runtime import link_health, workers
+from kopis.centre.runtime.models import Deadline, Lease, Link, Node, Parcel
 from kopis.centre.sms.models import Arrival
+from kopis.centre.web import limits
 
 _registry = CollectorRegistry()
 ProcessCollector(registry=_registry)
@@ -36,12 +40,13 @@ class _State(Collector):
 
 
 def _of_this_node() -> Iterator[Metric]:
-    own = links.own()
+    own = link_health.own()
     yield _by("link", "link_up", "1 if up.", {link.name: link.state is Link.State.UP for link in own})
     ages = {link.name: _age(link.alive_at) for link in own if link.alive_at}
     yield _by("link", "link_silence_seconds", "Since the far end's last sign of life.", ages)
     held = {
-        lease.name: bool(lease.holder) and lease.node == links.node_name() for lease in Lease.objects.all()
+        lease.name: bool(lease.holder) and lease.node == link_health.node_name()
+        for lease in Lease.objects.all()
     }
     yield _by("transmitter", "transmitter_held", "1 if this node has the transmitter.", held)
     yield _one("disk_free_bytes", "In the data folder.", nodes.free_megabytes() * 10**6)
@@ -89,3 +94,18 @@ def _by(label: str, name: str, meaning: str, values: Mapping[str, float]) -> Met
 
 
 _registry.register(_State())
+
+
+def counted(application: limits.Application) -> limits.Application:
+    async def serve(scope: limits.Scope, receive: limits.Receive, send: limits.Send) -> None:
+        began = time.monotonic()
+
+        async def send_and_count(event: limits.Event) -> None:
+            if event["type"] == "http.response.start":
+                REQUESTS.labels(f"{event['status'] // 100}xx").observe(time.monotonic() - began)
+            await send(event)
+
+        with OPEN.labels(limits.kind_of(scope)).track_inprogress():
+            await application(scope, receive, send_and_count)
+
+    return serve

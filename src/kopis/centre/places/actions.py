@@ -4,7 +4,7 @@ import shapely
 from django.db import transaction
 from shapely.geometry.base import BaseGeometry
 
-from kopis.centre.core import database
+from kopis.centre.db import database
 from kopis.centre.places import revision
 from kopis.centre.places.models import Area, Place
 from kopis.geo.gazetteer import REGIONS, folded, settlements

@@ -2,9 +2,9 @@ from typing import Annotated
 
 from ninja import Field, Query, Router, Schema
 
-from kopis.centre.core.rest import ApiRequest, Bearer
 from kopis.centre.places.queries import locate
 from kopis.centre.places.search import search
+from kopis.centre.web.bearer import ApiRequest, Bearer
 
 router = Router(tags=["places"])
 

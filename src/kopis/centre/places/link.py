@@ -3,10 +3,10 @@
 import asyncio
 
 from kopis.centre.config import Config
-from kopis.centre.core import database
-from kopis.centre.core.workers import POLL_SECONDS, Worker
+from kopis.centre.db import database
 from kopis.centre.places import people, search
 from kopis.centre.places.atlas import atlas
+from kopis.centre.runtime.workers import POLL_SECONDS, Worker
 
 
 def workers(config: Config) -> list[Worker]:

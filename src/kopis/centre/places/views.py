@@ -3,8 +3,8 @@ from django.http import HttpResponse, HttpResponseBadRequest, JsonResponse
 from django.utils.translation import gettext as _
 from django.views.decorators.gzip import gzip_page
 
-from kopis.centre.core.pages import Request, page
 from kopis.centre.places import queries
+from kopis.centre.web.pages import Request, page
 
 
 @gzip_page

@@ -9,11 +9,11 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.errors import Forbidden
-from kopis.centre.core.forms import PeriodFilter
 from kopis.centre.core.models import User
-from kopis.centre.core.pages import Request
 from kopis.centre.radio.models import Channel, Radio
 from kopis.centre.radio.wording import said
+from kopis.centre.web.forms import PeriodFilter
+from kopis.centre.web.pages import Request
 from kopis.errors import KopisError
 from kopis.geo.gazetteer import REGIONS
 from kopis.protocols import ars

@@ -10,14 +10,15 @@ from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
 from kopis.centre.config import Config, RadioLink
-from kopis.centre.core import air, database, leases, links
-from kopis.centre.core.models import Parcel
 from kopis.centre.core.subjects import key_of
-from kopis.centre.core.workers import POLL_SECONDS, Worker, keep_running, together
+from kopis.centre.db import database
 from kopis.centre.radio import actions
 from kopis.centre.radio.actions import calls, hearing, recordings
 from kopis.centre.radio.channels import channels_of, route_of
 from kopis.centre.radio.squelch import Clip, Squelch
+from kopis.centre.runtime import air, leases, link_health
+from kopis.centre.runtime.models import Parcel
+from kopis.centre.runtime.workers import POLL_SECONDS, Worker, keep_running, together
 from kopis.ports.transmitter import ChannelBusy
 from kopis.protocols import ars, selcall
 
@@ -71,7 +72,7 @@ class _Backlog:
 class _Channel:
     def __init__(self, name: str, link: RadioLink) -> None:
         self._name, self._link = name, link
-        self._health = links.watch(f"Radio {name}", link.region)
+        self._health = link_health.watch(f"Radio {name}", link.region)
         self._standard = selcall.Standard(link.standard)
         self._squelch = Squelch(link.traffic_level)
         self._sequences, self._clips = _Backlog(_MOST_SEQUENCES), _Backlog(_MOST_CLIPS)

@@ -8,15 +8,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done, download, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.radio.forms import FORM, form_page, posted
 from kopis.centre.radio.models import Recording
 from kopis.centre.radio_logs import actions, queries
 from kopis.centre.radio_logs import forms as own
 from kopis.centre.radio_logs.actions.books import centre_key
 from kopis.centre.radio_logs.models import Book, Entry, SigningKey
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, download, page
+from kopis.centre.web.paging import sheet_of
 from kopis.protocols.ars import logbook
 
 frame.menu(frame.Section.RADIO, "radio-logs", gettext_lazy("Logs"), "radio.read_logs", 30)

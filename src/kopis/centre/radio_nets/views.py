@@ -6,14 +6,14 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done, page
 from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.queries import visible_to
 from kopis.centre.radio.forms import FORM, form_page, posted
 from kopis.centre.radio_nets import actions, queries
 from kopis.centre.radio_nets.models import Converter, Net
 from kopis.centre.radio_nets.wording import worded
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, page
 from kopis.protocols.ars import scene
 from kopis.protocols.ars.scene import Digital, NetKind
 

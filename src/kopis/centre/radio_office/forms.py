@@ -6,7 +6,6 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core.forms import DayField
 from kopis.centre.core.models import User
 from kopis.centre.radio.forms import region_field
 from kopis.centre.radio_office.models import (
@@ -19,6 +18,7 @@ from kopis.centre.radio_office.models import (
     Training,
 )
 from kopis.centre.radio_office.models.checks import Outcome
+from kopis.centre.web.forms import DayField
 
 
 def _field_for(field: "models.Field[Any, Any]", **options: Any) -> forms.Field | None:

@@ -16,11 +16,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.callers.models import TURN
-from kopis.centre.core import alarms, database, journal, live
+from kopis.centre.core import alarms, journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
+from kopis.centre.db import database, live
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents import actions as incidents

@@ -4,14 +4,15 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from ninja import Field, Router, Schema, Status
 
-from kopis.centre.core import doors
-from kopis.centre.core.rest import ApiRequest, Bearer, paged
 from kopis.centre.railway import actions, queries
 from kopis.centre.railway.models import Detection
+from kopis.centre.web import limits
+from kopis.centre.web.bearer import ApiRequest, Bearer
+from kopis.centre.web.paging import paged
 from kopis.protocols import ddts
 
 router = Router(tags=["railway"])
-doors.limit("/api/v1/railway/alarms", ddts.MOST_BYTES)
+limits.queue_posts("/api/v1/railway/alarms", ddts.MOST_BYTES)
 
 _EITHER = {kind: {"schema": {"type": "string"}} for kind in ("application/xml", "application/json")}
 

@@ -5,14 +5,14 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done, download, go_to, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.desks.queries import colleagues_for
 from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.queries import visible_to
 from kopis.centre.railway import actions, queries
 from kopis.centre.railway.models import Case, Message
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, download, go_to, page
+from kopis.centre.web.paging import sheet_of
 
 _MOST_IN_PANEL = 30
 _MOST_UNREADABLE = 10

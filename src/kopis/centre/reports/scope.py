@@ -12,8 +12,8 @@ from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core.forms import DayField
 from kopis.centre.core.models import User
+from kopis.centre.web.forms import DayField
 from kopis.geo.gazetteer import REGIONS
 
 _USUAL_DAYS = 30

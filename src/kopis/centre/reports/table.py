@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from math import ceil
 from typing import TYPE_CHECKING
 
-from kopis.centre.core.paging import Rows
 from kopis.centre.reports.charts import Chart
 from kopis.centre.reports.scope import Grouping, Scope
+from kopis.centre.web.paging import Rows
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise

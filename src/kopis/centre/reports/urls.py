@@ -1,9 +1,9 @@
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import frame
 from kopis.centre.reports import views
 from kopis.centre.reports.statistics import STATISTICS
+from kopis.centre.web import frame
 from kopis.tables import CONTENT_TYPES
 
 frame.menu(frame.Section.REPORTS, "statistics", _("Statistics"), "statistics.view", 10)

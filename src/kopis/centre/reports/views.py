@@ -11,12 +11,12 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.pages import Request, download, page
-from kopis.centre.core.paging import sheet_of
-from kopis.centre.core.templatetags.kopis import stamp
 from kopis.centre.reports.scope import ScopeForm
 from kopis.centre.reports.statistics import STATISTICS
 from kopis.centre.reports.table import Row, Statistic
+from kopis.centre.web.pages import Request, download, page
+from kopis.centre.web.paging import sheet_of
+from kopis.centre.web.templatetags.kopis import stamp
 from kopis.tables import CONTENT_TYPES, write_rows
 
 _ROWS_A_PAGE = 100

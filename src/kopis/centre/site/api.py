@@ -3,8 +3,8 @@
 from django.http import HttpRequest, HttpResponse
 from ninja import NinjaAPI, Swagger
 
+from kopis.centre.core.autodiscover import autodiscover
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.rooms import rooms
 from kopis.errors import KopisError
 
 api = NinjaAPI(
@@ -15,8 +15,8 @@ api = NinjaAPI(
     docs=Swagger(settings={"validatorUrl": None}),  # its default asks a server on the internet
 )
 
-for room in rooms("api"):
-    api.add_router("", room.router)
+for module in autodiscover("api"):
+    api.add_router("", module.router)
 
 
 @api.exception_handler(KopisError)

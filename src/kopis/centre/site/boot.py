@@ -12,7 +12,8 @@ from django.conf import settings
 from django.db import Error, connection
 
 from kopis.centre.config import Config, ConfigError
-from kopis.centre.core import clock, folder
+from kopis.centre.core import folder
+from kopis.centre.db import clock
 from kopis.centre.operations import schema
 from kopis.centre.site import interpreter, logs
 from kopis.centre.site import settings as common
@@ -119,7 +120,7 @@ def _sqlite(path: Path) -> dict[str, Any]:
     if not path.exists():  # opening it otherwise would drop the locks that this process holds on it
         path.touch(mode=0o600)
     return {
-        "ENGINE": "kopis.centre.core.sqlite",
+        "ENGINE": "kopis.centre.db.sqlite",
         "NAME": path,
         "OPTIONS": {
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA temp_store=MEMORY",
@@ -140,7 +141,7 @@ def _postgresql(url: str) -> dict[str, Any]:
     except ProgrammingError:
         raise ConfigError("database_url is not a PostgreSQL URL") from None
     return {
-        "ENGINE": "kopis.centre.core.postgresql",
+        "ENGINE": "kopis.centre.db.postgresql",
         "NAME": options.pop("dbname", "kopis"),
         "OPTIONS": options,
     }

@@ -12,8 +12,8 @@ from typing import Any
 from django.core.handlers.asgi import ASGIHandler
 from django.http import HttpRequest, HttpResponseBase
 
-from kopis.centre.core import database
-from kopis.centre.site.gate import MOST_AT_ONCE
+from kopis.centre.db import database
+from kopis.centre.web.limits import MOST_AT_ONCE
 
 
 class Handler(ASGIHandler):

@@ -15,7 +15,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from kopis.centre.config import Config
-from kopis.centre.core import database
+from kopis.centre.db import database
 
 _QUIET_SECONDS = 10
 _LONG_NUMBER = re.compile(r"(?<![\w.:-])\+?\d(?: ?\d){8,}")

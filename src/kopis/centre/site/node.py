@@ -13,12 +13,16 @@ from django.db import Error
 from django.urls import get_resolver
 
 from kopis.centre.config import Config
-from kopis.centre.core import database, doors, journal, live, workers
-from kopis.centre.core.rooms import rooms
-from kopis.centre.core.workers import Worker, keep_running
+from kopis.centre.core import journal
+from kopis.centre.core.autodiscover import autodiscover
+from kopis.centre.db import database, live
+from kopis.centre.operations import metrics
 from kopis.centre.operations.actions import nodes
-from kopis.centre.site import gate, interpreter
+from kopis.centre.runtime import workers
+from kopis.centre.runtime.workers import Worker, keep_running
+from kopis.centre.site import interpreter
 from kopis.centre.site.handler import Handler
+from kopis.centre.web import limits
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +43,7 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
     """Serves until SIGINT or SIGTERM, and then finishes the requests and deliveries that it has begun."""
     server = _WebServer(
         uvicorn.Config(
-            gate.guarded(doors.guarded(Handler())),
+            metrics.counted(limits.limited(Handler())),
             lifespan="off",
             ws="none",
             log_config=None,
@@ -59,9 +63,9 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
         asyncio.get_running_loop().add_signal_handler(number, stop)
     get_resolver().reverse_dict  # noqa: B018  (imports the views now, not during the first emergency)
     interpreter.settle()
-    jobs = [worker for link in rooms("link") for worker in link.workers(config)]
+    jobs = [worker for link in autodiscover("link") for worker in link.workers(config)]
     async with asyncio.TaskGroup() as group:
-        presence = [group.create_task(keep_running(worker)) for worker in _presence(config)]
+        cluster = [group.create_task(keep_running(worker)) for worker in _presence(config)]
         tasks = [group.create_task(keep_running(worker), name=worker.name) for worker in jobs]
         on_ready()
         log.info("the node is ready")
@@ -71,16 +75,16 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
             task.cancel()
         await asyncio.wait(tasks)
         await _leave()
-        for task in presence:
+        for task in cluster:
             task.cancel()
 
 
 def _presence(config: Config) -> list[Worker]:
     if not config.database_url:
         return []
-    from kopis.centre.core.postgresql import presence
+    from kopis.centre.runtime import cluster
 
-    return [Worker("cluster", presence.keep)]
+    return [Worker("cluster", cluster.keep)]
 
 
 async def _leave() -> None:

@@ -13,6 +13,8 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 INSTALLED_APPS = [
     "kopis.centre.core",
+    "kopis.centre.runtime",
+    "kopis.centre.web",
     "kopis.centre.imports",
     "kopis.centre.places",
     "kopis.centre.incidents",
@@ -53,13 +55,13 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "kopis.centre.core.pages.LanguageMiddleware",
+    "kopis.centre.web.pages.LanguageMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
-    "kopis.centre.core.pages.RefusalMiddleware",
+    "kopis.centre.web.pages.RefusalMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -74,19 +76,19 @@ TEMPLATES = [
                 "django.template.context_processors.i18n",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "kopis.centre.core.pages.frame",
+                "kopis.centre.web.pages.frame",
             ],
             "builtins": [
                 "django.templatetags.i18n",
                 "django.templatetags.l10n",
                 "django.templatetags.static",
-                "kopis.centre.core.templatetags.kopis",
+                "kopis.centre.web.templatetags.kopis",
             ],
         },
     }
 ]
 
-FORM_RENDERER = "kopis.centre.core.forms.Renderer"
+FORM_RENDERER = "kopis.centre.web.forms.Renderer"
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
@@ -103,7 +105,7 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
-CSRF_FAILURE_VIEW = "kopis.centre.core.pages.refuse_stale_form"
+CSRF_FAILURE_VIEW = "kopis.centre.web.pages.refuse_stale_form"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "/login/"
 LOGIN_REDIRECT_URL = "/"
 

@@ -3,9 +3,9 @@ from django.contrib.auth.views import LogoutView
 from django.urls import URLPattern, include, path
 from django.views.i18n import set_language
 
-from kopis.centre.core import views
-from kopis.centre.core.rooms import rooms
+from kopis.centre.core.autodiscover import autodiscover
 from kopis.centre.site.api import api
+from kopis.centre.web import views
 
 _api_urls = api.urls
 for _route in _api_urls[0]:
@@ -14,9 +14,8 @@ for _route in _api_urls[0]:
 
 handler500 = views.failure
 urlpatterns = [
-    path("healthz", views.healthz),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("language/", login_not_required(set_language), name="language"),
     path("api/v1/", _api_urls),
-    *(path("", include(room)) for room in rooms("urls")),
+    *(path("", include(module)) for module in autodiscover("urls")),
 ]

@@ -4,9 +4,10 @@ from typing import Literal
 from django.db.models import QuerySet
 from ninja import Field, Router, Schema
 
-from kopis.centre.core.rest import ApiRequest, Bearer, paged
 from kopis.centre.sms import queries
 from kopis.centre.sms.models import Message
+from kopis.centre.web.bearer import ApiRequest, Bearer
+from kopis.centre.web.paging import paged
 from kopis.protocols.sms import normal_number
 
 router = Router(tags=["sms"])

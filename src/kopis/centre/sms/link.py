@@ -9,9 +9,18 @@ from django.db import Error
 
 from kopis.centre.callers.models import TURN
 from kopis.centre.config import Config, SmppLink
-from kopis.centre.core import database, links, live
-from kopis.centre.core.convoy import Convoy
-from kopis.centre.core.workers import POLL_SECONDS, Worker, apart, back_off, finishing, keep_running, stopping
+from kopis.centre.db import database, live
+from kopis.centre.runtime import link_health
+from kopis.centre.runtime.convoy import Convoy
+from kopis.centre.runtime.workers import (
+    POLL_SECONDS,
+    Worker,
+    apart,
+    back_off,
+    finishing,
+    keep_running,
+    stopping,
+)
 from kopis.centre.sms import actions
 from kopis.centre.sms.actions import receipts, sending
 from kopis.ports.smpp import Session, SessionEnded, Submitter, bound
@@ -70,7 +79,7 @@ class _Inbox:
 class _Bind:
     def __init__(self, link: SmppLink, routes: list[str], inbox: _Inbox) -> None:
         self._link, self._routes, self._inbox = link, routes, inbox
-        self.health = links.watch(f"SMS {link.name}")
+        self.health = link_health.watch(f"SMS {link.name}")
         self._phones: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def keep(self) -> None:

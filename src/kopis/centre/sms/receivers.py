@@ -15,4 +15,4 @@ def _routed(contacts: list[Contact], **_: object) -> None:
 @receiver(taken)
 def _taken(work: Work, **_: object) -> None:
     if work.is_text and work.contact:
-        watchdog.wind(work.contact)
+        watchdog.restart(work.contact)

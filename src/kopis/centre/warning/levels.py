@@ -6,9 +6,9 @@ from itertools import count
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import database
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
+from kopis.centre.db import database
 from kopis.centre.warning.models import Centre, Device, Operator
 from kopis.geo.gazetteer import REGIONS
 

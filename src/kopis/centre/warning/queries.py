@@ -4,7 +4,8 @@ from datetime import timedelta
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from kopis.centre.core.models import Node, User
+from kopis.centre.core.models import User
+from kopis.centre.runtime.models import Node
 from kopis.centre.warning import levels
 from kopis.centre.warning.models import (
     IN_FORCE_FOR,

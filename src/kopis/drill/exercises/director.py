@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
-from kopis.centre.core import live
+from kopis.centre.db import live
 from kopis.drill.exercises import stage
 from kopis.drill.exercises.review import Line, Mark, Review, Reviews
 from kopis.drill.exercises.run import Run

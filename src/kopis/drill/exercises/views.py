@@ -9,8 +9,10 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from kopis.centre.config import ConfigError
-from kopis.centre.core import frame, live, phrases
-from kopis.centre.core.pages import Request, action, done, go_to, page
+from kopis.centre.core import phrases
+from kopis.centre.db import live
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, go_to, page
 from kopis.drill import reset, world
 from kopis.drill.exercises import scenario
 from kopis.drill.exercises.director import TOPIC, Director

@@ -7,7 +7,7 @@ import secrets
 from dataclasses import dataclass, field
 from typing import Any
 
-from kopis.centre.core import live
+from kopis.centre.db import live
 from kopis.drill.phones.people import Phone
 from kopis.drill.world import REGION, World
 from kopis.ports import http

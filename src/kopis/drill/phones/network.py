@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from enum import StrEnum
 from itertools import count
 
-from kopis.centre.core import live
+from kopis.centre.db import live
 from kopis.drill.phones.exchange import Exchange
 from kopis.drill.phones.operators import OPERATORS, Operator
 from kopis.drill.phones.people import PHONES, Phone

@@ -3,9 +3,10 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import frame, live
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.pages import Request, action, done
+from kopis.centre.db import live
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done
 from kopis.drill import world
 from kopis.drill.phones.network import Mishap, MobileNetwork
 from kopis.drill.phones.people import PHONES

@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from kopis.centre.core import live
+from kopis.centre.db import live
 from kopis.drill.radio import stations
 from kopis.drill.radio.schedule import daily_checks, operators
 from kopis.drill.radio.stations import BRIGADES, Brigade

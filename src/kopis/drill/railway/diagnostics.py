@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from kopis.centre.core import live
+from kopis.centre.db import live
 from kopis.drill.railway.detectors import DETECTORS
 from kopis.drill.world import Part, World
 from kopis.field import ddts

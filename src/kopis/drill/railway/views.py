@@ -4,8 +4,8 @@ from django import forms
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done
 from kopis.drill import world
 from kopis.drill.railway.detectors import DETECTORS
 from kopis.drill.railway.diagnostics import Railway

@@ -13,7 +13,8 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from functools import partial
 
-from kopis.centre.core import folder, live
+from kopis.centre.core import folder
+from kopis.centre.db import live
 from kopis.drill.sirens import plan
 from kopis.drill.sirens.post import RADIO_DEAD, TOPIC, Post, Sight
 from kopis.drill.wires import Channel

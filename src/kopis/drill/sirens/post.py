@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from kopis.centre.core import live
+from kopis.centre.db import live
 from kopis.drill.sirens.plan import NETWORK, Site
 from kopis.field.controller import ControllerRunner, Settings, Store
 from kopis.field.devices import (

@@ -5,10 +5,10 @@ import numpy as np
 from django.http import Http404, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done, page
 from kopis.centre.warning import wording
 from kopis.centre.warning.views.sounds import wav_of
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, page
 from kopis.drill import world
 from kopis.drill.sirens import network, plan, post
 from kopis.drill.sirens.network import WarningNetwork

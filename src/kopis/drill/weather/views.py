@@ -5,8 +5,8 @@ from django.http import HttpResponse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done
 from kopis.drill import world
 from kopis.drill.views import chosen_in
 from kopis.drill.weather.service import WeatherService

@@ -11,10 +11,13 @@ from django.db.models import Min
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import database, deadlines, journal
-from kopis.centre.core.models import Deadline, JournalEntry
+from kopis.centre.core import journal
+from kopis.centre.core.autodiscover import autodiscover
+from kopis.centre.core.models import JournalEntry
 from kopis.centre.core.parameters import Parameter
-from kopis.centre.core.rooms import rooms
+from kopis.centre.db import database
+from kopis.centre.runtime import deadlines
+from kopis.centre.runtime.models import Deadline
 
 DAYS = Parameter("retention.days", _("Days for which personal data is kept"), 730, (1, 3650))
 
@@ -44,7 +47,7 @@ def _erase(erased_until: int) -> None:
     goal = timezone.now().replace(microsecond=0) - timedelta(days=DAYS.get())
     if reached < goal:
         reached = min(goal, reached + _STEP)
-        for actions in rooms("actions"):
+        for actions in autodiscover("actions"):
             if erase_before := getattr(actions, "erase_before", None):
                 erase_before(reached)
         journal.erase_personal(reached, None)

@@ -18,7 +18,7 @@ from kopis.centre.administration.lists.listing import Listing, RowForm, badge
 from kopis.centre.core import accounts
 from kopis.centre.core.models import Role, Token, User
 from kopis.centre.core.rights import PEOPLE
-from kopis.centre.core.templatetags.kopis import stamp
+from kopis.centre.web.templatetags.kopis import stamp
 from kopis.geo.gazetteer import REGIONS
 
 _EVERYWHERE = "all"

@@ -10,7 +10,7 @@ from kopis.centre.administration.actions import second_factor
 from kopis.centre.core import accounts
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.core.pages import Request, action, go_to
+from kopis.centre.web.pages import Request, action, go_to
 
 
 @action("account.manage")

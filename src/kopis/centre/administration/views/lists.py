@@ -14,8 +14,8 @@ from kopis.centre.administration.forms import refusals_in, render_form
 from kopis.centre.administration.lists.listing import Listing, Row
 from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.models import User
-from kopis.centre.core.pages import Request, action, go_to, page
-from kopis.centre.core.paging import sheet_of
+from kopis.centre.web.pages import Request, action, go_to, page
+from kopis.centre.web.paging import sheet_of
 from kopis.geo.gazetteer import folded
 
 _ROWS_A_PAGE = 100

@@ -11,8 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from kopis.centre.administration.actions import second_factor
 from kopis.centre.administration.forms import refusals_in, render_form
 from kopis.centre.administration.views.login import CodeForm, key_offer
-from kopis.centre.core import accounts, frame
-from kopis.centre.core.pages import Request, page
+from kopis.centre.core import accounts
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, page
 
 
 def _password_field(label: Any, autocomplete: str) -> forms.CharField:

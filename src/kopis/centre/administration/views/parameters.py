@@ -8,8 +8,8 @@ from kopis.centre.administration.forms import render_form
 from kopis.centre.administration.lists.listing import reaches_all
 from kopis.centre.administration.parameter_form import ParameterForm
 from kopis.centre.core.errors import Forbidden
-from kopis.centre.core.pages import Request, page
 from kopis.centre.core.territory import region_name
+from kopis.centre.web.pages import Request, page
 
 
 @page("parameter.manage", ("GET", "HEAD", "POST"))

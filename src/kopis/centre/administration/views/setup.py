@@ -1,8 +1,8 @@
 from typing import Any
 
-from kopis.centre.core import frame
-from kopis.centre.core.models import Link
-from kopis.centre.core.pages import Request
+from kopis.centre.runtime.models import Link
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request
 
 
 @frame.panel("overview", "administration/_setup.html", "account.manage", 1)

@@ -10,8 +10,8 @@ from kopis.centre.approvals import actions, forms, papers
 from kopis.centre.approvals.models import Application, Document
 from kopis.centre.approvals.views.editing import WITH_POST, form_page, served
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.pages import Request, action, go_to, page
 from kopis.centre.imports import uploads
+from kopis.centre.web.pages import Request, action, go_to, page
 
 uploads.expect_at("/approvals/files/")
 

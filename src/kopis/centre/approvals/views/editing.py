@@ -8,7 +8,7 @@ from django.shortcuts import render
 
 from kopis.centre.approvals.models import Document
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.pages import Request, download, go_to
+from kopis.centre.web.pages import Request, download, go_to
 
 WITH_POST = ("GET", "HEAD", "POST")
 

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from kopis.centre.approvals import papers
 from kopis.centre.approvals.forms import LabelForm
 from kopis.centre.approvals.models import Application
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, page
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, page
 
 frame.menu(frame.Section.PLANNING, "approval-label", _("Device label"), "approval.view", 40)
 

@@ -8,8 +8,8 @@ from kopis.centre.approvals import actions, forms
 from kopis.centre.approvals.models import DeviceType
 from kopis.centre.approvals.parameters import IS_PUBLIC
 from kopis.centre.approvals.views.editing import WITH_POST, form_page
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, page
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, page
 
 frame.menu(frame.Section.PLANNING, "approvals", gettext_lazy("Type approval"), "approval.view", 30)
 

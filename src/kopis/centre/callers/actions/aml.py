@@ -11,7 +11,8 @@ from django.utils import timezone
 from kopis.centre.callers import parameters
 from kopis.centre.callers.actions import fixes, routing
 from kopis.centre.callers.models import TURN, AmlReport, Contact, Fix
-from kopis.centre.core import database, journal
+from kopis.centre.core import journal
+from kopis.centre.db import database
 from kopis.protocols import aml, mlp, sms
 
 

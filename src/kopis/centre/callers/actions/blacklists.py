@@ -8,10 +8,11 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.callers import queries
 from kopis.centre.callers.models import TURN, BlacklistEntry, Channel, Contact
-from kopis.centre.core import database, journal, live
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db import database, live
 from kopis.protocols.sms import normal_number
 
 Level = BlacklistEntry.Level

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.callers import queries
 from kopis.centre.callers.models import AmlReport, BlacklistEntry, Contact, Fix, Tie
-from kopis.centre.core import live
 from kopis.centre.core.subjects import subject_of
+from kopis.centre.db import live
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.actions.incidents import LONGEST_NOTE
 from kopis.centre.incidents.models import Incident

@@ -11,12 +11,15 @@ from django.utils.translation import gettext as _
 from kopis.centre.callers import register
 from kopis.centre.callers.actions import aml, contacts, fixes, routing
 from kopis.centre.callers.models import TURN, Contact, Lookup
-from kopis.centre.core import convoy, database, journal, live
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import Lane, User
+from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db import database, live
 from kopis.centre.incidents.actions import require_part_in
 from kopis.centre.places.queries import locate
+from kopis.centre.runtime import convoy
+from kopis.centre.runtime.models import Lane
 from kopis.protocols import mlp, sms
 
 REGISTER_ROUTE = "register"

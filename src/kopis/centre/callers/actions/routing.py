@@ -9,7 +9,9 @@ from django.utils import timezone
 
 from kopis.centre.callers import parameters, signals
 from kopis.centre.callers.models import TURN, Contact, Lookup, Routing
-from kopis.centre.core import convoy, database, deadlines, journal
+from kopis.centre.core import journal
+from kopis.centre.db import database
+from kopis.centre.runtime import convoy, deadlines
 
 Source = Contact.Source
 _BATCH = 100

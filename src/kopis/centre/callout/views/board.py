@@ -10,11 +10,11 @@ from django.utils.translation import gettext_lazy as _
 from kopis.centre.callout import actions
 from kopis.centre.callout.means import WAYS, means_of
 from kopis.centre.callout.models import Member
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done, page
 from kopis.centre.incidents.models import Unit
 from kopis.centre.radio import queries as radio
 from kopis.centre.radio.forms import statuses_of
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, page
 
 _Status = Unit.Status
 _AWAY = (_Status.CALLED, _Status.ON_THE_WAY, _Status.ON_SCENE, _Status.RETURNING)

@@ -13,10 +13,11 @@ from kopis.centre.cap import queries, towns
 from kopis.centre.cap.actions import watching
 from kopis.centre.cap.models import Hazard
 from kopis.centre.cap.outlines import Outlines, polygons_in
-from kopis.centre.core import database, journal
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db import database
 from kopis.centre.warning import actions as warnings
 from kopis.centre.warning.models import Device, PublicWarning
 from kopis.centre.warning.request import Request

@@ -9,8 +9,10 @@ from django.utils import timezone
 
 from kopis.centre.cap import composing
 from kopis.centre.cap.models import Publication
-from kopis.centre.core import alarms, journal, live, webhooks
-from kopis.centre.core.models import Lane
+from kopis.centre.core import alarms, journal
+from kopis.centre.db import live
+from kopis.centre.runtime import webhooks
+from kopis.centre.runtime.models import Lane
 from kopis.centre.warning.models import PublicWarning
 from kopis.protocols import cap
 

@@ -14,10 +14,11 @@ from django.utils import timezone
 from kopis.centre.cap import news, splitting
 from kopis.centre.cap.actions import watching
 from kopis.centre.cap.models import Hazard, Message, Reference
-from kopis.centre.core import alarms, database, live
+from kopis.centre.core import alarms
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
+from kopis.centre.db import database, live
 from kopis.geo.gazetteer import REGIONS
 from kopis.protocols import cap, markup
 

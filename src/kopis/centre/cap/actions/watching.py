@@ -9,10 +9,12 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.cap.models import GRAVE, Feed, Hazard
 from kopis.centre.config import CapFeed
-from kopis.centre.core import alarms, database, deadlines, journal, live
+from kopis.centre.core import alarms, journal
 from kopis.centre.core.journal.entries import About
 from kopis.centre.core.models import Alarm
 from kopis.centre.core.parameters import Parameter
+from kopis.centre.db import database, live
+from kopis.centre.runtime import deadlines
 from kopis.protocols import cap
 
 TURN = "cap"

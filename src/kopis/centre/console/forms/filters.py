@@ -2,8 +2,8 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.callers.models import Channel
-from kopis.centre.core.forms import PeriodFilter
 from kopis.centre.incidents.models import Incident
+from kopis.centre.web.forms import PeriodFilter
 from kopis.protocols.sms import normal_number
 
 _ANY = [("", "—")]

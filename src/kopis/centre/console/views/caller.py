@@ -14,14 +14,14 @@ from kopis.centre.console import marks
 from kopis.centre.console.forms.filters import ContactFilter
 from kopis.centre.console.forms.incident import spelt
 from kopis.centre.console.scene import scene_of
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.desks.queries import visible_contacts
 from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.queries import visible_to
 from kopis.centre.sms.models import Message
 from kopis.centre.sms.queries import can_be_texted, revision_of
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, page
+from kopis.centre.web.paging import sheet_of
 
 _EARLIER_CONTACTS = 5
 _TEXTS_UNDER_A_CONTACT = 8

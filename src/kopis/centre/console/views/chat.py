@@ -11,14 +11,14 @@ from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.console.scene import scene_of
 from kopis.centre.console.views.caller import contact_for
 from kopis.centre.console.views.incident import incident_for, key_in
-from kopis.centre.core import frame
 from kopis.centre.core.models import User
-from kopis.centre.core.pages import Request, action, done, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.centre.incidents.queries import visible_to
 from kopis.centre.sms import actions, parameters, queries
 from kopis.centre.sms.models import Language
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, page
+from kopis.centre.web.paging import sheet_of
 from kopis.protocols import sms
 
 

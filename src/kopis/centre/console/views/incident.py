@@ -12,11 +12,12 @@ from kopis.centre.console import actions as console
 from kopis.centre.console import marks, timeline
 from kopis.centre.console.forms.incident import EndingForm, IncidentForm
 from kopis.centre.console.scene import has_only_frozen_ties, scene_of
-from kopis.centre.core import frame, webhooks
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.pages import Request, action, done, go_to, page
 from kopis.centre.incidents import actions, queries
 from kopis.centre.incidents.models import Incident
+from kopis.centre.runtime import webhooks
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, go_to, page
 
 _LATEST_ENTRIES = 150
 

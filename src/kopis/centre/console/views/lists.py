@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.console import marks
 from kopis.centre.console.forms.filters import IncidentFilter
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.incidents import queries
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, page
+from kopis.centre.web.paging import sheet_of
 
 _MOST_IN_OVERVIEW = 100
 

@@ -8,8 +8,8 @@ from kopis.centre.callers.queries import search_area
 from kopis.centre.console.forms.incident import spelt
 from kopis.centre.console.scene import scene_of
 from kopis.centre.console.views.incident import incident_for
-from kopis.centre.core.pages import Request, page
 from kopis.centre.places.search import search
+from kopis.centre.web.pages import Request, page
 
 _LONGEST_QUERY = 100
 

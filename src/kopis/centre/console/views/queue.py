@@ -10,13 +10,13 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.console import actions as console
 from kopis.centre.console.views.incident import go_to_incident, incident_for, key_in
-from kopis.centre.core import frame
 from kopis.centre.core.models import User
-from kopis.centre.core.pages import Request, action, done, go_to, page
 from kopis.centre.desks import actions, parameters, queries
 from kopis.centre.desks.models import Work
 from kopis.centre.sms.parameters import WATCHDOG_SOUND
 from kopis.centre.sms.queries import Silence, silence_of
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, go_to, page
 
 _ROWS_IN_RAIL = 25
 

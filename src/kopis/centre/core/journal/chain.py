@@ -14,10 +14,11 @@ from typing import NamedTuple
 from django.conf import settings
 from django.db import connection, transaction
 
-from kopis.centre.core import database, folder
+from kopis.centre.core import folder
 from kopis.centre.core.journal import signing
 from kopis.centre.core.journal.entries import ERASURE
 from kopis.centre.core.models import JournalEntry
+from kopis.centre.db import database
 
 BATCH = 500
 

@@ -10,10 +10,11 @@ from django.db import transaction
 from django.db.models import Model
 from django.utils import timezone
 
-from kopis.centre.core import live, phrases
+from kopis.centre.core import phrases
 from kopis.centre.core.journal import signing
 from kopis.centre.core.models import JournalEntry, Located, User
 from kopis.centre.core.subjects import subject_of
+from kopis.centre.db import live
 
 ERASURE = "journal.erased"
 

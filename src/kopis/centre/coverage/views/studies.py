@@ -14,14 +14,14 @@ from django.shortcuts import render
 from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import frame
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.pages import Request, action, download, page
 from kopis.centre.coverage import areas, queries
 from kopis.centre.coverage.forms import StudyForm
 from kopis.centre.imports import uploads
 from kopis.centre.warning import levels
 from kopis.centre.warning.models import Kind
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, download, page
 from kopis.errors import KopisError
 from kopis.geo import coverage
 from kopis.geo.shapes import as_geojson

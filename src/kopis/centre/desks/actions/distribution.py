@@ -8,10 +8,12 @@ from django.db import transaction
 from django.utils import timezone
 
 from kopis.centre.callers.models import TURN, Channel, Contact
-from kopis.centre.core import alarms, database, deadlines, journal, live
+from kopis.centre.core import alarms, journal
 from kopis.centre.core.models import Alarm, Located
+from kopis.centre.db import database, live
 from kopis.centre.desks import parameters, queries
 from kopis.centre.desks.models import IS_TEXT, Desk, Work
+from kopis.centre.runtime import deadlines
 from kopis.geo.gazetteer import REGIONS
 
 _PRIORITIES = {Channel.CALL.value: parameters.CALL_PRIORITY, Channel.SMS.value: parameters.SMS_PRIORITY}

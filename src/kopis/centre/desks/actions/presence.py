@@ -7,12 +7,14 @@ from django.db import transaction
 from django.utils import timezone
 
 from kopis.centre.callers.models import TURN, Channel
-from kopis.centre.core import database, deadlines, journal
+from kopis.centre.core import journal
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db import database
 from kopis.centre.desks import parameters, queries
 from kopis.centre.desks.actions import distribution
 from kopis.centre.desks.models import Desk, Work
+from kopis.centre.runtime import deadlines
 
 ABSENT_AFTER_SECONDS = 30
 

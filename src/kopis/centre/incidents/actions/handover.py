@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from kopis.centre.core import webhooks
-from kopis.centre.core.models import Lane
 from kopis.centre.incidents.models import Incident, IncidentType
+from kopis.centre.runtime import webhooks
+from kopis.centre.runtime.models import Lane
 
 _SMS_PREFIX = "SMS: "
 

@@ -6,11 +6,12 @@ from django.db.models import Model
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import journal, live
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.subjects import subject_of
+from kopis.centre.db import live
 from kopis.centre.incidents import signals
 from kopis.centre.incidents.actions.handover import hand_over
 from kopis.centre.incidents.models import Attachment, Incident, IncidentType, Note

@@ -8,9 +8,12 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from kopis.centre.core import alarms, clock, journal, links
-from kopis.centre.core.models import Alarm, Node
+from kopis.centre.core import alarms, journal
+from kopis.centre.core.models import Alarm
+from kopis.centre.db import clock
 from kopis.centre.operations.doctor.machine import LEAST_FREE_MEGABYTES
+from kopis.centre.runtime import link_health
+from kopis.centre.runtime.models import Node
 
 MOST_SKEW_SECONDS = 5
 _FORGOTTEN_AFTER = timedelta(days=1)
@@ -18,7 +21,7 @@ _FORGOTTEN_AFTER = timedelta(days=1)
 
 @transaction.atomic
 def join() -> None:
-    name, now = links.node_name(), timezone.now()
+    name, now = link_health.node_name(), timezone.now()
     facts = {"version": version("kopis"), "started_at": now, "seen_at": now}
     if not Node.objects.update_or_create(name=name, defaults=facts)[1]:
         alarms.notify("node.crashed", name, node=name)
@@ -27,7 +30,7 @@ def join() -> None:
 
 def report(*, may_judge: bool) -> None:
     """A node that has only just got the database itself may not judge the others' silence."""
-    name = links.node_name()
+    name = link_health.node_name()
     if not Node.objects.filter(name=name).update(seen_at=timezone.now()):
         join()
     raised = set(Alarm.objects.filter(cleared_at=None, kind__startswith="node.").values_list("kind", "key"))
@@ -51,14 +54,14 @@ def report(*, may_judge: bool) -> None:
 
 
 def note_outage(seconds: float) -> None:
-    name = links.node_name()
+    name = link_health.node_name()
     alarms.notify("node.database_lost", name, node=name, seconds=max(round(seconds), 1))
 
 
 @transaction.atomic
 def leave() -> None:
-    forget(links.node_name())
-    journal.record("node.stopped", None, node=links.node_name())
+    forget(link_health.node_name())
+    journal.record("node.stopped", None, node=link_health.node_name())
 
 
 def free_megabytes() -> int:
@@ -68,6 +71,6 @@ def free_megabytes() -> int:
 @transaction.atomic
 def forget(name: str) -> None:
     Node.objects.filter(name=name).delete()
-    links.forget(name)
+    link_health.forget(name)
     for kind in ("node.silent", "node.disk_low", "node.clock_off", "node.probe_failed"):
         alarms.clear(kind, name)

@@ -6,8 +6,11 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from kopis.centre.core import alarms, deadlines, links, live
-from kopis.centre.core.models import Alarm, JournalEntry, Lane, Parcel
+from kopis.centre.core import alarms
+from kopis.centre.core.models import Alarm, JournalEntry
+from kopis.centre.db import live
+from kopis.centre.runtime import deadlines, link_health
+from kopis.centre.runtime.models import Lane, Parcel
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.models import Arrival, Message
 
@@ -41,7 +44,7 @@ def stuck_stage(patience: timedelta) -> str | None:
 
 
 def note(failed_stage: str | None) -> None:
-    name = links.node_name()
+    name = link_health.node_name()
     if failed_stage:
         alarms.begin("node.probe_failed", name, node=name, stage=failed_stage)
     elif Alarm.objects.filter(kind="node.probe_failed", key=name, cleared_at=None).exists():
@@ -66,4 +69,4 @@ def note_text(message_id: int | None, *, has_arrived: bool) -> None:
 
 
 def _own_key() -> int:
-    return zlib.crc32(links.node_name().encode())
+    return zlib.crc32(link_health.node_name().encode())

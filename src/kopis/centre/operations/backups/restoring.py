@@ -73,8 +73,8 @@ def _unpack(source: ZipFile) -> None:
 @transaction.atomic
 def _tidy(manifest: Manifest, keeps_outbox: bool) -> None:
     from kopis.centre.core import journal, keys
-    from kopis.centre.core.models import Lease, Node, Parcel
     from kopis.centre.operations.actions import nodes
+    from kopis.centre.runtime.models import Lease, Node, Parcel
 
     for node in Node.objects.all():
         nodes.forget(node.name)

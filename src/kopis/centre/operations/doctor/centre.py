@@ -7,10 +7,11 @@ from typing import Any
 from django.db import connection, transaction
 from django.utils import timezone
 
-from kopis.centre.core import clock
-from kopis.centre.core.models import Alarm, Installation, JournalEntry, Node, Role, User
+from kopis.centre.core.models import Alarm, Installation, JournalEntry, Role, User
+from kopis.centre.db import clock
 from kopis.centre.operations.actions.nodes import MOST_SKEW_SECONDS
 from kopis.centre.operations.doctor import Finding, bad, doubtful, good
+from kopis.centre.runtime.models import Node
 
 CONNECTIONS_PER_NODE = 30
 _BACKUP_EVERY = timedelta(days=2)

@@ -12,8 +12,8 @@ from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import database
 from kopis.centre.core.models import User
+from kopis.centre.db import database
 from kopis.centre.imports.kinds import Change, Import, Job
 from kopis.centre.places import revision
 from kopis.centre.places.houses import MILLIONTHS, Houses, houses_of

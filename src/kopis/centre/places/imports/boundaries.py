@@ -12,8 +12,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from shapely.geometry.base import BaseGeometry
 
-from kopis.centre.core import database
 from kopis.centre.core.models import User
+from kopis.centre.db import database
 from kopis.centre.imports.kinds import Change, Import, Job
 from kopis.centre.places import revision, signals
 from kopis.centre.places.actions import with_border

@@ -5,8 +5,8 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import database
 from kopis.centre.core.models import User
+from kopis.centre.db import database
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.places import revision
 from kopis.centre.places.models import Municipality

@@ -8,16 +8,19 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core import alarms, deadlines, journal, live, outbox
+from kopis.centre.core import alarms, journal
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import Lane, User
+from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
+from kopis.centre.db import live
 from kopis.centre.incidents.models import Unit
 from kopis.centre.radio import channels, queries, signals
 from kopis.centre.radio.actions.turn import take_turn
 from kopis.centre.radio.models import ToneCall
+from kopis.centre.runtime import deadlines, outbox
+from kopis.centre.runtime.models import Lane
 from kopis.protocols import ars
 
 

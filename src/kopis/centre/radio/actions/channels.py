@@ -3,10 +3,12 @@
 from django.db import transaction
 from django.utils import timezone
 
-from kopis.centre.core import alarms, deadlines, live
-from kopis.centre.core.models import Deadline
+from kopis.centre.core import alarms
+from kopis.centre.db import live
 from kopis.centre.radio.channels import channels_of
 from kopis.centre.radio.models import Channel
+from kopis.centre.runtime import deadlines
+from kopis.centre.runtime.models import Deadline
 
 
 @transaction.atomic

@@ -8,11 +8,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core import journal, live
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
+from kopis.centre.db import live
 from kopis.centre.radio import queries
 from kopis.centre.radio.actions import calls, moving
 from kopis.centre.radio.actions.turn import take_turn

@@ -6,10 +6,11 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import journal, live
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db import live
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Unit
 from kopis.centre.radio import queries, signals

@@ -12,12 +12,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core import alarms, database, files, journal, live
+from kopis.centre.core import alarms, files, journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
+from kopis.centre.db import database, live
 from kopis.centre.radio.models import Recording
 from kopis.centre.radio.retention import kept_until
 from kopis.centre.radio.squelch import Clip

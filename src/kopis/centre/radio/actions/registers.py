@@ -3,10 +3,11 @@
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import journal, live
+from kopis.centre.core import journal
 from kopis.centre.core.errors import BadEntry
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db import live
 from kopis.centre.places.queries import locate
 from kopis.centre.radio import queries
 from kopis.centre.radio.models import Radio, Station, UnitEntry, Vehicle

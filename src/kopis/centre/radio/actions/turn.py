@@ -1,4 +1,4 @@
-from kopis.centre.core import database
+from kopis.centre.db import database
 
 
 def take_turn() -> None:

@@ -6,13 +6,13 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import frame
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.pages import Request, action, done
 from kopis.centre.incidents.models import Unit
 from kopis.centre.radio import actions, queries
 from kopis.centre.radio.forms import statuses_of
 from kopis.centre.radio.models import Channel, Summons
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done
 
 _MOST_WAITING = 20
 

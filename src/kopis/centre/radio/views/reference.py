@@ -8,14 +8,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.incidents.models import Unit
 from kopis.centre.radio.actions import registers
 from kopis.centre.radio.forms import statuses_of
 from kopis.centre.radio.models import Radio, Station, Vehicle
 from kopis.centre.radio.wording import said
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, page
+from kopis.centre.web.paging import sheet_of
 from kopis.errors import KopisError
 from kopis.protocols import ars
 from kopis.protocols.ars import explaining, indexes, spelling

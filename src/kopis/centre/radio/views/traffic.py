@@ -11,15 +11,15 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, go_to, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.core.rights import may
 from kopis.centre.radio import queries
 from kopis.centre.radio.actions import recordings
 from kopis.centre.radio.forms import HeardFilter, TrafficFilter
 from kopis.centre.radio.models import Recording
 from kopis.centre.radio.retention import kept_until
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, go_to, page
+from kopis.centre.web.paging import sheet_of
 
 frame.menu(frame.Section.RADIO, "radio-traffic", _("Traffic"), "radio.view", 20)
 

@@ -8,11 +8,12 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import database, journal, live
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import may, require
 from kopis.centre.core.territory import Spot
+from kopis.centre.db import database, live
 from kopis.centre.radio.models import Radio, Recording
 from kopis.centre.radio_logs.actions.keys import Pen, unlock
 from kopis.centre.radio_logs.models import Book, Entry

@@ -12,10 +12,10 @@ from kopis.centre.callers.models import BlacklistEntry, Channel, Contact, Lookup
 from kopis.centre.callers.parameters import REGISTERED_ONLY
 from kopis.centre.callers.queries import blacklisted
 from kopis.centre.core import alarms, journal
-from kopis.centre.core.models import Lane
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.desks.queries import incident_of
+from kopis.centre.runtime.models import Lane
 from kopis.centre.sms import parameters, queries
 from kopis.centre.sms.actions import sending, watchdog
 from kopis.centre.sms.models import Message, Template
@@ -54,7 +54,7 @@ def receive(messages: Sequence[Message]) -> None:
     _refuse([message for message in messages if message.number in barred], Purpose.BLACKLISTED, barred)
     if earlier:
         for work in Work.objects.filter(contact__in=earlier, state=Work.State.TAKEN):
-            watchdog.wind(conversations[work.title])
+            watchdog.restart(conversations[work.title])
     if new:
         callers.route(new, callers.bind_earlier_aml(new))
 

@@ -7,14 +7,16 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.callers.models import TURN, Channel, Contact
 from kopis.centre.callers.queries import incident_of
-from kopis.centre.core import database, journal
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import Lane, User
+from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db import database
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.desks.queries import work_of
 from kopis.centre.incidents.actions import require_part_in
+from kopis.centre.runtime.models import Lane
 from kopis.centre.sms import parameters, queries
 from kopis.centre.sms.actions import sending, watchdog
 from kopis.centre.sms.models import Message, Template
@@ -93,7 +95,7 @@ def _send(contact: Contact, text: str, by: User, purpose: str = "") -> Message:
     sending.send([message], Lane.REPLY)
     journal.record("sms.replied", by, contact, message=message.pk, personal={"text": message.text})
     if contact.channel == Channel.SMS:
-        watchdog.wind(contact)
+        watchdog.restart(contact)
     return message
 
 

@@ -9,7 +9,8 @@ from django.utils import timezone
 
 from kopis.centre.callers.models import TURN
 from kopis.centre.config import SmppLink
-from kopis.centre.core import alarms, database, live
+from kopis.centre.core import alarms
+from kopis.centre.db import database, live
 from kopis.centre.desks.models import Work
 from kopis.centre.sms.actions import joining, receipts
 from kopis.centre.sms.actions.joining import Piece

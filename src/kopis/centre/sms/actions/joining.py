@@ -9,7 +9,9 @@ from django.utils import timezone
 
 from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import TURN, AmlReport
-from kopis.centre.core import alarms, convoy, database, deadlines
+from kopis.centre.core import alarms
+from kopis.centre.db import database
+from kopis.centre.runtime import convoy, deadlines
 from kopis.centre.sms import parameters
 from kopis.centre.sms.actions import admission
 from kopis.centre.sms.models import Arrival, IncomingPart, Message

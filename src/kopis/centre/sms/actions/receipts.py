@@ -9,7 +9,7 @@ from functools import cache
 from django.db.models import Model
 from django.utils import timezone
 
-from kopis.centre.core import outbox
+from kopis.centre.runtime import outbox
 from kopis.centre.sms import queries
 from kopis.centre.sms.actions import sending
 from kopis.centre.sms.models import EarlyReceipt, Message, SentPart

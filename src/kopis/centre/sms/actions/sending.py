@@ -11,9 +11,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers.models import TURN
-from kopis.centre.core import convoy, database, deadlines, journal, live, outbox
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import Lane
+from kopis.centre.db import database, live
+from kopis.centre.runtime import convoy, deadlines, outbox
+from kopis.centre.runtime.models import Lane
 from kopis.centre.sms import queries
 from kopis.centre.sms.models import Arrival, Message
 from kopis.protocols import sms

@@ -9,9 +9,10 @@ from django.db import transaction
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import journal, live
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.rights import require
+from kopis.centre.db import live
 from kopis.centre.warning.models import Device
 from kopis.centre.warning.registers import Register, placing
 from kopis.tables import write_rows

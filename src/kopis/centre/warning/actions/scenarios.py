@@ -6,10 +6,11 @@ import json
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import journal, live
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db import live
 from kopis.centre.warning.models import Scenario
 from kopis.centre.warning.planning.preview import preview
 from kopis.centre.warning.request import Request

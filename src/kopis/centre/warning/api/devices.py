@@ -7,11 +7,12 @@ from ninja import Field, Router, Schema, Status
 from pydantic import AwareDatetime
 
 from kopis.centre.config import Region
-from kopis.centre.core.rest import ApiRequest, Bearer, paged
 from kopis.centre.warning import levels, queries
 from kopis.centre.warning.actions.devices import jobs, steps
 from kopis.centre.warning.actions.orders import system_tests
 from kopis.centre.warning.models import Device, Job, Reading, SystemTest, TestKind
+from kopis.centre.web.bearer import ApiRequest, Bearer
+from kopis.centre.web.paging import paged
 from kopis.protocols.jsvv import SensorState
 
 router = Router(tags=["sirens"])

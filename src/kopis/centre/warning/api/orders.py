@@ -7,12 +7,13 @@ from django.utils.translation import gettext as _
 from ninja import Field, Router, Schema, Status
 
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.rest import ApiRequest, Bearer, paged
 from kopis.centre.incidents import queries as incidents
 from kopis.centre.warning import actions, queries
 from kopis.centre.warning.models import Delivery, PublicWarning
 from kopis.centre.warning.planning.preview import preview
 from kopis.centre.warning.request import Request
+from kopis.centre.web.bearer import ApiRequest, Bearer
+from kopis.centre.web.paging import paged
 
 router = Router(tags=["warnings"])
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from kopis.centre.config import AudioLink, Config, DmrLink
-from kopis.centre.core.workers import Worker
+from kopis.centre.runtime.workers import Worker
 from kopis.centre.warning.link import duty
 from kopis.centre.warning.link.layer1 import PocsagMaster
 from kopis.centre.warning.link.layer2 import DmrMaster

@@ -1,13 +1,13 @@
-"""Putting one errand to its controllers, each of which answers in its own turn."""
+"""Putting one question to its controllers, each of which answers in its own turn."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from kopis.centre.core import database
+from kopis.centre.db import database
 from kopis.centre.warning.actions.network import keys
-from kopis.centre.warning.actions.network.errands import Answers, Errand
+from kopis.centre.warning.actions.network.questions import Answers, Question
 from kopis.centre.warning.link.channel import Channel
 from kopis.centre.warning.models import Device
 from kopis.protocols.dmr import GAP_SECONDS
@@ -19,7 +19,7 @@ _ALONE_SECONDS = 3600
 
 
 class Asker:
-    """One errand at a time. `let_orders_pass` is awaited before each question."""
+    """One question at a time. `let_orders_pass` is awaited before each question."""
 
     def __init__(self, channel: Channel, region: str, let_orders_pass: Callable[[], Awaitable[None]]) -> None:
         self._channel, self._region, self._let_orders_pass = channel, region, let_orders_pass
@@ -32,7 +32,7 @@ class Asker:
             self._answers[device.pk] = message, _now()
             self._channel.news.set()
 
-    async def ask(self, errand: Errand, origin: tuple[int, int]) -> Answers:
+    async def ask(self, question: Question, origin: tuple[int, int]) -> Answers:
         """A device that is not among the answers has kept silent even when it was asked alone.
 
         Older controllers know no turns and spoil each other's answers. So whoever misses its turn
@@ -40,21 +40,21 @@ class Asker:
         """
         self._references, self._answers = set(), {}
         now = _now()
-        together = [device for device in errand.devices if self._alone_until.get(device.pk, now) <= now]
+        together = [device for device in question.devices if self._alone_until.get(device.pk, now) <= now]
         if is_shared := len(together) > 1:
-            await self._put(errand, together, origin)
-        for device in self._silent(errand.devices):
-            await self._put(errand, [device], origin)
+            await self._put(question, together, origin)
+        for device in self._silent(question.devices):
+            await self._put(question, [device], origin)
             if is_shared and device in together and device.pk in self._answers:
                 self._alone_until[device.pk] = now + _ALONE_SECONDS
         # An answer's time is read as the controller's clock at this moment, so it must run on meanwhile.
         return {
             key: replace(message, time=message.time + round(_now() - heard_at))
             for key, (message, heard_at) in self._answers.items()
-            if any(device.pk == key for device in errand.devices)
+            if any(device.pk == key for device in question.devices)
         }
 
-    async def _put(self, errand: Errand, devices: Sequence[Device], origin: tuple[int, int]) -> None:
+    async def _put(self, question: Question, devices: Sequence[Device], origin: tuple[int, int]) -> None:
         """A round under each pair of keys that they may hold. One that an order cut short is begun again."""
         tried: list[KeyPair] = []
         while silent := self._silent(devices):
@@ -62,17 +62,17 @@ class Asker:
             pairs = await database.call(keys.pairs_for, self._region, [device.pk for device in silent])
             if not (pair := next((pair for pair in pairs if pair not in tried), None)):
                 return
-            if await self._round(errand, silent, pair, origin):
+            if await self._round(question, silent, pair, origin):
                 tried.append(pair)
 
     async def _round(
-        self, errand: Errand, devices: Sequence[Device], pair: KeyPair, origin: tuple[int, int]
+        self, question: Question, devices: Sequence[Device], pair: KeyPair, origin: tuple[int, int]
     ) -> bool:
         """False if it gave way to an order, on hearing which controllers drop the answers that they hold."""
         to = layer2.Recipients.individual(*(device.dmr_address or 0 for device in devices))
-        turns = {device: layer2.turn_of(place, errand.body) for place, device in enumerate(devices)}
-        async with self._channel.turn(errand.rank):
-            await self._channel.send(errand.body, to, [pair], origin, self._references)
+        turns = {device: layer2.turn_of(place, question.body) for place, device in enumerate(devices)}
+        async with self._channel.turn(question.rank):
+            await self._channel.send(question.body, to, [pair], origin, self._references)
             began = _now() + GAP_SECONDS  # when the repeater has passed the question on
             end, is_whole = turns[devices[-1]].end + _GRACE_SECONDS, True
             while (silent := self._silent(devices)) and (elapsed := _now() - began) < end:

@@ -10,9 +10,9 @@ from itertools import count
 from django.utils import timezone
 
 from kopis.centre.config import DmrLink
-from kopis.centre.core import database
+from kopis.centre.db import database
 from kopis.centre.warning.actions.network import networks
-from kopis.centre.warning.actions.network.errands import Rank
+from kopis.centre.warning.actions.network.questions import Rank
 from kopis.ports.dmr import HomebrewClient
 from kopis.protocols.jsvv import AddressType, Order, layer2
 from kopis.protocols.jsvv.service import KeyPair

@@ -8,11 +8,12 @@ from weakref import WeakKeyDictionary
 
 from django.db import Error
 
-from kopis.centre.core import database, leases
-from kopis.centre.core.links import LinkHealth
-from kopis.centre.core.models import Parcel
 from kopis.centre.core.subjects import key_of
-from kopis.centre.core.workers import together
+from kopis.centre.db import database
+from kopis.centre.runtime import leases
+from kopis.centre.runtime.link_health import LinkHealth
+from kopis.centre.runtime.models import Parcel
+from kopis.centre.runtime.workers import together
 from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.orders import transmitter
 from kopis.centre.warning.models import Master, Transmission

@@ -4,10 +4,11 @@ import asyncio
 from functools import partial
 
 from kopis.centre.config import PocsagLink
-from kopis.centre.core import air, database, links, outbox
-from kopis.centre.core.models import Parcel
-from kopis.centre.core.subjects import key_of
-from kopis.centre.core.workers import Worker, keep_running, together
+from kopis.centre.core.subjects import key_of, prefix_of
+from kopis.centre.db import database
+from kopis.centre.runtime import air, link_health, outbox
+from kopis.centre.runtime.models import Parcel
+from kopis.centre.runtime.workers import Worker, keep_running, together
 from kopis.centre.warning.actions.devices import checks
 from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.orders import transmitter
@@ -21,7 +22,7 @@ from kopis.protocols.jsvv import TEST, Layer, layer1
 
 class PocsagMaster:
     def __init__(self, link: PocsagLink, *, is_spare: bool) -> None:
-        self.health = links.watch(f"POCSAG {link.region}", link.region)
+        self.health = link_health.watch(f"POCSAG {link.region}", link.region)
         self._link = link
         self._is_spare = is_spare
 
@@ -46,7 +47,7 @@ class PocsagMaster:
         async def still_wanted() -> bool:
             return await database.call(transmitter.is_wanted, key)
 
-        if parcel.subject.startswith(f"{BaseStation._meta.label_lower}:"):
+        if parcel.subject.startswith(prefix_of(BaseStation)):
             await self._probe(station, key)
         elif transmission := await duty.cleared(parcel):
             audio = await asyncio.to_thread(pocsag.encode, self._pages_of(transmission))

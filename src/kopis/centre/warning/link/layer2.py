@@ -4,13 +4,14 @@ import asyncio
 import time
 
 from kopis.centre.config import DmrLink
-from kopis.centre.core import database, links, live, outbox
-from kopis.centre.core.models import Parcel
-from kopis.centre.core.workers import POLL_SECONDS, Worker, keep_running, together
+from kopis.centre.db import database, live
+from kopis.centre.runtime import link_health, outbox
+from kopis.centre.runtime.models import Parcel
+from kopis.centre.runtime.workers import POLL_SECONDS, Worker, keep_running, together
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions.devices import checks, hearing, jobs
-from kopis.centre.warning.actions.network import errands, keys, networks
-from kopis.centre.warning.actions.network.errands import Errand, Rank
+from kopis.centre.warning.actions.network import keys, networks, questions
+from kopis.centre.warning.actions.network.questions import Question, Rank
 from kopis.centre.warning.actions.orders import proof, transmitter
 from kopis.centre.warning.link import duty
 from kopis.centre.warning.link.asking import Asker
@@ -25,17 +26,17 @@ from kopis.protocols.jsvv.service import Reports
 _QUIET_SECONDS = 0.6  # before a question, so that a report that waits for the slot gets it
 _LONGEST_WAIT_SECONDS = 2.5
 _SOURCES = (
-    checks.next_station_errand,
-    proof.next_errand,
-    checks.next_sensor_errand,
-    jobs.next_errand,
-    checks.next_device_errand,
+    checks.next_station_question,
+    proof.next_question,
+    checks.next_sensor_question,
+    jobs.next_question,
+    checks.next_device_question,
 )
 
 
 class DmrMaster:
     def __init__(self, link: DmrLink, *, is_spare: bool) -> None:
-        self.health = links.watch(f"DMR {link.region}", link.region)
+        self.health = link_health.watch(f"DMR {link.region}", link.region)
         self._link = link
         self._is_spare = is_spare
 
@@ -60,7 +61,7 @@ class _Term:
     """One stretch of duty. The next question leaves only when the answers to the last are in."""
 
     def __init__(
-        self, client: HomebrewClient, link: DmrLink, master: Master, health: links.LinkHealth
+        self, client: HomebrewClient, link: DmrLink, master: Master, health: link_health.LinkHealth
     ) -> None:
         self._client, self._link, self._master, self._health = client, link, master, health
         self._channel = Channel(client, link)
@@ -74,7 +75,7 @@ class _Term:
         self._health.report(True)
         route = route_of(self._link.region, Layer.SECOND)
         orders = outbox.carry_alone(route, self._order, wakes_last=True)  # layer 1 reaches more sirens
-        lesser = (self._listen, self._acknowledge, self._beat, self._run_errands)
+        lesser = (self._listen, self._acknowledge, self._beat, self._run_questions)
         # A fault in any of these must not stop the orders.
         await together(orders, *(keep_running(Worker(self._health.name, job), KopisError) for job in lesser))
 
@@ -122,20 +123,22 @@ class _Term:
                 await self._channel.send(layer2.Instruction.HEARTBEAT, layer2.EVERYONE, pairs, self._origin)
             await asyncio.sleep(layer2.HEARTBEAT_SECONDS)
 
-    async def _run_errands(self) -> None:
-        with live.subscribe(errands.TOPIC) as news:
+    async def _run_questions(self) -> None:
+        with live.subscribe(questions.TOPIC) as news:
             while True:
                 await self._let_orders_pass()
-                if errand := await database.call(next_errand, self._link.region):
-                    answers = await self._ask(errand)
+                if question := await database.call(next_question, self._link.region):
+                    answers = await self._ask(question)
                     if self._client.connected:  # or the silence is our own
-                        await database.call(errand.settle, answers)
+                        await database.call(question.settle, answers)
                 else:
                     await news.wait(POLL_SECONDS)
 
-    async def _ask(self, errand: Errand) -> errands.Answers:
-        origin = (errand.operator.centre.number, errand.operator.number) if errand.operator else self._origin
-        return await self._asker.ask(errand, origin)
+    async def _ask(self, question: Question) -> questions.Answers:
+        origin = (
+            (question.operator.centre.number, question.operator.number) if question.operator else self._origin
+        )
+        return await self._asker.ask(question, origin)
 
     async def _let_orders_pass(self) -> None:
         """All that are queued."""
@@ -150,5 +153,5 @@ class _Term:
         await self._let_orders_pass()
 
 
-def next_errand(region: str) -> Errand | None:
+def next_question(region: str) -> Question | None:
     return next(filter(None, (source(region) for source in _SOURCES)), None)

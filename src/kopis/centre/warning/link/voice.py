@@ -4,8 +4,9 @@ from collections.abc import AsyncIterator
 from functools import partial
 
 from kopis.centre.config import AudioLink
-from kopis.centre.core import air, database, links, live
-from kopis.centre.core.workers import POLL_SECONDS
+from kopis.centre.db import database, live
+from kopis.centre.runtime import air, link_health
+from kopis.centre.runtime.workers import POLL_SECONDS
 from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.orders import voice
 from kopis.centre.warning.link import duty
@@ -19,7 +20,7 @@ _PAUSE_LOOKS = 15
 
 class VoiceMaster:
     def __init__(self, link: AudioLink, *, is_spare: bool) -> None:
-        self.health = links.watch(f"Voice {link.region}", link.region)
+        self.health = link_health.watch(f"Voice {link.region}", link.region)
         self._link = link
         self._is_spare = is_spare
         self._last = 0

@@ -1,9 +1,9 @@
 from kopis.centre.warning.models.centres import Centre, Operator
 from kopis.centre.warning.models.deliveries import Carrier, Delivery, Transmission
 from kopis.centre.warning.models.devices import AutonomousSystem, Device, Group, Kind
+from kopis.centre.warning.models.jobs import Job, Schedule, SystemTest, Task, TestKind
 from kopis.centre.warning.models.networks import BaseStation, Master, Network, route_of
 from kopis.centre.warning.models.pagers import Pager, PagerGroup
-from kopis.centre.warning.models.upkeep import Job, Schedule, SystemTest, Task, TestKind
 from kopis.centre.warning.models.warnings import IN_FORCE_FOR, PublicWarning, Purpose, Scenario, Speech
 from kopis.centre.warning.models.watching import Crossing, Fault, Reading
 

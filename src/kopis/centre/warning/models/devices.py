@@ -136,7 +136,7 @@ class Device(Located):
     settings = models.JSONField(default=dict)
     log_read_to = models.BigIntegerField(null=True)
 
-    objects = DeviceQuerySet.as_manager()
+    objects = DeviceQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
         base_manager_name = "objects"
@@ -149,7 +149,7 @@ class Device(Located):
     def __str__(self) -> str:
         return self.name
 
-    def save(self, *, update_fields: Iterable[str] | None = None, **options: Any) -> None:  # type: ignore[override]
+    def save(self, *, update_fields: Iterable[str] | None = None, **options: Any) -> None:
         self.network = self.network or self.region
         fields = None if update_fields is None else set(update_fields)
         if fields is None or fields & RECEIVER_FIELDS:

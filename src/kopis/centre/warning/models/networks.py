@@ -3,7 +3,8 @@ from datetime import timedelta
 from django.db import models
 from django.utils import timezone
 
-from kopis.centre.core.models import Link, Located
+from kopis.centre.core.models import Located
+from kopis.centre.runtime.models import Link
 from kopis.centre.warning.models.devices import Device
 from kopis.geo.gazetteer import REGIONS
 from kopis.protocols.jsvv import Layer

@@ -6,8 +6,9 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core.models import Lane, Located, User
+from kopis.centre.core.models import Located, User
 from kopis.centre.incidents.models import Incident
+from kopis.centre.runtime.models import Lane
 from kopis.centre.warning.models.centres import Centre
 from kopis.centre.warning.wording import title_of
 from kopis.geo.gazetteer import REGIONS

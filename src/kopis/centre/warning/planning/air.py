@@ -22,7 +22,7 @@ _PAGER_CHARACTERS_AT_ONCE = 400
 _ANY_KEYS = KeyPair(b"\1" * 32, b"\1" * 32)
 
 
-def batches(items: Sequence[_Item], size: int) -> Iterator[Sequence[_Item]]:
+def _pieces(items: Sequence[_Item], size: int) -> Iterator[Sequence[_Item]]:
     return (items[start : start + size] for start in range(0, len(items), size))
 
 
@@ -47,9 +47,9 @@ def recipients_of(addresses: Iterable[Address], listed: Iterable[int] = ()) -> l
     return layer2.Recipients(AddressType(kinds[0]), numbers, tuple(listed))
 
 
-def layer1_turns(order: Order, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
+def layer1_batches(order: Order, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
     """The addresses of each transmission, and its seconds."""
-    return _page_turns(layer1.page_for(order, 1, 0).text, addresses, PAGES_AT_ONCE)
+    return _page_batches(layer1.page_for(order, 1, 0).text, addresses, PAGES_AT_ONCE)
 
 
 def layer1_lists(order: Order, shared: Address, listed: Iterable[int]) -> list[tuple[Sequence[int], float]]:
@@ -59,32 +59,32 @@ def layer1_lists(order: Order, shared: Address, listed: Iterable[int]) -> list[t
 
 
 def layer2_lists(order: Order, shared: Address, listed: Iterable[int]) -> list[tuple[Sequence[int], float]]:
-    return [(some, _list_seconds(order, len(some))) for some in batches(sorted(listed), MOST_LISTED)]
+    return [(some, _list_seconds(order, len(some))) for some in _pieces(sorted(listed), MOST_LISTED)]
 
 
-def pager_turns(text: str, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
-    return _page_turns(text, addresses, min(_FRAMES, max(_PAGER_CHARACTERS_AT_ONCE // len(text), 1)))
+def pager_batches(text: str, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
+    return _page_batches(text, addresses, min(_FRAMES, max(_PAGER_CHARACTERS_AT_ONCE // len(text), 1)))
 
 
-def layer2_turns(order: Order, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
+def layer2_batches(order: Order, addresses: Sequence[Address]) -> Iterator[tuple[Sequence[Address], float]]:
     """Each is one message, which holds addresses of one type."""
     by_type = defaultdict(list)
     for address in addresses:
         by_type[address.type].append(address)
     for alike in by_type.values():
-        for batch in batches(alike, MOST_RECIPIENTS):
+        for batch in _pieces(alike, MOST_RECIPIENTS):
             yield batch, _message_seconds(order, len(batch))
 
 
-def _page_turns(
+def _page_batches(
     text: str, addresses: Sequence[Address], size: int
 ) -> Iterator[tuple[Sequence[Address], float]]:
-    """Pages of different frames pack closely. The first turn keeps the first addresses, the widest."""
+    """Pages of different frames pack closely. The first batch keeps the first addresses, the widest."""
     by_frame = defaultdict(list)
     for address in addresses[size:]:
         by_frame[address.number % _FRAMES].append(address)
     mixed = [address for row in zip_longest(*by_frame.values()) for address in row if address]
-    for batch in batches([*addresses[:size], *mixed], size):
+    for batch in _pieces([*addresses[:size], *mixed], size):
         yield batch, _page_seconds(text, tuple(sorted(number % _FRAMES for _kind, number in batch)))
 
 

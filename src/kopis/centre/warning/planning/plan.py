@@ -18,7 +18,7 @@ from kopis.protocols.jsvv.translation import meaningful_part
 MOST_SECONDS = 60  # 2.1.18
 # A repeater loses whatever meets another transfer, so STOP goes again after these seconds.
 _STOP_AGAIN_AFTER = (1.5, 4.0)
-_SINGLY = {Carrier.POCSAG: air.layer1_turns, Carrier.DMR: air.layer2_turns}
+_SINGLY = {Carrier.POCSAG: air.layer1_batches, Carrier.DMR: air.layer2_batches}
 _BY_LISTS = {Carrier.POCSAG: air.layer1_lists, Carrier.DMR: air.layer2_lists}
 
 Channels = Mapping[tuple[str, int], bool]
@@ -26,7 +26,7 @@ Channels = Mapping[tuple[str, int], bool]
 
 
 @dataclass(frozen=True, slots=True)
-class Turn:
+class Batch:
     """One transmission to be. A repeat waits at least `delay` seconds."""
 
     region: str
@@ -41,27 +41,27 @@ class Turn:
 
 @dataclass(frozen=True)
 class Plan:
-    turns: list[Turn]
+    batches: list[Batch]
     unable: Set[int]
     reduced: Set[int] = frozenset()
     """Those that get only as much of the order as layer 1 can carry."""
 
     @cached_property
-    def first_turns(self) -> list[Turn]:
-        return [turn for turn in self.turns if not turn.is_repeat]
+    def first_batches(self) -> list[Batch]:
+        return [batch for batch in self.batches if not batch.is_repeat]
 
     @cached_property
     def air_time(self) -> float:
         """Until every device has been called on each of its layers. Networks and layers send side by side."""
         seconds: dict[tuple[str, Layer], float] = defaultdict(float)
-        for turn in self.first_turns:
-            seconds[turn.region, turn.carrier.layer] += turn.seconds
+        for batch in self.first_batches:
+            seconds[batch.region, batch.carrier.layer] += batch.seconds
         return max(seconds.values(), default=0)
 
     @property
     def address_counts(self) -> Counter[Carrier]:
         return Counter(
-            turn.carrier for turn in self.first_turns for _address in turn.listed or turn.addresses
+            batch.carrier for batch in self.first_batches for _address in batch.listed or batch.addresses
         )
 
 
@@ -94,7 +94,7 @@ def _plan_of(
 
 
 def plan_among(order: Order, selected: Set[int], networks: Mapping[str, Holdings], served: Channels) -> Plan:
-    turns: list[Turn] = []
+    batches: list[Batch] = []
     reduced: set[int] = set()
     is_reduced = meaningful_part(order, Layer.FIRST) != order
     # A controller would not know the second for a repeat of the first.
@@ -110,56 +110,56 @@ def plan_among(order: Order, selected: Set[int], networks: Mapping[str, Holdings
             first = {device: address for device, address in first.items() if device not in second}
         for carrier, wanted, others in ((Carrier.POCSAG, first, second), (Carrier.DMR, second, first)):
             allowed = selected - others.keys() if is_for_one_layer else selected
-            own = list(_turns(network, carrier, order, wanted, allowed, holdings))
-            turns += [*own, *_repeats_of(own, order, others.keys())]
+            own = list(_batches(network, carrier, order, wanted, allowed, holdings))
+            batches += [*own, *_repeats_of(own, order, others.keys())]
         reduced.update(first if is_reduced else ())
-    return Plan(turns, selected - {device for turn in turns for device in turn.devices}, reduced)
+    return Plan(batches, selected - {device for batch in batches for device in batch.devices}, reduced)
 
 
-def turns_for(
+def batches_for(
     order: Order, devices: Set[int], network: str, carrier: Carrier, *, is_repeat: bool
-) -> list[Turn]:
+) -> list[Batch]:
     """One pass on one layer."""
     holdings = holdings_in([network])[network]
     wanted = holdings.own_addresses(carrier.layer, order, devices)
-    turns = _turns(network, carrier, order, wanted, devices, holdings)
-    return [replace(turn, is_repeat=is_repeat) for turn in turns]
+    batches = _batches(network, carrier, order, wanted, devices, holdings)
+    return [replace(batch, is_repeat=is_repeat) for batch in batches]
 
 
-def pager_turns(text: str, addresses: Mapping[str, Sequence[int]]) -> list[Turn]:
+def pager_batches(text: str, addresses: Mapping[str, Sequence[int]]) -> list[Batch]:
     return [
-        Turn(region, Carrier.PAGERS, batch, [], seconds)
+        Batch(region, Carrier.PAGERS, some, [], seconds)
         for region, numbers in addresses.items()
-        for batch, seconds in air.pager_turns(text, [Address(INDIVIDUAL, number) for number in numbers])
+        for some, seconds in air.pager_batches(text, [Address(INDIVIDUAL, number) for number in numbers])
     ]
 
 
-def _turns(
+def _batches(
     network: str,
     carrier: Carrier,
     order: Order,
     wanted: Mapping[int, Address],
     allowed: Set[int],
     holdings: Holdings,
-) -> Iterator[Turn]:
+) -> Iterator[Batch]:
     if not wanted:
         return
     reached = cover(wanted, allowed, holdings.holders(carrier.layer, allowed), once=order == TEST)
     if carrier is Carrier.POCSAG:
         order = meaningful_part(order, Layer.FIRST) or order
-    lists = list(_list_turns(network, carrier, order, reached, holdings))
+    lists = list(_list_batches(network, carrier, order, reached, holdings))
     plain = [
-        Turn(network, carrier, batch, list({key: None for each in batch for key in reached[each]}), seconds)
-        for batch, seconds in _SINGLY[carrier](order, list(reached))
+        Batch(network, carrier, some, list({key: None for each in some for key in reached[each]}), seconds)
+        for some, seconds in _SINGLY[carrier](order, list(reached))
     ]
-    # Only the first plain turn can hold more devices than a list.
-    first = sorted([*plain[:1], *lists], key=lambda turn: -len(turn.devices))
+    # Only the first plain batch can hold more devices than a list.
+    first = sorted([*plain[:1], *lists], key=lambda batch: -len(batch.devices))
     yield from (*first, *plain[1:])
 
 
-def _list_turns(
+def _list_batches(
     network: str, carrier: Carrier, order: Order, reached: dict[Address, list[int]], holdings: Holdings
-) -> Iterator[Turn]:
+) -> Iterator[Batch]:
     """Takes the individual addresses out of `reached` for which lists are quicker."""
     readers = holdings.list_addresses[carrier.layer]
     by_shared: dict[Address, dict[int, int]] = defaultdict(dict)
@@ -175,22 +175,24 @@ def _list_turns(
             for address in singly:
                 del reached[address]
             for listed, seconds in lists:
-                yield Turn(network, carrier, [shared], [own[number] for number in listed], seconds, listed)
+                yield Batch(network, carrier, [shared], [own[number] for number in listed], seconds, listed)
 
 
-def _seconds(turns: Iterable[tuple[object, float]]) -> float:
-    return sum(seconds for _addresses, seconds in turns)
+def _seconds(batches: Iterable[tuple[object, float]]) -> float:
+    return sum(seconds for _addresses, seconds in batches)
 
 
-def _repeats_of(turns: list[Turn], order: Order, on_other_layer: Set[int]) -> list[Turn]:
-    if order.priority is Priority.P1 and turns and turns[0].carrier is Carrier.DMR:
-        return [replace(turn, is_repeat=True, delay=delay) for delay in _STOP_AGAIN_AFTER for turn in turns]
-    fragile = (turn for turn in turns if order != TEST and _is_fragile(turn, on_other_layer))
-    return [replace(turn, is_repeat=True) for turn in fragile]
+def _repeats_of(batches: list[Batch], order: Order, on_other_layer: Set[int]) -> list[Batch]:
+    if order.priority is Priority.P1 and batches and batches[0].carrier is Carrier.DMR:
+        return [
+            replace(batch, is_repeat=True, delay=delay) for delay in _STOP_AGAIN_AFTER for batch in batches
+        ]
+    fragile = (batch for batch in batches if order != TEST and _is_fragile(batch, on_other_layer))
+    return [replace(batch, is_repeat=True) for batch in fragile]
 
 
-def _is_fragile(turn: Turn, on_other_layer: Set[int]) -> bool:
+def _is_fragile(batch: Batch, on_other_layer: Set[int]) -> bool:
     """One error loses a whole list. On layer 2, one collision loses a group, or a device's only call."""
-    is_single = turn.addresses[0].type == INDIVIDUAL
-    is_safe = turn.carrier is not Carrier.DMR or (is_single and set(turn.devices) <= on_other_layer)
-    return bool(turn.listed) or not is_safe
+    is_single = batch.addresses[0].type == INDIVIDUAL
+    is_safe = batch.carrier is not Carrier.DMR or (is_single and set(batch.devices) <= on_other_layer)
+    return bool(batch.listed) or not is_safe

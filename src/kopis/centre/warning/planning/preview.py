@@ -16,7 +16,7 @@ from kopis.centre.warning.models import Device, Kind, Master, Purpose
 from kopis.centre.warning.planning import busy, mains, precedence, sharing
 from kopis.centre.warning.planning.ability import part_for
 from kopis.centre.warning.planning.choice import Choice, choose, pager_addresses, pagers_at
-from kopis.centre.warning.planning.plan import MOST_SECONDS, Plan, Turn, channels, pager_turns, plan_for
+from kopis.centre.warning.planning.plan import MOST_SECONDS, Batch, Plan, channels, pager_batches, plan_for
 from kopis.centre.warning.request import Request
 from kopis.protocols.jsvv import STOP, Layer, LiveInput, Order
 from kopis.protocols.jsvv.service import Layer1Blocking
@@ -33,7 +33,7 @@ class Preview:
     order: Order | None
     choice: Choice
     plan: Plan
-    pages: list[Turn]
+    pages: list[Batch]
     needs_approval: bool
 
     @cached_property
@@ -54,7 +54,7 @@ class Preview:
 
     @cached_property
     def pagers(self) -> int:
-        return pagers_at(number for turn in self.pages for _type, number in turn.addresses).count()
+        return pagers_at(number for batch in self.pages for _type, number in batch.addresses).count()
 
     @property
     def faulty(self) -> set[int]:
@@ -83,14 +83,14 @@ class Preview:
     @cached_property
     def dead_channels(self) -> list[tuple[str, int]]:
         """The networks and layers that it needs, and where no master is on duty."""
-        needed = {(turn.region, turn.carrier.layer.value) for turn in self.plan.turns + self.pages}
+        needed = {(batch.region, batch.carrier.layer.value) for batch in self.plan.batches + self.pages}
         if any(LiveInput.CENTRE_VOICE in order.commands for order in self.request.orders()):
             needed |= {(network, Master.VOICE) for network in self.networks}
         return sorted(needed - {channel for channel, is_up in channels().items() if is_up})
 
     @property
     def air_time(self) -> float:
-        return Plan(self.plan.turns + self.pages, set()).air_time
+        return Plan(self.plan.batches + self.pages, set()).air_time
 
     @cached_property
     def blocked(self) -> dict[int, datetime]:
@@ -114,19 +114,19 @@ class Preview:
     @cached_property
     def arrivals(self) -> dict[int, float]:
         """In how many seconds each device will have been called, in turns with what is queued."""
-        turns = self.plan.first_turns
+        batches = self.plan.first_batches
         making_way = self._seconds_to_stop_tests()
         arrivals: dict[int, float] = {}
-        seconds = sharing.queue_for(turns).arrivals(turns, Purpose.of(self.order).lane)
+        seconds = sharing.queue_for(batches).arrivals(batches, Purpose.of(self.order).lane)
         # By the earlier layer, unless a controller is known to ignore layer 1.
         ignoring = Device.objects.filter(
             network__in=self.networks, settings__layer1_blocking__in=_IGNORES_LAYER_1
         )
         deaf = bulk.values(ignoring, "id")
-        for turn, arrival in sorted(zip(turns, seconds, strict=True), key=lambda pair: -pair[1]):
-            is_first_layer = turn.carrier.layer is Layer.FIRST
+        for batch, arrival in sorted(zip(batches, seconds, strict=True), key=lambda pair: -pair[1]):
+            is_first_layer = batch.carrier.layer is Layer.FIRST
             heard_by = (
-                key for key in turn.devices if not (is_first_layer and key in deaf and key in arrivals)
+                key for key in batch.devices if not (is_first_layer and key in deaf and key in arrivals)
             )
             arrivals |= dict.fromkeys(heard_by, arrival + making_way)
         return arrivals
@@ -191,7 +191,7 @@ def preview(request: Request, by: User | None) -> Preview:
     addresses = pager_addresses(request, by)
     if bool(addresses) != bool(request.pager_text):
         raise Refused(_("A message to pagers needs both a text and some pagers."))
-    pages = pager_turns(request.pager_text, addresses)
+    pages = pager_batches(request.pager_text, addresses)
     if not orders:
         if not pages or not request.names_nothing:
             raise Refused(_("Choose what to send."))
@@ -202,7 +202,7 @@ def preview(request: Request, by: User | None) -> Preview:
     devices, purpose = choice.devices, Purpose.of(order)
     plan = plan_for(order, {device.id for device in devices}, {device.network for device in devices})
     # A warning must be ended even where no device can say so.
-    if not plan.turns and purpose is not Purpose.END:
+    if not plan.batches and purpose is not Purpose.END:
         raise Refused(_("None of the chosen devices can carry out this order."))
     is_wide = len({device.municipality or device.place for device in devices}) > 1
     is_grave = any(Purpose.of(each) in _NEED_APPROVAL for each in orders)

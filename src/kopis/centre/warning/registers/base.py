@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import database
 from kopis.centre.core.errors import BadEntry
 from kopis.centre.core.models import Located, User
 from kopis.centre.core.rights import require
+from kopis.centre.db import database
 from kopis.centre.imports.kinds import Change
 from kopis.centre.imports.storing import REGION_CODES, refusing
 from kopis.centre.warning.registers.addresses import AddressBook

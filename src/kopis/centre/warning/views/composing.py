@@ -15,10 +15,8 @@ from django.utils.translation import gettext_lazy, ngettext
 from django.views.decorators.gzip import gzip_page
 from pydantic import ValidationError
 
-from kopis.centre.core import frame
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import JournalEntry, User
-from kopis.centre.core.pages import Request, action, done, go_to, page
 from kopis.centre.core.rights import may
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents import queries as incidents
@@ -39,6 +37,8 @@ from kopis.centre.warning.models import (
     Scenario,
 )
 from kopis.centre.warning.planning.preview import Preview, preview
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, go_to, page
 from kopis.errors import KopisError
 from kopis.geo.gazetteer import REGIONS
 from kopis.geo.orps import ORPS

@@ -12,11 +12,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.gzip import gzip_page
 
-from kopis.centre.core import frame
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import JournalEntry, User
-from kopis.centre.core.pages import Request, action, done, go_to, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.core.rights import may
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.desks import actions as desks
@@ -24,6 +21,9 @@ from kopis.centre.warning import forms, levels, wording
 from kopis.centre.warning.actions.devices import jobs, sensors, unknowns
 from kopis.centre.warning.models import Crossing, Device, Fault, Job, Reading
 from kopis.centre.warning.views.plots import plot_of
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, go_to, page
+from kopis.centre.web.paging import sheet_of
 
 frame.menu(frame.Section.WARNING, "warning-devices", gettext_lazy("Devices"), "warning.view", 30)
 

@@ -7,9 +7,6 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, done, download, go_to, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.warning import forms, queries
 from kopis.centre.warning.actions.devices import jobs
 from kopis.centre.warning.actions.network import keys
@@ -23,6 +20,9 @@ from kopis.centre.warning.models import (
     Task,
     TestKind,
 )
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, download, go_to, page
+from kopis.centre.web.paging import sheet_of
 from kopis.geo.gazetteer import REGIONS
 
 frame.menu(frame.Section.WARNING, "warning-network", _("Network"), "warning.view", 40)

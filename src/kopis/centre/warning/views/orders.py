@@ -11,16 +11,16 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.gzip import gzip_page
 
-from kopis.centre.core import frame
 from kopis.centre.core.models import JournalEntry, User
-from kopis.centre.core.pages import Request, action, done, go_to, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents.models import Incident
 from kopis.centre.warning import actions, levels, queries
 from kopis.centre.warning.actions.orders import outcome, voice
 from kopis.centre.warning.models import Carrier, Delivery, Pager, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning.choice import pagers_at
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, go_to, page
+from kopis.centre.web.paging import sheet_of
 from kopis.protocols.jsvv import RESET, STOP
 
 frame.menu(frame.Section.WARNING, "warning-orders", gettext_lazy("Orders"), "warning.view", 20)

@@ -10,13 +10,13 @@ from django.urls import reverse
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import frame
-from kopis.centre.core.pages import Request, action, go_to, page
-from kopis.centre.core.paging import sheet_of
 from kopis.centre.core.rights import may, require
 from kopis.centre.warning import forms
 from kopis.centre.warning.actions import entries
 from kopis.centre.warning.registers import REGISTERS, Register
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, go_to, page
+from kopis.centre.web.paging import sheet_of
 from kopis.tables import BadTable
 from kopis.words import in_language
 

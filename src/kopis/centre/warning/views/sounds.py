@@ -6,7 +6,7 @@ from functools import cache
 
 from django.http import Http404, HttpResponse
 
-from kopis.centre.core.pages import Request, page
+from kopis.centre.web.pages import Request, page
 from kopis.field.devices.sounds import render
 from kopis.protocols.audio import RATE, Samples, to_pcm
 from kopis.protocols.jsvv import Command, Gong, Message, Signal

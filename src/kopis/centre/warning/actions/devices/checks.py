@@ -8,11 +8,13 @@ from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core import alarms, live, outbox
-from kopis.centre.core.models import Lane
+from kopis.centre.core import alarms
 from kopis.centre.core.parameters import Parameter
+from kopis.centre.db import live
+from kopis.centre.runtime import outbox
+from kopis.centre.runtime.models import Lane
 from kopis.centre.warning.actions.devices import faults
-from kopis.centre.warning.actions.network.errands import MOST_SILENCES, Answers, Errand, Rank, our_time
+from kopis.centre.warning.actions.network.questions import MOST_SILENCES, Answers, Question, Rank, our_time
 from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import BaseStation, Device, Fault, Kind, Network
 from kopis.centre.warning.planning import busy
@@ -39,17 +41,17 @@ def questions_for(device: Device) -> list[layer2.Question]:
     return [layer2.Query.STATE, *of_device, layer2.LogQuery(0, _RECORDS_READ)]
 
 
-def next_sensor_errand(region: str) -> Errand | None:
+def next_sensor_question(region: str) -> Question | None:
     minutes = Network.objects.get(region=region).sensor_minutes
     return _next_check(Device.objects.filter(network=region, kind=Kind.SENSOR), minutes)
 
 
-def next_device_errand(region: str) -> Errand | None:
+def next_device_question(region: str) -> Question | None:
     minutes = Network.objects.get(region=region).check_minutes
     return _next_check(Device.objects.filter(network=region).exclude(kind=Kind.SENSOR), minutes)
 
 
-def _next_check(devices: QuerySet[Device], minutes: int) -> Errand | None:
+def _next_check(devices: QuerySet[Device], minutes: int) -> Question | None:
     is_due = Q(checked_at=None) | Q(checked_at__lt=timezone.now() - timedelta(minutes=minutes))
     due = devices.filter(is_due, dmr_address__isnull=False)
     due = due.order_by("-check_step", F("checked_at").asc(nulls_first=True), "id")
@@ -59,7 +61,7 @@ def _next_check(devices: QuerySet[Device], minutes: int) -> Errand | None:
         due.filter(kind=first.kind, sensors=first.sensors, check_step=first.check_step)[:MOST_RECIPIENTS]
     )
     questions = questions_for(first)
-    return Errand(questions[first.check_step % len(questions)], batch, Rank.DEVICE, partial(_go_on, batch))
+    return Question(questions[first.check_step % len(questions)], batch, Rank.DEVICE, partial(_go_on, batch))
 
 
 @transaction.atomic
@@ -77,7 +79,7 @@ def _go_on(devices: list[Device], answers: Answers) -> None:
         device.save(update_fields=["check_step", "checked_at", "silences"])
 
 
-def next_station_errand(region: str) -> Errand | None:
+def next_station_question(region: str) -> Question | None:
     """On layer 2 the monitor is just asked. On layer 1 it is sent a silent test, and asked if it came."""
     now = timezone.now()
     stations = BaseStation.objects.filter(region=region, monitor__dmr_address__isnull=False).select_related(
@@ -88,10 +90,10 @@ def next_station_errand(region: str) -> Errand | None:
         settle = partial(_judge, station)
         if station.probed_at:
             if now - station.probed_at > _PROBE_TAKES:
-                return Errand(layer2.ProgressQuery(TEST), [station.monitor], Rank.NETWORK, settle)
+                return Question(layer2.ProgressQuery(TEST), [station.monitor], Rank.NETWORK, settle)
         elif not station.checked_at or now - station.checked_at > _pause_of(station):
             if station.layer == Layer.SECOND:
-                return Errand(layer2.Query.REPORTING, [station.monitor], Rank.NETWORK, settle)
+                return Question(layer2.Query.REPORTING, [station.monitor], Rank.NETWORK, settle)
             _queue_probe(station)
     return None
 

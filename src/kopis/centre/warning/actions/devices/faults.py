@@ -5,8 +5,9 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from kopis.centre.core import alarms, journal, live
+from kopis.centre.core import alarms, journal
 from kopis.centre.core.models import Alarm
+from kopis.centre.db import live
 from kopis.centre.warning.actions.orders import outcome
 from kopis.centre.warning.models import Device, Fault
 

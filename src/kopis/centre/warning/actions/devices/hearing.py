@@ -9,12 +9,13 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from kopis.centre.core import alarms, journal, live
+from kopis.centre.core import alarms, journal
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.core.subjects import subject_of
+from kopis.centre.db import live
 from kopis.centre.warning.actions.devices import faults, sensors, unknowns
 from kopis.centre.warning.actions.network import keys
-from kopis.centre.warning.actions.network.errands import our_time
+from kopis.centre.warning.actions.network.questions import our_time
 from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Device, Fault, Kind
 from kopis.protocols.jsvv import TEST, FaultySpeakers, Health, Order, SensorReading, Status, layer2

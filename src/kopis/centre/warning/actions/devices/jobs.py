@@ -6,15 +6,16 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import alarms, journal, live
+from kopis.centre.core import alarms, journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.subjects import subject_of
+from kopis.centre.db import live
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions.devices import steps
-from kopis.centre.warning.actions.network import errands, keys
-from kopis.centre.warning.actions.network.errands import MOST_SILENCES, Answers, Errand, Rank
+from kopis.centre.warning.actions.network import keys, questions
+from kopis.centre.warning.actions.network.questions import MOST_SILENCES, Answers, Question, Rank
 from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Device, Job, Task
 from kopis.protocols.jsvv import layer2
@@ -74,7 +75,7 @@ def retry(job: Job, by: User) -> None:
     if not (count := job.tasks.filter(state__in=FAILURES).update(state=Task.State.OPEN, silences=0)):
         raise Refused(_("No device has failed."))
     journal.record("warning.job_started", by, job, job=job.kind, devices=count)
-    live.publish(errands.TOPIC, "network")
+    live.publish(questions.TOPIC, "network")
 
 
 @transaction.atomic
@@ -85,18 +86,18 @@ def cancel(job: Job, by: User) -> None:
         live.publish("network")
 
 
-def next_errand(region: str) -> Errand | None:
+def next_question(region: str) -> Question | None:
     """Someone waits for a reading, so those go before changes, which keep their order."""
     tasks = Task.objects.filter(state=Task.State.OPEN, job__region=region).order_by("id")
     while first := tasks.filter(job__kind__in=READING).first() or tasks.first():
         with transaction.atomic():
             records.take_turn_at_devices(region)
-            if errand := _errand_among(tasks.filter(job=first.job_id)):
-                return errand
+            if question := _question_among(tasks.filter(job=first.job_id)):
+                return question
     return None
 
 
-def _errand_among(tasks: QuerySet[Task]) -> Errand | None:
+def _question_among(tasks: QuerySet[Task]) -> Question | None:
     batches: dict[layer2.CentreBody, list[Task]] = {}
     for task in tasks.select_related("device", "job__operator__centre")[:_TASKS_COMPARED]:
         if not task.device.dmr_address or task.device.network != task.job.region:
@@ -112,7 +113,7 @@ def _errand_among(tasks: QuerySet[Task]) -> Errand | None:
     for task in batch:
         steps.prepare(task.device, body)
     devices = [task.device for task in batch]
-    return Errand(body, devices, Rank.OTHER, partial(_note_answers, batch, body), batch[0].job.operator)
+    return Question(body, devices, Rank.OTHER, partial(_note_answers, batch, body), batch[0].job.operator)
 
 
 @transaction.atomic
@@ -159,7 +160,7 @@ def _create(job: Job, devices: QuerySet[Device], by: User | None) -> Job:
         Task(job=job, device_id=key) for key in devices.values_list("pk", flat=True)
     )
     journal.record("warning.job_started", by, job, job=job.kind, devices=len(tasks))
-    live.publish(errands.TOPIC, "network")
+    live.publish(questions.TOPIC, "network")
     return job
 
 

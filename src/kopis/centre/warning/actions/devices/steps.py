@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from kopis.centre.warning.actions.devices import checks, unknowns
 from kopis.centre.warning.actions.network import keys
-from kopis.centre.warning.actions.network.errands import our_time
+from kopis.centre.warning.actions.network.questions import our_time
 from kopis.centre.warning.models import Device, Group, Job, Kind, Task
 from kopis.protocols.jsvv import AddressType, FaultySpeakers, SpeakersQuery, layer2
 from kopis.protocols.jsvv.layer2 import Query

@@ -6,7 +6,9 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from kopis.centre.core import alarms, database, links
+from kopis.centre.core import alarms
+from kopis.centre.db import database
+from kopis.centre.runtime import link_health
 from kopis.centre.warning.models import Master, Network
 
 COUNTERS_AT_ONCE = 100_000
@@ -18,11 +20,11 @@ def enrol(name: str, region: str, layer: int, network_id: int | None) -> Master:
     if network_id is not None:
         Network.objects.update_or_create(region=region, defaults={"number": network_id})
     facts = {"region": region, "layer": layer}
-    return Master.objects.update_or_create(node=links.node_name(), name=name, defaults=facts)[0]
+    return Master.objects.update_or_create(node=link_health.node_name(), name=name, defaults=facts)[0]
 
 
 def forget_masters_but(names: Iterable[str]) -> None:
-    gone = Master.objects.filter(node=links.node_name()).exclude(name__in=names)
+    gone = Master.objects.filter(node=link_health.node_name()).exclude(name__in=names)
     if gone.exists():
         gone.delete()
 

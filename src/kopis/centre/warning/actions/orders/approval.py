@@ -4,16 +4,17 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core import alarms, deadlines
+from kopis.centre.core import alarms
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
+from kopis.centre.runtime import deadlines
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions.orders import records, releasing
 from kopis.centre.warning.models import Delivery, Device, PublicWarning
 from kopis.centre.warning.planning.choice import pager_addresses
-from kopis.centre.warning.planning.plan import pager_turns
+from kopis.centre.warning.planning.plan import pager_batches
 from kopis.centre.warning.request import Request
 
 APPROVAL_MINUTES = Parameter(
@@ -75,7 +76,7 @@ def withdraw(warning: PublicWarning, by: User | None) -> None:
 
 
 def hold(warning: PublicWarning, right: str, by: User | None) -> None:
-    """Takes the turn, and requires the right over every device of the warning."""
+    """Takes the batch, and requires the right over every device of the warning."""
     require(by, right, [] if warning.sirens else warning.territory)
     records.take_turn(warning)
     levels.require_reach(by, Device.objects.filter(deliveries__warning=warning))
@@ -96,7 +97,7 @@ def _release(warning: PublicWarning) -> None:
     _lapsed.cancel(warning.pk)
     alarms.clear(_AWAITED, warning.pk)
     request = Request.model_validate(warning.request)
-    pages = pager_turns(request.pager_text, pager_addresses(request, None, forgiving=True))
+    pages = pager_batches(request.pager_text, pager_addresses(request, None, forgiving=True))
     releasing.release(warning, pages)
 
 

@@ -8,15 +8,15 @@ from django.db.models import Max, Min, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.core import deadlines, outbox
-from kopis.centre.core.models import Lane
 from kopis.centre.core.parameters import Parameter
+from kopis.centre.runtime import deadlines, outbox
+from kopis.centre.runtime.models import Lane
 from kopis.centre.warning import bulk, queries
 from kopis.centre.warning.actions.orders import outcome, records
 from kopis.centre.warning.models import Carrier, Delivery, Device, Kind, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning import busy, precedence, sharing
 from kopis.centre.warning.planning.ability import part_for
-from kopis.centre.warning.planning.plan import Plan, Turn, plan_for, turns_for
+from kopis.centre.warning.planning.plan import Batch, Plan, batches_for, plan_for
 from kopis.protocols.jsvv import Layer, Order
 from kopis.protocols.jsvv.translation import meaningful_part
 
@@ -39,14 +39,14 @@ def queue(
     *,
     wait: bool = False,
     plan: Plan | None = None,
-    pages: Iterable[Turn] = (),
+    pages: Iterable[Batch] = (),
     lane: Lane | None = None,
 ) -> None:
     """With `wait`, devices that would ignore the order as a repeat get it when they no longer would.
 
     `plan` spares planning again, if it was made for these devices and still holds.
     """
-    turns = list(pages)
+    batches = list(pages)
     if order := warning.order:
         plan = plan or _plan(order, devices)
         note_abilities(warning, plan)
@@ -57,12 +57,12 @@ def queue(
         rest -= blocked.keys() if wait else set()
         if warning.state != PublicWarning.State.AWAITING_APPROVAL:
             at(warning, rest).exclude(sent_at=None).update(sent_at=None, stopped_by=None)
-        turns = (plan if rest == able else _plan(order, rest)).turns + turns
+        batches = (plan if rest == able else _plan(order, rest)).batches + batches
         if warning.purpose != Purpose.STOP:
             _hurry_stops(rest)
     family = queued_of(queries.with_parts(warning.part_of or warning)).values_list("pk", flat=True)
-    places = sharing.queue_for(turns).places(turns, lane or Purpose(warning.purpose).lane, set(family))
-    _put(warning, zip(turns, places, strict=True), timezone.now())
+    places = sharing.queue_for(batches).places(batches, lane or Purpose(warning.purpose).lane, set(family))
+    _put(warning, zip(batches, places, strict=True), timezone.now())
     records.move(warning, PublicWarning.State.SENDING)
     outcome.settle(warning)
 
@@ -121,9 +121,9 @@ def narrow(warning: PublicWarning, transmissions: Iterable[Transmission], device
         lane, turn = min(parcels, default=(Purpose(warning.purpose).lane, 0))
         cancel(Transmission.objects.filter(pk__in=[each.pk for each in affected]))
         if others and (order := warning.order):
-            turns = turns_for(order, others, network, carrier, is_repeat=is_repeat)
-            places = (sharing.Place(lane, turn + number) for number in range(len(turns)))
-            _put(warning, zip(turns, places, strict=True), queued_at)
+            batches = batches_for(order, others, network, carrier, is_repeat=is_repeat)
+            places = (sharing.Place(lane, turn + number) for number in range(len(batches)))
+            _put(warning, zip(batches, places, strict=True), queued_at)
 
 
 def cancel(transmissions: QuerySet[Transmission], state: str = Transmission.State.CANCELLED) -> None:
@@ -161,30 +161,30 @@ def _plan(order: Order, devices: Set[int]) -> Plan:
     return plan_for(order, devices, list(networks))
 
 
-def _put(warning: PublicWarning, turns: Iterable[tuple[Turn, sharing.Place]], queued_at: datetime) -> None:
-    if not (placed := list(turns)):
+def _put(warning: PublicWarning, batches: Iterable[tuple[Batch, sharing.Place]], queued_at: datetime) -> None:
+    if not (placed := list(batches)):
         return
     now = timezone.now()
     expires_at = fresh_until(warning.region, now)
     transmissions = Transmission.objects.bulk_create(
         Transmission(
             warning=warning,
-            region=turn.region,
-            carrier=turn.carrier,
-            addresses=turn.addresses,
-            devices=turn.devices,
-            listed=turn.listed,
-            is_repeat=turn.is_repeat,
-            air_time=turn.seconds,
+            region=batch.region,
+            carrier=batch.carrier,
+            addresses=batch.addresses,
+            devices=batch.devices,
+            listed=batch.listed,
+            is_repeat=batch.is_repeat,
+            air_time=batch.seconds,
             queued_at=queued_at,
             expires_at=expires_at,
         )
-        for turn, _place in placed
+        for batch, _place in placed
     )
     parcels = []
-    for transmission, (turn, place) in zip(transmissions, placed, strict=True):
+    for transmission, (batch, place) in zip(transmissions, placed, strict=True):
         parcels.append(parcel := outbox.parcel_for(transmission, Lane(place.lane), place.turn))
-        parcel.available_at = now + timedelta(seconds=turn.delay)
+        parcel.available_at = now + timedelta(seconds=batch.delay)
     outbox.put_parcels(parcels)
     warning.expires_at = expires_at
     warning.save(update_fields=["expires_at"])

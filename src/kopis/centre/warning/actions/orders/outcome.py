@@ -5,8 +5,9 @@ from datetime import timedelta
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
-from kopis.centre.core import alarms, deadlines
+from kopis.centre.core import alarms
 from kopis.centre.core.models import Alarm
+from kopis.centre.runtime import deadlines
 from kopis.centre.warning import bulk, queries
 from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Carrier, Delivery, PublicWarning, Purpose, Transmission

@@ -7,10 +7,11 @@ from django.db import transaction
 from django.db.models import Case, Q, QuerySet, When
 from django.utils import timezone
 
-from kopis.centre.core import deadlines, live
+from kopis.centre.db import live
+from kopis.centre.runtime import deadlines
 from kopis.centre.warning.actions.devices import faults
-from kopis.centre.warning.actions.network import errands
-from kopis.centre.warning.actions.network.errands import MOST_SILENCES, Answers, Errand, Rank
+from kopis.centre.warning.actions.network import questions
+from kopis.centre.warning.actions.network.questions import MOST_SILENCES, Answers, Question, Rank
 from kopis.centre.warning.actions.orders import outcome, records
 from kopis.centre.warning.models import Delivery, Device, Fault, Kind, PublicWarning, Purpose
 from kopis.centre.warning.planning import mains
@@ -61,10 +62,10 @@ def expect(warning: PublicWarning, deliveries: QuerySet[Delivery], sent_at: obje
     ask_at = timezone.now() + _FIRST_QUESTION_AFTER
     if deliveries.update(state=_State.SENT, reason="", sent_at=sent_at, ask_at=ask_at, silences=0):
         _given_up.start(warning.pk, _GIVE_UP_SECONDS)
-        live.publish(errands.TOPIC)
+        live.publish(questions.TOPIC)
 
 
-def next_errand(network: str) -> Errand | None:
+def next_question(network: str) -> Question | None:
     """STOP comes first and tests last. Otherwise, whoever has waited longest is asked first."""
     due = Delivery.objects.filter(
         state=_State.SENT,
@@ -78,7 +79,7 @@ def next_errand(network: str) -> Errand | None:
     alike = due.filter(warning=first.warning, words=first.words).select_related("device")
     batch = list(alike.order_by("ask_at", "id")[:MOST_RECIPIENTS])
     settle = partial(_note_answers, first.warning, order, batch)
-    return Errand(layer2.ProgressQuery(order), [each.device for each in batch], Rank.DEVICE, settle)
+    return Question(layer2.ProgressQuery(order), [each.device for each in batch], Rank.DEVICE, settle)
 
 
 @transaction.atomic
@@ -160,7 +161,7 @@ def _verdict(delivery: Delivery, message: layer2.FromController) -> _Verdict:
     if answer.result is Result.UNKNOWN:
         return _State.FAILED, _Reason.UNHEARD
     sent_at = delivery.sent_at or timezone.now()
-    taken_at = errands.our_time(message, answer.received_at)
+    taken_at = questions.our_time(message, answer.received_at)
     is_older = taken_at < sent_at - _LONGEST_TRANSMISSION
     if delivery.blocked_until and delivery.blocked_until > sent_at:
         since_the_last = sent_at - delivery.blocked_until + timedelta(seconds=device.blocking_time)

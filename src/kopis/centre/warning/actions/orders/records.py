@@ -3,9 +3,10 @@
 from datetime import datetime
 from typing import Any
 
-from kopis.centre.core import alarms, database, journal, live
+from kopis.centre.core import alarms, journal
 from kopis.centre.core.models import User
 from kopis.centre.core.subjects import subject_of
+from kopis.centre.db import database, live
 from kopis.centre.warning.models import PublicWarning
 
 

@@ -8,10 +8,10 @@ from kopis.centre.core import journal
 from kopis.centre.warning import bulk, signals
 from kopis.centre.warning.actions.orders import dispatch, ending, stopping, system_tests, voice
 from kopis.centre.warning.models import PublicWarning, Purpose, Transmission
-from kopis.centre.warning.planning.plan import Plan, Turn
+from kopis.centre.warning.planning.plan import Batch, Plan
 
 
-def release(warning: PublicWarning, pages: Iterable[Turn] = (), plan: Plan | None = None) -> None:
+def release(warning: PublicWarning, pages: Iterable[Batch] = (), plan: Plan | None = None) -> None:
     """`plan` spares planning again, if it still holds."""
     warning.released_at = timezone.now()
     warning.save(update_fields=["released_at"])

@@ -6,8 +6,9 @@ from collections.abc import Callable, Set
 from django.db.models import Q
 from django.utils import timezone
 
-from kopis.centre.core import live
-from kopis.centre.core.models import Lane, User
+from kopis.centre.core.models import User
+from kopis.centre.db import live
+from kopis.centre.runtime.models import Lane
 from kopis.centre.warning import bulk, queries, signals
 from kopis.centre.warning.actions.orders import creating, dispatch, outcome, records
 from kopis.centre.warning.models import Delivery, PublicWarning, Purpose

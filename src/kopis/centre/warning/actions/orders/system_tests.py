@@ -9,11 +9,13 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import alarms, deadlines, journal, live
+from kopis.centre.core import alarms, journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
+from kopis.centre.db import live
+from kopis.centre.runtime import deadlines
 from kopis.centre.warning import queries
 from kopis.centre.warning.actions.orders import creating, records, stopping
 from kopis.centre.warning.models import (

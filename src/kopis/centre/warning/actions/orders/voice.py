@@ -8,10 +8,11 @@ from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import deadlines, live
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db import live
+from kopis.centre.runtime import deadlines
 from kopis.centre.warning import bulk, queries
 from kopis.centre.warning.actions.orders import creating, records, stopping
 from kopis.centre.warning.models import Delivery, Master, PublicWarning, Speech

@@ -1,0 +1,1 @@
+"""What tells whether the centre works: its health, alarms and links, and the journal."""

@@ -1,0 +1,1 @@
+"""What runs beside the pages: workers, the outbox, deadlines, leases, webhooks and the health of links."""

@@ -1,0 +1,130 @@
+"""The limits on every request, applied before Django, which reads a whole body and gives it a thread."""
+
+import asyncio
+import json
+from collections import Counter
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+Event = Mapping[str, Any]
+Scope = dict[str, Any]
+Receive = Callable[[], Awaitable[Event]]
+Send = Callable[[Event], Awaitable[None]]
+Application = Callable[[Scope, Receive, Send], Awaitable[None]]
+
+MOST_BYTES = 64 * 2**20
+# A machine's message waits without a thread, so a burst of alarms need not be refused.
+MOST_AT_ONCE = {"request": 256, "stream": 1000, "message": 2000}
+SILENCE_SECONDS = 30
+_HANDLED_AT_ONCE = 2
+_FULL_BODIES_HELD = 32
+
+
+class _Refusal(Exception):
+    def __init__(self, status: int, detail: str) -> None:
+        self.status, self.detail = status, detail
+
+
+@dataclass(slots=True)
+class _PostQueue:
+    most_bytes: int
+    held_bytes: int = 0
+    places: asyncio.Semaphore = field(default_factory=lambda: asyncio.Semaphore(_HANDLED_AT_ONCE))
+
+
+_queues: dict[str, _PostQueue] = {}
+
+
+def queue_posts(path: str, most_bytes: int) -> None:
+    """A burst to this path waits here in order, and not for the write lock with a thread each."""
+    _queues[path] = _PostQueue(most_bytes)
+
+
+def kind_of(scope: Scope) -> str:
+    if scope["path"] == "/events/":
+        return "stream"
+    return "message" if _queue_of(scope) else "request"
+
+
+def limited(application: Application) -> Application:
+    open_now: Counter[str] = Counter()
+
+    async def serve(scope: Scope, receive: Receive, send: Send) -> None:
+        kind, queue = kind_of(scope), _queue_of(scope)
+        most_bytes = queue.most_bytes if queue else MOST_BYTES
+        open_now[kind] += 1
+        try:
+            _check_size(int(dict(scope["headers"]).get(b"content-length", 0)), most_bytes)
+            if open_now[kind] > MOST_AT_ONCE[kind]:
+                raise _Refusal(503, f"this node serves {MOST_AT_ONCE[kind]} {kind}s at once")
+            receive = _within_limits(receive, most_bytes)
+            if queue:
+                await _serve_in_order(queue, application, scope, receive, send)
+            else:
+                await application(scope, receive, send)
+        except _Refusal as refusal:
+            await _refuse(refusal, send)
+        finally:
+            open_now[kind] -= 1
+
+    return serve
+
+
+def _queue_of(scope: Scope) -> _PostQueue | None:
+    return _queues.get(scope["path"]) if scope.get("method") == "POST" else None
+
+
+async def _serve_in_order(
+    queue: _PostQueue, application: Application, scope: Scope, receive: Receive, send: Send
+) -> None:
+    """The whole body is read first, so that a slow sender holds no place."""
+    events: list[Event] = []
+    size = 0
+
+    async def replay() -> Event:
+        return events.pop(0) if events else await receive()
+
+    try:
+        while not events or events[-1].get("more_body"):
+            events.append(await receive())
+            more = len(events[-1].get("body", b""))
+            size += more
+            queue.held_bytes += more
+            if queue.held_bytes > _FULL_BODIES_HELD * queue.most_bytes:
+                raise _Refusal(503, "too much is waiting here; send it again")
+        async with queue.places:
+            await application(scope, replay, send)
+    finally:
+        queue.held_bytes -= size
+
+
+def _within_limits(receive: Receive, most_bytes: int) -> Receive:
+    size, is_whole = 0, False
+
+    async def receive_within_limits() -> Event:
+        nonlocal size, is_whole
+        try:
+            async with asyncio.timeout(None if is_whole else SILENCE_SECONDS):
+                event = await receive()
+        except TimeoutError:
+            raise _Refusal(408, f"nothing of the body came for {SILENCE_SECONDS} s") from None
+        size, is_whole = size + len(event.get("body", b"")), not event.get("more_body")
+        _check_size(size, most_bytes)
+        return event
+
+    return receive_within_limits
+
+
+def _check_size(size: int, most_bytes: int) -> None:
+    if size > most_bytes:
+        raise _Refusal(413, f"the body is longer than {most_bytes:,} bytes")
+
+
+async def _refuse(refusal: _Refusal, send: Send) -> None:
+    body = json.dumps({"detail": refusal.detail}).encode()
+    headers = [(b"content-type", b"application/json"), (b"content-length", b"%d" % len(body))]
+    if refusal.status == 503:
+        headers.append((b"retry-after", b"1"))
+    await send({"type": "http.response.start", "status": refusal.status, "headers": headers})
+    await send({"type": "http.response.body", "body": body})

@@ -1,0 +1,46 @@
+from kopis.centre.core.models import Alarm
+from kopis.centre.runtime import deadlines
+from kopis.centre.runtime.models import Deadline
+
+fired = []
+
+
+@deadlines.timer("test.bell")
+def bell(key):
+    if key == 13:
+        raise ZeroDivisionError
+    fired.append(key)
+
+
+def setup_function():
+    fired.clear()
+
+
+def test_deadlines_fire_once_in_the_order_of_their_times(wait):
+    bell.start(1, 200)
+    bell.start(2, 100)
+    wait(50)
+    assert fired == []
+    wait(1000)
+    assert fired == [2, 1]
+    assert not Deadline.objects.filter(kind="test.bell").exists()
+
+
+def test_a_deadline_can_be_moved_or_cancelled(wait):
+    bell.start(1, 100)
+    bell.start(2, 100)
+    bell.start(1, 500)
+    bell.cancel(2)
+    wait(300)
+    assert fired == []
+    wait(300)
+    assert fired == [1]
+
+
+def test_a_failing_handler_is_an_alarm_and_holds_up_no_other(wait):
+    bell.start(13, 1)
+    bell.start(2, 2)
+    wait(5)
+    assert fired == [2]
+    assert Alarm.objects.get().kind == "node.deadline_failed"
+    assert Deadline.objects.filter(kind="test.bell", key=13).exists()
