@@ -6,11 +6,12 @@ from kopis.centre.config import Config
 from kopis.centre.core.models import Alarm
 from kopis.centre.core.subjects import key_of
 from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import Incident, Unit
+from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.queries import timeline
 from kopis.centre.radio import actions
 from kopis.centre.radio.actions import calls
 from kopis.centre.runtime.models import Parcel
+from kopis.centre.units.models import Unit
 
 REGION = "CZ063"
 CHANNEL = {"region": REGION, "name": "Jihlava", "audio": "tcp://127.0.0.1:1"}

@@ -4,12 +4,14 @@ from kopis.centre.callout import actions, queries
 from kopis.centre.callout.models import Alert
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import Incident, Unit
+from kopis.centre.incidents.models import Incident
 from kopis.centre.radio import actions as radio
 from kopis.centre.radio.actions import calls
 from kopis.centre.radio.models import ToneCall
 from kopis.centre.runtime.models import Parcel
 from kopis.centre.sms.models import Message
+from kopis.centre.units.actions import save_unit
+from kopis.centre.units.models import Unit
 from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.orders import transmitter
 from kopis.centre.warning.models import Delivery, PublicWarning, Transmission
@@ -161,7 +163,7 @@ def test_the_dispatcher_alerts_again_or_reaches_the_unit_by_phone(volunteers, ca
 
 def test_a_unit_with_no_means_is_assigned_and_the_dispatcher_told(load, call, units):
     unit = Unit(name="SDH Lhotka", kind="volunteer", latitude=49.2, longitude=15.4)
-    incidents.save_unit(unit, None)
+    save_unit(unit, None)
     call(unit)
     assert (status_of(unit), "no means of alerting" in alarms()[0]) == ("called", True)
 

@@ -3,7 +3,7 @@ import io
 import pytest
 
 from kopis.centre.imports.actions import export, template
-from kopis.centre.radio.models import Radio, Vehicle
+from kopis.centre.units.models import Radio, Vehicle
 from kopis.tables import BadTable
 from tests.support.forms import table_in
 from tests.support.radio import hear, status_of

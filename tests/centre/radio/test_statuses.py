@@ -3,8 +3,10 @@ import pytest
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.incidents import actions as incidents
+from kopis.centre.incidents.queries import incident_of
 from kopis.centre.radio import actions, queries
-from kopis.centre.radio.models import Heard, Radio, Summons
+from kopis.centre.radio.models import Heard, Summons
+from kopis.centre.units.models import Radio
 from tests.support.radio import CHANNEL, alarms, hear, status_of, story_of, transmit
 
 
@@ -25,12 +27,12 @@ def test_a_unit_is_where_its_furthest_vehicle_is(telc):
     hear("691211", "691231", "691212", "691235", "691236", "695216")
     assert status_of(telc) == "on-scene"
     hear("691216")
-    assert queries.incident_of(telc) is None
+    assert incident_of(telc) is None
 
 
 def test_a_late_status_from_the_last_trip_does_not_undo_a_call_out(telc, incident):
     hear("691215", "691216", "691217")
-    assert (status_of(telc), queries.incident_of(telc)) == ("called", incident)
+    assert (status_of(telc), incident_of(telc)) == ("called", incident)
 
 
 def test_a_repeated_status_counts_once_but_is_logged(telc, incident, client, bearer, dispatcher, wait):
@@ -113,7 +115,7 @@ def test_a_dispatcher_enters_a_status_by_hand(telc, incident, browse, dispatcher
 def test_a_unit_out_of_service_stays_so_until_a_dispatcher_says(telc, incident, dispatcher):
     actions.set_unit(telc, "unavailable", dispatcher)
     hear("691211", "691217")
-    assert (status_of(telc), queries.incident_of(telc)) == ("unavailable", None)
+    assert (status_of(telc), incident_of(telc)) == ("unavailable", None)
     with pytest.raises(Refused, match="out of service"):
         incidents.assign(telc, incident, dispatcher)
 

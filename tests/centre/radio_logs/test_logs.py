@@ -13,11 +13,12 @@ from django.utils import timezone
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.radio.actions import recordings
-from kopis.centre.radio.models import Radio, Recording
+from kopis.centre.radio.models import Recording
 from kopis.centre.radio.squelch import Clip
 from kopis.centre.radio_logs import actions
 from kopis.centre.radio_logs.actions.books import centre_key
 from kopis.centre.radio_logs.models import Book, Entry, SigningKey
+from kopis.centre.units.models import Radio
 from kopis.protocols.ars import logbook
 from tests.support.commands import kopis
 from tests.support.forms import submit, table_in

@@ -4,12 +4,12 @@ import pytest
 from django.utils import timezone
 
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.radio.models import Radio
 from kopis.centre.radio_office import queries
 from kopis.centre.radio_office.actions import checks, oversight, people, permits
 from kopis.centre.radio_office.dates import months_after
 from kopis.centre.radio_office.duties import duties
 from kopis.centre.radio_office.models import Check, Inspection, Interference, Operator, Permit, PermitLine
+from kopis.centre.units.models import Radio
 from kopis.tables import BadTable
 from tests.support.forms import submit, table_in
 from tests.support.radio import REGION

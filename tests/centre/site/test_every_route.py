@@ -14,8 +14,9 @@ from kopis.centre.core.models import Alarm, JournalEntry, Role
 from kopis.centre.core.rights import PEOPLE, RIGHTS
 from kopis.centre.desks import queries as desks
 from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import Unit
 from kopis.centre.site.api import api
+from kopis.centre.units.actions import save_unit
+from kopis.centre.units.models import Unit
 from kopis.centre.web.bearer import Bearer
 from tests.support import texts
 from tests.support.texts import connected  # noqa: F401
@@ -76,7 +77,7 @@ def vysocina():
     details = incidents.Details(description=SECRET, address=SECRET, latitude=JIHLAVA[0], longitude=JIHLAVA[1])
     incidents.update(incident, details, incident.version, owner)
     unit = Unit(name=SECRET, kind=Unit.Kind.VOLUNTEER, latitude=JIHLAVA[0], longitude=JIHLAVA[1])
-    incidents.save_unit(unit, by=None)
+    save_unit(unit, by=None)
     alarms.notify("account.locked_out", region="CZ063", name=SECRET)
     return {
         "region": "CZ063",

@@ -4,8 +4,8 @@ from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents import queries as incident_queries
-from kopis.centre.incidents.models import Unit
 from kopis.centre.runtime.models import Parcel
+from kopis.centre.units.models import Unit
 from kopis.centre.warning import actions, queries, signals
 from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.orders import transmitter, voice

@@ -16,8 +16,8 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.imports.actions import run_import
 from kopis.centre.imports.kinds import Job
 from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import Unit
 from kopis.centre.runtime.models import Parcel
+from kopis.centre.units.models import Unit
 from kopis.centre.warning import actions
 from kopis.centre.warning.actions.network import keys
 from kopis.centre.warning.models import Delivery, Device, PublicWarning, SystemTest

@@ -8,18 +8,19 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.callout import alerts
-from kopis.centre.callout.means import means_of, plan_of
-from kopis.centre.callout.models import Alert, CallOut, Member
+from kopis.centre.callout.means import means_of
+from kopis.centre.callout.models import Alert, CallOut
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
-from kopis.centre.core.rights import require
 from kopis.centre.db import live
 from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import Assignment, Incident, Unit
+from kopis.centre.incidents.models import Assignment, Incident
 from kopis.centre.radio import actions as radio
 from kopis.centre.runtime import deadlines
+from kopis.centre.units.models import Unit
+from kopis.centre.units.queries import plan_of
 
 _TURNOUT_MINUTES: dict[str, Parameter[int]] = {
     Unit.Kind.PROFESSIONAL: Parameter(
@@ -81,16 +82,6 @@ def release(assignment: Assignment, by: User) -> None:
     incidents.release(assignment, by)
     for call in _not_turned_out().filter(assignment=assignment):
         _end(call, withdraw=True)
-
-
-@transaction.atomic
-def remove_member(member: Member, by: User) -> None:
-    require(by, "unit.manage", member.unit.territory)
-    journal.record(
-        "callout.member_removed", by, member.unit, unit=member.unit.name, personal={"name": member.name}
-    )
-    member.delete()
-    live.publish("units")
 
 
 def turnout_minutes(unit: Unit) -> float:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.callout.means import WAYS
-from kopis.centre.callout.models import Alert, CallOut, Means
+from kopis.centre.callout.models import Alert, CallOut
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
@@ -17,6 +17,7 @@ from kopis.centre.core.parameters import Parameter
 from kopis.centre.db import live
 from kopis.centre.radio import actions as radio
 from kopis.centre.runtime import deadlines
+from kopis.centre.units.models import Means
 from kopis.errors import KopisError
 
 TRIES = Parameter("callout.tries", gettext_lazy("How many times a unit's alarm is sent"), 3, (1, 10), True)

@@ -8,8 +8,8 @@ from ninja import Field, Router, Schema
 from kopis.centre.callout import actions, queries
 from kopis.centre.callout.models import CallOut
 from kopis.centre.core.errors import Refused
-from kopis.centre.incidents.models import Unit
 from kopis.centre.incidents.queries import visible_to
+from kopis.centre.units.models import Unit
 from kopis.centre.web.bearer import ApiRequest, Bearer
 from kopis.centre.web.paging import paged
 

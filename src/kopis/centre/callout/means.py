@@ -7,16 +7,16 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.callout.models import Alert, AlertPlan, CallOut, Means
+from kopis.centre.callout.models import Alert, CallOut
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
-from kopis.centre.incidents.models import Unit
 from kopis.centre.radio import actions as radio
-from kopis.centre.radio import queries as register
 from kopis.centre.radio.actions.calls import ANSWER_SECONDS
 from kopis.centre.radio.models import ToneCall
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.models import Message
+from kopis.centre.units.models import Means, Unit
+from kopis.centre.units.queries import alarm_address_of, base_of, plan_of
 from kopis.centre.warning import actions as warning
 from kopis.centre.warning.models import Delivery, PublicWarning
 from kopis.protocols import ars
@@ -101,10 +101,8 @@ class _Tones(Way):
 
     def _signal(self, unit: Unit) -> ars.Alarm | ars.AddressedCall | None:
         if self._alerting:
-            return (
-                ars.Alarm(address, self._alerting) if (address := register.alarm_address_of(unit)) else None
-            )
-        return ars.AddressedCall(base.code) if (base := register.base_of(unit)) and base.code else None
+            return ars.Alarm(address, self._alerting) if (address := alarm_address_of(unit)) else None
+        return ars.AddressedCall(base.code) if (base := base_of(unit)) and base.code else None
 
 
 class _WarningNetwork(Way):
@@ -199,10 +197,6 @@ def order_text(call: CallOut) -> str:
     with translation.override(settings.LANGUAGE_CODE):
         heading = _("DRILL, CALL-OUT") if settings.KOPIS.mode == "drill" else _("CALL-OUT")
         return " / ".join(filter(None, [f"{heading} {call.unit}", str(incident), incident.where, position]))
-
-
-def plan_of(unit: Unit) -> AlertPlan:
-    return getattr(unit, "alert_plan", None) or AlertPlan()
 
 
 def means_of(unit: Unit) -> list[Means]:

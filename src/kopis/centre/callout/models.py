@@ -3,40 +3,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import User
-from kopis.centre.incidents.models import Assignment, Unit
-
-
-class Means(models.TextChoices):
-    TONES_SIREN = "tones-siren", _("tones with siren")
-    TONES_PAGER = "tones-pager", _("tones with pager")
-    STATION_CALL = "station-call", _("call to the station")
-    FIRE_ALARM = "fire-alarm", _("fire alarm signal")
-    PAGE = "page", _("POCSAG page")
-    SMS = "sms", _("SMS to members")
-
-
-class AlertPlan(models.Model):
-    """How a unit is alerted, and how long it may take to turn out. Either may be left to the defaults."""
-
-    unit = models.OneToOneField(Unit, models.CASCADE, related_name="alert_plan")
-    means = models.JSONField(default=list)
-    turnout_minutes = models.FloatField(null=True)
-
-    def __str__(self) -> str:
-        return str(self.unit)
-
-
-class Member(models.Model):
-    unit = models.ForeignKey(Unit, models.CASCADE, related_name="members")
-    name = models.CharField(max_length=100)
-    phone = models.CharField(max_length=20)
-
-    class Meta:
-        ordering = ["name"]
-        constraints = [models.UniqueConstraint(fields=["unit", "phone"], name="one_member")]
-
-    def __str__(self) -> str:
-        return self.name
+from kopis.centre.incidents.models import Assignment
+from kopis.centre.units.models import Means, Unit
 
 
 class CallOut(models.Model):

@@ -3,9 +3,9 @@ from dataclasses import dataclass
 from django.db.models import Q, QuerySet
 
 from kopis.centre.callout.means import means_of
-from kopis.centre.callout.models import Means
 from kopis.centre.core.models import User
-from kopis.centre.incidents.models import Assignment, Incident, Unit
+from kopis.centre.incidents.models import Assignment, Incident
+from kopis.centre.units.models import Means, Unit
 from kopis.geo.distance import kilometres
 from kopis.geo.gazetteer import folded
 

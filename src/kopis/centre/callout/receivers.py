@@ -1,9 +1,9 @@
 from django.dispatch import receiver
 
 from kopis.centre.callout import actions
-from kopis.centre.incidents.models import Unit
 from kopis.centre.radio import signals
 from kopis.centre.radio.models import ToneCall
+from kopis.centre.units.models import Unit
 
 
 @receiver(signals.call_changed)

@@ -1,7 +1,8 @@
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.callout.models import Alert, Means
+from kopis.centre.callout.models import Alert
 from kopis.centre.core import phrases
+from kopis.centre.units.models import Means
 
 _LABELS: dict[str, phrases.Wording] = {
     "means": phrases.label_in(Means),
@@ -24,4 +25,3 @@ phrases.add(
 phrases.add("callout.no_means", _("{unit} has no means of alerting in the register. Reach them another way."))
 phrases.add("callout.cancelled", _("The alarm for {unit} was cancelled ({means})"), **_LABELS)
 phrases.add("callout.late", _("{unit} has not turned out in time."))
-phrases.add("callout.member_removed", _("{name} removed from the members of {unit}"))

@@ -5,6 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from django.db.models import Choices
+from django.utils.translation import get_language
+
+from kopis.words import in_language
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -34,3 +37,8 @@ def say(kind: str, facts: Mapping[str, Any]) -> str:
     # Entries from before their kind named its devices.
     whole = str(text) if "names" in facts else str(text).replace(" ({names})", "")
     return whole.format_map(defaultdict(lambda: "—", words))
+
+
+def said(words: object) -> str:
+    """A text or an error of `kopis.protocols`, in the reader's language."""
+    return in_language(words, get_language() or "")

@@ -9,6 +9,7 @@ from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents.models import Incident
+from kopis.centre.units.models import Unit
 from kopis.geo.distance import kilometres
 from kopis.geo.gazetteer import folded
 from kopis.protocols.sms import is_phone_number, normal_number
@@ -86,3 +87,8 @@ def subjects_of(incident: Incident) -> list[str]:
 def timeline(incident: Incident) -> QuerySet[JournalEntry]:
     """Everything from every channel, oldest first. It is the journal itself, so it can't differ from it."""
     return JournalEntry.objects.filter(subject__in=subjects_of(incident)).order_by("at", "id")
+
+
+def incident_of(unit: Unit) -> Incident | None:
+    current = unit.assignments.filter(released_at=None).select_related("incident").first()
+    return current.incident if current else None

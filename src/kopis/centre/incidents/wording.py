@@ -2,7 +2,8 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import phrases
-from kopis.centre.incidents.models import Incident, Unit
+from kopis.centre.incidents.models import Incident
+from kopis.centre.units.models import Unit
 
 
 def _type(names: dict[str, list[str]]) -> object:
@@ -17,6 +18,5 @@ phrases.add("incident.closed", _("Incident closed: {outcome}"), outcome=phrases.
 phrases.add("incident.reopened", _("Incident reopened"))
 phrases.add("incident_type.saved", _("Incident type {code} saved"))
 phrases.add("incident_type.removed", _("Incident type {code} removed"))
-phrases.add("unit.added", _("Unit {unit} added"))
 phrases.add("unit.moved", _("{unit}: {status} ({call_sign})"), status=phrases.label_in(Unit.Status))
 phrases.add("unit.released", _("{unit} released"))

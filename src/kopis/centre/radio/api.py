@@ -3,9 +3,9 @@ from datetime import datetime
 from django.db.models import QuerySet
 from ninja import Field, Router, Schema
 
-from kopis.centre.incidents.models import Unit
 from kopis.centre.radio import queries
 from kopis.centre.radio.models import Heard, Summons
+from kopis.centre.units.models import Unit
 from kopis.centre.web.bearer import ApiRequest, Bearer
 from kopis.centre.web.paging import paged
 

@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.models import User
-from kopis.centre.radio.models import Channel, Radio
-from kopis.centre.radio.wording import said
+from kopis.centre.core.phrases import said
+from kopis.centre.radio.models import Channel
+from kopis.centre.units.models import Radio
 from kopis.centre.web.forms import PeriodFilter
 from kopis.centre.web.pages import Request
 from kopis.errors import KopisError

@@ -5,21 +5,14 @@ from django.db.models import Prefetch, QuerySet
 
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.incidents.models import Assignment, Incident, Unit
+from kopis.centre.core.phrases import said
+from kopis.centre.incidents.models import Assignment
 from kopis.centre.radio.channels import route_of
-from kopis.centre.radio.models import Heard, Radio, Recording, Summons, ToneCall, UnitEntry
-from kopis.centre.radio.wording import said
+from kopis.centre.radio.models import Heard, Recording, Summons, ToneCall
+from kopis.centre.units.models import Radio, Unit
 from kopis.protocols import ars
 
 _DECODING_LAG = timedelta(seconds=2)
-
-
-def radio_named(name: str) -> Radio | None:
-    """By its code, or by its call sign however it is typed."""
-    typed = re.sub(r"[\s-]", "", name).upper()
-    if re.fullmatch("[0-9]{5}", typed):
-        return Radio.objects.filter(code=typed).first()
-    return Radio.objects.filter(call_sign=f"{typed[:3]} {typed[3:]}").first() if typed.isalnum() else None
 
 
 def code_by_plan(name: str) -> str | None:
@@ -29,27 +22,6 @@ def code_by_plan(name: str) -> str | None:
         return ars.read_call_sign(name).code
     except ars.BadCallSign as error:
         raise Refused(said(error)) from None
-
-
-def entry_of(unit: Unit) -> UnitEntry | None:
-    return getattr(unit, "entry", None)
-
-
-def alarm_address_of(unit: Unit) -> str:
-    return entry.alarm_address if (entry := entry_of(unit)) else ""
-
-
-def base_of(unit: Unit) -> Radio | None:
-    return entry.station.base if (entry := entry_of(unit)) and entry.station else None
-
-
-def unit_at(alarm_address: str) -> Unit | None:
-    return Unit.objects.filter(entry__alarm_address=alarm_address).first()
-
-
-def incident_of(unit: Unit) -> Incident | None:
-    current = unit.assignments.filter(released_at=None).select_related("incident").first()
-    return current.incident if current else None
 
 
 def board(user: User) -> QuerySet[Unit]:

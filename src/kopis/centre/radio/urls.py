@@ -1,7 +1,7 @@
 from django.urls import include, path
 
-from kopis.centre.radio.models import Radio, Vehicle
 from kopis.centre.radio.views import desk, reference, traffic
+from kopis.centre.units.models import Radio, Vehicle
 
 _radio = [
     path("waiting/<int:summons_id>/answer/", desk.answer, name="radio-answer"),

@@ -1,11 +1,10 @@
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import phrases
+from kopis.centre.core.phrases import said
 from kopis.centre.core.territory import region_name
 from kopis.protocols.ars import Activity, Owner, RadioKind
 from kopis.protocols.ars.explaining import ACTIVITIES
-from kopis.words import in_language
 
 OWNERS = {
     Owner.FIRE_SERVICE: _("fire service"),
@@ -20,16 +19,10 @@ RADIO_KINDS = {
 }
 
 
-def said(words: object) -> str:
-    """A text or an error of `kopis.protocols`, in the reader's language."""
-    return in_language(words, get_language() or "")
-
-
 def activity_label(activity: str) -> str:
     return said(ACTIVITIES[Activity(activity)]) if activity else ""
 
 
-phrases.add("radio.removed", _("{name} removed from the register"))
 phrases.add("radio.reported", _("{unit}: {activity} ({call_sign})"), activity=activity_label)
 phrases.add("radio.distress", _("DISTRESS CALL from {radio}"))
 phrases.add("radio.distress_answered", _("Distress call from {radio} acknowledged"))

@@ -8,12 +8,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.core.models import User
-from kopis.centre.radio import queries as register
 from kopis.centre.radio.forms import region_field
-from kopis.centre.radio.models import Radio
 from kopis.centre.radio_logs import queries
 from kopis.centre.radio_logs.actions.keys import SHORTEST_PASSPHRASE
 from kopis.centre.radio_logs.models import Book
+from kopis.centre.units.models import Radio
+from kopis.centre.units.queries import radio_named
 from kopis.geo.gazetteer import REGIONS
 
 _PASSPHRASE = gettext_lazy("Passphrase of your key")
@@ -72,7 +72,7 @@ class HandoverForm(_InBook):
         self.order_fields(["subject", "radio", "receiver"])
 
     def clean_radio(self) -> Radio:
-        if not (radio := register.radio_named(name := self.cleaned_data["radio"])):
+        if not (radio := radio_named(name := self.cleaned_data["radio"])):
             raise forms.ValidationError(_("“{name}” is not in the register.").format(name=name))
         return radio
 

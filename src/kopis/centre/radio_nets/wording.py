@@ -2,7 +2,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import phrases
-from kopis.centre.radio.wording import said
+from kopis.centre.core.phrases import said
 from kopis.protocols.ars.scene import Finding
 
 

@@ -13,9 +13,9 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.imports.storing import REGION_CODES, each, each_once, put, reached, texts, together
-from kopis.centre.radio.columns import CALL_SIGNS
 from kopis.centre.radio_office.actions import checks, people
 from kopis.centre.radio_office.models import Check, Operator, Training
+from kopis.centre.units.imports.columns import CALL_SIGNS
 from kopis.protocols import ars
 from kopis.tables import Column, Date, Parsed, Row, Table, Text
 

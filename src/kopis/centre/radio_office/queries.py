@@ -5,10 +5,10 @@ from django.db.models import Max, Q
 from django.utils import timezone
 
 from kopis.centre.core.models import User
-from kopis.centre.radio.models import Radio
 from kopis.centre.radio_office.dates import months_after
 from kopis.centre.radio_office.models import Check, CheckResult
 from kopis.centre.radio_office.models.checks import Outcome
+from kopis.centre.units.models import Radio
 
 
 @dataclass(frozen=True, slots=True)

@@ -17,6 +17,7 @@ INSTALLED_APPS = [
     "kopis.centre.web",
     "kopis.centre.imports",
     "kopis.centre.places",
+    "kopis.centre.units",
     "kopis.centre.incidents",
     "kopis.centre.approvals",
     "kopis.centre.callers",

@@ -4,8 +4,8 @@ from django import forms
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy
 
+from kopis.centre.core.phrases import said
 from kopis.centre.radio.forms import statuses_of
-from kopis.centre.radio.wording import said
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done
 from kopis.drill import world

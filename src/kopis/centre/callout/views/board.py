@@ -9,10 +9,11 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.callout import actions
 from kopis.centre.callout.means import WAYS, means_of
-from kopis.centre.callout.models import Member
-from kopis.centre.incidents.models import Unit
 from kopis.centre.radio import queries as radio
 from kopis.centre.radio.forms import statuses_of
+from kopis.centre.units import actions as units
+from kopis.centre.units.models import Member, Unit
+from kopis.centre.units.queries import base_of
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done, page
 
@@ -51,7 +52,7 @@ def unit(request: Request, unit_id: int) -> HttpResponse:
         "radios": [(each, statuses_of(each)) for each in shown.radios.select_related("vehicle")],
         "means": [(means, WAYS[means].reaches(shown)) for means in means_of(shown)],
         "turnout_minutes": actions.turnout_minutes(shown),
-        "base": radio.base_of(shown),
+        "base": base_of(shown),
         "heard": radio.heard_by(request.user).filter(unit=shown)[:10],
         "calls": radio.calls_by(request.user).filter(unit=shown)[:5],
     }
@@ -60,5 +61,5 @@ def unit(request: Request, unit_id: int) -> HttpResponse:
 
 @action("unit.manage")
 def remove_member(request: Request, member_id: int) -> HttpResponse:
-    actions.remove_member(get_object_or_404(Member, pk=member_id), request.user)
+    units.remove_member(get_object_or_404(Member, pk=member_id), request.user)
     return done()

@@ -7,8 +7,9 @@ from django.shortcuts import get_object_or_404, render
 
 from kopis.centre.callout import actions, queries
 from kopis.centre.core.rights import may
-from kopis.centre.incidents.models import Assignment, Incident, Unit
+from kopis.centre.incidents.models import Assignment, Incident
 from kopis.centre.incidents.queries import visible_to
+from kopis.centre.units.models import Unit
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done, page
 

@@ -1,3 +1,4 @@
+from kopis.centre.incidents.actions.assignments import assign, move_unit, release
 from kopis.centre.incidents.actions.erasure import erase_before
 from kopis.centre.incidents.actions.incidents import (
     LONGEST_NOTE,
@@ -16,7 +17,6 @@ from kopis.centre.incidents.actions.incidents import (
     update,
 )
 from kopis.centre.incidents.actions.types import remove_type, save_type
-from kopis.centre.incidents.actions.units import assign, move_unit, release, save_unit
 
 __all__ = [
     "LONGEST_NOTE",
@@ -38,6 +38,5 @@ __all__ = [
     "reopen",
     "require_part_in",
     "save_type",
-    "save_unit",
     "update",
 ]

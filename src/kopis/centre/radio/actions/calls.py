@@ -15,12 +15,13 @@ from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.db import live
-from kopis.centre.incidents.models import Unit
 from kopis.centre.radio import channels, queries, signals
 from kopis.centre.radio.actions.turn import take_turn
 from kopis.centre.radio.models import ToneCall
 from kopis.centre.runtime import deadlines, outbox
 from kopis.centre.runtime.models import Lane
+from kopis.centre.units.models import Unit
+from kopis.centre.units.queries import alarm_address_of, radio_named
 from kopis.protocols import ars
 
 
@@ -58,7 +59,7 @@ def own_code(region: str) -> str:
 def call_radio(name: str, by: User, *, with_own_code: bool = False, region: str = "") -> ToneCall:
     """An addressed call to a call sign or a code. One outside the register needs a `region`'s channel."""
     require(by, "radio.call")
-    radio = queries.radio_named(name)
+    radio = radio_named(name)
     code = radio.code if radio else queries.code_by_plan(name)
     if not code:
         raise Refused(_("{radio} has no code in the register.").format(radio=radio or name))
@@ -76,7 +77,7 @@ def call_radio(name: str, by: User, *, with_own_code: bool = False, region: str 
 def check_receiver(unit: Unit, by: User) -> ToneCall:
     """The test: the receiver answers, and neither siren nor pagers sound (annex 4)."""
     require(by, "radio.call", unit.territory)
-    if not (address := queries.alarm_address_of(unit)):
+    if not (address := alarm_address_of(unit)):
         raise Refused(_("{unit} has no alarm receiver in the register.").format(unit=unit))
     return _order(queue_call(ars.Alarm(address), unit.region, unit.name, unit, by), by)
 

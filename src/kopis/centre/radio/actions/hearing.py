@@ -14,10 +14,12 @@ from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
-from kopis.centre.radio import queries
+from kopis.centre.incidents.queries import incident_of
 from kopis.centre.radio.actions import calls, moving
 from kopis.centre.radio.actions.turn import take_turn
-from kopis.centre.radio.models import Heard, Radio, Summons
+from kopis.centre.radio.models import Heard, Summons
+from kopis.centre.units.models import Radio
+from kopis.centre.units.queries import unit_at
 from kopis.protocols import ars
 
 REPEAT_SECONDS = Parameter(
@@ -62,7 +64,7 @@ def hear(tones: str, region: str, channel: str = "", at: datetime | None = None)
             heard.save()
             calls.note_answer(tones)
         case ars.Alarm(address) | ars.Confirmation(address):
-            heard.unit = queries.unit_at(address)
+            heard.unit = unit_at(address)
             heard.save()
             calls.note_answer(tones)
         case _:
@@ -146,5 +148,5 @@ def _summon(heard: Heard, *, is_distress: bool) -> None:
 
 def _record(kind: str, by: User | None, summons: Summons) -> None:
     unit = summons.heard.unit
-    journal.record(kind, by, (unit and queries.incident_of(unit)) or summons, radio=summons.caller)
+    journal.record(kind, by, (unit and incident_of(unit)) or summons, radio=summons.caller)
     live.publish("radio.summons")

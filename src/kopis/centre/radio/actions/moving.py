@@ -12,10 +12,10 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
 from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import Unit
-from kopis.centre.radio import queries, signals
+from kopis.centre.incidents.queries import incident_of
+from kopis.centre.radio import signals
 from kopis.centre.radio.actions.turn import take_turn
-from kopis.centre.radio.models import Radio
+from kopis.centre.units.models import Radio, Unit
 from kopis.protocols.ars import Activity, RadioKind
 
 _Status = Unit.Status
@@ -40,7 +40,7 @@ def take_report(radio: Radio, activity: Activity, by: User | None) -> None:
         live.publish("units")
     if not unit:
         return
-    incident = queries.incident_of(unit)
+    incident = incident_of(unit)
     status = _status_after(unit, radio) if activity in _STATUS_OF else _Status(unit.status)
     has_moved = status != unit.status
     if has_moved:

@@ -3,8 +3,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import Located, User
-from kopis.centre.incidents.models import Unit
-from kopis.centre.radio.wording import said
+from kopis.centre.core.phrases import said
+from kopis.centre.units.models import Unit
 from kopis.protocols import ars
 
 

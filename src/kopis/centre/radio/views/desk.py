@@ -7,10 +7,12 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from kopis.centre.core.errors import Refused
-from kopis.centre.incidents.models import Unit
+from kopis.centre.incidents.queries import incident_of
 from kopis.centre.radio import actions, queries
 from kopis.centre.radio.forms import statuses_of
 from kopis.centre.radio.models import Channel, Summons
+from kopis.centre.units.models import Unit
+from kopis.centre.units.queries import radio_named
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done
 
@@ -20,7 +22,7 @@ _MOST_WAITING = 20
 @frame.panel("banner", "radio/_distress.html", "radio.view", 0)
 def _distress(request: Request) -> dict[str, Any]:
     calls = list(queries.waiting(request.user, is_distress=True)[:_MOST_WAITING])
-    return {"distress": [(call, call.heard.unit and queries.incident_of(call.heard.unit)) for call in calls]}
+    return {"distress": [(call, call.heard.unit and incident_of(call.heard.unit)) for call in calls]}
 
 
 @frame.panel("bar", "radio/_asking.html", "radio.operate")
@@ -53,7 +55,7 @@ def answer(request: Request, summons_id: int) -> HttpResponse:
 
 @action("radio.operate")
 def enter(request: Request) -> HttpResponse:
-    if not (radio := queries.radio_named(name := request.POST.get("radio", "")[:40])):
+    if not (radio := radio_named(name := request.POST.get("radio", "")[:40])):
         raise Refused(_("“{name}” is not in the register.").format(name=name))
     heard = actions.enter_status(radio, request.POST.get("status", ""), request.user)
     return done(f"{radio}: {heard.meaning}")

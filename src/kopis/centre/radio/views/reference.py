@@ -8,11 +8,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.incidents.models import Unit
-from kopis.centre.radio.actions import registers
+from kopis.centre.core.phrases import said
 from kopis.centre.radio.forms import statuses_of
-from kopis.centre.radio.models import Radio, Station, Vehicle
-from kopis.centre.radio.wording import said
+from kopis.centre.units.actions import equipment
+from kopis.centre.units.models import Radio, Station, Unit, Vehicle
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done, page
 from kopis.centre.web.paging import sheet_of
@@ -43,7 +42,7 @@ def register(request: Request, kind: str = "radios") -> HttpResponse:
 @action("radio.manage")
 def remove(request: Request, kind: type[Radio] | type[Vehicle], key: int) -> HttpResponse:
     thing: Any = get_object_or_404(kind, pk=key)
-    registers.remove(thing, request.user)
+    equipment.remove(thing, request.user)
     return done()
 
 

@@ -14,10 +14,11 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import may, require
 from kopis.centre.core.territory import Spot
 from kopis.centre.db import database, live
-from kopis.centre.radio.models import Radio, Recording
+from kopis.centre.radio.models import Recording
 from kopis.centre.radio_logs.actions.keys import Pen, unlock
 from kopis.centre.radio_logs.models import Book, Entry
 from kopis.centre.radio_logs.queries import key_of
+from kopis.centre.units.models import Radio
 from kopis.protocols.ars import logbook
 from kopis.protocols.ars.logbook import EntryKind
 

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
+from kopis.centre.core.phrases import said
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.db import database, live
-from kopis.centre.radio.wording import said
 from kopis.centre.radio_logs.models import SigningKey
 from kopis.centre.radio_logs.queries import key_of
 from kopis.protocols.ars import logbook

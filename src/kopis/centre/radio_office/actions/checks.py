@@ -7,12 +7,12 @@ from django.utils.translation import gettext as _
 from kopis.centre.core import journal
 from kopis.centre.core.errors import BadEntry, Refused
 from kopis.centre.core.models import User
+from kopis.centre.core.phrases import said
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
-from kopis.centre.radio.models import Station
-from kopis.centre.radio.wording import said
 from kopis.centre.radio_office.models import Check, CheckResult
 from kopis.centre.radio_office.models.checks import Outcome
+from kopis.centre.units.models import Station
 from kopis.geo.gazetteer import folded
 from kopis.protocols import ars
 

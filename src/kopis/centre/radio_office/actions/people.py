@@ -9,9 +9,9 @@ from kopis.centre.core import journal
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
-from kopis.centre.radio.models import Radio
 from kopis.centre.radio_office.actions.days import check_day
 from kopis.centre.radio_office.models import Operator, RadioTest, Training
+from kopis.centre.units.models import Radio
 
 
 @transaction.atomic

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
+from kopis.centre.core.phrases import said
 from kopis.centre.core.rights import require
 from kopis.centre.db import database
-from kopis.centre.radio.wording import said
 from kopis.centre.radio_office.actions.days import check_day
 from kopis.centre.radio_office.models import Permit, PermitLine
 from kopis.protocols import ars

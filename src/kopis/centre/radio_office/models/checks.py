@@ -3,7 +3,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import Located, User
-from kopis.centre.radio.models import Radio
+from kopis.centre.units.models import Radio
 
 
 class Outcome(models.TextChoices):

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from kopis.centre.approvals.rules import Connection
 from kopis.centre.core.models import Located
 from kopis.centre.core.models.located import LocatedQuerySet
-from kopis.centre.incidents.models import Unit
+from kopis.centre.units.models import Unit
 from kopis.geo.sirens import Siren, SirenKind
 from kopis.protocols.jsvv.queue import DEFAULT_BLOCKING_TIME
 

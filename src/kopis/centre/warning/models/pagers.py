@@ -1,7 +1,7 @@
 from django.db import models
 
 from kopis.centre.core.models import Located
-from kopis.centre.incidents.models import Unit
+from kopis.centre.units.models import Unit
 
 
 class PagerGroup(Located):

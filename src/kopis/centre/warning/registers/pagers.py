@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.imports.storing import named
-from kopis.centre.incidents.models import Unit
+from kopis.centre.units.models import Unit
 from kopis.centre.warning.models import Pager, PagerGroup
 from kopis.centre.warning.registers.base import REGION, Register, name_column
 from kopis.centre.warning.registers.groups import MUNICIPALITY, POCSAG_ADDRESS

@@ -15,7 +15,7 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change
 from kopis.centre.imports.storing import REGION_CODES, named
-from kopis.centre.incidents.models import Unit
+from kopis.centre.units.models import Unit
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions.devices import faults
 from kopis.centre.warning.models import AutonomousSystem, Device, Group, Kind

@@ -14,7 +14,8 @@ from django.utils.translation import gettext as _
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.incidents.models import Incident, Unit
+from kopis.centre.incidents.models import Incident
+from kopis.centre.units.models import Unit
 from kopis.centre.warning import bulk, levels, queries
 from kopis.centre.warning.actions.orders import (
     approval,

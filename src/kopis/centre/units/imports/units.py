@@ -6,19 +6,17 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.callout.means import plan_of
-from kopis.centre.callout.models import Means, Member
 from kopis.centre.core.errors import BadEntry
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.imports.storing import each, named, put, reached, texts, together
-from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import Unit
-from kopis.centre.radio import columns
-from kopis.centre.radio import queries as register
-from kopis.centre.radio.actions.registers import save_entry
-from kopis.centre.radio.models import Station, UnitEntry
+from kopis.centre.units import queries
+from kopis.centre.units.actions import save_unit
+from kopis.centre.units.actions.equipment import save_entry
+from kopis.centre.units.imports import columns
+from kopis.centre.units.models import Means, Member, Station, Unit, UnitEntry
+from kopis.centre.units.queries import plan_of
 from kopis.protocols import ars, sms
 from kopis.tables import Choice, Column, Many, Number, Parsed, Row, Table, Text
 from kopis.tables.positions import position_columns, position_of
@@ -48,7 +46,7 @@ _MEANS = Choice(
         Means.SMS.value: ("SMS",),
     }
 )
-_UNITS = Table(
+_UNIT_TABLE = Table(
     Column(
         "name",
         "název",
@@ -72,7 +70,7 @@ _UNITS = Table(
     ),
     Column("turnout_minutes", "doba výjezdu", Number(0.1, 60, unit="min"), aliases=("turnout",), example=2),
 )
-_MEMBERS = Table(
+_MEMBER_TABLE = Table(
     columns.unit_column(required=True),
     Column("name", "jméno", Text(100), aliases=("člen", "member"), required=True, example="velitel"),
     Column(
@@ -93,12 +91,12 @@ def _store_unit(row: Row, by: User | None) -> Change:
     change = put(
         unit, {"name": row["name"], "kind": row["kind"], "latitude": position[0], "longitude": position[1]}
     )
-    incidents.save_unit(unit, by)
+    save_unit(unit, by)
     return together(change, _store_entry(unit, station, row, by), _store_plan(unit, row))
 
 
 def _store_entry(unit: Unit, station: Station | None, row: Row, by: User | None) -> Change:
-    entry = register.entry_of(unit) or UnitEntry(unit=unit)
+    entry = queries.entry_of(unit) or UnitEntry(unit=unit)
     usual = ars.Owner.FIRE_SERVICE if unit.kind == Unit.Kind.PROFESSIONAL else ars.Owner.MUNICIPALITY
     values: dict[str, Any] = {"owner": row["owner"] or entry.owner or usual, **texts(row, "alarm_address")}
     change = put(entry, values | ({"station": station} if "station" in row.given() else {}))
@@ -110,7 +108,7 @@ def _store_plan(unit: Unit, row: Row) -> Change:
     plan, given = plan_of(unit), row.given()
     values = {"means": list(dict.fromkeys(row["means"] or [])), "turnout_minutes": row["turnout_minutes"]}
     change = put(plan, {name: value for name, value in values.items() if name in given})
-    if {Means.TONES_SIREN, Means.TONES_PAGER} & set(plan.means) and not register.alarm_address_of(unit):
+    if {Means.TONES_SIREN, Means.TONES_PAGER} & set(plan.means) and not queries.alarm_address_of(unit):
         raise BadEntry("means", _("Tones need an alarm address."))
     if {Means.TONES_SIREN, Means.TONES_PAGER} <= set(plan.means):
         raise BadEntry("means", _("A receiver gets one alarm: with the siren, or with the pager alone."))
@@ -132,7 +130,7 @@ def _store_member(row: Row, by: User | None) -> Change:
 
 def _units(by: User | None) -> Iterator[dict[str, Any]]:
     for unit in reached(Unit.objects.select_related("entry__station", "alert_plan"), by).order_by("name"):
-        entry = register.entry_of(unit) or UnitEntry()
+        entry = queries.entry_of(unit) or UnitEntry()
         yield (
             vars(entry) | vars(plan_of(unit)) | vars(unit) | {"station": entry.station and entry.station.name}
         )
@@ -143,23 +141,21 @@ def _members(by: User | None) -> Iterator[dict[str, Any]]:
         yield vars(member) | {"unit": member.unit.name}
 
 
-IMPORTS = [
-    TableImport(
-        kind="units",
-        title=gettext_lazy("Fire units"),
-        hint=gettext_lazy("Each with a position or a station, and the means by which it is called out."),
-        right="unit.manage",
-        table=_UNITS,
-        load=each(_store_unit),
-        export=_units,
-    ),
-    TableImport(
-        kind="members",
-        title=gettext_lazy("Members of units"),
-        hint=gettext_lazy("Those who get an SMS when their unit is called out."),
-        right="unit.manage",
-        table=_MEMBERS,
-        load=each(_store_member),
-        export=_members,
-    ),
-]
+UNITS = TableImport(
+    kind="units",
+    title=gettext_lazy("Fire units"),
+    hint=gettext_lazy("Each with a position or a station, and the means by which it is called out."),
+    right="unit.manage",
+    table=_UNIT_TABLE,
+    load=each(_store_unit),
+    export=_units,
+)
+MEMBERS = TableImport(
+    kind="members",
+    title=gettext_lazy("Members of units"),
+    hint=gettext_lazy("Those who get an SMS when their unit is called out."),
+    right="unit.manage",
+    table=_MEMBER_TABLE,
+    load=each(_store_member),
+    export=_members,
+)

@@ -6,26 +6,10 @@ from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.db import live
 from kopis.centre.incidents.actions.incidents import hold_open
-from kopis.centre.incidents.models import Assignment, Incident, Unit
-from kopis.centre.places.queries import locate
-
-
-@transaction.atomic
-def save_unit(unit: Unit, by: User | None) -> None:
-    """Its territory follows from its position. Its status is left as it is."""
-    require(by, "unit.manage", unit.territory if unit.pk else [])
-    if not (location := locate(unit.latitude, unit.longitude)):
-        raise Refused(_("{name} is not in the country.").format(name=unit.name))
-    unit.region, unit.municipality = location.region, location.municipality
-    require(by, "unit.manage", unit.territory)
-    if unit.pk:
-        unit.save(update_fields=["name", "kind", "latitude", "longitude", "region", "municipality"])
-    else:
-        unit.save()
-        journal.record("unit.added", by, unit, unit=unit.name)
-    live.publish("units")
+from kopis.centre.incidents.models import Assignment, Incident
+from kopis.centre.units import actions as units
+from kopis.centre.units.models import Unit
 
 
 @transaction.atomic
@@ -43,7 +27,7 @@ def assign(unit: Unit, incident: Incident, by: User) -> Assignment:
         raise Refused(_("{unit} is assigned to {incident}.").format(unit=unit, incident=current.incident))
     elif current:
         return current
-    _set_status(unit, Unit.Status.CALLED)
+    units.set_status(unit, Unit.Status.CALLED)
     return Assignment.objects.create(incident=incident, unit=unit)
 
 
@@ -53,7 +37,9 @@ def release(assignment: Assignment, by: User) -> None:
     hold_open(assignment.incident, "unit.call_out", by)
     if _hold(unit := assignment.unit) == assignment:
         _end(assignment)
-        _set_status(unit, Unit.Status.READY if unit.status == Unit.Status.CALLED else Unit.Status.RETURNING)
+        units.set_status(
+            unit, Unit.Status.READY if unit.status == Unit.Status.CALLED else Unit.Status.RETURNING
+        )
         journal.record("unit.released", by, assignment.incident, unit=unit.name)
 
 
@@ -63,7 +49,7 @@ def move_unit(unit: Unit, status: Unit.Status, call_sign: str, by: User | None =
     assignment = _hold(unit)
     if status == unit.status:
         return
-    _set_status(unit, status)
+    units.set_status(unit, status)
     about = assignment.incident if assignment else unit
     journal.record("unit.moved", by, about, unit=unit.name, status=status, call_sign=call_sign or "—")
     if assignment and status in (Unit.Status.READY, Unit.Status.AT_BASE, Unit.Status.UNAVAILABLE):
@@ -73,12 +59,6 @@ def move_unit(unit: Unit, status: Unit.Status, call_sign: str, by: User | None =
 def _hold(unit: Unit) -> Assignment | None:
     unit.refresh_from_db(from_queryset=Unit.objects.select_for_update())
     return unit.assignments.filter(released_at=None).first()
-
-
-def _set_status(unit: Unit, status: Unit.Status) -> None:
-    unit.status, unit.status_at = status, timezone.now()
-    unit.save(update_fields=["status", "status_at"])
-    live.publish("units")
 
 
 def _end(assignment: Assignment) -> None:

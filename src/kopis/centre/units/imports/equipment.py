@@ -1,4 +1,4 @@
-"""The registers of stations, vehicles and radios. Units come with their means of call-out, in `callout`."""
+"""The registers of stations, vehicles and radios."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,10 +11,10 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.imports.storing import each, each_once, named, put, reached, texts, together
-from kopis.centre.incidents.models import Unit
-from kopis.centre.radio import columns, queries
-from kopis.centre.radio.actions import registers
-from kopis.centre.radio.models import Radio, Station, Vehicle
+from kopis.centre.units import queries
+from kopis.centre.units.actions import equipment
+from kopis.centre.units.imports import columns
+from kopis.centre.units.models import Radio, Station, Unit, Vehicle
 from kopis.protocols import ars
 from kopis.tables import Choice, Column, Flag, Row, Table, Text
 from kopis.tables.positions import position_columns, position_of
@@ -26,7 +26,7 @@ _KINDS = Choice(
         ars.RadioKind.HAND: ("přenosná", "ruční", "kapesní", "portable", "handheld"),
     }
 )
-_STATIONS = Table(
+_STATION_TABLE = Table(
     Column(
         "name", "název", Text(100), aliases=("stanice", "station"), required=True, unique=True, example="Telč"
     ),
@@ -35,7 +35,7 @@ _STATIONS = Table(
     columns.call_sign_column("PJI 120"),
     columns.CODE,
 )
-_VEHICLES = Table(
+_VEHICLE_TABLE = Table(
     columns.unit_column(required=True),
     Column("name", "název", Text(60), aliases=("vozidlo", "vehicle", "typ"), required=True, example="CAS 20"),
     Column("plate", "SPZ", Text(12), aliases=("RZ", "registrační značka"), unique=True),
@@ -43,7 +43,7 @@ _VEHICLES = Table(
     columns.CODE,
     Column("has_converter", "převodník", Flag(), aliases=("SCC", "converter"), default=False, example=True),
 )
-_RADIOS = Table(
+_RADIO_TABLE = Table(
     columns.call_sign_column("PJI 521", required=True),
     Column("kind", "druh", _KINDS, aliases=("type", "typ"), example=ars.RadioKind.HAND),
     columns.CODE,
@@ -63,7 +63,7 @@ def _store_station(row: Row, by: User | None) -> Change:
     change = put(
         station, {"name": row["name"], "latitude": position[0], "longitude": position[1], "owner": owner}
     )
-    registers.save_station(station, by)
+    equipment.save_station(station, by)
     if not row["call_sign"]:
         return change
     base = station.radios.filter(call_sign=row["call_sign"]).first() or station.base or Radio()
@@ -92,7 +92,7 @@ def _store_vehicle(taken: set[int], row: Row, by: User | None) -> Change:
         owner = _owner_of(unit) or _owner_by_plan(row["call_sign"])
         radio_change = _store(radio, row, by, kind=ars.RadioKind.VEHICLE, unit=unit, owner=owner)
     change = put(vehicle, values)
-    registers.save_vehicle(vehicle, by)
+    equipment.save_vehicle(vehicle, by)
     taken.add(vehicle.pk)
     return together(change, radio_change)
 
@@ -103,7 +103,7 @@ def _store_radio(row: Row, by: User | None) -> Change:
     station = named(Station.objects.all(), row["station"], "station") if row["station"] else radio.station
     if (radio.unit and unit != radio.unit) or (radio.station and station != radio.station):
         message = _("{code} already belongs to {other}. To move it, remove it from the register first.")
-        raise BadEntry("call_sign", message.format(code=radio, other=registers.bearer_of(radio)))
+        raise BadEntry("call_sign", message.format(code=radio, other=equipment.bearer_of(radio)))
     owner = row["owner"] or _owner_of(unit) or (station and station.owner) or radio.owner
     kind = row["kind"] or radio.kind or _kind_by_plan(row["call_sign"])
     values = {"owner": owner or _owner_by_plan(row["call_sign"]), **texts(row, "holder", "serial")}
@@ -114,7 +114,7 @@ def _store(radio: Radio, row: Row, by: User | None, **values: object) -> Change:
     """A code that is not given stays as long as the call sign does."""
     kept = radio.code if radio.call_sign == row["call_sign"] else ""
     change = put(radio, {"call_sign": row["call_sign"], "code": row["code"] or kept, **values})
-    registers.save_radio(radio, by)
+    equipment.save_radio(radio, by)
     return change
 
 
@@ -164,32 +164,30 @@ def _radios(by: User | None) -> Iterator[dict[str, Any]]:
         }
 
 
-IMPORTS = [
-    TableImport(
-        kind="stations",
-        title=gettext_lazy("Fire stations"),
-        hint=gettext_lazy("Each with the call sign of its base radio. Import them before the units."),
-        right="radio.manage",
-        table=_STATIONS,
-        load=each(_store_station),
-        export=_stations,
-    ),
-    TableImport(
-        kind="vehicles",
-        title=gettext_lazy("Vehicles"),
-        hint=gettext_lazy("Each with the call sign of its radio. Import them after the units."),
-        right="radio.manage",
-        table=_VEHICLES,
-        load=each_once(_store_vehicle),
-        export=_vehicles,
-    ),
-    TableImport(
-        kind="radios",
-        title=gettext_lazy("Radios"),
-        hint=gettext_lazy("A code that follows from the call sign may be left out."),
-        right="radio.manage",
-        table=_RADIOS,
-        load=each(_store_radio),
-        export=_radios,
-    ),
-]
+STATIONS = TableImport(
+    kind="stations",
+    title=gettext_lazy("Fire stations"),
+    hint=gettext_lazy("Each with the call sign of its base radio. Import them before the units."),
+    right="radio.manage",
+    table=_STATION_TABLE,
+    load=each(_store_station),
+    export=_stations,
+)
+VEHICLES = TableImport(
+    kind="vehicles",
+    title=gettext_lazy("Vehicles"),
+    hint=gettext_lazy("Each with the call sign of its radio. Import them after the units."),
+    right="radio.manage",
+    table=_VEHICLE_TABLE,
+    load=each_once(_store_vehicle),
+    export=_vehicles,
+)
+RADIOS = TableImport(
+    kind="radios",
+    title=gettext_lazy("Radios"),
+    hint=gettext_lazy("A code that follows from the call sign may be left out."),
+    right="radio.manage",
+    table=_RADIO_TABLE,
+    load=each(_store_radio),
+    export=_radios,
+)

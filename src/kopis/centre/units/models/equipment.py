@@ -1,7 +1,7 @@
 from django.db import models
 
 from kopis.centre.core.models import Located
-from kopis.centre.incidents.models import Unit
+from kopis.centre.units.models.units import Unit
 from kopis.protocols import ars
 
 
@@ -12,6 +12,9 @@ class Station(Located):
     owner = models.CharField(max_length=12)
     latitude = models.FloatField()
     longitude = models.FloatField()
+
+    class Meta:
+        db_table = "radio_station"
 
     def __str__(self) -> str:
         return self.name
@@ -31,6 +34,7 @@ class UnitEntry(models.Model):
     alarm_address = models.CharField(max_length=5, blank=True)
 
     class Meta:
+        db_table = "radio_unitentry"
         constraints = [
             models.UniqueConstraint(
                 fields=["alarm_address"], condition=~models.Q(alarm_address=""), name="one_alarm_address"
@@ -61,6 +65,7 @@ class Radio(Located):
     activity_at = models.DateTimeField(null=True)
 
     class Meta:
+        db_table = "radio_radio"
         ordering = ["call_sign"]
         constraints = [
             models.UniqueConstraint(fields=["code"], condition=~models.Q(code=""), name="one_radio_code")
@@ -78,6 +83,7 @@ class Vehicle(models.Model):
     has_converter = models.BooleanField(default=False)
 
     class Meta:
+        db_table = "radio_vehicle"
         ordering = ["id"]
 
     def __str__(self) -> str:

@@ -1,0 +1,7 @@
+from django.utils.translation import gettext_lazy as _
+
+from kopis.centre.core import phrases
+
+phrases.add("unit.added", _("Unit {unit} added"))
+phrases.add("callout.member_removed", _("{name} removed from the members of {unit}"))
+phrases.add("radio.removed", _("{name} removed from the register"))
