@@ -107,7 +107,7 @@ def time_plans(node):
     interpreter.settle()  # as a node does before its first request
     for name, selection in SELECTIONS.items():
         times = []
-        holdings._holdings_of.cache_clear()
+        holdings._known.clear()
         for _ in range(2 * ROUNDS + 1):
             plan._plan_of.cache_clear()
             began = time.thread_time()
@@ -122,8 +122,8 @@ def time_plans(node):
 def show_air_time(name, plan, target):
     """In the slowest network. Every device is on layer 1, and half of them on layer 2 as well."""
     seconds = Counter()
-    for turn in plan.turns:
-        seconds[turn.carrier, turn.region] += turn.seconds
+    for batch in plan.batches:
+        seconds[batch.carrier, batch.region] += batch.seconds
 
     def slowest(carrier):
         return max(value for (own, _network), value in seconds.items() if own == carrier)

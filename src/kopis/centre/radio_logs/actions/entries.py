@@ -8,15 +8,17 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import database, journal, live
+from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import may, require
 from kopis.centre.core.territory import Spot
-from kopis.centre.radio.models import Radio, Recording
+from kopis.centre.db import database, live
+from kopis.centre.radio.models import Recording
 from kopis.centre.radio_logs.actions.keys import Pen, unlock
 from kopis.centre.radio_logs.models import Book, Entry
 from kopis.centre.radio_logs.queries import key_of
+from kopis.centre.units.models import Radio
 from kopis.protocols.ars import logbook
 from kopis.protocols.ars.logbook import EntryKind
 

@@ -15,10 +15,8 @@ from django.utils.translation import gettext_lazy, ngettext
 from django.views.decorators.gzip import gzip_page
 from pydantic import ValidationError
 
-from kopis.centre.core import frame
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import JournalEntry, User
-from kopis.centre.core.pages import Request, action, done, go_to, page
 from kopis.centre.core.rights import may
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents import queries as incidents
@@ -39,6 +37,8 @@ from kopis.centre.warning.models import (
     Scenario,
 )
 from kopis.centre.warning.planning.preview import Preview, preview
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request, action, done, go_to, page
 from kopis.errors import KopisError
 from kopis.geo.gazetteer import REGIONS
 from kopis.geo.orps import ORPS
@@ -89,11 +89,12 @@ def catalogue(request: Request) -> HttpResponse:
     with_code = devices.exclude(municipality="").values_list("municipality").annotate(Min("place")).order_by()
     without_code = devices.filter(municipality="").values_list("place", flat=True).distinct()
     choices: list[Sequence[object]] = [
-        *(["regions", code, REGIONS[code], _("region")] for code in held("region") if code in areas),
-        *(["districts", code, areas[code], _("district")] for code in held("district") if code in areas),
-        *(["orps", code, ORPS[code].name, "ORP"] for code in held("orp") if code in ORPS and user.regions),
+        # The smallest area first: a town's name and Enter must not warn its whole district.
         *(["municipalities", code, name, _("municipality")] for code, name in with_code),
         *(["places", name, name, _("municipality")] for name in without_code),
+        *(["orps", code, ORPS[code].name, "ORP"] for code in held("orp") if code in ORPS and user.regions),
+        *(["districts", code, areas[code], _("district")] for code in held("district") if code in areas),
+        *(["regions", code, REGIONS[code], _("region")] for code in held("region") if code in areas),
         *(["groups", group.pk, group.name, group.get_kind_display()] for group in groups),
         *(["pager_groups", group.pk, group.name, _("pagers")] for group in PagerGroup.objects.within(user)),
         *(["pagers", pager.pk, pager.name, _("pager")] for pager in Pager.objects.within(user)),

@@ -14,7 +14,8 @@ from django.utils.translation import gettext as _
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.incidents.models import Incident, Unit
+from kopis.centre.incidents.models import Incident
+from kopis.centre.units.models import Unit
 from kopis.centre.warning import bulk, levels, queries
 from kopis.centre.warning.actions.orders import (
     approval,
@@ -132,7 +133,7 @@ def stop(warning: PublicWarning, by: User | None, *, reset: bool = False) -> Pub
     devices, meant = _devices_of(warning, by), stopping.meant_with(warning)
     if not devices:
         raise Forbidden(_("This is outside your territory."))
-    loads = busy.loads_of(devices) if set(busy.under_way().only("pk")) - meant else {}
+    loads = busy.loads_of(devices & busy.not_stopped(apart_from=meant))
     spared = stopping.busy_with_others(loads, meant)
     for each in {load.warning for key in spared for load in loads[key]} & meant:
         dispatch.take_back(each, spared, Delivery.Reason.STOPPED)
