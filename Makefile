@@ -6,8 +6,10 @@ PYTEST = $(BIN)/pytest -n $(WORKERS) --dist loadfile --no-loadscope-reorder
 
 # The tests start Kopis hundreds of times.
 unexport PYTHONDONTWRITEBYTECODE
+# Deno would ask the internet for its newest version.
+export DENO_NO_UPDATE_CHECK = 1
 
-.PHONY: demo test test-postgresql check bench install
+.PHONY: demo test test-postgresql check format bench install
 
 demo: .venv/.product
 	$(BIN)/kopis demo
@@ -21,10 +23,20 @@ test-postgresql: install
 check: install
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
+	$(BIN)/djangofmt check src
+	$(BIN)/djangofmt --check src
+	$(BIN)/deno lint
+	$(BIN)/deno fmt --check
+	$(BIN)/python tools/check_front_end.py
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python tools/manage.py makemigrations --check --dry-run
 	$(BIN)/python tools/translations.py check
+
+format: install
+	$(BIN)/ruff format
+	$(BIN)/djangofmt src
+	$(BIN)/deno fmt
 
 bench: install
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -50,7 +50,8 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   document.getElementById("send").click();
 });
-// Three rows while it is in use (4.3.6.5). It shrinks only once the pointer has left: the texts would move under it.
+// Three rows while it is in use (4.3.6.5).
+// It shrinks only once the pointer has left: the texts would move under it.
 function resize() {
   const composer = document.querySelector(".composer");
   const isPointedAt = composer?.classList.contains("tall") && composer.closest(".chat").matches(":hover");

@@ -1,6 +1,6 @@
 // Makes a shown element like a fresh one in place, so that focus, selection, scrolling and typing survive.
 // `data-keep` leaves an element alone. In a `data-rows` list, nothing at or above the pointer moves.
-// `data-seen-so-far` tells the server what the user has read, so it stands still while a dialog hides the page.
+// `data-seen-so-far` tells the server what the user has read, so it stands still under a dialog.
 
 const held = new WeakMap();
 

@@ -39,7 +39,7 @@ async function send(read, url, { body, headers, signal, timeout = htmx.config.ti
   }
 }
 
-// Kopis words its refusals itself. Plain text with a 5xx is a proxy's or the web server's, and is not translated.
+// Kopis words its refusals itself. Plain text with a 5xx is the web server's, and is not translated.
 function failureOf(status, contentType, text) {
   if (status === 401) document.dispatchEvent(new Event("kopis:logged-out"));
   const isWorded = status < 500 && contentType?.startsWith("text/plain") && text;

@@ -34,7 +34,8 @@ export function pin(position, { sign = "", kind = "", title = "", ...options }) 
 // Their borders are fetched as they come into view, and shown only from close by.
 function followWithMunicipalities(map, layer) {
   const drawn = new Set();
-  let wanted, asking;
+  let wanted = null;
+  let asking = null;
 
   async function draw(bounds, signal) {
     const url = `/map/municipalities/?bounds=${bounds.toBBoxString()}`;
