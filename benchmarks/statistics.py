@@ -12,6 +12,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from benchmarks import population
+from kopis.centre.core.actors import COMMAND_LINE
 
 TARGET_SECONDS = 2
 _FORMATS = {"page": "/", "CSV": ".csv", "XLSX": ".xlsx"}
@@ -76,7 +77,7 @@ def _time_erasure(days):
     from kopis.centre.runtime import deadlines
 
     with transaction.atomic():
-        retention.DAYS.set(days, by=None)
+        retention.DAYS.set(days, by=COMMAND_LINE)
         retention.start()
         steps = [_timed(deadlines.fire_due, timezone.now() + timedelta(days=2)) for _ in range(5)]
         transaction.set_rollback(True)

@@ -19,6 +19,7 @@ from pathlib import Path
 
 from benchmarks.targets import misses, show
 from kopis.centre import config
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.site import boot, interpreter
 from kopis.geo.gazetteer import REGIONS, settlements
 from kopis.ports.dmr import HomebrewMaster
@@ -111,12 +112,12 @@ def time_plans(node):
         for _ in range(2 * ROUNDS + 1):
             plan._plan_of.cache_clear()
             began = time.thread_time()
-            planned = preview(Request(preset="general-warning", **selection), None)
+            planned = preview(Request(preset="general-warning", **selection), COMMAND_LINE)
             times.append(time.thread_time() - began)
         show(f"Plan, {name} ({planned.sirens} devices), CPU", statistics.median(times) * 1000, "ms", 200)
         show("  the first time, with nothing worked out yet", times[0] * 1000, "ms", 200)
         show_air_time("the warning", planned.plan, 30)
-        show_air_time("its STOP", preview(Request(order="stop", **selection), None).plan, 15)
+        show_air_time("its STOP", preview(Request(order="stop", **selection), COMMAND_LINE).plan, 15)
 
 
 def show_air_time(name, plan, target):

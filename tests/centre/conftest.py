@@ -25,6 +25,7 @@ if not URL:
     settings.DATABASES["default"].setdefault("TEST", {})["NAME"] = str(FOLDER / "test.sqlite3")
 
 from kopis.centre.core import accounts  # noqa: E402
+from kopis.centre.core.actors import COMMAND_LINE  # noqa: E402
 from kopis.centre.imports.actions import run_import  # noqa: E402
 from kopis.centre.imports.kinds import Job  # noqa: E402
 from kopis.centre.places.actions import load_gazetteer  # noqa: E402
@@ -48,7 +49,7 @@ def person():
     """`person("supervisor")` is in Vysočina; `person("admin", territory=[])` reaches the whole country."""
 
     def make(role="dispatcher", name=None, territory=("CZ063",), password=None):
-        return accounts.add_user(name or role, role, territory, password, by=None)
+        return accounts.add_user(name or role, role, territory, password, by=COMMAND_LINE)
 
     return make
 
@@ -78,7 +79,7 @@ def browse(client):
 def bearer():
     """`client.get("/api/v1/alarms", headers=bearer(user))`"""
     return lambda user: {
-        "Authorization": f"Bearer {accounts.add_token(user.username, user.role, user.territory, by=None)}"
+        "Authorization": f"Bearer {accounts.add_token(user.username, user.role, user.territory, by=COMMAND_LINE)}"
     }
 
 
@@ -86,7 +87,7 @@ def bearer():
 def load(tmp_path):
     """`load("sirens", content)` imports a text, some bytes or a file, as `kopis import` does."""
 
-    def run(kind, content, by=None, dry_run=False, name="file"):
+    def run(kind, content, by=COMMAND_LINE, dry_run=False, name="file"):
         if not isinstance(path := content, Path):
             (path := tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
         return run_import(kind, Job(path, by, dry_run))

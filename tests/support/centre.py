@@ -29,8 +29,8 @@ boot.open_centre(Config(data_dir=Path(sys.argv[1]), **({"database_url": sys.argv
 from kopis.centre.core import accounts
 from kopis.centre.core.models import Role
 for name, role in json.loads(sys.argv[2]).items():
-    accounts.add_user(name, role, [] if role == "admin" else ["CZ063"], sys.argv[3], by=None)
-print(json.dumps({role: accounts.add_token(f"api-{role}", role, by=None) for role in Role.values}))
+    accounts.add_user(name, role, [] if role == "admin" else ["CZ063"], sys.argv[3], by=COMMAND_LINE)
+print(json.dumps({role: accounts.add_token(f"api-{role}", role, by=COMMAND_LINE) for role in Role.values}))
 """
 
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 from kopis.centre.callers.models import Contact
 from kopis.centre.config import Config, SmppLink
 from kopis.centre.core import accounts
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import Alarm, JournalEntry
 from kopis.centre.core.subjects import key_of
@@ -84,7 +85,7 @@ def submit(operator, *ids, refusal=""):
 
 
 def seated(name, *territory, role="dispatcher"):
-    user = accounts.add_user(name, role, territory or ["CZ063"], None, by=None)
+    user = accounts.add_user(name, role, territory or ["CZ063"], None, by=COMMAND_LINE)
     desks.report_presence(user)
     return user
 

@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 
 from kopis.centre.core import accounts, folder
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.models import Role, User
 from kopis.centre.core.rights import PEOPLE
 from kopis.centre.imports.actions import run_import
@@ -38,11 +39,13 @@ def furnish(world: World) -> dict[str, str]:
 def _new_logins() -> dict[str, Any]:
     passwords = {name: accounts.made_up_password() for name in _PEOPLE}
     for name, role in _PEOPLE.items():
-        accounts.add_user(name, role, [] if role == Role.ADMIN else [REGION], passwords[name], by=None)
+        accounts.add_user(
+            name, role, [] if role == Role.ADMIN else [REGION], passwords[name], by=COMMAND_LINE
+        )
     machines = [role.value for role in Role if role not in PEOPLE or role == Role.AUDITOR]
     return {
         "passwords": passwords,
-        "tokens": {role: accounts.add_token(f"drill-{role}", role, by=None) for role in machines},
+        "tokens": {role: accounts.add_token(f"drill-{role}", role, by=COMMAND_LINE) for role in machines},
     }
 
 
@@ -54,4 +57,4 @@ def _import_registers(world: World) -> None:
             header = list(dict.fromkeys(name for row in rows for name in row))
             with (files / f"{kind}.csv").open("wb") as file:
                 write_rows(file, header, ([row.get(name) for name in header] for row in rows))
-            run_import(kind, Job(files / f"{kind}.csv", None))
+            run_import(kind, Job(files / f"{kind}.csv", COMMAND_LINE))

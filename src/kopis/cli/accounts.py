@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.cli.centre import ConfigFile, open_centre
 
 users = typer.Typer(help="Manage the accounts of people.", no_args_is_help=True)
@@ -69,7 +70,7 @@ def add_account(name: str, role: str, territory: list[str], password_stdin: bool
     is_person = role in PEOPLE
     given = _password(password_stdin) if is_person or password_stdin else None
     made_up = accounts.made_up_password() if given is None and is_person else None
-    accounts.add_user(name, role, territory, made_up or given, by=None)
+    accounts.add_user(name, role, territory, made_up or given, by=COMMAND_LINE)
     typer.echo(f"Added {name}." + (f" Password: {made_up}" if made_up else ""))
 
 
@@ -87,7 +88,7 @@ def change_password(
     user = accounts.named(name)
     given = _password(password_stdin)
     password = accounts.made_up_password() if given is None else given
-    accounts.change_password(user, password, by=None)
+    accounts.change_password(user, password, by=COMMAND_LINE)
     typer.echo("Changed." + (f" Password: {password}" if given is None else ""))
 
 
@@ -100,7 +101,7 @@ def disable(name: Name, config_file: ConfigFile = None) -> None:
     open_centre(config_file)
     from kopis.centre.core import accounts
 
-    accounts.disable(accounts.named(name), by=None)
+    accounts.disable(accounts.named(name), by=COMMAND_LINE)
 
 
 @users.command()
@@ -113,7 +114,7 @@ def unlock(name: Name, config_file: ConfigFile = None) -> None:
     from kopis.centre.administration.actions import second_factor
     from kopis.centre.core import accounts
 
-    second_factor.unlock(accounts.named(name), by=None)
+    second_factor.unlock(accounts.named(name), by=COMMAND_LINE)
 
 
 @users.command()
@@ -133,9 +134,9 @@ def reset_second_factor(
     from kopis.centre.core import accounts
 
     user = accounts.named(name)
-    second_factor.reset(user, by=None)
+    second_factor.reset(user, by=COMMAND_LINE)
     if lift:
-        second_factor.require_of_nobody(by=None)
+        second_factor.require_of_nobody(by=COMMAND_LINE)
     typer.echo("Removed." + " The next login sets up a new one." * second_factor.is_required_of(user))
 
 
@@ -154,7 +155,7 @@ def add_token(
     open_centre(config_file)
     from kopis.centre.core import accounts
 
-    typer.echo(accounts.add_token(name, role, [*(regions or []), *(municipalities or [])], by=None))
+    typer.echo(accounts.add_token(name, role, [*(regions or []), *(municipalities or [])], by=COMMAND_LINE))
 
 
 @tokens.command()
@@ -166,7 +167,7 @@ def revoke(name: Name, config_file: ConfigFile = None) -> None:
     open_centre(config_file)
     from kopis.centre.core import accounts
 
-    typer.echo(f"Tokens revoked: {accounts.revoke_tokens(accounts.named(name), by=None)}")
+    typer.echo(f"Tokens revoked: {accounts.revoke_tokens(accounts.named(name), by=COMMAND_LINE)}")
 
 
 def _password(from_stdin: bool) -> str | None:

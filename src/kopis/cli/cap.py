@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.cli._documents import Document, note, print_line, read_document
 from kopis.cli.centre import ConfigFile, open_centre
 
@@ -48,7 +49,7 @@ def import_alert(file: Document, config: ConfigFile = None) -> None:
     open_centre(config)
     from kopis.centre.cap import actions
 
-    print_line(actions.receive(data, file.name, by=None).fields())
+    print_line(actions.receive(data, file.name, by=COMMAND_LINE).fields())
 
 
 def _fields(alert: "Alert", info: "Info") -> dict[str, object]:

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.cli.centre import ConfigFile, open_centre
 from kopis.errors import KopisError
 
@@ -44,7 +45,9 @@ def import_file(
 
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task("Importing", total=1)
-        job = run_import(kind, Job(path, None, dry_run, lambda share: bar.update(task, completed=share)))
+        job = run_import(
+            kind, Job(path, COMMAND_LINE, dry_run, lambda share: bar.update(task, completed=share))
+        )
     counts = ", ".join(
         f"{count} {change}" for change, count in job.counts.items() if count or change != "removed"
     )
@@ -73,7 +76,7 @@ def export_file(
     write = actions.template if template else actions.export
     with tempfile.TemporaryFile() as draft:  # so that a refusal leaves an older file whole
         with translation.override(language.value):
-            write(kind, draft, path.suffix[1:].lower() if path else "", None)
+            write(kind, draft, path.suffix[1:].lower() if path else "", COMMAND_LINE)
         draft.seek(0)
         if path is None:
             shutil.copyfileobj(draft, sys.stdout.buffer)

@@ -2,6 +2,7 @@ import pytest
 from django.test import Client
 
 from kopis.centre.core import accounts
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from tests.support.forms import errors_in, page_of, submit, table_in
 from tests.support.texts import fresh, journal
@@ -101,7 +102,7 @@ def test_nobody_shuts_themselves_out(as_admin, admin):
 
 def test_a_person_does_not_become_a_machine(dispatcher):
     with pytest.raises(Refused, match="machine"):
-        accounts.change_access(dispatcher, "railway", [], by=None)
+        accounts.change_access(dispatcher, "railway", [], by=COMMAND_LINE)
 
 
 def test_everyone_changes_their_own_password(person):

@@ -1,6 +1,7 @@
 import pytest
 
 from kopis.centre.callers.parameters import AML_SECONDS, NETWORK_SECONDS, REGISTER_SECONDS, TIME_LIMITS
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.models import ParameterValue
 from kopis.centre.core.parameters import PARAMETERS
 from kopis.centre.desks.parameters import OVERFLOW, WRAP_UP_SECONDS
@@ -13,8 +14,8 @@ URL = "/administration/parameters/"
 
 
 def test_every_parameter_is_on_the_page_and_saving_it_untouched_changes_nothing(as_admin):
-    OVERFLOW.set(False, by=None)
-    WRAP_UP_SECONDS.set(0, by=None)
+    OVERFLOW.set(False, by=COMMAND_LINE)
+    WRAP_UP_SECONDS.set(0, by=COMMAND_LINE)
     entries = journal()
     assert set(PARAMETERS) <= set(values_in(as_admin.get(URL)))
     assert submit(as_admin, URL, {}).status_code == 302
@@ -60,7 +61,7 @@ def test_a_value_outside_its_limits_is_refused_beside_its_field(as_admin, name, 
 
 
 def test_a_region_overrides_the_country_until_its_field_is_emptied(as_regional):
-    WRAP_UP_SECONDS.set(20, by=None)
+    WRAP_UP_SECONDS.set(20, by=COMMAND_LINE)
     assert (
         page_of(as_regional.get(URL)).get_element_by_id("id_desks.wrap_up_seconds").get("placeholder")
         == "(20)"
@@ -80,7 +81,7 @@ def test_a_regional_administrator_sets_nothing_elsewhere(as_regional, region):
 
 def test_a_stale_page_does_not_undo_a_colleagues_change(as_admin):
     stale = as_admin.get(URL)
-    PAGE_SIZE.set(50, by=None)
-    OVERFLOW.set(False, by=None)
+    PAGE_SIZE.set(50, by=COMMAND_LINE)
+    OVERFLOW.set(False, by=COMMAND_LINE)
     submit(as_admin, URL, {WRAP_UP_SECONDS.name: 5}, stale)
     assert (PAGE_SIZE.get(), OVERFLOW.get(), WRAP_UP_SECONDS.get()) == (50, False, 5)

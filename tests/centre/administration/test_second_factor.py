@@ -5,6 +5,7 @@ from django.test import Client
 
 from kopis.centre.administration.actions import second_factor
 from kopis.centre.core import accounts
+from kopis.centre.core.actors import COMMAND_LINE
 from tests.support.forms import errors_in, page_of, submit
 from tests.support.texts import alarms, journal
 from tests.support.totp import code_for
@@ -77,7 +78,7 @@ def test_five_wrong_codes_lock_out_like_five_wrong_passwords(key, user):
         after_password().post(CODE, {"code": "x"})
     assert client.post(CODE, {"code": code_for(key, 1)}).status_code == 429
     assert alarms() == {"account.locked_out"}
-    second_factor.unlock(user, by=None)
+    second_factor.unlock(user, by=COMMAND_LINE)
     assert client.post(CODE, {"code": code_for(key, 1)}).status_code == 302
 
 
@@ -86,8 +87,8 @@ def test_a_half_finished_login_lapses(key, user, wait, meanwhile):
     client = after_password()
     {
         "time passes": lambda: wait(601),
-        "disabled": lambda: accounts.disable(user, by=None),
-        "new password": lambda: accounts.change_password(user, "another made-up one", by=None),
+        "disabled": lambda: accounts.disable(user, by=COMMAND_LINE),
+        "new password": lambda: accounts.change_password(user, "another made-up one", by=COMMAND_LINE),
     }[meanwhile]()
     assert client.post(CODE, {"code": code_for(key, 1)}).url == "/login/"
     assert not is_in(client)

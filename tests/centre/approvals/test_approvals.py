@@ -8,6 +8,7 @@ from django.utils import timezone
 from kopis.centre.approvals import actions, papers
 from kopis.centre.approvals.models import Application, Certificate, DeviceType, Document
 from kopis.centre.approvals.parameters import IS_PUBLIC
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.imports.actions import export
 from kopis.centre.warning.models import Device
@@ -34,22 +35,28 @@ def admin(person):
 
 @pytest.fixture
 def siren_type():
-    return actions.save_type(DeviceType(designation="ES-600", category="ES", maker="Příklad"), None)
+    return actions.save_type(DeviceType(designation="ES-600", category="ES", maker="Příklad"), COMMAND_LINE)
 
 
 def apply(device_type, **values):
     return actions.apply(
-        device_type, {"applicant": "Příklad, Telč", "specimen": "1", "filed_on": LONG_AGO} | values, None
+        device_type,
+        {"applicant": "Příklad, Telč", "specimen": "1", "filed_on": LONG_AGO} | values,
+        COMMAND_LINE,
     )
 
 
 def complete(application):
     for line in papers.checklist(application):
         if line.is_missing:
-            actions.attach(application, line.item.clause, "file", PHOTO if line.item.is_photo else PDF, None)
+            actions.attach(
+                application, line.item.clause, "file", PHOTO if line.item.is_photo else PDF, COMMAND_LINE
+            )
     protocol = {"protocol_number": "P1", "tested_on": application.filed_on, "result": "met"}
     actions.amend(
-        application, protocol | {"passport": dict.fromkeys(papers.REQUIRED_IN_PASSPORT, "known")}, None
+        application,
+        protocol | {"passport": dict.fromkeys(papers.REQUIRED_IN_PASSPORT, "known")},
+        COMMAND_LINE,
     )
     return application
 
@@ -75,23 +82,23 @@ def test_the_checklist_follows_the_category_and_the_edition(siren_type, category
 
 def test_a_certificate_needs_every_paper_and_a_protocol_that_is_met(siren_type, person):
     application = complete(apply(siren_type))
-    actions.detach(application.documents.get(item="9.4.2"), None)
-    actions.amend(application, {"result": "not-met"}, None)
+    actions.detach(application.documents.get(item="9.4.2"), COMMAND_LINE)
+    actions.amend(application, {"result": "not-met"}, COMMAND_LINE)
     with pytest.raises(Refused, match=r"9.4.2 Accredited .*; A protocol which says"):
-        actions.certify(application, "1", TODAY, None)
-    actions.waive(application, "9.4.2", "It has no electronics.", None)
-    actions.amend(application, {"result": "met"}, None)
+        actions.certify(application, "1", TODAY, COMMAND_LINE)
+    actions.waive(application, "9.4.2", "It has no electronics.", COMMAND_LINE)
+    actions.amend(application, {"result": "met"}, COMMAND_LINE)
     with pytest.raises(Forbidden):
         actions.certify(application, "1", TODAY, person("technician"))
     with pytest.raises(Refused, match="not in the future"):
-        actions.certify(application, "1", TODAY + timedelta(days=1), None)
-    assert actions.certify(application, "1", TODAY, None).is_valid
+        actions.certify(application, "1", TODAY + timedelta(days=1), COMMAND_LINE)
+    assert actions.certify(application, "1", TODAY, COMMAND_LINE).is_valid
     with pytest.raises(Refused, match="can't be changed"):
-        actions.detach(application.documents.first(), None)
+        actions.detach(application.documents.first(), COMMAND_LINE)
 
 
 def test_a_certificate_lasts_five_years_and_a_renewal_five_more(siren_type):
-    first = actions.certify(complete(apply(siren_type)), "1", LONG_AGO, None)
+    first = actions.certify(complete(apply(siren_type)), "1", LONG_AGO, COMMAND_LINE)
     assert (first.valid_until, first.renew_by) == (date(2029, 2, 28), date(2028, 11, 28))
     assert [first.is_valid_on(date(2029, *day)) for day in [(2, 28), (3, 1)]] == [True, False]
     assert Certificate(valid_until=date(2031, 5, 31)).renew_by == date(2031, 2, 28)
@@ -102,16 +109,16 @@ def test_a_certificate_lasts_five_years_and_a_renewal_five_more(siren_type):
     assert not apply(siren_type, filed_on=date(2028, 11, 29)).is_late
     renewal = apply(siren_type)
     assert (renewal.is_renewal, renewal.passport) == (True, first.application.passport)
-    assert actions.certify(complete(renewal), "2", TODAY, None).valid_until.year == TODAY.year + 5
+    assert actions.certify(complete(renewal), "2", TODAY, COMMAND_LINE).valid_until.year == TODAY.year + 5
 
 
 def test_a_change_of_design_ends_the_certificate(siren_type):
-    actions.certify(complete(apply(siren_type)), "1", LONG_AGO, None)
+    actions.certify(complete(apply(siren_type)), "1", LONG_AGO, COMMAND_LINE)
     changed = actions.certify(
-        complete(apply(siren_type, changes="New amplifier")), "2", date(2025, 1, 1), None
+        complete(apply(siren_type, changes="New amplifier")), "2", date(2025, 1, 1), COMMAND_LINE
     )
     assert Certificate.objects.get(number="1").lapsed_on == changed.issued_on
-    actions.note_change_of_design(siren_type, TODAY, "New firmware", None)
+    actions.note_change_of_design(siren_type, TODAY, "New firmware", COMMAND_LINE)
     assert not siren_type.certificate.is_valid
     assert not apply(siren_type).is_renewal
 
@@ -174,7 +181,7 @@ def test_uploads_are_limited_in_kind_and_never_served_as_a_page(browse, admin, s
 
 def test_the_list_is_public_only_by_choice_and_a_passport_only_by_consent(client, siren_type):
     application = complete(apply(siren_type))
-    actions.certify(application, "1", TODAY, None)
+    actions.certify(application, "1", TODAY, COMMAND_LINE)
     photo, paper = (application.documents.get(item=item).pk for item in ("R6a", "9.4.1"))
     paths = ["", f"{application.pk}/", f"photos/{photo}/", f"photos/{paper}/"]
 
@@ -182,19 +189,19 @@ def test_the_list_is_public_only_by_choice_and_a_passport_only_by_consent(client
         return [client.get(f"/approved-types/{path}").status_code == 200 for path in paths]
 
     assert seen() == [False, False, False, False]
-    IS_PUBLIC.set(True, by=None)
+    IS_PUBLIC.set(True, by=COMMAND_LINE)
     assert seen() == [True, False, False, False]
-    actions.publish_passport(application, True, None)
+    actions.publish_passport(application, True, COMMAND_LINE)
     assert seen() == [True, True, True, False]
     assert "ES-600" in client.get("/approved-types/").text
-    actions.note_change_of_design(siren_type, TODAY, "New horns", None)
+    actions.note_change_of_design(siren_type, TODAY, "New horns", COMMAND_LINE)
     assert seen() == [True, False, False, False]
     assert "ES-600" not in client.get("/approved-types/").text
 
 
 def test_certificates_from_elsewhere_are_imported(load):
     assert load("approved-types", TYPES).counts["added"] == 3
-    export("approved-types", file := io.BytesIO(), "csv", None)
+    export("approved-types", file := io.BytesIO(), "csv", COMMAND_LINE)
     assert set(load("approved-types", file.getvalue()).changes) == {"unchanged"}
     with pytest.raises(BadTable, match="row 2: A certificate is valid for at most 5 years"):
         load(

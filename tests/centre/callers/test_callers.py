@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from kopis.centre.callers import actions, parameters, queries, register
 from kopis.centre.callers.models import Cell, Contact, Disability, PhoneEntry
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
@@ -83,7 +84,7 @@ def test_a_refusal_of_a_text_to_150_comes_from_tctv150(abuse, supervisor):
 
 
 def test_registered_only_refuses_a_stranger_once_a_period_even_when_located(sources):
-    parameters.REGISTERED_ONLY.set(True, by=None)
+    parameters.REGISTERED_ONLY.set(True, by=COMMAND_LINE)
     for _ in range(2):
         contact = text()
         sources.locate(contact, (49.396, 15.591))
@@ -96,7 +97,7 @@ def test_registered_only_refuses_a_stranger_once_a_period_even_when_located(sour
 
 
 def test_registered_only_lets_through_the_registered_and_all_whom_the_register_fails(sources, wait):
-    parameters.REGISTERED_ONLY.set(True, by=None)
+    parameters.REGISTERED_ONLY.set(True, by=COMMAND_LINE)
     known, failed, _ = (text(number=phone(serial)) for serial in range(3))
     sources.know(known, EVA)
     sources.fail(failed)
@@ -115,7 +116,7 @@ def test_the_name_follows_the_order_of_its_sources(sources, anna, wait):
     contact.subscriber = "from the directory"
     names.append(queries.name_of(contact))
     for book in ("centre", "fire-service"):
-        actions.save_phone_entry(PhoneEntry(name=book, number="601-000-001", book=book), None)
+        actions.save_phone_entry(PhoneEntry(name=book, number="601-000-001", book=book), COMMAND_LINE)
         names.append(queries.name_of(contact))
     sources.know(contact, {"given_name": "Jan"}, {**EVA, "revised_at": "2026-01-01"})
     names.append(queries.name_of(fresh(contact)))
@@ -135,7 +136,7 @@ def test_a_late_name_reaches_the_incident_unless_a_dispatcher_has_saved_one(
     sources, anna, wait, listed, saved, name
 ):
     if listed:
-        actions.save_phone_entry(PhoneEntry(name=listed, number=PHONE), None)
+        actions.save_phone_entry(PhoneEntry(name=listed, number=PHONE), COMMAND_LINE)
     contact = text()
     wait(5)
     desks.take(work_of(contact), anna)
@@ -170,7 +171,7 @@ def test_nonsense_from_the_register_is_an_error_and_not_an_empty_answer(body):
 def load(tmp_path):
     def load(kind, content):
         (path := tmp_path / "table.csv").write_bytes(content.encode("cp1250"))
-        run_import(kind, job := Job(path, None))
+        run_import(kind, job := Job(path, COMMAND_LINE))
         return {change: count for change, count in job.counts.items() if count}
 
     return load

@@ -5,6 +5,7 @@ import shapely
 
 from kopis.centre.callers import actions, parameters, queries
 from kopis.centre.callers.models import AmlReport, Cell, Contact, Fix
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
@@ -87,7 +88,7 @@ def test_a_silent_network_costs_its_own_limit_only(sources, wait):
 
 @pytest.mark.parametrize(("method", "region"), [("G", ("CZ080", "aml")), ("W", ("", ""))])
 def test_aml_decides_last_and_only_with_a_satellite_fix(sources, wait, method, region):
-    parameters.AWAIT_AML.set(True, by=None)
+    parameters.AWAIT_AML.set(True, by=COMMAND_LINE)
     contact = text()
     wait(4.1)
     assert routed(contact) is None
@@ -144,8 +145,8 @@ def test_the_three_limits_keep_their_order():
         (parameters.NETWORK_SECONDS, 0),
     ):
         with pytest.raises(Refused):
-            limit.set(seconds, by=None)
-    parameters.NETWORK_SECONDS.set(4, by=None)
+            limit.set(seconds, by=COMMAND_LINE)
+    parameters.NETWORK_SECONDS.set(4, by=COMMAND_LINE)
 
 
 def test_a_known_cell_wins_over_the_shape(sources):

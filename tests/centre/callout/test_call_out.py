@@ -2,6 +2,7 @@ import pytest
 
 from kopis.centre.callout import actions, queries
 from kopis.centre.callout.models import Alert
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident
@@ -163,7 +164,7 @@ def test_the_dispatcher_alerts_again_or_reaches_the_unit_by_phone(volunteers, ca
 
 def test_a_unit_with_no_means_is_assigned_and_the_dispatcher_told(load, call, units):
     unit = Unit(name="SDH Lhotka", kind="volunteer", latitude=49.2, longitude=15.4)
-    save_unit(unit, None)
+    save_unit(unit, COMMAND_LINE)
     call(unit)
     assert (status_of(unit), "no means of alerting" in alarms()[0]) == ("called", True)
 

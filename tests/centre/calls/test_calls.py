@@ -6,6 +6,7 @@ from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Cell, Contact
 from kopis.centre.callers.queries import incident_of, name_of
 from kopis.centre.calls import actions
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Refused
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks import parameters
@@ -180,7 +181,7 @@ def test_text_then_call_joins_the_saved_incident_as_a_related_one(report):
 
 
 def test_call_then_text_joins_the_unsaved_incident_past_the_throttle(report):
-    parameters.SMS_PERCENT.set(0, by=None)
+    parameters.SMS_PERCENT.set(0, by=COMMAND_LINE)
     seated("petr")
     anna = seated("anna")
     report("answered", dispatcher="anna")
@@ -192,7 +193,7 @@ def test_call_then_text_joins_the_unsaved_incident_past_the_throttle(report):
 
 @pytest.mark.parametrize("opens_related", [False, True])
 def test_call_then_text_is_new_work_once_the_incident_is_saved(report, opens_related):
-    parameters.OPEN_RELATED.set(opens_related, by=None)
+    parameters.OPEN_RELATED.set(opens_related, by=COMMAND_LINE)
     anna, petr = seated("anna"), seated("petr")
     report("answered", dispatcher="anna")
     save(hers := incident_of(call()), anna)

@@ -13,6 +13,7 @@ from kopis.centre.cap.marks import marks_of
 from kopis.centre.cap.models import Hazard, Message
 from kopis.centre.cap.outlines import Outlines
 from kopis.centre.config import CapFeed
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import Alarm
 from kopis.centre.runtime.models import Parcel
@@ -27,7 +28,7 @@ JIHLAVA, TELC, TREBIC, BRNO = "6105", "6112", "6113", "6203"
 START, END = in_hours(2), in_hours(6)
 
 
-def receive(body, by=None):
+def receive(body, by=COMMAND_LINE):
     return actions.receive(body, "test", by)
 
 

@@ -7,6 +7,7 @@ from kopis.centre.cap import composing
 from kopis.centre.cap.actions import publishing
 from kopis.centre.cap.api import PUBLIC_FEED
 from kopis.centre.cap.models import Publication
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.models import Alarm
 from kopis.centre.warning import actions as warnings
 from kopis.centre.warning.request import Request
@@ -17,7 +18,7 @@ TELC, JIHLAVA, BRNO = (15.4528, 49.1842), (15.5912, 49.3961), (16.6068, 49.1951)
 
 @pytest.fixture
 def warn(sirens):
-    def send(*names, follows=None, by=None, **request):
+    def send(*names, follows=None, by=COMMAND_LINE, **request):
         chosen = Request(**{"preset": "general-warning", **request}, devices=[sirens[name] for name in names])
         return warnings.send(chosen, by, follows=follows)
 
@@ -160,7 +161,7 @@ def test_the_feed_is_private_until_it_is_made_public(warn, client, bearer, dispa
     [entry] = feedparser.parse(client.get("/api/v1/cap/feed", headers=bearer(dispatcher)).content).entries
     assert client.get(entry.links[0].href).status_code == 401
 
-    PUBLIC_FEED.set(True, by=None)
+    PUBLIC_FEED.set(True, by=COMMAND_LINE)
     answer = client.get("/api/v1/cap/feed")
     feed = feedparser.parse(answer.content)
     assert (feed.version, feed.bozo, feed.entries[0].title) == ("atom10", False, "Povodeň & vítr")

@@ -7,6 +7,7 @@ import shapely
 
 from kopis.centre.cap import actions
 from kopis.centre.cap.models import Hazard
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.models import Alarm
 from kopis.centre.places.models import Area, Municipality
@@ -27,7 +28,7 @@ def circle(event, words):
 
 
 def receive(*infos, **header):
-    actions.receive(body := alert(*infos, **header), "test", None)
+    actions.receive(body := alert(*infos, **header), "test", COMMAND_LINE)
     return body
 
 

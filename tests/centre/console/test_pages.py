@@ -7,6 +7,7 @@ from lxml import html
 from kopis.centre.callers import register
 from kopis.centre.callers.actions import lookups
 from kopis.centre.callers.models import BlacklistEntry, Contact, Fix, Lookup, PhoneEntry
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.desks import actions as desk_actions
 from kopis.centre.desks import parameters as desk_parameters
 from kopis.centre.desks import queries as desks
@@ -53,7 +54,7 @@ def words(nodes):
 
 
 def test_the_chat_is_paged_with_the_newest_first(desk):
-    parameters.PAGE_SIZE.set(5, by=None)
+    parameters.PAGE_SIZE.set(5, by=COMMAND_LINE)
     for number in range(6):
         texts.text(f"Zpráva {number}")
     first, second = (words(desk.get(f"{desk.url}?page={page}").find_class("written")) for page in (1, 2))
@@ -154,7 +155,7 @@ def test_a_text_shows_its_times_and_its_delivery_in_the_chat_and_on_the_timeline
 def test_the_queue_offers_a_waiting_text_no_button_unless_it_may_be_taken_by_hand(desk):
     take = f"//*[@id='work-{texts.work_of(texts.text(number=texts.phone(2))).pk}']/button"
     assert not desk.get("/").xpath(take)
-    desk_parameters.TAKE_BY_HAND.set(True, by=None)
+    desk_parameters.TAKE_BY_HAND.set(True, by=COMMAND_LINE)
     assert desk.get("/").xpath(take)
 
 
@@ -162,7 +163,7 @@ def test_the_sound_of_an_offered_text_is_the_regions_choice(browse):
     client = browse(texts.seated("anna"))
     texts.text()
     assert 'data-sound="offer"' in client.get("/").text
-    desk_parameters.OFFER_SOUND.set(False, "CZ063", by=None)
+    desk_parameters.OFFER_SOUND.set(False, "CZ063", by=COMMAND_LINE)
     assert 'data-sound="offer"' not in client.get("/").text
 
 
@@ -170,7 +171,7 @@ def test_the_sound_of_an_offered_text_is_the_regions_choice(browse):
 def test_a_text_that_opens_by_itself_and_gets_no_reply_is_an_alarm(browse, wait, replies):
     client, contact = browse(texts.seated("anna")), texts.text()
     assert "data-auto-answer" not in client.get("/").text
-    desk_parameters.AUTO_ANSWER.set(True, "CZ063", by=None)
+    desk_parameters.AUTO_ANSWER.set(True, "CZ063", by=COMMAND_LINE)
     client.post(*html.fromstring(client.get("/").text).xpath("//*[@data-auto-answer]/@hx-post"))
     if replies:
         client.post(f"/contacts/{contact.pk}/send/", {"text": "Kde?"})

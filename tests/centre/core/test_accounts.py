@@ -1,6 +1,7 @@
 import pytest
 
 from kopis.centre.core import accounts
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import Alarm, JournalEntry, Role, Token
 from kopis.cli.accounts import RoleName
@@ -24,7 +25,7 @@ def test_five_failed_logins_lock_out_that_address_only(client, person):
     assert Alarm.objects.get().kind == "account.locked_out"
     assert log_in(client, address="127.0.0.2").status_code == 302
     client.logout()
-    accounts.unlock(user, by=None)
+    accounts.unlock(user, by=COMMAND_LINE)
     assert log_in(client).status_code == 302
 
 
@@ -34,17 +35,17 @@ def test_a_password_typed_as_a_name_is_not_journalled(client):
 
 
 def test_a_token_is_stored_hashed_and_can_be_revoked(client):
-    token = accounts.add_token("script", "dispatcher", by=None)
+    token = accounts.add_token("script", "dispatcher", by=COMMAND_LINE)
     assert token not in str(Token.objects.values().get())
     headers = {"Authorization": f"Bearer {token}"}
     assert client.get("/api/v1/incidents", headers=headers).json() == {"items": [], "count": 0}
-    accounts.revoke_tokens(accounts.named("script"), by=None)
+    accounts.revoke_tokens(accounts.named("script"), by=COMMAND_LINE)
     assert client.get("/api/v1/incidents", headers=headers).status_code == 401
 
 
 def test_a_disabled_account_loses_its_session_and_its_tokens(browse, bearer, dispatcher):
     client, headers = browse(dispatcher), bearer(dispatcher)
-    accounts.disable(dispatcher, by=None)
+    accounts.disable(dispatcher, by=COMMAND_LINE)
     assert client.get("/").url == "/login/?next=/"
     assert client.get("/api/v1/incidents", headers=headers).status_code == 401
 
@@ -69,4 +70,4 @@ def test_a_regional_administrator_hands_out_no_more_than_they_have(person, role,
 )
 def test_a_wrong_account_is_refused_with_its_cause(dispatcher, arguments, cause):
     with pytest.raises(Refused, match=cause):
-        accounts.add_user(*arguments, by=None)
+        accounts.add_user(*arguments, by=COMMAND_LINE)

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from kopis.centre.core import journal, phrases
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.models import JournalEntry
 
 phrases.add("test.said", "{count} from {number}")
@@ -16,12 +17,12 @@ entries = JournalEntry.objects
 @pytest.fixture
 def sealed():
     for count in range(5):
-        journal.record("test.said", None, count=count, personal={"number": "+420601000001"})
+        journal.record("test.said", COMMAND_LINE, count=count, personal={"number": "+420601000001"})
     assert journal.seal() == 5
 
 
 def test_entries_verify_before_and_after_sealing(sealed):
-    journal.record("test.said", None, count=5)
+    journal.record("test.said", COMMAND_LINE, count=5)
     assert journal.verify() == journal.Verdict(entries=6, unsealed=1, faults=[])
 
 
@@ -53,7 +54,7 @@ def test_a_removed_entry_is_named(sealed):
 def test_a_cut_off_end_stays_visible_when_the_journal_grows_again(sealed):
     entries.filter(position__gte=4).delete()
     assert journal.verify().faults == ["entries 4 to 5 are missing"]
-    journal.record("test.said", None, count=6)
+    journal.record("test.said", COMMAND_LINE, count=6)
     journal.seal()
     assert journal.verify().faults == ["entries 4 to 5 are missing"]
 
@@ -74,13 +75,13 @@ def test_a_copy_of_a_true_entry_is_found(sealed):
 
 def test_the_database_alone_is_not_enough_to_forge_an_entry(sealed, settings):
     true_key, settings.JOURNAL_KEY = settings.JOURNAL_KEY, "a guess"
-    journal.record("test.said", None, count=6)
+    journal.record("test.said", COMMAND_LINE, count=6)
     settings.JOURNAL_KEY = true_key
     assert "signed with another key" in journal.verify().faults[0]
 
 
 def test_erasing_personal_data_keeps_the_chain_whole(sealed):
-    assert journal.erase_personal(timezone.now(), by=None) == 5
+    assert journal.erase_personal(timezone.now(), by=COMMAND_LINE) == 5
     assert journal.verify().faults == []
     assert str(entries.get(position=1)) == "0 from —"
 
@@ -92,13 +93,13 @@ def test_personal_data_removed_behind_the_journals_back_is_found(sealed):
 
 def test_an_entry_is_rolled_back_with_its_action():
     with transaction.atomic():
-        journal.record("test.said", None, count=1)
+        journal.record("test.said", COMMAND_LINE, count=1)
         transaction.set_rollback(True)
     assert not entries.exists()
 
 
 def test_an_entry_is_worded_in_the_readers_language():
-    journal.record("account.logged_in", None)
+    journal.record("account.logged_in", COMMAND_LINE)
     with translation.override("cs"):
         assert str(entries.get()) == "Přihlášení"
     with translation.override("en"):
@@ -108,7 +109,7 @@ def test_an_entry_is_worded_in_the_readers_language():
 @settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(text=st.text(st.characters()))
 def test_any_text_survives_the_database_and_verifies(text):
-    journal.record("test.said", None, count=text, personal={"number": text})
+    journal.record("test.said", COMMAND_LINE, count=text, personal={"number": text})
     journal.seal()
     assert entries.latest("id").values["number"] == text
     assert journal.verify().faults == []

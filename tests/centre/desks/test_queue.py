@@ -4,6 +4,7 @@ from contextlib import suppress
 import pytest
 
 from kopis.centre.callers.models import Contact
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.desks import actions, parameters, queries
 from kopis.centre.desks.actions import presence
@@ -14,7 +15,7 @@ from tests.support.texts import alarms, chat, fresh, holder_of, phone, seated, t
 
 @pytest.fixture
 def no_throttle():
-    parameters.SMS_PERCENT.set(100, by=None)
+    parameters.SMS_PERCENT.set(100, by=COMMAND_LINE)
 
 
 def waiting(kind="sms", region="CZ063"):
@@ -78,7 +79,7 @@ def test_overflow_shows_the_helper_that_one_contact_and_can_be_switched_off(no_t
         actions.take(work_of(other), brno)
     actions.take(work_of(overflowed), brno)
     assert queries.incident_of(work_of(overflowed)).region == "CZ063"
-    parameters.OVERFLOW.set(False, "CZ063", by=None)
+    parameters.OVERFLOW.set(False, "CZ063", by=COMMAND_LINE)
     seated("ostrava", "CZ080")
     assert holder_of(other) is None
 
@@ -96,7 +97,7 @@ def test_priorities_between_calls_and_texts_hold_by_region():
     actions.set_paused(False, anna)
     assert (holder_of(sms), holder_of(call)) == (None, anna)
     actions.set_paused(True, anna)
-    parameters.SMS_PRIORITY.set(9, "CZ063", by=None)
+    parameters.SMS_PRIORITY.set(9, "CZ063", by=COMMAND_LINE)
     actions.set_paused(False, anna)
     assert (holder_of(sms), holder_of(call)) == (anna, None)
 
@@ -137,7 +138,7 @@ def test_a_text_that_nobody_can_take_raises_an_alarm(wait):
 
 @pytest.mark.parametrize(("percent", "desks", "holders"), [(50, 5, 2), (10, 3, 1), (0, 3, 0), (100, 3, 3)])
 def test_only_p_per_cent_of_dispatchers_hold_texts(percent, desks, holders):
-    parameters.SMS_PERCENT.set(percent, by=None)
+    parameters.SMS_PERCENT.set(percent, by=COMMAND_LINE)
     for number in range(desks):
         seated(f"desk{number}")
     contacts = [text(number=phone(serial)) for serial in range(6)]
@@ -164,7 +165,7 @@ def test_a_waiting_text_is_taken_by_hand_only_where_that_is_allowed_and_within_t
     second = work_of(text(number=phone(2)))
     with pytest.raises(Refused, match="in their turn"):
         actions.take(second, anna)
-    parameters.TAKE_BY_HAND.set(True, "CZ063", by=None)
+    parameters.TAKE_BY_HAND.set(True, "CZ063", by=COMMAND_LINE)
     with pytest.raises(Refused, match="free for calls"):
         actions.take(second, petr)
     actions.take(second, anna)
@@ -177,7 +178,7 @@ def test_the_states_that_count_as_active_are_parameters_that_act_at_once():
         actions.set_paused(name in "cd", user)
     _, second = text(), text(number=phone(2))
     assert holder_of(second) is None
-    parameters.COUNT_PAUSED.set(True, by=None)
+    parameters.COUNT_PAUSED.set(True, by=COMMAND_LINE)
     assert holder_of(second)
 
 

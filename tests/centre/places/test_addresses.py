@@ -5,6 +5,7 @@ import zipfile
 import pytest
 import shapely
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.imports.actions import export, template
 from kopis.centre.places import people
 from kopis.centre.places.models import Addresses, Directory
@@ -116,10 +117,10 @@ def test_a_file_replaces_the_addresses_of_its_own_municipalities(load):
 @pytest.mark.parametrize("file_format", ["csv", "xlsx"])
 def test_an_export_and_a_template_are_read_back(load, file_format):
     load("addresses", address_file(*ROWS))
-    export("addresses", file := io.BytesIO(), file_format, None)
+    export("addresses", file := io.BytesIO(), file_format, COMMAND_LINE)
     assert load("addresses", file.getvalue()).counts["unchanged"] == len(ROWS)
     for kind in ("addresses", "population"):
-        template(kind, file := io.BytesIO(), file_format, None)
+        template(kind, file := io.BytesIO(), file_format, COMMAND_LINE)
         assert load(kind, file.getvalue()).counts["added"] == 1
 
 

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden
 from kopis.centre.imports.actions import export, template
 from kopis.centre.places.models import Area
@@ -117,14 +118,14 @@ def test_an_import_can_be_tried_repeated_and_exported(load):
     assert locate(*EDGE).approximate
     load("boundaries", TOWNS)
     load("boundaries", collection(feature(WIDE, nazev="Jihlava", cisorp="6105"), feature(WIDE, nuts="CZ063")))
-    export("boundaries", file := io.BytesIO(), "", None)
+    export("boundaries", file := io.BytesIO(), "", COMMAND_LINE)
     assert load("boundaries", file.getvalue()).counts == {
         "added": 0,
         "changed": 0,
         "unchanged": 4,
         "removed": 0,
     }
-    template("boundaries", file := io.BytesIO(), "", None)
+    template("boundaries", file := io.BytesIO(), "", COMMAND_LINE)
     assert load("boundaries", file.getvalue()).counts["changed"] == 1
 
 

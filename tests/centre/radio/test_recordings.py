@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kopis.centre.core import files
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Refused
 from kopis.centre.radio.actions import recordings
 from kopis.centre.radio.models import Recording
@@ -94,7 +95,7 @@ def test_a_full_disk_stops_the_recording_with_an_alarm_until_there_is_room(confi
 @in_a_folder
 def test_recording_stops_before_the_database_runs_out_of_room(configure):
     configure()
-    recordings.RESERVE_MEGABYTES.set(100_000_000, by=None)
+    recordings.RESERVE_MEGABYTES.set(100_000_000, by=COMMAND_LINE)
     assert record() is None
     assert "nearly full" in alarms()[0]
 

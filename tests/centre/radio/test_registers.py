@@ -2,6 +2,7 @@ import io
 
 import pytest
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.imports.actions import export, template
 from kopis.centre.units.models import Radio, Vehicle
 from kopis.tables import BadTable
@@ -11,7 +12,7 @@ from tests.support.radio import hear, status_of
 KINDS = ("stations", "units", "vehicles", "radios", "members", "radio-checks", "radio-operators")
 
 
-def faults(load, kind, text, by=None):
+def faults(load, kind, text, by=COMMAND_LINE):
     with pytest.raises(BadTable) as refusal:
         load(kind, text, by)
     return [(fault.row, fault.column, fault.problem) for fault in refusal.value.faults]

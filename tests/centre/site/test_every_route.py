@@ -10,6 +10,7 @@ from django.urls import get_resolver
 from kopis.centre.callers import actions as callers
 from kopis.centre.console import actions as console
 from kopis.centre.core import alarms
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.models import Alarm, JournalEntry, Role
 from kopis.centre.core.rights import PEOPLE, RIGHTS
 from kopis.centre.desks import queries as desks
@@ -77,7 +78,7 @@ def vysocina():
     details = incidents.Details(description=SECRET, address=SECRET, latitude=JIHLAVA[0], longitude=JIHLAVA[1])
     incidents.update(incident, details, incident.version, owner)
     unit = Unit(name=SECRET, kind=Unit.Kind.VOLUNTEER, latitude=JIHLAVA[0], longitude=JIHLAVA[1])
-    save_unit(unit, by=None)
+    save_unit(unit, by=COMMAND_LINE)
     alarms.notify("account.locked_out", region="CZ063", name=SECRET)
     return {
         "region": "CZ063",

@@ -6,6 +6,7 @@ from django.utils import timezone
 from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Contact
 from kopis.centre.callers.queries import incident_of
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.db import live
 from kopis.centre.desks import actions as desks
@@ -200,14 +201,14 @@ def test_the_warning_against_abuse_is_sent_during_and_after_the_conversation():
 
 
 def test_a_notice_to_a_member_opens_nothing_and_can_be_withdrawn(settings):
-    notice = actions.notify("601 000 009", "Výjezd", None, region="CZ063")
+    notice = actions.notify("601 000 009", "Výjezd", COMMAND_LINE, region="CZ063")
     assert (notice.number, notice.service_number, notice.via) == (phone(9), "TCTV112", "o2")
     assert (Parcel.objects.get().lane, Work.objects.count()) == (Lane.CALL_OUT, 0)
     actions.withdraw(notice)
     assert (fresh(notice).state, Parcel.objects.count()) == ("withdrawn", 0)
     configure(settings, smpp=[])
     with pytest.raises(Refused, match="No operator"):
-        actions.notify(phone(9), "Výjezd", None)
+        actions.notify(phone(9), "Výjezd", COMMAND_LINE)
 
 
 def test_old_texts_lose_their_personal_data_but_an_open_conversation_keeps_its():

@@ -1,5 +1,6 @@
 import pytest
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.runtime.models import Parcel
 from kopis.centre.sms import actions
 from kopis.protocols.sms import Alphabet
@@ -17,7 +18,7 @@ def reply():
 
 @pytest.fixture
 def three_routes():
-    actions.set_routes("o2", [("o2", 20), ("t-mobile", 30), ("vodafone", 40)], None)
+    actions.set_routes("o2", [("o2", 20), ("t-mobile", 30), ("vodafone", 40)], COMMAND_LINE)
 
 
 @pytest.mark.parametrize(

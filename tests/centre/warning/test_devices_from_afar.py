@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.warning.actions.devices import faults, jobs
 from kopis.centre.warning.actions.devices.steps import Values
@@ -33,7 +34,7 @@ def at_the_cabinet(field, name, **changes):
 
 
 def check(field, name, seconds=12):
-    [job] = jobs.start("check", Device.objects.filter(name=name), None)
+    [job] = jobs.start("check", Device.objects.filter(name=name), COMMAND_LINE)
     field.run(seconds)
     return job
 
@@ -192,7 +193,7 @@ def test_a_form_changes_only_what_was_typed_though_the_centre_never_read_the_res
 
 
 def test_nor_does_it_undo_what_has_changed_since_the_centre_read_it(field, submit):
-    jobs.start("read-settings", Device.objects.filter(name="Hall"), None)
+    jobs.start("read-settings", Device.objects.filter(name="Hall"), COMMAND_LINE)
     field.run(5)
     at_the_cabinet(field, "Hall", reports=Reports.CABINET_OPEN | Reports.FLAPPING, report_attempts=1)
     submit("Hall", "reporting", period=30, low_battery="on", flapping="off")

@@ -1,5 +1,6 @@
 import pytest
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.incidents import actions as incidents
@@ -261,7 +262,7 @@ def test_a_panel_shows_the_text_that_goes_with_a_warning_and_stop_clears_it(fiel
 
 def test_a_draft_sounds_nothing_until_a_person_sends_it(devices, dispatcher):
     request = Request(preset="flood-wave", municipalities=["588024"])
-    draft = actions.draft(request, None, region="CZ063")
+    draft = actions.draft(request, COMMAND_LINE, region="CZ063")
     assert (list(queries.current(dispatcher)), Parcel.objects.count()) == ([draft], 0)
     sent = actions.send(request, dispatcher, follows=draft)
     assert (sent.pk, sent.state, sent.author) == (draft.pk, "sending", dispatcher)

@@ -3,6 +3,7 @@ import json
 
 import pytest
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents.models import Incident
@@ -95,7 +96,7 @@ def test_jobs_and_tests_through_the_api(field, post, supervisor, person):
 def test_every_page_shows_names_as_text(field, order, browse, person, devices):
     Device.objects.update(name="<b>Hall", checked_at=None)
     warning = order("Hall", "Square", panel_text="<b>Run")
-    [job] = jobs.start("read-log", Device.objects.all(), None)
+    [job] = jobs.start("read-log", Device.objects.all(), COMMAND_LINE)
     field.run(24)
     client = browse(person("admin"))
     paths = [
@@ -192,7 +193,7 @@ def test_the_masters_of_a_node_that_has_left_give_way_to_their_successors(browse
 
 def test_a_devices_form_has_each_column_once_and_saves_unchanged(browse, person, load):
     load("sirens", "name,kind,latitude,longitude,pocsag_address,region\nHall,ES,49.18,15.45,1200,CZ063")
-    register, client = REGISTERS["sirens"](None), browse(person("technician"))
+    register, client = REGISTERS["sirens"](COMMAND_LINE), browse(person("technician"))
     before = register.row_of(device := Device.objects.get())
     values = values_in(client.get(url := f"/warning/registers/sirens/{device.pk}/"))
     assert [len(values[column.name]) for column in register.table.columns] == [1] * len(before)

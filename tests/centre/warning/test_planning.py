@@ -5,6 +5,7 @@ from django.db import transaction
 from hypothesis import given
 from hypothesis import strategies as st
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.warning.models import Carrier, Device
 from kopis.centre.warning.models.devices import RECEIVER_FIELDS
@@ -167,13 +168,13 @@ def test_air_time_is_that_of_the_audio_and_lateness_is_known_beforehand(load):
     rows = (f"Siren {n},electronic,49.18,15.45,{10_000 + n}" for n in range(1, 400))
     load("sirens", "\n".join(["name,kind,latitude,longitude,pocsag_address", *rows]))
     keys = list(Device.objects.values_list("pk", flat=True))
-    planned = preview(Request(preset="general-warning", devices=keys), None)
+    planned = preview(Request(preset="general-warning", devices=keys), COMMAND_LINE)
     audio = sum(
         pocsag.air_time(siren_pages(WARNING, batch.addresses, 63)) + 0.2 for batch in planned.plan.batches
     )
     assert planned.air_time == pytest.approx(audio, rel=0.02)
     assert len(planned.late) == pytest.approx(399 * (1 - 60 / audio), abs=16)
-    assert not preview(Request(preset="general-warning", devices=keys[:49]), None).late
+    assert not preview(Request(preset="general-warning", devices=keys[:49]), COMMAND_LINE).late
 
 
 def own_addresses():
@@ -225,7 +226,7 @@ def test_the_register_is_read_again_only_for_what_planning_uses(devices, django_
         holdings_in(["CZ063"])
 
 
-def names(request, by=None):
+def names(request, by=COMMAND_LINE):
     planned = preview(Request(**{"preset": "general-warning"} | request), by)
     return set(Device.objects.filter(pk__in=planned.selected).values_list("name", flat=True))
 

@@ -2,6 +2,7 @@ import io
 
 import pytest
 
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.imports.actions import export, template
 from kopis.centre.warning import actions, queries
 from kopis.centre.warning.models import Device, Group, Pager
@@ -16,7 +17,7 @@ def test_five_columns_are_enough_and_the_place_follows_from_the_position(load):
     device = Device.objects.get()
     assert (device.region, device.district, device.place) == ("CZ063", "CZ0632", "Telč (Jihlava)")
     assert device.approximate
-    assert [siren.name for siren in queries.sirens(region="CZ063")] == ["Telč"]
+    assert [siren.name for siren in queries.sirens(COMMAND_LINE, "CZ063")] == ["Telč"]
 
 
 def test_what_the_owner_states_counts_while_borders_are_approximate(load):
@@ -110,9 +111,9 @@ def test_a_technician_keeps_to_their_region(devices, load, person):
 
 def test_every_register_reads_its_own_template_and_export(field, load, dispatcher):
     for kind in REGISTERS:
-        template(kind, example := io.BytesIO(), "csv", None)
+        template(kind, example := io.BytesIO(), "csv", COMMAND_LINE)
         load(kind, example.getvalue().decode())
     for kind in REGISTERS:
-        export(kind, file := io.BytesIO(), "csv", None)
+        export(kind, file := io.BytesIO(), "csv", COMMAND_LINE)
         assert set(load(kind, file.getvalue().decode()).changes) == {"unchanged"}, kind
         assert b"AQEB" not in file.getvalue()  # the start of a key

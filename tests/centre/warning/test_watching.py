@@ -3,6 +3,7 @@ import base64
 import pytest
 
 from kopis.centre.core import alarms as technical
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.desks.models import Work
@@ -105,7 +106,7 @@ def test_a_list_page_is_our_echo_only_with_our_list(load, alarms):
     rows = (f"Siren {n},electronic,49.18,15.45,{1000 + n},1900,yes" for n in range(1, 30))
     load("sirens", "\n".join(["name,kind,latitude,longitude,pocsag_address,pocsag_region,list_pages", *rows]))
     chosen = list(Device.objects.filter(pocsag_address__gt=1005).values_list("pk", flat=True))
-    order = actions.send(Request(preset="fire-alarm", devices=chosen), None)
+    order = actions.send(Request(preset="fire-alarm", devices=chosen), COMMAND_LINE)
     transmitter.clear(order.transmissions.get(is_repeat=False).pk)
     transmitter.note_overheard("CZ063", 1900, layer1.PagedOrder(FIRE, 63, tuple(range(1006, 1030))))
     assert not alarms()
@@ -183,7 +184,7 @@ def test_the_whole_log_is_read(field, order):
         order("Hall", order="stop")
         field.run(6)
     field.run(6)
-    [job] = jobs.start("read-log", named("Hall"), None)
+    [job] = jobs.start("read-log", named("Hall"), COMMAND_LINE)
     field.run(8)
     assert [record["number"] for record in job.tasks.get(state="done").found] == list(range(48, 0, -1))
 
@@ -192,7 +193,7 @@ def test_group_addresses_follow_the_register_even_when_an_answer_is_lost(field, 
     load("siren-groups", "name,kind,region,dmr_address\nDam,a,CZ063,77\nJihlavsko,region,CZ063,91")
     dam = Group.objects.get(name="Dam")
     dam.members.set([devices["Hall"], devices["Motor"]])
-    [job] = jobs.start("addresses", named("Hall", "Motor", "Horns"), None)
+    [job] = jobs.start("addresses", named("Hall", "Motor", "Horns"), COMMAND_LINE)
     field.run(2)
     field["Motor"].is_heard = False
     field.run(6)
@@ -202,7 +203,7 @@ def test_group_addresses_follow_the_register_even_when_an_answer_is_lost(field, 
 
     field["Motor"].is_heard = True
     dam.members.remove(devices["Hall"])
-    jobs.start("addresses", named("Hall", "Motor"), None)
+    jobs.start("addresses", named("Hall", "Motor"), COMMAND_LINE)
     field.run(4)
     assert field["Hall"].controller.settings.addresses.group_a[0] == 0
     assert named("Motor").values_list("dmr_groups_a", "dmr_unsure").get() == ([77], [])
@@ -241,8 +242,8 @@ def test_keys_are_stored_encrypted_and_old_ones_cannot_be_imported_again(field):
     ring = keys.ring_of("CZ063")
     stored = Network.objects.get().encrypted_keys
     assert ring.primary.from_centre not in base64.urlsafe_b64decode(stored)
-    jobs.change_keys("CZ063", None)
+    jobs.change_keys("CZ063", COMMAND_LINE)
     with pytest.raises(Refused, match="under way"):
-        jobs.change_keys("CZ063", None)
+        jobs.change_keys("CZ063", COMMAND_LINE)
     with pytest.raises(Refused, match="replaced over the air"):
-        keys.set_keys("CZ063", Keys(ring.primary, ring.backup), None)
+        keys.set_keys("CZ063", Keys(ring.primary, ring.backup), COMMAND_LINE)

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from kopis.centre.callout import actions as callout
 from kopis.centre.core import accounts
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Refused
 from kopis.centre.imports.actions import run_import
 from kopis.centre.imports.kinds import Job
@@ -44,8 +45,8 @@ class World:
         self.given, self.stops, self.told, self.blackouts, self.faults = [], [], [], [], []
         self.unendable = []
         self._by_name, self._assignments = {}, {}
-        self._dispatcher = accounts.add_user("dispatcher", "dispatcher", [], None, by=None)
-        self._supervisor = accounts.add_user("supervisor", "supervisor", [], None, by=None)
+        self._dispatcher = accounts.add_user("dispatcher", "dispatcher", [], None, by=COMMAND_LINE)
+        self._supervisor = accounts.add_user("supervisor", "supervisor", [], None, by=COMMAND_LINE)
         self.posts = {
             site.name: Post(site, number, self.loop, self._answer)
             for number, site in enumerate(story.sites, 1)
@@ -59,7 +60,7 @@ class World:
             node.ports[region, 1] = Pocsag(posts)
             if any("2" in post.site.layers for post in posts):
                 node.ports[region, 2] = Dmr(posts, self.loop)
-                keys.set_keys(region, KEYS, None)
+                keys.set_keys(region, KEYS, COMMAND_LINE)
         self._reader = Reader(self._dispatcher, self._names)
 
     @property
@@ -307,7 +308,7 @@ class World:
             row[-1], header = post.dmr[0], header.replace("pocsag", "dmr")
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "sirens.csv")).write_text(f"{header}\n{','.join(map(str, row))}")
-            run_import("sirens", Job(path, None))
+            run_import("sirens", Job(path, COMMAND_LINE))
         post.has_moved = True
 
     @_do.register

@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from kopis.centre.approvals import files, papers
 from kopis.centre.approvals.models import Application, Certificate, DeviceType, Document
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db import database
 from kopis.geo.gazetteer import folded
@@ -19,12 +19,12 @@ from kopis.geo.gazetteer import folded
 MOST_DOCUMENTS = 60
 
 
-def _begin(by: User | None, right: str = "approval.manage") -> None:
+def _begin(by: Actor, right: str = "approval.manage") -> None:
     require(by, right)
     database.take_turn("approvals")
 
 
-def _open(application: Application, by: User | None) -> None:
+def _open(application: Application, by: Actor) -> None:
     _begin(by)
     application.refresh_from_db()
     if application.is_closed:
@@ -39,7 +39,7 @@ def type_called(designation: str) -> DeviceType | None:
 
 
 @transaction.atomic
-def save_type(device_type: DeviceType, by: User | None) -> DeviceType:
+def save_type(device_type: DeviceType, by: Actor) -> DeviceType:
     is_approved = device_type.pk and device_type.certificates.exists()
     _begin(by, "approval.certify" if is_approved else "approval.manage")
     if type_called(device_type.designation) not in (None, device_type):
@@ -50,7 +50,7 @@ def save_type(device_type: DeviceType, by: User | None) -> DeviceType:
 
 
 @transaction.atomic
-def apply(device_type: DeviceType, values: Mapping[str, Any], by: User | None) -> Application:
+def apply(device_type: DeviceType, values: Mapping[str, Any], by: Actor) -> Application:
     """It starts with the passport of the type's last approval."""
     _begin(by)
     follows = device_type.certificate
@@ -63,7 +63,7 @@ def apply(device_type: DeviceType, values: Mapping[str, Any], by: User | None) -
 
 
 @transaction.atomic
-def amend(application: Application, values: Mapping[str, Any], by: User | None) -> None:
+def amend(application: Application, values: Mapping[str, Any], by: Actor) -> None:
     """Any fields of the application, its protocol or its passport."""
     _open(application, by)
     for name, value in values.items():
@@ -77,14 +77,14 @@ def amend(application: Application, values: Mapping[str, Any], by: User | None) 
 
 
 @transaction.atomic
-def withdraw(application: Application, by: User | None) -> None:
+def withdraw(application: Application, by: Actor) -> None:
     _open(application, by)
     _record("approval.withdrawn", application, by)
     application.delete()
 
 
 @transaction.atomic
-def attach(application: Application, clause: str, name: str, content: bytes, by: User | None) -> Document:
+def attach(application: Application, clause: str, name: str, content: bytes, by: Actor) -> Document:
     _open(application, by)
     media_type, failed_checks = files.examine(content, _item(clause))
     digest = hashlib.sha256(content).hexdigest()
@@ -105,14 +105,14 @@ def attach(application: Application, clause: str, name: str, content: bytes, by:
 
 
 @transaction.atomic
-def detach(document: Document, by: User | None) -> None:
+def detach(document: Document, by: Actor) -> None:
     _open(document.application, by)
     _record("approval.detached", document.application, by, file=document.name)
     document.delete()
 
 
 @transaction.atomic
-def waive(application: Application, clause: str, reason: str, by: User | None) -> None:
+def waive(application: Application, clause: str, reason: str, by: Actor) -> None:
     """Says why an item does not apply. An empty reason asks for it again."""
     _open(application, by)
     application.waivers[_item(clause).clause] = reason
@@ -121,7 +121,7 @@ def waive(application: Application, clause: str, reason: str, by: User | None) -
 
 
 @transaction.atomic
-def certify(application: Application, number: str, issued_on: date, by: User | None) -> Certificate:
+def certify(application: Application, number: str, issued_on: date, by: Actor) -> Certificate:
     """A changed design ends the type's earlier certificates (9.13)."""
     _begin(by, "approval.certify")
     _open(application, by)
@@ -146,7 +146,7 @@ def certify(application: Application, number: str, issued_on: date, by: User | N
 
 
 @transaction.atomic
-def note_change_of_design(device_type: DeviceType, day: date, reason: str, by: User | None) -> None:
+def note_change_of_design(device_type: DeviceType, day: date, reason: str, by: Actor) -> None:
     """From that day no device of the type may be connected, until it is approved again (9.13)."""
     _begin(by, "approval.certify")
     if not _lapse(device_type, day, reason):
@@ -155,7 +155,7 @@ def note_change_of_design(device_type: DeviceType, day: date, reason: str, by: U
 
 
 @transaction.atomic
-def publish_passport(application: Application, is_public: bool, by: User | None) -> None:
+def publish_passport(application: Application, is_public: bool, by: Actor) -> None:
     """Its maker's consent can be given and taken back at any time (2025, 10.18)."""
     _begin(by, "approval.certify")
     Application.objects.filter(pk=application.pk).update(is_passport_public=is_public)
@@ -173,5 +173,5 @@ def _item(clause: str) -> papers.Item:
     return papers.ITEMS[clause]
 
 
-def _record(kind: str, application: Application, by: User | None, **facts: Any) -> None:
+def _record(kind: str, application: Application, by: Actor, **facts: Any) -> None:
     journal.record(kind, by, application.device_type, name=str(application), **facts)

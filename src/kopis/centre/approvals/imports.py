@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy
 
 from kopis.centre.approvals.actions import type_called
 from kopis.centre.approvals.models import Category, Certificate, DeviceType
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import User
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.imports.storing import each
 from kopis.tables import Choice, Column, Date, Flag, Row, Table, Text
@@ -38,7 +38,7 @@ _OF_TYPE = {"category": "category", "maker": "maker", "first_layer_only": "is_fi
 _OF_CERTIFICATE = ("edition", "issued_on", "valid_until", "lapsed_on")
 
 
-def _store(row: Row, by: User | None) -> Change:
+def _store(row: Row, by: Actor) -> Change:
     given = row.given()
     device_type = type_called(row["designation"]) or DeviceType(designation=row["designation"])
     changes = {
@@ -69,7 +69,7 @@ def _set(thing: DeviceType | Certificate, values: dict[str, Any]) -> Change:
     return change
 
 
-def _export(by: User | None) -> Iterator[dict[str, Any]]:
+def _export(by: Actor) -> Iterator[dict[str, Any]]:
     for one in DeviceType.objects.order_by("designation").prefetch_related("certificates"):
         facts = {"designation": one.designation} | {
             column: getattr(one, field) for column, field in _OF_TYPE.items()

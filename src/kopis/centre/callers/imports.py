@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from kopis.centre.callers import actions, queries
 from kopis.centre.callers.actions.lists import dialled_form, require_administrator
 from kopis.centre.callers.models import Cell, Disability, PhoneEntry
-from kopis.centre.core.models import User
+from kopis.centre.core.actors import Actor
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.imports.storing import each
 from kopis.geo.gazetteer import REGIONS
@@ -50,7 +50,7 @@ _DISABILITIES = Table(
 )
 
 
-def _load_cells(rows: list[Row], by: User | None) -> Iterator[Change]:
+def _load_cells(rows: list[Row], by: Actor) -> Iterator[Change]:
     """An operator's cells in the file replace all its earlier ones."""
     require_administrator(by)
     stored = Cell.objects.filter(operator__in={row["operator"].lower() for row in rows})
@@ -78,8 +78,8 @@ def _load_cells(rows: list[Row], by: User | None) -> Iterator[Change]:
     yield from [Change.REMOVED] * len(earlier)
 
 
-def _store_phone(row: Row, by: User | None) -> Change:
-    region = row["region"] or (by.home_region if by else "")
+def _store_phone(row: Row, by: Actor) -> Change:
+    region = row["region"] or by.home_region
     key = {"name": row["name"], "number": row["number"], "region": region}
     entry = PhoneEntry.objects.filter(**key).first() or PhoneEntry()
     if (change := _apply(entry, {**row.given(), **key})) is not Change.UNCHANGED:
@@ -87,7 +87,7 @@ def _store_phone(row: Row, by: User | None) -> Change:
     return change
 
 
-def _store_disability(row: Row, by: User | None) -> Change:
+def _store_disability(row: Row, by: Actor) -> Change:
     disability = Disability.objects.filter(code=row["code"]).first() or Disability()
     if (change := _apply(disability, row.given())) is not Change.UNCHANGED:
         actions.save_disability(disability, by)
@@ -101,8 +101,8 @@ def _apply(thing: Model, fields: Mapping[str, Any]) -> Change:
     return Change.ADDED if not thing.pk else Change.UNCHANGED if is_same else Change.CHANGED
 
 
-def _phones(by: User | None) -> Iterable[Mapping[str, Any]]:
-    entries = queries.phone_list(by) if by else PhoneEntry.objects.all()
+def _phones(by: Actor) -> Iterable[Mapping[str, Any]]:
+    entries = queries.phone_list(by)
     return ({**entry, "region": entry["region"] or None} for entry in entries.values())
 
 

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from kopis.centre.callers.models import BlacklistEntry, Channel, Contact, Disability, Fix, PhoneEntry, Tie
 from kopis.centre.callers.register import Person
-from kopis.centre.core.models import User
+from kopis.centre.core.actors import Actor
 from kopis.centre.incidents.models import Incident
 from kopis.protocols import mlp
 
@@ -74,7 +74,7 @@ def disabilities_of(person: Person) -> list[str]:
     return [str(known.get(code, code)) for code in person.disabilities]
 
 
-def phone_list(user: User) -> QuerySet[PhoneEntry]:
+def phone_list(user: Actor) -> QuerySet[PhoneEntry]:
     return PhoneEntry.objects.within(user)
 
 

@@ -11,6 +11,7 @@ from kopis.centre.callout import alerts
 from kopis.centre.callout.means import means_of
 from kopis.centre.callout.models import Alert, CallOut
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
@@ -112,7 +113,7 @@ def _start(assignment: Assignment, by: User) -> CallOut:
     journal.record("callout.ordered", by, assignment.incident, unit=unit.name)
     _late.set(call.pk, due_at)
     if not (all_means := means_of(unit)):
-        journal.record("callout.no_means", None, assignment.incident, unit=unit.name)
+        journal.record("callout.no_means", CENTRE, assignment.incident, unit=unit.name)
         alarms.notify("callout.no_means", call.pk, region=unit.region, unit=unit.name)
     for means in all_means:
         alerts.start(call, means, by)
@@ -145,6 +146,6 @@ def _late(call_out_id: int) -> None:
     for call in _not_turned_out().filter(pk=call_out_id, assignment__released_at=None):
         call.is_late = True
         call.save(update_fields=["is_late"])
-        journal.record("callout.late", None, call.assignment.incident, unit=call.unit.name)
+        journal.record("callout.late", CENTRE, call.assignment.incident, unit=call.unit.name)
         alarms.notify("callout.late", call.pk, region=call.unit.region, unit=call.unit.name)
         live.publish("units")

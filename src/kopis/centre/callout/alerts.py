@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy
 from kopis.centre.callout.means import WAYS
 from kopis.centre.callout.models import Alert, CallOut
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
@@ -74,7 +75,7 @@ def _look(alert_id: int) -> None:
         review(alert)
 
 
-def _send(alert: Alert, by: User | None) -> None:
+def _send(alert: Alert, by: Actor) -> None:
     """One means that fails does not hold up the others."""
     way, unit = WAYS[alert.means], alert.call_out.unit
     try:
@@ -97,7 +98,7 @@ def _fail(alert: Alert, state: Alert.State, *, may_repeat: bool) -> None:
     if not way.confirms and state == _State.UNANSWERED and _another_has_arrived(alert):
         _close(alert, _State.SENT)
     elif may_repeat and state == _State.UNANSWERED and alert.tries < TRIES.get(alert.call_out.unit.region):
-        _send(alert, None)
+        _send(alert, CENTRE)
     else:
         if state == _State.NOT_SENT:  # the dispatcher will now reach them another way
             way.withdraw(alert)
@@ -130,5 +131,5 @@ def _move(alert: Alert, state: Alert.State, kind: str) -> None:
     if kind:
         assignment = alert.call_out.assignment
         facts: dict[str, Any] = {"unit": assignment.unit.name, "means": alert.means, "state": state}
-        journal.record(kind, None, assignment.incident, detail=WAYS[alert.means].detail(alert), **facts)
+        journal.record(kind, CENTRE, assignment.incident, detail=WAYS[alert.means].detail(alert), **facts)
     live.publish("units")

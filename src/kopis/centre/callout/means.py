@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.callout.models import Alert, CallOut
-from kopis.centre.core.models import User
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.parameters import Parameter
 from kopis.centre.radio import actions as radio
 from kopis.centre.radio.actions.calls import ANSWER_SECONDS
@@ -43,7 +43,7 @@ class Way(ABC):
     def reaches(self, unit: Unit) -> bool: ...
 
     @abstractmethod
-    def send(self, alert: Alert, by: User | None) -> list[int]:
+    def send(self, alert: Alert, by: Actor) -> list[int]:
         """One try. Gives the keys of the new rows that carry it, or raises `Refused`."""
 
     @abstractmethod
@@ -75,7 +75,7 @@ class _Tones(Way):
     def reaches(self, unit: Unit) -> bool:
         return self._signal(unit) is not None
 
-    def send(self, alert: Alert, by: User | None) -> list[int]:
+    def send(self, alert: Alert, by: Actor) -> list[int]:
         unit = alert.call_out.unit
         signal = self._signal(unit)
         assert signal
@@ -130,7 +130,7 @@ class _FireAlarm(_WarningNetwork):
     def reaches(self, unit: Unit) -> bool:
         return unit.sirens.exists()
 
-    def send(self, alert: Alert, by: User | None) -> list[int]:
+    def send(self, alert: Alert, by: Actor) -> list[int]:
         return [warning.call_out_sirens(alert.call_out.unit, by, alert.call_out.assignment.incident).pk]
 
     def progress(self, alert: Alert) -> Alert.State:
@@ -146,7 +146,7 @@ class _Page(_WarningNetwork):
     def reaches(self, unit: Unit) -> bool:
         return unit.pagers.exists()
 
-    def send(self, alert: Alert, by: User | None) -> list[int]:
+    def send(self, alert: Alert, by: Actor) -> list[int]:
         call = alert.call_out
         return [warning.page(call.unit.pagers.all(), order_text(call), by, call.assignment.incident).pk]
 
@@ -157,7 +157,7 @@ class _Texts(Way):
     def reaches(self, unit: Unit) -> bool:
         return unit.members.exists()
 
-    def send(self, alert: Alert, by: User | None) -> list[int]:
+    def send(self, alert: Alert, by: Actor) -> list[int]:
         unit, text = alert.call_out.unit, order_text(alert.call_out)
         return [sms.notify(member.phone, text, by, region=unit.region).pk for member in unit.members.all()]
 

@@ -10,6 +10,7 @@ from urllib.parse import urljoin, urlsplit
 from kopis.centre.cap import actions
 from kopis.centre.cap.actions import publishing
 from kopis.centre.config import CapFeed, Config
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.db import database
 from kopis.centre.runtime import link_health
 from kopis.centre.runtime.workers import Worker, drain
@@ -71,7 +72,7 @@ class _Poller:
         except cap.BadAlert:
             entries = None  # `receive` keeps it, and says why
         if entries is None:
-            sent = (await database.call(actions.receive, answer.body, self._feed.name, None)).sent
+            sent = (await database.call(actions.receive, answer.body, self._feed.name, CENTRE)).sent
         else:
             sent = None
             await self._take_entries(entries[:_MOST_ENTRIES])
@@ -94,7 +95,7 @@ class _Poller:
     async def _take(self, url: str) -> None:
         if answer := await self._fetch(url):
             with suppress(cap.BadAlert):  # it is kept, with an alarm of its own
-                await database.call(actions.receive, answer.body, self._feed.name, None)
+                await database.call(actions.receive, answer.body, self._feed.name, CENTRE)
             self._remember(url, answer)
 
     def _on_own_server(self, link: str) -> str:

@@ -13,6 +13,7 @@ from django.utils.crypto import get_random_string
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor, System
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import Role, Token, User
 from kopis.centre.core.rights import PEOPLE, require
@@ -21,7 +22,7 @@ from kopis.geo.gazetteer import REGIONS
 
 @transaction.atomic
 def add_user(
-    name: str, role: str, territory: Iterable[str] = (), password: str | None = None, *, by: User | None
+    name: str, role: str, territory: Iterable[str] = (), password: str | None = None, *, by: Actor
 ) -> User:
     """Without a password the account serves tokens only."""
     user = User(username=User.normalize_username(name), role=role, territory=_checked(territory))
@@ -40,7 +41,7 @@ def add_user(
 
 
 @transaction.atomic
-def change_password(user: User, password: str, *, by: User | None) -> None:
+def change_password(user: User, password: str, *, by: Actor) -> None:
     require_charge_of(user, by)
     _set_password(user, password)
     user.save(update_fields=["password"])
@@ -56,7 +57,7 @@ def change_own_password(user: User, password: str) -> None:
 
 
 @transaction.atomic
-def change_access(user: User, role: str, territory: Iterable[str], *, by: User | None) -> None:
+def change_access(user: User, role: str, territory: Iterable[str], *, by: Actor) -> None:
     """It holds from the account's next request, by session or by token."""
     user.refresh_from_db()
     require_charge_of(user, by)
@@ -73,7 +74,7 @@ def change_access(user: User, role: str, territory: Iterable[str], *, by: User |
 
 
 @transaction.atomic
-def disable(user: User, *, by: User | None) -> None:
+def disable(user: User, *, by: Actor) -> None:
     """Accounts are never deleted: the journal names them."""
     require_charge_of(user, by)
     _require_another(user, by)
@@ -83,7 +84,7 @@ def disable(user: User, *, by: User | None) -> None:
 
 
 @transaction.atomic
-def unlock(user: User, *, by: User | None) -> None:
+def unlock(user: User, *, by: Actor) -> None:
     """Ends a lock-out, and enables a disabled account."""
     require_charge_of(user, by)
     forget_failed_logins(username=user.username)
@@ -93,7 +94,7 @@ def unlock(user: User, *, by: User | None) -> None:
 
 
 @transaction.atomic
-def add_token(name: str, role: str, territory: Iterable[str] = (), *, by: User | None) -> str:
+def add_token(name: str, role: str, territory: Iterable[str] = (), *, by: Actor) -> str:
     """A token acts as the account of its name, which is made if need be. It can't be read again."""
     codes = _checked(territory)
     user = User.objects.filter(username=name).first() or add_user(name, role, codes, by=by)
@@ -109,7 +110,7 @@ def add_token(name: str, role: str, territory: Iterable[str] = (), *, by: User |
 
 
 @transaction.atomic
-def revoke_tokens(user: User, *, by: User | None) -> int:
+def revoke_tokens(user: User, *, by: Actor) -> int:
     require_charge_of(user, by)
     count = user.tokens.all().delete()[0]
     journal.record("account.tokens_revoked", by, user, name=user.username)
@@ -122,9 +123,9 @@ def is_in_charge_of(user: User, by: User) -> bool:
     return not (beyond or (user.role == Role.ADMIN and by.role != Role.ADMIN))
 
 
-def require_charge_of(user: User, by: User | None) -> None:
+def require_charge_of(user: User, by: Actor) -> None:
     require(by, "account.manage")
-    if by and not is_in_charge_of(user, by):
+    if not isinstance(by, System) and not is_in_charge_of(user, by):
         raise Forbidden(_("This is outside your territory."))
 
 
@@ -167,7 +168,7 @@ def _set_password(user: User, password: str | None) -> None:
     user.set_password(password)
 
 
-def _require_another(user: User, by: User | None) -> None:
+def _require_another(user: User, by: Actor) -> None:
     """So the last administrator can't leave the centre without one."""
     if user == by:
         raise Refused(_("Another administrator must do this to your account."))

@@ -7,6 +7,7 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from kopis.centre.core import journal, phrases
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.models import Alarm, User
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
@@ -27,7 +28,7 @@ def clear(kind: str, key: object = "") -> None:
     for alarm in Alarm.objects.select_for_update().filter(kind=kind, key=str(key), cleared_at=None):
         alarm.cleared_at = timezone.now()
         alarm.save(update_fields=["cleared_at"])
-        _record("alarm.cleared", None, alarm)
+        _record("alarm.cleared", CENTRE, alarm)
 
 
 @transaction.atomic
@@ -60,13 +61,13 @@ def _raise(kind: str, key: str, region: str, facts: dict[str, object], *, lastin
     except IntegrityError:  # another node raised it, and a third cleared it, in this instant
         alarm, is_new = find()
     if is_new:
-        _record("alarm.raised", None, alarm)
+        _record("alarm.raised", CENTRE, alarm)
     elif alarm.facts != facts:
         alarm.facts = facts
         alarm.save(update_fields=["facts"])
         live.publish("alarms")
 
 
-def _record(kind: str, by: User | None, alarm: Alarm) -> None:
+def _record(kind: str, by: Actor, alarm: Alarm) -> None:
     journal.record(kind, by, alarm, alarm=[alarm.kind, alarm.facts])
     live.publish("alarms")

@@ -10,8 +10,9 @@ from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import ParameterValue, User
+from kopis.centre.core.models import ParameterValue
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.db import database
@@ -54,10 +55,10 @@ class Parameter(Generic[Value]):
             values = {place: json.loads(value) for place, value in cursor.fetchall()}
         return cast(Value, values.get(region, values.get("", self.default)))
 
-    def set(self, value: object, region: str = "", *, by: User | None) -> None:
+    def set(self, value: object, region: str = "", *, by: Actor) -> None:
         change({self.name: value}, region, by=by)
 
-    def _store(self, value: object, region: str, by: User | None) -> None:
+    def _store(self, value: object, region: str, by: Actor) -> None:
         if region and not (self.regional and region in REGIONS):
             raise Refused(_("This parameter can't be set for the region {region}.").format(region=region))
         if value is None:
@@ -81,7 +82,7 @@ class Parameter(Generic[Value]):
 
 
 @transaction.atomic
-def change(values: Mapping[str, object], region: str = "", *, by: User | None) -> None:
+def change(values: Mapping[str, object], region: str = "", *, by: Actor) -> None:
     """All or none. `None` gives a region the country's value again, and the country the default."""
     require(by, "parameter.manage", [Spot(code) for code in ([region] if region else REGIONS)])
     database.take_turn("parameters")

@@ -5,6 +5,7 @@ from django.contrib.auth.signals import user_logged_in, user_logged_out, user_lo
 from django.dispatch import receiver
 
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import User
 
 
@@ -22,7 +23,7 @@ def _logged_out(user: User | None, **_: object) -> None:
 @receiver(user_login_failed)
 def _login_failed(credentials: dict[str, str], **_: object) -> None:
     if user := User.objects.filter(username=credentials.get("username")).first():
-        journal.record("account.login_failed", None, user, name=user.username)
+        journal.record("account.login_failed", CENTRE, user, name=user.username)
 
 
 @receiver(user_locked_out)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from django.utils.translation import gettext as _
 
+from kopis.centre.core.actors import Actor, System
 from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.models import Role, User
 from kopis.centre.core.territory import Spot
@@ -71,9 +72,8 @@ def may(user: User, right: str, territory: Iterable[Spot] = ()) -> bool:
     return user.is_active and user.role in RIGHTS[right] and all(map(user.reaches, territory))
 
 
-def require(by: User | None, right: str, territory: Iterable[Spot] = ()) -> None:
-    """`None` is the command line, whose user holds the database anyway."""
-    if by is None:
+def require(by: Actor, right: str, territory: Iterable[Spot] = ()) -> None:
+    if isinstance(by, System):
         return
     if not may(by, right):
         raise Forbidden(_("Your role does not allow this."))

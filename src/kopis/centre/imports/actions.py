@@ -3,8 +3,8 @@ from typing import IO
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Import, Job
 from kopis.centre.imports.queries import of_kind
@@ -18,18 +18,18 @@ def run_import(kind: str, job: Job) -> Job:
     return job
 
 
-def export(kind: str, file: IO[bytes], file_format: str, by: User | None) -> None:
+def export(kind: str, file: IO[bytes], file_format: str, by: Actor) -> None:
     offer = _writable(kind, file_format, by)
     offer.write_export(file, file_format or offer.formats[0], by)
     journal.record("import.exported", by, register=kind)
 
 
-def template(kind: str, file: IO[bytes], file_format: str, by: User | None) -> None:
+def template(kind: str, file: IO[bytes], file_format: str, by: Actor) -> None:
     offer = _writable(kind, file_format, by)
     offer.write_template(file, file_format or offer.formats[0])
 
 
-def _writable(kind: str, file_format: str, by: User | None) -> Import:
+def _writable(kind: str, file_format: str, by: Actor) -> Import:
     offer = of_kind(kind)
     require(by, offer.right, offer.territory)
     if file_format and file_format not in offer.formats:

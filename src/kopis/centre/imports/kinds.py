@@ -12,7 +12,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
-from kopis.centre.core.models import User
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.territory import Spot
 from kopis.centre.db import database
 from kopis.geo.gazetteer import REGIONS
@@ -36,7 +36,7 @@ class Job:
     """One run of an import, and what came of it."""
 
     path: Path
-    by: User | None
+    by: Actor
     dry_run: bool = False
     progress: Callable[[float], None] = lambda share: None
     changes: Counter[Change] = field(default_factory=Counter)
@@ -81,23 +81,23 @@ class Import:
     def write_template(self, file: IO[bytes], file_format: str) -> None:
         raise NotImplementedError
 
-    def write_export(self, file: IO[bytes], file_format: str, by: User | None) -> None:
+    def write_export(self, file: IO[bytes], file_format: str, by: Actor) -> None:
         raise NotImplementedError
 
 
-Load = Callable[[list[Row], User | None], Iterable[Change]]
+Load = Callable[[list[Row], Actor], Iterable[Change]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class TableImport(Import):
     """`load` stores the sound rows, in a transaction that a dry run or any `row.refuse` rolls back.
 
-    Both it and `export` keep to the user's territory. No user is the command line.
+    Both it and `export` keep to the user's territory.
     """
 
     table: Table
     load: Load
-    export: Callable[[User | None], Iterable[Mapping[str, Any]]]
+    export: Callable[[Actor], Iterable[Mapping[str, Any]]]
 
     @property
     def columns(self) -> Sequence[Column]:
@@ -125,5 +125,5 @@ class TableImport(Import):
     def write_template(self, file: IO[bytes], file_format: str) -> None:
         self.table.template(file, file_format, get_language() or "")
 
-    def write_export(self, file: IO[bytes], file_format: str, by: User | None) -> None:
+    def write_export(self, file: IO[bytes], file_format: str, by: Actor) -> None:
         self.table.write(file, self.export(by), file_format, get_language() or "")

@@ -10,8 +10,9 @@ from django.db.models import Model, QuerySet
 from django.db.models.functions import Length
 from django.utils.translation import gettext as _
 
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry
-from kopis.centre.core.models import Located, User
+from kopis.centre.core.models import Located
 from kopis.centre.imports.kinds import Change, Load
 from kopis.errors import KopisError
 from kopis.geo.gazetteer import REGIONS, folded
@@ -34,10 +35,10 @@ def refusing(row: Row) -> Iterator[None]:
         row.refuse(error.field if isinstance(error, BadEntry) else "", error)
 
 
-def each(store: Callable[[Row, User | None], Change | None]) -> Load:
+def each(store: Callable[[Row, Actor], Change | None]) -> Load:
     """A `load` that stores one row at a time. A refused row leaves nothing for later rows to trip over."""
 
-    def load(rows: list[Row], by: User | None) -> Iterator[Change]:
+    def load(rows: list[Row], by: Actor) -> Iterator[Change]:
         for row in rows:
             change = None
             with refusing(row), transaction.atomic():
@@ -48,7 +49,7 @@ def each(store: Callable[[Row, User | None], Change | None]) -> Load:
     return load
 
 
-def each_once(store: Callable[[set[int], Row, User | None], Change]) -> Load:
+def each_once(store: Callable[[set[int], Row, Actor], Change]) -> Load:
     """For things with no key of their own. `store` keeps a set of those that earlier rows have stood for."""
     return lambda rows, by: each(partial(store, set()))(rows, by)
 
@@ -85,6 +86,5 @@ def texts(row: Row, *names: str) -> dict[str, str]:
     return {name: row[name] or "" for name in names if name in row.given()}
 
 
-def reached(rows: QuerySet[_Located], by: User | None) -> QuerySet[_Located]:
-    """All of them for the command line."""
-    return rows.filter(pk__in=rows.model.objects.within(by)) if by else rows
+def reached(rows: QuerySet[_Located], by: Actor) -> QuerySet[_Located]:
+    return rows.filter(pk__in=rows.model.objects.within(by)) if by.territory else rows

@@ -8,8 +8,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry
-from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.imports.storing import REGION_CODES, each, each_once, put, reached, texts, together
@@ -61,14 +61,14 @@ _OPERATORS = Table(
 )
 
 
-def _region_of(row: Row, by: User | None, *signs: str | None) -> str:
+def _region_of(row: Row, by: Actor, *signs: str | None) -> str:
     by_signs = (one.region for sign in signs for one in ars.territories_of((sign or "")[:3]))
-    if not (region := row["region"] or (by and by.home_region) or next(by_signs, "")):
+    if not (region := row["region"] or by.home_region or next(by_signs, "")):
         raise BadEntry("region", _("Give the region, such as CZ063."))
     return str(region)
 
 
-def _store_check(taken: set[int], row: Row, by: User | None) -> Change:
+def _store_check(taken: set[int], row: Row, by: Actor) -> Change:
     region = _region_of(row, by, row["calling_sign"], row["called_sign"])
     identity = {name: row[name] for name in ("title", "calling", "called")} | {"region": region}
     alike = Check.objects.filter(removed_on=None, **identity).exclude(pk__in=taken)
@@ -82,7 +82,7 @@ def _store_check(taken: set[int], row: Row, by: User | None) -> Change:
     return change
 
 
-def _store_operator(row: Row, by: User | None) -> Change:
+def _store_operator(row: Row, by: Actor) -> Change:
     identity = {"name": row["name"], "organisation": row["organisation"], "region": _region_of(row, by)}
     operator = Operator.objects.filter(**identity).first() or Operator(**identity)
     require(by, "radio.manage", operator.territory)
@@ -97,12 +97,12 @@ def _store_operator(row: Row, by: User | None) -> Change:
     return change
 
 
-def _checks(by: User | None) -> Iterator[dict[str, Any]]:
+def _checks(by: Actor) -> Iterator[dict[str, Any]]:
     for check in reached(Check.objects.filter(removed_on=None), by):
         yield vars(check) | {"time": (check.starts, check.ends)}
 
 
-def _operators(by: User | None) -> Iterator[dict[str, Any]]:
+def _operators(by: Actor) -> Iterator[dict[str, Any]]:
     for operator in reached(Operator.objects.filter(is_active=True).prefetch_related("trainings"), by):
         yield vars(operator) | {"trained_on": operator.trained_on, "examined_on": operator.examined_on}
 

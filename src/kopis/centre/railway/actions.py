@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy
 
 from kopis.centre.callers.models import TURN
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
@@ -177,7 +178,7 @@ def _open(case: Case, alarm: ddts.Alarm) -> Case:
         latitude=alarm.latitude,
         longitude=alarm.longitude,
     )
-    case.incident = incidents.open_incident(Incident.Source.RAILWAY, details, None)
+    case.incident = incidents.open_incident(Incident.Source.RAILWAY, details, CENTRE)
     _enqueue(case, object_of(event))
     return case
 

@@ -6,6 +6,7 @@ from itertools import count
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from kopis.centre.core.actors import Actor, System
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.db import database
@@ -17,9 +18,8 @@ OPERATOR_NUMBERS = range(1, 1001)  # 2.5.3.3
 _LEVEL_I = 1
 
 
-def devices_of(user: User | None) -> QuerySet[Device]:
-    """`None` is the centre itself, or the command line."""
-    if user is None:
+def devices_of(user: Actor) -> QuerySet[Device]:
+    if isinstance(user, System):
         return Device.objects.all()
     seat = _seat_of(user)
     if seat and seat.centre.zone:
@@ -29,16 +29,16 @@ def devices_of(user: User | None) -> QuerySet[Device]:
     return Device.objects.within(user)
 
 
-def is_limited(user: User | None) -> bool:
+def is_limited(user: Actor) -> bool:
     """Whether any device can be out of the user's reach."""
-    if user is None:
+    if isinstance(user, System):
         return False
     return (
         bool(user.territory) or Operator.objects.filter(user=user, centre__level=Centre.Level.LOCAL).exists()
     )
 
 
-def require_reach(user: User | None, devices: QuerySet[Device]) -> None:
+def require_reach(user: Actor, devices: QuerySet[Device]) -> None:
     if is_limited(user) and devices.exclude(pk__in=devices_of(user).values("pk")).exists():
         raise Forbidden(_("This is outside your territory."))
 

@@ -4,6 +4,7 @@ from datetime import timedelta
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.models import User
 from kopis.centre.runtime.models import Node
 from kopis.centre.warning import levels
@@ -21,7 +22,7 @@ from kopis.geo.sirens import Siren
 _State = PublicWarning.State
 
 
-def sirens(user: User | None = None, region: str = "") -> list[Siren]:
+def sirens(user: Actor, region: str = "") -> list[Siren]:
     """The devices as the acoustic model takes them. `key` is a device's id."""
     devices = levels.devices_of(user).order_by("pk")
     return [device.siren for device in (devices.filter(region=region) if region else devices)]

@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.autodiscover import autodiscover
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.core.parameters import Parameter
@@ -50,7 +51,7 @@ def _erase(erased_until: int) -> None:
         for actions in autodiscover("actions"):
             if erase_before := getattr(actions, "erase_before", None):
                 erase_before(reached)
-        journal.erase_personal(reached, None)
+        journal.erase_personal(reached, CENTRE)
     SessionStore.clear_expired()
     _erase.set(int(reached.timestamp()), timezone.now() + _PAUSE if reached < goal else _next_night())
 

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from kopis.centre.core import accounts, journal, parameters
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
@@ -23,7 +24,7 @@ def is_required_of(user: User) -> bool:
     return OF_EVERYONE.get() or (may(user, "account.manage") and OF_ADMINISTRATORS.get())
 
 
-def require_of_nobody(*, by: User | None) -> None:
+def require_of_nobody(*, by: Actor) -> None:
     parameters.change({OF_ADMINISTRATORS.name: None, OF_EVERYONE.name: None}, by=by)
 
 
@@ -59,7 +60,7 @@ def accepts(user: User, code: str) -> bool:
 
 
 @transaction.atomic
-def reset(user: User, *, by: User | None) -> None:
+def reset(user: User, *, by: Actor) -> None:
     """For a lost phone. If a second factor is required, the next login sets up a new one."""
     accounts.require_charge_of(user, by)
     _remove(user, by)
@@ -74,14 +75,14 @@ def give_up(user: User) -> None:
 
 
 @transaction.atomic
-def unlock(user: User, *, by: User | None) -> None:
+def unlock(user: User, *, by: Actor) -> None:
     """Ends the wait after wrong codes together with the lock-out."""
     accounts.unlock(user, by=by)
     for device in TOTPDevice.objects.filter(user=user):
         device.throttle_reset()
 
 
-def _remove(user: User, by: User | None) -> None:
+def _remove(user: User, by: Actor) -> None:
     if is_set_up(user):
         journal.record("account.second_factor_removed", by, user, name=user.username)
     TOTPDevice.objects.filter(user=user).delete()

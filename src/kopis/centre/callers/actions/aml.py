@@ -12,6 +12,7 @@ from kopis.centre.callers import parameters
 from kopis.centre.callers.actions import fixes, routing
 from kopis.centre.callers.models import TURN, AmlReport, Contact, Fix
 from kopis.centre.core import journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.db import database
 from kopis.protocols import aml, mlp, sms
 
@@ -48,7 +49,7 @@ def bind_earlier_aml(contacts: Sequence[Contact]) -> dict[int, str]:
 
 def _bind(report: AmlReport, contact: Contact) -> str:
     if not (position := _read(report).position):
-        journal.record("caller.no_fix", None, contact)
+        journal.record("caller.no_fix", CENTRE, contact)
         return ""
     point = mlp.Point(position.latitude, position.longitude)
     fix = fixes.add_fix(

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.callers import queries
 from kopis.centre.callers.models import AmlReport, BlacklistEntry, Contact, Fix, Tie
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
 from kopis.centre.incidents import actions as incidents
@@ -54,7 +55,7 @@ def note_special_needs(contact: Contact, incident: Incident) -> None:
         ]
         text = _("Special needs. {persons}").format(persons="; ".join(needs))[:LONGEST_NOTE].strip()
     if needs and not incident.notes.filter(text=text).exists():
-        incidents.add_note(incident, text, by=None)
+        incidents.add_note(incident, text, by=CENTRE)
 
 
 @transaction.atomic

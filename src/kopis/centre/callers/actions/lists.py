@@ -7,15 +7,15 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.callers.models import Disability, PhoneEntry
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.geo.gazetteer import REGIONS
 from kopis.protocols.sms import normal_number
 
 
-def require_administrator(by: User | None, region: str = "") -> None:
+def require_administrator(by: Actor, region: str = "") -> None:
     """What has no region holds for all of them, so it takes an administrator of the whole country."""
     if region and region not in REGIONS:
         raise Refused(_("{region} is not a region.").format(region=region))
@@ -30,7 +30,7 @@ def dialled_form(written: str) -> str:
 
 
 @transaction.atomic
-def save_phone_entry(entry: PhoneEntry, by: User | None) -> None:
+def save_phone_entry(entry: PhoneEntry, by: Actor) -> None:
     for region in (entry.region, *PhoneEntry.objects.filter(pk=entry.pk).values_list("region", flat=True)):
         require_administrator(by, region)
     entry.number = dialled_form(entry.number)
@@ -39,21 +39,21 @@ def save_phone_entry(entry: PhoneEntry, by: User | None) -> None:
 
 
 @transaction.atomic
-def remove_phone_entry(entry: PhoneEntry, by: User | None) -> None:
+def remove_phone_entry(entry: PhoneEntry, by: Actor) -> None:
     require_administrator(by, entry.region)
     journal.record("phone_list.removed", by, entry, personal={"entry": str(entry)})
     entry.delete()
 
 
 @transaction.atomic
-def save_disability(disability: Disability, by: User | None) -> None:
+def save_disability(disability: Disability, by: Actor) -> None:
     require_administrator(by)
     disability.save()
     journal.record("disability.saved", by, disability, code=disability.code)
 
 
 @transaction.atomic
-def remove_disability(disability: Disability, by: User | None) -> None:
+def remove_disability(disability: Disability, by: Actor) -> None:
     require_administrator(by)
     journal.record("disability.removed", by, disability, code=disability.code)
     disability.delete()

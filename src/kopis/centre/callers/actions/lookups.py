@@ -12,6 +12,7 @@ from kopis.centre.callers import register
 from kopis.centre.callers.actions import aml, contacts, fixes, routing
 from kopis.centre.callers.models import TURN, Contact, Lookup
 from kopis.centre.core import journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -139,7 +140,7 @@ def _take_persons(contact: Contact, persons: Sequence[register.Person]) -> str:
     ]
     contact.register_answer = "\n".join(person.model_dump_json() for person in persons)
     contact.save(update_fields=["register_answer"])
-    journal.record("caller.registered", None, contact, count=len(persons))
+    journal.record("caller.registered", CENTRE, contact, count=len(persons))
     chosen = register.routing_address(persons)
     homes = dict.fromkeys(filter(None, [chosen, *(person.preferred_address for person in persons)]))
     for home in reversed(homes):  # the chosen one becomes the newest

@@ -10,6 +10,7 @@ from django.utils import timezone
 from kopis.centre.cap import composing
 from kopis.centre.cap.models import Publication
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.db import live
 from kopis.centre.runtime import webhooks
 from kopis.centre.runtime.models import Lane
@@ -74,7 +75,7 @@ def _publish(publication: Publication, alert: cap.Alert, body: str) -> None:
             lane=Lane.WARNING,
             expires_at=czech.expires,
         )
-        journal.record("cap.published", None, warning, step=publication.step)
+        journal.record("cap.published", CENTRE, warning, step=publication.step)
         live.publish("cap")
 
 

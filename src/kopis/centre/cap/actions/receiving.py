@@ -15,11 +15,10 @@ from kopis.centre.cap import news, splitting
 from kopis.centre.cap.actions import watching
 from kopis.centre.cap.models import Hazard, Message, Reference
 from kopis.centre.core import alarms
-from kopis.centre.core.models import User
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.db import database, live
-from kopis.geo.gazetteer import REGIONS
 from kopis.protocols import cap, markup
 
 log = logging.getLogger(__name__)
@@ -46,7 +45,7 @@ class Receipt:
         return asdict(self)
 
 
-def receive(body: bytes, source: str, by: User | None) -> Receipt:
+def receive(body: bytes, source: str, by: Actor) -> Receipt:
     """It counts in the regions that `by` reaches. What can't be read is kept, and `BadAlert` says why."""
     require(by, "cap.submit", [Spot()])
     if len(body) > cap.MOST_BYTES:
@@ -59,7 +58,7 @@ def receive(body: bytes, source: str, by: User | None) -> Receipt:
     )
     try:
         alert = cap.read(body)
-        return _take(message, alert, splitting.hazards_in(alert), {"", *(by.regions if by else REGIONS)})
+        return _take(message, alert, splitting.hazards_in(alert), {"", *by.regions})
     except (OperationalError, InterfaceError):
         raise
     except cap.BadAlert as error:

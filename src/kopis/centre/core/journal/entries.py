@@ -11,6 +11,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from kopis.centre.core import phrases
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.journal import signing
 from kopis.centre.core.models import JournalEntry, Located, User
 from kopis.centre.core.subjects import subject_of
@@ -29,7 +30,7 @@ class About(NamedTuple):
 
 def record(
     kind: str,
-    by: User | None,
+    by: Actor,
     about: Model | None = None,
     /,
     *,
@@ -44,14 +45,14 @@ def record(
 
 def record_each(kind: str, each: Iterable[About], /, **common: object) -> None:
     """In one statement, the centre's own entries about many things."""
-    if entries := [_signed(kind, None, one.thing, one.personal, {**common, **one.facts}) for one in each]:
+    if entries := [_signed(kind, CENTRE, one.thing, one.personal, {**common, **one.facts}) for one in each]:
         JournalEntry.objects.bulk_create(entries)
         live.publish("journal", *(entry.subject for entry in entries if entry.subject))
 
 
 def _signed(
     kind: str,
-    by: User | None,
+    by: Actor,
     about: Model | None,
     personal: Mapping[str, object] | None,
     facts: Mapping[str, object],
@@ -61,7 +62,7 @@ def _signed(
     entry = JournalEntry(
         at=timezone.now(),
         kind=kind,
-        actor=by.username if by else "",
+        actor=by.username,
         subject=subject_of(about) if about else "",
         facts=json.dumps(facts),
         # The salt goes with the data, so an erased phone number can't be guessed from its digest.
@@ -77,7 +78,7 @@ def _signed(
 
 
 @transaction.atomic
-def erase_personal(before: datetime, by: User | None) -> int:
+def erase_personal(before: datetime, by: Actor) -> int:
     """The erasure is itself an entry; `verify` accepts no other."""
     count = JournalEntry.objects.filter(at__lt=before).exclude(personal="").update(personal="")
     record(ERASURE, by, before=before.isoformat(), count=count)

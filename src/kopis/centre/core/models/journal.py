@@ -1,15 +1,17 @@
 import json
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from django.db import models
 
 from kopis.centre.core import phrases
-from kopis.centre.core.models.accounts import User
 from kopis.centre.core.models.located import Located, LocatedQuerySet
+
+if TYPE_CHECKING:
+    from kopis.centre.core.actors import Actor
 
 
 class _Entries(LocatedQuerySet["JournalEntry"]):
-    def within(self, user: User) -> Self:
+    def within(self, user: "Actor") -> Self:
         """An entry keeps no region even when its subject gets one later, so it is not every region's."""
         if not user.territory:
             return self

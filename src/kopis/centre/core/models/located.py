@@ -5,13 +5,13 @@ from django.db import models
 from kopis.centre.core.territory import Spot
 
 if TYPE_CHECKING:
-    from kopis.centre.core.models.accounts import User
+    from kopis.centre.core.actors import Actor
 
 _Model = TypeVar("_Model", bound=models.Model, covariant=True)
 
 
 class LocatedQuerySet(models.QuerySet[_Model]):
-    def within(self, user: "User") -> Self:
+    def within(self, user: "Actor") -> Self:
         """The rows for which `User.reaches` holds."""
         if not user.territory:
             return self

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from kopis.centre.callers.models import TURN, Channel, Contact
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm, Located
 from kopis.centre.db import database, live
 from kopis.centre.desks import parameters, queries
@@ -68,7 +69,7 @@ def offer(work: Work, desk: Desk) -> None:
     work.state, work.desk = Work.State.OFFERED, desk
     work.save()
     offer_lapses.start(work.pk, parameters.OFFER_SECONDS.get())
-    journal.record("work.offered", None, work, name=desk.user.username)
+    journal.record("work.offered", CENTRE, work, name=desk.user.username)
 
 
 def requeue(work: Work) -> None:
@@ -80,7 +81,7 @@ def requeue(work: Work) -> None:
 
 
 def uninvite(work: Work) -> None:
-    journal.record("work.not_handed_over", None, work, name=str(work.invited))
+    journal.record("work.not_handed_over", CENTRE, work, name=str(work.invited))
     work.invited = None
     work.save()
     offer_lapses.cancel(work.pk)
@@ -107,7 +108,7 @@ def offer_lapses(work_id: int) -> None:
             uninvite(work)
         elif work.state == Work.State.OFFERED:
             Desk.objects.filter(work=work).update(idle_since=timezone.now())
-            journal.record("work.lapsed", None, work, name=str(work.desk))
+            journal.record("work.lapsed", CENTRE, work, name=str(work.desk))
             requeue(work)
     offer_waiting()
 

@@ -11,6 +11,7 @@ from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import TURN, Channel, Contact
 from kopis.centre.callers.queries import incident_of, name_of
 from kopis.centre.core import journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -109,7 +110,7 @@ def move_to_incident(work: Work, incident: Incident, by: User) -> None:
     own = incident_of(work.contact)
     _tie(work, work.contact, incident)
     if own and own != incident and _is_abandoned(own):
-        incidents.conclude(own, Incident.Outcome.CANCELLED, None)
+        incidents.conclude(own, Incident.Outcome.CANCELLED, CENTRE)
 
 
 @transaction.atomic

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from kopis.centre.callers.models import TURN, Channel
 from kopis.centre.core import journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db import database
@@ -65,7 +66,7 @@ def leave(user: User) -> None:
         desk.save()
         distribution.withdraw_offers(desk)
         for work in desk.work.filter(state=Work.State.TAKEN).exclude(kind=Channel.CALL):
-            journal.record("work.returned", None, work, name=user.username)
+            journal.record("work.returned", CENTRE, work, name=user.username)
             distribution.requeue(work)
         distribution.offer_waiting()
 

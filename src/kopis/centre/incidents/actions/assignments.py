@@ -3,6 +3,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -44,7 +45,7 @@ def release(assignment: Assignment, by: User) -> None:
 
 
 @transaction.atomic
-def move_unit(unit: Unit, status: Unit.Status, call_sign: str, by: User | None = None) -> None:
+def move_unit(unit: Unit, status: Unit.Status, call_sign: str, by: Actor) -> None:
     """The unit's own report. Back at its base, or out of service, it leaves its incident."""
     assignment = _hold(unit)
     if status == unit.status:

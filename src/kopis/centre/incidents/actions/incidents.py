@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import CENTRE, Actor, account_of
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -48,9 +49,9 @@ class Details:
 
 
 @transaction.atomic
-def open_incident(source: Incident.Source, details: Details, by: User | None, region: str = "") -> Incident:
+def open_incident(source: Incident.Source, details: Details, by: Actor, region: str = "") -> Incident:
     """It is not saved yet. Until it has a position, it belongs to `region`, or else to the dispatcher's."""
-    incident = Incident(source=source, opened_by=by, region=region or (by.home_region if by else ""))
+    incident = Incident(source=source, opened_by=account_of(by), region=region or by.home_region)
     _write(incident, details, "incident.opened", by)
     require(by, "incident.edit")
     return incident
@@ -79,7 +80,7 @@ def locate_at(incident: Incident, latitude: float, longitude: float) -> None:
     if incident.position is None:
         incident.version += 1
         details = replace(Details.of(incident), latitude=latitude, longitude=longitude)
-        _write(incident, details, "incident.updated", None)
+        _write(incident, details, "incident.updated", CENTRE)
         hand_over(incident)
 
 
@@ -90,16 +91,16 @@ def name_caller(incident: Incident, name: str, instead_of: str) -> None:
     is_open_to_it = not incident.caller_name or (incident.caller_name == instead_of and not incident.saved_at)
     if is_open_to_it and name != incident.caller_name:
         incident.version += 1
-        _write(incident, replace(Details.of(incident), caller_name=name), "incident.updated", None)
+        _write(incident, replace(Details.of(incident), caller_name=name), "incident.updated", CENTRE)
         hand_over(incident)
 
 
 @transaction.atomic
-def add_note(incident: Incident, text: str, by: User | None) -> Note:
+def add_note(incident: Incident, text: str, by: Actor) -> Note:
     hold_open(incident, "incident.edit", by)
     if not 0 < len(text := text.strip()) <= LONGEST_NOTE:
         raise Refused(_("A note must have 1 to {most} characters.").format(most=LONGEST_NOTE))
-    note = Note.objects.create(incident=incident, text=text, author=by)
+    note = Note.objects.create(incident=incident, text=text, author=account_of(by))
     journal.record("incident.noted", by, incident, personal={"text": text})
     hand_over(incident)
     return note
@@ -110,14 +111,18 @@ def close(incident: Incident, by: User) -> None:
 
 
 @transaction.atomic
-def conclude(incident: Incident, outcome: Incident.Outcome, by: User | None) -> None:
+def conclude(incident: Incident, outcome: Incident.Outcome, by: Actor) -> None:
     """Closes the incident as what it has turned out to be."""
     hold_open(incident, "incident.edit", by)
     if outcome == Incident.Outcome.EMERGENCY and not incident.saved_at:
         raise Refused(_("Save the incident first, or cancel it."))
     if incident.assignments.filter(released_at=None).exists():
         raise Refused(_("Units are still assigned. Release them first."))
-    incident.outcome, incident.closed_at, incident.handler = outcome, timezone.now(), by or incident.handler
+    incident.outcome, incident.closed_at, incident.handler = (
+        outcome,
+        timezone.now(),
+        account_of(by) or incident.handler,
+    )
     incident.version += 1
     incident.save()
     journal.record("incident.closed", by, incident, outcome=outcome)
@@ -145,7 +150,7 @@ def attach(incident: Incident, *things: Model) -> None:
     live.publish(subject_of(incident))
 
 
-def hold_open(incident: Incident, right: str, by: User | None) -> None:
+def hold_open(incident: Incident, right: str, by: Actor) -> None:
     """Locks the incident for this transaction and reads it afresh."""
     _hold(incident)
     require_part_in(incident, right, by)
@@ -153,9 +158,9 @@ def hold_open(incident: Incident, right: str, by: User | None) -> None:
         raise Refused(_("This incident is closed."))
 
 
-def require_part_in(incident: Incident, right: str, by: User | None) -> None:
+def require_part_in(incident: Incident, right: str, by: Actor) -> None:
     """Work overflows between regions, so whoever opened an incident keeps a part in it wherever it is."""
-    is_own = by is not None and incident.opened_by_id == by.pk
+    is_own = isinstance(by, User) and incident.opened_by_id == by.pk
     require(by, right, [] if is_own else incident.territory)
 
 
@@ -163,7 +168,7 @@ def _hold(incident: Incident) -> None:
     incident.refresh_from_db(from_queryset=Incident.objects.select_for_update())
 
 
-def _write(incident: Incident, details: Details, kind: str, by: User | None) -> None:
+def _write(incident: Incident, details: Details, kind: str, by: Actor) -> None:
     if details.subtype and details.subtype.parent != details.type:
         raise Refused(_("The subtype does not belong to this type."))
     for field in fields(details):

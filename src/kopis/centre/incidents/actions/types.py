@@ -5,8 +5,8 @@ from django.db.models import ManyToOneRel
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.incidents.models import IncidentType
@@ -14,7 +14,7 @@ from kopis.geo.gazetteer import REGIONS
 
 
 @transaction.atomic
-def save_type(kind: IncidentType, by: User | None) -> None:
+def save_type(kind: IncidentType, by: Actor) -> None:
     """Its code and its parent are for life: incidents and other systems rely on both."""
     require(by, "lists.manage", map(Spot, REGIONS))
     if IncidentType.objects.filter(pk=kind.pk).exclude(code=kind.code, parent=kind.parent).exists():
@@ -26,7 +26,7 @@ def save_type(kind: IncidentType, by: User | None) -> None:
 
 
 @transaction.atomic
-def remove_type(kind: IncidentType, by: User | None) -> None:
+def remove_type(kind: IncidentType, by: Actor) -> None:
     require(by, "lists.manage", map(Spot, REGIONS))
     if _is_in_use(kind):
         raise Refused(_("Incidents, subtypes or templates have this type. Stop offering it instead."))

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm
 from kopis.centre.db import clock
 from kopis.centre.operations.doctor.machine import LEAST_FREE_MEGABYTES
@@ -25,7 +26,7 @@ def join() -> None:
     facts = {"version": version("kopis"), "started_at": now, "seen_at": now}
     if not Node.objects.update_or_create(name=name, defaults=facts)[1]:
         alarms.notify("node.crashed", name, node=name)
-    journal.record("node.started", None, node=name)
+    journal.record("node.started", CENTRE, node=name)
 
 
 def report(*, may_judge: bool) -> None:
@@ -61,7 +62,7 @@ def note_outage(seconds: float) -> None:
 @transaction.atomic
 def leave() -> None:
     forget(link_health.node_name())
-    journal.record("node.stopped", None, node=link_health.node_name())
+    journal.record("node.stopped", CENTRE, node=link_health.node_name())
 
 
 def free_megabytes() -> int:

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from kopis.centre.core import alarms
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm, JournalEntry
 from kopis.centre.db import live
 from kopis.centre.runtime import deadlines, link_health
@@ -52,7 +53,7 @@ def note(failed_stage: str | None) -> None:
 
 
 def send_text(number: str) -> int:
-    return sms.notify(number, TEXT, None).pk
+    return sms.notify(number, TEXT, CENTRE).pk
 
 
 def is_delivered(message_id: int) -> bool:

@@ -14,6 +14,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
 from kopis.centre.core import files, folder, journal
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.operations import schema
 from kopis.centre.operations.backups import tables
 from kopis.centre.operations.backups.archive import HEAD, MANIFEST, BackupError, Manifest, Table, member_of
@@ -39,7 +40,7 @@ def back_up(path: Path) -> Manifest:
     except Error as error:
         raise BackupError(f"the database failed during the backup: {' '.join(str(error).split())}") from None
     with suppress(Error):  # a centre whose disk is full needs its backup most
-        journal.record("node.backed_up", None)
+        journal.record("node.backed_up", COMMAND_LINE)
     return manifest
 
 

@@ -8,6 +8,7 @@ from django.db import Error, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from kopis.centre.core import folder
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.operations import schema
 from kopis.centre.operations.backups import archive, tables
 from kopis.centre.operations.backups.archive import HEAD, BackupError, Manifest
@@ -82,6 +83,6 @@ def _tidy(manifest: Manifest, keeps_outbox: bool) -> None:
     keys.adopt(settings.KOPIS.data_dir)
     if not keeps_outbox:
         Parcel.objects.all().delete()
-    journal.record("node.restored", None, made_at=manifest.made_at.isoformat(" ", "seconds"))
+    journal.record("node.restored", COMMAND_LINE, made_at=manifest.made_at.isoformat(" ", "seconds"))
     if connection.vendor == "postgresql":
         schema.execute("ANALYZE")

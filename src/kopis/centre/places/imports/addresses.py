@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from kopis.centre.core.models import User
+from kopis.centre.core.actors import Actor
 from kopis.centre.db import database
 from kopis.centre.imports.kinds import Change, Import, Job
 from kopis.centre.places import revision
@@ -55,7 +55,7 @@ class AddressImport(Import):
     def write_template(self, file: IO[bytes], file_format: str) -> None:
         TABLE.template(file, file_format, get_language() or "")
 
-    def write_export(self, file: IO[bytes], file_format: str, by: User | None) -> None:
+    def write_export(self, file: IO[bytes], file_format: str, by: Actor) -> None:
         TABLE.write(file, _rows(), file_format, get_language() or "")
 
 

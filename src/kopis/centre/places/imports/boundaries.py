@@ -12,7 +12,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from shapely.geometry.base import BaseGeometry
 
-from kopis.centre.core.models import User
+from kopis.centre.core.actors import Actor
 from kopis.centre.db import database
 from kopis.centre.imports.kinds import Change, Import, Job
 from kopis.centre.places import revision, signals
@@ -74,7 +74,7 @@ class BoundaryImport(Import):
         )
         _write(file, iter([with_border(example, shapely.box(15.42, 49.16, 15.49, 49.21))]))
 
-    def write_export(self, file: IO[bytes], file_format: str, by: User | None) -> None:
+    def write_export(self, file: IO[bytes], file_format: str, by: Actor) -> None:
         _write(file, Area.objects.filter(approximate=False).order_by("code").iterator(20))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core.models import User
+from kopis.centre.core.actors import Actor
 from kopis.centre.db import database
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.places import revision
@@ -63,7 +63,7 @@ _FIELDS = {"name": "name", "population": "population", "district": "district_cod
 _FIELDS |= {"latitude": "latitude", "longitude": "longitude"}
 
 
-def _load(rows: list[Row], by: User | None) -> Iterator[Change]:
+def _load(rows: list[Row], by: Actor) -> Iterator[Change]:
     if rows and "population" not in rows[0].given():
         rows[0].refuse(
             "", Words("the header has no column “population”", "v záhlaví chybí sloupec „počet obyvatel“")
@@ -90,7 +90,7 @@ def _load(rows: list[Row], by: User | None) -> Iterator[Change]:
         revision.renew()
 
 
-def _export(by: User | None) -> Iterator[dict[str, Any]]:
+def _export(by: Actor) -> Iterator[dict[str, Any]]:
     for one in Municipality.objects.order_by("code").values():
         yield {"code": int(one["code"])} | {column: one[field] for field, column in _FIELDS.items()}  # type: ignore[literal-required]
 

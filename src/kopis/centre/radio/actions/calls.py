@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE, Actor, account_of
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
@@ -87,7 +88,7 @@ def queue_call(
     region: str,
     called: str,
     unit: Unit | None,
-    by: User | None,
+    by: Actor,
     *,
     is_alarm: bool = False,
 ) -> ToneCall:
@@ -108,7 +109,7 @@ def queue_call(
         region=region,
         route=route,
         is_alarm=is_alarm,
-        author=by,
+        author=account_of(by),
         expires_at=now + _FRESH_FOR,
     )
     outbox.put([call], Lane.CALL_OUT if is_alarm else Lane.ROUTINE)
@@ -174,7 +175,7 @@ def _move(call: ToneCall, state: ToneCall.State) -> None:
     call.state = state
     call.save(update_fields=["state"])
     if call.is_test and state is _State.ANSWERED:
-        journal.record("radio.test_passed", None, call, called=call.called)
+        journal.record("radio.test_passed", CENTRE, call, called=call.called)
     elif not call.is_alarm and state is _State.NOT_SENT:
         alarms.notify("radio.call_not_sent", call.tones, region=call.region, called=call.called)
     elif call.is_test and state is _State.UNANSWERED:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
@@ -131,7 +132,7 @@ def _take_status(heard: Heard, radio: Radio | None) -> None:
             if radio or ars.territories_of(heard.code[:2]):
                 _summon(heard, is_distress=False)
         case [activity] if radio:
-            moving.take_report(radio, activity, heard.entered_by)
+            moving.take_report(radio, activity, heard.entered_by or CENTRE)
 
 
 def _summon(heard: Heard, *, is_distress: bool) -> None:
@@ -143,10 +144,10 @@ def _summon(heard: Heard, *, is_distress: bool) -> None:
         defaults={"heard": heard},
     )
     if is_new:
-        _record("radio.distress" if is_distress else "radio.request", heard.entered_by, summons)
+        _record("radio.distress" if is_distress else "radio.request", heard.entered_by or CENTRE, summons)
 
 
-def _record(kind: str, by: User | None, summons: Summons) -> None:
+def _record(kind: str, by: Actor, summons: Summons) -> None:
     unit = summons.heard.unit
     journal.record(kind, by, (unit and incident_of(unit)) or summons, radio=summons.caller)
     live.publish("radio.summons")

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -31,7 +32,7 @@ _STATUS_OF: dict[str, Unit.Status] = {
 _FURTHEST_FIRST = (_Status.ON_SCENE, _Status.ON_THE_WAY, _Status.RETURNING)
 
 
-def take_report(radio: Radio, activity: Activity, by: User | None) -> None:
+def take_report(radio: Radio, activity: Activity, by: Actor) -> None:
     unit = radio.unit
     is_news = activity != radio.activity or bool(unit and unit.status == _Status.CALLED)
     if is_news and activity is not Activity.LOCAL:
@@ -79,6 +80,6 @@ def _status_after(unit: Unit, radio: Radio) -> Unit.Status:
     return reported if radio.kind == RadioKind.VEHICLE else _Status.READY
 
 
-def _move(unit: Unit, status: Unit.Status, call_sign: str, by: User | None) -> None:
+def _move(unit: Unit, status: Unit.Status, call_sign: str, by: Actor) -> None:
     incidents.move_unit(unit, status, call_sign, by)
     signals.unit_moved.send(None, unit=unit)

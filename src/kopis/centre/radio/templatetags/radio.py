@@ -1,10 +1,11 @@
 from django import template
 
+from kopis.centre.core.phrases import said
 from kopis.centre.radio import wording
 from kopis.protocols.ars import Owner, RadioKind
 
 register = template.Library()
-register.filter("said", wording.said)
+register.filter("said", said)
 register.filter("activity", wording.activity_label)
 
 

@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.phrases import said
@@ -18,7 +19,7 @@ from kopis.protocols import ars
 
 
 @transaction.atomic
-def save_check(check: Check, by: User | None) -> None:
+def save_check(check: Check, by: Actor) -> None:
     require(by, "radio.manage", check.territory)
     if check.starts and check.starts >= check.ends:
         raise BadEntry("time", _("A check must end after it starts."))

@@ -6,6 +6,7 @@ from datetime import date
 from django.db import transaction
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
@@ -15,16 +16,14 @@ from kopis.centre.units.models import Radio
 
 
 @transaction.atomic
-def save_operator(operator: Operator, by: User | None) -> None:
+def save_operator(operator: Operator, by: Actor) -> None:
     require(by, "radio.manage", operator.territory)
     operator.save()
     journal.record("radio_office.operator", by, operator, personal={"name": str(operator)})
 
 
 @transaction.atomic
-def record_training(
-    operators: Iterable[Operator], kind: str, day: date, led_by: str, by: User | None
-) -> None:
+def record_training(operators: Iterable[Operator], kind: str, day: date, led_by: str, by: Actor) -> None:
     """Recording the same again changes nothing."""
     check_day(day)
     for operator in operators:

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.callers.actions.lists import require_administrator
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import User
 from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.centre.sms import queries
 from kopis.centre.sms.models import (
@@ -31,7 +31,7 @@ LONGEST_RECEIPT_SECONDS = 3600
 
 @transaction.atomic
 def save_template(
-    template: Template, texts: Mapping[str, str], by: User | None, types: Iterable[IncidentType] = ()
+    template: Template, texts: Mapping[str, str], by: Actor, types: Iterable[IncidentType] = ()
 ) -> None:
     """`texts` go by language code, "" for none. A purpose is taken from the template that had it."""
     for region in (
@@ -56,7 +56,7 @@ def save_template(
 
 
 @transaction.atomic
-def remove_template(template: Template, by: User | None) -> None:
+def remove_template(template: Template, by: Actor) -> None:
     require_administrator(by, template.region)
     journal.record("template.removed", by, template, code=template.code)
     template.delete()
@@ -64,14 +64,14 @@ def remove_template(template: Template, by: User | None) -> None:
 
 
 @transaction.atomic
-def save_language(language: Language, by: User | None) -> None:
+def save_language(language: Language, by: Actor) -> None:
     require_administrator(by)
     language.save()
     journal.record("language.saved", by, language, code=language.code)
 
 
 @transaction.atomic
-def remove_language(language: Language, by: User | None) -> None:
+def remove_language(language: Language, by: Actor) -> None:
     require_administrator(by)
     if TemplateText.objects.filter(language=language).exists():
         raise Refused(_("Templates still have texts in this language."))
@@ -80,7 +80,7 @@ def remove_language(language: Language, by: User | None) -> None:
 
 
 @transaction.atomic
-def set_routes(operator: str, routes: Sequence[tuple[str, int]], by: User | None) -> None:
+def set_routes(operator: str, routes: Sequence[tuple[str, int]], by: Actor) -> None:
     """Each is a link's name and the seconds for its receipt, the primary first. None restores the default."""
     require_administrator(by)
     if not 0 < len(operator) <= 40:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from kopis.centre.callers.models import TURN, Channel, Contact
 from kopis.centre.callers.queries import incident_of
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor, account_of
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -63,7 +64,7 @@ def end(contact: Contact, by: User, seen: int | None = None) -> None:
 
 
 @transaction.atomic
-def notify(number: str, text: str, by: User | None, *, region: str = "") -> Message:
+def notify(number: str, text: str, by: Actor, *, region: str = "") -> Message:
     """To one of our own people, such as a unit's member. The caller checks the right and records why."""
     database.take_turn(TURN)
     if not sms.is_mobile(number := sms.normal_number(number)):
@@ -73,7 +74,7 @@ def notify(number: str, text: str, by: User | None, *, region: str = "") -> Mess
         service_number=sending.unanswerable(sending.EMERGENCY_NUMBER),
         operator=_operator(""),
         text=text,
-        author=by,
+        author=account_of(by),
         region=region,
     )
     sending.send([message], Lane.CALL_OUT)

@@ -4,6 +4,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry
 from kopis.centre.core.models import User
 from kopis.centre.core.phrases import said
@@ -15,7 +16,7 @@ from kopis.centre.units.models import Radio, Station, UnitEntry, Vehicle
 from kopis.protocols import ars
 
 
-def save_station(station: Station, by: User | None) -> None:
+def save_station(station: Station, by: Actor) -> None:
     require(by, "radio.manage", station.territory if station.pk else [])
     if not (location := locate(station.latitude, station.longitude)):
         raise BadEntry("latitude", _("{name} is not in the country.").format(name=station))
@@ -24,7 +25,7 @@ def save_station(station: Station, by: User | None) -> None:
     station.save()
 
 
-def save_entry(entry: UnitEntry, by: User | None) -> None:
+def save_entry(entry: UnitEntry, by: Actor) -> None:
     require(by, "radio.manage", entry.unit.territory)
     if address := entry.alarm_address:
         if not ars.is_alarm_address(address):
@@ -38,7 +39,7 @@ def save_entry(entry: UnitEntry, by: User | None) -> None:
     entry.save()
 
 
-def save_radio(radio: Radio, by: User | None) -> None:
+def save_radio(radio: Radio, by: Actor) -> None:
     """It lies where its unit or station does, or else in the region of its prefix."""
     require(by, "radio.manage", radio.territory if radio.pk else [])
     sign = _checked_call_sign(radio)
@@ -46,7 +47,7 @@ def save_radio(radio: Radio, by: User | None) -> None:
         radio.region, radio.municipality = home.region, home.municipality
     else:
         regions = (territory.region for territory in ars.territories_of(sign.prefix))
-        radio.region = next(regions, "") or radio.region or (by.home_region if by else "")
+        radio.region = next(regions, "") or radio.region or by.home_region
     require(by, "radio.manage", radio.territory)
     if sign.is_of_the_series:
         _check_region("call_sign", sign.prefix, radio.region)
@@ -60,7 +61,7 @@ def save_radio(radio: Radio, by: User | None) -> None:
     live.publish("units")
 
 
-def save_vehicle(vehicle: Vehicle, by: User | None) -> None:
+def save_vehicle(vehicle: Vehicle, by: Actor) -> None:
     require(by, "radio.manage", vehicle.unit.territory)
     vehicle.save()
     live.publish("units")

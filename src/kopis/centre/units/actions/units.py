@@ -3,6 +3,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -12,7 +13,7 @@ from kopis.centre.units.models import Member, Unit
 
 
 @transaction.atomic
-def save_unit(unit: Unit, by: User | None) -> None:
+def save_unit(unit: Unit, by: Actor) -> None:
     """Its territory follows from its position. Its status is left as it is."""
     require(by, "unit.manage", unit.territory if unit.pk else [])
     if not (location := locate(unit.latitude, unit.longitude)):

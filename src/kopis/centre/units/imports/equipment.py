@@ -6,8 +6,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry
-from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.imports.storing import each, each_once, named, put, reached, texts, together
@@ -55,7 +55,7 @@ _RADIO_TABLE = Table(
 )
 
 
-def _store_station(row: Row, by: User | None) -> Change:
+def _store_station(row: Row, by: Actor) -> Change:
     if not (position := position_of(row)):
         return Change.UNCHANGED
     station = Station.objects.filter(name=row["name"]).first() or Station()
@@ -70,7 +70,7 @@ def _store_station(row: Row, by: User | None) -> Change:
     return together(change, _store(base, row, by, kind=ars.RadioKind.BASE, station=station, owner=owner))
 
 
-def _store_vehicle(taken: set[int], row: Row, by: User | None) -> Change:
+def _store_vehicle(taken: set[int], row: Row, by: Actor) -> Change:
     """A vehicle is known again by its plate, its call sign in its unit, or else its name there."""
     unit = named(Unit.objects.all(), row["unit"], "unit")
     namesakes = unit.vehicles.filter(name=row["name"]).exclude(pk__in=taken)
@@ -97,7 +97,7 @@ def _store_vehicle(taken: set[int], row: Row, by: User | None) -> Change:
     return together(change, radio_change)
 
 
-def _store_radio(row: Row, by: User | None) -> Change:
+def _store_radio(row: Row, by: Actor) -> Change:
     radio = Radio.objects.filter(call_sign=row["call_sign"]).first() or Radio()
     unit = named(Unit.objects.all(), row["unit"], "unit") if row["unit"] else radio.unit
     station = named(Station.objects.all(), row["station"], "station") if row["station"] else radio.station
@@ -110,7 +110,7 @@ def _store_radio(row: Row, by: User | None) -> Change:
     return _store(radio, row, by, kind=kind, unit=unit, station=station, **values)
 
 
-def _store(radio: Radio, row: Row, by: User | None, **values: object) -> Change:
+def _store(radio: Radio, row: Row, by: Actor, **values: object) -> Change:
     """A code that is not given stays as long as the call sign does."""
     kept = radio.code if radio.call_sign == row["call_sign"] else ""
     change = put(radio, {"call_sign": row["call_sign"], "code": row["code"] or kept, **values})
@@ -145,18 +145,18 @@ def _signs(radio: Radio | None) -> dict[str, str]:
     return {"call_sign": radio.call_sign, "code": radio.code} if radio else {}
 
 
-def _stations(by: User | None) -> Iterator[dict[str, Any]]:
+def _stations(by: Actor) -> Iterator[dict[str, Any]]:
     for station in reached(Station.objects.prefetch_related("radios"), by).order_by("name"):
         yield vars(station) | _signs(station.base)
 
 
-def _vehicles(by: User | None) -> Iterator[dict[str, Any]]:
+def _vehicles(by: Actor) -> Iterator[dict[str, Any]]:
     own = Vehicle.objects.filter(unit__in=reached(Unit.objects.all(), by))
     for vehicle in own.select_related("unit", "radio"):
         yield vars(vehicle) | {"unit": vehicle.unit.name} | _signs(vehicle.radio)
 
 
-def _radios(by: User | None) -> Iterator[dict[str, Any]]:
+def _radios(by: Actor) -> Iterator[dict[str, Any]]:
     for radio in reached(Radio.objects.select_related("unit", "station"), by):
         yield vars(radio) | {
             "unit": radio.unit and radio.unit.name,

@@ -6,8 +6,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry
-from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.imports.storing import each, named, put, reached, texts, together
@@ -79,7 +79,7 @@ _MEMBER_TABLE = Table(
 )
 
 
-def _store_unit(row: Row, by: User | None) -> Change:
+def _store_unit(row: Row, by: Actor) -> Change:
     unit = Unit.objects.filter(name=row["name"]).first() or Unit()
     station = named(Station.objects.all(), row["station"], "station") if row["station"] else None
     home = station or (unit if unit.pk else None)
@@ -95,7 +95,7 @@ def _store_unit(row: Row, by: User | None) -> Change:
     return together(change, _store_entry(unit, station, row, by), _store_plan(unit, row))
 
 
-def _store_entry(unit: Unit, station: Station | None, row: Row, by: User | None) -> Change:
+def _store_entry(unit: Unit, station: Station | None, row: Row, by: Actor) -> Change:
     entry = queries.entry_of(unit) or UnitEntry(unit=unit)
     usual = ars.Owner.FIRE_SERVICE if unit.kind == Unit.Kind.PROFESSIONAL else ars.Owner.MUNICIPALITY
     values: dict[str, Any] = {"owner": row["owner"] or entry.owner or usual, **texts(row, "alarm_address")}
@@ -117,7 +117,7 @@ def _store_plan(unit: Unit, row: Row) -> Change:
     return change
 
 
-def _store_member(row: Row, by: User | None) -> Change:
+def _store_member(row: Row, by: Actor) -> Change:
     unit = named(Unit.objects.all(), row["unit"], "unit")
     require(by, "unit.manage", unit.territory)
     if not sms.is_mobile(phone := sms.normal_number(row["phone"])):
@@ -128,7 +128,7 @@ def _store_member(row: Row, by: User | None) -> Change:
     return change
 
 
-def _units(by: User | None) -> Iterator[dict[str, Any]]:
+def _units(by: Actor) -> Iterator[dict[str, Any]]:
     for unit in reached(Unit.objects.select_related("entry__station", "alert_plan"), by).order_by("name"):
         entry = queries.entry_of(unit) or UnitEntry()
         yield (
@@ -136,7 +136,7 @@ def _units(by: User | None) -> Iterator[dict[str, Any]]:
         )
 
 
-def _members(by: User | None) -> Iterator[dict[str, Any]]:
+def _members(by: Actor) -> Iterator[dict[str, Any]]:
     for member in Member.objects.filter(unit__in=reached(Unit.objects.all(), by)).select_related("unit"):
         yield vars(member) | {"unit": member.unit.name}
 

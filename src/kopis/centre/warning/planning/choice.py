@@ -10,8 +10,8 @@ import shapely
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.warning import bulk, levels
 from kopis.centre.warning.models import Device, Group, Kind, Pager, PagerGroup
@@ -49,7 +49,7 @@ class Choice:
     """Devices in the area or in a group that belong to someone else's territory."""
 
 
-def choose(selection: Selection, by: User | None) -> Choice:
+def choose(selection: Selection, by: Actor) -> Choice:
     """An area is cut to the territory; a device or a region named outside it is refused."""
     if selection.names_nothing:
         raise Refused(_("Choose an area or some devices."))
@@ -67,7 +67,7 @@ def choose(selection: Selection, by: User | None) -> Choice:
     return Choice(devices, left_out)
 
 
-def pager_addresses(request: Request, by: User | None, *, forgiving: bool = False) -> dict[str, list[int]]:
+def pager_addresses(request: Request, by: Actor, *, forgiving: bool = False) -> dict[str, list[int]]:
     """By region. A group's own address stands for its pagers. `forgiving` passes over those that are gone."""
     if not request.pagers and not request.pager_groups:
         return {}

@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.places import people as residents
@@ -185,7 +186,7 @@ def _start_after(
     return (start + busy.unsent_time(order, kind, loads) - now).total_seconds()
 
 
-def preview(request: Request, by: User | None) -> Preview:
+def preview(request: Request, by: Actor) -> Preview:
     """Raises `Refused` for what could not be sent."""
     orders = request.orders()
     addresses = pager_addresses(request, by)
@@ -206,7 +207,7 @@ def preview(request: Request, by: User | None) -> Preview:
         raise Refused(_("None of the chosen devices can carry out this order."))
     is_wide = len({device.municipality or device.place for device in devices}) > 1
     is_grave = any(Purpose.of(each) in _NEED_APPROVAL for each in orders)
-    needs_approval = is_wide and is_grave and by is not None and levels.needs_second_person(by)
+    needs_approval = is_wide and is_grave and isinstance(by, User) and levels.needs_second_person(by)
     if request.panel_text and purpose is Purpose.STOP:
         raise Refused(_("STOP and RESET go without a panel text."))
     return Preview(request, order, choice, plan, pages, needs_approval)

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry
-from kopis.centre.core.models import Located, User
+from kopis.centre.core.models import Located
 from kopis.centre.core.rights import require
 from kopis.centre.db import database
 from kopis.centre.imports.kinds import Change
@@ -45,7 +46,7 @@ class Register(Generic[Thing]):
     # The form's headings, each with the beginnings of its columns' names.
     sections: ClassVar[tuple[tuple["StrOrPromise", tuple[str, ...]], ...]] = ()
 
-    def __init__(self, by: User | None) -> None:
+    def __init__(self, by: Actor) -> None:
         self.by = by
         # What is stored all the same, but a person should know.
         self.remarks: list[str] = []
@@ -56,7 +57,7 @@ class Register(Generic[Thing]):
 
     def visible(self) -> QuerySet[Thing]:
         things: Any = self.model._default_manager.order_by(self.key, "pk")
-        visible: QuerySet[Thing] = things.within(self.by) if self.by else things
+        visible: QuerySet[Thing] = things.within(self.by)
         return visible
 
     def export(self) -> Iterable[dict[str, Any]]:

@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.approvals.rules import Rules
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import BadEntry, Forbidden, Refused
-from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change
 from kopis.centre.imports.storing import REGION_CODES, named
@@ -95,7 +95,7 @@ class Sirens(PlacedRegister[Device]):
         most_rows=30_000,
     )
 
-    def __init__(self, by: User | None) -> None:
+    def __init__(self, by: Actor) -> None:
         super().__init__(by)
         self.placer = Placer()
         self._rules = Rules()
@@ -200,13 +200,13 @@ class Sirens(PlacedRegister[Device]):
 
     @cached_property
     def _known(self) -> dict[tuple[str, object], Device]:
-        devices = Sirens(None).visible()
+        devices = Sirens(CENTRE).visible()
         by_spot = {("", (d.name, d.kind, d.latitude, d.longitude)): d for d in devices}
         return {key: device for device in devices for key in _address_keys(vars(device))} | by_spot
 
     @cached_property
     def _groups(self) -> dict[str, Group]:
-        groups = Group.objects.within(self.by) if self.by else Group.objects.all()
+        groups = Group.objects.within(self.by)
         return {group.name: group for group in groups.filter(kind__in=[Group.Kind.A, Group.Kind.B])}
 
     def _match(self, device: Device) -> Device:

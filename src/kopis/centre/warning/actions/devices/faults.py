@@ -6,6 +6,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm
 from kopis.centre.db import live
 from kopis.centre.warning.actions.orders import outcome
@@ -35,7 +36,7 @@ def _change(device: Device, findings: Mapping[str, bool], ending: str) -> None:
             Fault.objects.get_or_create(device=device, kind=kind)
         else:
             device.faults.filter(kind=kind).delete()
-        journal.record("device.fault" if present else ending, None, device, name=device.name, fault=kind)
+        journal.record("device.fault" if present else ending, CENTRE, device, name=device.name, fault=kind)
         _regroup(device.region, kind, is_news=present and not device.out_of_service)
     if changes.get(Fault.Kind.MAINS):
         outcome.doubt_motors()

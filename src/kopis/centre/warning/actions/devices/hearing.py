@@ -10,6 +10,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
@@ -220,7 +221,7 @@ def _is_known(device: Device, record: LogRecord, at: datetime) -> bool:
 
 def _note_unordered(device: Device, words: str, way: Way) -> None:
     facts: dict[str, Any] = {"name": device.name, "order": words, "way": way.name.lower()}
-    journal.record("device.activated", None, device, **facts)
+    journal.record("device.activated", CENTRE, device, **facts)
     # A forged call to a group starts many devices, and is one alarm.
     source = device.region if way in (Way.LAYER1, Way.LAYER2) else device.pk
     alarms.notify("device.activated", f"{source}:{words}", region=device.region, **facts)

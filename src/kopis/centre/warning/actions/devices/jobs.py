@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -32,7 +33,7 @@ def right_for(kind: str) -> str:
 
 @transaction.atomic
 def start(
-    kind: str, devices: QuerySet[Device], by: User | None, values: steps.Values | steps.Changes | None = None
+    kind: str, devices: QuerySet[Device], by: Actor, values: steps.Values | steps.Changes | None = None
 ) -> list[Job]:
     """A job in each network. Devices that are not on layer 2 are passed over."""
     require(by, right_for(kind))
@@ -50,7 +51,7 @@ def start(
 
 
 @transaction.atomic
-def change_keys(region: str, by: User | None) -> Job:
+def change_keys(region: str, by: Actor) -> Job:
     """4.3.3. Devices out of service are left with the old keys: that is how a stolen one is shut out."""
     job = Job(kind=Job.Kind.KEYS, region=region)
     _hold(job, by)
@@ -134,7 +135,7 @@ def _end(task: Task, state: Task.State) -> None:
     job, task.state = task.job, state
     task.save(update_fields=["state"])
     if state is Task.State.DONE and job.kind not in READING:
-        journal.record("device.task_done", job.author, task.device, job=job.kind)
+        journal.record("device.task_done", job.author or CENTRE, task.device, job=job.kind)
     if job.kind not in READING and not job.tasks.filter(state=Task.State.OPEN).exists():
         if failed := job.tasks.filter(state__in=FAILURES).count():
             alarms.notify(
@@ -150,11 +151,12 @@ def _end(task: Task, state: Task.State) -> None:
     live.publish("network", subject_of(task.device))
 
 
-def _create(job: Job, devices: QuerySet[Device], by: User | None) -> Job:
+def _create(job: Job, devices: QuerySet[Device], by: Actor) -> Job:
     keys.ring_of(job.region)
     municipalities = set(devices.values_list("municipality", flat=True))
     job.municipality = municipalities.pop() if len(municipalities) == 1 else ""
-    job.author, job.operator = by, levels.operator_for(by) if by else None
+    if isinstance(by, User):
+        job.author, job.operator = by, levels.operator_for(by)
     job.save()
     tasks = Task.objects.bulk_create(
         Task(job=job, device_id=key) for key in devices.values_list("pk", flat=True)
@@ -164,7 +166,7 @@ def _create(job: Job, devices: QuerySet[Device], by: User | None) -> Job:
     return job
 
 
-def _hold(job: Job, by: User | None) -> None:
+def _hold(job: Job, by: Actor) -> None:
     require(by, right_for(job.kind), job.territory if job.kind == Job.Kind.KEYS else [])
     if job.pk:
         levels.require_reach(by, Device.objects.filter(tasks__job=job))

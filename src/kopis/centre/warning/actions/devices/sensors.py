@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import User
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
@@ -61,7 +62,7 @@ def note(device: Device, told: SensorReading) -> None:
         "reading": str(reading),
         "state": told.state.value,
     }
-    journal.record("device.crossed", None, device, **facts)
+    journal.record("device.crossed", CENTRE, device, **facts)
     if reading.is_past_a_limit and (
         before is None or before != _DANGERS.get(told.state)
     ):  # not on its way back

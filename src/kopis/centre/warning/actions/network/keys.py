@@ -11,6 +11,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import folder, journal
+from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -72,7 +73,7 @@ def stored_ring(region: str) -> KeyRing | None:
 
 
 @transaction.atomic
-def set_keys(region: str, keys: Keys, by: User | None) -> bool:
+def set_keys(region: str, keys: Keys, by: Actor) -> bool:
     """Changes what the centre holds, and nothing in any controller. False if it held these already."""
     require(by, "siren.keys", [Spot(region)])
     if not (keys.primary.usable and keys.backup.usable):

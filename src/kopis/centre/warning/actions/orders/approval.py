@@ -5,6 +5,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import alarms
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.parameters import Parameter
@@ -65,7 +66,7 @@ def override(warning: PublicWarning, reason: str, by: User) -> None:
 
 
 @transaction.atomic
-def withdraw(warning: PublicWarning, by: User | None) -> None:
+def withdraw(warning: PublicWarning, by: Actor) -> None:
     """Rejects a warning that awaits approval, or throws a draft away."""
     hold(warning, "warning.send", by)
     if warning.released_at:
@@ -75,7 +76,7 @@ def withdraw(warning: PublicWarning, by: User | None) -> None:
         records.record("warning.withdrawn", by, warning)
 
 
-def hold(warning: PublicWarning, right: str, by: User | None) -> None:
+def hold(warning: PublicWarning, right: str, by: Actor) -> None:
     """Takes the batch, and requires the right over every device of the warning."""
     require(by, right, [] if warning.sirens else warning.territory)
     records.take_turn(warning)
@@ -97,7 +98,7 @@ def _release(warning: PublicWarning) -> None:
     _lapsed.cancel(warning.pk)
     alarms.clear(_AWAITED, warning.pk)
     request = Request.model_validate(warning.request)
-    pages = pager_batches(request.pager_text, pager_addresses(request, None, forgiving=True))
+    pages = pager_batches(request.pager_text, pager_addresses(request, CENTRE, forgiving=True))
     releasing.release(warning, pages)
 
 

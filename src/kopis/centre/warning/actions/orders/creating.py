@@ -6,6 +6,7 @@ from collections.abc import Iterable, Set
 from django.db import connection
 from django.utils import timezone
 
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.models import User
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.warning import bulk, levels
@@ -17,7 +18,7 @@ from kopis.centre.warning.request import Request
 _PLACES_NAMED = 3
 
 
-def create(warning: PublicWarning, planned: Preview, by: User | None) -> None:
+def create(warning: PublicWarning, planned: Preview, by: Actor) -> None:
     devices = planned.choice.devices
     municipalities = {device.municipality for device in devices}
     warning.state, warning.purpose = PublicWarning.State.AWAITING_APPROVAL, Purpose.of(planned.order)
@@ -27,7 +28,7 @@ def create(warning: PublicWarning, planned: Preview, by: User | None) -> None:
     warning.places = places_of(device.place for device in devices)
     warning.region = planned.regions[0] if len(planned.regions) == 1 else ""
     warning.municipality = municipalities.pop() if len(municipalities) == 1 else ""
-    if by:
+    if isinstance(by, User):
         operator = levels.operator_for(by)
         warning.author, warning.centre, warning.operator = by, operator.centre, operator.number
     warning.save()
@@ -39,9 +40,9 @@ def create(warning: PublicWarning, planned: Preview, by: User | None) -> None:
 
 def of_the_centre(request: Request) -> tuple[PublicWarning, Preview]:
     """An order that no person gave, ready to be queued."""
-    planned, warning = preview(request, None), PublicWarning(released_at=timezone.now())
-    create(warning, planned, None)
-    records.record("warning.ordered", None, warning)
+    planned, warning = preview(request, CENTRE), PublicWarning(released_at=timezone.now())
+    create(warning, planned, CENTRE)
+    records.record("warning.ordered", CENTRE, warning)
     return warning, planned
 
 

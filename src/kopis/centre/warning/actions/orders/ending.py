@@ -4,6 +4,7 @@ from collections.abc import Set
 
 from django.utils import timezone
 
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.warning import bulk, signals
 from kopis.centre.warning.actions.orders import creating, dispatch, outcome, records, stopping
 from kopis.centre.warning.models import Delivery, Device, Kind, PublicWarning, Purpose
@@ -16,7 +17,7 @@ def apply_end(ending: PublicWarning, devices: Set[int]) -> None:
     for warning in [earlier] if earlier else precedence.warnings_in_force():
         if count := _lift(warning, devices):
             kind = "warning.ended" if warning.ended_at else "warning.ended_in_part"
-            records.record(kind, None, warning, sirens=count)
+            records.record(kind, CENTRE, warning, sirens=count)
             signal = signals.warning_ended if warning.ended_at else signals.warning_narrowed
             signal.send(None, warning=warning, is_over=True)
     _clear_panels(devices, has_text=False)

@@ -11,6 +11,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from kopis.centre.core.actors import Actor, account_of
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -42,7 +43,7 @@ _State = PublicWarning.State
 @transaction.atomic
 def send(
     request: Request,
-    by: User | None,
+    by: Actor,
     *,
     key: str = "",
     incident: Incident | None = None,
@@ -51,7 +52,6 @@ def send(
     """Sends the request, or puts it before a second person. Requests with one `key` are sent once.
 
     `follows` is the warning that this one updates, or the draft that it fulfils.
-    `by=None` is the centre itself, which needs no approval.
     """
     has_more = bool(request.panel_text or request.pager_text)
     require(by, right_for(None if has_more else request.main_order()))
@@ -83,7 +83,7 @@ def send(
     creating.create(warning, planned, by)
     for order in request.orders()[1:]:
         _add_part(warning, order, planned.selected, by)
-    if planned.needs_approval and by:
+    if planned.needs_approval and isinstance(by, User):
         approval.ask(warning, by)
         return warning
     if planned.order:
@@ -100,7 +100,7 @@ def right_for(order: Order | None) -> str:
 
 @transaction.atomic
 def draft(
-    request: Request, by: User | None, *, region: str = "", incident: Incident | None = None
+    request: Request, by: Actor, *, region: str = "", incident: Incident | None = None
 ) -> PublicWarning:
     """Nothing sounds: a person opens the draft on the warning page, completes it and sends it."""
     require(by, "warning.send")
@@ -110,8 +110,8 @@ def draft(
         purpose=Purpose.of(order),
         words=str(order or ""),
         request=request.stored(),
-        region=region or (by.home_region if by else ""),
-        author=by,
+        region=region or by.home_region,
+        author=account_of(by),
         incident=incident,
     )
     records.record("warning.drafted", by, warning)
@@ -119,7 +119,7 @@ def draft(
 
 
 @transaction.atomic
-def stop(warning: PublicWarning, by: User | None, *, reset: bool = False) -> PublicWarning | None:
+def stop(warning: PublicWarning, by: Actor, *, reset: bool = False) -> PublicWarning | None:
     """Silences those of the warning's devices that `by` reaches. One that has not left is just withdrawn."""
     require(by, "warning.stop")
     records.take_turn(warning)
@@ -195,22 +195,20 @@ def resend(warning: PublicWarning, by: User) -> int:
     return count
 
 
-def call_out_sirens(unit: Unit, by: User | None, incident: Incident | None = None) -> PublicWarning:
+def call_out_sirens(unit: Unit, by: Actor, incident: Incident | None = None) -> PublicWarning:
     """The fire alarm on the unit's own sirens."""
     if not (devices := list(unit.sirens.values_list("pk", flat=True))):
         raise Refused(_("{unit} has no siren in the register.").format(unit=unit))
     return send(Request(preset="fire-alarm", devices=devices), by, incident=incident)
 
 
-def page(
-    pagers: Iterable[Pager], text: str, by: User | None, incident: Incident | None = None
-) -> PublicWarning:
+def page(pagers: Iterable[Pager], text: str, by: Actor, incident: Incident | None = None) -> PublicWarning:
     """A text that is too long is cut: a call-out must not fail for it."""
     request = Request(pagers=[pager.pk for pager in pagers], pager_text=text.replace("\0", "")[:LONGEST_PAGE])
     return send(request, by, incident=incident)
 
 
-def _send_stop(stop: PublicWarning, planned: Preview, by: User | None) -> None:
+def _send_stop(stop: PublicWarning, planned: Preview, by: Actor) -> None:
     """Devices where another order may be waiting get RESET: a few by themselves first, or else all do."""
     devices = planned.selected
     loads = busy.loads_of(devices)
@@ -240,14 +238,12 @@ def _send_again(warning: PublicWarning, devices: set[int], by: User) -> None:
     dispatch.queue(warning, devices, wait=True)
 
 
-def _devices_of(warning: PublicWarning, by: User | None) -> set[int]:
+def _devices_of(warning: PublicWarning, by: Actor) -> set[int]:
     return bulk.values(levels.devices_of(by).filter(deliveries__warning=warning), "id")
 
 
-def _same_as_before(
-    key: str, digest: str, by: User | None, follows: PublicWarning | None
-) -> PublicWarning | None:
-    own = PublicWarning.objects.filter(author=by).order_by("-id")
+def _same_as_before(key: str, digest: str, by: Actor, follows: PublicWarning | None) -> PublicWarning | None:
+    own = PublicWarning.objects.filter(author=account_of(by)).order_by("-id")
     if key and (earlier := own.filter(key=key).first()):
         if earlier.digest != digest:
             raise Refused(_("This key was used for another request."))
@@ -269,9 +265,7 @@ def _same_as_before(
     return earlier
 
 
-def _add_part(
-    warning: PublicWarning, order: Order, devices: set[int], by: User | None
-) -> PublicWarning | None:
+def _add_part(warning: PublicWarning, order: Order, devices: set[int], by: Actor) -> PublicWarning | None:
     """The main order is not held up for want of a device that can do the part."""
     words = {"panel_text": order.text} if order.text else {"order": str(order)}
     try:

@@ -6,6 +6,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from kopis.centre.core import alarms
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm
 from kopis.centre.runtime import deadlines
 from kopis.centre.warning import bulk, queries
@@ -35,7 +36,7 @@ def settle(warning: PublicWarning) -> None:
     is_missed = (Carrier.PAGERS, Transmission.State.EXPIRED) in kinds or _Delivered.NOT_SENT in states
     if not is_missed and (has_left or states == {_Delivered.UNABLE}):
         records.move(warning, _State.SENT)
-        records.record("warning.sent" if has_left else "warning.nothing_to_send", None, warning)
+        records.record("warning.sent" if has_left else "warning.nothing_to_send", CENTRE, warning)
         _clear_alarms("warning.not_sent", warning)
     elif warning.state == _State.SENDING:
         records.move(warning, _State.NOT_SENT if is_missed or warning.is_in_force else _State.WITHDRAWN)
@@ -51,7 +52,7 @@ def conclude(warning: PublicWarning) -> None:
     failed = sum(counts[state] for state in Delivery.FAILURES)
     confirmed = sum(counts[state] for state in Delivery.CONFIRMED)
     unknown = counts[_Delivered.UNCONFIRMABLE] + counts[_Delivered.DELIVERED]
-    records.record("warning.proved", None, warning, confirmed=confirmed, failed=failed, unknown=unknown)
+    records.record("warning.proved", CENTRE, warning, confirmed=confirmed, failed=failed, unknown=unknown)
     missed = queries.failures(warning).filter(warning=warning)
     if not failed or not (count := missed.count()):
         _clear_alarms("warning.failures", warning)

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from kopis.centre.core import alarms, journal
-from kopis.centre.core.models import User
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import database, live
 from kopis.centre.warning.models import PublicWarning
@@ -22,7 +22,7 @@ def take_turn_at_devices(region: str) -> None:
     database.take_turn(f"warning devices {region}")
 
 
-def record(kind: str, by: User | None, warning: PublicWarning, **facts: Any) -> None:
+def record(kind: str, by: Actor, warning: PublicWarning, **facts: Any) -> None:
     facts = {"order": warning.words, "sirens": warning.sirens, **facts}
     journal.record(kind, by, warning, **facts)
     announce(warning)
@@ -53,4 +53,4 @@ def alarm(kind: str, warning: PublicWarning, region: str, key: object = "", **fa
     """`alarms.notify` keeps `region` to itself, so the phrase's own is `where`."""
     facts = {"order": warning.words, "where": region, **facts}
     alarms.notify(kind, f"{warning.pk}:{region}:{key}", region=region, **facts)
-    record(kind, None, warning, **facts)
+    record(kind, CENTRE, warning, **facts)

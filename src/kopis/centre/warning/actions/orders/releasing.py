@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from django.utils import timezone
 
 from kopis.centre.core import journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.warning import bulk, signals
 from kopis.centre.warning.actions.orders import dispatch, ending, stopping, system_tests, voice
 from kopis.centre.warning.models import PublicWarning, Purpose, Transmission
@@ -44,4 +45,4 @@ def _note_relayed(warning: PublicWarning) -> None:
     passed_on = {each.region: each for each in Transmission.objects.filter(warning=warning).defer("devices")}
     for network in warning.networks:
         facts = {"order": warning.words, "centre": warning.centre.name, "where": network}
-        journal.record("warning.relayed", warning.author, passed_on.get(network, warning), **facts)
+        journal.record("warning.relayed", warning.author or CENTRE, passed_on.get(network, warning), **facts)

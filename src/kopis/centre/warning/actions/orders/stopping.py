@@ -6,7 +6,7 @@ from collections.abc import Callable, Set
 from django.db.models import Q
 from django.utils import timezone
 
-from kopis.centre.core.models import User
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.db import live
 from kopis.centre.runtime.models import Lane
 from kopis.centre.warning import bulk, queries, signals
@@ -56,7 +56,7 @@ def with_queues(loads: LoadsByDevice) -> set[int]:
 
 
 def overtake(
-    stop: PublicWarning, devices: Set[int], loads: LoadsByDevice, meant: Set[PublicWarning], by: User | None
+    stop: PublicWarning, devices: Set[int], loads: LoadsByDevice, meant: Set[PublicWarning], by: Actor
 ) -> None:
     """A person's STOP ends all that came before it. Another warning, or a fire alarm, has failed there."""
     for warning, theirs in _by_order(loads).items():
@@ -77,7 +77,7 @@ def overtake(
                 stop_if_whole(each, devices, by)
 
 
-def stop_if_whole(warning: PublicWarning, devices: Set[int], by: User | None) -> None:
+def stop_if_whole(warning: PublicWarning, devices: Set[int], by: Actor) -> None:
     """It counts as stopped once no device is left to it but these."""
     warning.refresh_from_db(fields=["state"])
     is_at_it = Q(busy_until__gt=timezone.now()) | Q(state__in=Delivery.UNSENT)
@@ -92,7 +92,7 @@ def stop_if_whole(warning: PublicWarning, devices: Set[int], by: User | None) ->
         mark_stopped(warning, by)
 
 
-def mark_stopped(warning: PublicWarning, by: User | None) -> None:
+def mark_stopped(warning: PublicWarning, by: Actor) -> None:
     dispatch.cancel(dispatch.queued_of([warning]))
     is_news = warning.state not in PublicWarning.UNDER_STOP
     records.move(warning, outcome.stop_state_of(warning))
@@ -108,7 +108,7 @@ def close_microphone(warning: PublicWarning) -> None:
         warning.speaks_until, warning.ended_at = None, timezone.now()
         warning.save(update_fields=["speaks_until", "ended_at"])
         warning.speech.all().delete()
-        records.record("warning.voice_ended", None, warning)
+        records.record("warning.voice_ended", CENTRE, warning)
         live.publish(SPEECH_TOPIC)
 
 
@@ -172,7 +172,7 @@ def silence(
         if warning.purpose == Purpose.WARNING:
             outcome.settle(warning)
         else:
-            stop_if_whole(warning, set(), None)
+            stop_if_whole(warning, set(), CENTRE)
     return set(silenced)
 
 

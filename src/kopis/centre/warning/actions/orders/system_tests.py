@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
@@ -51,7 +52,7 @@ def set_schedule(
     region: str,
     kind: str,
     at: time | None,
-    by: User | None,
+    by: Actor,
     weekdays: Sequence[int] = (),
     languages: Sequence[str] = (),
 ) -> None:
@@ -77,7 +78,7 @@ def set_schedule(
 
 @transaction.atomic
 def plan(
-    region: str, kind: str, due_at: datetime | None, by: User | None, languages: Sequence[str] = ()
+    region: str, kind: str, due_at: datetime | None, by: Actor, languages: Sequence[str] = ()
 ) -> SystemTest:
     """A test beside the regular ones. Without a time, as soon as it can be."""
     _hold(region, kind, by)
@@ -167,7 +168,7 @@ def _run(test: SystemTest) -> None:
 def _give_up(test: SystemTest, state: SystemTest.State) -> None:
     kind = "warning.test_missed" if state is _State.MISSED else "warning.test_gave_way"
     _close(test, state)
-    _record(kind, None, test)
+    _record(kind, CENTRE, test)
     alarms.notify(kind, test.pk, region=test.region, test=test.kind, where=test.region)
 
 
@@ -216,12 +217,12 @@ def _lead_of(kind: str) -> timedelta:
     return NOTICE_AHEAD if kind == TestKind.ACOUSTIC else timedelta()
 
 
-def _hold(region: str, kind: str, by: User | None) -> None:
+def _hold(region: str, kind: str, by: Actor) -> None:
     """An acoustic test sounds a whole region with no further approval, so it takes the right to approve."""
     require(by, "warning.approve" if kind == TestKind.ACOUSTIC else "warning.test", [Spot(region)])
     records.take_turn()
 
 
-def _record(kind: str, by: User | None, test: SystemTest, **facts: Any) -> None:
+def _record(kind: str, by: Actor, test: SystemTest, **facts: Any) -> None:
     journal.record(kind, by, test, test=test.kind, where=test.region, **facts)
     live.publish("tests")
