@@ -133,7 +133,10 @@ def test_the_caller_is_shown_with_both_numbers_and_everyone_registered(desk):
     panel = desk.get().get_element_by_id("console-caller")
     assert words(panel.xpath("header")) == [f"{texts.PHONE} → 112 · o2"]
     assert panel.xpath("header/*[@role='img']/@aria-label") == ["Text"]
-    assert words(panel.xpath("details")) == ["Eva hearing impairment", "Jan ⌂ Krátká 1⌂ Dlouhá 2"]
+    assert [words(person) for person in panel.xpath("details")] == [
+        ["Eva hearing impairment"],
+        ["Jan", "⌂ Krátká 1", "⌂ Dlouhá 2"],
+    ]
     assert [each.get("open") is not None for each in panel.xpath("details")] == [True, False]
 
 

@@ -21,7 +21,7 @@ from kopis.centre.radio_logs.models import Book, Entry, SigningKey
 from kopis.centre.units.models import Radio
 from kopis.protocols.ars import logbook
 from tests.support.commands import kopis
-from tests.support.forms import submit, table_in
+from tests.support.forms import page_of, submit, table_in
 from tests.support.outside import program
 from tests.support.radio import REGION
 
@@ -189,7 +189,8 @@ def test_the_operating_log_has_the_fields_of_annex_10_and_keeps_the_original(bro
     [row] = table_in(page)
     assert (row["Called radio"], row["Calling radio"], row["Message"]) == ("PJI 100", "PJI 121", "<b>2 osoby")
     assert row["Operator"].startswith("dispatcher")
-    assert "Correction of entry 1 by dispatcher:</strong> 3 osoby" in page.text
+    [correction] = page_of(page).xpath("//main//td/p[strong]")
+    assert " ".join(correction.text_content().split()) == "Correction of entry 1 by dispatcher: 3 osoby"
     assert "KOPIS Kraj Vysočina" in page.text
 
 

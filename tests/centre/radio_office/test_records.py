@@ -11,7 +11,7 @@ from kopis.centre.radio_office.duties import duties
 from kopis.centre.radio_office.models import Check, Inspection, Interference, Operator, Permit, PermitLine
 from kopis.centre.units.models import Radio
 from kopis.tables import BadTable
-from tests.support.forms import submit, table_in
+from tests.support.forms import page_of, submit, table_in
 from tests.support.radio import REGION
 
 RECORDS = "/radio/records/"
@@ -121,8 +121,10 @@ def test_a_permit_is_opposed_refused_or_given_up(apply, granted, officer):
 
 
 def test_a_choice_that_is_not_made_yet_is_a_dash(browse, officer):
-    page = browse(officer).get(f"{RECORDS}permits/new/").text
-    assert ('<option value="" selected>—</option>' in page, "-----" in page) == (True, False)
+    page = browse(officer).get(f"{RECORDS}permits/new/")
+    unchosen = page_of(page).xpath("//option[@value=''][@selected]")
+    assert {option.text.strip() for option in unchosen} == {"—"}
+    assert "-----" not in page.text
 
 
 def test_a_permit_is_to_be_renewed_30_days_before_it_ends(granted, apply, officer):

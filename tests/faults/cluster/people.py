@@ -142,7 +142,7 @@ class People:
         await everyone(write)
         for name in {writer for key, writer, _text in self._evidence.replies[-3:] if key == chat}:
             page = await visit(name, (await visit(name, f"/work/{work}/")).headers["Location"])
-            if seen := re.search(r'id="end-chat".*?name="seen" value="(\d+)"', page.text):
+            if seen := re.search(r'id="end-chat"[^>]*name="seen"\s+value="(\d+)"', page.text):
                 await visit(name, f"/contacts/{chat}/end/", {"seen": seen[1]})
 
     def _judge(self, answer):
