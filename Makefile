@@ -36,6 +36,7 @@ check: install
 format: install
 	$(BIN)/ruff format
 	$(BIN)/djangofmt src
+	$(BIN)/djangofmt check --fix src
 	$(BIN)/deno fmt
 
 bench: install
