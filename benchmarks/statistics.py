@@ -12,7 +12,6 @@ from datetime import timedelta
 from pathlib import Path
 
 from benchmarks import population
-from kopis.centre.core.actors import COMMAND_LINE
 
 TARGET_SECONDS = 2
 _FORMATS = {"page": "/", "CSV": ".csv", "XLSX": ".xlsx"}
@@ -74,6 +73,7 @@ def _time_erasure(days):
     from django.utils import timezone
 
     from kopis.centre.administration.actions import retention
+    from kopis.centre.core.actors import COMMAND_LINE
     from kopis.centre.runtime import deadlines
 
     with transaction.atomic():

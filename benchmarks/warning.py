@@ -19,7 +19,6 @@ from pathlib import Path
 
 from benchmarks.targets import misses, show
 from kopis.centre import config
-from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.site import boot, interpreter
 from kopis.geo.gazetteer import REGIONS, settlements
 from kopis.ports.dmr import HomebrewMaster
@@ -101,6 +100,7 @@ def dmr_links():
 
 def time_plans(node):
     boot.open_centre(config.load(node.config))
+    from kopis.centre.core.actors import COMMAND_LINE
     from kopis.centre.warning.planning import holdings, plan
     from kopis.centre.warning.planning.preview import preview
     from kopis.centre.warning.request import Request

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from django.conf import settings
+from django.db import connection, transaction
 from django.utils import timezone, translation
 
 from kopis.centre.config import Config
@@ -20,6 +21,7 @@ URL = postgres.chosen_url()
 boot.configure(
     Config(data_dir=FOLDER, language="en", **({"database_url": URL} if URL else {})),
     PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"],
+    LOCK_ORDER_IS_FATAL=True,
 )
 if not URL:
     settings.DATABASES["default"].setdefault("TEST", {})["NAME"] = str(FOLDER / "test.sqlite3")
@@ -42,6 +44,21 @@ def django_db_setup(django_db_setup, django_db_blocker):
 def _every_test_starts_afresh(db):
     (FOLDER / "journal.head").unlink(missing_ok=True)
     translation.deactivate()  # a request leaves its language active in the thread
+
+
+@pytest.fixture(autouse=True)
+def _locks_end_with_each_action(db, monkeypatch):
+    """A test is one transaction, in which each action is a savepoint."""
+    depth, leave = len(connection.savepoint_ids), transaction.Atomic.__exit__
+
+    def leave_and_unlock(block, *failure):
+        try:
+            return leave(block, *failure)
+        finally:
+            if len(connection.savepoint_ids) <= depth:
+                connection.held_locks = frozenset()
+
+    monkeypatch.setattr(transaction.Atomic, "__exit__", leave_and_unlock)
 
 
 @pytest.fixture
@@ -78,9 +95,12 @@ def browse(client):
 @pytest.fixture
 def bearer():
     """`client.get("/api/v1/alarms", headers=bearer(user))`"""
-    return lambda user: {
-        "Authorization": f"Bearer {accounts.add_token(user.username, user.role, user.territory, by=COMMAND_LINE)}"
-    }
+
+    def headers(user):
+        token = accounts.add_token(user.username, user.role, user.territory, by=COMMAND_LINE)
+        return {"Authorization": f"Bearer {token}"}
+
+    return headers
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from unittest.mock import patch
 from django.utils import timezone
 
 from kopis.centre.db import clock, database, live
-from kopis.centre.runtime import deadlines, outbox, workers
+from kopis.centre.runtime import courier, deadlines, workers
 
 EPOCH = datetime(2027, 3, 9, 9, tzinfo=UTC).timestamp()
 NEVER = 86_400
@@ -83,7 +83,7 @@ def moved_clock(modules=()):
         (live, "publish", live.announce),
         *(
             (module, name, value)
-            for module in (deadlines, outbox, workers, *modules)
+            for module in (courier, deadlines, workers, *modules)
             for name, value in (("time", time), ("POLL_SECONDS", NEVER))
             if hasattr(module, name)
         ),

@@ -9,6 +9,7 @@ from kopis.centre.core import accounts, folder
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.models import Role, User
 from kopis.centre.core.rights import PEOPLE
+from kopis.centre.db.locks import lock_all
 from kopis.centre.imports.actions import run_import
 from kopis.centre.imports.kinds import Job
 from kopis.drill.world import REGION, World
@@ -29,6 +30,7 @@ def furnish(world: World) -> dict[str, str]:
     path = world.folder / "logins.json"
     if not User.objects.filter(username="admin").exists():
         with transaction.atomic():
+            lock_all()
             _import_registers(world)
             folder.replace(path, json.dumps(_new_logins(), indent=2))
     logins: dict[str, dict[str, str]] = json.loads(path.read_text())

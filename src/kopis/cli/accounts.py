@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from kopis.centre.core.actors import COMMAND_LINE
 from kopis.cli.centre import ConfigFile, open_centre
 
 users = typer.Typer(help="Manage the accounts of people.", no_args_is_help=True)
@@ -65,6 +64,7 @@ def add_user(
 
 def add_account(name: str, role: str, territory: list[str], password_stdin: bool) -> None:
     from kopis.centre.core import accounts
+    from kopis.centre.core.actors import COMMAND_LINE
     from kopis.centre.core.rights import PEOPLE
 
     is_person = role in PEOPLE
@@ -84,6 +84,7 @@ def change_password(
     """
     open_centre(config_file)
     from kopis.centre.core import accounts
+    from kopis.centre.core.actors import COMMAND_LINE
 
     user = accounts.named(name)
     given = _password(password_stdin)
@@ -100,6 +101,7 @@ def disable(name: Name, config_file: ConfigFile = None) -> None:
     """
     open_centre(config_file)
     from kopis.centre.core import accounts
+    from kopis.centre.core.actors import COMMAND_LINE
 
     accounts.disable(accounts.named(name), by=COMMAND_LINE)
 
@@ -113,6 +115,7 @@ def unlock(name: Name, config_file: ConfigFile = None) -> None:
     open_centre(config_file)
     from kopis.centre.administration.actions import second_factor
     from kopis.centre.core import accounts
+    from kopis.centre.core.actors import COMMAND_LINE
 
     second_factor.unlock(accounts.named(name), by=COMMAND_LINE)
 
@@ -132,6 +135,7 @@ def reset_second_factor(
     open_centre(config_file)
     from kopis.centre.administration.actions import second_factor
     from kopis.centre.core import accounts
+    from kopis.centre.core.actors import COMMAND_LINE
 
     user = accounts.named(name)
     second_factor.reset(user, by=COMMAND_LINE)
@@ -154,6 +158,7 @@ def add_token(
     """
     open_centre(config_file)
     from kopis.centre.core import accounts
+    from kopis.centre.core.actors import COMMAND_LINE
 
     typer.echo(accounts.add_token(name, role, [*(regions or []), *(municipalities or [])], by=COMMAND_LINE))
 
@@ -166,6 +171,7 @@ def revoke(name: Name, config_file: ConfigFile = None) -> None:
     """
     open_centre(config_file)
     from kopis.centre.core import accounts
+    from kopis.centre.core.actors import COMMAND_LINE
 
     typer.echo(f"Tokens revoked: {accounts.revoke_tokens(accounts.named(name), by=COMMAND_LINE)}")
 

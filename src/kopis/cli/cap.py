@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from kopis.centre.core.actors import COMMAND_LINE
 from kopis.cli._documents import Document, note, print_line, read_document
 from kopis.cli.centre import ConfigFile, open_centre
 
@@ -43,6 +42,7 @@ def import_alert(file: Document, config: ConfigFile = None) -> None:
     Example:
       kopis cap import bulletin.xml
     """
+    from kopis.centre.core.actors import COMMAND_LINE
     from kopis.protocols import cap
 
     data = read_document(file, cap.MOST_BYTES)

@@ -9,7 +9,6 @@ from typing import Annotated
 
 import typer
 
-from kopis.centre.core.actors import COMMAND_LINE
 from kopis.cli.centre import ConfigFile, open_centre
 from kopis.errors import KopisError
 
@@ -40,6 +39,7 @@ def import_file(
     from rich.console import Console
     from rich.progress import Progress
 
+    from kopis.centre.core.actors import COMMAND_LINE
     from kopis.centre.imports.actions import run_import
     from kopis.centre.imports.kinds import Job
 
@@ -71,6 +71,7 @@ def export_file(
     open_centre(config_file)
     from django.utils import translation
 
+    from kopis.centre.core.actors import COMMAND_LINE
     from kopis.centre.imports import actions
 
     write = actions.template if template else actions.export

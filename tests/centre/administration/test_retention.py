@@ -62,7 +62,7 @@ def test_personal_data_goes_when_its_time_is_up_and_the_journal_still_verifies(e
     incidents.conclude(incident, Incident.Outcome.MALICIOUS, user)
     callers.lift(callers.blacklist(NUMBER, "sms", 1, user, reason="otravuje"), user)
     assert WebhookDelivery.__name__ in tables_that_tell()
-    retention.DAYS.set(5, by=COMMAND_LINE)
+    retention.RETENTION_DAYS.set(5, by=COMMAND_LINE)
     retention.start()
     journal.seal()
 
@@ -80,7 +80,7 @@ def test_personal_data_goes_when_its_time_is_up_and_the_journal_still_verifies(e
 
 def test_what_is_still_open_keeps_its_data(emergency, wait):
     _, contact, incident = emergency
-    retention.DAYS.set(1, by=COMMAND_LINE)
+    retention.RETENTION_DAYS.set(1, by=COMMAND_LINE)
     retention.start()
     wait(3 * DAY)
     assert JournalEntry.objects.filter(kind="journal.erased").exists()

@@ -97,10 +97,12 @@ def test_a_half_finished_login_lapses(key, user, wait, meanwhile):
 def test_a_required_second_factor_is_set_up_at_the_next_login(as_admin, user, person):
     at_work = after_password()
     person("regional-admin", password=PASSWORD)
-    submit(as_admin, "/administration/parameters/", {second_factor.OF_ADMINISTRATORS.name: "True"})
+    submit(
+        as_admin, "/administration/parameters/", {second_factor.SECOND_FACTOR_OF_ADMINISTRATORS.name: "True"}
+    )
     assert (is_in(after_password()), is_in(after_password("regional-admin"))) == (True, False)
 
-    submit(as_admin, "/administration/parameters/", {second_factor.OF_EVERYONE.name: "True"})
+    submit(as_admin, "/administration/parameters/", {second_factor.SECOND_FACTOR_OF_EVERYONE.name: "True"})
     client = after_password()
     assert (is_in(at_work), is_in(client)) == (True, False)
     client.post(CODE, {"code": code_for(key_at(client, CODE))})

@@ -5,6 +5,7 @@ import pytest
 from kopis.centre.callers import register
 from kopis.centre.callers.actions import lookups
 from kopis.centre.callers.models import Lookup
+from kopis.centre.sms.actions import routing
 from kopis.protocols import mlp
 from tests.support.texts import configure, connected, still_clock  # noqa: F401
 
@@ -17,15 +18,15 @@ class Sources:
         area = centre and (mlp.circle(centre, radius) if radius else mlp.Area(centre))
         position = mlp.Answer(area, "", cell, None) if area or cell else None
         outcome = Lookup.FOUND if position else Lookup.NOT_FOUND
-        lookups.take_network_answers([lookups.NetworkAnswer(contact.pk, "o2", outcome, position)])
+        routing.take_network_answers([lookups.NetworkAnswer(contact.pk, "o2", outcome, position)])
 
     def know(self, contact, *persons):
         read = register.read_answer(json.dumps({"persons": persons}).encode())
         outcome = Lookup.FOUND if persons else Lookup.NOT_FOUND
-        lookups.take_register_answers([lookups.RegisterAnswer(contact.pk, outcome, read)])
+        routing.take_register_answers([lookups.RegisterAnswer(contact.pk, outcome, read)])
 
     def fail(self, contact):
-        lookups.take_register_answers([lookups.RegisterAnswer(contact.pk, Lookup.FAILED)])
+        routing.take_register_answers([lookups.RegisterAnswer(contact.pk, Lookup.FAILED)])
 
 
 @pytest.fixture

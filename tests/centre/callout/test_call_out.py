@@ -1,9 +1,11 @@
 import pytest
+from django.db import connection, transaction
 
 from kopis.centre.callout import actions, queries
 from kopis.centre.callout.models import Alert
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
+from kopis.centre.db.locks import Lock
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident
 from kopis.centre.radio import actions as radio
@@ -69,6 +71,13 @@ def test_the_nearest_available_units_are_suggested(units, incident, dispatcher):
     radio.set_unit(units["HZS Telč"], "unavailable", dispatcher)
     assert suggested() == suggested("trest") == [("HZS Třešť", 13)]
     assert suggested("mrak") == [("SDH Mrákotín", 0)]
+
+
+def test_a_call_out_waits_for_the_texts_lock_before_it_takes_the_one_that_stop_needs(equip, volunteers, call):
+    equip("page, sms")
+    with transaction.atomic():  # a lock out of its order raises
+        call(volunteers)
+        assert connection.held_locks >= {Lock.UNITS, Lock.DESKS, Lock.ORDERS}
 
 
 def test_without_a_position_no_unit_is_called_the_nearest(units, incident, dispatcher, browse):

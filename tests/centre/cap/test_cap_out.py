@@ -5,8 +5,8 @@ from lxml import etree
 
 from kopis.centre.cap import composing
 from kopis.centre.cap.actions import publishing
-from kopis.centre.cap.api import PUBLIC_FEED
 from kopis.centre.cap.models import Publication
+from kopis.centre.cap.parameters import PUBLIC_FEED
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.models import Alarm
 from kopis.centre.warning import actions as warnings

@@ -14,6 +14,7 @@ from kopis.centre.desks import queries as desks
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.centre.sms import parameters
+from kopis.centre.sms.actions import routing
 from tests.support import pdus, texts
 from tests.support.texts import connected  # noqa: F401
 
@@ -129,7 +130,7 @@ def test_the_caller_is_shown_with_both_numbers_and_everyone_registered(desk):
     jan = {"given_name": "Jan", "addresses": [{"text": "Krátká 1"}, {"text": "Dlouhá 2"}]}
     eva = {"given_name": "Eva", "disabilities": ["hearing"], "revised_at": "2026-01-01"}
     persons = register.read_answer(json.dumps({"persons": [jan, eva]}).encode())
-    lookups.take_register_answers([lookups.RegisterAnswer(desk.contact.pk, Lookup.FOUND, persons)])
+    routing.take_register_answers([lookups.RegisterAnswer(desk.contact.pk, Lookup.FOUND, persons)])
     panel = desk.get().get_element_by_id("console-caller")
     assert words(panel.xpath("header")) == [f"{texts.PHONE} → 112 · o2"]
     assert panel.xpath("header/*[@role='img']/@aria-label") == ["Text"]

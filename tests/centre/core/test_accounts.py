@@ -3,7 +3,7 @@ import pytest
 from kopis.centre.core import accounts
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.models import Alarm, JournalEntry, Role, Token
+from kopis.centre.core.models import Alarm, JournalEntry, Role, Token, User
 from kopis.cli.accounts import RoleName
 
 PASSWORD = "made-up for tests"
@@ -71,3 +71,9 @@ def test_a_regional_administrator_hands_out_no_more_than_they_have(person, role,
 def test_a_wrong_account_is_refused_with_its_cause(dispatcher, arguments, cause):
     with pytest.raises(Refused, match=cause):
         accounts.add_user(*arguments, by=COMMAND_LINE)
+
+
+def test_a_missing_user_has_no_rights():
+    with pytest.raises(AttributeError):
+        accounts.add_user("intruder", "admin", by=None)
+    assert not User.objects.exists()

@@ -3,12 +3,12 @@ import threading
 import pytest
 from django.db import OperationalError
 
-from kopis.centre.db.sqlite.base import _Line
+from kopis.centre.db.sqlite.base import _WriterQueue
 from tests.support.commands import wait_until
 
 
 def test_writers_go_in_order_and_bulk_work_last():
-    line, served, threads = _Line(), [], []
+    line, served, threads = _WriterQueue(), [], []
 
     def write(name):
         line.enter(name == "bulk", 60)
@@ -27,7 +27,7 @@ def test_writers_go_in_order_and_bulk_work_last():
 
 
 def test_a_writer_who_gives_up_leaves_the_line():
-    line = _Line()
+    line = _WriterQueue()
     line.enter(False, 0)
     with pytest.raises(OperationalError):
         line.enter(False, 0.01)

@@ -6,6 +6,8 @@ import pytest
 from django.db import transaction
 from django.utils import translation
 
+from kopis.centre.core.actors import COMMAND_LINE
+from kopis.centre.db.locks import lock_all
 from kopis.centre.imports import actions
 from kopis.centre.imports.queries import offered
 
@@ -16,7 +18,7 @@ KINDS = list(dict.fromkeys([*FIRST, *offered()]))
 
 def written(write, kind, file_format):
     formats = offered()[kind].formats
-    write(kind, file := io.BytesIO(), file_format if file_format in formats else formats[0], None)
+    write(kind, file := io.BytesIO(), file_format if file_format in formats else formats[0], COMMAND_LINE)
     return file.getvalue()
 
 
@@ -29,6 +31,7 @@ def test_every_template_imports_and_its_export_rebuilds_the_register(load, perso
     person("dispatcher")  # the template of operators names this account
     with translation.override(language):
         with transaction.atomic():
+            lock_all()
             for kind in KINDS:
                 assert load(kind, written(actions.template, kind, file_format)).changes.total(), kind
             filled, files = exports("csv"), exports(file_format)

@@ -68,7 +68,7 @@ def test_a_low_disk_and_a_wrong_clock_are_alarms_while_they_last(monkeypatch):
 
 
 def test_the_probe_finds_a_text_that_nobody_reads():
-    arrival = Arrival.objects.create(operator="o2", command=5, body=b"", turn=1)
+    arrival = Arrival.objects.create(operator="o2", command=5, body=b"", priority=1)
     assert probes.stuck_stage(timedelta(seconds=20)) is None
     Arrival.objects.update(received_at=arrival.received_at - timedelta(seconds=21))
     probes.note(probes.stuck_stage(timedelta(seconds=20)))

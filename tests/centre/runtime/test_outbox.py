@@ -12,7 +12,7 @@ def thing(key, route="air"):
 
 
 def claimed(route="air"):
-    return [int(parcel.subject.split(":")[1]) for parcel in iter(lambda: outbox.claim(route), None)]
+    return [int(parcel.subject.split(":")[1]) for [parcel] in iter(lambda: outbox.claim([route]), [])]
 
 
 def test_a_stop_overtakes_all_that_waits_and_each_lane_keeps_its_order():
@@ -25,7 +25,7 @@ def test_a_stop_overtakes_all_that_waits_and_each_lane_keeps_its_order():
 def test_the_parcel_of_a_dead_courier_is_claimed_again(wait):
     outbox.put([thing(1)], Lane.WARNING)
     assert (claimed(), claimed()) == ([1], [])
-    wait(outbox.LEASE.total_seconds() + 1)
+    wait(outbox.HELD_FOR.total_seconds() + 1)
     assert claimed() == [1]
 
 

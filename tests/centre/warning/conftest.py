@@ -157,8 +157,9 @@ class Field:
         self._broadcast(1, lambda controller: partial(controller.hear_page, page))
 
     def _transmit(self, layer):
-        if not (parcel := outbox.claim(route_of(REGION, layer))):
+        if not (claimed := outbox.claim([route_of(REGION, layer)])):
             return False
+        [parcel] = claimed
         key = key_of(parcel.subject)
         parcel.delete()
         if "basestation" in parcel.subject:

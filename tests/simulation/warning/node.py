@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
+from functools import partial
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -34,7 +35,7 @@ class Node:
     def start(self):
         if self._tasks:
             return
-        jobs = [deadlines.keep]
+        jobs = [partial(deadlines.keep, lane) for lane in deadlines.LANES]
         for region, layer in self.ports:
             where = {"region": region, "network_id": int(region[-2:])}
             if layer == 1:

@@ -84,10 +84,11 @@ def a_device_in_order_is_not_called_failed(world):
 
 def an_order_starts_when_its_preview_said(world):
     """A later order may take turns on the air with it, and a button goes first."""
-    for given, post, part, _state in facts.deliveries(world, world.last):
+    for given, post, part, state in facts.deliveries(world, world.last):
         plays = facts.plays_of(given, post, facts.able(post, part))
         if (
             not plays
+            or state == "ignored"  # then the play is that of an earlier order, which waited
             or post.is_troubled
             or post.buttons
             or given.sent_again

@@ -13,7 +13,7 @@ from kopis.centre.core import journal
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.rights import require
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.geo.gazetteer import folded
 
 MOST_DOCUMENTS = 60
@@ -21,7 +21,7 @@ MOST_DOCUMENTS = 60
 
 def _begin(by: Actor, right: str = "approval.manage") -> None:
     require(by, right)
-    database.take_turn("approvals")
+    lock(Lock.APPROVALS)
 
 
 def _open(application: Application, by: Actor) -> None:

@@ -15,22 +15,37 @@ class _TimeLimit(Parameter[int]):
 
 
 NETWORK_SECONDS = _TimeLimit(
-    "callers.network_seconds", _("Seconds to wait for the network's location (T_DK_DLOC)"), 3, (1, 30)
+    "callers.network_seconds",
+    label=_("Seconds to wait for the network's location (T_DK_DLOC)"),
+    default=3,
+    limits=(1, 30),
 )
 REGISTER_SECONDS = _TimeLimit(
-    "callers.register_seconds", _("Seconds to wait for the register (T_DK_DB_OSOB)"), 4, (1, 30)
+    "callers.register_seconds",
+    label=_("Seconds to wait for the register (T_DK_DB_OSOB)"),
+    default=4,
+    limits=(1, 30),
 )
-AML_SECONDS = _TimeLimit("callers.aml_seconds", _("Seconds to wait for AML (T_DK_AML)"), 5, (1, 30))
+AML_SECONDS = _TimeLimit(
+    "callers.aml_seconds", label=_("Seconds to wait for AML (T_DK_AML)"), default=5, limits=(1, 30)
+)
 TIME_LIMITS = (NETWORK_SECONDS, REGISTER_SECONDS, AML_SECONDS)
 
-AWAIT_AML = Parameter("callers.await_aml", _("Wait for AML when nothing else locates a text"), False)
+AWAIT_AML = Parameter(
+    "callers.await_aml", label=_("Wait for AML when nothing else locates a text"), default=False
+)
 AML_BEFORE_SECONDS = Parameter(
-    "callers.aml_before_seconds", _("Seconds by which AML may precede a text or a call"), 120, (0, 3600)
+    "callers.aml_before_seconds",
+    label=_("Seconds by which AML may precede a text or a call"),
+    default=120,
+    limits=(0, 3600),
 )
 AML_AFTER_SECONDS = Parameter(
     "callers.aml_after_seconds",
-    _("Seconds by which AML may follow the end of a conversation or a call"),
-    300,
-    (0, 3600),
+    label=_("Seconds by which AML may follow the end of a conversation or a call"),
+    default=300,
+    limits=(0, 3600),
 )
-REGISTERED_ONLY = Parameter("sms.registered_only", _("Take texts from registered people only"), False)
+REGISTERED_ONLY = Parameter(
+    "sms.registered_only", label=_("Take texts from registered people only"), default=False
+)

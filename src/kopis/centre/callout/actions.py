@@ -1,50 +1,33 @@
-from collections.abc import Iterable
+from collections.abc import Collection
 from datetime import timedelta
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from kopis.centre.callout import alerts
 from kopis.centre.callout.means import means_of
 from kopis.centre.callout.models import Alert, CallOut
+from kopis.centre.callout.parameters import TURNOUT_MINUTES
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Assignment, Incident
-from kopis.centre.radio import actions as radio
 from kopis.centre.runtime import deadlines
+from kopis.centre.runtime.models import Lane
 from kopis.centre.units.models import Unit
 from kopis.centre.units.queries import plan_of
 
-_TURNOUT_MINUTES: dict[str, Parameter[int]] = {
-    Unit.Kind.PROFESSIONAL: Parameter(
-        "callout.professional_minutes",
-        gettext_lazy("Minutes for a professional unit to turn out"),
-        2,
-        (1, 60),
-        True,
-    ),
-    Unit.Kind.VOLUNTEER: Parameter(
-        "callout.volunteer_minutes",
-        gettext_lazy("Minutes for a volunteer unit to turn out"),
-        10,
-        (1, 60),
-        True,
-    ),
-}
-
 
 @transaction.atomic
-def call_out(units: Iterable[Unit], incident: Incident, by: User) -> list[CallOut]:
+def call_out(units: Collection[Unit], incident: Incident, by: User) -> list[CallOut]:
     """Alerts each by its own means. One that is already called to this incident is not alerted again."""
-    radio.take_turn()
+    alerts.lock_for(units)
     if not (assignments := [incidents.assign(unit, incident, by) for unit in units]):
         raise Refused(_("Choose at least one unit."))
     return [CallOut.objects.filter(assignment=each).first() or _start(each, by) for each in assignments]
@@ -79,18 +62,19 @@ def confirm(assignment: Assignment, by: User) -> None:
 @transaction.atomic
 def release(assignment: Assignment, by: User) -> None:
     """An alarm that has not left yet never will."""
-    radio.take_turn()
+    alerts.lock_for([assignment.unit])
     incidents.release(assignment, by)
     for call in _not_turned_out().filter(assignment=assignment):
         _end(call, withdraw=True)
 
 
 def turnout_minutes(unit: Unit) -> float:
-    return plan_of(unit).turnout_minutes or _TURNOUT_MINUTES[unit.kind].get(unit.region)
+    return plan_of(unit).turnout_minutes or TURNOUT_MINUTES[unit.kind].get(unit.region)
 
 
 def note_call_changed(unit: Unit) -> None:
     current = Alert.objects.filter(call_out__assignment__unit=unit, call_out__assignment__released_at=None)
+    alerts.lock_for([unit])
     for alert in current:
         alerts.review(alert)
 
@@ -100,6 +84,7 @@ def note_moved(unit: Unit) -> None:
     calls = CallOut.objects.filter(assignment__unit=unit).order_by("-id")
     if not (call := calls.first()) or call.turned_out_at:
         return
+    alerts.lock_for([unit])
     if is_assigned := call.assignment.released_at is None:
         call.turned_out_at = timezone.now()
         call.save(update_fields=["turned_out_at"])
@@ -121,7 +106,7 @@ def _start(assignment: Assignment, by: User) -> CallOut:
 
 
 def _hold(assignment: Assignment, by: User) -> CallOut:
-    radio.take_turn()
+    alerts.lock_for([assignment.unit])
     incidents.hold_open(assignment.incident, "unit.call_out", by)
     if not (call := _not_turned_out().filter(assignment=assignment, assignment__released_at=None).first()):
         raise Refused(_("{unit} is no longer being called out.").format(unit=assignment.unit))
@@ -140,9 +125,9 @@ def _end(call: CallOut, *, withdraw: bool) -> None:
         alerts.stop(alert, withdraw=withdraw)
 
 
-@deadlines.timer("callout.late")
+@deadlines.timer("callout.late", Lane.CALL_OUT)
 def _late(call_out_id: int) -> None:
-    radio.take_turn()
+    lock(Lock.UNITS)
     for call in _not_turned_out().filter(pk=call_out_id, assignment__released_at=None):
         call.is_late = True
         call.save(update_fields=["is_late"])

@@ -1,30 +1,38 @@
 """The life of one alert: sent, awaited, sent again, and at last given up aloud."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
-from kopis.centre.callout.means import WAYS
+from kopis.centre.callout.means import WAYS, means_of
 from kopis.centre.callout.models import Alert, CallOut
+from kopis.centre.callout.parameters import TRIES
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.db import live
-from kopis.centre.radio import actions as radio
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.runtime import deadlines
-from kopis.centre.units.models import Means
+from kopis.centre.runtime.models import Lane
+from kopis.centre.units.models import Means, Unit
 from kopis.errors import KopisError
 
-TRIES = Parameter("callout.tries", gettext_lazy("How many times a unit's alarm is sent"), 3, (1, 10), True)
 _LONGEST_QUEUE = timedelta(seconds=35)
 _LOOK_EVERY_SECONDS = 1
 _State = Alert.State
+
+
+def lock_for(units: Iterable[Unit]) -> None:
+    """Texts share a lock with the queue. It is taken first, so that no STOP waits while a call-out does."""
+    lock(Lock.UNITS)
+    texted = Alert.objects.filter(means=Means.SMS, call_out__assignment__released_at=None)
+    if any(Means.SMS in means_of(unit) or texted.filter(call_out__assignment__unit=unit) for unit in units):
+        lock(Lock.DESKS)
 
 
 def start(call_out: CallOut, means: Means, by: User) -> None:
@@ -68,10 +76,11 @@ def stop(alert: Alert, *, withdraw: bool) -> None:
         _close(alert, _State(alert.state) if alert.tries == 1 else _State.SENT)
 
 
-@deadlines.timer("callout.look")
+@deadlines.timer("callout.look", Lane.CALL_OUT)
 def _look(alert_id: int) -> None:
-    radio.take_turn()
+    lock(Lock.UNITS)
     for alert in Alert.objects.filter(pk=alert_id):
+        lock_for([alert.call_out.unit])
         review(alert)
 
 

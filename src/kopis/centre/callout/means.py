@@ -5,14 +5,13 @@ from abc import ABC, abstractmethod
 from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from kopis.centre.callout.models import Alert, CallOut
+from kopis.centre.callout.parameters import WAIT_SECONDS
 from kopis.centre.core.actors import Actor
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.radio import actions as radio
-from kopis.centre.radio.actions.calls import ANSWER_SECONDS
 from kopis.centre.radio.models import ToneCall
+from kopis.centre.radio.parameters import ANSWER_SECONDS
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.models import Message
 from kopis.centre.units.models import Means, Unit
@@ -22,15 +21,6 @@ from kopis.centre.warning.models import Delivery, PublicWarning
 from kopis.protocols import ars
 
 _State = Alert.State
-
-
-WAIT_SECONDS = Parameter(
-    "callout.wait_seconds",
-    gettext_lazy("Seconds to wait for word of a unit's siren, page or SMS"),
-    30,
-    (25, 600),  # the warning centre takes the same page within 20 s for a double click
-    True,
-)
 
 
 class Way(ABC):

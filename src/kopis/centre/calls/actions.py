@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers import actions as callers
-from kopis.centre.callers.models import TURN, BlacklistEntry, Channel, Contact
+from kopis.centre.callers.models import BlacklistEntry, Channel, Contact
 from kopis.centre.callers.queries import incident_of, standing
 from kopis.centre.calls.models import Call
 from kopis.centre.core import journal
@@ -15,7 +15,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import may, require
 from kopis.centre.core.territory import Spot
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Desk, Work
 from kopis.centre.desks.queries import desk_of, work_of
@@ -94,7 +94,7 @@ def hang_up(line: Line, by: User, transferred_to: str = "") -> Call:
 @transaction.atomic
 def end(contact: Contact, by: User) -> None:
     """For the dispatcher who holds a call whose end the telephone system has failed to report."""
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     if contact.channel != Channel.CALL or not (work := work_of(contact)):
         raise Refused(_("This is not an open call."))
     desks.require_holder(work, by)
@@ -102,7 +102,7 @@ def end(contact: Contact, by: User) -> None:
 
 
 def _call(line: Line, by: User) -> Call:
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     require(by, "call.report", [Spot(line.region)])
     if known := Call.objects.filter(system=by, external_id=line.external_id).first():
         return known

@@ -7,13 +7,11 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.cache import get_conditional_response, set_response_etag
-from django.utils.translation import gettext_lazy as _
 from ninja import Field, Router, Schema
 
 from kopis.centre.cap import actions, queries
-from kopis.centre.cap.composing import SENDER_NAME
 from kopis.centre.cap.models import Hazard
-from kopis.centre.core.parameters import Parameter
+from kopis.centre.cap.parameters import PUBLIC_FEED, SENDER_NAME
 from kopis.centre.web import limits
 from kopis.centre.web.bearer import ApiRequest, Bearer
 from kopis.centre.web.paging import paged
@@ -22,7 +20,6 @@ from kopis.protocols import cap
 router = Router(tags=["cap"])
 limits.queue_posts("/api/v1/cap/alerts", cap.MOST_BYTES)
 
-PUBLIC_FEED = Parameter("cap.public_feed", _("Anyone may read the CAP feed of public warnings"), False)
 _XML = {"application/cap+xml": {"schema": {"type": "string"}}}
 _NEVER = datetime(1970, 1, 1, tzinfo=UTC)
 

@@ -6,21 +6,16 @@ from datetime import UTC, datetime
 from django.conf import settings
 from django.db.models import Q
 from django.utils import timezone, translation
-from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.cap.footprint import area_of
 from kopis.centre.cap.models import Publication
-from kopis.centre.core.parameters import Parameter
+from kopis.centre.cap.parameters import SENDER_NAME
 from kopis.centre.warning import bulk
 from kopis.centre.warning.models import IN_FORCE_FOR, PublicWarning
 from kopis.centre.warning.planning import precedence
 from kopis.centre.warning.wording import PRESET_TITLES
 from kopis.protocols import cap
 from kopis.protocols.jsvv import PRESETS, Message
-
-SENDER_NAME = Parameter(
-    "cap.sender_name", _("The centre's name in its CAP messages"), "Operační středisko", (1, 100), True
-)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,6 @@ class CoreConfig(AppConfig):
     name = "kopis.centre.core"
 
     def ready(self) -> None:
-        """Loads the modules in which apps declare their phrases, timers, parameters and signal receivers."""
-        for name in ("wording", "actions", "receivers"):
+        """Loads what the apps declare: rights, parameters, phrases, timers and receivers of signals."""
+        for name in ("rights", "parameters", "wording", "actions", "receivers"):
             autodiscover(name)

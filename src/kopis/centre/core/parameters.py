@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from django.db import connection, transaction
@@ -15,7 +15,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import ParameterValue
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.geo.gazetteer import REGIONS
 
 if TYPE_CHECKING:
@@ -38,9 +38,10 @@ class Unfit(Refused):
 
 @dataclass(frozen=True)
 class Parameter(Generic[Value]):
-    """Declared once, at the top of the module that uses it. `limits` bound a number, or a text's length."""
+    """Declared in its app's `parameters` module. `limits` bound a number, or a text's length."""
 
     name: str
+    _: KW_ONLY
     label: "StrOrPromise"
     default: Value
     limits: tuple[int, int] = (0, 1)
@@ -85,7 +86,7 @@ class Parameter(Generic[Value]):
 def change(values: Mapping[str, object], region: str = "", *, by: Actor) -> None:
     """All or none. `None` gives a region the country's value again, and the country the default."""
     require(by, "parameter.manage", [Spot(code) for code in ([region] if region else REGIONS)])
-    database.take_turn("parameters")
+    lock(Lock.PARAMETERS)
     for name, value in values.items():
         with _blaming(name):
             PARAMETERS[name]._store(value, region, by)

@@ -4,7 +4,7 @@ from django.db.models import Model
 
 
 def subject_of(thing: Model) -> str:
-    return f"{prefix_of(type(thing))}{thing.pk}"
+    return f"{prefix_of(thing._meta.model)}{thing.pk}"
 
 
 def prefix_of(model: type[Model]) -> str:

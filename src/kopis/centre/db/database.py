@@ -2,7 +2,6 @@
 
 import asyncio
 import threading
-import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -100,13 +99,3 @@ def giving_way(is_patient: bool = True) -> Iterator[None]:
         yield
     finally:
         connection.is_patient = False  # type: ignore[attr-defined]
-
-
-def take_turn(name: str) -> None:
-    """Waits until no other transaction, on any node, holds this name; then holds it to the end of this one.
-
-    On SQLite every transaction is alone already.
-    """
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])

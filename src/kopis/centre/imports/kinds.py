@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from kopis.centre.core import journal
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.territory import Spot
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.geo.gazetteer import REGIONS
 from kopis.tables import BadTable, Column, Row, Table
 
@@ -112,7 +112,7 @@ class TableImport(Import):
             if not rows:
                 raise
         with transaction.atomic():
-            database.take_turn(f"import {self.kind}")
+            lock(Lock.IMPORT, self.kind)
             for number, change in enumerate(self.load(rows, job.by), 1):
                 job.changes[change] += 1
                 job.progress(number / max(len(rows), number))

@@ -3,24 +3,16 @@ from datetime import timedelta
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
-from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import JournalEntry, User
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents.models import Incident
+from kopis.centre.incidents.parameters import NEAR_METRES
 from kopis.centre.units.models import Unit
 from kopis.geo.distance import kilometres
 from kopis.geo.gazetteer import folded
 from kopis.protocols.sms import is_phone_number, normal_number
 
-NEAR_METRES = Parameter(
-    "incidents.near_metres",
-    _("Metres within which an open incident counts as related"),
-    2000,
-    (50, 20_000),
-    True,
-)
 _RECENT = timedelta(hours=24)
 _MOST_RELATED = 8
 _KILOMETRES_PER_DEGREE = 69  # of longitude, at the country's northern tip: the least anywhere in it

@@ -13,7 +13,7 @@ from kopis.centre.config import Config
 from kopis.centre.db import database
 from kopis.centre.operations import metrics
 from kopis.centre.operations.actions import nodes, probes
-from kopis.centre.runtime import outbox
+from kopis.centre.runtime import courier
 from kopis.centre.runtime.models import Node, Parcel
 from kopis.centre.runtime.workers import POLL_SECONDS, Worker, stopping
 from kopis.errors import KopisError
@@ -82,7 +82,7 @@ class _Probe:
         async def deliver(parcel: Parcel) -> None:
             self._arrived.set()
 
-        await outbox.carry(probes.route(), deliver)
+        await courier.carry(probes.route(), deliver)
 
     async def keep_texting(self) -> None:
         while True:

@@ -67,7 +67,7 @@ def _of_the_centre() -> Iterator[Metric]:
     last_arrival = Arrival.objects.order_by("-id").values_list("id", flat=True).first()
     yield CounterMetricFamily("kopis_sms_arrivals", "Parts and receipts stored.", last_arrival or 0)
     queues = {
-        "sms": (Arrival.objects.filter(turn__isnull=False), "received_at"),
+        "sms": (Arrival.objects.filter(priority__isnull=False), "received_at"),
         "dispatchers": (Work.objects.filter(state=Work.State.WAITING), "queued_at"),
         "deadlines": (Deadline.objects.filter(due_at__lt=timezone.now()), "due_at"),
         "journal": (JournalEntry.objects.filter(position=None), "at"),

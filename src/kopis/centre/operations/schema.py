@@ -12,7 +12,7 @@ from django.db.migrations.executor import MigrationExecutor
 from kopis.centre.config import ConfigError
 
 RESTORING = "kopis_restoring"  # a table that exists only while a restore is unfinished
-_LOCK = 2**40  # beyond the range of `database.take_turn`
+_LOCK = 2**40  # beyond the range of `locks.lock`
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import shapely
 from django.db import transaction
 from shapely.geometry.base import BaseGeometry
 
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.places import revision
 from kopis.centre.places.models import Area, Place
 from kopis.geo.gazetteer import REGIONS, folded, settlements
@@ -20,7 +20,7 @@ def load_gazetteer() -> None:
     if Area.objects.exists():
         return
     with transaction.atomic():
-        database.take_turn("places")
+        lock(Lock.PLACES)
         if not Area.objects.exists():
             Area.objects.bulk_create(_approximate_areas())
             Place.objects.bulk_create(

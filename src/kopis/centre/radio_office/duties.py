@@ -7,30 +7,12 @@ from datetime import date, timedelta
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from kopis.centre.core.models import User
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.radio_office import queries
 from kopis.centre.radio_office.models import Inspection, Interference, Operator, Permit
 from kopis.centre.radio_office.models.checks import Outcome
-
-DAYS_AHEAD = Parameter(
-    "radio.days_ahead",
-    gettext_lazy("Days ahead for which the radio officer's duties are shown"),
-    60,
-    (1, 366),
-    True,
-)
-FOLLOW_UP_DAYS = Parameter(
-    "radio.follow_up_days",
-    gettext_lazy(
-        "Days after which a radio application, unsigned inspection or interference needs its next step"
-    ),
-    14,
-    (1, 366),
-    True,
-)
+from kopis.centre.radio_office.parameters import DAYS_AHEAD, FOLLOW_UP_DAYS
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,34 +13,26 @@ from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import Q
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
-from kopis.centre.callers.models import TURN
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
-from kopis.centre.db import database, live
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.centre.railway import matching
 from kopis.centre.railway.models import Case, Detection, Message
+from kopis.centre.railway.parameters import LATE_SECONDS
 from kopis.centre.railway.wording import detector_of, object_of
 from kopis.geo.gazetteer import folded
 from kopis.protocols import ddts, markup
 
 log = logging.getLogger(__name__)
-
-LATE_SECONDS = Parameter(
-    "railway.late_seconds",
-    gettext_lazy("Seconds that a railway alarm may take to arrive before that raises an alarm"),
-    60,
-    (1, 3600),
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +73,7 @@ def finish(case: Case, by: User) -> None:
 def release_desk(incident: Incident, holder: User | None = None) -> None:
     """Takes the incident's alarm off the queue; with a `holder`, only if it is in their hands."""
     if incident.source == Incident.Source.RAILWAY:
-        database.take_turn(TURN)
+        lock(Lock.DESKS)
         for work in Work.objects.filter(railway_case__incident=incident).exclude(state=Work.State.DONE):
             if holder is None or work.is_held_by(holder):
                 desks.complete(work)
@@ -123,8 +115,8 @@ def _give_up(message: Message, fault: str) -> None:
 
 @transaction.atomic
 def _take(alarm: ddts.Alarm, message: Message) -> tuple[Detection, bool]:
-    database.take_turn("railway")
-    database.take_turn(TURN)  # before the rows of a case, as a dispatcher who takes it does
+    lock(Lock.RAILWAY)
+    lock(Lock.DESKS)  # before the rows of a case, as a dispatcher who takes it does
     message.save(update_fields=["sent_at"])
     fingerprint = _fingerprint(alarm)
     # With no time of its own, a repeat can't be told from a new fire once the incident is over.

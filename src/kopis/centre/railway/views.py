@@ -10,6 +10,7 @@ from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.queries import visible_to
 from kopis.centre.railway import actions, queries
 from kopis.centre.railway.models import Case, Message
+from kopis.centre.railway.parameters import LATE_SECONDS
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done, download, go_to, page
 from kopis.centre.web.paging import sheet_of
@@ -36,7 +37,7 @@ def _detectors(request: Request, incident: Incident) -> dict[str, Any] | None:
         "count": detections.count(),
         "is_held": is_held,
         "colleagues": colleagues_for(case.work, request.user) if is_held else [],
-        "late_seconds": actions.LATE_SECONDS.get(),
+        "late_seconds": LATE_SECONDS.get(),
     }
 
 

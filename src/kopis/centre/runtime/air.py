@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 
 from kopis.centre.config import AudioLink
-from kopis.centre.runtime import outbox
+from kopis.centre.runtime import courier
 from kopis.centre.runtime.link_health import LinkHealth
 from kopis.centre.runtime.models import Parcel
 from kopis.errors import KopisError
@@ -29,7 +29,7 @@ class Station:
             await deliver(parcel)
             self.health.report(self.port.connected, self.health.detail)
 
-        await outbox.carry_alone(route, deliver_and_report)
+        await courier.carry_alone(route, deliver_and_report)
 
 
 @asynccontextmanager

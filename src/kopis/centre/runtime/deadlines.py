@@ -1,4 +1,7 @@
-"""Things that must happen at a time. Each is a row, so a restart forgets none."""
+"""Things that must happen at a time. Each is a row, so a restart forgets none.
+
+Each lane has a worker of its own, so the deadlines of a flood of texts delay no warning and no call-out.
+"""
 
 import logging
 from collections.abc import Callable
@@ -6,19 +9,21 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import Min
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from kopis.centre.core import alarms
 from kopis.centre.db import database, live
-from kopis.centre.runtime.models import Deadline
+from kopis.centre.db.locks import Lock, lock
+from kopis.centre.runtime.models import Deadline, Lane
 from kopis.centre.runtime.workers import POLL_SECONDS
 
 log = logging.getLogger(__name__)
 
-_TOPIC = "_deadlines"
+LANES = (Lane.WARNING, Lane.CALL_OUT, Lane.ROUTINE)
 _PAUSE_AFTER_FAULT = timedelta(seconds=30)
 _handlers: dict[str, Callable[[int], None]] = {}
+_lanes: dict[str, Lane] = {}
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,36 +40,46 @@ class Timer:
             unique_fields=["kind", "key"],
             update_fields=["due_at"],
         )
-        live.publish(_TOPIC)
+        live.publish(_topic_of(_lanes[self.kind]))
 
     def start(self, key: int, seconds: float) -> None:
         self.set(key, timezone.now() + timedelta(seconds=seconds))
+
+    def wake_at(self, earliest: datetime | None) -> None:
+        """For a timer whose one deadline stands for a whole table's: its handler takes all that are due."""
+        if earliest:
+            self.set(0, max(earliest, timezone.now()))
 
     def cancel(self, key: int) -> None:
         Deadline.objects.filter(kind=self.kind, key=key).delete()
 
 
-def timer(kind: str) -> Callable[[Callable[[int], None]], Timer]:
+def timer(kind: str, lane: Lane = Lane.ROUTINE) -> Callable[[Callable[[int], None]], Timer]:
     """Makes a function the handler of a kind of deadline. It runs in a transaction, with the key.
 
     It checks that it is still needed: it may race with the action that cancels it.
     """
 
     def register(handler: Callable[[int], None]) -> Timer:
-        _handlers[kind] = handler
+        _handlers[kind], _lanes[kind] = handler, lane
         return Timer(kind)
 
     return register
 
 
-def fire_due(now: datetime) -> datetime | None:
-    """Handles the deadlines that are due, and returns the time of the next."""
-    for deadline in Deadline.objects.filter(due_at__lte=now).order_by("due_at", "id")[:200]:
+def fire_due(now: datetime, lane: Lane | None = None) -> datetime | None:
+    """Handles the deadlines that are due, in one lane or in all, and returns the time of the next."""
+    deadlines = _in(lane) if lane else Deadline.objects.all()
+    in_order = deadlines.order_by("due_at").values_list("due_at", flat=True)
+    due_next = in_order.first()
+    if not due_next or due_next > now:
+        return due_next
+    for deadline in deadlines.filter(due_at__lte=now).order_by("due_at", "id")[:200]:
         unchanged = Deadline.objects.filter(pk=deadline.pk, due_at=deadline.due_at)
         try:
             with transaction.atomic():
                 # Not a row lock: we would take it before the handler's locks, and actions after theirs.
-                database.take_turn("deadlines")
+                lock_lane(_lanes.get(deadline.kind, Lane.ROUTINE))
                 if unchanged.exists():
                     _handlers[deadline.kind](deadline.key)
                     unchanged.delete()
@@ -74,13 +89,28 @@ def fire_due(now: datetime) -> datetime | None:
             log.exception("the deadline %s failed", deadline)
             unchanged.update(due_at=now + _PAUSE_AFTER_FAULT)
             alarms.notify("node.deadline_failed", deadline.kind, deadline=deadline.kind)
-    due_next: datetime | None = Deadline.objects.aggregate(first=Min("due_at"))["first"]
-    return due_next
+    return in_order.first()
 
 
-async def keep() -> None:
-    with live.subscribe(_TOPIC) as news:
+def lock_lane(lane: Lane) -> None:
+    """No deadline of this lane is handled meanwhile."""
+    lock(Lock.DEADLINES, lane.name)
+
+
+async def keep(lane: Lane) -> None:
+    with live.subscribe(_topic_of(lane)) as news:
         while True:
-            due_next = await database.call(fire_due, timezone.now())
+            due_next = await database.call(fire_due, timezone.now(), lane)
             left = (due_next - timezone.now()).total_seconds() if due_next else POLL_SECONDS
             await news.wait(min(max(left, 0), POLL_SECONDS))
+
+
+def _in(lane: Lane) -> QuerySet[Deadline]:
+    """A kind that has no handler is the routine lane's, where it raises an alarm."""
+    if lane is Lane.ROUTINE:
+        return Deadline.objects.exclude(kind__in=[kind for kind, own in _lanes.items() if own is not lane])
+    return Deadline.objects.filter(kind__in=[kind for kind, own in _lanes.items() if own is lane])
+
+
+def _topic_of(lane: Lane) -> str:
+    return f"_deadlines:{lane.name}"

@@ -1,6 +1,7 @@
 """The workers that every node runs."""
 
 import asyncio
+from functools import partial
 
 from kopis.centre.config import Config
 from kopis.centre.core import journal
@@ -11,7 +12,10 @@ from kopis.centre.runtime.workers import POLL_SECONDS, Worker
 
 def workers(config: Config) -> list[Worker]:
     return [
-        Worker("deadlines", deadlines.keep),
+        *(
+            Worker(f"deadlines {lane.name.lower()}", partial(deadlines.keep, lane))
+            for lane in deadlines.LANES
+        ),
         Worker("journal", _keep_sealing),
         Worker("link health", link_health.keep_reporting),
         *webhooks.couriers(config),

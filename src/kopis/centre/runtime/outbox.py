@@ -4,32 +4,19 @@ A parcel leaves at least once: after a crash in mid-delivery it is delivered aga
 reads the parcel's subject afresh and checks that it is still wanted.
 """
 
-import asyncio
-import logging
-from collections.abc import Awaitable, Callable, Iterable
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from datetime import timedelta
-from functools import partial
 from typing import Protocol, cast
-from weakref import WeakKeyDictionary
 
-from django.db import Error, transaction
-from django.db.models import Model, QuerySet
+from django.db.models import F, Model, QuerySet
 from django.utils import timezone
 
-from kopis.centre.core import alarms
 from kopis.centre.core.subjects import subject_of
-from kopis.centre.db import database, live
+from kopis.centre.db import live
 from kopis.centre.runtime.models import Lane, Parcel
-from kopis.centre.runtime.workers import POLL_SECONDS, finishing, stopping
-from kopis.errors import KopisError
 
-log = logging.getLogger(__name__)
-
-LEASE = timedelta(seconds=3)
-_PAUSE_AFTER_FAULT = timedelta(seconds=30)
-_WAKING_SECONDS = 0.012  # about what one courier needs to begin a region's warning
-_next_waking: WeakKeyDictionary[asyncio.AbstractEventLoop, float] = WeakKeyDictionary()
+HELD_FOR = timedelta(seconds=3)
 
 
 class Outgoing(Protocol):
@@ -43,13 +30,22 @@ def put(things: Iterable[Outgoing], lane: Lane) -> None:
     put_parcels([parcel_for(thing, lane) for thing in things])
 
 
+def put_on(route: str, things: Iterable[Model], lane: Lane) -> None:
+    now = timezone.now()
+    put_parcels([Parcel(route=route, lane=lane, subject=subject_of(one), available_at=now) for one in things])
+
+
 def parcel_for(thing: Outgoing, lane: Lane, turn: int = 0) -> Parcel:
     return Parcel(route=thing.route, lane=lane, turn=turn, subject=subject_of(cast(Model, thing)))
 
 
 def put_parcels(parcels: list[Parcel]) -> None:
     Parcel.objects.bulk_create(parcels)
-    live.publish(*{f"_outbox:{parcel.route}" for parcel in parcels})
+    live.publish(*{topic_of(parcel.route) for parcel in parcels})
+
+
+def topic_of(route: str) -> str:
+    return f"_outbox:{route}"
 
 
 def withdraw(things: Iterable[Model]) -> None:
@@ -67,90 +63,41 @@ def reclaim(route: str) -> None:
         held.update(available_at=timezone.now())
 
 
-def claim(route: str) -> Parcel | None:
-    waiting = Parcel.objects.filter(route=route, available_at__lte=timezone.now())
-    if not waiting.exists():  # an idle courier takes no write lock
-        return None
-    with transaction.atomic():
-        if parcel := waiting.order_by("lane", "turn", "id").select_for_update(skip_locked=True).first():
-            parcel.attempts += 1
-            parcel.available_at = timezone.now() + LEASE
-            parcel.save()
-    return parcel
+def is_any_waiting(routes: Sequence[str]) -> bool:
+    return _waiting().filter(route__in=routes).exists()
 
 
-async def carry_alone(
-    route: str, deliver: Callable[[Parcel], Awaitable[None]], *, wakes_last: bool = False
-) -> None:
-    """`carry`, for the holder of a lease."""
-    await database.call(reclaim, route)
-    await carry(route, deliver, on_waking=partial(_wake_in_turn, wakes_last))
+def claim(routes: Sequence[str], most: int = 1, apart_from: Iterable[Parcel] = ()) -> list[Parcel]:
+    """The next parcels, which are the caller's for `HELD_FOR`. Call it in a transaction."""
+    free = _waiting().exclude(pk__in=[parcel.pk for parcel in apart_from])
+    in_order = free.order_by("lane", "turn", "id").select_for_update(skip_locked=True)
+    # Route by route, so that each is read along its index however long it is.
+    heads = [parcel for route in routes for parcel in in_order.filter(route=route)[:most]]
+    parcels = sorted(heads, key=lambda parcel: (parcel.lane, parcel.turn, parcel.pk))[:most]
+    claimed = Parcel.objects.filter(pk__in=[parcel.pk for parcel in parcels])
+    claimed.update(attempts=F("attempts") + 1, available_at=timezone.now() + HELD_FOR)
+    for parcel in parcels:
+        parcel.attempts += 1
+    return parcels
 
 
-async def carry(
-    route: str,
-    deliver: Callable[[Parcel], Awaitable[None]],
-    *,
-    on_waking: Callable[[], Awaitable[None]] | None = None,
-) -> None:
-    """Delivers the route's parcels one by one, for as long as the link lasts.
-
-    A `KopisError` from `deliver` means that the link has failed: the parcel goes back and the error
-    is passed on. Any other error sets that one parcel aside for a while.
-    """
-    with live.subscribe(f"_outbox:{route}") as news:
-        while True:
-            with finishing():
-                if not stopping.is_set and (parcel := await database.call(claim, route)):
-                    await _carry_one(parcel, deliver)
-                    continue
-            if await news.wait(POLL_SECONDS) and on_waking:
-                await on_waking()
+def hold(parcels: Iterable[Parcel], how_long: timedelta) -> None:
+    for rows in _rows_of(parcels):
+        rows.update(available_at=timezone.now() + how_long)
 
 
-async def _wake_in_turn(is_last: bool) -> None:
-    """A warning to the whole country wakes every transmitter's courier. Side by side, all would be late."""
-    await asyncio.sleep(_WAKING_SECONDS if is_last else 0)
-    loop = asyncio.get_running_loop()
-    turn = max(loop.time(), _next_waking.get(loop, 0))
-    _next_waking[loop] = turn + _WAKING_SECONDS
-    await asyncio.sleep(turn - loop.time())
+def remove(parcels: Iterable[Parcel]) -> None:
+    for rows in _rows_of(parcels):
+        rows.delete()
 
 
-async def _carry_one(parcel: Parcel, deliver: Callable[[Parcel], Awaitable[None]]) -> None:
-    try:
-        await _while_holding(parcel, deliver(parcel))
-    except (KopisError, Error):
-        await database.call(_hold, parcel, timedelta())
-        raise
-    except Exception:
-        log.exception("%s could not be delivered", parcel)
-        await database.call(_hold, parcel, _PAUSE_AFTER_FAULT)
-        await database.call(alarms.notify, "node.parcel_failed", parcel.subject, parcel=str(parcel))
-    else:
-        await database.call(_row_of(parcel).delete)
+def _waiting() -> QuerySet[Parcel]:
+    return Parcel.objects.filter(available_at__lte=timezone.now())
 
 
-async def _while_holding(parcel: Parcel, delivery: Awaitable[None]) -> None:
-    """The delivery runs in this task, so that a cancellation reaches the transmitter at once."""
-
-    async def keep_holding() -> None:
-        while True:
-            await asyncio.sleep(LEASE.total_seconds() / 4)
-            with suppress(Error):
-                await database.call(_hold, parcel, LEASE)
-
-    holding = asyncio.ensure_future(keep_holding())
-    try:
-        await delivery
-    finally:
-        holding.cancel()
-
-
-def _hold(parcel: Parcel, how_long: timedelta) -> None:
-    _row_of(parcel).update(available_at=timezone.now() + how_long)
-
-
-def _row_of(parcel: Parcel) -> QuerySet[Parcel]:
-    """Nothing, if another courier has claimed the parcel since."""
-    return Parcel.objects.filter(pk=parcel.pk, attempts=parcel.attempts)
+def _rows_of(parcels: Iterable[Parcel]) -> list[QuerySet[Parcel]]:
+    """Without those that another courier has claimed since."""
+    by_attempts = defaultdict(list)
+    for parcel in parcels:
+        by_attempts[parcel.attempts].append(parcel.pk)
+    return [Parcel.objects.filter(pk__in=keys, attempts=attempts) for attempts, keys in by_attempts.items()]

@@ -21,7 +21,7 @@ from kopis.centre.config import Config, Webhook, WebhookEvent
 from kopis.centre.core import alarms
 from kopis.centre.core.subjects import key_of, subject_of
 from kopis.centre.db import database, live
-from kopis.centre.runtime import deadlines, outbox
+from kopis.centre.runtime import courier, deadlines, outbox
 from kopis.centre.runtime.models import Lane, Parcel, WebhookDelivery
 from kopis.centre.runtime.workers import Worker
 from kopis.ports import http
@@ -79,7 +79,7 @@ def signature(key: bytes, message_id: str, timestamp: int, body: bytes) -> str:
 
 def couriers(config: Config) -> list[Worker]:
     return [
-        Worker(f"Webhook {hook.name}", partial(outbox.carry, f"webhook:{hook.name}", partial(_post, hook)))
+        Worker(f"Webhook {hook.name}", partial(courier.carry, f"webhook:{hook.name}", partial(_post, hook)))
         for hook in config.webhook
     ]
 

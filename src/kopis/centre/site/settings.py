@@ -8,6 +8,7 @@ from kopis.centre.config import Config
 
 KOPIS = Config()
 JOURNAL_KEY = ""
+LOCK_ORDER_IS_FATAL = False  # tests set it
 DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

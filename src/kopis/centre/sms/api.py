@@ -2,9 +2,12 @@ from datetime import datetime
 from typing import Literal
 
 from django.db.models import QuerySet
+from django.http import HttpResponse
 from ninja import Field, Router, Schema
 
+from kopis.centre.callers.models import AmlReport
 from kopis.centre.sms import queries
+from kopis.centre.sms.actions import routing
 from kopis.centre.sms.models import Message
 from kopis.centre.web.bearer import ApiRequest, Bearer
 from kopis.centre.web.paging import paged
@@ -41,3 +44,15 @@ def list_messages(
     if number:
         messages = messages.filter(number=normal_number(number))
     return messages.order_by("id")
+
+
+_LONGEST_FORM = 16_384
+
+
+@router.post("/aml", response={200: None, 413: None}, auth=Bearer("aml.submit"), tags=["location"])
+def submit_aml(request: ApiRequest) -> HttpResponse:
+    """A phone's position, as the URL-encoded form of AML over HTTPS. An unusable one is stored too."""
+    if len(request.body) > _LONGEST_FORM:
+        return HttpResponse(f"the form is longer than {_LONGEST_FORM:,} bytes", "text/plain", 413)
+    routing.take_aml(AmlReport.Carrier.HTTPS, request.body)
+    return HttpResponse()

@@ -1,17 +1,19 @@
-"""The binds to the operators' SMS centres, and the reader of what they store."""
+"""The binds to the operators' SMS centres, the reader of what they store, and the look-ups of callers."""
 
 import asyncio
 import time
 from contextlib import suppress
+from functools import partial
 from weakref import WeakValueDictionary
 
 from django.db import Error
 
-from kopis.centre.callers.models import TURN
+from kopis.centre.callers import sources
 from kopis.centre.config import Config, SmppLink
 from kopis.centre.db import database, live
-from kopis.centre.runtime import link_health
-from kopis.centre.runtime.convoy import Convoy
+from kopis.centre.db.locks import Lock
+from kopis.centre.runtime import courier, link_health
+from kopis.centre.runtime.courier import Batching
 from kopis.centre.runtime.workers import (
     POLL_SECONDS,
     Worker,
@@ -22,7 +24,7 @@ from kopis.centre.runtime.workers import (
     stopping,
 )
 from kopis.centre.sms import actions
-from kopis.centre.sms.actions import receipts, sending
+from kopis.centre.sms.actions import receipts, routing, sending
 from kopis.ports.smpp import Session, SessionEnded, Submitter, bound
 from kopis.protocols import smpp, sms
 from kopis.protocols.smpp import Command, Pdu, Status
@@ -37,7 +39,11 @@ _LONGEST_DEFERRAL_SECONDS = 1.0
 def workers(config: Config) -> list[Worker]:
     inbox = _Inbox()
     binds = [_Bind(link, _routes_of(link, config), inbox) for link in config.smpp]
-    return [Worker("SMS inbox", inbox.keep_reading), *(Worker(bind.health.name, bind.keep) for bind in binds)]
+    return [
+        Worker("SMS inbox", inbox.keep_reading),
+        *(Worker(bind.health.name, bind.keep) for bind in binds),
+        *sources.workers(config, routing.take_network_answers, routing.take_register_answers),
+    ]
 
 
 def _routes_of(link: SmppLink, config: Config) -> list[str]:
@@ -109,14 +115,13 @@ class _Bind:
                 await self._submit(submitter, submission)
             return submission
 
-        convoy = Convoy(self._routes, TURN, self._link.window, receipts.submissions, deliver, receipts.settle)
+        batching = Batching(self._link.window, Lock.DESKS, receipts.submissions, receipts.settle)
+        carry = partial(courier.carry_many, self._routes, deliver, batching)
         async with asyncio.TaskGroup() as group:
             group.create_task(self._receive(session))
             group.create_task(self._keep_alive(session))
             group.create_task(self._leave_without_database())
-            group.create_task(
-                keep_running(Worker(f"{self.health.name} out", convoy.carry), until=SessionEnded)
-            )
+            group.create_task(keep_running(Worker(f"{self.health.name} out", carry), until=SessionEnded))
 
     async def _receive(self, session: Session) -> None:
         while True:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from kopis.centre.core.actors import Actor, System
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.warning.models import Centre, Device, Operator
 from kopis.geo.gazetteer import REGIONS
 
@@ -53,7 +53,7 @@ def operator_for(user: User) -> Operator:
     """Someone whom the register does not know yet is seated by their territory: no order waits for that."""
     if seat := _seat_of(user):
         return seat
-    database.take_turn("warning centres")
+    lock(Lock.WARNING_CENTRES)
     wanted = _centre_by_territory(user)
     centre = Centre.objects.filter(**wanted).first() or _found(wanted)
     taken = set(centre.operators.values_list("number", flat=True))

@@ -9,18 +9,14 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import transaction
 from django.db.models import Min
 from django.utils import timezone
-from django.utils.translation import gettext_lazy as _
 
+from kopis.centre.administration.parameters import RETENTION_DAYS
 from kopis.centre.core import journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.autodiscover import autodiscover
 from kopis.centre.core.models import JournalEntry
-from kopis.centre.core.parameters import Parameter
-from kopis.centre.db import database
 from kopis.centre.runtime import deadlines
-from kopis.centre.runtime.models import Deadline
-
-DAYS = Parameter("retention.days", _("Days for which personal data is kept"), 730, (1, 3650))
+from kopis.centre.runtime.models import Deadline, Lane
 
 # At night, which also leaves time to mend a mistyped number of days.
 _QUIET_TIME = time(3, 30)
@@ -31,7 +27,7 @@ _PAUSE = timedelta(seconds=10)
 
 @transaction.atomic
 def start() -> None:
-    database.take_turn("deadlines")
+    deadlines.lock_lane(Lane.ROUTINE)
     if next_run() is None:
         oldest = JournalEntry.objects.aggregate(first=Min("at"))["first"] or timezone.now()
         _erase.set(int(oldest.timestamp()), _next_night())
@@ -45,7 +41,7 @@ def next_run() -> datetime | None:
 @deadlines.timer("retention.erase")
 def _erase(erased_until: int) -> None:
     reached = datetime.fromtimestamp(erased_until, UTC)
-    goal = timezone.now().replace(microsecond=0) - timedelta(days=DAYS.get())
+    goal = timezone.now().replace(microsecond=0) - timedelta(days=RETENTION_DAYS.get())
     if reached < goal:
         reached = min(goal, reached + _STEP)
         for actions in autodiscover("actions"):

@@ -2,30 +2,26 @@
 
 from django.db import transaction
 from django.utils.translation import gettext
-from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from kopis.centre.administration.parameters import SECOND_FACTOR_OF_ADMINISTRATORS, SECOND_FACTOR_OF_EVERYONE
 from kopis.centre.core import accounts, journal, parameters
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import may
-
-OF_ADMINISTRATORS = Parameter(
-    "accounts.second_factor_administrators", _("Administrators must log in with a second factor"), False
-)
-OF_EVERYONE = Parameter(
-    "accounts.second_factor_everyone", _("Everyone must log in with a second factor"), False
-)
 
 
 def is_required_of(user: User) -> bool:
-    return OF_EVERYONE.get() or (may(user, "account.manage") and OF_ADMINISTRATORS.get())
+    return SECOND_FACTOR_OF_EVERYONE.get() or (
+        may(user, "account.manage") and SECOND_FACTOR_OF_ADMINISTRATORS.get()
+    )
 
 
 def require_of_nobody(*, by: Actor) -> None:
-    parameters.change({OF_ADMINISTRATORS.name: None, OF_EVERYONE.name: None}, by=by)
+    parameters.change(
+        {SECOND_FACTOR_OF_ADMINISTRATORS.name: None, SECOND_FACTOR_OF_EVERYONE.name: None}, by=by
+    )
 
 
 def is_set_up(user: User) -> bool:

@@ -10,7 +10,6 @@ from kopis.centre.callers.actions.lists import (
     save_phone_entry,
 )
 from kopis.centre.callers.actions.lookups import begin_call, begin_conversations, locate_again
-from kopis.centre.callers.actions.routing import route
 
 __all__ = [
     "begin_call",
@@ -23,7 +22,6 @@ __all__ = [
     "note_special_needs",
     "remove_disability",
     "remove_phone_entry",
-    "route",
     "save_disability",
     "save_phone_entry",
     "take_aml",

@@ -9,20 +9,20 @@ from django.db.models import Q
 from django.utils import timezone
 
 from kopis.centre.callers import parameters
-from kopis.centre.callers.actions import fixes, routing
-from kopis.centre.callers.models import TURN, AmlReport, Contact, Fix
+from kopis.centre.callers.actions import fixes
+from kopis.centre.callers.models import AmlReport, Contact, Fix
 from kopis.centre.core import journal
 from kopis.centre.core.actors import CENTRE
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.protocols import aml, mlp, sms
 
 
 @transaction.atomic
 def take_aml(
     carrier: AmlReport.Carrier, content: bytes, number: str = "", at: datetime | None = None
-) -> None:
-    """A form names its own number."""
-    database.take_turn(TURN)
+) -> dict[int, str]:
+    """A form names its own number. Gives the regions of satellite fixes, by contact."""
+    lock(Lock.DESKS)
     report = AmlReport(number=number, carrier=carrier, content=content, received_at=at or timezone.now())
     if carrier == AmlReport.Carrier.HTTPS:
         written = sms.normal_number(_read(report).number)
@@ -31,8 +31,7 @@ def take_aml(
     lately = report.received_at - timedelta(seconds=parameters.AML_AFTER_SECONDS.get())
     current = Contact.objects.filter(Q(ended_at=None) | Q(ended_at__gte=lately), number=report.number)
     regions = {contact.pk: _bind(report, contact) for contact in current.exclude(number="")}
-    # A phone often sends a rough position first, so only a satellite fix ends the wait.
-    routing.answer(Contact.Source.AML, {key: region for key, region in regions.items() if region})
+    return {key: region for key, region in regions.items() if region}
 
 
 def bind_earlier_aml(contacts: Sequence[Contact]) -> dict[int, str]:

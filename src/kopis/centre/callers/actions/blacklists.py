@@ -7,12 +7,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers import queries
-from kopis.centre.callers.models import TURN, BlacklistEntry, Channel, Contact
+from kopis.centre.callers.models import BlacklistEntry, Channel, Contact
 from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.db import database, live
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.protocols.sms import normal_number
 
 Level = BlacklistEntry.Level
@@ -23,7 +24,7 @@ def blacklist(
     number: str, channel: Channel, level: Level, by: User, *, reason: str = "", until: datetime | None = None
 ) -> BlacklistEntry:
     """Replaces the number's present entry on that list. Without `until` it stays until it is lifted."""
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     _require_for(level, by)
     number = normal_number(number)
     abuses = Contact.objects.filter(number=number, channel=channel, is_malicious=True).exclude(number="")

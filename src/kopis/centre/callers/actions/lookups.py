@@ -9,17 +9,18 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers import register
-from kopis.centre.callers.actions import aml, contacts, fixes, routing
-from kopis.centre.callers.models import TURN, Contact, Lookup
+from kopis.centre.callers.actions import aml, contacts, fixes
+from kopis.centre.callers.models import Contact, Lookup
 from kopis.centre.core import journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.db import database, live
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents.actions import require_part_in
 from kopis.centre.places.queries import locate
-from kopis.centre.runtime import convoy
+from kopis.centre.runtime import outbox
 from kopis.centre.runtime.models import Lane
 from kopis.protocols import mlp, sms
 
@@ -57,7 +58,7 @@ def begin_conversations(new: Sequence[Contact]) -> None:
             asked[REGISTER_ROUTE].append(contact)
     Contact.objects.bulk_create(new)
     for route, some in asked.items():
-        convoy.put(route, some, Lane.ROUTINE)
+        outbox.put_on(route, some, Lane.ROUTINE)
 
 
 def begin_call(contact: Contact, cell: mlp.Cell | None) -> None:
@@ -76,7 +77,7 @@ def begin_call(contact: Contact, cell: mlp.Cell | None) -> None:
 @transaction.atomic
 def locate_again(contact: Contact, by: User) -> None:
     """Only while the caller's emergency lasts: this is no way to follow a person (4.3.6.16)."""
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     contact.refresh_from_db()
     if tie := contact.ties.filter(incident__closed_at=None).order_by("id").last():
         own = contact.ties.filter(incident__closed_at=None, incident__opened_by=by).first()
@@ -96,7 +97,8 @@ def numbers_of(keys: list[int]) -> dict[int, tuple[int, str]]:
     return {row[0]: row for row in rows}
 
 
-def take_network_answers(answers: list[NetworkAnswer]) -> None:
+def take_network_answers(answers: list[NetworkAnswer]) -> dict[int, str]:
+    """Gives the region that each contact is in, or an empty one."""
     known, regions = Contact.objects.in_bulk([answer.contact_id for answer in answers]), {}
     outcomes, found = defaultdict(list), []
     for answer in answers:
@@ -115,11 +117,12 @@ def take_network_answers(answers: list[NetworkAnswer]) -> None:
     fixes.store(found)
     for outcome in sorted(outcomes, key=lambda outcome: outcome is Lookup.FOUND):
         Contact.objects.filter(pk__in=outcomes[outcome]).update(network_lookup=outcome)
-    routing.answer(Contact.Source.NETWORK, regions)
     live.publish(*(contact.topic for contact in known.values()))
+    return regions
 
 
-def take_register_answers(answers: list[RegisterAnswer]) -> None:
+def take_register_answers(answers: list[RegisterAnswer]) -> dict[int, str]:
+    """Gives the region that each contact lives in, or an empty one."""
     known = Contact.objects.in_bulk([answer.contact_id for answer in answers])
     regions = dict.fromkeys(known, "")
     for outcome in {answer.outcome for answer in answers}:
@@ -128,8 +131,8 @@ def take_register_answers(answers: list[RegisterAnswer]) -> None:
     for answer in answers:
         if answer.persons:
             regions[answer.contact_id] = _take_persons(known[answer.contact_id], answer.persons)
-    routing.answer(Contact.Source.REGISTER, regions)
     live.publish(*(contact.topic for contact in known.values()))
+    return regions
 
 
 def _take_persons(contact: Contact, persons: Sequence[register.Person]) -> str:
@@ -166,7 +169,7 @@ def _ask_network(contact: Contact) -> bool:
         return False
     contact.network_lookup = Lookup.ASKING
     for operator in asked:
-        convoy.put(network_route(operator), [contact], Lane.REPLY)
+        outbox.put_on(network_route(operator), [contact], Lane.REPLY)
     return True
 
 

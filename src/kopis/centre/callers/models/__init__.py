@@ -1,9 +1,8 @@
-from kopis.centre.callers.models.contacts import TURN, Channel, Contact, Lookup, Tie
+from kopis.centre.callers.models.contacts import Channel, Contact, Lookup, Tie
 from kopis.centre.callers.models.lists import BlacklistEntry, Disability, PhoneEntry
-from kopis.centre.callers.models.location import AmlReport, Cell, Fix, Routing
+from kopis.centre.callers.models.location import AmlReport, Cell, Fix
 
 __all__ = [
-    "TURN",
     "AmlReport",
     "BlacklistEntry",
     "Cell",
@@ -13,6 +12,5 @@ __all__ = [
     "Fix",
     "Lookup",
     "PhoneEntry",
-    "Routing",
     "Tie",
 ]

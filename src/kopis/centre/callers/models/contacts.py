@@ -7,9 +7,6 @@ from kopis.centre.core.models import Located
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents.models import Incident
 
-# Contacts, their texts and the desks change together, so all their actions take this one turn.
-TURN = "desks"
-
 
 class Channel(models.TextChoices):
     SMS = "sms", _("Text")

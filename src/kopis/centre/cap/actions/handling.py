@@ -17,7 +17,7 @@ from kopis.centre.core import journal
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.warning import actions as warnings
 from kopis.centre.warning.models import Device, PublicWarning
 from kopis.centre.warning.request import Request
@@ -103,7 +103,7 @@ def _selection_of(hazard: Hazard, own_towns: list[str]) -> dict[str, Any]:
 def _hold(hazard: Hazard, right: str, by: User) -> list[str]:
     """Reads it afresh, as `by` sees it. Gives the towns that `by` acts for, or none for the whole region."""
     require(by, right)
-    database.take_turn(watching.TURN)
+    lock(Lock.CAP)
     hazard.refresh_from_db()
     if not queries.is_only_for_towns(hazard, by):
         return []

@@ -18,7 +18,8 @@ from kopis.centre.core import alarms
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
-from kopis.centre.db import database, live
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.protocols import cap, markup
 
 log = logging.getLogger(__name__)
@@ -72,7 +73,7 @@ def receive(body: bytes, source: str, by: Actor) -> Receipt:
 
 @transaction.atomic
 def _keep_unread(message: Message, fault: str) -> None:
-    database.take_turn(watching.TURN)
+    lock(Lock.CAP)
     if not Message.objects.filter(digest=message.digest).exists():
         kept = Message.objects.create(
             source=message.source, packed=message.packed, digest=message.digest, fault=fault
@@ -83,7 +84,7 @@ def _keep_unread(message: Message, fault: str) -> None:
 
 @transaction.atomic
 def _take(message: Message, alert: cap.Alert, hazards: list[Hazard], reach: set[str]) -> Receipt:
-    database.take_turn(watching.TURN)
+    lock(Lock.CAP)
     named = {"sender": alert.sender, "identifier": alert.identifier, "sent": alert.sent}
     copies = Message.objects.filter(status=alert.status, type=alert.type, **named)
     reach -= _regions_of(copies)

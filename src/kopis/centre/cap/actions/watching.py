@@ -5,26 +5,18 @@ from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.utils import timezone
-from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.cap.models import GRAVE, Feed, Hazard
+from kopis.centre.cap.parameters import ESCALATION_MINUTES
 from kopis.centre.config import CapFeed
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.journal.entries import About
 from kopis.centre.core.models import Alarm
-from kopis.centre.core.parameters import Parameter
-from kopis.centre.db import database, live
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.runtime import deadlines
 from kopis.protocols import cap
 
-TURN = "cap"
-ESCALATION_MINUTES = Parameter(
-    "cap.escalation_minutes",
-    _("Minutes until a severe alert that nobody has acknowledged raises an alarm"),
-    5,
-    (1, 240),
-    regional=True,
-)
 _UNHEEDED = "cap.unacknowledged"
 
 
@@ -86,5 +78,5 @@ def forget_feeds_but(names: Collection[str]) -> None:
 
 @deadlines.timer("cap.review")
 def _time_has_come(key: int) -> None:
-    database.take_turn(TURN)
+    lock(Lock.CAP)
     review()

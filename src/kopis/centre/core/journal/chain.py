@@ -18,7 +18,7 @@ from kopis.centre.core import folder
 from kopis.centre.core.journal import signing
 from kopis.centre.core.journal.entries import ERASURE
 from kopis.centre.core.models import JournalEntry
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 
 BATCH = 500
 
@@ -41,7 +41,7 @@ def seal() -> int:
     if not waiting.exists():
         return 0
     with transaction.atomic():
-        database.take_turn("journal")
+        lock(Lock.JOURNAL)
         last = JournalEntry.objects.exclude(position=None).order_by("-position").first()
         # Going on from the file, if it is ahead, keeps a cut-off end visible for ever.
         head = max(_Head(last.position or 0, last.seal) if last else _Head(), _kept_head())

@@ -11,6 +11,7 @@ from psycopg.errors import InternalError_, ReadOnlySqlTransaction
 from psycopg.types.json import Jsonb
 from psycopg.types.string import StrDumperUnknown
 
+from kopis.centre.db.locks import HoldsLocks
 from kopis.centre.db.postgresql.pool import pool
 
 
@@ -46,7 +47,7 @@ class _Errors(DatabaseErrorWrapper):
         super().__exit__(kind, error, traceback)
 
 
-class DatabaseWrapper(base.DatabaseWrapper):
+class DatabaseWrapper(HoldsLocks, base.DatabaseWrapper):
     ops_class = _Operations
     commits = 0
     # Lengths are checked where input arrives. One that slips through must not stop the work behind it.

@@ -8,10 +8,12 @@ from typing import Any
 from django.db import OperationalError
 from django.db.backends.sqlite3 import base
 
+from kopis.centre.db.locks import HoldsLocks
+
 _WRITES = ("INSERT", "UPDATE", "DELETE")
 
 
-class _Line:
+class _WriterQueue:
     """A lock that goes to whoever has waited longest, but to the patient only when nobody else waits."""
 
     def __init__(self) -> None:
@@ -39,20 +41,20 @@ class _Line:
                 self._is_held = False
 
 
-_line = _Line()
+_writers = _WriterQueue()
 # A new connection reads the whole schema first.
 _spare: deque[Any] = deque(maxlen=8)
 
 
-class DatabaseWrapper(base.DatabaseWrapper):
+class DatabaseWrapper(HoldsLocks, base.DatabaseWrapper):
     """Other processes still meet SQLite's own lock."""
 
     is_patient = False
-    _has_turn = False
+    _is_writer = False
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.execute_wrappers.append(self._write_in_turn)
+        self.execute_wrappers.append(self._write_in_order)
 
     def get_new_connection(self, parameters: dict[str, Any]) -> Any:
         try:
@@ -66,8 +68,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
             _spare.append(self.connection)
             self.connection = None
 
-    def _write_in_turn(self, execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
-        if self._has_turn or not sql.startswith(_WRITES):
+    def _write_in_order(self, execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
+        if self._is_writer or not sql.startswith(_WRITES):
             return execute(sql, *rest)
         self._enter()
         return self._leave_after(lambda: execute(sql, *rest))
@@ -90,14 +92,14 @@ class DatabaseWrapper(base.DatabaseWrapper):
         self._leave_after(super()._close)  # type: ignore[misc]
 
     def _enter(self) -> None:
-        if not self._has_turn:
-            _line.enter(self.is_patient, self.settings_dict["OPTIONS"].get("timeout", 5))
-            self._has_turn = True
+        if not self._is_writer:
+            _writers.enter(self.is_patient, self.settings_dict["OPTIONS"].get("timeout", 5))
+            self._is_writer = True
 
     def _leave_after(self, step: Callable[[], Any]) -> Any:
         try:
             return step()
         finally:
-            if self._has_turn:
-                self._has_turn = False
-                _line.leave()
+            if self._is_writer:
+                self._is_writer = False
+                _writers.leave()

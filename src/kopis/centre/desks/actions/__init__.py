@@ -1,6 +1,13 @@
 """The queue. Every action here takes its turn first, so one piece of work never goes to two desks."""
 
-from kopis.centre.desks.actions.distribution import enqueue, enqueue_contacts, offer, offer_waiting, place
+from kopis.centre.desks.actions.distribution import (
+    enqueue,
+    enqueue_contacts,
+    offer,
+    offer_soon,
+    offer_waiting,
+    place,
+)
 from kopis.centre.desks.actions.handling import (
     cancel_hand_over,
     complete,
@@ -27,6 +34,7 @@ __all__ = [
     "leave",
     "move_to_incident",
     "offer",
+    "offer_soon",
     "offer_waiting",
     "place",
     "report_presence",

@@ -7,11 +7,12 @@ from functools import cache
 from django.db import transaction
 from django.utils import timezone
 
-from kopis.centre.callers.models import TURN, Channel, Contact
+from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm, Located
-from kopis.centre.db import database, live
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import parameters, queries
 from kopis.centre.desks.models import IS_TEXT, Desk, Work
 from kopis.centre.runtime import deadlines
@@ -43,7 +44,7 @@ def place(work: Work, where: Located) -> None:
 
 @transaction.atomic
 def offer_waiting() -> None:
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     desks = queries.manned_desks()
     throttle = queries.throttle(desks)
     free, room = [desk for desk in desks if desk.state is Desk.State.FREE], throttle.room
@@ -62,6 +63,12 @@ def offer_waiting() -> None:
             free.remove(desk)
             room -= work.is_text
     _watch_queue(desks, throttle if free and not room else None)
+    live.publish("queue")
+
+
+def offer_soon(work: Work) -> None:
+    """For one who holds a lock that ranks after that of the desks."""
+    _patience_ends.start(work.pk, 0)
     live.publish("queue")
 
 
@@ -102,7 +109,7 @@ def announce(work: Work) -> None:
 
 @deadlines.timer("desks.offer")
 def offer_lapses(work_id: int) -> None:
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     for work in Work.objects.filter(pk=work_id, state__in=Work.HELD):
         if work.invited_id:
             uninvite(work)

@@ -8,14 +8,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers import actions as callers
-from kopis.centre.callers.models import TURN, Channel, Contact
+from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.callers.queries import incident_of, name_of
 from kopis.centre.core import journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import parameters, queries, signals
 from kopis.centre.desks.actions import distribution, presence
 from kopis.centre.desks.models import Work
@@ -175,5 +175,5 @@ def _is_abandoned(incident: Incident) -> bool:
 
 
 def _hold(work: Work) -> None:
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     work.refresh_from_db()

@@ -6,12 +6,12 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from kopis.centre.callers.models import TURN, Channel
+from kopis.centre.callers.models import Channel
 from kopis.centre.core import journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import parameters, queries
 from kopis.centre.desks.actions import distribution
 from kopis.centre.desks.models import Desk, Work
@@ -26,7 +26,7 @@ _STARTED = time.monotonic()
 def report_presence(user: User) -> None:
     """An open console says so every few seconds."""
     require(user, "desk.work")
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     if sit_down(desk_of(user)):
         distribution.offer_waiting()
 
@@ -45,7 +45,7 @@ def sit_down(desk: Desk) -> bool:
 def set_paused(paused: bool, by: User) -> None:
     """Either way it ends a wrap-up."""
     require(by, "desk.work")
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     desk = desk_of(by)
     if desk.is_paused == paused and not desk.wrap_up_until:
         return
@@ -60,7 +60,7 @@ def set_paused(paused: bool, by: User) -> None:
 @transaction.atomic
 def leave(user: User) -> None:
     """Whatever the dispatcher held goes back to the queue, except a call: its voice needs no browser."""
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     for desk in Desk.objects.filter(user=user):
         desk.is_present = False
         desk.save()
@@ -88,7 +88,7 @@ def desk_of(user: User) -> Desk:
 
 @deadlines.timer("desks.wrap_up")
 def _wrapped_up(desk_id: int) -> None:
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     Desk.objects.filter(pk=desk_id, wrap_up_until__lte=timezone.now()).update(wrap_up_until=None)
     distribution.offer_waiting()
 

@@ -7,6 +7,7 @@ from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents.actions.incidents import hold_open
 from kopis.centre.incidents.models import Assignment, Incident
 from kopis.centre.units import actions as units
@@ -16,6 +17,7 @@ from kopis.centre.units.models import Unit
 @transaction.atomic
 def assign(unit: Unit, incident: Incident, by: User) -> Assignment:
     """Assigning a unit again to its own incident changes nothing. One on its way home leaves the other."""
+    lock(Lock.UNITS)
     hold_open(incident, "unit.call_out", by)
     require(by, "unit.call_out", unit.territory)
     current = _hold(unit)
@@ -35,6 +37,7 @@ def assign(unit: Unit, incident: Incident, by: User) -> Assignment:
 @transaction.atomic
 def release(assignment: Assignment, by: User) -> None:
     """A unit that has left its base is not ready until it is back."""
+    lock(Lock.UNITS)
     hold_open(assignment.incident, "unit.call_out", by)
     if _hold(unit := assignment.unit) == assignment:
         _end(assignment)
@@ -58,7 +61,8 @@ def move_unit(unit: Unit, status: Unit.Status, call_sign: str, by: Actor) -> Non
 
 
 def _hold(unit: Unit) -> Assignment | None:
-    unit.refresh_from_db(from_queryset=Unit.objects.select_for_update())
+    lock(Lock.UNITS)
+    unit.refresh_from_db()
     return unit.assignments.filter(released_at=None).first()
 
 

@@ -13,6 +13,7 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock, lock_row
 from kopis.centre.incidents import signals
 from kopis.centre.incidents.actions.handover import hand_over
 from kopis.centre.incidents.models import Attachment, Incident, IncidentType, Note
@@ -60,6 +61,7 @@ def open_incident(source: Incident.Source, details: Details, by: Actor, region: 
 @transaction.atomic
 def update(incident: Incident, details: Details, version: int, by: User) -> None:
     """Saves the incident as an emergency. `version` is the one that the dispatcher was looking at."""
+    _lock_queue_for(incident)
     hold_open(incident, "incident.edit", by)
     if version != incident.version:
         raise Outdated(_("Someone else has just changed this incident."))
@@ -113,6 +115,7 @@ def close(incident: Incident, by: User) -> None:
 @transaction.atomic
 def conclude(incident: Incident, outcome: Incident.Outcome, by: Actor) -> None:
     """Closes the incident as what it has turned out to be."""
+    _lock_queue_for(incident)
     hold_open(incident, "incident.edit", by)
     if outcome == Incident.Outcome.EMERGENCY and not incident.saved_at:
         raise Refused(_("Save the incident first, or cancel it."))
@@ -165,7 +168,13 @@ def require_part_in(incident: Incident, right: str, by: Actor) -> None:
 
 
 def _hold(incident: Incident) -> None:
-    incident.refresh_from_db(from_queryset=Incident.objects.select_for_update())
+    lock_row(Lock.INCIDENT, incident)
+
+
+def _lock_queue_for(incident: Incident) -> None:
+    """Saving or closing a railway's incident takes its alarm off the queue."""
+    if incident.source == Incident.Source.RAILWAY:
+        lock(Lock.DESKS)
 
 
 def _write(incident: Incident, details: Details, kind: str, by: Actor) -> None:

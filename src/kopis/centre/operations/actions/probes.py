@@ -37,7 +37,7 @@ def _relay(key: int) -> None:
 def stuck_stage(patience: timedelta) -> str | None:
     """The first queue in which something has waited too long."""
     long_ago = timezone.now() - patience
-    if Arrival.objects.filter(turn__isnull=False, received_at__lt=long_ago).exists():
+    if Arrival.objects.filter(priority__isnull=False, received_at__lt=long_ago).exists():
         return "inbox"
     if JournalEntry.objects.filter(position=None, at__lt=long_ago).exists():
         return "journal"

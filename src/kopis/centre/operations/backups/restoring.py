@@ -8,7 +8,6 @@ from django.db import Error, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from kopis.centre.core import folder
-from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.operations import schema
 from kopis.centre.operations.backups import archive, tables
 from kopis.centre.operations.backups.archive import HEAD, BackupError, Manifest
@@ -74,6 +73,7 @@ def _unpack(source: ZipFile) -> None:
 @transaction.atomic
 def _tidy(manifest: Manifest, keeps_outbox: bool) -> None:
     from kopis.centre.core import journal, keys
+    from kopis.centre.core.actors import COMMAND_LINE
     from kopis.centre.operations.actions import nodes
     from kopis.centre.runtime.models import Lease, Node, Parcel
 

@@ -13,7 +13,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from kopis.centre.core.actors import Actor
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.imports.kinds import Change, Import, Job
 from kopis.centre.places import revision
 from kopis.centre.places.houses import MILLIONTHS, Houses, houses_of
@@ -107,7 +107,7 @@ def _light(directory: Directory) -> Directory:
 
 def _put_in_force(directories: list[Directory]) -> set[int]:
     """Returns the keys of the addresses that were in force before."""
-    database.take_turn("places")
+    lock(Lock.PLACES)
     before = set(Directory.objects.values_list("addresses", flat=True))
     if directories:
         Directory.objects.bulk_create(

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from shapely.geometry.base import BaseGeometry
 
 from kopis.centre.core.actors import Actor
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.imports.kinds import Change, Import, Job
 from kopis.centre.places import revision, signals
 from kopis.centre.places.actions import with_border
@@ -60,7 +60,7 @@ class BoundaryImport(Import):
             spool = _Spool(file)
             areas = [_finished(area, parts, spool) for area, parts in _read(job, spool)]
             with transaction.atomic():
-                database.take_turn("places")
+                lock(Lock.PLACES)
                 _store(areas, spool, job)
                 job.record(self.kind)
                 job.remarks += _still_missing({area.code for area, _shapes in areas})

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.actors import Actor
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.places import revision
 from kopis.centre.places.models import Municipality
@@ -69,7 +69,7 @@ def _load(rows: list[Row], by: Actor) -> Iterator[Change]:
             "", Words("the header has no column “population”", "v záhlaví chybí sloupec „počet obyvatel“")
         )
         return
-    database.take_turn("places")
+    lock(Lock.PLACES)
     stored, changed = Municipality.objects.in_bulk(), []
     for row in rows:
         row["latitude"], row["longitude"] = position_of(row) or (None, None)

@@ -4,7 +4,6 @@ from kopis.centre.radio.actions.calls import call_radio, check_receiver, queue_c
 from kopis.centre.radio.actions.channels import note_traffic, open_channels
 from kopis.centre.radio.actions.hearing import answer, enter_status, hear
 from kopis.centre.radio.actions.moving import set_unit
-from kopis.centre.radio.actions.turn import take_turn
 
 __all__ = [
     "answer",
@@ -16,6 +15,5 @@ __all__ = [
     "open_channels",
     "queue_call",
     "set_unit",
-    "take_turn",
     "withdraw",
 ]

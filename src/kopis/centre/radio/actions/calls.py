@@ -6,42 +6,24 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE, Actor, account_of
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.radio import channels, queries, signals
-from kopis.centre.radio.actions.turn import take_turn
 from kopis.centre.radio.models import ToneCall
+from kopis.centre.radio.parameters import ANSWER_SECONDS, OWN_CODE
 from kopis.centre.runtime import deadlines, outbox
 from kopis.centre.runtime.models import Lane
 from kopis.centre.units.models import Unit
 from kopis.centre.units.queries import alarm_address_of, radio_named
 from kopis.protocols import ars
 
-
-class _Code(Parameter[str]):
-    def _check(self, value: object) -> None:
-        if not re.fullmatch("([0-9]{5})?", str(value)):
-            raise Refused(_("The code must have five digits."))
-
-
-ANSWER_SECONDS = Parameter(
-    "radio.answer_seconds", gettext_lazy("Seconds to wait for a radio to confirm tones"), 10, (2, 120), True
-)
-OWN_CODE = _Code(
-    "radio.own_code",
-    gettext_lazy("The centre's code of five digits, if it is not index 100 of the region's seat"),
-    "",
-    (0, 5),
-    True,
-)
 _FRESH_FOR = timedelta(seconds=30)
 _LATEST_ANSWER = timedelta(minutes=5)
 # Article 53. Praha, Plzeň, Brno and Ostrava have several codes, and the seat of CZ020 is not in the rules.
@@ -92,7 +74,7 @@ def queue_call(
     *,
     is_alarm: bool = False,
 ) -> ToneCall:
-    take_turn()
+    lock(Lock.UNITS)
     if not (channel := channels.channel_for(signal.tones, region)):
         raise Refused(_("No radio channel of this region can transmit."))
     now, route = timezone.now(), channels.route_of(channel, is_alarm=is_alarm)
@@ -133,13 +115,13 @@ def wanted_call(call_id: int) -> ToneCall | None:
 @transaction.atomic
 def note_keying(call_id: int) -> bool:
     """The last check before the tones leave. From here on a confirmation counts."""
-    take_turn()
+    lock(Lock.UNITS)
     return bool(wanted_call(call_id) and ToneCall.objects.filter(pk=call_id).update(keyed_at=timezone.now()))
 
 
 @transaction.atomic
 def note_sent(call_id: int) -> None:
-    take_turn()
+    lock(Lock.UNITS)
     for call in ToneCall.objects.filter(pk=call_id, state=_State.QUEUED):
         _overdue.start(call.pk, ANSWER_SECONDS.get(call.region))
         _move(call, _State.SENT)
@@ -154,9 +136,9 @@ def note_answer(tones: str) -> None:
         _move(call, _State.ANSWERED)
 
 
-@deadlines.timer("radio.call_overdue")
+@deadlines.timer("radio.call_overdue", Lane.CALL_OUT)
 def _overdue(call_id: int) -> None:
-    take_turn()
+    lock(Lock.UNITS)
     for call in ToneCall.objects.filter(pk=call_id):
         if call.state == _State.QUEUED:
             outbox.withdraw([call])

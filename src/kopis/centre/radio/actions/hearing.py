@@ -6,37 +6,29 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import journal
 from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents.queries import incident_of
 from kopis.centre.radio.actions import calls, moving
-from kopis.centre.radio.actions.turn import take_turn
 from kopis.centre.radio.models import Heard, Summons
+from kopis.centre.radio.parameters import REPEAT_SECONDS
 from kopis.centre.units.models import Radio
 from kopis.centre.units.queries import unit_at
 from kopis.protocols import ars
 
-REPEAT_SECONDS = Parameter(
-    "radio.repeat_seconds",
-    gettext_lazy("Seconds within which a radio's repeated status counts once"),
-    15,
-    (0, 120),
-    True,
-)
 _ECHO = timedelta(seconds=0.3)
 
 
 @transaction.atomic
 def hear_once(tones: str, region: str, channel: str, at: datetime) -> None:
     """Every node of a cluster listens to the channel, so that none is missed while one takes over."""
-    take_turn()
+    lock(Lock.UNITS)
     alike = Heard.objects.filter(channel=channel, tones=tones[:40], at__range=(at - _ECHO, at + _ECHO))
     if not (settings.KOPIS.database_url and alike.exists()):
         hear(tones, region, channel, at)
@@ -45,7 +37,7 @@ def hear_once(tones: str, region: str, channel: str, at: datetime) -> None:
 @transaction.atomic
 def hear(tones: str, region: str, channel: str = "", at: datetime | None = None) -> Heard:
     """Every sequence is logged. One that is unknown changes nothing."""
-    take_turn()
+    lock(Lock.UNITS)
     heard = Heard(tones=tones[:40], region=region, channel=channel, at=at or timezone.now())
     match ars.read_sequence(tones):
         case ars.StatusReport(code, status):
@@ -80,7 +72,7 @@ def enter_status(radio: Radio, status: str, by: User) -> Heard:
     require(by, "radio.operate", radio.territory)
     if status not in tuple("0123456789"):
         raise Refused(_("A status is one digit."))
-    take_turn()
+    lock(Lock.UNITS)
     radio.refresh_from_db()
     heard = Heard.objects.create(
         at=timezone.now(),
@@ -101,7 +93,7 @@ def enter_status(radio: Radio, status: str, by: User) -> Heard:
 def answer(summons: Summons, by: User) -> None:
     """The first dispatcher's answer stands, and frees all the others."""
     require(by, "radio.operate", summons.territory)
-    take_turn()
+    lock(Lock.UNITS)
     unanswered = Summons.objects.filter(pk=summons.pk, answered_at=None)
     if unanswered.update(answered_at=timezone.now(), answered_by=by):
         _record("radio.distress_answered" if summons.is_distress else "radio.request_answered", by, summons)

@@ -12,10 +12,10 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.queries import incident_of
 from kopis.centre.radio import signals
-from kopis.centre.radio.actions.turn import take_turn
 from kopis.centre.units.models import Radio, Unit
 from kopis.protocols.ars import Activity, RadioKind
 
@@ -57,7 +57,7 @@ def set_unit(unit: Unit, status: str, by: User) -> None:
     require(by, "radio.operate", unit.territory)
     if status not in _Status.values or status == _Status.CALLED:
         raise Refused(_("A unit can't be given this status by hand."))
-    take_turn()
+    lock(Lock.UNITS)
     unit.radios.update(activity="", activity_at=None)
     _move(unit, _Status(status), "", by)
     live.publish("units")

@@ -10,26 +10,20 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import alarms, files, journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
-from kopis.centre.db import database, live
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.radio.models import Recording
+from kopis.centre.radio.parameters import RESERVE_MEGABYTES
 from kopis.centre.radio.retention import kept_until
 from kopis.centre.radio.squelch import Clip
 from kopis.protocols.audio import RATE, Resampler
 
-RESERVE_MEGABYTES = Parameter(
-    "radio.reserve_megabytes",
-    gettext_lazy("Megabytes of disk that radio recordings leave free for the database"),
-    200,
-    (0, 100_000_000),
-)
 _STORED_RATE = 8000  # a voice channel ends at 3 kHz
 
 
@@ -41,7 +35,7 @@ def store(clip: Clip, channel: str, region: str, *, is_own: bool = False) -> Non
     own_mark = hashlib.sha256(f"{channel} {clip.at} {digest}".encode()).hexdigest()[:8]
     name = f"{timezone.localtime(clip.at):%Y/%m-%d/%H%M%S}-{own_mark}.flac"
     with transaction.atomic():
-        database.take_turn(f"recordings {channel}")
+        lock(Lock.RECORDINGS, channel)
         if settings.KOPIS.database_url and not is_own and _is_recorded(clip, channel):
             return
         try:

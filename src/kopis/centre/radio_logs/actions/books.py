@@ -15,7 +15,8 @@ from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.phrases import said
 from kopis.centre.core.rights import require
 from kopis.centre.core.subjects import subject_of
-from kopis.centre.db import database, live
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.radio_logs.models import Book
 from kopis.protocols.ars import logbook
 
@@ -32,7 +33,7 @@ def export(book: Book, by: User) -> bytes:
     if book.purged_at:
         raise Refused(_("This log has been purged."))
     with transaction.atomic():
-        database.take_turn("radio logs")
+        lock(Lock.RADIO_LOGS)
         entries = list(book.entries.all())
         written = JournalEntry.objects.filter(kind="radio_logs.written", subject=subject_of(book))
         noted = list(written.order_by("id").values_list("facts", flat=True))
@@ -53,7 +54,7 @@ def export(book: Book, by: User) -> bytes:
 @transaction.atomic
 def purge(book: Book, by: User) -> None:
     require(by, "radio.manage", book.territory)
-    database.take_turn("radio logs")
+    lock(Lock.RADIO_LOGS)
     book.refresh_from_db()
     if book.purged_at:
         return

@@ -13,7 +13,8 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import may, require
 from kopis.centre.core.territory import Spot
-from kopis.centre.db import database, live
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.radio.models import Recording
 from kopis.centre.radio_logs.actions.keys import Pen, unlock
 from kopis.centre.radio_logs.models import Book, Entry
@@ -82,7 +83,7 @@ def accept(handover: Entry, remarks: str, by: User, passphrase: str) -> Entry:
         raise Refused(_("This radio was not handed over to you."))
     pen = unlock(by, passphrase)
     with transaction.atomic():
-        database.take_turn("radio logs")
+        lock(Lock.RADIO_LOGS)
         if handover.followers.filter(kind=EntryKind.ACCEPTANCE).exists():
             raise Refused(_("You have accepted this radio already."))
         entry = Entry(book=handover.book, kind=EntryKind.ACCEPTANCE, refers_to=handover)
@@ -101,7 +102,7 @@ def correct(original: Entry, text: str, by: User, passphrase: str = "") -> Entry
 
 
 def _open(kind: Book.Kind, region: str, subject: str) -> Book:
-    database.take_turn("radio logs")
+    lock(Lock.RADIO_LOGS)
     year = timezone.localdate().year
     return Book.objects.get_or_create(kind=kind, region=region, subject=" ".join(subject.split()), year=year)[
         0
@@ -109,7 +110,7 @@ def _open(kind: Book.Kind, region: str, subject: str) -> Book:
 
 
 def _append(entry: Entry, fields: dict[str, object], by: User, pen: Pen | None = None) -> Entry:
-    database.take_turn("radio logs")
+    lock(Lock.RADIO_LOGS)
     book, key = entry.book, key_of(by)
     book.refresh_from_db()
     if book.purged_at:

@@ -13,7 +13,8 @@ from kopis.centre.core.models import User
 from kopis.centre.core.phrases import said
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
-from kopis.centre.db import database, live
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.radio_logs.models import SigningKey
 from kopis.centre.radio_logs.queries import key_of
 from kopis.protocols.ars import logbook
@@ -40,7 +41,7 @@ def make_key(name: str, passphrase: str, by: User, *, old_passphrase: str = "") 
     private = Ed25519PrivateKey.generate()
     locked = logbook.lock(private, passphrase)
     with transaction.atomic():
-        database.take_turn("radio logs")
+        lock(Lock.RADIO_LOGS)
         if old:
             _revoke(old, by)
         if key_of(by):
@@ -56,7 +57,7 @@ def revoke_key(key: SigningKey, by: User) -> None:
     require(by, "radio.manage", [Spot(region) for region in key.user.regions])
     if key.user == by:
         raise Refused(_("Someone else must revoke your key."))
-    database.take_turn("radio logs")
+    lock(Lock.RADIO_LOGS)
     _revoke(key, by)
 
 

@@ -12,7 +12,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.phrases import said
 from kopis.centre.core.rights import require
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.radio_office.actions.days import check_day
 from kopis.centre.radio_office.models import Permit, PermitLine
 from kopis.protocols import ars
@@ -25,7 +25,7 @@ _State = Permit.State
 def apply(permit: Permit, lines: Sequence[PermitLine], by: User) -> None:
     """Files an application, or mends one on which nobody has yet given an opinion."""
     require(by, "radio.manage", permit.territory)
-    database.take_turn("radio permits")
+    lock(Lock.RADIO_PERMITS)
     if permit.pk:
         _hold(Permit.objects.get(pk=permit.pk), by, _State.APPLIED)
     elif permit.replaces:
@@ -142,7 +142,7 @@ def _listed(text: str) -> list[str]:
 
 def _hold(permit: Permit, by: User, *states: Permit.State) -> None:
     require(by, "radio.manage", permit.territory)
-    database.take_turn("radio permits")
+    lock(Lock.RADIO_PERMITS)
     permit.refresh_from_db()
     if permit.state not in states:
         raise Refused(

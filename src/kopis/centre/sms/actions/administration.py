@@ -110,7 +110,7 @@ def erase_before(before: datetime) -> int:
         .exclude(state=Message.State.GATHERING)
     )
     IncomingPart.objects.filter(message__in=old).delete()
-    Arrival.objects.filter(received_at__lt=before, turn=None).delete()
+    Arrival.objects.filter(received_at__lt=before, priority=None).delete()
     EarlyReceipt.objects.filter(received_at__lt=before).delete()
     old.filter(state=Message.State.QUEUED).update(state=Message.State.WITHDRAWN)
     return old.update(number="", text="", due_at=None)

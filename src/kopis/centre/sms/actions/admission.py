@@ -1,23 +1,20 @@
-"""A whole text is refused, joins its sender's conversation, or opens one (4.3.3)."""
+"""A new conversation is confirmed and queued, or its sender is turned away (4.3.3)."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 
 from django.db.models import Max
 from django.utils import timezone
 
-from kopis.centre.callers import actions as callers
-from kopis.centre.callers.models import BlacklistEntry, Channel, Contact, Lookup
+from kopis.centre.callers.models import Channel, Contact, Lookup
 from kopis.centre.callers.parameters import REGISTERED_ONLY
-from kopis.centre.callers.queries import blacklisted
 from kopis.centre.core import alarms, journal
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.desks.queries import incident_of
 from kopis.centre.runtime.models import Lane
 from kopis.centre.sms import parameters, queries
-from kopis.centre.sms.actions import sending, watchdog
+from kopis.centre.sms.actions import sending
 from kopis.centre.sms.models import Message, Template
 from kopis.protocols import sms
 
@@ -26,37 +23,6 @@ _PERIODS = {
     Purpose.BLACKLISTED: parameters.BLACKLISTED_MINUTES,
     Purpose.UNREGISTERED: parameters.UNREGISTERED_MINUTES,
 }
-
-
-def receive(messages: Sequence[Message]) -> None:
-    """Saves them, in this order. A late part reopens a conversation that has ended."""
-    if not messages:
-        return
-    numbers = {message.number for message in messages}
-    entries = blacklisted().filter(
-        number__in=numbers, channel=Channel.SMS, level=BlacklistEntry.Level.REFUSED
-    )
-    barred = dict(entries.values_list("number", "added_at"))
-    ongoing = Contact.objects.filter(number__in=numbers - barred.keys(), channel=Channel.SMS, ended_at=None)
-    conversations = {contact.number: contact for contact in ongoing}
-    earlier = list(conversations.values())
-    new = []
-    for message in messages:
-        if message.number in barred:
-            message.state = Message.State.REFUSED
-        elif not (contact := conversations.get(message.number)):
-            new.append(conversations.setdefault(message.number, _conversation_from(message)))
-        elif contact.operator != message.operator:
-            contact.operator = message.operator
-            Contact.objects.filter(pk=contact.pk).update(operator=message.operator)
-    callers.begin_conversations(new)
-    _save(messages, conversations)
-    _refuse([message for message in messages if message.number in barred], Purpose.BLACKLISTED, barred)
-    if earlier:
-        for work in Work.objects.filter(contact__in=earlier, state=Work.State.TAKEN):
-            watchdog.restart(conversations[work.title])
-    if new:
-        callers.route(new, callers.bind_earlier_aml(new))
 
 
 def admit(contacts: Sequence[Contact]) -> None:
@@ -72,30 +38,6 @@ def admit(contacts: Sequence[Contact]) -> None:
     sending.record("sms.confirmed", *confirmations, is_whole=True)
     _join_calls(desks.enqueue_contacts(contacts))
     desks.offer_waiting()
-
-
-def _conversation_from(message: Message) -> Contact:
-    return Contact(
-        channel=Channel.SMS,
-        number=message.number,
-        service_number=message.service_number or sending.EMERGENCY_NUMBER,
-        operator=message.operator,
-        began_at=message.at,
-    )
-
-
-def _save(messages: Sequence[Message], conversations: Mapping[str, Contact]) -> None:
-    entries = defaultdict(list)
-    for message in messages:
-        message.contact = conversations.get(message.number)
-        if message.pk:
-            message.save()
-        kind = "sms.received_late" if message.has_late_parts else "sms.received"
-        personal = {"number": message.number, "text": message.text}
-        entries[kind if message.contact else "sms.barred"].append(journal.About(message.contact, personal))
-    for kind, alike in entries.items():
-        journal.record_each(kind, alike)
-    Message.objects.bulk_create([message for message in messages if not message.pk])
 
 
 def _join_calls(queued: Sequence[Work]) -> None:
@@ -117,10 +59,10 @@ def _turn_away(contacts: Sequence[Contact]) -> None:
     Contact.objects.filter(pk__in=keys).update(is_refused=True, ended_at=timezone.now())
     Message.objects.filter(contact__in=keys).update(state=Message.State.REFUSED)
     journal.record_each("sms.unregistered", map(journal.About, contacts))
-    _refuse(contacts, Purpose.UNREGISTERED, {})
+    refuse(contacts, Purpose.UNREGISTERED, {})
 
 
-def _refuse(senders: Sequence[Message | Contact], purpose: Purpose, since: Mapping[str, datetime]) -> None:
+def refuse(senders: Sequence[Message | Contact], purpose: Purpose, since: Mapping[str, datetime]) -> None:
     """Once a period, and from a name that can't be answered: so no loop of automatic replies can start."""
     if not senders:
         return

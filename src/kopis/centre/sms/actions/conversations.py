@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from kopis.centre.callers.models import TURN, Channel, Contact
+from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.callers.queries import incident_of
 from kopis.centre.core import journal
 from kopis.centre.core.actors import Actor, account_of
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.desks.queries import work_of
@@ -43,7 +43,7 @@ def send_one_off(contact: Contact, text: str, by: User) -> Message:
 @transaction.atomic
 def send_warning(contact: Contact, by: User) -> Message:
     """The prepared warning against abuse, during the conversation or after it (4.3.6.19)."""
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     contact.refresh_from_db()
     is_ongoing = contact.channel == Channel.SMS and not contact.ended_at
     (_hold_as_writer if is_ongoing else _hold_as_outsider)(contact, by)
@@ -66,7 +66,7 @@ def end(contact: Contact, by: User, seen: int | None = None) -> None:
 @transaction.atomic
 def notify(number: str, text: str, by: Actor, *, region: str = "") -> Message:
     """To one of our own people, such as a unit's member. The caller checks the right and records why."""
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     if not sms.is_mobile(number := sms.normal_number(number)):
         raise Refused(_("A text can't be sent to this number."))
     message = Message(
@@ -109,7 +109,7 @@ def _operator(named: str) -> str:
 
 
 def _hold_as_writer(contact: Contact, by: User) -> Work:
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     contact.refresh_from_db()
     require(by, "sms.chat")
     if contact.channel != Channel.SMS or contact.ended_at or not (work := work_of(contact)):
@@ -119,7 +119,7 @@ def _hold_as_writer(contact: Contact, by: User) -> Work:
 
 
 def _hold_as_outsider(contact: Contact, by: User) -> None:
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     contact.refresh_from_db()
     if incident := incident_of(contact):
         require_part_in(incident, "sms.chat", by)

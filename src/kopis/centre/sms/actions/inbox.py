@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.utils import timezone
 
-from kopis.centre.callers.models import TURN
 from kopis.centre.config import SmppLink
 from kopis.centre.core import alarms
 from kopis.centre.db import database, live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks.models import Work
 from kopis.centre.sms.actions import joining, receipts
 from kopis.centre.sms.actions.joining import Piece
@@ -39,7 +39,7 @@ def store(link: SmppLink, pdus: Sequence[Pdu]) -> None:
     with connection.cursor() as cursor:
         cursor.execute(_HELD_NUMBERS, [state.value for state in Work.HELD])
         places = Counter({number[-_SUBSCRIBER_DIGITS:]: _MOST_FIRST for (number,) in cursor.fetchall()})
-        first, in_order = Arrival.Turn.FIRST.value, Arrival.Turn.IN_ORDER.value
+        first, in_order = Arrival.Priority.FIRST.value, Arrival.Priority.IN_ORDER.value
         values: list[str | bytes | int | None] = []
         for pdu in pdus:
             sender = source_digits(pdu.body)[-_SUBSCRIBER_DIGITS:] if places else ""
@@ -53,21 +53,21 @@ def store(link: SmppLink, pdus: Sequence[Pdu]) -> None:
 
 def read_arrivals(*, only_first: bool = False) -> int:
     """Interprets a batch, and returns its size. `only_first` leaves all but open chats for later."""
-    unread = Arrival.objects.filter(turn__isnull=False).order_by("turn", "id")
+    unread = Arrival.objects.filter(priority__isnull=False).order_by("priority", "id")
     if only_first:
-        unread = unread.filter(turn=Arrival.Turn.FIRST)
-    if (turn := unread.values_list("turn", flat=True).first()) is None:
+        unread = unread.filter(priority=Arrival.Priority.FIRST)
+    if (priority := unread.values_list("priority", flat=True).first()) is None:
         return 0
-    with database.giving_way(turn != Arrival.Turn.FIRST), transaction.atomic():
-        database.take_turn(f"sms inbox {turn}")  # so that a dispatcher waits behind one node's batch at most
-        database.take_turn(TURN)
+    with database.giving_way(priority != Arrival.Priority.FIRST), transaction.atomic():
+        lock(Lock.SMS_INBOX, priority)  # so that a dispatcher waits behind one node's batch at most
+        lock(Lock.DESKS)
         batch = list(unread[: _BATCH[connection.vendor]])
-        arrivals = [arrival for arrival in batch if arrival.turn == batch[0].turn]
+        arrivals = [arrival for arrival in batch if arrival.priority == batch[0].priority]
         if not _try_to_read(arrivals):
             for arrival in arrivals:
                 if not _try_to_read([arrival]):
                     joining.take([_as_it_came(arrival)])
-        Arrival.objects.filter(pk__in=[arrival.pk for arrival in arrivals]).update(turn=None)
+        Arrival.objects.filter(pk__in=[arrival.pk for arrival in arrivals]).update(priority=None)
     return len(arrivals)
 
 

@@ -7,13 +7,12 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
-from kopis.centre.callers import actions as callers
-from kopis.centre.callers.models import TURN, AmlReport
+from kopis.centre.callers.models import AmlReport
 from kopis.centre.core import alarms
-from kopis.centre.db import database
-from kopis.centre.runtime import convoy, deadlines
+from kopis.centre.db.locks import Lock, lock
+from kopis.centre.runtime import deadlines
 from kopis.centre.sms import parameters
-from kopis.centre.sms.actions import admission
+from kopis.centre.sms.actions import receiving, routing
 from kopis.centre.sms.models import Arrival, IncomingPart, Message
 from kopis.protocols import aml, sms
 
@@ -83,9 +82,11 @@ def take(pieces: Sequence[Piece]) -> None:
 @deadlines.timer("sms.parts")
 def _parts_overdue(_: int) -> None:
     """A part that has come in time but waits unread behind a flood is not missing."""
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     now = timezone.now()
-    unread = filter(None, (Arrival.objects.filter(turn=turn).first() for turn in Arrival.Turn))
+    unread = filter(
+        None, (Arrival.objects.filter(priority=priority).first() for priority in Arrival.Priority)
+    )
     read_until = min([now, *(arrival.received_at for arrival in unread)])
     due = Message.objects.filter(direction=Message.Direction.IN, due_at__lte=read_until).order_by("due_at")
     if not (messages := list(due[:_BATCH])):
@@ -115,7 +116,7 @@ def _show(gatherings: Iterable[_Gathering]) -> None:
             alarms.notify("sms.late_part", message.operator, operator=message.operator)
         if not _is_taken_as_aml(gathering):
             shown.append(message)
-    admission.receive(shown)
+    receiving.receive(shown)
 
 
 def _is_taken_as_aml(gathering: _Gathering) -> bool:
@@ -125,9 +126,9 @@ def _is_taken_as_aml(gathering: _Gathering) -> bool:
     if not gathering.is_complete or message.has_late_parts:
         return False
     if aml.read_data(data):
-        callers.take_aml(AmlReport.Carrier.DATA, data, message.number, message.at)
+        routing.take_aml(AmlReport.Carrier.DATA, data, message.number, message.at)
     elif aml.read_text(message.text):
-        callers.take_aml(AmlReport.Carrier.TEXT, message.text.encode(), message.number, message.at)
+        routing.take_aml(AmlReport.Carrier.TEXT, message.text.encode(), message.number, message.at)
     else:
         return False
     if message.pk:
@@ -176,4 +177,4 @@ def _marks_of(message: Message) -> _Marks:
 def _set_timer(not_before: datetime | None = None) -> None:
     waiting = Message.objects.filter(direction=Message.Direction.IN, due_at__isnull=False).order_by("due_at")
     first = waiting.values_list("due_at", flat=True).first()
-    convoy.wake_at(_parts_overdue, first and max(first, not_before or first))
+    _parts_overdue.wake_at(first and max(first, not_before or first))

@@ -10,11 +10,11 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from kopis.centre.callers.models import TURN
 from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
-from kopis.centre.db import database, live
-from kopis.centre.runtime import convoy, deadlines, outbox
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
+from kopis.centre.runtime import deadlines, outbox
 from kopis.centre.runtime.models import Lane
 from kopis.centre.sms import queries
 from kopis.centre.sms.models import Arrival, Message
@@ -63,7 +63,7 @@ def send(messages: Sequence[Message], lane: Lane) -> None:
 @transaction.atomic
 def withdraw(message: Message) -> None:
     """It is not sent if it has not left yet, and in any case tries no further route."""
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     message.refresh_from_db()
     outbox.withdraw([message])
     if message.state in (State.QUEUED, State.SENT):
@@ -119,15 +119,15 @@ def announce(messages: Iterable[Message]) -> None:
 
 def set_timer() -> None:
     waiting = Message.objects.filter(direction=Message.Direction.OUT, due_at__isnull=False).order_by("due_at")
-    convoy.wake_at(_receipts_overdue, waiting.values_list("due_at", flat=True).first())
+    _receipts_overdue.wake_at(waiting.values_list("due_at", flat=True).first())
 
 
 @deadlines.timer("sms.receipts")
 def _receipts_overdue(_: int) -> None:
     """On its last route, one that has not left goes on waiting for the link."""
-    database.take_turn(TURN)
+    lock(Lock.DESKS)
     due = Message.objects.filter(direction=Message.Direction.OUT, due_at__lte=timezone.now())
-    oldest = Arrival.objects.filter(turn=Arrival.Turn.IN_ORDER).first()
+    oldest = Arrival.objects.filter(priority=Arrival.Priority.IN_ORDER).first()
     if oldest and oldest.received_at < timezone.now() - _BACKLOG:
         # Their receipts may lie unread behind a flood, which sending them again would only swell.
         due.filter(state=State.SENT, lane=Lane.ROUTINE).update(due_at=timezone.now() + _RESPITE)
@@ -147,5 +147,5 @@ def _dispatch(messages: Sequence[Message]) -> None:
     for message in messages:
         alike[route_of(message.via, message.service_number), message.lane].append(message)
     for (route, lane), some in alike.items():
-        convoy.put(route, some, Lane(lane))
+        outbox.put_on(route, some, Lane(lane))
     set_timer()

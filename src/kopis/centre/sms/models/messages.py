@@ -11,7 +11,7 @@ from kopis.protocols import sms
 class Arrival(models.Model):
     """A PDU as it came, committed before the operator heard that it had."""
 
-    class Turn(models.IntegerChoices):
+    class Priority(models.IntegerChoices):
         FIRST = 0, "of a conversation that a dispatcher holds"
         IN_ORDER = 1
 
@@ -20,10 +20,14 @@ class Arrival(models.Model):
     command = models.PositiveIntegerField()
     body = models.BinaryField()
     received_at = models.DateTimeField(default=timezone.now)
-    turn = models.SmallIntegerField(choices=Turn, null=True, help_text="null once it has been read")
+    priority = models.SmallIntegerField(
+        db_column="turn", choices=Priority, null=True, help_text="null once it has been read"
+    )
 
     class Meta:
-        indexes = [models.Index(fields=["turn", "id"], condition=models.Q(turn__isnull=False), name="unread")]
+        indexes = [
+            models.Index(fields=["priority", "id"], condition=models.Q(priority__isnull=False), name="unread")
+        ]
 
     def __str__(self) -> str:
         return f"{self.operator} {self.pk}"

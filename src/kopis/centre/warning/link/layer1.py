@@ -6,7 +6,7 @@ from functools import partial
 from kopis.centre.config import PocsagLink
 from kopis.centre.core.subjects import key_of, prefix_of
 from kopis.centre.db import database
-from kopis.centre.runtime import air, link_health, outbox
+from kopis.centre.runtime import air, courier, link_health
 from kopis.centre.runtime.models import Parcel
 from kopis.centre.runtime.workers import Worker, keep_running, together
 from kopis.centre.warning.actions.devices import checks
@@ -33,7 +33,7 @@ class PocsagMaster:
         )
         async with air.station(link, self.health) as station:
             deliver = partial(self._deliver, station, master)
-            carry = partial(outbox.carry_alone, route_of(link.region, Layer.FIRST), deliver)
+            carry = partial(courier.carry_alone, route_of(link.region, Layer.FIRST), deliver)
             await together(
                 duty.serve(
                     master, self.health, lambda: station.port.connected, carry, is_spare=self._is_spare

@@ -5,7 +5,7 @@ import time
 
 from kopis.centre.config import DmrLink
 from kopis.centre.db import database, live
-from kopis.centre.runtime import link_health, outbox
+from kopis.centre.runtime import courier, link_health
 from kopis.centre.runtime.models import Parcel
 from kopis.centre.runtime.workers import POLL_SECONDS, Worker, keep_running, together
 from kopis.centre.warning import levels
@@ -74,7 +74,7 @@ class _Term:
         await database.call(keys.ring_of, self._link.region)
         self._health.report(True)
         route = route_of(self._link.region, Layer.SECOND)
-        orders = outbox.carry_alone(route, self._order, wakes_last=True)  # layer 1 reaches more sirens
+        orders = courier.carry_alone(route, self._order, wakes_last=True)  # layer 1 reaches more sirens
         lesser = (self._listen, self._acknowledge, self._beat, self._run_questions)
         # A fault in any of these must not stop the orders.
         await together(orders, *(keep_running(Worker(self._health.name, job), KopisError) for job in lesser))

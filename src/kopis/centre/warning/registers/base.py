@@ -11,7 +11,7 @@ from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry
 from kopis.centre.core.models import Located
 from kopis.centre.core.rights import require
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.imports.kinds import Change
 from kopis.centre.imports.storing import REGION_CODES, refusing
 from kopis.centre.warning.registers.addresses import AddressBook
@@ -68,7 +68,7 @@ class Register(Generic[Thing]):
 
     def load(self, rows: list[Row], into: Thing | None = None) -> Iterator[Change]:
         """Within a transaction, which the caller rolls back if a row is refused."""
-        database.take_turn("warning registers")
+        lock(Lock.SIREN_REGISTERS)
         for row in rows:
             with refusing(row):
                 yield self.store(into or self.find(row) or self.model(), row)

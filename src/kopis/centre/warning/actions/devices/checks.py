@@ -6,28 +6,20 @@ from functools import partial
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
-from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import alarms
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.runtime import outbox
 from kopis.centre.runtime.models import Lane
 from kopis.centre.warning.actions.devices import faults
 from kopis.centre.warning.actions.network.questions import MOST_SILENCES, Answers, Question, Rank, our_time
-from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import BaseStation, Device, Fault, Kind, Network
+from kopis.centre.warning.parameters import STATION_MINUTES
 from kopis.centre.warning.planning import busy
 from kopis.protocols.jsvv import TEST, Layer, SensorQuery, StatusQuery, layer2
 from kopis.protocols.jsvv.layer2.messages import MOST_RECIPIENTS
 
-STATION_MINUTES = Parameter(
-    "warning.station_minutes",
-    gettext_lazy("Minutes between the checks of a base station"),
-    10,
-    (1, 1440),
-    True,
-)
 _RECORDS_READ = 5
 _PROBE_TAKES = timedelta(seconds=3)
 _AGAIN_AFTER = timedelta(seconds=20)
@@ -66,7 +58,7 @@ def _next_check(devices: QuerySet[Device], minutes: int) -> Question | None:
 
 @transaction.atomic
 def _go_on(devices: list[Device], answers: Answers) -> None:
-    records.take_turn_at_devices(devices[0].network)
+    lock(Lock.DEVICES, devices[0].network)
     for device in Device.objects.filter(pk__in=[device.pk for device in devices]):
         if device.pk in answers:
             device.check_step += 1

@@ -14,10 +14,10 @@ from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import JournalEntry
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.warning.actions.devices import faults, sensors, unknowns
 from kopis.centre.warning.actions.network import keys
 from kopis.centre.warning.actions.network.questions import our_time
-from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Device, Fault, Kind
 from kopis.protocols.jsvv import TEST, FaultySpeakers, Health, Order, SensorReading, Status, layer2
 from kopis.protocols.jsvv.service import (
@@ -61,7 +61,7 @@ def hear(region: str, network_id: int, data: bytes) -> Heard | None:
 
 @transaction.atomic
 def _admit(region: str, message: layer2.FromController, pair: KeyPair) -> Heard | None:
-    records.take_turn_at_devices(region)
+    lock(Lock.DEVICES, region)
     device = Device.objects.filter(network=region, dmr_address=message.address).first()
     if not device or layer2.lost_before(message.counter, device.counter) is None:
         return None

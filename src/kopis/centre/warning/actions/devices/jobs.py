@@ -13,11 +13,11 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions.devices import steps
 from kopis.centre.warning.actions.network import keys, questions
 from kopis.centre.warning.actions.network.questions import MOST_SILENCES, Answers, Question, Rank
-from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Device, Job, Task
 from kopis.protocols.jsvv import layer2
 from kopis.protocols.jsvv.layer2.messages import MOST_RECIPIENTS
@@ -92,7 +92,7 @@ def next_question(region: str) -> Question | None:
     tasks = Task.objects.filter(state=Task.State.OPEN, job__region=region).order_by("id")
     while first := tasks.filter(job__kind__in=READING).first() or tasks.first():
         with transaction.atomic():
-            records.take_turn_at_devices(region)
+            lock(Lock.DEVICES, region)
             if question := _question_among(tasks.filter(job=first.job_id)):
                 return question
     return None
@@ -119,7 +119,7 @@ def _question_among(tasks: QuerySet[Task]) -> Question | None:
 
 @transaction.atomic
 def _note_answers(batch: list[Task], body: layer2.CentreBody, answers: Answers) -> None:
-    records.take_turn_at_devices(batch[0].job.region)
+    lock(Lock.DEVICES, batch[0].job.region)
     for task in Task.objects.filter(pk__in=[task.pk for task in batch]).select_related("device", "job"):
         answer = answers.get(task.device_id)
         is_refused = answer is not None and not steps.take(task, body, answer)
@@ -170,4 +170,4 @@ def _hold(job: Job, by: Actor) -> None:
     require(by, right_for(job.kind), job.territory if job.kind == Job.Kind.KEYS else [])
     if job.pk:
         levels.require_reach(by, Device.objects.filter(tasks__job=job))
-    records.take_turn_at_devices(job.region)
+    lock(Lock.DEVICES, job.region)

@@ -102,4 +102,4 @@ def _give_work(device: Device, reading: Reading) -> None:
     desks.place(work, device)
     where = {"region": device.region, "municipality": device.municipality}
     Crossing.objects.create(device=device, sensor=reading.sensor, work=work, **where)
-    desks.offer_waiting()
+    desks.offer_soon(work)

@@ -16,8 +16,8 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.warning import bulk
-from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Device, Job, Network, Task
 from kopis.protocols.jsvv.service import KeyPair, Keys
 from kopis.protocols.jsvv.service.settings import KEY_LENGTH
@@ -78,7 +78,7 @@ def set_keys(region: str, keys: Keys, by: Actor) -> bool:
     require(by, "siren.keys", [Spot(region)])
     if not (keys.primary.usable and keys.backup.usable):
         raise Refused(_("The factory's all-zero keys never work on the air."))
-    records.take_turn_at_devices(region)
+    lock(Lock.DEVICES, region)
     try:
         ring = stored_ring(region)
     except Refused:  # entering them again is the way out

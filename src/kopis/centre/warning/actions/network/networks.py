@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from kopis.centre.core import alarms
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.runtime import link_health
 from kopis.centre.warning.models import Master, Network
 
@@ -16,7 +16,7 @@ COUNTERS_AT_ONCE = 100_000
 
 @transaction.atomic
 def enrol(name: str, region: str, layer: int, network_id: int | None) -> Master:
-    database.take_turn("warning masters")
+    lock(Lock.MASTERS)
     if network_id is not None:
         Network.objects.update_or_create(region=region, defaults={"number": network_id})
     facts = {"region": region, "layer": layer}
@@ -32,7 +32,7 @@ def forget_masters_but(names: Iterable[str]) -> None:
 @transaction.atomic
 def take_duty(master: Master) -> None:
     """Shows that this master has the transmitters' lease. Taking it from another is an alarm."""
-    database.take_turn("warning masters")
+    lock(Lock.MASTERS)
     if _rivals_of(master).filter(on_duty_until__isnull=False).update(on_duty_until=None):
         facts = {"master": str(master), "where": master.region}
         alarms.notify("warning.failover", master.pk, region=master.region, **facts)

@@ -2,29 +2,23 @@
 
 from django.db import transaction
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from kopis.centre.core import alarms
 from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
-from kopis.centre.core.parameters import Parameter
 from kopis.centre.core.rights import require
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.runtime import deadlines
+from kopis.centre.runtime.models import Lane
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions.orders import records, releasing
 from kopis.centre.warning.models import Delivery, Device, PublicWarning
+from kopis.centre.warning.parameters import APPROVAL_MINUTES
 from kopis.centre.warning.planning.choice import pager_addresses
 from kopis.centre.warning.planning.plan import pager_batches
 from kopis.centre.warning.request import Request
 
-APPROVAL_MINUTES = Parameter(
-    "warning.approval_minutes",
-    gettext_lazy("Minutes after which a warning that nobody approved lapses"),
-    15,
-    (1, 120),
-    True,
-)
 _AWAITED = "warning.awaits_approval"
 _SHORTEST_REASON, LONGEST_REASON = 5, 500
 _State = PublicWarning.State
@@ -77,9 +71,9 @@ def withdraw(warning: PublicWarning, by: Actor) -> None:
 
 
 def hold(warning: PublicWarning, right: str, by: Actor) -> None:
-    """Takes the batch, and requires the right over every device of the warning."""
+    """Takes the lock, and requires the right over every device of the warning."""
     require(by, right, [] if warning.sirens else warning.territory)
-    records.take_turn(warning)
+    records.lock_orders(warning)
     levels.require_reach(by, Device.objects.filter(deliveries__warning=warning))
 
 
@@ -109,9 +103,9 @@ def _give_up(warning: PublicWarning, state: PublicWarning.State) -> None:
         records.move(piece, state)
 
 
-@deadlines.timer("warning.lapsed")
+@deadlines.timer("warning.lapsed", Lane.WARNING)
 def _lapsed(key: int) -> None:
-    records.take_turn()
+    lock(Lock.ORDERS)
     if warning := PublicWarning.objects.filter(pk=key, state=_State.AWAITING_APPROVAL).first():
         _give_up(warning, _State.NOT_SENT)
         records.alarm("warning.lapsed", warning, warning.region)

@@ -6,27 +6,19 @@ from datetime import datetime, timedelta
 
 from django.db.models import Max, Min, QuerySet
 from django.utils import timezone
-from django.utils.translation import gettext_lazy
 
-from kopis.centre.core.parameters import Parameter
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.runtime import deadlines, outbox
 from kopis.centre.runtime.models import Lane
 from kopis.centre.warning import bulk, queries
 from kopis.centre.warning.actions.orders import outcome, records
 from kopis.centre.warning.models import Carrier, Delivery, Device, Kind, PublicWarning, Purpose, Transmission
+from kopis.centre.warning.parameters import FRESH_SECONDS
 from kopis.centre.warning.planning import busy, precedence, sharing
 from kopis.centre.warning.planning.ability import part_for
 from kopis.centre.warning.planning.plan import Batch, Plan, batches_for, plan_for
 from kopis.protocols.jsvv import Layer, Order
 from kopis.protocols.jsvv.translation import meaningful_part
-
-FRESH_SECONDS = Parameter(
-    "warning.fresh_seconds",
-    gettext_lazy("Seconds for which an order may wait for its transmitter"),
-    120,
-    (5, 900),
-    True,
-)
 
 _TOGETHER_WITHIN = timedelta(seconds=5)
 _LOOK_AGAIN_AFTER = timedelta(seconds=30)  # an answer may show that a device is free sooner than reckoned
@@ -225,9 +217,9 @@ def _watch_expiry(warning: PublicWarning) -> None:
         _expired.set(warning.pk, first)
 
 
-@deadlines.timer("warning.expired")
+@deadlines.timer("warning.expired", Lane.WARNING)
 def _expired(key: int) -> None:
-    records.take_turn()
+    lock(Lock.ORDERS)
     warning = PublicWarning.objects.get(pk=key)
     stale = queued_of([warning]).filter(expires_at__lte=timezone.now())
     if channels := set(stale.values_list("region", "carrier", "is_repeat")):
@@ -242,9 +234,9 @@ def _expired(key: int) -> None:
     _watch_expiry(warning)
 
 
-@deadlines.timer("warning.unblocked")
+@deadlines.timer("warning.unblocked", Lane.WARNING)
 def _unblocked(key: int) -> None:
-    records.take_turn()
+    lock(Lock.ORDERS)
     warning = PublicWarning.objects.get(pk=key)
     waiting = warning.deliveries.filter(state=_State.WAITING)
     if not (devices := bulk.values(waiting, "device")):

@@ -15,6 +15,7 @@ from kopis.centre.core.actors import Actor, account_of
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents.models import Incident
 from kopis.centre.units.models import Unit
 from kopis.centre.warning import bulk, levels, queries
@@ -55,7 +56,7 @@ def send(
     """
     has_more = bool(request.panel_text or request.pager_text)
     require(by, right_for(None if has_more else request.main_order()))
-    records.take_turn()
+    lock(Lock.ORDERS)
     digest = hashlib.sha256(json.dumps(request.stored(), sort_keys=True).encode()).hexdigest()
     if earlier := _same_as_before(key, digest, by, follows):
         return earlier
@@ -122,7 +123,7 @@ def draft(
 def stop(warning: PublicWarning, by: Actor, *, reset: bool = False) -> PublicWarning | None:
     """Silences those of the warning's devices that `by` reaches. One that has not left is just withdrawn."""
     require(by, "warning.stop")
-    records.take_turn(warning)
+    records.lock_orders(warning)
     if not warning.released_at:
         approval.withdraw(warning, by)
         return None
@@ -150,7 +151,7 @@ def stop(warning: PublicWarning, by: Actor, *, reset: bool = False) -> PublicWar
 @transaction.atomic
 def call_off(warning: PublicWarning) -> None:
     """What has not left yet never will. No device is silenced: it may be sounding for another order."""
-    records.take_turn(warning)
+    records.lock_orders(warning)
     stopping.call_off(warning)
 
 
@@ -158,7 +159,7 @@ def call_off(warning: PublicWarning) -> None:
 def end(warning: PublicWarning, by: User) -> PublicWarning:
     """Sends "end of warning" where it is still in force. The warning's approval stands for its end too."""
     require(by, "warning.send")
-    records.take_turn(warning)
+    records.lock_orders(warning)
     if not warning.is_public or not warning.released_at:
         raise Refused(_("Only a warning that has been sent can be ended."))
     approval.hold(warning, "warning.send", by)
@@ -176,7 +177,7 @@ def end(warning: PublicWarning, by: User) -> PublicWarning:
 def resend(warning: PublicWarning, by: User) -> int:
     """Orders it and its parts again where they failed, as soon as that would not be ignored as a repeat."""
     require(by, right_for(warning.order))
-    records.take_turn(warning)
+    records.lock_orders(warning)
     if not warning.can_be_sent_again:
         raise Refused(_("Only an order that was sent, and neither stopped nor ended, can be sent again."))
     failures = queries.failures(warning).filter(device__in=levels.devices_of(by).values("pk"))

@@ -8,7 +8,9 @@ from django.utils import timezone
 from kopis.centre.core import alarms
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.runtime import deadlines
+from kopis.centre.runtime.models import Lane
 from kopis.centre.warning import bulk, queries
 from kopis.centre.warning.actions.orders import records
 from kopis.centre.warning.models import Carrier, Delivery, PublicWarning, Purpose, Transmission
@@ -107,9 +109,9 @@ def doubt_motors() -> None:
         _doubt_motors.start(0, 0)
 
 
-@deadlines.timer("warning.mains_lost")
+@deadlines.timer("warning.mains_lost", Lane.WARNING)
 def _doubt_motors(_key: int) -> None:
-    records.take_turn()
+    lock(Lock.ORDERS)
     now = timezone.now()
     recent = list(PublicWarning.objects.filter(sounds_until__gt=now - _MAINS_KNOWN_WITHIN))
     motors = bulk.among(mains.motors_without() if recent else ())

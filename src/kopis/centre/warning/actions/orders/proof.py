@@ -8,7 +8,9 @@ from django.db.models import Case, Q, QuerySet, When
 from django.utils import timezone
 
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.runtime import deadlines
+from kopis.centre.runtime.models import Lane
 from kopis.centre.warning.actions.devices import faults
 from kopis.centre.warning.actions.network import questions
 from kopis.centre.warning.actions.network.questions import MOST_SILENCES, Answers, Question, Rank
@@ -84,7 +86,7 @@ def next_question(network: str) -> Question | None:
 
 @transaction.atomic
 def _note_answers(warning: PublicWarning, order: Order, asked: list[Delivery], answers: Answers) -> None:
-    records.take_turn(warning)
+    records.lock_orders(warning)
     ask_ats = {delivery.pk: delivery.ask_at for delivery in asked}
     is_any_settled = False
     for delivery in warning.deliveries.filter(pk__in=ask_ats, state=_State.SENT).select_related("device"):
@@ -130,7 +132,7 @@ def _note_silent(stop: PublicWarning, device: Device) -> None:
     now = timezone.now()
     Delivery.objects.filter(stopped_by=stop, device=device, busy_until__gt=now).update(busy_until=now)
     if stop.order == RESET:  # it reports anew what it had silenced (4.3.20)
-        records.take_turn_at_devices(device.network)
+        lock(Lock.DEVICES, device.network)
         faults.note(device, {Fault.Kind.FLAPPING: False})
 
 
@@ -191,10 +193,10 @@ def _review(warning: PublicWarning) -> None:
     outcome.conclude(warning)
 
 
-@deadlines.timer("warning.proof_given_up")
+@deadlines.timer("warning.proof_given_up", Lane.WARNING)
 def _given_up(key: int) -> None:
     """Layer 2 was down all this time, or the device has been taken off it."""
-    records.take_turn()
+    lock(Lock.ORDERS)
     warning = PublicWarning.objects.get(pk=key)
     unanswered = warning.deliveries.filter(state=_State.SENT)
     if unanswered.update(state=_State.NO_ANSWER, reason="", settled_at=timezone.now()):

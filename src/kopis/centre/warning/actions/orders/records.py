@@ -1,4 +1,4 @@
-"""What every action on an order does: take its turn, write the journal, tell the consoles."""
+"""What every action on an order does: take the lock, write the journal, tell the consoles."""
 
 from datetime import datetime
 from typing import Any
@@ -6,20 +6,15 @@ from typing import Any
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.subjects import subject_of
-from kopis.centre.db import database, live
+from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.warning.models import PublicWarning
 
 
-def take_turn(warning: PublicWarning | None = None) -> None:
-    """One lock for all orders, since a STOP concerns every other. Reads the warning afresh."""
-    database.take_turn("warning")
-    if warning:
-        warning.refresh_from_db()
-
-
-def take_turn_at_devices(region: str) -> None:
-    """For writing what is known of a region's devices. Whoever needs both locks takes the orders' first."""
-    database.take_turn(f"warning devices {region}")
+def lock_orders(warning: PublicWarning) -> None:
+    """One lock for all orders, since a STOP concerns every other. Reads this one afresh."""
+    lock(Lock.ORDERS)
+    warning.refresh_from_db()
 
 
 def record(kind: str, by: Actor, warning: PublicWarning, **facts: Any) -> None:

@@ -16,9 +16,11 @@ from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.runtime import deadlines
+from kopis.centre.runtime.models import Lane
 from kopis.centre.warning import queries
-from kopis.centre.warning.actions.orders import creating, records, stopping
+from kopis.centre.warning.actions.orders import creating, stopping
 from kopis.centre.warning.models import (
     Device,
     PublicWarning,
@@ -115,9 +117,9 @@ def cancel(test: SystemTest, reason: str, by: User) -> None:
     _record("warning.test_cancelled", by, test, reason=test.reason or "—")
 
 
-@deadlines.timer("warning.test")
+@deadlines.timer("warning.test", Lane.WARNING)
 def _due(key: int) -> None:
-    records.take_turn()
+    lock(Lock.ORDERS)
     if not (test := SystemTest.objects.filter(pk=key, state__in=SystemTest.OPEN).first()):
         return
     left = test.due_at - timezone.now()
@@ -160,7 +162,7 @@ def _run(test: SystemTest) -> None:
     what = {"preset": "siren-test"} if test.kind == TestKind.ACOUSTIC else {"order": str(TEST)}
     test.order = creating.send_as_the_centre(Request.model_validate({**what, "regions": [test.region]}))
     # What the devices find in their self-test is read by the next periodic check, so it is brought forward.
-    records.take_turn_at_devices(test.region)
+    lock(Lock.DEVICES, test.region)
     Device.objects.filter(region=test.region).update(checked_at=None)
     _close(test, _State.HELD)
 
@@ -220,7 +222,7 @@ def _lead_of(kind: str) -> timedelta:
 def _hold(region: str, kind: str, by: Actor) -> None:
     """An acoustic test sounds a whole region with no further approval, so it takes the right to approve."""
     require(by, "warning.approve" if kind == TestKind.ACOUSTIC else "warning.test", [Spot(region)])
-    records.take_turn()
+    lock(Lock.ORDERS)
 
 
 def _record(kind: str, by: Actor, test: SystemTest, **facts: Any) -> None:

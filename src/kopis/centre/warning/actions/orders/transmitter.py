@@ -10,6 +10,7 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from kopis.centre.core import alarms
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.warning import bulk
 from kopis.centre.warning.actions.orders import dispatch, outcome, proof, records
 from kopis.centre.warning.models import Carrier, Delivery, Kind, Master, PublicWarning, Purpose, Transmission
@@ -37,7 +38,7 @@ def is_wanted(transmission_id: int) -> bool:
 @transaction.atomic
 def clear(transmission_id: int, *, may_wait: bool = False) -> Transmission | None:
     """The transmission, if it is to go now. One that would harm a device is planned anew without it."""
-    records.take_turn()
+    lock(Lock.ORDERS)
     if not (transmission := _wanted(transmission_id).select_related("warning__centre").first()):
         return None
     warning, order = transmission.warning, transmission.order
@@ -59,7 +60,7 @@ def clear(transmission_id: int, *, may_wait: bool = False) -> Transmission | Non
 def note_sent(transmission: Transmission, master: str) -> None:
     """Also for one that was cancelled while it was on the air: the devices have heard it."""
     warning, now = transmission.warning, timezone.now()
-    records.take_turn(warning)
+    records.lock_orders(warning)
     Transmission.objects.filter(pk=transmission.pk).update(
         state=Transmission.State.SENT, sent_at=now, master=master
     )

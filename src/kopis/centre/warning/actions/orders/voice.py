@@ -12,7 +12,9 @@ from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.runtime import deadlines
+from kopis.centre.runtime.models import Lane
 from kopis.centre.warning import bulk, queries
 from kopis.centre.warning.actions.orders import creating, records, stopping
 from kopis.centre.warning.models import Delivery, Master, PublicWarning, Speech
@@ -87,17 +89,17 @@ def speech_after(region: str, last: int) -> list[tuple[int, bytes]]:
 def _hold(order: PublicWarning, by: User) -> PublicWarning:
     """Gives the order itself, or the part of it that is spoken."""
     require(by, "warning.send")
-    records.take_turn(order)
+    records.lock_orders(order)
     main = order.part_of or order
     if by.pk not in (main.author_id, main.approved_by_id):
         raise Forbidden(_("Only whoever ordered or approved it can speak."))
     return queries.spoken_part(order) or order
 
 
-@deadlines.timer("warning.voice_over")
+@deadlines.timer("warning.voice_over", Lane.WARNING)
 def _over(key: int) -> None:
     """Devices that have had a graver order since are spared the STOP."""
-    records.take_turn()
+    lock(Lock.ORDERS)
     warning, now = PublicWarning.objects.get(pk=key), timezone.now()
     if not (until := warning.speaks_until) or _waits_for_its_devices(warning):
         return

@@ -2,16 +2,17 @@
 
 import asyncio
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from urllib.parse import urlsplit
 
 from kopis.centre.callers import register
 from kopis.centre.callers.actions import lookups
 from kopis.centre.callers.actions.lookups import NetworkAnswer, RegisterAnswer
-from kopis.centre.callers.models import TURN, Lookup
+from kopis.centre.callers.models import Lookup
 from kopis.centre.config import Config, HttpLink, LocationServer, NeedsRegister
-from kopis.centre.runtime import link_health
-from kopis.centre.runtime.convoy import Convoy
+from kopis.centre.db.locks import Lock
+from kopis.centre.runtime import courier, link_health
+from kopis.centre.runtime.courier import Batching
 from kopis.centre.runtime.models import Link
 from kopis.centre.runtime.workers import Worker
 from kopis.ports import http
@@ -22,9 +23,14 @@ _AT_ONCE = 50
 _CONNECT_EVERY_SECONDS = 30
 
 
-def workers(config: Config) -> list[Worker]:
-    sources: list[_Source] = [_Network(server) for server in config.location]
-    sources += [_Register(config.needs_register)] if config.needs_register else []
+def workers(
+    config: Config,
+    take_network_answers: Callable[[list[NetworkAnswer]], None],
+    take_register_answers: Callable[[list[RegisterAnswer]], None],
+) -> list[Worker]:
+    """The answers are taken in a transaction that holds the lock of the desks."""
+    sources: list[_Source] = [_Network(server, take_network_answers) for server in config.location]
+    sources += [_Register(config.needs_register, take_register_answers)] if config.needs_register else []
     return [
         Worker(source.health.name, task)
         for source in sources
@@ -74,17 +80,15 @@ class _Source:
 
 
 class _Network(_Source):
-    def __init__(self, server: LocationServer) -> None:
+    def __init__(self, server: LocationServer, take: Callable[[list[NetworkAnswer]], None]) -> None:
         super().__init__(
             f"MLP {server.name}", server, server.timeout, {"Content-Type": "text/xml; charset=utf-8"}
         )
         self._server = server
+        self._batching = Batching(_AT_ONCE, Lock.DESKS, lookups.numbers_of, take)
 
     async def serve(self) -> None:
-        routes = [lookups.network_route(self._server.name)]
-        await Convoy(
-            routes, TURN, _AT_ONCE, lookups.numbers_of, self._ask, lookups.take_network_answers
-        ).carry()
+        await courier.carry_many([lookups.network_route(self._server.name)], self._ask, self._batching)
 
     async def _ask(self, job: tuple[int, str]) -> NetworkAnswer:
         (contact_id, number), server = job, self._server
@@ -105,16 +109,14 @@ class _Network(_Source):
 
 
 class _Register(_Source):
-    def __init__(self, link: NeedsRegister) -> None:
+    def __init__(self, link: NeedsRegister, take: Callable[[list[RegisterAnswer]], None]) -> None:
         token = link.token.get_secret_value()
         credentials = {"Authorization": f"Bearer {token}"} if token else {}
         super().__init__(link.name, link, link.timeout, {"Content-Type": "application/json", **credentials})
+        self._batching = Batching(_AT_ONCE, Lock.DESKS, lookups.numbers_of, take)
 
     async def serve(self) -> None:
-        routes = [lookups.REGISTER_ROUTE]
-        await Convoy(
-            routes, TURN, _AT_ONCE, lookups.numbers_of, self._ask, lookups.take_register_answers
-        ).carry()
+        await courier.carry_many([lookups.REGISTER_ROUTE], self._ask, self._batching)
 
     async def _ask(self, job: tuple[int, str]) -> RegisterAnswer:
         contact_id, number = job

@@ -4,14 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 
+from django.db import transaction
 from django.db.models import Min
 from django.utils import timezone
 
-from kopis.centre.callers import parameters, signals
-from kopis.centre.callers.models import TURN, Contact, Lookup, Routing
+from kopis.centre.callers import parameters
+from kopis.centre.callers.actions import aml, lookups
+from kopis.centre.callers.models import AmlReport, Contact, Lookup
 from kopis.centre.core import journal
-from kopis.centre.db import database
-from kopis.centre.runtime import convoy, deadlines
+from kopis.centre.db.locks import Lock, lock
+from kopis.centre.runtime import deadlines
+from kopis.centre.sms.actions import admission
+from kopis.centre.sms.models import Routing
 
 Source = Contact.Source
 _BATCH = 100
@@ -33,7 +37,35 @@ def route(contacts: Sequence[Contact], aml_regions: Mapping[int, str]) -> None:
     _advance(routings, _limits())
 
 
-def answer(source: Source, regions: Mapping[int, str]) -> None:
+def take_network_answers(answers: list[lookups.NetworkAnswer]) -> None:
+    _answer(Source.NETWORK, lookups.take_network_answers(answers))
+
+
+def take_register_answers(answers: list[lookups.RegisterAnswer]) -> None:
+    _answer(Source.REGISTER, lookups.take_register_answers(answers))
+
+
+@transaction.atomic
+def take_aml(
+    carrier: AmlReport.Carrier, content: bytes, number: str = "", at: datetime | None = None
+) -> None:
+    """A phone often sends a rough position first, so only a satellite fix ends the wait."""
+    _answer(Source.AML, aml.take_aml(carrier, content, number, at))
+
+
+@deadlines.timer("callers.routing")
+def _time_is_up(_: int) -> None:
+    lock(Lock.DESKS)
+    due = (
+        Routing.objects.filter(due_at__lte=timezone.now()).select_related("contact").order_by("due_at", "pk")
+    )
+    routings = list(due[:_BATCH])
+    Routing.objects.filter(pk__in=[routing.pk for routing in routings]).delete()
+    _advance(routings, _limits())
+    _set_timer()
+
+
+def _answer(source: Source, regions: Mapping[int, str]) -> None:
     """A source's regions, by contact. One that comes after the source's own limit decides nothing."""
     routings = list(Routing.objects.filter(pk__in=regions).select_related("contact").order_by("pk"))
     if not routings:
@@ -44,18 +76,6 @@ def answer(source: Source, regions: Mapping[int, str]) -> None:
             setattr(routing, source, regions[routing.pk])
     Routing.objects.filter(pk__in=regions).delete()
     _advance(routings, limits)
-
-
-@deadlines.timer("callers.routing")
-def _time_is_up(_: int) -> None:
-    database.take_turn(TURN)
-    due = (
-        Routing.objects.filter(due_at__lte=timezone.now()).select_related("contact").order_by("due_at", "pk")
-    )
-    routings = list(due[:_BATCH])
-    Routing.objects.filter(pk__in=[routing.pk for routing in routings]).delete()
-    _advance(routings, _limits())
-    _set_timer()
 
 
 def _advance(routings: Iterable[Routing], limits: Mapping[Source, timedelta]) -> None:
@@ -76,7 +96,7 @@ def _advance(routings: Iterable[Routing], limits: Mapping[Source, timedelta]) ->
         _set_timer()
     if decided:
         _store_regions([contact for contact in decided if contact.region])
-        signals.routed.send(None, contacts=decided)
+        admission.admit(decided)
 
 
 def _awaited_until(
@@ -107,4 +127,4 @@ def _limits() -> dict[Source, timedelta]:
 
 
 def _set_timer() -> None:
-    convoy.wake_at(_time_is_up, Routing.objects.aggregate(first=Min("due_at"))["first"])
+    _time_is_up.wake_at(Routing.objects.aggregate(first=Min("due_at"))["first"])

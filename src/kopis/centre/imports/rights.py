@@ -1,0 +1,3 @@
+from kopis.centre.core.rights import ADMINS, ENGINEERS, declare
+
+declare("import.use", ADMINS | ENGINEERS)

@@ -1,0 +1,11 @@
+from django.utils.translation import gettext_lazy as _
+
+from kopis.centre.core.parameters import Parameter
+
+NEAR_METRES = Parameter(
+    "incidents.near_metres",
+    label=_("Metres within which an open incident counts as related"),
+    default=2000,
+    limits=(50, 20_000),
+    regional=True,
+)

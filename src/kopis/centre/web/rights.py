@@ -1,0 +1,4 @@
+from kopis.centre.core.rights import PEOPLE, declare
+
+declare("console.use", PEOPLE)
+declare("drill.play", PEOPLE)
