@@ -1,4 +1,4 @@
-"""What any release has stored opens in this one. `python -m tools.schema_fixture` makes the files."""
+"""A centre from before the first pinned release opens too. Later ones are in `tests/release`."""
 
 from pathlib import Path
 
