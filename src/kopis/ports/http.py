@@ -1,15 +1,14 @@
 """The HTTP client of all links. It goes only where it is told: no redirect, no proxy from the environment."""
 
 import asyncio
-import ssl
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from http.client import responses
 
 import httpx
 
 from kopis.errors import KopisError
+from kopis.ports._http_pool import client_for, trusted
 
 __all__ = ["Answer", "HttpError", "request", "trusted"]
 
@@ -41,29 +40,61 @@ async def request(
     proxy: str | None = None,
     seconds: float = 10,
     most_bytes: int = 2**20,
+    may_repeat: bool = False,
 ) -> Answer:
-    """`seconds` bounds the whole exchange, so a peer that drips bytes can't hold it for ever."""
+    """`seconds` bounds the whole exchange, so a peer that drips bytes can't hold it for ever.
+
+    A server may close a kept connection just as it is used. A GET, or a request that `may_repeat`, is then
+    sent again.
+    """
     try:
-        async with (
-            asyncio.timeout(seconds),
-            httpx.AsyncClient(verify=trusted(), trust_env=False, proxy=proxy, timeout=None) as client,
-            client.stream(method, url, headers={"User-Agent": "Kopis", **headers}, content=body) as response,
-        ):
-            received = bytearray()
-            async for chunk in response.aiter_bytes():
-                received += chunk
-                if len(received) > most_bytes:
-                    raise HttpError(f"the answer is longer than {most_bytes:,} bytes")
-            return Answer(response.status_code, response.headers, bytes(received))
+        with client_for(target := httpx.URL(url), proxy) as client:
+            async with asyncio.timeout(seconds):
+                while True:
+                    attempt = _Attempt()
+                    sending = client.stream(
+                        method, target, headers=headers, content=body, extensions={"trace": attempt.follow}
+                    )
+                    try:
+                        async with sending as response:
+                            return await _answer_of(response, most_bytes)
+                    except (httpx.NetworkError, httpx.RemoteProtocolError):
+                        if attempt.has_connected or not (may_repeat or method == "GET"):
+                            raise
     except TimeoutError:
         raise HttpError(f"no answer in {seconds:g} s") from None
     except httpx.ConnectError as error:
         raise HttpError(f"no connection: {error}") from None
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
+    except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError) as error:
         raise HttpError(f"the exchange failed: {type(error).__name__}") from None
 
 
-@cache
-def trusted() -> ssl.SSLContext:
-    """The system's authorities, or those in `SSL_CERT_FILE`."""
-    return ssl.create_default_context()
+async def _answer_of(response: httpx.Response, most_bytes: int) -> Answer:
+    received = bytearray()
+    async for chunk in response.aiter_bytes():
+        received += chunk
+        if len(received) > most_bytes:
+            raise HttpError(f"the answer is longer than {most_bytes:,} bytes")
+    return Answer(response.status_code, response.headers, bytes(received))
+
+
+class _Attempt:
+    """Follows one sending, through the `trace` extension of httpx."""
+
+    def __init__(self) -> None:
+        self.has_connected = False
+        self._has_waited = False
+
+    async def follow(self, event: str, _details: object) -> None:
+        # httpx keeps an answer too many, and would give one caller's position to the next. Such an answer
+        # is there before the event loop has run once, which reading from a socket always lets it do.
+        match event:
+            case "connection.connect_tcp.started":
+                self.has_connected = True
+            case "http11.receive_response_headers.started":
+                asyncio.get_running_loop().call_soon(self._note_waiting)
+            case "http11.receive_response_headers.complete" if not (self._has_waited or self.has_connected):
+                raise httpx.RemoteProtocolError("the answer came before its request")
+
+    def _note_waiting(self) -> None:
+        self._has_waited = True
