@@ -1,36 +1,26 @@
-"""What bytes alone tell of their encoding, for every reader of text that was saved by someone else."""
+"""Which encoding a text is in, for every reader of what someone else has saved. chardet does the guessing."""
 
 import codecs
 import re
+from collections.abc import Collection
 from contextlib import suppress
+from itertools import islice
 
-# Windows, Unix, and Excel's "CSV (MS-DOS)". The first wins a tie.
-_CODE_PAGES = ("cp1250", "iso8859-2", "cp852")
+MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+# Windows, Unix, and Excel's "CSV (MS-DOS)".
+CODE_PAGES = {"cp1250": "Windows-1250", "iso8859-2": "ISO 8859-2", "cp852": "CP852"}
+_EVIDENT = ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _CZECH_LETTERS = "áčďéěíňóřšťúůýžÁČĎÉĚÍŇÓŘŠŤÚŮÝŽ"
-_ASCII = bytes(range(128))
+_CZECH = re.compile(f"[ A-Za-z{_CZECH_LETTERS}]*")
 _CZECH_IN_UTF8 = re.compile(b"|".join(letter.encode() for letter in _CZECH_LETTERS))
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_ACCENTED = re.compile(rb"[A-Za-z]?[\x80-\xff][A-Za-z\x80-\xff]*")
+_MOST_WORDS = 2000
 
 
 def decode(data: bytes, *declared: str) -> str:
-    """Never fails: U+FFFD stands for what can't be read. Unicode wins over the `declared` code pages."""
-    if (encoding := evident_encoding(data[:200])) and encoding != "utf-8-sig":
-        return data.decode(encoding, "replace")
+    """Never fails: U+FFFD stands for what can't be read."""
     data = data.removeprefix(codecs.BOM_UTF8)  # an editor may keep the mark and change the encoding
-    with suppress(UnicodeDecodeError):
-        return data.decode()
-    if has_czech_in_utf8(data):
-        return data.decode(errors="replace")
-    for code_page in declared:
-        with suppress(LookupError, UnicodeDecodeError):
-            return data.decode(code_page)
-    return data.decode(likeliest_code_page(data), "replace")
+    return data.decode(evident_encoding(data) or narrow_encoding(data, *declared), "replace")
 
 
 def typed_text(data: bytes) -> str:
@@ -38,23 +28,44 @@ def typed_text(data: bytes) -> str:
     return re.sub(r"\r\n?", "\n", decode(data)).rstrip("\x1a")
 
 
-def marked_encoding(head: bytes) -> str | None:
-    return next((encoding for mark, encoding in _MARKS.items() if head.startswith(mark)), None)
+def evident_encoding(data: bytes) -> str | None:
+    """By a byte-order mark, or UTF-16 by its many zero bytes. For chardet one stray zero would do."""
+    head = data[:200]
+    if not head.startswith(MARKS) and head.count(0) <= len(head) / 4:
+        return None
+    return next(iter(_guesses(data, _EVIDENT, most_bytes=4096)), None)
 
 
-def evident_encoding(head: bytes) -> str | None:
-    """By a byte-order mark, or UTF-16 by its zero bytes."""
-    if (marked := marked_encoding(head)) or head.count(0) <= len(head) / 4:
-        return marked
-    return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+def narrow_encoding(data: bytes, *declared: str) -> str:
+    """UTF-8, even with a damaged letter; else a `declared` code page that fits; else the likeliest one."""
+    if _fits(data, "utf-8") or len(_CZECH_IN_UTF8.findall(data)) > 1:
+        return "utf-8"
+    if fitting := next((page for page in declared if _fits(data, page)), None):
+        return fitting
+    # Only these words tell, and chardet would believe a stale XML declaration or not read as far as they.
+    words = b" ".join(dict.fromkeys(found[0] for found in islice(_ACCENTED.finditer(data), _MOST_WORDS)))
+    pages = _guesses(words, CODE_PAGES, most_bytes=len(words)) or ["cp1250"]
+    # It can't be told the language, and takes an ISO "ž" for a Slovak "ľ".
+    return next((page for page in pages if _CZECH.fullmatch(words.decode(page, "replace"))), pages[0])
 
 
-def likeliest_code_page(data: bytes) -> str:
-    """By how many different letters fit: one foreign name in every row must not outweigh the header."""
-    seen = set(data.translate(None, _ASCII))
-    return max(_CODE_PAGES, key=lambda page: len(seen.intersection(_CZECH_LETTERS.encode(page))))
+def _fits(data: bytes, encoding: str) -> bool:
+    with suppress(LookupError, UnicodeDecodeError):
+        data.decode(encoding)
+        return True
+    return False
 
 
-def has_czech_in_utf8(data: bytes) -> bool:
-    """A pair of capitals in a code page can pass for UTF-8, but hardly for several Czech letters in it."""
-    return len(_CZECH_IN_UTF8.findall(data)) > 1
+def _guesses(data: bytes, among: Collection[str], most_bytes: int) -> list[str]:
+    """The likeliest first."""
+    import chardet  # slow to load, and most texts are plain UTF-8
+
+    found = chardet.detect_all(
+        data,
+        ignore_threshold=True,
+        max_bytes=most_bytes,
+        compat_names=False,
+        include_encodings={*among, "cp1250"},
+        no_match_encoding="cp1250",
+    )
+    return [encoding for guess in found if (encoding := guess["encoding"]) and encoding in among]

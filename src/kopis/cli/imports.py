@@ -29,6 +29,12 @@ def import_file(
     kind: Kind,
     path: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check the file and change nothing.")] = False,
+    encoding: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="Such as cp852 or latin-1. Else the bytes decide.", show_default=False
+        ),
+    ] = "",
     config_file: ConfigFile = None,
 ) -> None:
     """Import a register from a file: all of it, or nothing if it has a fault. It can be repeated.
@@ -44,7 +50,8 @@ def import_file(
 
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task("Importing", total=1)
-        job = run_import(kind, Job(path, None, dry_run, lambda share: bar.update(task, completed=share)))
+        job = Job(path, None, dry_run, lambda share: bar.update(task, completed=share), encoding)
+        run_import(kind, job)
     counts = ", ".join(
         f"{count} {change}" for change, count in job.counts.items() if count or change != "removed"
     )

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from kopis._encodings import marked_encoding
+from kopis._encodings import MARKS, evident_encoding
 from kopis.cli._jsvv_options import EditionOption
 from kopis.errors import KopisError
 
@@ -137,7 +137,7 @@ def _captured_bytes(argument: str) -> bytes:
 
 def _without_mark(data: bytes) -> bytes:
     """Text as Windows saves it. A binary capture that merely starts like such text is left alone."""
-    if encoding := marked_encoding(data):
+    if data.startswith(MARKS) and (encoding := evident_encoding(data)):
         with suppress(UnicodeError):
             return data.decode(encoding).encode("cp1250")
     return data

@@ -11,7 +11,7 @@ from datetime import datetime, time
 from functools import partial
 from typing import IO, Any
 
-from kopis.tables._encoding import detect_encoding
+from kopis.tables._encoding import encoding_of
 from kopis.tables._faults import bad_file
 from kopis.words import Words
 
@@ -40,25 +40,24 @@ _BAD_BYTES = Words(
 
 
 @contextmanager
-def open_sheets(file: IO[bytes]) -> Iterator[list[Sheet]]:
-    """By content, whatever the file's name says."""
+def open_sheets(file: IO[bytes], encoding: str = "") -> Iterator[tuple[list[Sheet], str]]:
+    """By content, whatever the file's name says. With them comes the encoding, if the file is a text."""
     file.seek(0)
     start = file.read(4)
     file.seek(0)
     if start == b"PK\x03\x04":
         workbook = _open_workbook(file)
         try:
-            yield [
-                partial(_workbook_rows, tab) for tab in workbook.worksheets if tab.sheet_state == "visible"
-            ]
+            tabs = [tab for tab in workbook.worksheets if tab.sheet_state == "visible"]
+            yield [partial(_workbook_rows, tab) for tab in tabs], ""
         finally:
             workbook.close()
     elif start in (b"\xd0\xcf\x11\xe0", b"%PDF"):
         raise bad_file(_NO_TABLE)
     else:
-        text = io.TextIOWrapper(file, detect_encoding(file), errors="replace", newline="")
+        text = io.TextIOWrapper(file, encoding_of(file, encoding), errors="replace", newline="")
         try:
-            yield [partial(_csv_rows, text, separator) for separator in ";,\t|"]
+            yield [partial(_csv_rows, text, separator) for separator in ";,\t|"], text.encoding
         finally:
             if not file.closed:
                 text.detach()  # the file is the caller's

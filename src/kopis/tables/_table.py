@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from kopis.errors import KopisError
+from kopis.tables._encoding import remark_on_guess
 from kopis.tables._faults import BadTable, Fault, bad_file
 from kopis.tables._kinds import Kind, key
 from kopis.tables._sheets import Sheet, open_sheets
@@ -65,9 +66,9 @@ class Table:
         self._by_header = {key(alias): column for column in columns for alias in column.aliases}
         self._by_header |= {key(name): column for column in columns for name in (column.czech, column.name)}
 
-    def read(self, source: Source) -> "Reading":
-        """An open file must be binary and seekable. It is left open."""
-        return Reading(self, source)
+    def read(self, source: Source, *, encoding: str = "") -> "Reading":
+        """An open file must be binary and seekable. It is left open. Without `encoding`, the bytes decide."""
+        return Reading(self, source, encoding)
 
     def write(
         self,
@@ -117,18 +118,22 @@ class Reading:
     So loop inside a transaction, or take `list(reading)` before acting on a row.
     """
 
-    def __init__(self, table: Table, source: Source) -> None:
+    def __init__(self, table: Table, source: Source, encoding: str = "") -> None:
         self._table = table
         self._source = source
+        self._encoding = encoding
         self._faults: list[Fault] = []
         self.headers: dict[str, str] = {}
         """The file's own header for each column that it has."""
         self.ignored: list[str] = []
         """The file's headers that name no column."""
+        self.guess: Words | None = None
+        """What to tell the user if the file's code page had to be guessed."""
 
     def __iter__(self) -> Iterator[Row]:
         self._faults, self.headers, self.ignored = [], {}, []
-        with self._open() as file, open_sheets(file) as sheets:
+        with self._open() as file, open_sheets(file, self._encoding) as (sheets, encoding):
+            self.guess = None if self._encoding else remark_on_guess(encoding)
             sheet, header_row = self._find_header(sheets)
             rows = islice(enumerate(sheet(), 1), header_row - 1, None)
             try:

@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO
 
 import ijson
 import shapefile
@@ -19,7 +19,7 @@ from shapely.geometry.base import BaseGeometry
 
 from kopis.geo.coordinates import Repair
 from kopis.geo.shapes import BadArea, polygons_of, to_wgs84
-from kopis.tables._encoding import detect_encoding
+from kopis.tables._encoding import checked, encoding_of, encoding_of_dbf
 from kopis.tables._faults import bad_file
 from kopis.tables._kinds import key
 from kopis.words import Words
@@ -78,7 +78,7 @@ class Feature:
 
 
 def read_features(
-    path: Path, layers: Collection[str] = (), progress: Progress = lambda share: None
+    path: Path, layers: Collection[str] = (), progress: Progress = lambda share: None, *, encoding: str = ""
 ) -> Iterator[Feature]:
     """By content, whatever the name says. Of a zip that has any of the `layers`, only those are read."""
     try:
@@ -86,11 +86,11 @@ def read_features(
             file: IO[bytes] = opened if opened.seekable() else io.BytesIO(opened.read(_LARGEST_LONE_GEOMETRY))
             start = file.read(4)
             if start == b"PK\x03\x04":
-                yield from _from_zip(file, layers, progress)
+                yield from _from_zip(file, layers, progress, encoding)
             elif start == b"\0\0\x27\x0a":
-                yield from _from_loose_shapefile(path, file, progress)
+                yield from _from_loose_shapefile(path, file, progress, encoding)
             else:
-                yield from _from_geojson(path.stem, file, progress)
+                yield from _from_geojson(path.stem, file, progress, encoding)
     except OSError as error:
         raise bad_file(_UNREADABLE.fill(path=error.filename or path, cause=error.strerror)) from None
     except (
@@ -129,10 +129,10 @@ class _AsUtf8:
         return self._text.read(size).encode()
 
 
-def _from_geojson(layer: str, file: IO[bytes], progress: Progress) -> Iterator[Feature]:
+def _from_geojson(layer: str, file: IO[bytes], progress: Progress, encoding: str) -> Iterator[Feature]:
     size = file.seek(0, io.SEEK_END)
     file.seek(0)
-    text = io.TextIOWrapper(file, detect_encoding(file), errors="replace")
+    text = io.TextIOWrapper(file, encoding_of(file, encoding), errors="replace")
     text.seek(0)
     named = _SYSTEM.search(text.read(4096))
     system = int(named[1]) if named else None
@@ -151,7 +151,9 @@ def _from_geojson(layer: str, file: IO[bytes], progress: Progress) -> Iterator[F
         raise bad_file(_NO_GEOJSON) from None
 
 
-def _from_zip(file: IO[bytes], layers: Collection[str], progress: Progress) -> Iterator[Feature]:
+def _from_zip(
+    file: IO[bytes], layers: Collection[str], progress: Progress, encoding: str
+) -> Iterator[Feature]:
     with zipfile.ZipFile(file) as archive:
         members = {
             PurePosixPath(member.filename.upper()): member
@@ -166,41 +168,33 @@ def _from_zip(file: IO[bytes], layers: Collection[str], progress: Progress) -> I
         for name in wanted:
             table = archive.open(members[name.with_suffix(".DBF")])
             with table, archive.open(members[name]) as shapes:
-                for feature in _from_shapefile(name.stem, shapes, table):
+                for feature in _from_shapefile(name.stem, shapes, table, encoding):
                     yield feature
                     progress((done + shapes.tell()) / total)
             done += members[name].file_size
 
 
-def _from_loose_shapefile(path: Path, shapes: IO[bytes], progress: Progress) -> Iterator[Feature]:
+def _from_loose_shapefile(
+    path: Path, shapes: IO[bytes], progress: Progress, encoding: str
+) -> Iterator[Feature]:
     with path.with_suffix(".DBF" if path.suffix.isupper() else ".dbf").open("rb") as table:
         size = path.stat().st_size
-        for feature in _from_shapefile(path.stem.upper(), shapes, table):
+        for feature in _from_shapefile(path.stem.upper(), shapes, table, encoding):
             yield feature
             progress(shapes.tell() / size)
 
 
-def _from_shapefile(layer: str, shapes: IO[bytes], table: IO[bytes]) -> Iterator[Feature]:
+def _from_shapefile(layer: str, shapes: IO[bytes], table: IO[bytes], encoding: str) -> Iterator[Feature]:
     shapes.seek(0)
+    encoding = checked(encoding) if encoding else encoding_of_dbf(table)
     with warnings.catch_warnings(action="ignore"):
-        # Latin-1 keeps the bytes. A .cpg is often missing or wrong, so each text is decoded by its content.
-        reader = shapefile.Reader(shp=shapes, dbf=table, encoding="latin-1")
+        reader = shapefile.Reader(shp=shapes, dbf=table, encoding=encoding, encodingErrors="replace")
     number = 0
     try:
         for number, entry in enumerate(reader.iterShapeRecords(), 1):
-            properties = {name: _decoded(value) for name, value in entry.record.as_dict().items()}
             geometry = entry.shape.__geo_interface__ if entry.shape.points else None
-            yield _feature(layer, number, properties, geometry, None)
+            yield _feature(layer, number, entry.record.as_dict(), geometry, None)
     except (ValueError, KeyError, IndexError, MemoryError):
         raise bad_file(_DAMAGED) from None
     if number != len(reader):
         raise bad_file(_DAMAGED)
-
-
-def _decoded(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    try:
-        return value.encode("latin-1").decode()
-    except UnicodeDecodeError:
-        return value.encode("latin-1").decode("cp1250", "replace")

@@ -16,6 +16,7 @@ from kopis.centre.core.models import User
 from kopis.centre.core.territory import Spot
 from kopis.geo.gazetteer import REGIONS
 from kopis.tables import BadTable, Column, Row, Table
+from kopis.words import in_language
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -38,6 +39,8 @@ class Job:
     by: User | None
     dry_run: bool = False
     progress: Callable[[float], None] = lambda share: None
+    encoding: str = ""
+    """Of a text file. Without it, the bytes decide."""
     changes: Counter[Change] = field(default_factory=Counter)
     remarks: list[str] = field(default_factory=list)
 
@@ -103,7 +106,7 @@ class TableImport(Import):
         return self.table.columns
 
     def run(self, job: Job) -> None:
-        reading, rows = self.table.read(job.path), []
+        reading, rows = self.table.read(job.path, encoding=job.encoding), []
         try:
             for row in reading:  # before the transaction, which on SQLite holds up every other writer
                 rows.append(row)
@@ -118,6 +121,8 @@ class TableImport(Import):
             reading.check()
             job.record(self.kind)
             transaction.set_rollback(job.dry_run)
+        if reading.guess:
+            job.remarks.append(in_language(reading.guess, get_language()))
         if reading.ignored:
             job.remarks.append(_("Columns not read: {columns}").format(columns=", ".join(reading.ignored)))
 

@@ -13,7 +13,7 @@ class _SirenImport(TableImport):
         """Locates every row first, so that the transaction is short."""
         register = Sirens(job.by)
         with suppress(BadTable):  # the reading proper reports it
-            for row in self.table.read(job.path) if job.path.is_file() else ():
+            for row in self.table.read(job.path, encoding=job.encoding) if job.path.is_file() else ():
                 if position := position_of(row):
                     register.placer.locate(*position)
         TableImport.run(replace(self, load=lambda rows, by: register.load(rows)), job)

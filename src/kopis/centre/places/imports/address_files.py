@@ -58,11 +58,11 @@ class Pile:
         self.names: dict[int, str] = {}
         self.unplaced = 0
 
-    def read(self, path: Path, progress: Callable[[float], None]) -> None:
+    def read(self, path: Path, progress: Callable[[float], None], encoding: str = "") -> None:
         with _tables(path) as tables:
             for number, (name, file) in enumerate(tables):
                 size = file.seek(0, io.SEEK_END) or 1
-                houses = map(self._house, TABLE.read(file))
+                houses = map(self._house, TABLE.read(file, encoding=encoding))
                 try:
                     while chunk := list(islice(houses, _ROWS_AT_ONCE)):
                         self._put(chunk)

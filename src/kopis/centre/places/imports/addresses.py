@@ -38,7 +38,7 @@ class AddressImport(Import):
         try:
             with tempfile.TemporaryFile() as file:
                 pile = Pile(file)
-                pile.read(job.path, lambda share: job.progress(share * _READING))
+                pile.read(job.path, lambda share: job.progress(share * _READING), job.encoding)
                 for batch in _batches(_changed(pile, job)):
                     Addresses.objects.bulk_create(directory.addresses for directory in batch)
                     directories += [_light(directory) for directory in batch]
