@@ -9,7 +9,6 @@ from typing import Annotated
 
 import typer
 
-from kopis.centre.core.actors import COMMAND_LINE
 from kopis.cli.centre import ConfigFile, open_centre
 from kopis.errors import KopisError
 
@@ -30,6 +29,12 @@ def import_file(
     kind: Kind,
     path: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check the file and change nothing.")] = False,
+    encoding: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="Such as cp852 or latin-1. Else the bytes decide.", show_default=False
+        ),
+    ] = "",
     config_file: ConfigFile = None,
 ) -> None:
     """Import a register from a file: all of it, or nothing if it has a fault. It can be repeated.
@@ -40,14 +45,14 @@ def import_file(
     from rich.console import Console
     from rich.progress import Progress
 
+    from kopis.centre.core.actors import COMMAND_LINE
     from kopis.centre.imports.actions import run_import
     from kopis.centre.imports.kinds import Job
 
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task("Importing", total=1)
-        job = run_import(
-            kind, Job(path, COMMAND_LINE, dry_run, lambda share: bar.update(task, completed=share))
-        )
+        job = Job(path, COMMAND_LINE, dry_run, lambda share: bar.update(task, completed=share), encoding)
+        run_import(kind, job)
     counts = ", ".join(
         f"{count} {change}" for change, count in job.counts.items() if count or change != "removed"
     )
@@ -71,6 +76,7 @@ def export_file(
     open_centre(config_file)
     from django.utils import translation
 
+    from kopis.centre.core.actors import COMMAND_LINE
     from kopis.centre.imports import actions
 
     write = actions.template if template else actions.export

@@ -14,9 +14,10 @@ from django.utils.translation import gettext as _
 from kopis.centre.core import journal
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.territory import Spot
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.geo.gazetteer import REGIONS
 from kopis.tables import BadTable, Column, Row, Table
+from kopis.words import in_language
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -39,6 +40,8 @@ class Job:
     by: Actor
     dry_run: bool = False
     progress: Callable[[float], None] = lambda share: None
+    encoding: str = ""
+    """Of a text file. Without it, the bytes decide."""
     changes: Counter[Change] = field(default_factory=Counter)
     remarks: list[str] = field(default_factory=list)
 
@@ -104,7 +107,7 @@ class TableImport(Import):
         return self.table.columns
 
     def run(self, job: Job) -> None:
-        reading, rows = self.table.read(job.path), []
+        reading, rows = self.table.read(job.path, encoding=job.encoding), []
         try:
             for row in reading:  # before the transaction, which on SQLite holds up every other writer
                 rows.append(row)
@@ -112,13 +115,15 @@ class TableImport(Import):
             if not rows:
                 raise
         with transaction.atomic():
-            database.take_turn(f"import {self.kind}")
+            lock(Lock.IMPORT, self.kind)
             for number, change in enumerate(self.load(rows, job.by), 1):
                 job.changes[change] += 1
                 job.progress(number / max(len(rows), number))
             reading.check()
             job.record(self.kind)
             transaction.set_rollback(job.dry_run)
+        if reading.guess:
+            job.remarks.append(in_language(reading.guess, get_language()))
         if reading.ignored:
             job.remarks.append(_("Columns not read: {columns}").format(columns=", ".join(reading.ignored)))
 

@@ -13,7 +13,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from kopis.centre.core.actors import Actor
-from kopis.centre.db import database
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.imports.kinds import Change, Import, Job
 from kopis.centre.places import revision
 from kopis.centre.places.houses import MILLIONTHS, Houses, houses_of
@@ -38,7 +38,7 @@ class AddressImport(Import):
         try:
             with tempfile.TemporaryFile() as file:
                 pile = Pile(file)
-                pile.read(job.path, lambda share: job.progress(share * _READING))
+                pile.read(job.path, lambda share: job.progress(share * _READING), job.encoding)
                 for batch in _batches(_changed(pile, job)):
                     Addresses.objects.bulk_create(directory.addresses for directory in batch)
                     directories += [_light(directory) for directory in batch]
@@ -107,7 +107,7 @@ def _light(directory: Directory) -> Directory:
 
 def _put_in_force(directories: list[Directory]) -> set[int]:
     """Returns the keys of the addresses that were in force before."""
-    database.take_turn("places")
+    lock(Lock.PLACES)
     before = set(Directory.objects.values_list("addresses", flat=True))
     if directories:
         Directory.objects.bulk_create(
