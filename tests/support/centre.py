@@ -27,6 +27,7 @@ from kopis.centre.config import Config
 from kopis.centre.site import boot
 boot.open_centre(Config(data_dir=Path(sys.argv[1]), **({"database_url": sys.argv[4]} if sys.argv[4] else {})))
 from kopis.centre.core import accounts
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.models import Role
 for name, role in json.loads(sys.argv[2]).items():
     accounts.add_user(name, role, [] if role == "admin" else ["CZ063"], sys.argv[3], by=COMMAND_LINE)
