@@ -11,6 +11,8 @@ from tests.support.commands import kopis
 
 # A restore forgets the nodes that ran, and makes the prints of the keys anew.
 OF_THE_NODES = {"core_node", "core_lease", "core_link", "core_keyprint"}
+# Nothing names a row of these.
+OF_DJANGO = {"django_content_type", "django_session"}
 # A column that a migration rewrites or drops on purpose goes here, as (table, column), with its reason.
 MIGRATED = set()
 
@@ -95,6 +97,9 @@ def test_the_radio_logs_that_it_exported_verify(release, tmp_path):
 def test_it_reads_the_same(release, today):
     """Over the API, in exports and in a webhook's body. Passwords, keys and subjects still fit."""
     was, now = release["reading"], today["reading"]
+    was = was | {
+        "subjects": {table: each for table, each in was["subjects"].items() if table not in OF_DJANGO}
+    }
     parts = ("answers", "exports", "imports", "logins", "subjects", "incident_webhook")
     assert list(losses.of_values({part: without_wording(was[part]) for part in parts}, now, "read")) == []
 

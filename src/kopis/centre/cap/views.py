@@ -25,14 +25,14 @@ _MOST_PUBLISHED = 10
 frame.menu(frame.Section.DISPATCH, "cap", gettext_lazy("Weather and alerts"), "cap.view", 37)
 
 
-@frame.panel("rail", "cap/_rail.html", "cap.acknowledge", 75)
+@frame.panel("cap-rail", "cap/_rail.html", "cap.acknowledge", slot="rail", order=75)
 def _rail(request: Request) -> dict[str, Any]:
     """Only the gravest: the queue needs the room."""
     waiting = [one for one in queries.in_force(request.user) if one.is_actual and not one.acknowledged_at]
     return {"hazards": waiting[:1], "count": len(waiting)}
 
 
-@frame.panel("overview", "cap/_overview.html", "cap.view", 20)
+@frame.panel("cap-overview", "cap/_overview.html", "cap.view", slot="overview", order=20)
 def _overview(request: Request) -> dict[str, Any]:
     hazards = [hazard for hazard in queries.in_force(request.user) if hazard.tone]
     return {"hazards": hazards, "marks": marks_of(hazards, pinned=False)}

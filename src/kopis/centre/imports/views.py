@@ -15,6 +15,7 @@ from kopis.centre.imports import actions, uploads
 from kopis.centre.imports.kinds import Import, Job
 from kopis.centre.imports.queries import offered
 from kopis.centre.web import frame, pages
+from kopis.centre.web.editing import WITH_POST
 from kopis.centre.web.pages import Request, page
 from kopis.errors import KopisError
 from kopis.tables import CONTENT_TYPES, BadTable, Choice, Fault
@@ -32,7 +33,7 @@ def index(request: Request) -> HttpResponse:
     return render(request, "imports/index.html", {"offers": offers})
 
 
-@page("import.use", ("GET", "HEAD", "POST"))
+@page("import.use", WITH_POST)
 def upload(request: Request, kind: str) -> HttpResponse:
     offer = _offer(request, kind)
     if request.method == "POST":

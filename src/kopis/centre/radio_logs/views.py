@@ -8,13 +8,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from kopis.centre.radio.forms import FORM, form_page, posted
+from kopis.centre.radio.forms import FORM
 from kopis.centre.radio.models import Recording
 from kopis.centre.radio_logs import actions, queries
 from kopis.centre.radio_logs import forms as own
 from kopis.centre.radio_logs.actions.books import centre_key
 from kopis.centre.radio_logs.models import Book, Entry, SigningKey
 from kopis.centre.web import frame
+from kopis.centre.web.editing import form_page, posted
 from kopis.centre.web.pages import Request, action, done, download, page
 from kopis.centre.web.paging import sheet_of
 from kopis.protocols.ars import logbook
@@ -56,7 +57,7 @@ def purge(request: Request, book_id: int) -> HttpResponse:
     return done()
 
 
-@frame.panel("recording", "radio_logs/_write_up.html", "radio.write_logs")
+@frame.panel("radio-logs-write-up", "radio_logs/_write_up.html", "radio.write_logs", slot="recording")
 def _write_up(request: Request, recording: Recording) -> dict[str, Any]:
     return {}
 

@@ -8,11 +8,12 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.queries import visible_to
-from kopis.centre.radio.forms import FORM, form_page, posted
+from kopis.centre.radio.forms import FORM
 from kopis.centre.radio_nets import actions, queries
 from kopis.centre.radio_nets.models import Converter, Net
 from kopis.centre.radio_nets.wording import worded
 from kopis.centre.web import frame
+from kopis.centre.web.editing import form_page, posted
 from kopis.centre.web.pages import Request, action, done, page
 from kopis.protocols.ars import scene
 from kopis.protocols.ars.scene import Digital, NetKind
@@ -40,7 +41,7 @@ class _ConverterForm(forms.ModelForm):  # type: ignore[type-arg]
         fields = ["vehicle", "digital", "frequency", "is_ordered", "is_at_scene"]
 
 
-@frame.panel("incident", "radio_nets/_summary.html", "incident.view", 40)
+@frame.panel("radio-nets-summary", "radio_nets/_summary.html", "incident.view")
 def _summary(request: Request, incident: Incident) -> dict[str, Any]:
     return {
         "has_units": incident.assignments.exists(),

@@ -22,7 +22,7 @@ _LONGEST_SHOWN = 100_000
 frame.menu(frame.Section.DISPATCH, "railway", _("Railway"), "incident.view", 35)
 
 
-@frame.panel("incident-source", "railway/_detectors.html", "incident.view", 5)
+@frame.panel("railway-detectors", "railway/_detectors.html", "incident.view")
 def _detectors(request: Request, incident: Incident) -> dict[str, Any] | None:
     if incident.source != Incident.Source.RAILWAY:
         return None

@@ -54,19 +54,24 @@ Filler = Callable[..., Mapping[str, Any] | None]
 
 @dataclass(frozen=True, slots=True)
 class Panel:
+    """The ids of its live parts begin with its name."""
+
+    name: str
     template: str
     right: str
     order: int
     fill: Filler
 
-    @property
-    def name(self) -> str:
-        """`radio/_board.html` is `radio-board`. The ids of the panel's live parts start so."""
-        return self.template.removesuffix(".html").replace("/_", "-").replace("/", "-").replace("_", "-")
+    def is_wanted(self, user: User, live_ids: list[str]) -> bool:
+        """When a script asks for some live parts only, the other panels are not filled."""
+        return may(user, self.right) and (
+            not live_ids or any(part.startswith(self.name) for part in live_ids)
+        )
 
 
 _entries: list[_Entry] = []
-_panels: defaultdict[str, list[Panel]] = defaultdict(list)
+PANELS: dict[str, Panel] = {}
+SLOTS: defaultdict[str, list[Panel]] = defaultdict(list)
 
 
 def menu(section: Section, url_name: str, label: "StrOrPromise", right: str, order: int = 50) -> None:
@@ -75,12 +80,18 @@ def menu(section: Section, url_name: str, label: "StrOrPromise", right: str, ord
     _entries.sort(key=lambda entry: entry.order)
 
 
-def panel(slot: str, template: str, right: str, order: int = 50) -> Callable[[Filler], Filler]:
-    """The function gets the request and the slot's arguments. It gives the context, or None for no panel."""
+def panel(
+    name: str, template: str, right: str, *, slot: str = "", order: int = 50
+) -> Callable[[Filler], Filler]:
+    """A page shows it by `{% panel name %}`; or, where any app may add one, by `{% slot slot %}`.
+
+    The function gets the request and the tag's arguments. It gives the context, or None for no panel.
+    """
 
     def register(fill: Filler) -> Filler:
-        _panels[slot].append(Panel(template, right, order, fill))
-        _panels[slot].sort(key=lambda panel: panel.order)
+        PANELS[name] = Panel(name, template, right, order, fill)
+        SLOTS[slot].append(PANELS[name])
+        SLOTS[slot].sort(key=lambda panel: panel.order)
         return fill
 
     return register
@@ -96,15 +107,6 @@ def menu_for(user: User, path: str) -> Menu:
         [Tab(section.label, first[section], section == here) for section in Section if section in first],
         [Tab(entry.label, url, entry is current) for entry, url in allowed if entry.section == here],
     )
-
-
-def panels_for(user: User, slot: str, live_ids: list[str]) -> list[Panel]:
-    """When a script asks for some live parts only, the other panels are not filled."""
-    return [
-        panel
-        for panel in _panels[slot]
-        if may(user, panel.right) and (not live_ids or any(part.startswith(panel.name) for part in live_ids))
-    ]
 
 
 def live_ids(request: HttpRequest) -> list[str]:

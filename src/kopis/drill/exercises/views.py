@@ -29,7 +29,7 @@ class _Start(forms.Form):
     pace = forms.IntegerField(min_value=1, max_value=10, required=False)
 
 
-@frame.panel("drill-left", "exercises/_exercises.html", "drill.play", 1)
+@frame.panel("exercises-exercises", "exercises/_exercises.html", "drill.play", slot="drill-left", order=1)
 def _exercises(request: Request) -> dict[str, Any]:
     language, offered, faults = get_language() or "cs", [], []
     for name, path in _files().items():
@@ -43,12 +43,12 @@ def _exercises(request: Request) -> dict[str, Any]:
     return {"scenarios": offered, "faults": faults, "reviews": latest, **_progress()}
 
 
-@frame.panel("rail", "exercises/_guide.html", "drill.play", 5)
+@frame.panel("exercises-guide", "exercises/_guide.html", "drill.play", slot="rail", order=5)
 def _guide(request: Request) -> dict[str, Any]:
     return _progress()
 
 
-@frame.panel("overview", "exercises/_welcome.html", "desk.work", 1)
+@frame.panel("exercises-welcome", "exercises/_welcome.html", "desk.work", slot="overview", order=1)
 def _welcome(request: Request) -> dict[str, Any]:
     director = _director()
     return {"is_new": not (director.exercise or director.reviews.names()), "first": _FIRST}

@@ -14,7 +14,7 @@ from kopis.drill.phones.people import PHONES
 _FLOODS = ("50", "1000")
 
 
-@frame.panel("drill-middle", "phones/_phone.html", "drill.play", 10)
+@frame.panel("phones-phone", "phones/_phone.html", "drill.play", slot="drill-middle", order=10)
 def _phones(request: Request) -> dict[str, Any]:
     network = _network()
     texts, calls = network.world.call(lambda: (list(network.screen), list(network.exchange.calls.values())))

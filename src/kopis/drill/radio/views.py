@@ -41,7 +41,7 @@ class _Report(forms.Form):
     status = forms.ChoiceField(label=gettext_lazy("Status"), choices=statuses_of)
 
 
-@frame.panel("drill-right", "drill_radio/_crews.html", "drill.play", 20)
+@frame.panel("drill-radio-crews", "drill_radio/_crews.html", "drill.play", slot="drill-right", order=20)
 def _crews(request: Request) -> dict[str, Any]:
     outside = world.current()
     network = outside.part(RadioNetwork)

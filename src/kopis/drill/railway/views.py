@@ -24,7 +24,9 @@ class _Signal(forms.Form):
     )
 
 
-@frame.panel("drill-right", "drill_railway/_detectors.html", "drill.play", 40)
+@frame.panel(
+    "drill-railway-detectors", "drill_railway/_detectors.html", "drill.play", slot="drill-right", order=40
+)
 def _detectors(request: Request) -> dict[str, Any]:
     outside = world.current()
     return {"form": _Signal(auto_id="railway-%s"), "sendings": outside.call(outside.part(Railway).sendings)}

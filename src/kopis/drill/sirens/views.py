@@ -32,7 +32,7 @@ _TROUBLES = {
 }
 
 
-@frame.panel("drill-left", "sirens/_sirens.html", "drill.play", 30)
+@frame.panel("sirens-sirens", "sirens/_sirens.html", "drill.play", slot="drill-left", order=30)
 def _sirens(request: Request) -> dict[str, Any]:
     outside = world.current()
     air = outside.part(WarningNetwork)

@@ -25,7 +25,7 @@ class _Bulletin(forms.Form):
     )
 
 
-@frame.panel("drill-right", "weather/_service.html", "drill.play", 50)
+@frame.panel("weather-service", "weather/_service.html", "drill.play", slot="drill-right", order=50)
 def _service(request: Request) -> dict[str, Any]:
     in_force = list(world.current().part(WeatherService).onsets)
     return {"form": _Bulletin(initial={"weather": in_force}, auto_id="weather-%s")}

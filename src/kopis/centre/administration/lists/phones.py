@@ -4,13 +4,13 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.administration.forms import refusals_in
 from kopis.centre.administration.lists.listing import Listing, RowForm, region_field
 from kopis.centre.callers import actions, queries
 from kopis.centre.callers.actions.lists import dialled_form
 from kopis.centre.callers.models import PhoneEntry
 from kopis.centre.core.models import User
 from kopis.centre.core.territory import region_name
+from kopis.centre.web.editing import refusals_in
 
 
 class _PhoneForm(RowForm[PhoneEntry]):

@@ -10,10 +10,10 @@ from django.utils.html import strip_tags
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from kopis.centre.administration.forms import refusals_in, render_form
 from kopis.centre.administration.lists.listing import Listing, Row
 from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.models import User
+from kopis.centre.web.editing import refusals_in, render_form
 from kopis.centre.web.pages import Request, action, go_to, page
 from kopis.centre.web.paging import sheet_of
 from kopis.geo.gazetteer import folded
@@ -78,7 +78,7 @@ def _edit(request: Request, listing: Listing[Row], key: str = "") -> HttpRespons
     if row is not None and may_change:
         context["removal"] = listing.removal(row)
         context["removal_url"] = reverse(f"administration-{listing.slug}-remove", args=[key])
-    return render_form(request, listing.page, form, **context)
+    return render_form(request, f"administration/{listing.page}.html", form, **context)
 
 
 def _remove(request: Request, listing: Listing[Row], key: str) -> HttpResponse:

@@ -20,8 +20,8 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 
 from kopis.centre.administration.actions import second_factor
-from kopis.centre.administration.forms import render_form
 from kopis.centre.core.models import User
+from kopis.centre.web.editing import render_form
 
 _HALFWAY, _OFFERED = "halfway_login", "offered_key"
 _SECONDS_FOR_THE_CODE = 600
@@ -83,7 +83,7 @@ def ask_for_code(request: HttpRequest) -> HttpResponse:
         return redirect(halfway["next"])
     if form.is_bound:
         count_as_failed_login(request, user)
-    return render_form(request, "code", form, offer=offer)
+    return render_form(request, "administration/code.html", form, offer=offer)
 
 
 def count_as_failed_login(request: HttpRequest, user: User) -> None:

@@ -9,10 +9,10 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.administration.actions import second_factor
-from kopis.centre.administration.forms import refusals_in, render_form
 from kopis.centre.administration.views.login import CodeForm, key_offer
 from kopis.centre.core import accounts
 from kopis.centre.web import frame
+from kopis.centre.web.editing import WITH_POST, refusals_in, render_form
 from kopis.centre.web.pages import Request, page
 
 
@@ -48,12 +48,12 @@ class _SetUpForm(_ProofForm, CodeForm):
     pass
 
 
-@frame.panel("account", "administration/_own_account.html", "console.use")
+@frame.panel("administration-own-account", "administration/_own_account.html", "console.use", slot="account")
 def _links(request: Request) -> dict[str, Any]:
     return {}
 
 
-@page("console.use", ("GET", "HEAD", "POST"))
+@page("console.use", WITH_POST)
 def password(request: Request) -> HttpResponse:
     form = _PasswordForm(request)
     if form.is_valid():
@@ -62,10 +62,10 @@ def password(request: Request) -> HttpResponse:
             auth.update_session_auth_hash(request, request.user)
             messages.success(request, _("Your password is changed, and your other sessions have ended."))
             return redirect("/")
-    return render_form(request, "own_password", form)
+    return render_form(request, "administration/own_password.html", form)
 
 
-@page("console.use", ("GET", "HEAD", "POST"))
+@page("console.use", WITH_POST)
 def own_second_factor(request: Request) -> HttpResponse:
     user, offer = request.user, key_offer(request, request.user)
     form = _SetUpForm(request) if offer else _ProofForm(request)
@@ -75,4 +75,6 @@ def own_second_factor(request: Request) -> HttpResponse:
         messages.success(request, _("The second factor is on.") if offer else _("The second factor is off."))
         return redirect("/")
     is_required = second_factor.is_required_of(user)
-    return render_form(request, "own_second_factor", form, offer=offer, is_required=is_required)
+    return render_form(
+        request, "administration/own_second_factor.html", form, offer=offer, is_required=is_required
+    )

@@ -4,15 +4,15 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from kopis.centre.administration.actions import retention
-from kopis.centre.administration.forms import render_form
 from kopis.centre.administration.lists.listing import reaches_all
 from kopis.centre.administration.parameter_form import ParameterForm
 from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.territory import region_name
+from kopis.centre.web.editing import WITH_POST, render_form
 from kopis.centre.web.pages import Request, page
 
 
-@page("parameter.manage", ("GET", "HEAD", "POST"))
+@page("parameter.manage", WITH_POST)
 def edit(request: Request) -> HttpResponse:
     """A regional administrator starts in their region, and may read the country's values."""
     user = request.user
@@ -25,7 +25,7 @@ def edit(request: Request) -> HttpResponse:
         return redirect(request.get_full_path())
     return render_form(
         request,
-        "parameters",
+        "administration/parameters.html",
         form,
         regions={code: region_name(code) for code in ("", *user.regions)},
         region_name=region_name(region),

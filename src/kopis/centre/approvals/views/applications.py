@@ -8,9 +8,10 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.approvals import actions, forms, papers
 from kopis.centre.approvals.models import Application, Document
-from kopis.centre.approvals.views.editing import WITH_POST, form_page, served
+from kopis.centre.approvals.views.downloads import served
 from kopis.centre.core.errors import Refused
 from kopis.centre.imports import uploads
+from kopis.centre.web.editing import WITH_POST, form_page, posted
 from kopis.centre.web.pages import Request, action, go_to, page
 
 uploads.expect_at("/approvals/files/")
@@ -34,25 +35,29 @@ def show(request: Request, application_id: int) -> HttpResponse:
 @page("approval.manage", WITH_POST)
 def amend(request: Request, application_id: int, form_class: Callable[..., BaseForm]) -> HttpResponse:
     application = get_object_or_404(Application, pk=application_id)
-    form = form_class(request.POST or None, instance=application)
+    form = form_class(posted(request), instance=application)
 
-    def save() -> None:
+    def save(form: BaseForm) -> str:
         actions.amend(application, form.cleaned_data, request.user)
+        return _page_of(application)
 
-    return form_page(request, form, str(application), _page_of(application), save)
+    return form_page(request, form, save, heading=str(application), back=_page_of(application))
 
 
 @page("approval.certify", WITH_POST)
 def certify(request: Request, application_id: int) -> HttpResponse:
     application, form = (
         get_object_or_404(Application, pk=application_id),
-        forms.CertificateForm(request.POST or None),
+        forms.CertificateForm(posted(request)),
     )
 
-    def save() -> None:
+    def save(form: BaseForm) -> str:
         actions.certify(application, **form.cleaned_data, by=request.user)
+        return _page_of(application)
 
-    return form_page(request, form, f"{_('Certificate')}: {application}", _page_of(application), save)
+    return form_page(
+        request, form, save, heading=f"{_('Certificate')}: {application}", back=_page_of(application)
+    )
 
 
 @action("approval.manage")

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 
 from kopis.centre.approvals.models import Application, DeviceType, Document
 from kopis.centre.approvals.parameters import IS_PUBLIC
-from kopis.centre.approvals.views.editing import served
+from kopis.centre.approvals.views.downloads import served
 from kopis.centre.approvals.views.printing import passport_of
 
 

@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy
 from kopis.centre.approvals import actions, forms
 from kopis.centre.approvals.models import DeviceType
 from kopis.centre.approvals.parameters import IS_PUBLIC
-from kopis.centre.approvals.views.editing import WITH_POST, form_page
 from kopis.centre.web import frame
+from kopis.centre.web.editing import WITH_POST, form_page, posted
 from kopis.centre.web.pages import Request, page
 
 frame.menu(frame.Section.PLANNING, "approvals", gettext_lazy("Type approval"), "approval.view", 30)
@@ -30,39 +30,42 @@ def show(request: Request, type_id: int) -> HttpResponse:
 @page("approval.manage", WITH_POST)
 def edit(request: Request, type_id: int | None = None) -> HttpResponse:
     device_type = get_object_or_404(DeviceType, pk=type_id) if type_id else DeviceType()
-    title, form = (
-        str(device_type) or _("New type"),
-        forms.TypeForm(request.POST or None, instance=device_type),
-    )
+    heading = str(device_type) or _("New type")
     back = _page_of(device_type) if type_id else reverse("approvals")
-    return form_page(
-        request, form, title, back, lambda: _page_of(actions.save_type(device_type, request.user))
-    )
+
+    def save(form: forms.TypeForm) -> str:
+        return _page_of(actions.save_type(device_type, request.user))
+
+    form = forms.TypeForm(posted(request), instance=device_type)
+    return form_page(request, form, save, heading=heading, back=back)
 
 
 @page("approval.manage", WITH_POST)
 def apply(request: Request, type_id: int) -> HttpResponse:
     device_type = get_object_or_404(DeviceType, pk=type_id)
     last = device_type.applications.order_by("pk").values("applicant", "maker").last()
-    form = forms.ApplicationForm(request.POST or None, initial=dict(last or {"applicant": device_type.maker}))
+    form = forms.ApplicationForm(posted(request), initial=dict(last or {"applicant": device_type.maker}))
 
-    def save() -> str:
+    def save(form: forms.ApplicationForm) -> str:
         return reverse(
             "approval-application", args=[actions.apply(device_type, form.cleaned_data, request.user).pk]
         )
 
-    return form_page(request, form, f"{_('Application')}: {device_type}", _page_of(device_type), save)
+    return form_page(
+        request, form, save, heading=f"{_('Application')}: {device_type}", back=_page_of(device_type)
+    )
 
 
 @page("approval.certify", WITH_POST)
 def lapse(request: Request, type_id: int) -> HttpResponse:
-    device_type, form = get_object_or_404(DeviceType, pk=type_id), forms.LapseForm(request.POST or None)
+    device_type, form = get_object_or_404(DeviceType, pk=type_id), forms.LapseForm(posted(request))
 
-    def save() -> None:
+    def save(form: forms.LapseForm) -> str:
         actions.note_change_of_design(device_type, **form.cleaned_data, by=request.user)
+        return _page_of(device_type)
 
     title = _("A change of design ends the certificate of {name}").format(name=device_type)
-    return form_page(request, form, title, _page_of(device_type), save)
+    return form_page(request, form, save, heading=title, back=_page_of(device_type))
 
 
 def _page_of(device_type: DeviceType) -> str:

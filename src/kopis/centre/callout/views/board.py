@@ -30,7 +30,7 @@ def board(request: Request, is_wall: bool = False) -> HttpResponse:
     return render(request, "callout/board.html", {"is_wall": is_wall})
 
 
-@frame.panel("board", "callout/_board.html", "radio.view")
+@frame.panel("callout-board", "callout/_board.html", "radio.view", slot="board")
 def _board(request: Request) -> dict[str, Any]:
     away = list(radio.board(request.user).filter(status__in=_AWAY).order_by("status_at"))
     prefetch_related_objects(away, "current__call_out__alerts")

@@ -16,7 +16,7 @@ from kopis.centre.web.pages import Request, action, done, page
 _SUGGESTED = 5
 
 
-@frame.panel("incident", "callout/_units.html", "incident.view", 10)
+@frame.panel("callout-units", "callout/_units.html", "incident.view")
 def _units(request: Request, incident: Incident) -> dict[str, Any]:
     may_call = may(request.user, "unit.call_out") and not incident.closed_at
     return {

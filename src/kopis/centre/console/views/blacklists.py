@@ -15,6 +15,7 @@ from kopis.centre.console.views.incident import key_in
 from kopis.centre.core.errors import Refused
 from kopis.centre.desks.queries import visible_contacts
 from kopis.centre.web import frame
+from kopis.centre.web.editing import WITH_POST
 from kopis.centre.web.pages import Request, action, done, page
 from kopis.centre.web.paging import sheet_of
 
@@ -24,7 +25,7 @@ _MOST_NUMBERS = 50
 frame.menu(frame.Section.DISPATCH, "blacklists", _("Blacklists"), "blacklist.mark", 40)
 
 
-@page("blacklist.mark", ("GET", "HEAD", "POST"))
+@page("blacklist.mark", WITH_POST)
 def show(request: Request) -> HttpResponse:
     abuses = visible_contacts(request.user).filter(is_malicious=True).exclude(number="")
     if request.method == "POST":

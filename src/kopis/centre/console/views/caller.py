@@ -36,7 +36,7 @@ def contact_for(request: Request, contact_id: int) -> Contact:
     return get_object_or_404(Contact if is_in_own_incident else visible_contacts(request.user), pk=contact_id)
 
 
-@frame.panel("incident-source", "console/_caller.html", "incident.view", 10)
+@frame.panel("console-caller", "console/_caller.html", "incident.view")
 def _caller(request: Request, incident: Incident) -> dict[str, Any] | None:
     scene = scene_of(request, incident)
     if not scene.tie:
@@ -57,7 +57,7 @@ def _caller(request: Request, incident: Incident) -> dict[str, Any] | None:
     }
 
 
-@frame.panel("incident", "console/_location.html", "incident.view", 5)
+@frame.panel("console-location", "console/_location.html", "incident.view")
 def _location(request: Request, incident: Incident) -> dict[str, Any] | None:
     scene = scene_of(request, incident)
     if not scene.tie:
@@ -72,7 +72,7 @@ def _location(request: Request, incident: Incident) -> dict[str, Any] | None:
     }
 
 
-@frame.panel("incident-ending", "console/_ending.html", "incident.edit")
+@frame.panel("console-ending", "console/_ending.html", "incident.edit")
 def _ending(request: Request, incident: Incident) -> dict[str, Any] | None:
     scene = scene_of(request, incident)
     if not scene.tie:

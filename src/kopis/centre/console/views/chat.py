@@ -22,7 +22,7 @@ from kopis.centre.web.paging import sheet_of
 from kopis.protocols import sms
 
 
-@frame.panel("incident-source", "console/_chat.html", "incident.view", 20)
+@frame.panel("console-chat", "console/_chat.html", "incident.view")
 def _chat(request: Request, incident: Incident) -> dict[str, Any] | None:
     scene = scene_of(request, incident)
     if not scene.tie:

@@ -95,17 +95,17 @@ def reopen(request: Request, incident_id: int) -> HttpResponse:
     return go_to_incident(request, incident)
 
 
-@frame.panel("incident-form", "console/_form.html", "incident.view", 10)
+@frame.panel("console-form", "console/_form.html", "incident.view")
 def _form(request: Request, incident: Incident) -> dict[str, Any]:
     return {"form": IncidentForm(incident)}
 
 
-@frame.panel("incident-form", "console/_deliveries.html", "incident.view", 20)
+@frame.panel("console-deliveries", "console/_deliveries.html", "incident.view")
 def _deliveries(request: Request, incident: Incident) -> dict[str, Any]:
     return {"deliveries": webhooks.deliveries(incident)}
 
 
-@frame.panel("incident-form", "console/_related.html", "incident.view", 30)
+@frame.panel("console-related", "console/_related.html", "incident.view")
 def _related(request: Request, incident: Incident) -> dict[str, Any]:
     scene = scene_of(request, incident)
     measured = [(fix.latitude, fix.longitude) for fix in scene.fixes if fix.source != "register"]
@@ -116,13 +116,13 @@ def _related(request: Request, incident: Incident) -> dict[str, Any]:
     return {"related": related, "marks": marks.as_json(near), "scene": scene}
 
 
-@frame.panel("incident-form", "console/_notes.html", "incident.view", 40)
+@frame.panel("console-notes", "console/_notes.html", "incident.view")
 def _notes(request: Request, incident: Incident) -> dict[str, Any]:
     notes = incident.notes.select_related("author").order_by("-id")
     return {"notes": list(notes), "longest_note": actions.LONGEST_NOTE}
 
 
-@frame.panel("incident-form", "console/_timeline.html", "incident.view", 90)
+@frame.panel("console-timeline", "console/_timeline.html", "incident.view")
 def _timeline(request: Request, incident: Incident) -> dict[str, Any]:
     latest = list(queries.timeline(incident).reverse()[:_LATEST_ENTRIES])
     return {"lines": timeline.lines_of(reversed(latest)), "has_earlier": len(latest) == _LATEST_ENTRIES}

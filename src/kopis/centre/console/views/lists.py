@@ -24,7 +24,9 @@ def home(request: Request) -> HttpResponse:
     return render(request, "console/home.html")
 
 
-@frame.panel("overview", "console/_open_incidents.html", "incident.view", 10)
+@frame.panel(
+    "console-open-incidents", "console/_open_incidents.html", "incident.view", slot="overview", order=10
+)
 def _open_incidents(request: Request) -> dict[str, Any]:
     incidents = list(queries.still_open(request.user)[:_MOST_IN_OVERVIEW])
     return {

@@ -34,7 +34,7 @@ class _Row:
     is_taken_unasked: bool
 
 
-@frame.panel("rail", "console/_queue.html", "desk.work", 10)
+@frame.panel("console-queue", "console/_queue.html", "desk.work", slot="rail", order=10)
 def _queue(request: Request) -> dict[str, Any]:
     user = request.user
     queue = queries.queue_of(user, _ROWS_IN_RAIL)

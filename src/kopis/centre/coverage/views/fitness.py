@@ -34,7 +34,7 @@ def index(request: Request) -> HttpResponse:
     return render(request, "coverage/upkeep.html", context)
 
 
-@frame.panel("device", "coverage/_device.html", "warning.view")
+@frame.panel("coverage-device", "coverage/_device.html", "warning.view", slot="device")
 def _device(request: Request, device: Device) -> dict[str, Any] | None:
     is_unknown = all(getattr(device, name) == nothing for name, nothing in _UNKNOWN.items())
     return None if is_unknown else {"upkeep": fitness_of(device, Rules())}

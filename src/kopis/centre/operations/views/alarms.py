@@ -16,12 +16,12 @@ _ALARMS_IN_RAIL = 30
 frame.menu(frame.Section.REPORTS, "alarms", _("Alarms and links"), "alarm.view", 80)
 
 
-@frame.panel("rail", "core/_alarms.html", "alarm.view", 80)
+@frame.panel("core-alarms", "core/_alarms.html", "alarm.view", slot="rail", order=80)
 def _alarms_panel(request: Request) -> dict[str, Any]:
     return {"alarms": list(alarms.active(request.user)[:_ALARMS_IN_RAIL])}
 
 
-@frame.panel("rail", "core/_links.html", "alarm.view", 90)
+@frame.panel("core-links", "core/_links.html", "alarm.view", slot="rail", order=90)
 def _links_panel(request: Request) -> dict[str, Any]:
     links = Link.objects.within(request.user).order_by("name", "node")
     are_up = {link: link.state is Link.State.UP for link in links}

@@ -19,30 +19,30 @@ from kopis.centre.web.pages import Request, action, done
 _MOST_WAITING = 20
 
 
-@frame.panel("banner", "radio/_distress.html", "radio.view", 0)
+@frame.panel("radio-distress", "radio/_distress.html", "radio.view", slot="banner", order=0)
 def _distress(request: Request) -> dict[str, Any]:
     calls = list(queries.waiting(request.user, is_distress=True)[:_MOST_WAITING])
     return {"distress": [(call, call.heard.unit and incident_of(call.heard.unit)) for call in calls]}
 
 
-@frame.panel("bar", "radio/_asking.html", "radio.operate")
-@frame.panel("board-side", "radio/_requests.html", "radio.view", 10)
+@frame.panel("radio-asking", "radio/_asking.html", "radio.operate", slot="bar")
+@frame.panel("radio-requests", "radio/_requests.html", "radio.view", slot="board-side", order=10)
 def _requests(request: Request) -> dict[str, Any]:
     return {"requests": list(queries.waiting(request.user, is_distress=False)[:_MOST_WAITING])}
 
 
-@frame.panel("board-desk", "radio/_controls.html", "radio.call")
+@frame.panel("radio-controls", "radio/_controls.html", "radio.call", slot="board-desk")
 def _controls(request: Request) -> dict[str, Any]:
     calls = queries.calls_by(request.user).filter(is_alarm=False)
     return {"choices": statuses_of(), "calls": calls[:1]}
 
 
-@frame.panel("board-side", "radio/_latest.html", "radio.view", 20)
+@frame.panel("radio-latest", "radio/_latest.html", "radio.view", slot="board-side", order=20)
 def _latest(request: Request) -> dict[str, Any]:
     return {"heard": queries.heard_by(request.user).filter(is_repeat=False)[:8]}
 
 
-@frame.panel("board-side", "radio/_channels.html", "radio.view", 30)
+@frame.panel("radio-channels", "radio/_channels.html", "radio.view", slot="board-side", order=30)
 def _channels(request: Request) -> dict[str, Any]:
     return {"channels": Channel.objects.within(request.user).order_by("name")}
 

@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.radio.forms import FORM, posted
+from kopis.centre.radio.forms import FORM
 from kopis.centre.radio_office import forms as own
 from kopis.centre.radio_office import queries
 from kopis.centre.radio_office.actions import checks
@@ -16,6 +16,7 @@ from kopis.centre.radio_office.models import Check
 from kopis.centre.radio_office.models.checks import Outcome
 from kopis.centre.radio_office.views.records import edit, own_row
 from kopis.centre.web import frame
+from kopis.centre.web.editing import posted
 from kopis.centre.web.pages import Request, action, done, page
 
 frame.menu(frame.Section.RADIO, "radio-checks", _("Daily checks"), "radio.view", 40)

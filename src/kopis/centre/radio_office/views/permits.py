@@ -10,10 +10,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.errors import Refused
-from kopis.centre.radio.forms import FORM, form_page, posted
+from kopis.centre.radio.forms import FORM
 from kopis.centre.radio_office import forms as own
 from kopis.centre.radio_office.actions import permits
 from kopis.centre.radio_office.models import Permit
+from kopis.centre.web.editing import form_page, posted
 from kopis.centre.web.pages import Request, page
 from kopis.centre.web.paging import sheet_of
 from kopis.geo.gazetteer import REGIONS

@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import User
-from kopis.centre.radio.forms import FORM, form_page, posted
+from kopis.centre.radio.forms import FORM
 from kopis.centre.radio_office import forms as own
 from kopis.centre.radio_office import queries
 from kopis.centre.radio_office.actions import oversight, people
@@ -21,6 +21,7 @@ from kopis.centre.radio_office.duties import duties
 from kopis.centre.radio_office.models import Inspection, Interference, Operator, Training
 from kopis.centre.units.models import Radio
 from kopis.centre.web import frame
+from kopis.centre.web.editing import form_page, posted
 from kopis.centre.web.pages import Request, action, done, page
 from kopis.centre.web.paging import sheet_of
 

@@ -28,17 +28,17 @@ frame.menu(frame.Section.WARNING, "warning-orders", gettext_lazy("Orders"), "war
 _GRAVEST_FIRST = Case(*(When(state=state, then=place) for place, state in enumerate(Delivery.State)))
 
 
-@frame.panel("rail", "warning/_rail.html", "warning.view", 70)
+@frame.panel("warning-rail", "warning/_rail.html", "warning.view", slot="rail", order=70)
 def _rail(request: Request) -> dict[str, Any]:
     return {"warnings": list(queries.current(request.user)[:20])}
 
 
-@frame.panel("incident-actions", "warning/_begin.html", "warning.send")
+@frame.panel("warning-begin", "warning/_begin.html", "warning.send")
 def _begin(request: Request, incident: Incident) -> dict[str, Any]:
     return {}
 
 
-@frame.panel("incident", "warning/_incident.html", "warning.view", 60)
+@frame.panel("warning-incident", "warning/_incident.html", "warning.view")
 def _of_incident(request: Request, incident: Incident) -> dict[str, Any]:
     if not PublicWarning.objects.filter(incident=incident).exists():
         return {"warnings": []}  # as for most; who may see which takes long to put into SQL

@@ -15,6 +15,7 @@ from kopis.centre.warning import forms
 from kopis.centre.warning.actions import entries
 from kopis.centre.warning.registers import REGISTERS, Register
 from kopis.centre.web import frame
+from kopis.centre.web.editing import WITH_POST, posted, render_form
 from kopis.centre.web.pages import Request, action, go_to, page
 from kopis.centre.web.paging import sheet_of
 from kopis.tables import BadTable
@@ -45,14 +46,11 @@ def index(request: Request, kind: str = "sirens") -> HttpResponse:
     return render(request, "warning/register.html", context)
 
 
-@page("siren.manage", ("GET", "HEAD", "POST"))
+@page("siren.manage", WITH_POST)
 def edit(request: Request, kind: str, key: int | None = None) -> HttpResponse:
     register = _register(request, kind)
     thing: Model = get_object_or_404(register.visible(), pk=key) if key else register.model()
-    is_sent = request.method == "POST"
-    form = forms.EntryForm(
-        register.table, request.POST if is_sent else None, register.row_of(thing) if key else {}
-    )
+    form = forms.EntryForm(register.table, posted(request), register.row_of(thing) if key else {})
     if form.is_valid():
         try:
             entries.save_entry(register, thing, form.cleaned_data)
@@ -66,10 +64,9 @@ def edit(request: Request, kind: str, key: int | None = None) -> HttpResponse:
         "register": register,
         "key": key,
         "name": request.POST.get("name") or (key and thing),
-        "form": form,
         "sections": form.under(register.sections),
     }
-    return render(request, "warning/entry.html", context, status=422 if is_sent else 200)
+    return render_form(request, "warning/entry.html", form, **context)
 
 
 @action("siren.manage")

@@ -19,15 +19,21 @@ register.filter(region_name)
 
 
 @register.simple_tag(takes_context=True)
-def slot(context: RequestContext, name: str, *arguments: Any) -> SafeString:
+def panel(context: RequestContext, name: str, *arguments: Any) -> SafeString:
     request: Any = context.request
+    shown = frame.PANELS[name]
+    if not shown.is_wanted(request.user, frame.live_ids(request)):
+        return SafeString()
+    if (filling := shown.fill(request, *arguments)) is None:
+        return SafeString()
     assert context.template is not None
-    rendered = []
-    for panel in frame.panels_for(request.user, name, frame.live_ids(request)):
-        if (filling := panel.fill(request, *arguments)) is not None:
-            with context.push(filling):
-                rendered.append(context.template.engine.get_template(panel.template).render(context))
-    return mark_safe("".join(rendered))
+    with context.push(filling):
+        return context.template.engine.get_template(shown.template).render(context)
+
+
+@register.simple_tag(takes_context=True)
+def slot(context: RequestContext, name: str, *arguments: Any) -> SafeString:
+    return mark_safe("".join(panel(context, each.name, *arguments) for each in frame.SLOTS[name]))
 
 
 @register.simple_tag(takes_context=True)
