@@ -15,13 +15,18 @@ from tests.support.centre import PASSWORD, Node
 from tests.support.commands import KOPIS, free_port, kopis, wait_until
 from tests.support.pdus import SUBMIT_SM, deliver, receipt
 from tests.support.smsc import SmsCentre, sql
+from tests.support.warning import Transmitter
 
 
 @pytest.fixture
 def new_node(tmp_path, nodes):
-    def make(name, database_url=None, data_dir="kopis-data"):
+    def make(name, database_url=None, data_dir="kopis-data", role=None):
         (folder := tmp_path / name).mkdir()
-        nodes.append(node := Node(folder, folder / "kopis.toml", lambda: ["serve"]))
+        nodes.append(
+            node := Node(
+                folder, folder / "kopis.toml", lambda: ["serve", *(["--role", role] if role else [])]
+            )
+        )
         database = f'database_url = "{database_url}"' if database_url else ""
         node.config.write_text(f'listen = "127.0.0.1:{node.port}"\ndata_dir = "{data_dir}"\n{database}')
         return node
@@ -139,6 +144,40 @@ def test_nodes_start_at_once_on_a_new_database_and_hear_each_other(new_node, tmp
     assert "Adopted journal.key" in succeeds(stranger, "adopt-keys")
     assert [node.stop(signal.SIGTERM) for node in cluster] == [0, 0, 0]
     assert postgres.sql(url, "SELECT count(*) FROM core_node") == [(0,)]
+
+
+def test_three_nodes_share_the_work_by_their_roles_and_a_missing_role_is_an_alarm(new_node, tmp_path):
+    url, shared = postgres.new_database(), tmp_path / "shared"
+    web, intake, air = cluster = [new_node(role, url, shared, role) for role in ("web", "intake", "air")]
+    transmitter = Transmitter().switch_on()
+    (tmp_path / "sirens.csv").write_text(
+        "name,kind,latitude,longitude,pocsag_address\nHall,rotary,49.18,15.45,1001"
+    )
+    with SmsCentre("o2") as smsc:
+        for node in cluster:
+            node.config.write_text(f"{node.config.read_text()}\n{smsc.link()}\n{transmitter.link}")
+        succeeds(web, "import", "sirens", tmp_path / "sirens.csv")
+        for node in cluster:
+            node.launch()
+        wait_until(web.is_ready, 120)
+        wait_until(intake.is_ready, 120)
+        bind = smsc.accept()
+
+        def links():
+            return {link["name"]: int(link["node"].rpartition(":")[2]) for link in web.items("/links")}
+
+        wait_until(lambda: links() == {"SMS o2": intake.port, "POCSAG CZ063": air.port}, 120)
+        assert bind.deliver(deliver("Hori")) == 0
+        assert bind.expect(SUBMIT_SM)
+        order = {"preset": "general-warning", "regions": ["CZ063"]}
+        web.api("POST", "/warnings", "dispatcher", json=order).raise_for_status()
+        wait_until(lambda: [page.address for page in transmitter.pages] == [1001])
+
+        assert air.stop() == 0
+        wait_until(lambda: [alarm for alarm in web.items("/alarms") if alarm["kind"] == "node.role_missing"])
+        assert ["air" in alarm["text"] for alarm in web.items("/alarms") if "role" in alarm["kind"]] == [True]
+    transmitter.switch_off()
+    assert "a node with a role needs PostgreSQL" in refusal(new_node("alone"), "serve", "--role", "web")
 
 
 def test_the_doctor_tries_each_link_and_says_what_to_do(centre):

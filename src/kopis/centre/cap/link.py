@@ -9,7 +9,7 @@ from urllib.parse import urljoin, urlsplit
 
 from kopis.centre.cap import actions
 from kopis.centre.cap.actions import publishing
-from kopis.centre.config import CapFeed, Config
+from kopis.centre.config import CapFeed, Config, NodeRole
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.db import database
 from kopis.centre.runtime import link_health
@@ -27,6 +27,8 @@ _VALIDATORS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
 
 
 def workers(config: Config) -> list[Worker]:
+    if not config.has_role(NodeRole.INTAKE):
+        return []
     return [
         Worker("CAP out", partial(_publish, config)),
         *(Worker(f"CAP {feed.name}", _Poller(feed).run) for feed in config.cap_feed),

@@ -1,6 +1,6 @@
 """`kopis.toml`: what it may hold, and reading it."""
 
-from kopis.centre.config._centre import Config, Log, Probe, Tiles
+from kopis.centre.config._centre import Config, Log, NodeRole, Probe, Tiles
 from kopis.centre.config._links import (
     AudioLink,
     CapFeed,
@@ -29,6 +29,7 @@ __all__ = [
     "LocationServer",
     "Log",
     "NeedsRegister",
+    "NodeRole",
     "PocsagLink",
     "Probe",
     "RadioLink",

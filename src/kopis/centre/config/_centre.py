@@ -3,6 +3,7 @@
 import ipaddress
 import socket
 from collections.abc import Iterator
+from enum import StrEnum
 from pathlib import Path
 from typing import Literal, Self
 from urllib.parse import urlsplit
@@ -59,12 +60,21 @@ class Probe(Table):
     sms_minutes: float = Field(default=60, ge=0.01, le=10080)
 
 
+class NodeRole(StrEnum):
+    """A share of a centre's work. A node without one does all."""
+
+    WEB = "web"
+    INTAKE = "intake"
+    AIR = "air"
+
+
 class Config(Table):
     data_dir: Path = Path("kopis-data")
     listen: str = "127.0.0.1:8112"
     public_url: str | None = None
     database_url: SecretStr | None = None
     node_name: str | None = Field(default=None, min_length=1, max_length=60)
+    role: NodeRole | None = None
     trusted_proxies: tuple[IPvAnyNetwork, ...] = (
         ipaddress.ip_network("127.0.0.1"),
         ipaddress.ip_network("::1"),
@@ -83,6 +93,9 @@ class Config(Table):
     radio: tuple[RadioLink, ...] = ()
     webhook: tuple[Webhook, ...] = ()
     cap_feed: tuple[CapFeed, ...] = ()
+
+    def has_role(self, role: NodeRole) -> bool:
+        return self.role in (None, role)
 
     @property
     def address(self) -> tuple[str, int]:

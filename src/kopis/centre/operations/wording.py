@@ -12,6 +12,7 @@ _STAGES = {
 
 phrases.add("node.crashed", _("Node {node} has started again after a crash"))
 phrases.add("node.silent", _("Node {node} has fallen silent"))
+phrases.add("node.role_missing", _("No running node has the role “{node}”, so that work is not being done"))
 phrases.add("node.database_lost", _("Node {node} was without its database for {seconds} s"))
 phrases.add("node.disk_low", _("Node {node} has less than {megabytes} MB of disk left"))
 phrases.add("node.clock_off", _("The clock of node {node} differs from the database's by {seconds} s"))

@@ -9,7 +9,7 @@ from functools import partial
 from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
-from kopis.centre.config import Config, RadioLink
+from kopis.centre.config import Config, NodeRole, RadioLink
 from kopis.centre.core.subjects import key_of
 from kopis.centre.db import database
 from kopis.centre.radio import actions
@@ -30,6 +30,8 @@ _MOST_CLIPS = 20
 
 
 def workers(config: Config) -> list[Worker]:
+    if not config.has_role(NodeRole.AIR):
+        return []
     channels = [_Channel(name, link) for name, link in channels_of(config).items()]
     return [Worker("radio channels", _open), *(worker for channel in channels for worker in channel.workers)]
 

@@ -1,24 +1,28 @@
-"""The workers that every node runs."""
+"""The workers that belong to no channel."""
 
 import asyncio
 from functools import partial
 
-from kopis.centre.config import Config
+from kopis.centre.config import Config, NodeRole
 from kopis.centre.core import journal
 from kopis.centre.db import database
 from kopis.centre.runtime import deadlines, link_health, webhooks
+from kopis.centre.runtime.models import Lane
 from kopis.centre.runtime.workers import POLL_SECONDS, Worker
+
+_ROLES_OF_LANES = {Lane.WARNING: NodeRole.AIR, Lane.CALL_OUT: NodeRole.AIR, Lane.ROUTINE: NodeRole.INTAKE}
 
 
 def workers(config: Config) -> list[Worker]:
+    lanes = [lane for lane, role in _ROLES_OF_LANES.items() if config.has_role(role)]
     return [
-        *(
-            Worker(f"deadlines {lane.name.lower()}", partial(deadlines.keep, lane))
-            for lane in deadlines.LANES
-        ),
-        Worker("journal", _keep_sealing),
+        *(Worker(f"deadlines {lane.name.lower()}", partial(deadlines.keep, lane)) for lane in lanes),
         Worker("link health", link_health.keep_reporting),
-        *webhooks.couriers(config),
+        *(
+            [Worker("journal", _keep_sealing), *webhooks.couriers(config)]
+            if config.has_role(NodeRole.INTAKE)
+            else []
+        ),
     ]
 
 

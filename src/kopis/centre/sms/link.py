@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 from django.db import Error
 
 from kopis.centre.callers import sources
-from kopis.centre.config import Config, SmppLink
+from kopis.centre.config import Config, NodeRole, SmppLink
 from kopis.centre.db import database, live
 from kopis.centre.db.locks import Lock
 from kopis.centre.runtime import courier, link_health
@@ -37,6 +37,8 @@ _LONGEST_DEFERRAL_SECONDS = 1.0
 
 
 def workers(config: Config) -> list[Worker]:
+    if not config.has_role(NodeRole.INTAKE):
+        return []
     inbox = _Inbox()
     binds = [_Bind(link, _routes_of(link, config), inbox) for link in config.smpp]
     return [

@@ -8,6 +8,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
+from kopis.centre.config import NodeRole
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm
@@ -23,7 +24,12 @@ _FORGOTTEN_AFTER = timedelta(days=1)
 @transaction.atomic
 def join() -> None:
     name, now = link_health.node_name(), timezone.now()
-    facts = {"version": version("kopis"), "started_at": now, "seen_at": now}
+    facts = {
+        "version": version("kopis"),
+        "started_at": now,
+        "seen_at": now,
+        "role": settings.KOPIS.role or "",
+    }
     if not Node.objects.update_or_create(name=name, defaults=facts)[1]:
         alarms.notify("node.crashed", name, node=name)
     journal.record("node.started", CENTRE, node=name)
@@ -45,6 +51,9 @@ def report(*, may_judge: bool) -> None:
     hold("node.disk_low", name, free_megabytes() < LEAST_FREE_MEGABYTES, megabytes=LEAST_FREE_MEGABYTES)
     hold("node.clock_off", name, abs(clock.skew()) > MOST_SKEW_SECONDS, seconds=round(clock.skew()))
     hold("node.silent", name, False)
+    roles = set(Node.objects.filter(seen_at__gte=Node.silent_before()).values_list("role", flat=True))
+    for role in NodeRole if may_judge else ():
+        hold("node.role_missing", role.value, not roles & {"", role.value})
     for node in Node.objects.filter(seen_at__lt=Node.silent_before()) if may_judge else ():
         if node.seen_at < timezone.now() - _FORGOTTEN_AFTER and ("node.silent", node.name) in raised:
             seen = Alarm.objects.filter(kind="node.silent", key=node.name, cleared_at=None)

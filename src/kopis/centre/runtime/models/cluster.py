@@ -11,6 +11,7 @@ class Node(models.Model):
 
     name = models.CharField(max_length=120, primary_key=True)
     version = models.CharField(max_length=40)
+    role = models.CharField(max_length=6, blank=True, db_default="", help_text="empty if it does all")
     started_at = models.DateTimeField()
     seen_at = models.DateTimeField()
 

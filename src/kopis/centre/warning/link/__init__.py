@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from kopis.centre.config import AudioLink, Config, DmrLink
+from kopis.centre.config import AudioLink, Config, DmrLink, NodeRole
 from kopis.centre.runtime.workers import Worker
 from kopis.centre.warning.link import duty
 from kopis.centre.warning.link.layer1 import PocsagMaster
@@ -12,6 +12,8 @@ from kopis.centre.warning.link.voice import VoiceMaster
 
 
 def workers(config: Config) -> list[Worker]:
+    if not config.has_role(NodeRole.AIR):
+        return []
     masters: list[PocsagMaster | DmrMaster | VoiceMaster] = [
         *(
             PocsagMaster(link, is_spare=is_spare)
