@@ -8,12 +8,11 @@ from pathlib import Path
 
 import pytest
 from django.conf import settings
-from django.db import connection, transaction
 from django.utils import timezone, translation
 
 from kopis.centre.config import Config
 from kopis.centre.site import boot
-from tests.support import postgres
+from tests.support import locks, postgres
 
 FOLDER = Path(tempfile.mkdtemp(prefix="kopis-tests-"))
 atexit.register(shutil.rmtree, FOLDER)
@@ -47,18 +46,9 @@ def _every_test_starts_afresh(db):
 
 
 @pytest.fixture(autouse=True)
-def _locks_end_with_each_action(db, monkeypatch):
-    """A test is one transaction, in which each action is a savepoint."""
-    depth, leave = len(connection.savepoint_ids), transaction.Atomic.__exit__
-
-    def leave_and_unlock(block, *failure):
-        try:
-            return leave(block, *failure)
-        finally:
-            if len(connection.savepoint_ids) <= depth:
-                connection.held_locks = frozenset()
-
-    monkeypatch.setattr(transaction.Atomic, "__exit__", leave_and_unlock)
+def _locks_end_with_each_action(db):
+    with locks.ending_with_each_action():
+        yield
 
 
 @pytest.fixture

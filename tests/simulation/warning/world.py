@@ -33,6 +33,7 @@ from tests.simulation.warning.given import Given
 from tests.simulation.warning.register import register, register_crowd
 from tests.simulation.warning.sites import KEYS, TOWNS, Post
 from tests.simulation.warning.told import Reader
+from tests.support import locks
 
 _PUBLIC = {"flood", "general", "chemical", "text", "message 17", "message 8", "radio"}
 _PUBLIC |= {"signal+17", "signal+voice", "signal+radio"}
@@ -378,7 +379,7 @@ _OF_PEOPLE = (s.Send, s.Approve, s.Stop, s.StopAt, s.End, s.SendAgain, s.CallOut
 
 def played(story):
     """The world after the story. The database is left as it was."""
-    with transaction.atomic(), nodes.running() as node:
+    with transaction.atomic(), locks.ending_with_each_action(), nodes.running() as node:
         world = World(story, node)
         logging.root.addHandler(handler := _Faults(world.faults))
         try:

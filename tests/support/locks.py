@@ -1,0 +1,20 @@
+from contextlib import contextmanager
+from unittest.mock import patch
+
+from django.db import connection, transaction
+
+
+@contextmanager
+def ending_with_each_action():
+    """Within a transaction that a test will roll back, where each action is only a savepoint."""
+    depth, leave = len(connection.savepoint_ids), transaction.Atomic.__exit__
+
+    def leave_and_unlock(block, *failure):
+        try:
+            return leave(block, *failure)
+        finally:
+            if len(connection.savepoint_ids) <= depth:
+                connection.held_locks = frozenset()
+
+    with patch.object(transaction.Atomic, "__exit__", leave_and_unlock):
+        yield
