@@ -10,7 +10,8 @@ const targets = [...(menu?.querySelectorAll("button") ?? [])];
 // What is selected in the chat; else the whole of this text, or of the caller's newest.
 function open(message, point) {
   const selection = getSelection();
-  const isSelected = !selection.isCollapsed && document.getElementById("messages")?.contains(selection.anchorNode);
+  const isSelected = !selection.isCollapsed &&
+    document.getElementById("messages")?.contains(selection.anchorNode);
   message ??= document.querySelector("#messages .in");
   if (!message) return;
   words.value = (isSelected ? String(selection) : message.querySelector(".written").textContent).trim();
@@ -22,7 +23,10 @@ function open(message, point) {
 }
 
 function copyTo(name) {
-  const text = (words.value.slice(words.selectionStart, words.selectionEnd) || words.value).replace(/\s+/g, " ").trim();
+  const text = (words.value.slice(words.selectionStart, words.selectionEnd) || words.value).replace(
+    /\s+/g,
+    " ",
+  ).trim();
   menu.close();
   (["place", "caller_name"].includes(name) ? fill : append)(name, text);
   field(name).focus();

@@ -16,7 +16,10 @@ document.addEventListener("click", ({ target }) => {
 });
 
 // The dialog would cover the message.
-document.getElementById("outcome").addEventListener("kopis:failed", () => document.getElementById("conclude").close());
+document.getElementById("outcome").addEventListener(
+  "kopis:failed",
+  () => document.getElementById("conclude").close(),
+);
 
 const map = await createMap(document.getElementById("map"));
 const here = pin([0, 0], { sign: "!", kind: "danger", interactive: false, zIndexOffset: 1000 });
@@ -32,5 +35,7 @@ function showPosition() {
 
 showPosition();
 showMarks(map, { mayMove: () => !map.hasLayer(here) });
-for (const name of ["input", "htmx:afterSwap", "kopis:updated"]) document.addEventListener(name, showPosition);
+for (const name of ["input", "htmx:afterSwap", "kopis:updated"]) {
+  document.addEventListener(name, showPosition);
+}
 map.on("click", ({ latlng: { lat, lng } }) => fill("position", `${lat.toFixed(5)}, ${lng.toFixed(5)}`));

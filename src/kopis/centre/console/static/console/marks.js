@@ -1,6 +1,6 @@
 // Draws the marks that the page's parts carry in `data-marks`, and keeps them current.
 
-import { L, colour, pin, text } from "../places/map.js";
+import { colour, L, pin, text } from "../places/map.js";
 
 const CLOSEST_ZOOM = 14;
 
@@ -32,8 +32,13 @@ export function showMarks(map, { mayMove = () => true } = {}) {
 }
 
 function shapeOf({ title, sign, kind, position, area, url }) {
-  const marker = pin(position, { sign, kind, interactive: true, bubblingMouseEvents: !url }).bindTooltip(text(title));
+  const marker = pin(position, { sign, kind, interactive: true, bubblingMouseEvents: !url }).bindTooltip(
+    text(title),
+  );
   if (url) marker.on("click", () => location.assign(url));
   const style = { color: colour(kind || "muted"), weight: 1.5, fillOpacity: 0.1 };
-  return L.featureGroup([...(area ? [L.geoJSON(area, { style, interactive: false })] : []), ...(sign ? [marker] : [])]);
+  return L.featureGroup([
+    ...(area ? [L.geoJSON(area, { style, interactive: false })] : []),
+    ...(sign ? [marker] : []),
+  ]);
 }

@@ -5,7 +5,10 @@ import { showMarks } from "./marks.js";
 const own = () => [...document.querySelectorAll("#console-queue [data-own]")].map((link) => link.href);
 const known = own();
 let isLeaving = false;
-document.addEventListener("htmx:beforeOnLoad", ({ detail }) => (isLeaving ||= detail.xhr.getResponseHeader("HX-Redirect")));
+document.addEventListener(
+  "htmx:beforeOnLoad",
+  ({ detail }) => (isLeaving ||= detail.xhr.getResponseHeader("HX-Redirect")),
+);
 document.addEventListener("kopis:updated", () => {
   const fresh = own().find((url) => !known.includes(url));
   if (!fresh || isLeaving || document.querySelector(".htmx-request")) return;

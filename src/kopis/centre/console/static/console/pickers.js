@@ -62,7 +62,10 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
 });
 
-document.addEventListener("input", ({ target }) => target.matches(".picker [type=search]") && narrow(target.form));
+document.addEventListener(
+  "input",
+  ({ target }) => target.matches(".picker [type=search]") && narrow(target.form),
+);
 document.addEventListener("focusin", ({ target }) => target.closest(".chat") || close());
 document.addEventListener("htmx:afterSettle", ({ target }) => {
   const picker = target.closest(".picker");

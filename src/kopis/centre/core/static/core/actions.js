@@ -12,7 +12,7 @@ export function confirmed(question, button) {
   dialog.returnValue = "";
   dialog.showModal();
   return new Promise((resolve) =>
-    dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"), { once: true }),
+    dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"), { once: true })
   );
 }
 

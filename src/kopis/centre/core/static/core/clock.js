@@ -1,6 +1,11 @@
 // The server's time, whatever this computer's clock says: the bar's clock and every `time[data-age]`.
 
-const PRAGUE = new Intl.DateTimeFormat("cs", { timeZone: "Europe/Prague", hour: "2-digit", minute: "2-digit", second: "2-digit" });
+const PRAGUE = new Intl.DateTimeFormat("cs", {
+  timeZone: "Europe/Prague",
+  hour: "2-digit",
+  minute: "2-digit",
+  second: "2-digit",
+});
 let ahead = 0;
 
 export function setTime(seconds) {
@@ -14,7 +19,9 @@ export function now() {
 function span(seconds) {
   const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
   if (hours >= 48) return `${Math.floor(hours / 24)} d`;
-  return hours ? `${hours} h ${minutes} min` : `${minutes}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+  return hours
+    ? `${hours} h ${minutes} min`
+    : `${minutes}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
 }
 
 export function showAges(root = document) {

@@ -17,8 +17,14 @@ export class Combobox {
     document.addEventListener("keydown", (event) => this.#onKey(event));
     document.addEventListener("focusout", ({ target }) => target === this.field && this.close());
     // The field keeps the focus.
-    document.addEventListener("mousedown", (event) => this.list.contains(event.target) && event.preventDefault());
-    document.addEventListener("click", ({ target }) => this.#take(this.options.find((one) => one.contains(target))));
+    document.addEventListener(
+      "mousedown",
+      (event) => this.list.contains(event.target) && event.preventDefault(),
+    );
+    document.addEventListener(
+      "click",
+      ({ target }) => this.#take(this.options.find((one) => one.contains(target))),
+    );
   }
 
   get field() {

@@ -21,7 +21,9 @@ document.addEventListener("input", ({ target: { form, name } }) => {
   if (!form?.dataset.draft || !name) return;
   const draft = read(form);
   for (const field of [...form.elements].filter((field) => field.name === name)) {
-    if (!["password", "file"].includes(field.type)) draft[nameOf(field)] = isTick(field) ? field.checked : field.value;
+    if (!["password", "file"].includes(field.type)) {
+      draft[nameOf(field)] = isTick(field) ? field.checked : field.value;
+    }
   }
   sessionStorage.setItem(keyOf(form), JSON.stringify(draft));
 });

@@ -22,8 +22,9 @@ document.addEventListener("click", ({ target }) => {
   if (prints !== undefined) print();
 });
 
-matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () =>
-  document.dispatchEvent(new Event("kopis:theme")),
+matchMedia("(prefers-color-scheme: dark)").addEventListener(
+  "change",
+  () => document.dispatchEvent(new Event("kopis:theme")),
 );
 
 document.addEventListener("DOMContentLoaded", () => (document.body.dataset.scripted = ""));

@@ -3,7 +3,9 @@
 import { labelOf } from "./actions.js";
 
 const usable = () =>
-  [...document.querySelectorAll("[data-key]")].filter((element) => !element.closest("[inert], [hidden], :disabled"));
+  [...document.querySelectorAll("[data-key]")].filter((element) =>
+    !element.closest("[inert], [hidden], :disabled")
+  );
 
 // A digit goes by its place: a Czech keyboard has letters there.
 function nameOf(event) {
@@ -28,6 +30,8 @@ document.querySelector("[data-opens=keys]").addEventListener("click", () => {
     element.append(...content);
     return element;
   };
-  const rows = usable().flatMap((element) => [make("dt", make("kbd", element.dataset.key)), make("dd", labelOf(element))]);
+  const rows = usable().flatMap((
+    element,
+  ) => [make("dt", make("kbd", element.dataset.key)), make("dd", labelOf(element))]);
   document.querySelector("#keys dl").replaceChildren(...rows);
 });

@@ -60,7 +60,10 @@ function reportForHtmx({ detail: { elt, xhr, requestConfig } }, reason) {
 
 document.addEventListener("htmx:responseError", (event) => {
   const { xhr } = event.detail;
-  reportForHtmx(event, failureOf(xhr.status, xhr.getResponseHeader("Content-Type"), xhr.responseText).message);
+  reportForHtmx(
+    event,
+    failureOf(xhr.status, xhr.getResponseHeader("Content-Type"), xhr.responseText).message,
+  );
 });
 document.addEventListener("htmx:sendError", (event) => reportForHtmx(event, words.unreachable));
 document.addEventListener("htmx:timeout", (event) => reportForHtmx(event, words.silent));

@@ -10,7 +10,9 @@ async function waitForLogin() {
   if (!cover.open) cover.showModal();
   if (isWaiting) return;
   isWaiting = true;
-  const html = await keepTrying(() => fetchText("/", { headers: { "X-Live": "session" } }), { parts: () => [] });
+  const html = await keepTrying(() => fetchText("/", { headers: { "X-Live": "session" } }), {
+    parts: () => [],
+  });
   const { body } = new DOMParser().parseFromString(html, "text/html");
   if (body.dataset.user !== document.body.dataset.user) return location.reload();
   takeToken(body.getAttribute("hx-headers"));

@@ -28,7 +28,9 @@ export function play(name) {
 }
 
 function remind() {
-  const due = Object.keys(SOUNDS).filter((name) => document.querySelector(`[data-sound="${name}"]:not([inert])`));
+  const due = Object.keys(SOUNDS).filter((name) =>
+    document.querySelector(`[data-sound="${name}"]:not([inert])`)
+  );
   for (const name of Object.keys(playedAt)) if (!due.includes(name)) delete playedAt[name];
   const [gravest] = due;
   if (gravest && !(Date.now() - playedAt[gravest] < SOUNDS[gravest].every * 1000 - 100)) play(gravest);

@@ -15,7 +15,7 @@ export async function keepTrying(attempt, { parts, signal, onFailure }) {
   const forget = () => failing.delete(job) && show();
   signal?.addEventListener("abort", forget);
   try {
-    for (let pause = FIRST_PAUSE_MS; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
+    for (let pause = FIRST_PAUSE_MS;; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
       try {
         return await attempt();
       } catch (error) {

@@ -1,6 +1,6 @@
 // A study on the map: its outline, its levels, and each siren with its reach.
 
-import { L, colour, pin, text } from "../places/map.js";
+import { colour, L, pin, text } from "../places/map.js";
 
 const LOOKS = { "": ["●", ""], new: ["+", "accent"], moved: ["+", "accent"], silent: ["×", "danger"] };
 const FAR_BELOW_ZOOM = 11.5;
@@ -26,8 +26,12 @@ export class Picture {
     this.where = where;
     for (const siren of sirens) {
       const [sign, kind] = LOOKS[siren.state];
-      if (siren.reach) L.circle(siren.at, { ...line, radius: siren.reach, weight: 1, dashArray: "3 4" }).addTo(this.layers);
-      const marker = pin(siren.at, { sign, kind, ...this.options }).bindTooltip(text(siren.name)).addTo(this.layers);
+      if (siren.reach) {
+        L.circle(siren.at, { ...line, radius: siren.reach, weight: 1, dashArray: "3 4" }).addTo(this.layers);
+      }
+      const marker = pin(siren.at, { sign, kind, ...this.options }).bindTooltip(text(siren.name)).addTo(
+        this.layers,
+      );
       marker.getElement().dataset.siren = siren.key;
       this.onPin(marker, siren);
     }

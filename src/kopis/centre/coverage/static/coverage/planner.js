@@ -147,7 +147,13 @@ form.addEventListener("change", ({ target }) => {
   }
   recompute();
 });
-form.addEventListener("submit", (event) => event.submitter?.hasAttribute("formaction") || event.preventDefault());
-result.addEventListener("click", ({ target: { dataset } }) => dataset.position && map.setView(JSON.parse(dataset.position), 14));
+form.addEventListener(
+  "submit",
+  (event) => event.submitter?.hasAttribute("formaction") || event.preventDefault(),
+);
+result.addEventListener(
+  "click",
+  ({ target: { dataset } }) => dataset.position && map.setView(JSON.parse(dataset.position), 14),
+);
 
 recompute();

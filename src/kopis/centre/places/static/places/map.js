@@ -39,7 +39,10 @@ function followWithMunicipalities(map, layer) {
 
   async function draw(bounds, signal) {
     const url = `/map/municipalities/?bounds=${bounds.toBBoxString()}`;
-    const { areas } = await keepTrying(() => fetchJson(url, { signal }), { parts: () => [map.getContainer()], signal });
+    const { areas } = await keepTrying(() => fetchJson(url, { signal }), {
+      parts: () => [map.getContainer()],
+      signal,
+    });
     const fresh = areas.filter(({ properties }) => !drawn.has(properties.code));
     for (const { properties } of fresh) drawn.add(properties.code);
     layer.addData(fresh);

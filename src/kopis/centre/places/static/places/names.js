@@ -32,7 +32,12 @@ export const Names = L.Layer.extend({
     const pen = canvas.getContext("2d");
     const { fontFamily } = getComputedStyle(canvas);
     pen.scale(devicePixelRatio, devicePixelRatio);
-    Object.assign(pen, { fillStyle: this.colour("muted"), strokeStyle: this.colour("surface"), lineWidth: 3, lineJoin: "round" });
+    Object.assign(pen, {
+      fillStyle: this.colour("muted"),
+      strokeStyle: this.colour("surface"),
+      lineWidth: 3,
+      lineJoin: "round",
+    });
     const taken = [];
     for (const [name, latitude, longitude, people] of this.places) {
       if (taken.length >= MOST) break;
@@ -40,7 +45,9 @@ export const Names = L.Layer.extend({
       const { x, y } = map.latLngToContainerPoint([latitude, longitude]);
       pen.font = `${people >= 20_000 ? "600 12px" : "11px"} ${fontFamily}`;
       const end = x + pen.measureText(name).width + ROOM.across;
-      if (taken.some((other) => Math.abs(other.y - y) < ROOM.down && other.x < end && x < other.end)) continue;
+      if (taken.some((other) => Math.abs(other.y - y) < ROOM.down && other.x < end && x < other.end)) {
+        continue;
+      }
       taken.push({ x, y, end });
       pen.fillRect(x - 1.5, y - 1.5, 3, 3);
       pen.strokeText(name, x + 5, y - 3);

@@ -8,7 +8,17 @@ import { Dots, frame, outline } from "./dots.js";
 import { Drawing } from "./drawing.js";
 import { findAmong } from "./finder.js";
 
-const LISTS = ["regions", "districts", "orps", "municipalities", "places", "groups", "devices", "pager_groups", "pagers"];
+const LISTS = [
+  "regions",
+  "districts",
+  "orps",
+  "municipalities",
+  "places",
+  "groups",
+  "devices",
+  "pager_groups",
+  "pagers",
+];
 const TEXTS = ["panel_text", "pager_text", "headline", "instruction"];
 const MOST_CHIPS = 30;
 const TYPING_MS = 250;
@@ -26,7 +36,12 @@ const [map, catalogue] = await Promise.all([
   createMap(byId("map")),
   keepTrying(() => fetchJson(words.catalogue), { parts: () => [form] }),
 ]);
-const dots = catalogue.devices.map(([id, latitude, longitude, label, faulty]) => ({ id, position: [latitude, longitude], label, faulty }));
+const dots = catalogue.devices.map(([id, latitude, longitude, label, faulty]) => ({
+  id,
+  position: [latitude, longitude],
+  label,
+  faulty,
+}));
 const choices = [
   ...catalogue.choices.map(([field, value, name, what]) => ({ field, value, name, what })),
   ...dots.map(({ id, label }) => ({ field: "devices", value: id, name: label, what: words.device })),
@@ -34,24 +49,41 @@ const choices = [
 const layer = new Dots().addTo(map);
 
 function request() {
-  const what = fields.what.value === "own" ? [...fields.command].map((field) => field.value).join(" ").trim() : fields.what.value;
+  const what = fields.what.value === "own"
+    ? [...fields.command].map((field) => field.value).join(" ").trim()
+    : fields.what.value;
   const texts = Object.fromEntries(TEXTS.map((name) => [name, fields[name].value]));
   const isPreset = /^[a-z]+-[a-z-]+$/.test(what);
-  return { ...selection, ...texts, [isPreset ? "preset" : "order"]: what, wait_for_blocking: fields.wait_for_blocking.checked };
+  return {
+    ...selection,
+    ...texts,
+    [isPreset ? "preset" : "order"]: what,
+    wait_for_blocking: fields.wait_for_blocking.checked,
+  };
 }
 
 function load(saved) {
-  selection = { area: saved.area, circle: saved.circle, ...Object.fromEntries(LISTS.map((name) => [name, saved[name] ?? []])) };
+  selection = {
+    area: saved.area,
+    circle: saved.circle,
+    ...Object.fromEntries(LISTS.map((name) => [name, saved[name] ?? []])),
+  };
   for (const name of TEXTS) fields[name].value = saved[name] ?? "";
   byId("texts").open = TEXTS.some((name) => saved[name]);
-  const what = saved.preset ?? saved.order ?? (saved.panel_text || saved.pager_text ? "" : fields.what.options[0].value);
+  const what = saved.preset ?? saved.order ??
+    (saved.panel_text || saved.pager_text ? "" : fields.what.options[0].value);
   const isListed = [...fields.what.options].some((option) => option.value === what);
   fields.what.value = isListed ? what : "own";
   fields.command.forEach((field, place) => (field.value = isListed ? "" : (what.split(" ")[place] ?? "")));
 }
 
 function chip(name, remove) {
-  const button = Object.assign(document.createElement("button"), { type: "button", className: "small", textContent: `${name} ×`, ariaLabel: `${words.remove}: ${name}` });
+  const button = Object.assign(document.createElement("button"), {
+    type: "button",
+    className: "small",
+    textContent: `${name} ×`,
+    ariaLabel: `${words.remove}: ${name}`,
+  });
   button.addEventListener("click", () => {
     remove();
     byId("finder").focus();
@@ -64,7 +96,12 @@ function chips() {
   const drawn = [["area", words.polygon], ["circle", words.circle]].filter(([name]) => selection[name]);
   const named = LISTS.flatMap((field) => {
     const values = selection[field];
-    if (values.length > MOST_CHIPS) return chip(`${values.length} × ${choices.find((choice) => choice.field === field)?.what}`, () => (selection[field] = []));
+    if (values.length > MOST_CHIPS) {
+      return chip(
+        `${values.length} × ${choices.find((choice) => choice.field === field)?.what}`,
+        () => (selection[field] = []),
+      );
+    }
     return values.map((value) => {
       const choice = choices.find((other) => other.field === field && other.value === value);
       return chip(choice ? `${choice.name} (${choice.what})` : value, () => toggle(field, value));
@@ -83,7 +120,9 @@ function change(delay = 0) {
   byId("chips").replaceChildren(...shown);
   byId("own").hidden = fields.what.value !== "own";
   byId("radius-field").hidden = !selection.circle;
-  if (selection.circle && document.activeElement !== fields.radius) fields.radius.value = selection.circle.radius_m / 1000;
+  if (selection.circle && document.activeElement !== fields.radius) {
+    fields.radius.value = selection.circle.radius_m / 1000;
+  }
   drawShapes(selection);
   fields.request.value = JSON.stringify(request());
   asking?.abort();
@@ -120,7 +159,9 @@ function showPreview(...parts) {
   showAges(preview);
   preview.inert = false;
   byId("wait-field").hidden = !preview.querySelector("[data-blocked]");
-  const { selected = [], unable = [], repaired } = JSON.parse(preview.querySelector("[data-plan]")?.dataset.plan ?? "{}");
+  const { selected = [], unable = [], repaired } = JSON.parse(
+    preview.querySelector("[data-plan]")?.dataset.plan ?? "{}",
+  );
   const [chosen, useless] = [new Set(selected), new Set(unable)];
   for (const dot of dots) {
     if (chosen.has(dot.id)) dot.tone = useless.has(dot.id) ? "warn" : dot.faulty ? "danger" : "info";
@@ -150,7 +191,9 @@ const drawing = new Drawing(map, (drawn) => {
   Object.assign(selection, drawn);
   change();
 });
-for (const kind of ["polygon", "circle"]) byId(`draw-${kind}`).addEventListener("click", () => drawing.toggle(kind));
+for (const kind of ["polygon", "circle"]) {
+  byId(`draw-${kind}`).addEventListener("click", () => drawing.toggle(kind));
+}
 
 findAmong("finder", choices, ({ field, value }) => {
   if (!selection[field].includes(value)) toggle(field, value);
@@ -160,7 +203,9 @@ findAmong("finder", choices, ({ field, value }) => {
 });
 form.addEventListener("submit", (event) => event.preventDefault());
 form.addEventListener("input", ({ target }) => {
-  if (target === fields.radius && target.valueAsNumber > 0) selection.circle.radius_m = target.valueAsNumber * 1000;
+  if (target === fields.radius && target.valueAsNumber > 0) {
+    selection.circle.radius_m = target.valueAsNumber * 1000;
+  }
   if (target.name) change(target.type === "select-one" ? 0 : TYPING_MS);
 });
 byId("scenarios").addEventListener("click", ({ target }) => {

@@ -1,6 +1,6 @@
 // Thousands of devices on one canvas. Each tone has a shape as well as a colour.
 
-import { L, colour, text } from "../places/map.js";
+import { colour, L, text } from "../places/map.js";
 
 const REACH = 11;
 const MARGIN = 0.1; // drawn beyond the edges, so that a drag shows no bare strip
@@ -29,7 +29,11 @@ function stamp({ ink, shape, hollow }, radius) {
   if (shape === "round") pen.arc(0, 0, radius, 0, 2 * Math.PI);
   for (const [x, y] of CORNERS[shape] ?? []) pen.lineTo(x * radius, y * radius);
   pen.closePath();
-  Object.assign(pen, { fillStyle: colour(hollow ? "surface" : ink), strokeStyle: colour(hollow ? ink : "surface"), lineWidth: radius > 3 ? 1.5 : 0.8 });
+  Object.assign(pen, {
+    fillStyle: colour(hollow ? "surface" : ink),
+    strokeStyle: colour(hollow ? ink : "surface"),
+    lineWidth: radius > 3 ? 1.5 : 0.8,
+  });
   pen.fill();
   pen.stroke();
   return { side, pixels: new Uint32Array(pen.getImageData(0, 0, side, side).data.buffer) };
@@ -79,7 +83,9 @@ export const Dots = L.Layer.extend({
     const size = map.getSize().add(margin).add(margin);
     const [origin, scale] = [map.getPixelBounds().min.subtract(margin), 2 ** map.getZoom()];
     L.DomUtil.setPosition(canvas, map.containerPointToLayerPoint(margin.multiplyBy(-1)));
-    const [width, height] = [size.x, size.y].map((length) => Math.max(1, Math.round(length * devicePixelRatio)));
+    const [width, height] = [size.x, size.y].map((length) =>
+      Math.max(1, Math.round(length * devicePixelRatio))
+    );
     if (this.image?.width === width && this.image.height === height) this.image.data.fill(0);
     else {
       this.image = new ImageData(width, height);
@@ -129,7 +135,9 @@ export function outline({ area, circle }) {
   const style = { color: colour("accent"), weight: 2, fillOpacity: 0.08, interactive: false };
   const shapes = [];
   if (area) shapes.push(L.geoJSON(area, { style, interactive: false }));
-  if (circle) shapes.push(L.circle([circle.latitude, circle.longitude], { radius: circle.radius_m, ...style }));
+  if (circle) {
+    shapes.push(L.circle([circle.latitude, circle.longitude], { radius: circle.radius_m, ...style }));
+  }
   return L.featureGroup(shapes);
 }
 

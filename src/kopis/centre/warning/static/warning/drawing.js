@@ -1,6 +1,6 @@
 // Drawing a polygon or a circle, with the pointer or with the keyboard.
 
-import { L, colour } from "../places/map.js";
+import { colour, L } from "../places/map.js";
 
 const SAME_POINT = 8;
 
@@ -35,7 +35,9 @@ export class Drawing {
     const isAt = (other) => other && this.map.project(other).distanceTo(this.map.project(point)) < SAME_POINT;
     const [first, last] = [this.points[0], this.points.at(-1)];
     if (this.kind === "circle" && first && !isAt(first)) {
-      return this.end({ circle: { latitude: first.lat, longitude: first.lng, radius_m: Math.round(first.distanceTo(point)) } });
+      return this.end({
+        circle: { latitude: first.lat, longitude: first.lng, radius_m: Math.round(first.distanceTo(point)) },
+      });
     }
     if (this.points.length >= 3 && (isAt(first) || isAt(last))) {
       const ring = [...this.points, first].map(({ lat, lng }) => [lng, lat]);
@@ -47,10 +49,18 @@ export class Drawing {
 
   sketch(next) {
     if (!this.kind || !this.points.length) return;
-    const style = { color: colour("accent"), weight: 2, dashArray: "5 4", fillOpacity: 0.05, interactive: false };
+    const style = {
+      color: colour("accent"),
+      weight: 2,
+      dashArray: "5 4",
+      fillOpacity: 0.05,
+      interactive: false,
+    };
     const [first] = this.points;
     this.shape?.remove();
-    this.shape = this.kind === "circle" ? L.circle(first, { radius: first.distanceTo(next), ...style }) : L.polygon([...this.points, next], style);
+    this.shape = this.kind === "circle"
+      ? L.circle(first, { radius: first.distanceTo(next), ...style })
+      : L.polygon([...this.points, next], style);
     this.shape.addTo(this.map);
   }
 

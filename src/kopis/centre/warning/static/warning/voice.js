@@ -13,7 +13,9 @@ let [line, waiting, isBusy] = [null, [], false];
 async function open() {
   const opened = (line = {});
   try {
-    opened.stream = await navigator.mediaDevices.getUserMedia({ audio: { channelCount: 1, autoGainControl: true } });
+    opened.stream = await navigator.mediaDevices.getUserMedia({
+      audio: { channelCount: 1, autoGainControl: true },
+    });
     opened.audio = new AudioContext({ sampleRate: RATE });
     await opened.audio.audioWorklet.addModule(new URL("microphone.js", import.meta.url));
     if (line !== opened) return release(opened);
@@ -41,7 +43,10 @@ function close(reason) {
 function show(isOpen) {
   const button = byId("microphone");
   if (!button) return;
-  Object.assign(button, { ariaPressed: String(isOpen), textContent: isOpen ? button.dataset.on : button.dataset.off });
+  Object.assign(button, {
+    ariaPressed: String(isOpen),
+    textContent: isOpen ? button.dataset.on : button.dataset.off,
+  });
   byId("voice-level").value = 0;
 }
 
@@ -54,7 +59,9 @@ async function take(piece) {
   isBusy = true;
   const headers = { "Content-Type": "application/octet-stream" };
   try {
-    while (waiting.length) await fetchText(url, { body: new Blob(waiting.splice(0)), headers, timeout: TIMEOUT_MS });
+    while (waiting.length) {
+      await fetchText(url, { body: new Blob(waiting.splice(0)), headers, timeout: TIMEOUT_MS });
+    }
   } catch (error) {
     waiting = [];
     close();
