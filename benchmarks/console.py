@@ -25,8 +25,8 @@ _OPEN_INCIDENTS = 30
 # What an open overview fetches again for a topic, as its scripts would.
 _LIVE_PARTS = {
     "queue": ("/frame/", "console-queue"),
-    "links": ("/frame/", "core-links"),
-    "alarms": ("/frame/", "core-alarms"),
+    "links": ("/frame/", "operations-links"),
+    "alarms": ("/frame/", "operations-alarms"),
     "incidents": ("/", "console-open-incidents"),
 }
 

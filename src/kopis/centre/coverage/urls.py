@@ -10,5 +10,5 @@ urlpatterns = [
     path("coverage/report/", studies.report, name="coverage-report"),
     path("coverage/geojson/", studies.geojson, name="coverage-geojson"),
     path("coverage/addresses/", studies.addresses, name="coverage-addresses"),
-    path("upkeep/", fitness.index, name="coverage-upkeep"),
+    path("upkeep/", fitness.index, name="coverage-fitness"),
 ]

@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 class Renderer(TemplatesSetting):
     """Every form shows a field's label above it, and what is wrong right below it."""
 
-    form_template_name = "core/_form.html"
-    field_template_name = "core/_field.html"
+    form_template_name = "web/_form.html"
+    field_template_name = "web/_field.html"
 
 
 class DayField(forms.DateField):

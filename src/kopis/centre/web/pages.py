@@ -111,7 +111,7 @@ def refuse_stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
 def _refusal(request: HttpRequest, reason: str, status: int) -> HttpResponse:
     if is_from_script(request):
         return HttpResponse(reason, "text/plain; charset=utf-8", status)
-    return render(request, "core/refused.html", {"reason": reason}, status=status)
+    return render(request, "web/refused.html", {"reason": reason}, status=status)
 
 
 class RefusalMiddleware(MiddlewareMixin):

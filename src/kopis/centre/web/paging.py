@@ -32,7 +32,7 @@ class Sheet(Generic[_Row]):
 
 
 def sheet_of(request: HttpRequest, rows: Rows[_Row], size: int = 50) -> Sheet[_Row]:
-    """The one that `?page=` names. `core/_pager.html` leads to its neighbours."""
+    """The one that `?page=` names. `web/_pager.html` leads to its neighbours."""
     asked = request.GET.get("page", "")
     number = max(1, int(asked)) if asked.isdecimal() and len(asked) < 7 else 1
     found = list(rows[(number - 1) * size : number * size + 1])

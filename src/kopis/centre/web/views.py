@@ -30,4 +30,4 @@ def events(request: Request) -> StreamingHttpResponse:
 
 @page("console.use")
 def frame_parts(request: Request) -> HttpResponse:
-    return render(request, "core/frame_parts.html")
+    return render(request, "web/frame_parts.html")

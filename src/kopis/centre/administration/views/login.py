@@ -43,7 +43,7 @@ class CodeForm(forms.Form):
 
 
 class _PasswordStep(LoginView):
-    template_name = "core/login.html"
+    template_name = "web/login.html"
     redirect_authenticated_user = True
 
     def form_valid(self, form: AuthenticationForm) -> HttpResponse:

@@ -13,7 +13,7 @@ from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, page
 from kopis.centre.web.paging import sheet_of
 
-frame.menu(frame.Section.PLANNING, "coverage-upkeep", _("Batteries and types"), "coverage.view", 20)
+frame.menu(frame.Section.PLANNING, "coverage-fitness", _("Batteries and types"), "coverage.view", 20)
 
 _UNKNOWN = {
     "device_type": "",
@@ -31,10 +31,10 @@ def index(request: Request) -> HttpResponse:
     rows = [fitness_of(device, rules) for device in devices.exclude(**_UNKNOWN).order_by("name")]
     rows.sort(key=lambda row: (not row.findings, row.pack.replace_by or date.max))
     context = {"sheet": sheet_of(request, rows, 100), "unknown": devices.filter(**_UNKNOWN).count()}
-    return render(request, "coverage/upkeep.html", context)
+    return render(request, "coverage/fitness.html", context)
 
 
 @frame.panel("coverage-device", "coverage/_device.html", "warning.view", slot="device")
 def _device(request: Request, device: Device) -> dict[str, Any] | None:
     is_unknown = all(getattr(device, name) == nothing for name, nothing in _UNKNOWN.items())
-    return None if is_unknown else {"upkeep": fitness_of(device, Rules())}
+    return None if is_unknown else {"fitness": fitness_of(device, Rules())}

@@ -16,12 +16,12 @@ _ALARMS_IN_RAIL = 30
 frame.menu(frame.Section.REPORTS, "alarms", _("Alarms and links"), "alarm.view", 80)
 
 
-@frame.panel("core-alarms", "core/_alarms.html", "alarm.view", slot="rail", order=80)
+@frame.panel("operations-alarms", "operations/_alarms.html", "alarm.view", slot="rail", order=80)
 def _alarms_panel(request: Request) -> dict[str, Any]:
     return {"alarms": list(alarms.active(request.user)[:_ALARMS_IN_RAIL])}
 
 
-@frame.panel("core-links", "core/_links.html", "alarm.view", slot="rail", order=90)
+@frame.panel("operations-links", "operations/_links.html", "alarm.view", slot="rail", order=90)
 def _links_panel(request: Request) -> dict[str, Any]:
     links = Link.objects.within(request.user).order_by("name", "node")
     are_up = {link: link.state is Link.State.UP for link in links}
@@ -32,7 +32,7 @@ def _links_panel(request: Request) -> dict[str, Any]:
 def alarm_list(request: Request) -> HttpResponse:
     history = Alarm.objects.within(request.user).select_related("acknowledged_by").order_by("-id")
     links = Link.objects.within(request.user).order_by("name", "node")
-    return render(request, "core/alarms.html", {"sheet": sheet_of(request, history), "all_links": links})
+    return render(request, "operations/alarms.html", {"sheet": sheet_of(request, history), "all_links": links})
 
 
 @action("alarm.acknowledge")

@@ -24,4 +24,4 @@ def journal_list(request: Request) -> HttpResponse:
     if kind := form.wanted("kind"):
         entries = entries.filter(kind__startswith=kind)
     sheet = sheet_of(request, entries.order_by("-id"))
-    return render(request, "core/journal.html", {"form": form, "sheet": sheet})
+    return render(request, "operations/journal.html", {"form": form, "sheet": sheet})

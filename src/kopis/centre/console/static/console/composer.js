@@ -1,8 +1,8 @@
 // Writing to the caller: Enter sends, Shift+Enter breaks the line, and the count follows the typing.
 
-import { fetchJson, report } from "../core/requests.js";
-import { play } from "../core/sound.js";
-import { keepTrying } from "../core/stale.js";
+import { fetchJson, report } from "../web/requests.js";
+import { play } from "../web/sound.js";
+import { keepTrying } from "../web/stale.js";
 import { field } from "./form.js";
 
 const PAUSE_MS = 120;

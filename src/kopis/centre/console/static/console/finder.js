@@ -1,7 +1,7 @@
 // The search for the incident's place, which the server answers.
 
-import { Combobox } from "../core/combobox.js";
-import { fetchText } from "../core/requests.js";
+import { Combobox } from "../web/combobox.js";
+import { fetchText } from "../web/requests.js";
 import { takePlace } from "./form.js";
 
 const PAUSE_MS = 80;

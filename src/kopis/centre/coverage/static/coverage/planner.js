@@ -1,7 +1,7 @@
 // The coverage page. The form holds the whole study, so the report and the exports get just what is shown.
 
-import { fetchJson, fetchText, report } from "../core/requests.js";
-import { toast } from "../core/toasts.js";
+import { fetchJson, fetchText, report } from "../web/requests.js";
+import { toast } from "../web/toasts.js";
 import { createMap } from "../places/map.js";
 import { Drawing } from "../warning/drawing.js";
 import { Picture } from "./picture.js";

@@ -1,7 +1,7 @@
 // The console's map. Without a tile server it draws borders and the names of places by itself.
 
-import { fetchJson, report } from "../core/requests.js";
-import { keepTrying } from "../core/stale.js";
+import { fetchJson, report } from "../web/requests.js";
+import { keepTrying } from "../web/stale.js";
 import * as L from "../js_lib_leaflet/leaflet-src.esm.js";
 import { Names } from "./names.js";
 

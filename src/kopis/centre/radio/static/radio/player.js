@@ -1,7 +1,7 @@
 // A button with `data-play="url"` plays that recording. The one player stands outside the live lists.
 
-import { fetchBytes, report } from "../core/requests.js";
-import { toast } from "../core/toasts.js";
+import { fetchBytes, report } from "../web/requests.js";
+import { toast } from "../web/toasts.js";
 
 const player = document.getElementById("player");
 

@@ -1,8 +1,8 @@
 // Puts a request together. The server says what it reaches: nothing is worked out twice.
 
-import { showAges } from "../core/clock.js";
-import { fetchJson, fetchText, report } from "../core/requests.js";
-import { keepTrying } from "../core/stale.js";
+import { showAges } from "../web/clock.js";
+import { fetchJson, fetchText, report } from "../web/requests.js";
+import { keepTrying } from "../web/stale.js";
 import { createMap, pin } from "../places/map.js";
 import { Dots, frame, outline } from "./dots.js";
 import { Drawing } from "./drawing.js";

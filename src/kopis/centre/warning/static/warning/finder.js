@@ -1,6 +1,6 @@
 // The search in a fixed list of { name, what }. It forgives missing accents.
 
-import { Combobox } from "../core/combobox.js";
+import { Combobox } from "../web/combobox.js";
 
 const MOST = 9;
 const folded = (words) => words.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();

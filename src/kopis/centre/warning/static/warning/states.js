@@ -1,7 +1,7 @@
 // A map of devices by their state, which follows one topic.
 
-import { fetchJson } from "../core/requests.js";
-import { keepTrying, sleep } from "../core/stale.js";
+import { fetchJson } from "../web/requests.js";
+import { keepTrying, sleep } from "../web/stale.js";
 import { createMap } from "../places/map.js";
 import { Dots, frame, outline } from "./dots.js";
 

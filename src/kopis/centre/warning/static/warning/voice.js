@@ -1,7 +1,7 @@
 // Live voice: the microphone's pieces are posted in order, and whatever has piled up goes together.
 
-import { fetchText, report } from "../core/requests.js";
-import { toast } from "../core/toasts.js";
+import { fetchText, report } from "../web/requests.js";
+import { toast } from "../web/toasts.js";
 
 const RATE = 22050;
 const MOST_PIECES = 15;

@@ -1,8 +1,8 @@
 // Plays what the first sounding siren plays, from the same moment; or else a rotary siren's motor.
 
-import { now } from "../core/clock.js";
-import { fetchBytes, report } from "../core/requests.js";
-import { keepTrying } from "../core/stale.js";
+import { now } from "../web/clock.js";
+import { fetchBytes, report } from "../web/requests.js";
+import { keepTrying } from "../web/stale.js";
 
 const [card, audible] = ["sirens-sirens", "sirens-audible"].map((id) => document.getElementById(id));
 const audio = new AudioContext();
