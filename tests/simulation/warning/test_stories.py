@@ -95,6 +95,15 @@ STORIES = {
     ),
     "fire_alarm_cut_off": Story([A], [(0, FLOOD), (5, Send("B", "fire", "a")), (10, Stop("A"))]),
     "voice_after_an_end": Story([PANEL], [(0, FLOOD), (4, End("A")), (0, Send("B", "voice", "a"))]),
+    "text_behind_the_radio": Story(
+        [PANEL], [(0, Send("A", "signal+radio", "a")), (0, Send("B", "text", "a", text="Evacuate"))]
+    ),
+    "text_while_the_radio_is_on": Story(
+        [PANEL], [(0, Send("A", "signal+radio", "a")), (260, Send("B", "text", "a", text="Evacuate"))]
+    ),
+    "same_signal_in_mode_4": Story(
+        [Site("a", mode=4)], [(0, Send("A", "signal+voice", "a")), (0, Send("B", "signal+17", "a"))]
+    ),
     "stop_for_what_is_over": Story(
         [A], [(0, Send("A", "fire", "a")), (100, Send("B", "flood", "a")), (5, Stop("A"))]
     ),
@@ -294,6 +303,20 @@ def test_a_fire_alarm_that_a_warnings_stop_cuts_off_has_failed():
 def test_live_voice_does_not_wait_for_a_warning_that_the_end_has_cleared():
     *_, (name, start, _seconds) = Outcome("voice_after_an_end").plays()
     assert (name, start) == ("voice", pytest.approx(195, abs=10))
+
+
+@pytest.mark.parametrize(
+    ("story", "due"), [("text_behind_the_radio", 183), ("text_while_the_radio_is_on", 265)]
+)
+def test_a_panels_text_does_not_wait_for_the_radio_input(story, due):
+    [start] = [start for name, start, _seconds in Outcome(story).plays() if name == "text:Evacuate"]
+    assert start == pytest.approx(due, abs=10)
+
+
+def test_a_signal_that_is_playing_does_not_prove_a_later_order_that_begins_with_it():
+    outcome = Outcome("same_signal_in_mode_4")
+    assert outcome.states("B") == ["queued", "sent", "sounded"]
+    assert outcome.plays()[1][1:] == (142, 166)
 
 
 def test_stop_for_an_order_that_is_over_spares_the_next():

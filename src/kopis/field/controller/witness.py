@@ -100,7 +100,7 @@ class Witness:
         elif self._context.configuration.protocol is Layer.FIRST:
             shown, self._busy_at = self._shown_by_annex_l(status), now
         else:
-            shown, self._busy_at = next((a for a in self._awaited if shows(status, a.sent)), None), now
+            shown, self._busy_at = self._shown_by_annex_m(status), now
         self._status = status
         if shown:
             self._awaited.remove(shown)
@@ -113,6 +113,18 @@ class Witness:
                 self.dismiss(each.if_unseen, each.ticket)
             elif now >= each.ticket.passed_at + _GIVE_UP_AFTER:
                 self.dismiss(Result.FAILED, each.ticket)
+
+    def _shown_by_annex_m(self, status: Status) -> _Awaited | None:
+        """A device may play only a part of an order. What it was playing already proves no such part."""
+        fitting = [each for each in self._awaited if shows(status, each.sent)]
+        if whole := [each for each in fitting if each.sent == status.order]:
+            return whole[0]
+        if is_at_rest(self._status) or status.order != self._status.order:
+            return next(iter(fitting), None)
+        for each in fitting:
+            if each.if_unseen is Result.FAILED:
+                each.if_unseen = Result.PASSED
+        return None
 
     def _shown_by_annex_l(self, status: Status) -> _Awaited | None:
         """It names one command, which many orders share: only a change that no other explains is proof."""

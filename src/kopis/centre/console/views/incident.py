@@ -64,7 +64,7 @@ def create(request: Request) -> HttpResponse:
 def save(request: Request, incident_id: int) -> HttpResponse:
     incident = incident_for(request, incident_id)
     with transaction.atomic():
-        actions.hold_open(incident, "incident.edit", request.user)
+        actions.hold_for_saving(incident, request.user)
         form = IncidentForm(incident, request.POST.dict())
         if is_saved := form.is_valid():
             actions.update(incident, form.details(), incident.version, request.user)

@@ -61,8 +61,7 @@ def open_incident(source: Incident.Source, details: Details, by: Actor, region: 
 @transaction.atomic
 def update(incident: Incident, details: Details, version: int, by: User) -> None:
     """Saves the incident as an emergency. `version` is the one that the dispatcher was looking at."""
-    _lock_queue_for(incident)
-    hold_open(incident, "incident.edit", by)
+    hold_for_saving(incident, by)
     if version != incident.version:
         raise Outdated(_("Someone else has just changed this incident."))
     is_first = incident.saved_at is None
@@ -115,8 +114,7 @@ def close(incident: Incident, by: User) -> None:
 @transaction.atomic
 def conclude(incident: Incident, outcome: Incident.Outcome, by: Actor) -> None:
     """Closes the incident as what it has turned out to be."""
-    _lock_queue_for(incident)
-    hold_open(incident, "incident.edit", by)
+    hold_for_saving(incident, by)
     if outcome == Incident.Outcome.EMERGENCY and not incident.saved_at:
         raise Refused(_("Save the incident first, or cancel it."))
     if incident.assignments.filter(released_at=None).exists():
@@ -161,6 +159,13 @@ def hold_open(incident: Incident, right: str, by: Actor) -> None:
         raise Refused(_("This incident is closed."))
 
 
+def hold_for_saving(incident: Incident, by: Actor) -> None:
+    """Saving or closing a railway's incident takes its alarm off the queue, whose lock comes first."""
+    if incident.source == Incident.Source.RAILWAY:
+        lock(Lock.DESKS)
+    hold_open(incident, "incident.edit", by)
+
+
 def require_part_in(incident: Incident, right: str, by: Actor) -> None:
     """Work overflows between regions, so whoever opened an incident keeps a part in it wherever it is."""
     is_own = isinstance(by, User) and incident.opened_by_id == by.pk
@@ -169,12 +174,6 @@ def require_part_in(incident: Incident, right: str, by: Actor) -> None:
 
 def _hold(incident: Incident) -> None:
     lock_row(Lock.INCIDENT, incident)
-
-
-def _lock_queue_for(incident: Incident) -> None:
-    """Saving or closing a railway's incident takes its alarm off the queue."""
-    if incident.source == Incident.Source.RAILWAY:
-        lock(Lock.DESKS)
 
 
 def _write(incident: Incident, details: Details, kind: str, by: Actor) -> None:

@@ -32,7 +32,9 @@ def _links_panel(request: Request) -> dict[str, Any]:
 def alarm_list(request: Request) -> HttpResponse:
     history = Alarm.objects.within(request.user).select_related("acknowledged_by").order_by("-id")
     links = Link.objects.within(request.user).order_by("name", "node")
-    return render(request, "operations/alarms.html", {"sheet": sheet_of(request, history), "all_links": links})
+    return render(
+        request, "operations/alarms.html", {"sheet": sheet_of(request, history), "all_links": links}
+    )
 
 
 @action("alarm.acknowledge")

@@ -108,7 +108,7 @@ class Preview:
     @cached_property
     def spared(self) -> set[int]:
         """Those that a test leaves out, since they are busy."""
-        if not (order := self.order) or precedence.is_voice(order):
+        if not (order := self.order) or precedence.is_live(order):
             return set()
         return busy.where(self.loads, lambda loads: precedence.holding_back(order, loads))
 
@@ -179,7 +179,7 @@ def _start_after(
     """For a device that the order reaches in these seconds."""
     loads = [load for load in all_loads if not precedence.gives_way(load, order)]
     start = busy.expected_start(order, kind, loads, now + timedelta(seconds=seconds))
-    if precedence.is_voice(order):
+    if precedence.waits_at(order, kind):
         start = busy.latest_start(order, precedence.holding_back(order, loads), start)
     elif any(isinstance(command, LiveInput) for load in loads for command in load.order.commands):
         start += _AFTER_AN_INPUT

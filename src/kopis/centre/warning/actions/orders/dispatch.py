@@ -71,17 +71,20 @@ def note_abilities(warning: PublicWarning, plan: Plan) -> None:
 
 
 def hold_back(warning: PublicWarning, devices: Set[int]) -> set[int]:
-    """The devices that must not get it now. Live voice waits for them; a test or an all-clear skips them."""
+    """The devices that must not get it now. A live input waits for them; a test or an end skips them."""
     order = warning.order
     if warning.purpose == Purpose.END:
         held = precedence.warned(devices, precedence.warnings_in_force())
         _call_off(warning, held, _Reason.WARNED)
         return held
-    if not order or not precedence.is_lesser(order):
+    if not order or not (precedence.is_lesser(order) or precedence.is_live(order)):
         return set()
+    if precedence.is_live(order):
+        kinds = [kind for kind in Kind.values if precedence.waits_at(order, kind)]
+        devices = bulk.values(Device.objects.filter(pk__in=bulk.among(devices), kind__in=kinds), "id")
     all_loads = busy.loads_of(devices, apart_from=warning)
     held = busy.where(all_loads, lambda loads: precedence.holding_back(order, loads))
-    if precedence.is_voice(order):
+    if precedence.is_live(order):
         soon = timezone.now() + _TOGETHER_WITHIN
         ends = {
             key: max(load.busy_until or soon for load in precedence.holding_back(order, all_loads[key]))

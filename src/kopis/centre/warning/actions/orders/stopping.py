@@ -124,7 +124,8 @@ def make_way(warning: PublicWarning, devices: Set[int]) -> None:
     """A fire alarm ends a test at its own sirens. A warning ends it everywhere, and any all-clear to come."""
     if not (order := warning.order) or warning.purpose not in (Purpose.WARNING, Purpose.CALL_OUT):
         return
-    if not busy.under_way().filter(purpose__in=[Purpose.TEST, Purpose.VOICE, Purpose.END]).exists():
+    lesser = busy.under_way().filter(purpose__in=[Purpose.TEST, Purpose.VOICE, Purpose.END])
+    if not order.text and not lesser.exists():
         return
     tested: set[int] = set()
     if warning.is_public:
