@@ -1,11 +1,11 @@
 """A page with a form. A refusal stands in the form, so that what was typed stays."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from django.forms import BaseForm
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 
 from kopis.centre.core.errors import Forbidden
@@ -18,7 +18,7 @@ WITH_POST = ("GET", "HEAD", "POST")
 _Form = TypeVar("_Form", bound=BaseForm)
 
 
-def posted(request: HttpRequest) -> Mapping[str, Any] | None:
+def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
