@@ -42,12 +42,12 @@ def import_alert(file: Document, config: ConfigFile = None) -> None:
     Example:
       kopis cap import bulletin.xml
     """
-    from kopis.centre.core.actors import COMMAND_LINE
     from kopis.protocols import cap
 
     data = read_document(file, cap.MOST_BYTES)
     open_centre(config)
     from kopis.centre.cap import actions
+    from kopis.centre.core.actors import COMMAND_LINE
 
     print_line(actions.receive(data, file.name, by=COMMAND_LINE).fields())
 

@@ -86,8 +86,8 @@ def test_a_hand_over_is_signed_by_both_through_the_pages(units, shift, browse):
 
     [row] = table_in(browse(taker).get(f"{book_url}whole/"))
     assert (row["Call sign"], row["State of the radio"]) == ("PJI 521", "bez závad")
-    assert row["Handed over by"].startswith("Denní směna✓ signed")
-    assert row["Received by"].startswith("Noční směna✓ signed")
+    assert row["Handed over by"].split()[:4] == ["Denní", "směna", "✓", "signed"]
+    assert row["Received by"].split()[:4] == ["Noční", "směna", "✓", "signed"]
     assert accept_url not in browse(taker).get("/radio/logs/").text
 
 
