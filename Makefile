@@ -9,13 +9,17 @@ unexport PYTHONDONTWRITEBYTECODE
 # Deno would ask the internet for its newest version.
 export DENO_NO_UPDATE_CHECK = 1
 
-.PHONY: demo test test-postgresql check format bench install
+.PHONY: demo test test-fast test-postgresql check format bench install
 
 demo: .venv/.product
 	$(BIN)/kopis demo
 
 test: install
 	$(PYTEST)
+
+# Without browsers, running nodes, seeded stories and the walk over every route.
+test-fast: install
+	$(PYTEST) $(addprefix --ignore=tests/,browser cli faults release centre/site simulation/warning/test_seeds.py)
 
 test-postgresql: install
 	KOPIS_TEST_DATABASE_URL=private $(PYTEST) $(TESTS)

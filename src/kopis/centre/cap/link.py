@@ -22,7 +22,7 @@ _FAILURES_BEFORE_ALARM = 3
 _RETRY_SECONDS = 10
 _ANSWER_SECONDS = 30
 _MOST_ENTRIES = 500
-_SIRENS_FIRST_SECONDS = 0.5  # the shapes of a wide area take the processor from the transmitters
+_SIRENS_FIRST_SECONDS = 1.0  # the shapes of a wide area take the processor from the transmitters
 _VALIDATORS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
 
 

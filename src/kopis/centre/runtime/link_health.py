@@ -26,10 +26,12 @@ class LinkHealth:
     alive_at: datetime | None = None
 
     def report(self, is_up: bool, detail: str = "") -> None:
-        self.state, self.detail = (Link.State.UP, "") if is_up else (Link.State.DOWN, detail)
+        news = (Link.State.UP, "") if is_up else (Link.State.DOWN, detail)
         if is_up:
             self.alive()
-        live.announce(_TOPIC)
+        if news != (self.state, self.detail):
+            self.state, self.detail = news
+            live.announce(_TOPIC)
 
     def alive(self) -> None:
         """A sign of life from the far end."""
@@ -66,21 +68,27 @@ async def keep_reporting() -> None:
 
 @transaction.atomic
 def _store(links: list[LinkHealth]) -> None:
-    node = node_name()
+    """Only what has changed is written: on SQLite, an order waits for this transaction."""
+    node, now = node_name(), timezone.now()
+    own = Link.objects.filter(node=node)
+    own.update(reported_at=now)
+    rows = {row.name: row for row in own}
     for link in links:
-        report = {
-            "region": link.region,
-            "reported_state": link.state,
-            "detail": link.detail,
-            "reported_at": timezone.now(),
-            **({"alive_at": link.alive_at} if link.alive_at else {}),
-        }
-        row = Link.objects.update_or_create(node=node, name=link.name, defaults=report)[0]
-        if link.state is Link.State.DOWN:
-            alarms.begin("link.down", row.pk, region=link.region, link=link.name, cause=link.detail)
-        elif link.state is Link.State.UP:
-            alarms.clear("link.down", row.pk)
+        row = rows.get(link.name) or Link(node=node, name=link.name, reported_at=now)
+        if (row.region, row.reported_state, row.detail) != (link.region, link.state, link.detail):
+            _store_state(link, row)
+        if link.alive_at not in (None, row.alive_at):
+            own.filter(pk=row.pk).update(alive_at=link.alive_at)
     live.publish("links")
+
+
+def _store_state(link: LinkHealth, row: Link) -> None:
+    row.region, row.reported_state, row.detail = link.region, link.state, link.detail
+    row.save()
+    if link.state is Link.State.DOWN:
+        alarms.begin("link.down", row.pk, region=link.region, link=link.name, cause=link.detail)
+    elif link.state is Link.State.UP:
+        alarms.clear("link.down", row.pk)
 
 
 @transaction.atomic
