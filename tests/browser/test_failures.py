@@ -140,6 +140,14 @@ def test_a_composer_that_can_not_start_keeps_what_is_typed_until_it_can(demo, lo
     expect(page.locator("#stale")).to_be_hidden()
 
 
+def test_a_request_made_while_the_page_loads_is_given_its_time(desk):
+    failed = []
+    desk.on("requestfailed", lambda request: failed.append(request.url))
+    desk.goto("/warning/")
+    desk.wait_for_selector("#compose[data-ready]")
+    assert [url for url in failed if url.endswith(("/map/base/", "/catalogue/"))] == []
+
+
 def test_a_map_of_devices_that_can_not_be_fetched_is_marked_and_heals(desk):
     desk.goto("/warning/devices/")
     points = desk.get_attribute("[data-points]", "data-points").rstrip("?")

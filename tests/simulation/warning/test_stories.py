@@ -104,6 +104,12 @@ STORIES = {
     "same_signal_in_mode_4": Story(
         [Site("a", mode=4)], [(0, Send("A", "signal+voice", "a")), (0, Send("B", "signal+17", "a"))]
     ),
+    "stop_cuts_off_a_warning_with_voice": Story(
+        [A], [(0, Send("A", "signal+voice", "a")), (2, Send("B", "chemical", "a")), (1, Stop("B"))]
+    ),
+    "warning_behind_a_test_and_an_end": Story(
+        [A], [(0, Send("A", "siren test", "a")), (5, Send("B", "end", "a")), (5, Send("C", "flood", "a"))]
+    ),
     "stop_for_what_is_over": Story(
         [A], [(0, Send("A", "fire", "a")), (100, Send("B", "flood", "a")), (5, Stop("A"))]
     ),
@@ -317,6 +323,16 @@ def test_a_signal_that_is_playing_does_not_prove_a_later_order_that_begins_with_
     outcome = Outcome("same_signal_in_mode_4")
     assert outcome.states("B") == ["queued", "sent", "sounded"]
     assert outcome.plays()[1][1:] == (142, 166)
+
+
+def test_a_warning_with_live_voice_that_anothers_stop_cuts_off_has_failed_and_stays_in_force():
+    outcome = Outcome("stop_cuts_off_a_warning_with_voice")
+    assert (outcome.states("A")[-1], outcome.order_states("A")[-1]) == ("failed", "sent")
+
+
+def test_an_end_that_waits_behind_a_test_does_not_make_a_warning_wait_too():
+    *_, (name, start, _seconds) = Outcome("warning_behind_a_test_and_an_end").plays()
+    assert (name, start) == ("flood", pytest.approx(15, abs=5))
 
 
 def test_stop_for_an_order_that_is_over_spares_the_next():

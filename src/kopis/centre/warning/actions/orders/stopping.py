@@ -59,10 +59,14 @@ def overtake(
     stop: PublicWarning, devices: Set[int], loads: LoadsByDevice, meant: Set[PublicWarning], by: Actor
 ) -> None:
     """A person's STOP ends all that came before it. Another warning, or a fire alarm, has failed there."""
+
+    def is_cut_off(order: PublicWarning) -> bool:
+        return bool(meant) and order not in meant and order.purpose in (Purpose.WARNING, Purpose.CALL_OUT)
+
     for warning, theirs in _by_order(loads).items():
         dispatch.take_back(warning, theirs, _Reason.STOPPED)
         deliveries = dispatch.at(warning, theirs)
-        if meant and warning not in meant and warning.purpose in (Purpose.WARNING, Purpose.CALL_OUT):
+        if is_cut_off(warning):
             cut_off = deliveries.filter(Q(stopped_by=None) | Q(reason=_Reason.INTERRUPTED), ended_at=None)
             if count := cut_off.update(state=Delivery.State.FAILED, reason=_Reason.INTERRUPTED):
                 names = outcome.names_of(deliveries.filter(reason=_Reason.INTERRUPTED))
@@ -73,8 +77,9 @@ def overtake(
             if warning.deliveries.filter(reason=_Reason.INTERRUPTED).exists():
                 deliveries.filter(reason=_Reason.INTERRUPTED).update(reason=_Reason.STOPPED)
             deliveries.update(stopped_by=stop)
-            for each in filter(None, (warning, warning.part_of)):
-                stop_if_whole(each, devices, by)
+            stop_if_whole(warning, devices, by)
+            if warning.part_of and not is_cut_off(warning.part_of):
+                stop_if_whole(warning.part_of, devices, by)
 
 
 def stop_if_whole(warning: PublicWarning, devices: Set[int], by: Actor) -> None:
@@ -137,13 +142,14 @@ def make_way(warning: PublicWarning, devices: Set[int]) -> None:
         if ending.purpose == Purpose.END and warning.is_public:
             dispatch.take_back(ending, theirs & devices, _Reason.WARNED)
             outcome.settle(ending)
-    silence(
-        loads,
-        lambda key, load: (
-            precedence.gives_way(load, order) and (key in devices or load.warning.purpose == Purpose.TEST)
-        ),
-        _Reason.WARNED if warning.is_public else _Reason.BUSY,
-    )
+
+    def is_unwanted(key: int, load: Load) -> bool:
+        if load.warning.purpose == Purpose.END:  # in a controller's queue, it would keep a test from its STOP
+            is_behind_a_test = any(each.warning.purpose == Purpose.TEST for each in busy.standing(loads[key]))
+            return warning.is_public and key in devices and is_behind_a_test
+        return precedence.gives_way(load, order) and (key in devices or load.warning.purpose == Purpose.TEST)
+
+    silence(loads, is_unwanted, _Reason.WARNED if warning.is_public else _Reason.BUSY)
 
 
 def silence(

@@ -19,8 +19,13 @@ export const fetchText = (url, options) => send((response) => response.text(), u
 export const fetchJson = (url, options) => send((response) => response.json(), url, options);
 export const fetchBytes = (url, options) => send((response) => response.arrayBuffer(), url, options);
 
+// Until the document has loaded, htmx has not read its settings, and its timeout is zero.
+function patience() {
+  return htmx.config.timeout || JSON.parse(document.querySelector("meta[name=htmx-config]").content).timeout;
+}
+
 // With a `body` it is a POST. Aborting the `signal` throws the browser's AbortError, which is no failure.
-async function send(read, url, { body, headers, signal, timeout = htmx.config.timeout } = {}) {
+async function send(read, url, { body, headers, signal, timeout = patience() } = {}) {
   const deadline = AbortSignal.timeout(timeout);
   try {
     const response = await fetch(url, {
