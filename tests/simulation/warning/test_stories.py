@@ -110,6 +110,9 @@ STORIES = {
     "warning_behind_a_test_and_an_end": Story(
         [A], [(0, Send("A", "siren test", "a")), (5, Send("B", "end", "a")), (5, Send("C", "flood", "a"))]
     ),
+    "voice_at_a_blind_panel": Story(
+        [Site("a", kind="panel", mode=3)], [(0, FLOOD), (0.3, End("A")), (0, Send("B", "voice", "a"))]
+    ),
     "stop_for_what_is_over": Story(
         [A], [(0, Send("A", "fire", "a")), (100, Send("B", "flood", "a")), (5, Stop("A"))]
     ),
@@ -333,6 +336,12 @@ def test_a_warning_with_live_voice_that_anothers_stop_cuts_off_has_failed_and_st
 def test_an_end_that_waits_behind_a_test_does_not_make_a_warning_wait_too():
     *_, (name, start, _seconds) = Outcome("warning_behind_a_test_and_an_end").plays()
     assert (name, start) == ("flood", pytest.approx(15, abs=5))
+
+
+def test_the_preview_of_live_voice_reckons_with_a_stop_that_can_not_be_confirmed():
+    outcome = Outcome("voice_at_a_blind_panel")
+    *_, (_name, start, _seconds) = outcome.plays()
+    assert outcome.world.given[-1].promised == pytest.approx(start, abs=15)
 
 
 def test_stop_for_an_order_that_is_over_spares_the_next():

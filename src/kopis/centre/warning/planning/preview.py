@@ -180,7 +180,10 @@ def _start_after(
     loads = [load for load in all_loads if not precedence.gives_way(load, order)]
     start = busy.expected_start(order, kind, loads, now + timedelta(seconds=seconds))
     if precedence.waits_at(order, kind):
-        start = busy.latest_start(order, precedence.holding_back(order, loads), start)
+        held_by = precedence.holding_back(order, loads)
+        # One that has not left yet will be reckoned behind all the others, even those that were stopped.
+        is_any_unsent = any(not load.busy_until for load in held_by)
+        start = busy.latest_start(order, loads if is_any_unsent else held_by, start)
     elif any(isinstance(command, LiveInput) for load in loads for command in load.order.commands):
         start += _AFTER_AN_INPUT
     return (start + busy.unsent_time(order, kind, loads) - now).total_seconds()
