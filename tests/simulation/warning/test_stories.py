@@ -113,6 +113,14 @@ STORIES = {
     "voice_at_a_blind_panel": Story(
         [Site("a", kind="panel", mode=3)], [(0, FLOOD), (0.3, End("A")), (0, Send("B", "voice", "a"))]
     ),
+    "repeat_of_what_was_stopped_on_the_air": Story(
+        [Site("a", layers="1")],
+        [(0, FLOOD), (0, Send("B", "fire", "a")), (2, Stop("A")), (0, Send("C", "fire", "a"))],
+    ),
+    "update_while_a_repeat_waits_for_the_channel": Story(
+        [Site("a", layers="1", town=3), Site("b", kind="panel", town=3)],
+        [(0, Send("A", "text", "b", text="Evacuate")), (0.3, Send("B", "chemical", "ab", follows="A"))],
+    ),
     "stop_for_what_is_over": Story(
         [A], [(0, Send("A", "fire", "a")), (100, Send("B", "flood", "a")), (5, Stop("A"))]
     ),
@@ -342,6 +350,15 @@ def test_the_preview_of_live_voice_reckons_with_a_stop_that_can_not_be_confirmed
     outcome = Outcome("voice_at_a_blind_panel")
     *_, (_name, start, _seconds) = outcome.plays()
     assert outcome.world.given[-1].promised == pytest.approx(start, abs=15)
+
+
+def test_an_order_that_was_stopped_on_the_air_still_blocks_its_repeat():
+    assert Outcome("repeat_of_what_was_stopped_on_the_air").states("C")[-1] == "ignored"
+
+
+def test_no_order_waits_for_a_transmission_that_was_cancelled_before_it_left():
+    [(_name, start, _seconds)] = Outcome("update_while_a_repeat_waits_for_the_channel").plays()
+    assert start <= 6
 
 
 def test_stop_for_an_order_that_is_over_spares_the_next():

@@ -54,6 +54,8 @@ class PocsagMaster:
             if await station.transmitter.send(audio, urgent=True, still_wanted=still_wanted):
                 self.health.report(True)
                 await database.call(transmitter.note_sent, transmission, str(master))
+            else:
+                await database.call(transmitter.note_held, transmission)
 
     async def _probe(self, station: air.Station, base_station_id: int) -> None:
         if address := await database.call(checks.probe_address, base_station_id):

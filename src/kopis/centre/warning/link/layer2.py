@@ -87,6 +87,7 @@ class _Term:
         async with self._channel.turn(Rank.ORDER):
             pairs = await database.call(keys.pairs_for, self._link.region, transmission.devices)
             if not await database.call(transmitter.is_wanted, transmission.pk):
+                await database.call(transmitter.note_held, transmission)
                 return
             to = recipients_of(transmission.addresses, transmission.listed)
             await self._channel.send(order, to, pairs, origin)

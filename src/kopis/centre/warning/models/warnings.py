@@ -148,6 +148,10 @@ class PublicWarning(Located):
         )
 
     @property
+    def waits_for_blocking(self) -> bool:
+        return bool((self.part_of or self).request.get("wait_for_blocking"))
+
+    @property
     def can_be_sent_again(self) -> bool:
         is_over = self.ended_at or self.state in (*self.UNDER_STOP, self.State.WITHDRAWN)
         return self.released_at is not None and not is_over

@@ -59,6 +59,18 @@ def queue(
     outcome.settle(warning)
 
 
+def review_blocks(warning: PublicWarning, devices: Set[int]) -> None:
+    """Queues it anew for those of the devices that have heard the same order since it was queued."""
+    unblocked = at(warning, devices).filter(state=_State.QUEUED, sent_at=None, blocked_until=None)
+    if not (order := warning.order) or not (among := bulk.values(unblocked, "device")):
+        return
+    part = meaningful_part(order, Layer.FIRST)
+    if blocked := set(busy.blocked_until(order, among, _plan(order, among).reduced, part)):
+        narrow(warning, queued_of([warning]), blocked)
+        queue(warning, blocked, wait=warning.waits_for_blocking)
+        records.announce(warning)
+
+
 def note_abilities(warning: PublicWarning, plan: Plan) -> None:
     if not (order := warning.order):
         return

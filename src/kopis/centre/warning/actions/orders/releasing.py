@@ -25,8 +25,7 @@ def release(warning: PublicWarning, pages: Iterable[Batch] = (), plan: Plan | No
         ending.apply_end(warning, devices)
     if not warning.part_of_id:
         stopping.make_way(warning, devices)
-    wait = (warning.part_of or warning).request.get("wait_for_blocking", False)
-    dispatch.queue(warning, devices, wait=wait, plan=plan, pages=pages)
+    dispatch.queue(warning, devices, wait=warning.waits_for_blocking, plan=plan, pages=pages)
     if warning.is_spoken:
         voice.open_microphone(warning)
     _note_relayed(warning)

@@ -67,8 +67,14 @@ def note_sent(transmission: Transmission, master: str) -> None:
     _keep_fresh(transmission, now)
     if not transmission.is_repeat or _calls_any_first(transmission):
         _note_called(transmission, now)
+        _note_stopped_on_air(transmission, now)
         outcome.settle(warning)
     records.announce(warning)
+
+
+def note_held(transmission: Transmission) -> None:
+    """It was cleared and then cancelled before it left, so nothing need wait for it."""
+    Transmission.objects.filter(pk=transmission.pk).update(started_at=None)
 
 
 def note_overheard(region: str, address: int, paged: PagedOrder) -> None:
@@ -194,6 +200,17 @@ def _note_called(transmission: Transmission, now: datetime) -> None:
     news.filter(blocked_until__gt=now).update(state=_State.IGNORED, sent_at=now, settled_at=now)
     if news.update(state=_State.UNCONFIRMABLE, reason="", sent_at=now):
         outcome.doubt_motors()
+
+
+def _note_stopped_on_air(transmission: Transmission, now: datetime) -> None:
+    """Its devices will ignore a repeat, though it had not left when that was ordered."""
+    warning = transmission.warning
+    stopped = dispatch.at(warning, transmission.devices).exclude(stopped_by=None)
+    if not (devices := bulk.values(stopped, "device")):
+        return
+    stopped.filter(sent_at=None).update(sent_at=now)
+    for later in busy.under_way().filter(state=PublicWarning.State.SENDING).exclude(pk=warning.pk):
+        dispatch.review_blocks(later, devices)
 
 
 def _keep_fresh(transmission: Transmission, sent_at: datetime) -> None:
