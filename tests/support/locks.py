@@ -15,6 +15,7 @@ def ending_with_each_action():
         finally:
             if len(connection.savepoint_ids) <= depth:
                 connection.held_locks = frozenset()
+                connection.memo.clear()
 
     with patch.object(transaction.Atomic, "__exit__", leave_and_unlock):
         yield

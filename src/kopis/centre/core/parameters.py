@@ -15,6 +15,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import ParameterValue
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
+from kopis.centre.db import memo
 from kopis.centre.db.locks import Lock, lock
 from kopis.geo.gazetteer import REGIONS
 
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
 Value = TypeVar("Value", int, bool, str)
 
 PARAMETERS: dict[str, "Parameter[Any]"] = {}
-# Every page and batch asks several times, and the ORM would build this anew for each.
-_VALUES = "SELECT region, CAST(value AS text) FROM core_parametervalue WHERE name = %s"
+# Nearly every page and transaction asks, and the ORM would build this anew for each.
+_VALUES = "SELECT name, region, CAST(value AS text) FROM core_parametervalue"
 
 
 class Unfit(Refused):
@@ -51,10 +52,9 @@ class Parameter(Generic[Value]):
         PARAMETERS[self.name] = self
 
     def get(self, region: str = "") -> Value:
-        with connection.cursor() as cursor:
-            cursor.execute(_VALUES, [self.name])
-            values = {place: json.loads(value) for place, value in cursor.fetchall()}
-        return cast(Value, values.get(region, values.get("", self.default)))
+        stored = memo.once(_read_all)
+        written = stored.get((self.name, region)) or stored.get((self.name, ""))
+        return cast(Value, json.loads(written)) if written else self.default
 
     def set(self, value: object, region: str = "", *, by: Actor) -> None:
         change({self.name: value}, region, by=by)
@@ -64,9 +64,11 @@ class Parameter(Generic[Value]):
             raise Refused(_("This parameter can't be set for the region {region}.").format(region=region))
         if value is None:
             ParameterValue.objects.filter(name=self.name, region=region).delete()
+            memo.forget()
             journal.record("parameter.unset", by, name=self.name, region=region)
         else:
             Parameter._check(self, value)
+            memo.forget()  # first, since listeners of the save read the new value
             ParameterValue.objects.update_or_create(name=self.name, region=region, defaults={"value": value})
             journal.record("parameter.changed", by, name=self.name, region=region, value=value)
 
@@ -94,6 +96,13 @@ def change(values: Mapping[str, object], region: str = "", *, by: Actor) -> None
     for name in values:
         with _blaming(name):
             PARAMETERS[name]._check(PARAMETERS[name].get(region))
+
+
+def _read_all() -> dict[tuple[str, str], str]:
+    """As JSON, by name and region."""
+    with connection.cursor() as cursor:
+        cursor.execute(_VALUES)
+        return {(name, region): value for name, region, value in cursor.fetchall()}
 
 
 @contextmanager

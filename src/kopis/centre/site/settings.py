@@ -56,6 +56,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "kopis.centre.db.memo.middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "kopis.centre.web.pages.LanguageMiddleware",
     "django.middleware.common.CommonMiddleware",

@@ -12,6 +12,7 @@ from psycopg.types.json import Jsonb
 from psycopg.types.string import StrDumperUnknown
 
 from kopis.centre.db.locks import HoldsLocks
+from kopis.centre.db.memo import KeepsMemo
 from kopis.centre.db.postgresql.pool import pool
 
 
@@ -47,7 +48,7 @@ class _Errors(DatabaseErrorWrapper):
         super().__exit__(kind, error, traceback)
 
 
-class DatabaseWrapper(HoldsLocks, base.DatabaseWrapper):
+class DatabaseWrapper(HoldsLocks, KeepsMemo, base.DatabaseWrapper):
     ops_class = _Operations
     commits = 0
     # Lengths are checked where input arrives. One that slips through must not stop the work behind it.

@@ -9,6 +9,7 @@ from django.db import OperationalError
 from django.db.backends.sqlite3 import base
 
 from kopis.centre.db.locks import HoldsLocks
+from kopis.centre.db.memo import KeepsMemo
 
 _WRITES = ("INSERT", "UPDATE", "DELETE")
 
@@ -46,7 +47,7 @@ _writers = _WriterQueue()
 _spare: deque[Any] = deque(maxlen=8)
 
 
-class DatabaseWrapper(HoldsLocks, base.DatabaseWrapper):
+class DatabaseWrapper(HoldsLocks, KeepsMemo, base.DatabaseWrapper):
     """Other processes still meet SQLite's own lock."""
 
     is_patient = False
