@@ -8,7 +8,7 @@ import time
 
 import benchmarks
 
-_NOT_BENCHMARKS = {"__main__", "population", "targets"}
+_NOT_BENCHMARKS = {"__main__", "population", "screens", "targets"}
 
 
 def main(asked):

@@ -121,6 +121,15 @@ STORIES = {
         [Site("a", layers="1", town=3), Site("b", kind="panel", town=3)],
         [(0, Send("A", "text", "b", text="Evacuate")), (0.3, Send("B", "chemical", "ab", follows="A"))],
     ),
+    "repeat_waits_for_what_a_button_delayed": Story(
+        [A],
+        [
+            (0, Button("a")),
+            (0, FLOOD),
+            (0, Send("B", "chemical", "a")),
+            (5, Send("C", "chemical", "a", waits=True)),
+        ],
+    ),
     "stop_for_what_is_over": Story(
         [A], [(0, Send("A", "fire", "a")), (100, Send("B", "flood", "a")), (5, Stop("A"))]
     ),
@@ -359,6 +368,13 @@ def test_an_order_that_was_stopped_on_the_air_still_blocks_its_repeat():
 def test_no_order_waits_for_a_transmission_that_was_cancelled_before_it_left():
     [(_name, start, _seconds)] = Outcome("update_while_a_repeat_waits_for_the_channel").plays()
     assert start <= 6
+
+
+def test_blocking_is_reckoned_from_when_a_delayed_order_really_began():
+    *_, (_, first, _seconds), (name, second, _seconds) = Outcome(
+        "repeat_waits_for_what_a_button_delayed"
+    ).plays()
+    assert (name, second - first) == ("chemical", pytest.approx(190, abs=10))
 
 
 def test_stop_for_an_order_that_is_over_spares_the_next():

@@ -102,9 +102,9 @@ def _note_answer(delivery: Delivery, order: Order, answer: layer2.FromController
     now, warning, device = timezone.now(), delivery.warning, delivery.device
     delivery.silences = 0 if answer else (delivery.silences or 0) + 1
     delivery.ask_at = now + _AGAIN_AFTER
+    result = answer.body.result if answer and isinstance(answer.body, layer2.Progress) else None
     if answer:
         delivery.state, delivery.reason = _verdict(delivery, answer)
-        result = answer.body.result if isinstance(answer.body, layer2.Progress) else None
         delivery.in_part |= result in (Result.CONFIRMED_IN_PART, Result.PASSED_IN_PART)
     elif _is_silent(delivery.silences, device):
         delivery.state, delivery.reason = _State.NO_ANSWER, ""
@@ -117,6 +117,8 @@ def _note_answer(delivery: Delivery, order: Order, answer: layer2.FromController
             _note_silent(warning, device)
     elif answer:
         _reckon_again(delivery, duration(order, device.kind), now)
+        if result is Result.QUEUED and delivery.starts_at:  # a button may have gone first
+            delivery.starts_at = max(delivery.starts_at, now + _AGAIN_AFTER)
     delivery.save()
     if delivery.state == _State.DELIVERED and device.kind == Kind.ROTARY:
         outcome.doubt_motors()
