@@ -9,7 +9,7 @@ from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.desks import actions, parameters, queries
 from kopis.centre.desks.actions import presence
 from kopis.centre.desks.models import Work
-from kopis.centre.web.signals import console_seen
+from kopis.centre.web.signals import consoles_seen
 from tests.support.texts import alarms, chat, fresh, holder_of, phone, seated, text, work_of
 
 
@@ -32,7 +32,7 @@ def state_of(user):
 def test_a_desk_goes_through_its_states(person, wait):
     anna = person()
     states = [state_of(anna)]
-    console_seen.send(None, user=anna)
+    consoles_seen.send(None, users={anna})
     for step in (
         lambda: None,
         waiting,
@@ -48,8 +48,7 @@ def test_a_desk_goes_through_its_states(person, wait):
 
 def test_only_a_dispatcher_is_offered_work_unasked(person):
     chief, auditor = person("supervisor"), person("auditor")
-    for user in (chief, auditor):
-        console_seen.send(None, user=user)
+    consoles_seen.send(None, users={chief, auditor})
     contact = waiting()
     assert holder_of(contact) is None
     actions.set_paused(False, chief)
@@ -74,7 +73,7 @@ def test_overflow_shows_the_helper_that_one_contact_and_can_be_switched_off(no_t
     brno = seated("brno", "CZ064")
     overflowed, other = waiting(), waiting()
     assert list(queries.visible_contacts(brno)) == [overflowed]
-    assert queries.queue_of(brno) == [work_of(overflowed)]
+    assert queries.Queue().of(brno) == [work_of(overflowed)]
     with pytest.raises(Forbidden):
         actions.take(work_of(other), brno)
     actions.take(work_of(overflowed), brno)
@@ -210,7 +209,7 @@ def test_whatever_happens_no_work_is_stranded_and_no_desk_is_offered_two(seed, n
     dice, users = random.Random(seed), [seated("anna"), seated("petr"), seated("brno", "CZ064")]
     for _ in range(50):
         user, other = dice.sample(users, 2)
-        work = dice.choice(queries.queue_of(user)[:2] or [None])
+        work = dice.choice(queries.Queue().of(user)[:2] or [None])
         steps = [(waiting,), (actions.leave, user), (actions.report_presence, user), (wait, 100)]
         steps += [(actions.set_paused, dice.random() < 0.3, user)]
         if work:

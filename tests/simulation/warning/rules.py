@@ -74,11 +74,10 @@ def a_device_in_order_is_not_called_failed(world):
         is_undisturbed = not post.is_troubled and not any(
             post.name in sites for _, sites in facts.stopped(world)
         )
-        if (
-            state in ("failed", "no-answer")
-            and is_undisturbed
-            and facts.plays_of(given, post, facts.able(post, part))
-        ):
+        plays = facts.plays_of(given, post, facts.able(post, part))
+        if post.name in given.called_off:  # it may have left on one layer only, and a later one have played
+            plays = [play for play in plays if play in facts.own_plays(world, given, post)]
+        if state in ("failed", "no-answer") and is_undisturbed and plays:
             yield f"{post.name} played {given}, and its page says {state}"
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from django.urls import reverse
@@ -19,7 +19,7 @@ _FIXES = {
 }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Mark:
     """The map opens on the marks of the highest `weight`; 0 never moves it."""
 
@@ -38,7 +38,7 @@ def of_incident(incident: Incident, kind: str = "danger") -> list[Mark]:
 
 
 def as_json(marks: Iterable[Mark]) -> str:
-    return json.dumps([asdict(mark) for mark in marks])
+    return json.dumps([vars(mark) for mark in marks])
 
 
 def of_fix(fix: Fix) -> Mark:

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from kopis.centre.console.views import blacklists, caller, chat, incident, lists, places, queue
+from kopis.centre.console.views import blacklists, caller, chat, incident, lists, places, queue, rail  # noqa: F401
 
 _work = [
     path("", queue.show, name="work"),

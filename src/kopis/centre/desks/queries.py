@@ -1,12 +1,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, islice
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from kopis.centre.callers import queries as callers
 from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.core.models import Role, User
 from kopis.centre.core.rights import may
+from kopis.centre.core.territory import Spot
 from kopis.centre.desks import parameters
 from kopis.centre.desks.models import IS_TEXT, Desk, Work
 from kopis.centre.incidents.models import Incident
@@ -45,19 +48,40 @@ def visible_contacts(user: User) -> QuerySet[Contact]:
     return contacts | Contact.objects.filter(Exists(own.filter(contact=OuterRef("pk"))))
 
 
-def queue_of(user: User, most: int = _MOST_ROWS) -> list[Work]:
-    """The user's own work, then what waits, texts last; then what colleagues hold."""
-    visible = visible_work(user).select_related("desk__user", "invited__user", "contact")
-    held = sorted(visible.filter(state__in=Work.HELD), key=lambda work: work.pk)
-    own = [work for work in held if work.is_held_by(user) or work.is_offered_to(user)]
-    others = [work for work in held if work not in own]
-    waiting = Work.objects.within(user).filter(state=Work.State.WAITING).order_by("id")
-    urgent = [work for work in waiting_except_texts() if all(map(user.reaches, work.territory))]
-    return [*own, *urgent, *waiting.filter(IS_TEXT)[:most], *others][:most]
+class Queue:
+    """One reading of the queue, which can serve every console."""
 
+    def __init__(self) -> None:
+        self.held = list(Work.objects.filter(state__in=Work.HELD).order_by("id"))
+        self._desks = {desk.user_id: desk for desk in _desks_with(self.held)}
+        self._urgent = list(waiting_except_texts())
+        self._waiting = Work.objects.filter(state=Work.State.WAITING)
+        self._texts: dict[tuple[int | Spot, ...], list[Work]] = {}
 
-def waiting_count(user: User) -> int:
-    return Work.objects.within(user).filter(state=Work.State.WAITING).count()
+    def of(self, user: User, most: int = _MOST_ROWS) -> list[Work]:
+        """The user's own work, then what waits, texts last; then what colleagues hold."""
+        own = desk.holding if (desk := self._desks.get(user.pk)) else []
+        urgent = (work for work in self._urgent if all(map(user.reaches, work.territory)))
+        others = (work for work in self.held if work not in own and all(map(user.reaches, work.territory)))
+        return list(islice(chain(own, urgent, self._texts_for(user, most), others), most))
+
+    def desk_of(self, user: User) -> Desk:
+        return self._desks.get(user.pk) or desk_of(user)
+
+    def waiting_count(self, user: User) -> int:
+        return sum(count for spot, count in self._counts if user.reaches(spot))
+
+    @cached_property
+    def _counts(self) -> list[tuple[Spot, int]]:
+        rows = self._waiting.values_list("region", "municipality").annotate(count=Count("id"))
+        return [(Spot(region, municipality), count) for region, municipality, count in rows]
+
+    def _texts_for(self, user: User, most: int) -> list[Work]:
+        """Those who reach the same waiting work share one query."""
+        key = (most, *(spot for spot, _count in self._counts if user.reaches(spot)))
+        if key not in self._texts:
+            self._texts[key] = list(self._waiting.within(user).filter(IS_TEXT).order_by("id")[:most])
+        return self._texts[key]
 
 
 def waiting_except_texts() -> Iterator[Work]:
@@ -74,13 +98,21 @@ def desk_of(user: User) -> Desk:
 
 def manned_desks() -> list[Desk]:
     """Those present or still holding work, the longest idle first, each with its `state` at hand."""
-    held = list(Work.objects.filter(state__in=Work.HELD))
+    desks = _desks_with(list(Work.objects.filter(state__in=Work.HELD)))
+    return [desk for desk in desks if may(desk.user, "desk.work")]
+
+
+def _desks_with(held: list[Work]) -> list[Desk]:
     holders = {key for work in held for key in work.desk_ids}
-    desks = Desk.objects.filter(Q(is_present=True) | Q(pk__in=holders)).select_related("user")
-    manned = [desk for desk in desks.order_by("idle_since", "id") if may(desk.user, "desk.work")]
-    for desk in manned:
-        desk.holding = [work for work in held if desk.pk in work.desk_ids]
-    return manned
+    manned = Desk.objects.filter(Q(is_present=True) | Q(pk__in=holders)).select_related("user")
+    desks = {desk.pk: desk for desk in manned.order_by("idle_since", "id")}
+    for desk in desks.values():
+        desk.holding = []
+    for work in held:
+        work.desk, work.invited = desks.get(work.desk_id), desks.get(work.invited_id)
+        for key in work.desk_ids:
+            desks[key].holding.append(work)
+    return list(desks.values())
 
 
 def desks_seen_by(user: User) -> list[Desk]:

@@ -5,17 +5,17 @@ from django.dispatch import receiver
 from kopis.centre.callers.models import Contact
 from kopis.centre.core.models import ParameterValue, User
 from kopis.centre.core.rights import may
+from kopis.centre.db import live
 from kopis.centre.desks import actions
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.signals import concluded, saved
-from kopis.centre.web.signals import console_seen
+from kopis.centre.web.signals import consoles_seen
 
 
-@receiver(console_seen)
-def _seen(user: User, **_: object) -> None:
-    if may(user, "desk.work"):
-        actions.report_presence(user)
+@receiver(consoles_seen)
+def _seen(users: set[User], **_: object) -> None:
+    actions.keep_present([user for user in users if may(user, "desk.work")])
 
 
 @receiver(user_logged_out)
@@ -35,3 +35,4 @@ def _saved(incident: Incident, **_: object) -> None:
 def _parameter_changed(instance: ParameterValue, **_: object) -> None:
     if instance.name.startswith("desks."):
         actions.offer_waiting()
+        live.publish("queue")

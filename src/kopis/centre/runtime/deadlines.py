@@ -4,7 +4,7 @@ Each lane has a worker of its own, so the deadlines of a flood of texts delay no
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -34,8 +34,11 @@ class Timer:
 
     def set(self, key: int, due_at: datetime) -> None:
         """Sets the deadline, or moves it."""
+        self.set_all([key], due_at)
+
+    def set_all(self, keys: Iterable[int], due_at: datetime) -> None:
         Deadline.objects.bulk_create(
-            [Deadline(kind=self.kind, key=key, due_at=due_at)],
+            [Deadline(kind=self.kind, key=key, due_at=due_at) for key in sorted(keys)],
             update_conflicts=True,
             unique_fields=["kind", "key"],
             update_fields=["due_at"],

@@ -22,7 +22,7 @@ from kopis.centre.runtime import workers
 from kopis.centre.runtime.workers import Worker, keep_running
 from kopis.centre.site import interpreter
 from kopis.centre.site.handler import Handler
-from kopis.centre.web import limits
+from kopis.centre.web import limits, stream
 
 log = logging.getLogger(__name__)
 
@@ -64,6 +64,7 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
     get_resolver().reverse_dict  # noqa: B018  (imports the views now, not during the first emergency)
     interpreter.settle()
     jobs = [worker for link in autodiscover("link") for worker in link.workers(config)]
+    jobs += [Worker("consoles' news", stream.keep_telling), Worker("consoles' beat", stream.keep_beating)]
     async with asyncio.TaskGroup() as group:
         cluster = [group.create_task(keep_running(worker)) for worker in _presence(config)]
         tasks = [group.create_task(keep_running(worker), name=worker.name) for worker in jobs]

@@ -1,10 +1,10 @@
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.conf import settings
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 from django.utils import timezone
 
 from kopis.centre.callers.models import Channel, Contact
@@ -67,13 +67,22 @@ def can_be_texted(contact: Contact) -> bool:
 
 
 def silence_of(contact: Contact) -> Silence | None:
-    """An automatic reply breaks no silence. `None` once the conversation has ended."""
-    spoken = contact.messages.filter(Q(direction=Message.Direction.IN) | Q(author__isnull=False))
-    newest_first = spoken.only("direction", "at", "contact").order_by("-at", "-id")
-    if contact.ended_at or not (last := newest_first.first()):
-        return None
-    limit = parameters.ANSWER_SECONDS if last.is_incoming else parameters.REACTION_SECONDS
-    return Silence(last.is_incoming, last.at, last.at + timedelta(seconds=limit.get()))
+    """`None` once the conversation has ended."""
+    return None if contact.ended_at else silences_of([contact.pk]).get(contact.pk)
+
+
+def silences_of(contact_ids: Collection[int]) -> dict[int, Silence]:
+    """An automatic reply breaks no silence."""
+    is_spoken = Q(direction=Message.Direction.IN) | Q(author__isnull=False)
+    newest = Message.objects.filter(is_spoken, contact=OuterRef("pk")).order_by("-at", "-id").values("pk")[:1]
+    keys = Contact.objects.filter(pk__in=contact_ids).values(last=Subquery(newest))
+    last_words = Message.objects.filter(pk__in=keys).values_list("contact", "direction", "at")
+    silences = {}
+    for contact_id, direction, at in last_words:
+        is_incoming = direction == Message.Direction.IN
+        limit = parameters.ANSWER_SECONDS if is_incoming else parameters.REACTION_SECONDS
+        silences[contact_id] = Silence(is_incoming, at, at + timedelta(seconds=limit.get()))
+    return silences
 
 
 def templates_for(

@@ -3,7 +3,7 @@
 from collections.abc import Container
 from itertools import count
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from kopis.centre.core.actors import Actor, System
@@ -36,6 +36,12 @@ def is_limited(user: Actor) -> bool:
     return (
         bool(user.territory) or Operator.objects.filter(user=user, centre__level=Centre.Level.LOCAL).exists()
     )
+
+
+def seated_locally() -> set[int]:
+    """The users whose centre, and not their territory alone, says which devices they reach."""
+    is_local = Q(centre__level=Centre.Level.LOCAL) | Q(centre__zone__isnull=False)
+    return set(Operator.objects.filter(is_local).values_list("user", flat=True))
 
 
 def require_reach(user: Actor, devices: QuerySet[Device]) -> None:

@@ -97,14 +97,25 @@ def sounding() -> QuerySet[PublicWarning]:
 
 def current(user: User) -> QuerySet[PublicWarning]:
     """What needs a person: drafts, approvals, orders that may be sounding, and warnings not yet ended."""
+    keys = _current_keys()
+    return visible_to(user).filter(pk__in=keys) if keys else PublicWarning.objects.none()
+
+
+def users_who_see_their_own() -> set[int]:
+    """Those for whom `current` depends on more than their territory."""
+    authors = PublicWarning.objects.filter(pk__in=_current_keys()).values_list("author", flat=True)
+    return {*authors, *levels.seated_locally()}
+
+
+def _current_keys() -> set[int]:
     since = timezone.now() - IN_FORCE_FOR
     if not PublicWarning.objects.filter(Q(created_at__gt=since) | Q(released_at__gt=since)).exists():
-        return PublicWarning.objects.none()  # every page asks, and the rest takes long to put into SQL
+        return set()  # every page asks, and the rest takes long to put into SQL
     is_open = Q(state__in=[_State.DRAFT, _State.AWAITING_APPROVAL], created_at__gt=since)
     keys = set(PublicWarning.objects.filter(is_open | _in_force(), part_of=None).values_list("pk", flat=True))
     heard = sounding().exclude(purpose=Purpose.VOICE, author=None)  # not the closing gong
     keys.update(main or key for key, main in heard.values_list("pk", "part_of"))
-    return visible_to(user).filter(pk__in=keys)
+    return keys
 
 
 def is_warning_in_force(region: str) -> bool:

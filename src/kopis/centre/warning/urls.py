@@ -2,6 +2,7 @@ from django.urls import URLPattern, path, register_converter
 from django.urls.converters import StringConverter
 
 from kopis.centre.warning.views import composing, devices, network, orders, registers, sounds
+from kopis.centre.web import precedence
 from kopis.geo.gazetteer import REGIONS
 
 
@@ -10,6 +11,7 @@ class _Region(StringConverter):
 
 
 register_converter(_Region, "warning_region")
+precedence.put_first(r"/warning/(orders/\d+/)?(stop|reset)/|/api/v1/warnings/\d+/stop")
 
 urlpatterns: list[URLPattern] = [
     path("warning/", composing.compose, name="warning"),

@@ -1,7 +1,7 @@
 """The frame of every page: its menu, and the slots into which any app can put a panel."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import may
+from kopis.centre.web.pages import Request
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -50,6 +51,7 @@ class Menu:
 
 
 Filler = Callable[..., Mapping[str, Any] | None]
+Audience = Callable[[Request], Hashable]
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +63,7 @@ class Panel:
     right: str
     order: int
     fill: Filler
+    audience: Audience | None
 
     def is_wanted(self, user: User, live_ids: list[str]) -> bool:
         """When a script asks for some live parts only, the other panels are not filled."""
@@ -81,20 +84,26 @@ def menu(section: Section, url_name: str, label: "StrOrPromise", right: str, ord
 
 
 def panel(
-    name: str, template: str, right: str, *, slot: str = "", order: int = 50
+    name: str, template: str, right: str, *, slot: str = "", order: int = 50, audience: Audience | None = None
 ) -> Callable[[Filler], Filler]:
     """A page shows it by `{% panel name %}`; or, where any app may add one, by `{% slot slot %}`.
 
     The function gets the request and the tag's arguments. It gives the context, or None for no panel.
+    Live fetches of one role and language share the rendered panel if its `audience` gives them the same.
     """
 
     def register(fill: Filler) -> Filler:
-        PANELS[name] = Panel(name, template, right, order, fill)
+        PANELS[name] = Panel(name, template, right, order, fill, audience)
         SLOTS[slot].append(PANELS[name])
         SLOTS[slot].sort(key=lambda panel: panel.order)
         return fill
 
     return register
+
+
+def territory(request: Request) -> Hashable:
+    """The audience of a panel that shows nothing of the user's own."""
+    return tuple(request.user.territory)
 
 
 def menu_for(user: User, path: str) -> Menu:

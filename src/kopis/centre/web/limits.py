@@ -7,6 +7,8 @@ from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from kopis.centre.web.precedence import Precedence
+
 Event = Mapping[str, Any]
 Scope = dict[str, Any]
 Receive = Callable[[], Awaitable[Event]]
@@ -15,7 +17,7 @@ Application = Callable[[Scope, Receive, Send], Awaitable[None]]
 
 MOST_BYTES = 64 * 2**20
 # A machine's message waits without a thread, so a burst of alarms need not be refused.
-MOST_AT_ONCE = {"request": 256, "stream": 1000, "message": 2000}
+MOST_AT_ONCE = {"request": 256, "fetch": 1000, "stream": 1000, "message": 2000}
 SILENCE_SECONDS = 30
 _HANDLED_AT_ONCE = 2
 _FULL_BODIES_HELD = 32
@@ -44,11 +46,14 @@ def queue_posts(path: str, most_bytes: int) -> None:
 def kind_of(scope: Scope) -> str:
     if scope["path"] == "/events/":
         return "stream"
-    return "message" if _queue_of(scope) else "request"
+    if _queue_of(scope):
+        return "message"
+    return "fetch" if any(name == b"x-live" for name, _value in scope["headers"]) else "request"
 
 
 def limited(application: Application) -> Application:
     open_now: Counter[str] = Counter()
+    precedence = Precedence()
 
     async def serve(scope: Scope, receive: Receive, send: Send) -> None:
         kind, queue = kind_of(scope), _queue_of(scope)
@@ -61,8 +66,14 @@ def limited(application: Application) -> Application:
             receive = _within_limits(receive, most_bytes)
             if queue:
                 await _serve_in_order(queue, application, scope, receive, send)
-            else:
+            elif kind == "stream":
                 await application(scope, receive, send)
+            elif kind == "fetch":
+                async with precedence.live_fetch():
+                    await application(scope, receive, send)
+            else:
+                async with precedence.request(scope["method"], scope["path"]):
+                    await application(scope, receive, send)
         except _Refusal as refusal:
             await _refuse(refusal, send)
         finally:

@@ -1,4 +1,4 @@
 from django.dispatch import Signal
 
-# Sent with `user` when their console connects, and every few seconds while it stays connected.
-console_seen = Signal()
+# Sent with `users` when their consoles connect, and every few seconds while they stay connected.
+consoles_seen = Signal()

@@ -22,7 +22,7 @@ def failure(request: HttpRequest) -> HttpResponse:
 @page("console.use")
 def events(request: Request) -> StreamingHttpResponse:
     return StreamingHttpResponse(
-        stream.events(request.user.pk, request.session.session_key or ""),
+        stream.events(request.user, request.session.session_key or ""),
         content_type="text/event-stream",
         headers={"X-Accel-Buffering": "no"},
     )

@@ -1,7 +1,11 @@
 """The overview, and the list of all incidents."""
 
+from collections.abc import Hashable
+from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
@@ -9,7 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from kopis.centre.console import marks
 from kopis.centre.console.forms.filters import IncidentFilter
 from kopis.centre.incidents import queries
-from kopis.centre.web import frame
+from kopis.centre.incidents.models import Incident
+from kopis.centre.web import frame, sharing
 from kopis.centre.web.pages import Request, page
 from kopis.centre.web.paging import sheet_of
 
@@ -24,13 +29,36 @@ def home(request: Request) -> HttpResponse:
     return render(request, "console/home.html")
 
 
+@dataclass(frozen=True, slots=True)
+class _Row:
+    key: int
+    name: str
+    where: str
+    is_saved: bool
+    opened_at: datetime
+
+
+def _open_keys(request: Request) -> tuple[int, ...]:
+    """Two users of one territory may differ, since each also sees what they opened for another."""
+    return tuple(queries.still_open(request.user).values_list("pk", flat=True)[:_MOST_IN_OVERVIEW])
+
+
 @frame.panel(
-    "console-open-incidents", "console/_open_incidents.html", "incident.view", slot="overview", order=10
+    "console-open-incidents",
+    "console/_open_incidents.html",
+    "incident.view",
+    slot="overview",
+    order=10,
+    audience=_open_keys,
 )
 def _open_incidents(request: Request) -> dict[str, Any]:
     incidents = list(queries.still_open(request.user)[:_MOST_IN_OVERVIEW])
+    rows = [
+        _Row(one.pk, str(one), one.where or one.get_source_display(), bool(one.saved_at), one.opened_at)
+        for one in incidents
+    ]
     return {
-        "incidents": incidents,
+        "rows": sharing.rendered("console/_open_incident.html", rows),
         "has_more": len(incidents) == _MOST_IN_OVERVIEW,
         "marks": marks.as_json(mark for incident in incidents for mark in marks.of_incident(incident)),
     }
@@ -38,11 +66,24 @@ def _open_incidents(request: Request) -> dict[str, Any]:
 
 @page("incident.view")
 def incidents(request: Request) -> HttpResponse:
+    return render(request, "console/incidents.html", {"form": IncidentFilter(request.GET)})
+
+
+def _found(request: Request) -> QuerySet[Incident]:
     form = IncidentFilter(request.GET)
     state = form.wanted("state")
     found = queries.still_open(request.user) if state == "open" else queries.visible_to(request.user)
     found = found.filter(form.period("opened_at"), form.equal("outcome", "source"))
     if state == "closed":
         found = found.exclude(closed_at=None)
-    found = queries.matching(found, form.wanted("text") or "").select_related("handler")
-    return render(request, "console/incidents.html", {"form": form, "sheet": sheet_of(request, found)})
+    return queries.matching(found, form.wanted("text") or "")
+
+
+def _found_keys(request: Request) -> Hashable:
+    sheet = sheet_of(request, _found(request).values_list("pk", flat=True))
+    return request.get_full_path(), sheet.has_next, *sheet
+
+
+@frame.panel("incidents", "console/_incidents.html", "incident.view", audience=_found_keys)
+def _table(request: Request) -> dict[str, Any]:
+    return {"sheet": sheet_of(request, _found(request).select_related("handler"))}

@@ -19,7 +19,13 @@ from kopis.centre.desks.actions.handling import (
     require_holder,
     take,
 )
-from kopis.centre.desks.actions.presence import ABSENT_AFTER_SECONDS, leave, report_presence, set_paused
+from kopis.centre.desks.actions.presence import (
+    ABSENT_AFTER_SECONDS,
+    keep_present,
+    leave,
+    report_presence,
+    set_paused,
+)
 
 __all__ = [
     "ABSENT_AFTER_SECONDS",
@@ -31,6 +37,7 @@ __all__ = [
     "finish",
     "give",
     "hand_over",
+    "keep_present",
     "leave",
     "move_to_incident",
     "offer",

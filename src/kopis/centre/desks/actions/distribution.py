@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from kopis.centre.callers.models import Channel, Contact
-from kopis.centre.core import alarms, journal
+from kopis.centre.core import alarms, journal, topics
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm, Located
 from kopis.centre.db import live
@@ -23,15 +23,18 @@ _PRIORITIES = {Channel.CALL.value: parameters.CALL_PRIORITY, Channel.SMS.value: 
 
 def enqueue(kind: str, title: str, region: str = "") -> Work:
     """The caller records why, and then calls `offer_waiting`: so the timeline has the cause first."""
-    return Work.objects.create(kind=kind, title=title, region=region, queued_at=timezone.now())
+    announce(work := Work.objects.create(kind=kind, title=title, region=region, queued_at=timezone.now()))
+    return work
 
 
 def enqueue_contacts(contacts: Iterable[Contact]) -> list[Work]:
     """As `enqueue`, for calls and conversations."""
-    return Work.objects.bulk_create(
+    queued = Work.objects.bulk_create(
         Work(kind=one.channel, title=one.number, contact=one, region=one.region, queued_at=one.began_at)
         for one in contacts
     )
+    live.publish(*{topics.where("queue", work) for work in queued})
+    return queued
 
 
 def place(work: Work, where: Located) -> None:
@@ -39,7 +42,8 @@ def place(work: Work, where: Located) -> None:
     spot = {"region": where.region, "municipality": where.municipality}
     Work.objects.filter(pk=work.pk).update(**spot)
     Contact.objects.filter(work=work).update(**spot)
-    live.publish("queue")
+    announce(work)
+    live.publish(topics.where("queue", where))
 
 
 @transaction.atomic
@@ -63,13 +67,12 @@ def offer_waiting() -> None:
             free.remove(desk)
             room -= work.is_text
     _watch_queue(desks, throttle if free and not room else None)
-    live.publish("queue")
+    live.publish("desks")
 
 
 def offer_soon(work: Work) -> None:
     """For one who holds a lock that ranks after that of the desks."""
     _patience_ends.start(work.pk, 0)
-    live.publish("queue")
 
 
 def offer(work: Work, desk: Desk) -> None:
@@ -77,22 +80,23 @@ def offer(work: Work, desk: Desk) -> None:
     work.save()
     offer_lapses.start(work.pk, parameters.OFFER_SECONDS.get())
     journal.record("work.offered", CENTRE, work, name=desk.user.username)
+    announce(work)
 
 
 def requeue(work: Work) -> None:
     """In its old place."""
+    announce(work)
     work.state, work.desk, work.invited = Work.State.WAITING, None, None
     work.save()
     offer_lapses.cancel(work.pk)
-    announce(work)
 
 
 def uninvite(work: Work) -> None:
     journal.record("work.not_handed_over", CENTRE, work, name=str(work.invited))
+    announce(work)
     work.invited = None
     work.save()
     offer_lapses.cancel(work.pk)
-    announce(work)
 
 
 def withdraw_offers(desk: Desk, but: Work | None = None) -> None:
@@ -104,7 +108,14 @@ def withdraw_offers(desk: Desk, but: Work | None = None) -> None:
 
 
 def announce(work: Work) -> None:
-    live.publish("queue", *([work.contact.topic] if work.contact else []))
+    """To its territory and to its desks, which may be elsewhere. So it is called before it leaves a desk."""
+    live.publish(topics.where("queue", work), *([work.contact.topic] if work.contact else []))
+    for desk in filter(None, (work.desk, work.invited)):
+        announce_desk(desk)
+
+
+def announce_desk(desk: Desk) -> None:
+    live.publish(topics.for_user("queue", desk.user_id), "desks")
 
 
 @deadlines.timer("desks.offer")

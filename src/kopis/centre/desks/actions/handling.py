@@ -55,6 +55,7 @@ def give(work: Work, to: User, incident: Incident | None = None) -> None:
     desk = presence.desk_of(to)
     previous = work.desk if work.state == Work.State.TAKEN and work.desk != desk else None
     distribution.withdraw_offers(desk, but=work)
+    distribution.announce(work)
     work.state, work.desk, work.invited = Work.State.TAKEN, desk, None
     work.taken_at = work.taken_at or timezone.now()
     work.save()
@@ -65,7 +66,7 @@ def give(work: Work, to: User, incident: Incident | None = None) -> None:
     if work.contact:
         _tie(work, work.contact, incident or _incident_for(work.contact, to, is_hand_over=bool(previous)))
     signals.taken.send(None, work=work)
-    distribution.announce(work)
+    distribution.announce_desk(desk)
 
 
 @transaction.atomic
@@ -122,6 +123,7 @@ def finish(work: Work, by: User) -> None:
 def complete(work: Work) -> None:
     """In whatever state it is: a caller may hang up before anyone has answered."""
     now = timezone.now()
+    distribution.announce(work)
     if work.state != Work.State.TAKEN:
         work.desk = None
     elif work.desk:
@@ -130,7 +132,6 @@ def complete(work: Work) -> None:
     work.save()
     Contact.objects.filter(work=work).update(ended_at=now)
     distribution.offer_lapses.cancel(work.pk)
-    distribution.announce(work)
     distribution.offer_waiting()
 
 

@@ -1,6 +1,7 @@
 """A dispatcher comes, pauses, wraps up and goes."""
 
 import time
+from collections.abc import Collection
 from datetime import timedelta
 
 from django.db import transaction
@@ -22,9 +23,19 @@ ABSENT_AFTER_SECONDS = 30
 _STARTED = time.monotonic()
 
 
+def keep_present(users: Collection[User]) -> None:
+    """Open consoles say so every few seconds. Only one who has just come needs the lock of the desks."""
+    seated = dict(Desk.objects.filter(user__in=users, is_present=True).values_list("user", "pk"))
+    if seated:
+        with transaction.atomic():
+            _absence.set_all(seated.values(), timezone.now() + timedelta(seconds=ABSENT_AFTER_SECONDS))
+    for user in users:
+        if user.pk not in seated:
+            report_presence(user)
+
+
 @transaction.atomic
 def report_presence(user: User) -> None:
-    """An open console says so every few seconds."""
     require(user, "desk.work")
     lock(Lock.DESKS)
     if sit_down(desk_of(user)):
@@ -38,6 +49,7 @@ def sit_down(desk: Desk) -> bool:
         return False
     desk.is_present, desk.idle_since = True, timezone.now()
     desk.save()
+    distribution.announce_desk(desk)
     return True
 
 
@@ -51,6 +63,7 @@ def set_paused(paused: bool, by: User) -> None:
         return
     desk.is_paused, desk.wrap_up_until, desk.idle_since = paused, None, timezone.now()
     desk.save()
+    distribution.announce_desk(desk)
     journal.record("desk.paused" if paused else "desk.ready", by, by)
     if paused:
         distribution.withdraw_offers(desk)
@@ -64,6 +77,7 @@ def leave(user: User) -> None:
     for desk in Desk.objects.filter(user=user):
         desk.is_present = False
         desk.save()
+        distribution.announce_desk(desk)
         distribution.withdraw_offers(desk)
         for work in desk.work.filter(state=Work.State.TAKEN).exclude(kind=Channel.CALL):
             journal.record("work.returned", CENTRE, work, name=user.username)
@@ -77,6 +91,7 @@ def wrap_up(desk: Desk) -> None:
         desk.wrap_up_until = desk.idle_since + timedelta(seconds=seconds)
         _wrapped_up.set(desk.pk, desk.wrap_up_until)
     desk.save(update_fields=["idle_since", "wrap_up_until"])
+    distribution.announce_desk(desk)
 
 
 def desk_of(user: User) -> Desk:
@@ -90,6 +105,7 @@ def desk_of(user: User) -> Desk:
 def _wrapped_up(desk_id: int) -> None:
     lock(Lock.DESKS)
     Desk.objects.filter(pk=desk_id, wrap_up_until__lte=timezone.now()).update(wrap_up_until=None)
+    distribution.announce_desk(Desk.objects.get(pk=desk_id))
     distribution.offer_waiting()
 
 

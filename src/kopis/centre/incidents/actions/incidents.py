@@ -6,7 +6,7 @@ from django.db.models import Model
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from kopis.centre.core import journal
+from kopis.centre.core import journal, topics
 from kopis.centre.core.actors import CENTRE, Actor, account_of
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
@@ -129,7 +129,7 @@ def conclude(incident: Incident, outcome: Incident.Outcome, by: Actor) -> None:
     journal.record("incident.closed", by, incident, outcome=outcome)
     signals.concluded.send(None, incident=incident, by=by)
     hand_over(incident)
-    live.publish("incidents")
+    _announce(incident)
 
 
 @transaction.atomic
@@ -142,7 +142,7 @@ def reopen(incident: Incident, by: User) -> None:
         incident.save()
         journal.record("incident.reopened", by, incident)
         hand_over(incident)
-        live.publish("incidents")
+        _announce(incident)
 
 
 def attach(incident: Incident, *things: Model) -> None:
@@ -179,6 +179,8 @@ def _hold(incident: Incident) -> None:
 def _write(incident: Incident, details: Details, kind: str, by: Actor) -> None:
     if details.subtype and details.subtype.parent != details.type:
         raise Refused(_("The subtype does not belong to this type."))
+    if incident.pk:
+        _announce(incident)  # where it has been so far
     for field in fields(details):
         setattr(incident, field.name, getattr(details, field.name))
     if incident.position and (location := locate(*incident.position)):
@@ -201,4 +203,10 @@ def _write(incident: Incident, details: Details, kind: str, by: Actor) -> None:
             "caller": [incident.caller_name, incident.number],
         },
     )
-    live.publish("incidents")
+    _announce(incident)
+
+
+def _announce(incident: Incident) -> None:
+    live.publish(topics.where("incidents", incident))
+    if incident.opened_by_id:
+        live.publish(topics.for_user("incidents", incident.opened_by_id))

@@ -16,12 +16,26 @@ _ALARMS_IN_RAIL = 30
 frame.menu(frame.Section.REPORTS, "alarms", _("Alarms and links"), "alarm.view", 80)
 
 
-@frame.panel("operations-alarms", "operations/_alarms.html", "alarm.view", slot="rail", order=80)
+@frame.panel(
+    "operations-alarms",
+    "operations/_alarms.html",
+    "alarm.view",
+    slot="rail",
+    order=80,
+    audience=frame.territory,
+)
 def _alarms_panel(request: Request) -> dict[str, Any]:
     return {"alarms": list(alarms.active(request.user)[:_ALARMS_IN_RAIL])}
 
 
-@frame.panel("operations-links", "operations/_links.html", "alarm.view", slot="rail", order=90)
+@frame.panel(
+    "operations-links",
+    "operations/_links.html",
+    "alarm.view",
+    slot="rail",
+    order=90,
+    audience=frame.territory,
+)
 def _links_panel(request: Request) -> dict[str, Any]:
     links = Link.objects.within(request.user).order_by("name", "node")
     are_up = {link: link.state is Link.State.UP for link in links}

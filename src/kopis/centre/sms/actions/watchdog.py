@@ -10,7 +10,7 @@ def restart(contact: Contact) -> None:
     silence = queries.silence_of(contact)
     if silence and not silence.is_overdue:
         _silence_is_overdue.set(contact.pk, silence.due_at)
-    live.publish(contact.topic, "queue")
+    live.publish(contact.topic)
 
 
 @deadlines.timer("sms.watchdog")

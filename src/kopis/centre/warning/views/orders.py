@@ -1,5 +1,6 @@
 """One order and its proof, the archive of orders, and the panels that keep STOP at hand."""
 
+from collections.abc import Hashable
 from typing import Any
 
 from django.db.models import Case, Max, OuterRef, Q, Subquery, When
@@ -18,7 +19,7 @@ from kopis.centre.warning import actions, levels, queries
 from kopis.centre.warning.actions.orders import outcome, voice
 from kopis.centre.warning.models import Carrier, Delivery, Pager, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning.choice import pagers_at
-from kopis.centre.web import frame
+from kopis.centre.web import frame, sharing
 from kopis.centre.web.pages import Request, action, done, go_to, page
 from kopis.centre.web.paging import sheet_of
 from kopis.protocols.jsvv import RESET, STOP
@@ -28,7 +29,14 @@ frame.menu(frame.Section.WARNING, "warning-orders", gettext_lazy("Orders"), "war
 _GRAVEST_FIRST = Case(*(When(state=state, then=place) for place, state in enumerate(Delivery.State)))
 
 
-@frame.panel("warning-rail", "warning/_rail.html", "warning.view", slot="rail", order=70)
+def _rail_audience(request: Request) -> Hashable:
+    apart = sharing.shared(request, "warning-rail", queries.users_who_see_their_own)
+    return request.user.pk if request.user.pk in apart else frame.territory(request)
+
+
+@frame.panel(
+    "warning-rail", "warning/_rail.html", "warning.view", slot="rail", order=70, audience=_rail_audience
+)
 def _rail(request: Request) -> dict[str, Any]:
     return {"warnings": list(queries.current(request.user)[:20])}
 

@@ -8,10 +8,11 @@ from django.template import RequestContext
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import get_language
 
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.core.territory import region_name
-from kopis.centre.web import frame
+from kopis.centre.web import frame, sharing
 
 register = template.Library()
 register.filter("subject", subject_of)
@@ -24,11 +25,17 @@ def panel(context: RequestContext, name: str, *arguments: Any) -> SafeString:
     shown = frame.PANELS[name]
     if not shown.is_wanted(request.user, frame.live_ids(request)):
         return SafeString()
-    if (filling := shown.fill(request, *arguments)) is None:
-        return SafeString()
-    assert context.template is not None
-    with context.push(filling):
-        return context.template.engine.get_template(shown.template).render(context)
+
+    def render() -> SafeString:
+        if (filling := shown.fill(request, *arguments)) is None:
+            return SafeString()
+        assert context.template is not None
+        with context.push(filling):
+            return context.template.engine.get_template(shown.template).render(context)
+
+    if not (shown.audience and frame.live_ids(request)):
+        return render()
+    return sharing.shared(request, (name, request.user.role, get_language(), shown.audience(request)), render)
 
 
 @register.simple_tag(takes_context=True)

@@ -1,0 +1,96 @@
+"""An open console without a browser: it asks for what the scripts would, at a fraction of their cost."""
+
+import asyncio
+import re
+import time
+from urllib.parse import urlencode
+
+_CSRF = "c" * 32
+_ID = re.compile(r'\bid="([^"]+)"')
+# As in live.js.
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.1, 1.0
+
+
+class Screen:
+    """`on_shown` gets this screen and the HTML of every page and live part as it arrives."""
+
+    def __init__(self, port, cookies, on_shown=lambda screen, html: None):
+        self._port, self._on_shown = port, on_shown
+        cookie = "; ".join(f"{name}={value}" for name, value in (cookies | {"csrftoken": _CSRF}).items())
+        self._headers = f"Host: 127.0.0.1:{port}\r\nCookie: {cookie}\r\nX-CSRFToken: {_CSRF}\r\n"
+        self._idle = []
+        self._parts = {"frame": {}, "page": {}}
+        self._changed = {"frame": asyncio.Queue(), "page": asyncio.Queue()}
+        self.path, self.fetches = "", 0
+
+    async def open(self, path):
+        """Gives the seconds that it took."""
+        began = time.monotonic()
+        _head, html = await self._ask("GET", path)
+        seconds = time.monotonic() - began
+        before, rest = html.split("<main", 1)
+        main, after = rest.split("</main>", 1)
+        self.path, self._parts = path, {"frame": _live_parts(before + after), "page": _live_parts(main)}
+        self._on_shown(self, html)
+        return seconds
+
+    async def post(self, path, **fields):
+        """Gives the address to which the answer leads, if any."""
+        form = "HX-Request: true\r\nContent-Type: application/x-www-form-urlencoded\r\n"
+        head, _html = await self._ask("POST", path, form, urlencode(fields))
+        return _header(head, "hx-redirect")
+
+    async def keep_live(self):
+        async with asyncio.TaskGroup() as group:
+            for source in self._parts:
+                group.create_task(self._keep_up(source))
+            await self._listen()
+
+    async def _listen(self):
+        reader, writer = await asyncio.open_connection("127.0.0.1", self._port)
+        writer.write(f"GET /events/ HTTP/1.0\r\n{self._headers}\r\n".encode())
+        while True:
+            event = dict(re.findall(r"^(id|data): (.*)$", (await reader.readuntil(b"\n\n")).decode(), re.M))
+            topics = set(event.get("data", "").split())
+            for source, parts in self._parts.items():
+                for part in (part for part in parts if parts[part] & topics):
+                    self._changed[source].put_nowait((part, event.get("id", "")))
+
+    async def _keep_up(self, source):
+        changed = self._changed[source]
+        while True:
+            news = [await changed.get(), *(changed.get_nowait() for _ in range(changed.qsize()))]
+            if not (parts := {part for part, _since in news} & self._parts[source].keys()):
+                continue
+            began, path = time.monotonic(), "/frame/" if source == "frame" else self.path
+            asking = f"HX-Request: true\r\nX-Live: {' '.join(parts)}\r\nX-Live-Since: {news[-1][1]}\r\n"
+            _head, html = await self._ask("GET", path, asking)
+            self.fetches += 1
+            self._on_shown(self, html)
+            await asyncio.sleep(min(_LONGEST_PAUSE, max(_SHORTEST_PAUSE, time.monotonic() - began)))
+
+    async def _ask(self, method, path, headers="", body=""):
+        reader, writer = (
+            self._idle.pop() if self._idle else await asyncio.open_connection("127.0.0.1", self._port)
+        )
+        headers += f"Content-Length: {len(body)}\r\n"
+        writer.write(f"{method} {path} HTTP/1.1\r\n{self._headers}{headers}\r\n{body}".encode())
+        head = (await reader.readuntil(b"\r\n\r\n")).decode()
+        html = (await reader.readexactly(int(_header(head, "content-length") or 0))).decode()
+        assert head.split()[1] in ("200", "204"), (method, path, head, html[:2000])
+        self._idle.append((reader, writer))
+        return head, html
+
+
+def _header(head, name):
+    found = re.search(rf"^{name}: (.*)\r$", head, re.I | re.M)
+    return found and found[1]
+
+
+def _live_parts(html):
+    """The topics of each, by its id."""
+    parts = {}
+    for found in re.finditer(r'data-live="([^"]*)"', html):
+        tag = html[html.rindex("<", 0, found.start()) : html.index(">", found.end())]
+        parts[_ID.search(tag)[1]] = set(found[1].split())
+    return parts

@@ -1,0 +1,93 @@
+"""The desk and its queue, in the rail of every page. Every text makes many consoles fetch it."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+from kopis.centre.callers.models import Contact
+from kopis.centre.core.models import User
+from kopis.centre.desks import parameters
+from kopis.centre.desks.models import Work
+from kopis.centre.desks.queries import Queue
+from kopis.centre.sms.parameters import WATCHDOG_SOUND
+from kopis.centre.sms.queries import Silence, silences_of
+from kopis.centre.web import frame, sharing
+from kopis.centre.web.pages import Request
+
+_MOST_ROWS = 25
+
+
+@dataclass(frozen=True, slots=True)
+class _Row:
+    key: int
+    kind: str
+    title: str
+    is_contact: bool
+    queued_at: datetime
+    holder: str
+    is_taken: bool
+    can_be_taken: bool
+    is_offered: bool = False
+    is_own: bool = False
+    overdue: Silence | None = None
+    sound: str = ""
+    is_taken_unasked: bool = False
+    is_next: bool = False
+
+    @property
+    def may_be_next(self) -> bool:
+        return self.is_offered or self.is_own or (self.can_be_taken and not self.holder)
+
+
+@frame.panel("console-queue", "console/_queue.html", "desk.work", slot="rail", order=10)
+def _queue(request: Request) -> dict[str, Any]:
+    user = request.user
+    queue, silences = sharing.shared(request, "queue", _read)
+    desk, by_hand = queue.desk_of(user), parameters.TAKE_BY_HAND.get(user.home_region)
+    shown = queue.of(user, _MOST_ROWS)
+    own = shown[: len(desk.holding)]
+    rows = sorted((_own_row(work, user, silences) for work in own), key=lambda row: not row.is_offered)
+    rows += [_row(work, by_hand) for work in shown[len(own) :]]
+    if (place := next((place for place, row in enumerate(rows) if row.may_be_next), None)) is not None:
+        rows[place] = replace(rows[place], is_next=True)
+    return {
+        "desk": desk,
+        "rows": sharing.rendered("console/_queue_row.html", rows),
+        "chats": [Contact(pk=work.contact_id).topic for work in own if work.is_text],
+        "waiting": queue.waiting_count(user) if len(rows) == _MOST_ROWS else 0,
+    }
+
+
+def _read() -> tuple[Queue, dict[int, Silence]]:
+    queue = Queue()
+    return queue, silences_of([work.contact_id for work in queue.held if work.is_text and work.contact_id])
+
+
+def _row(work: Work, by_hand: bool) -> _Row:
+    is_taken = work.state == Work.State.TAKEN
+    return _Row(
+        key=work.pk,
+        kind=work.kind,
+        title=work.title,
+        is_contact=bool(work.contact_id),
+        queued_at=work.queued_at,
+        holder=str(work.desk) if work.desk_id else "",
+        is_taken=is_taken,
+        can_be_taken=not is_taken and (by_hand or not work.is_waiting_text),
+    )
+
+
+def _own_row(work: Work, user: User, silences: dict[int, Silence]) -> _Row:
+    row, region = _row(work, by_hand=False), user.home_region
+    if work.is_offered_to(user):
+        return replace(
+            row,
+            is_offered=True,
+            can_be_taken=True,
+            sound="offer" if not work.is_text or parameters.OFFER_SOUND.get(region) else "",
+            is_taken_unasked=work.is_text and not work.invited and parameters.AUTO_ANSWER.get(region),
+        )
+    if (silence := silences.get(work.contact_id or 0)) and silence.is_overdue:
+        sound = "reminder" if WATCHDOG_SOUND.get(region) else ""
+        return replace(row, is_own=True, overdue=silence, sound=sound)
+    return replace(row, is_own=True)
