@@ -10,6 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from django.core.handlers.asgi import ASGIHandler
+from django.core.signals import request_started
+from django.db import close_old_connections, reset_queries
 from django.http import HttpRequest, HttpResponseBase
 
 from kopis.centre.db import database
@@ -19,6 +21,9 @@ from kopis.centre.web.limits import MOST_AT_ONCE
 class Handler(ASGIHandler):
     def __init__(self) -> None:
         self.load_middleware(is_async=False)
+        # These would run in a thread of their own, which has no connection. `_answer` releases it.
+        request_started.disconnect(close_old_connections)
+        request_started.disconnect(reset_queries)
         # A thread is added only when all are busy, so a STOP never waits behind slow pages.
         self._threads = ThreadPoolExecutor(sum(MOST_AT_ONCE.values()), thread_name_prefix="request")
 

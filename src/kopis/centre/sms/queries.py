@@ -77,11 +77,12 @@ def silences_of(contact_ids: Collection[int]) -> dict[int, Silence]:
     newest = Message.objects.filter(is_spoken, contact=OuterRef("pk")).order_by("-at", "-id").values("pk")[:1]
     keys = Contact.objects.filter(pk__in=contact_ids).values(last=Subquery(newest))
     last_words = Message.objects.filter(pk__in=keys).values_list("contact", "direction", "at")
+    to_answer, to_react = parameters.ANSWER_SECONDS.get(), parameters.REACTION_SECONDS.get()
     silences = {}
     for contact_id, direction, at in last_words:
         is_incoming = direction == Message.Direction.IN
-        limit = parameters.ANSWER_SECONDS if is_incoming else parameters.REACTION_SECONDS
-        silences[contact_id] = Silence(is_incoming, at, at + timedelta(seconds=limit.get()))
+        limit = timedelta(seconds=to_answer if is_incoming else to_react)
+        silences[contact_id] = Silence(is_incoming, at, at + limit)
     return silences
 
 

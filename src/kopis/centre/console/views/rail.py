@@ -1,8 +1,7 @@
 """The desk and its queue, in the rail of every page. Every text makes many consoles fetch it."""
 
-from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from kopis.centre.callers.models import Contact
 from kopis.centre.core.models import User
@@ -17,8 +16,7 @@ from kopis.centre.web.pages import Request
 _MOST_ROWS = 25
 
 
-@dataclass(frozen=True, slots=True)
-class _Row:
+class _Row(NamedTuple):
     key: int
     kind: str
     title: str
@@ -49,7 +47,7 @@ def _queue(request: Request) -> dict[str, Any]:
     rows = sorted((_own_row(work, user, silences) for work in own), key=lambda row: not row.is_offered)
     rows += [_row(work, by_hand) for work in shown[len(own) :]]
     if (place := next((place for place, row in enumerate(rows) if row.may_be_next), None)) is not None:
-        rows[place] = replace(rows[place], is_next=True)
+        rows[place] = rows[place]._replace(is_next=True)
     return {
         "desk": desk,
         "rows": sharing.rendered("console/_queue_row.html", rows),
@@ -80,8 +78,7 @@ def _row(work: Work, by_hand: bool) -> _Row:
 def _own_row(work: Work, user: User, silences: dict[int, Silence]) -> _Row:
     row, region = _row(work, by_hand=False), user.home_region
     if work.is_offered_to(user):
-        return replace(
-            row,
+        return row._replace(
             is_offered=True,
             can_be_taken=True,
             sound="offer" if not work.is_text or parameters.OFFER_SOUND.get(region) else "",
@@ -89,5 +86,5 @@ def _own_row(work: Work, user: User, silences: dict[int, Silence]) -> _Row:
         )
     if (silence := silences.get(work.contact_id or 0)) and silence.is_overdue:
         sound = "reminder" if WATCHDOG_SOUND.get(region) else ""
-        return replace(row, is_own=True, overdue=silence, sound=sound)
-    return replace(row, is_own=True)
+        return row._replace(is_own=True, overdue=silence, sound=sound)
+    return row._replace(is_own=True)
