@@ -39,7 +39,7 @@ function listen(tell) {
     watchdog = setTimeout(lose, SILENCE_MS);
   };
   source.onerror = lose;
-  source.onmessage = ({ data }) => tell({ topics: data.split(" ") });
+  source.onmessage = ({ data, lastEventId }) => tell({ topics: data.split(" "), since: lastEventId });
   source.addEventListener("beat", ({ data }) => {
     watch();
     tell({ beat: Number(data), fresh });

@@ -14,12 +14,14 @@ const sources = new Map();
 const banner = document.getElementById("connection-lost");
 let grace = null;
 
-export function refresh(topics) {
+// `since` is the id of the message that named the topics. It lets the server share one answer among browsers.
+export function refresh(topics, since) {
   for (const part of document.querySelectorAll("[data-live]")) {
     if (topics && !part.dataset.live.split(/\s+/).some((topic) => topics.includes(topic))) continue;
     const url = part.closest("[data-src]")?.dataset.src ?? location.pathname + location.search;
-    if (!sources.has(url)) sources.set(url, { changed: new Set(), isBusy: false });
+    if (!sources.has(url)) sources.set(url, { changed: new Set(), causes: [], isBusy: false });
     sources.get(url).changed.add(part.id);
+    sources.get(url).causes.push(since);
   }
   sources.forEach(keepUp);
   document.dispatchEvent(new CustomEvent("kopis:changed", { detail: topics ?? null }));
@@ -43,10 +45,15 @@ async function keepUp(source, url) {
 // Each attempt also takes in the parts that have changed since the last one.
 async function update(source, url) {
   const ids = new Set();
+  let since;
   const attempt = () => {
+    const causes = [...(ids.size ? [since] : []), ...source.causes.splice(0)];
+    since = causes.every(Boolean) && causes.at(-1);
     for (const id of source.changed) ids.add(id);
     source.changed.clear();
-    return fetchText(url, { headers: { "X-Live": [...ids].join(" ") } });
+    return fetchText(url, {
+      headers: { "X-Live": [...ids].join(" "), ...(since && { "X-Live-Since": since }) },
+    });
   };
   const parts = () => [...ids].map((id) => document.getElementById(id));
   showParts(ids, await keepTrying(attempt, { parts }));
@@ -71,8 +78,8 @@ function show(state) {
   banner.hidden = state === "up";
 }
 
-connect(({ beat, fresh, lost, topics }) => {
-  if (topics) refresh(topics);
+connect(({ beat, fresh, lost, topics, since }) => {
+  if (topics) refresh(topics, since);
   if (lost) {
     grace ??= setTimeout(show, GRACE_MS, "lost");
     refresh(["links"]); // finds out whether it was the session that ended
