@@ -177,7 +177,7 @@ def time_map(node):
 
 
 def time_frames(page, name, target=None):
-    page.wait_for_selector("#compose[data-ready]")
+    browsers.ready(page)
     page.wait_for_timeout(1000)
     gaps = sorted(page.evaluate(MOVE_THE_MAP))
     show(f"{name}: median frame", statistics.median(gaps), "ms", target)

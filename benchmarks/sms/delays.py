@@ -36,8 +36,8 @@ def measure(make_centre, sources, texts):
             sender.start()
             texter = browsers.log_in(browser.new_page(), node, "desk1")
             sender.send([pdus.deliver("Hori")])
-            texter.get_by_role("button", name="Take").click()
-            texter.wait_for_selector("#messages")
+            with browsers.arriving(texter, r"/incidents/\d+/"):
+                texter.get_by_role("button", name="Take").click()
             for serial in range(QUIET_ROUNDS):
                 number = f"+420601{serial + 100:06}"
                 delays["new"].append(_text(sender, texter, "#console-queue", number, number))

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.browsers import go
 from tests.support.console import pick_siren
 
 
@@ -12,7 +13,7 @@ def demo(shared_demo):
 
 
 def save_scenario(page, what):
-    page.goto("/warning/")
+    go(page, "/warning/")
     pick_siren(page, "telc skola")
     page.select_option("#what", what)
     page.locator("summary", has_text="Scenarios").click()
@@ -38,7 +39,7 @@ def test_a_form_that_was_open_meanwhile_leaves_a_colleagues_setting_alone(demo, 
     device = next(each for each in demo.items("/sirens") if each["dmr_address"])
     pages = [log_in(demo, "admin") for _ in range(2)]
     for page in pages:
-        page.goto(f"/warning/devices/{device['id']}/")
+        go(page, f"/warning/devices/{device['id']}/")
         page.locator("details:has(#service-channel) summary").click()
     for page, name, value in zip(pages, ("blocking_time", "channel"), ("60", "2"), strict=True):
         page.fill(f"#service-{name}", value)

@@ -3,19 +3,17 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.console import opened
+from tests.support.browsers import go
+from tests.support.console import new_incident
 
 
 @pytest.fixture(params=["incident", "warning"])
 def field(request, shared_demo, log_in):
     page = log_in(shared_demo, "dispatcher")
     if request.param == "warning":
-        page.goto("/warning/")
-        expect(page.locator("#compose[data-ready]")).to_be_attached()
+        go(page, "/warning/")
     else:
-        with page.expect_navigation():
-            page.keyboard.press("Alt+n")
-        opened(page)
+        new_incident(page)
     return page.locator("input[role=combobox]")
 
 

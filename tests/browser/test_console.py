@@ -5,7 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.console import Phone, close_as, opened, save, take
+from tests.support.browsers import arriving, go
+from tests.support.console import Phone, close_as, new_incident, opened, save, take
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +27,7 @@ def colleague(demo, log_in):
     page = log_in(demo, "dispatcher2")
     set_paused(page, True)
     yield page
-    page.goto("/")
+    go(page, "/")
     set_paused(page, True)
 
 
@@ -97,7 +98,8 @@ def test_a_whole_emergency_by_keyboard_alone(desk):
     keys.press("Alt+k")
     for _ in range(4):
         keys.press("Shift+Tab")
-    keys.press("Enter")
+    with arriving(desk, "/"):
+        keys.press("Enter")
     expect(desk.locator("#console-open-incidents")).to_be_visible()
     expect(desk.locator("#console-open-incidents")).not_to_contain_text("Fire: house")
 
@@ -244,10 +246,7 @@ def test_a_chat_handed_over_for_its_language_has_one_writer(desk, colleague):
 
 
 def test_two_people_edit_one_incident_without_losing_a_word(desk, colleague):
-    with desk.expect_navigation():
-        desk.keyboard.press("Alt+n")
-    colleague.goto(opened(desk))
-    opened(colleague)
+    go(colleague, new_incident(desk))
     desk.fill("#id_description", "Hoří auto")
     save(desk)
     expect(colleague.locator("#id_description")).to_have_value("Hoří auto")

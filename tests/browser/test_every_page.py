@@ -3,6 +3,7 @@
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.support.browsers import go
 from tests.support.console import Phone, take
 
 
@@ -33,7 +34,7 @@ def test_no_page_has_a_serious_finding(demo, log_in):
     waiting, seen = links(admin, ".bar nav a"), set()
     while waiting:
         seen.add(path := waiting.pop())
-        assert admin.goto(path).status == 200, path
+        assert go(admin, path).status == 200, path
         findings += serious_findings(admin)
         waiting += [link for link in links(admin, ".tabs a") if link not in {*seen, *waiting}]
     assert {"/", "/blacklists/", "/journal/", "/warning/", "/drill/"} <= seen

@@ -3,8 +3,17 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.browsers import arriving, go
 from tests.support.commands import wait_until
-from tests.support.console import confirm, opened, pick_siren, save, take
+from tests.support.console import (
+    INCIDENT,
+    confirm,
+    follow,
+    order,
+    pick_siren,
+    save,
+    take,
+)
 
 
 @pytest.fixture(scope="module")
@@ -18,17 +27,17 @@ def desk(demo, log_in):
     page = log_in(demo, "dispatcher")
     yield page
     starts = demo.output.count("Kopis is ready")
-    page.goto("/drill/")
+    go(page, "/drill/")
     confirm(page, "Reset the drill")
     wait_until(lambda: demo.output.count("Kopis is ready") > starts)
-    page.goto("/drill/")
+    go(page, "/drill/")
     expect(page.get_by_label("Reviews").get_by_role("link").first).to_be_visible()
     demo.tokens.clear()
     assert demo.items("/incidents") == []
 
 
 def start(page, title):
-    page.goto("/drill/")
+    go(page, "/drill/")
     page.select_option("#exercise-pace", "10")
     page.get_by_role("button", name=f"Start: {title}").click()
     expect(page.locator("#exercises-guide")).to_contain_text(title)
@@ -52,14 +61,13 @@ def call_out(page, unit):
 
 
 def pick_sirens(page, *names):
-    expect(page.locator("#compose[data-ready]")).to_be_attached()
     for count, name in enumerate(names, 1):
         pick_siren(page, name)
         expect(page.locator("#sirens")).to_have_text(str(count))
 
 
 def assert_all_goals_met(page, goals):
-    page.get_by_role("link", name="See the review").click()
+    follow(page, "See the review", "/drill/reviews/.+/")
     expect(page.locator("#marks tbody tr")).to_have_count(goals)
     expect(page.locator("#marks")).not_to_contain_text("not done")
     expect(page.locator(".timeline")).to_contain_text("Taken from the queue")
@@ -80,15 +88,14 @@ def test_the_first_steps_lead_a_newcomer_through(desk):
     guided_to("Call out a unit")
     call_out(desk, "SDH Mrákotín")
     guided_to("Warn the town")
-    desk.get_by_role("link", name="Warn the public").click()
+    follow(desk, "Warn the public", "/warning/")
     pick_sirens(desk, "telc skola")
-    confirm(desk, "Send")
+    order(desk, "Send")
     guided_to("Stop the siren")
     desk.locator("#warning-rail").get_by_role("button", name="STOP").click()
     guided_to("End the chat")
-    with desk.expect_navigation():
+    with arriving(desk, INCIDENT):
         desk.keyboard.press("F2")
-    opened(desk)
     desk.click("#end-chat")
     desk.click("#confirm [value=yes]")
     assert_all_goals_met(desk, 8)
@@ -127,16 +134,18 @@ def test_the_night_flood(demo, desk, log_in):
     demo.api("PUT", "/parameters/desks.wrap_up_seconds", json={"value": 0}).raise_for_status()
     start(desk, "A night flood")
     desk.locator("#cap-rail").get_by_role("button", name="Acknowledge").first.click()
-    desk.locator("#console-queue li", has_text="vodočet").get_by_role("button", name="Take").click()
-    with desk.expect_navigation():
+    gauge = desk.locator("#console-queue li", has_text="vodočet").get_by_role("button", name="Take")
+    with arriving(desk, r"/warning/devices/work/\d+/"):
+        gauge.click()
+    expect(gauge).to_have_count(0)
+    with arriving(desk, "/"):
         desk.get_by_role("button", name="Seen, nothing to do").click()
     take(desk)
     reply(desk, "Move to higher ground.")
-    desk.goto("/warning/")
+    go(desk, "/warning/")
     pick_sirens(desk, "jimramov", "vir rozhlas")
-    with desk.expect_navigation():
-        confirm(desk, "Ask for approval")
-    chief.goto(desk.url)
+    order(desk, "Ask for approval")
+    go(chief, desk.url)
     confirm(chief, "Approve and send")
     desk.click("#resend")
     assert_all_goals_met(desk, 6)

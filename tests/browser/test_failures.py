@@ -7,7 +7,15 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import browsers
-from tests.support.console import Phone, close_as, opened, pick_siren, take
+from tests.support.browsers import go, ready
+from tests.support.console import (
+    Phone,
+    close_as,
+    new_incident,
+    opened,
+    pick_siren,
+    take,
+)
 
 _unanswered = []
 
@@ -61,12 +69,6 @@ def desk(demo, log_in):
     return log_in(demo, "dispatcher")
 
 
-def new_incident(page):
-    with page.expect_navigation():
-        page.keyboard.press("Alt+n")
-    return opened(page)
-
-
 def add_note(page, words):
     page.fill("#id_note", words)
     page.click("#new-note button")
@@ -93,8 +95,7 @@ def test_a_live_panel_that_can_not_be_fetched_is_marked_and_heals(desk, subtests
     path = new_incident(desk)
     notes = desk.locator("#console-notes")
     colleague = desk.context.new_page()
-    colleague.goto(path)
-    opened(colleague)
+    go(colleague, path)
     for name, (handler, words) in FAILURES.items():
         with subtests.test(name):
             with failing(desk, path, handler):
@@ -111,7 +112,7 @@ def test_a_live_panel_that_can_not_be_fetched_is_marked_and_heals(desk, subtests
 
 
 def test_the_warning_composer_says_why_it_has_no_send_button_and_gets_it_back(desk, subtests):
-    desk.goto("/warning/")
+    go(desk, "/warning/")
     pick_siren(desk, "telc skola")
     desk.click("#texts summary")
     expect(desk.locator("#send")).to_be_visible()
@@ -134,7 +135,7 @@ def test_a_composer_that_can_not_start_keeps_what_is_typed_until_it_can(demo, lo
         expect(page.locator("#stale")).to_contain_text("Odpověď serveru nelze přečíst.")
         page.click("#texts summary")
         page.fill("[name=headline]", "Únik chloru")
-    pick_siren(page, "telc skola")
+    pick_siren(ready(page), "telc skola")
     expect(page.locator("#sirens")).to_have_text("1")
     expect(page.locator("[name=headline]")).to_have_value("Únik chloru")
     expect(page.locator("#stale")).to_be_hidden()
@@ -143,13 +144,12 @@ def test_a_composer_that_can_not_start_keeps_what_is_typed_until_it_can(demo, lo
 def test_a_request_made_while_the_page_loads_is_given_its_time(desk):
     failed = []
     desk.on("requestfailed", lambda request: failed.append(request.url))
-    desk.goto("/warning/")
-    desk.wait_for_selector("#compose[data-ready]")
+    go(desk, "/warning/")
     assert [url for url in failed if url.endswith(("/map/base/", "/catalogue/"))] == []
 
 
 def test_a_map_of_devices_that_can_not_be_fetched_is_marked_and_heals(desk):
-    desk.goto("/warning/devices/")
+    go(desk, "/warning/devices/")
     points = desk.get_attribute("[data-points]", "data-points").rstrip("?")
     with failing(desk, re.compile(points), answer(403)):
         desk.reload()
@@ -177,7 +177,7 @@ def test_the_chat_works_without_its_count_and_its_search_for_places(desk):
 
 def end_session_in_the_composer(page):
     """Its form has no draft, so only the page itself can keep the words."""
-    page.goto("/warning/")
+    go(page, "/warning/")
     pick_siren(page, "telc skola")
     page.click("#texts summary")
     page.fill("[name=headline]", "Únik chloru")

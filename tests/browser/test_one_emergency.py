@@ -4,8 +4,9 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.support.browsers import go
 from tests.support.centre import Demo
-from tests.support.console import Phone, opened, pick_siren, save, take
+from tests.support.console import Phone, follow, order, pick_siren, save, take
 
 TEXT = "Hoří nám stodola v Mrákotíně, uvnitř jsou koně a nemůžeme se k nim dostat. Přijeďte prosím rychle!"
 STORY = [
@@ -21,7 +22,7 @@ STORY = [
 
 
 def timeline_of(page, incident):
-    page.goto(f"{incident}print/")
+    go(page, f"{incident}print/")
     return page.inner_text(".timeline")
 
 
@@ -52,17 +53,14 @@ def test_a_text_becomes_an_incident_a_unit_is_called_out_and_a_siren_sounds(tmp_
     desk.get_by_role("button", name="Call out SDH Mrákotín").click()
     expect(desk.locator("#callout-units-assigned")).to_contain_text("on the way")
 
-    desk.get_by_role("link", name="Warn the public").click()
-    expect(desk.locator("#compose[data-ready]")).to_be_attached()
+    follow(desk, "Warn the public", "/warning/")
     pick_siren(desk, "jihlava skola")
-    desk.click("#send")
-    desk.click("#confirm [value=yes]")
+    order(desk, "Send")
     expect(phone.tab.locator("#sounding")).to_contain_text("Jihlava, škola signal: general warning")
     expect(phone.tab.locator("#sirens-sirens")).to_have_attribute(
         "data-playing", re.compile("general-warning")
     )
-    desk.goto(incident)
-    opened(desk)
+    go(desk, incident)
     desk.locator("#warning-incident").get_by_role("button", name="STOP").click()
     expect(phone.tab.locator("#sounding")).to_have_text("All is quiet.")
 

@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from tests.support.browsers import go
 from tests.support.commands import wait_until
 
 LONG = "Hoří stodola za humny, šíří se to k lesu a fouká silný vítr. Uvnitř jsou zvířata, přijeďte rychle!"
@@ -10,7 +11,7 @@ def test_the_drills_phones_text_and_call_through_all_three_operators(demo, log_i
     for source in ("aml", "register", "network"):  # a busy machine must not make an answer late
         demo.api("PUT", f"/parameters/callers.{source}_seconds", json={"value": 30}).raise_for_status()
     page = log_in(demo, "dispatcher")
-    page.goto("/drill/")
+    go(page, "/drill/")
     card = page.locator("#phones-phone")
     sent = {"+420601000001": LONG, "+420603000003": PLAIN, "+420608000004": PLAIN}
     for number, words in sent.items():

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.browsers import arriving, go
 from tests.support.centre import Centre
 from tests.support.outside import program
 from tests.support.places import feature, ring
 
+APPLICATION = r"/approvals/applications/\d+/"
 SIRENS = b"name,kind,latitude,longitude,pocsag_address,rating_db\nHall,rotary,49.1842,15.4528,%s,100\n"
 
 
@@ -26,7 +28,7 @@ def choose(page, content, name="file.csv"):
 
 def test_a_planner_imports_a_siren_moves_it_and_closes_the_gap(node, log_in):
     page = log_in(node, "admin")
-    page.goto("/imports/sirens/")
+    go(page, "/imports/sirens/")
     choose(page, SIRENS % b"x")
     page.get_by_role("button", name="Dry run").click()
     expect(page.locator("#outcome tbody")).to_contain_text("pocsag_address")
@@ -36,7 +38,7 @@ def test_a_planner_imports_a_siren_moves_it_and_closes_the_gap(node, log_in):
     page.get_by_role("button", name="Import", exact=True).click()
     expect(page.locator("#outcome")).to_contain_text("The file is imported")
 
-    page.goto("/coverage/")
+    go(page, "/coverage/")
     covered = page.locator("#covered")
     expect(page.locator("#findings")).to_contain_text("under 65 dBA")
     before = covered.text_content()
@@ -67,7 +69,7 @@ def test_a_planner_imports_a_siren_moves_it_and_closes_the_gap(node, log_in):
 
 def test_the_label_and_the_application_print_at_their_true_size(node, log_in, tmp_path):
     page = log_in(node, "admin", "cs")
-    page.goto("/label/?phone=555+000+111&email=spravce@example.org")
+    go(page, "/label/?phone=555+000+111&email=spravce@example.org")
     page.pdf(path=tmp_path / "label.pdf", prefer_css_page_size=True)
     # At 10 dots a millimetre, the red frame is measured on the printed page.
     dots = subprocess.run(
@@ -79,12 +81,14 @@ def test_the_label_and_the_application_print_at_their_true_size(node, log_in, tm
     assert (red.any(axis=0).sum(), red.any(axis=1).sum()) == pytest.approx((1400, 700), abs=4)
     assert red.shape == pytest.approx((2970, 2100), abs=5)
 
-    page.goto("/approvals/types/1/apply/")
+    go(page, "/approvals/types/1/apply/")
     page.fill("[name=specimen]", "007")
-    page.keyboard.press("Control+s")
+    with arriving(page, APPLICATION):
+        page.keyboard.press("Control+s")
     page.locator("[data-item='9.4.1'] [popovertarget]").click()
     page.set_input_files(":popover-open [type=file]", tmp_path / "label.pdf")
-    page.locator(":popover-open .primary").click()
+    with arriving(page, APPLICATION):
+        page.locator(":popover-open .primary").click()
     expect(page.locator("[data-item='9.4.1'] a")).to_have_text("label.pdf")
     page.goto(page.url + "print/application/")
     page.pdf(path=tmp_path / "application.pdf", prefer_css_page_size=True)

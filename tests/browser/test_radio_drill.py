@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from tests.support.browsers import go
 from tests.support.console import open_incident_at
 
 
@@ -23,11 +24,11 @@ def test_a_unit_is_called_out_by_tones_and_answers_with_tones(demo, log_in):
 def walk_the_board(page, colleague):
     """In the same demo, which is slow to start."""
     incident_url = page.url
-    colleague.goto("/units/")
+    go(colleague, "/units/")
     expect(colleague.locator(".lanes")).to_contain_text("SDH Mrákotín")
     colleague.fill("#radio-name", "PJI 1")
 
-    page.goto("/drill/")
+    go(page, "/drill/")
     page.select_option("#crews-crew", "69705")
     page.select_option("#crews-status", "9")
     page.get_by_role("button", name="Send the status").click()
@@ -42,8 +43,8 @@ def walk_the_board(page, colleague):
     colleague.get_by_role("button", name="Enter", exact=True).click()
     expect(colleague.locator("#lane-on-scene")).to_contain_text("HZS Jihlava")
 
-    colleague.goto("/radio/traffic/recordings/")
+    go(colleague, "/radio/traffic/recordings/")
     colleague.get_by_role("button", name="Play").last.click()
     expect(colleague.locator("#player")).not_to_have_js_property("currentTime", 0)
-    page.goto(incident_url)
+    go(page, incident_url)
     expect(page.locator(".timeline")).to_contain_text("Distress call from PJI 705 acknowledged")

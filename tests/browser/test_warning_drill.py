@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.browsers import go
 from tests.support.centre import Demo
 from tests.support.commands import wait_until
-from tests.support.console import confirm, open_incident_at, pick_siren
+from tests.support.console import confirm, open_incident_at, order, pick_siren
 
 WHISTLING_MICROPHONE = """navigator.mediaDevices.getUserMedia = async () => {
   const audio = new AudioContext(), line = audio.createMediaStreamDestination();
@@ -38,14 +39,14 @@ def draw_area(page, *moves):
 
 def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, log_in):
     desk, chief = log_in(demo, "dispatcher"), log_in(demo, "supervisor")
-    chief.goto("/drill/")
+    go(chief, "/drill/")
     chief.get_by_text("Faults of single devices").click()
     radio = chief.locator("#sirens-sirens-sites li", has_text="Telč, škola").get_by_role(
         "button", name="dead radio"
     )
     radio.click()
 
-    desk.goto("/warning/")
+    go(desk, "/warning/")
     pick_siren(desk, "telc skola")
     expect(desk.locator("#sirens")).to_have_text("1")
     desk.get_by_role("button", name="Remove: Telč, škola").click()
@@ -53,12 +54,11 @@ def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, lo
     expect(desk.locator("#sirens")).to_have_text("2")
     pick_siren(desk, "batelov")
     expect(desk.locator("#sirens")).to_have_text("3")
-    assert confirm(desk, "Ask for approval").startswith("General warning, 3 devices, about")
+    assert order(desk, "Ask for approval").startswith("General warning, 3 devices, about")
 
     expect(chief.locator("#warning-rail")).to_contain_text("awaits approval")
-    expect(desk).not_to_have_url("/warning/")
     approval = chief.context.new_page()
-    approval.goto(desk.url)
+    go(approval, desk.url)
     confirm(approval, "Approve and send")
     expect(desk.locator("#counts")).to_contain_text("sounded: 2")
     expect(chief.locator("#sounding li")).to_have_count(2)
@@ -68,7 +68,7 @@ def test_a_drawn_area_is_approved_proved_and_sent_again_where_it_failed(demo, lo
     chief.locator("#warning-rail").get_by_role("button", name="STOP").click()
     expect(chief.locator("#sounding")).to_have_text("All is quiet.")
 
-    desk.goto("/warning/")
+    go(desk, "/warning/")
     pick_siren(desk, "batelov")
     expect(desk.locator("#preview time")).to_have_text(re.compile(r"\d:\d\d"))
 
@@ -96,22 +96,21 @@ def test_two_warnings_and_a_fire_alarm_at_once_do_what_their_pages_say(
     nodes.append(demo := Demo(tmp_path, furnished_demo).start())
     area, second, chief = (log_in(demo, name) for name in ("dispatcher", "dispatcher2", "supervisor"))
     drill, fire = chief.context.new_page(), second.context.new_page()
-    drill.goto("/drill/")
-    fire.goto("/")
+    go(drill, "/drill/")
+    go(fire, "/")
     open_incident_at(fire, "49.307 15.676")
-    second.goto("/warning/")
+    go(second, "/warning/")
     pick_siren(second, "telc skola")
     second.select_option("#what", value="flood-wave")
     expect(second.locator("#send")).to_have_attribute("hx-confirm", re.compile("^Flood"))
-    area.goto("/warning/")
-    expect(area.locator("#compose[data-ready]")).to_be_attached()
+    go(area, "/warning/")
     draw_area(area, "Up Up Left", "Right Up", "Right Down", "Left Down")
-    confirm(area, "Ask for approval")
+    order(area, "Ask for approval")
     expect(area.locator("#approval")).to_be_visible()
-    chief.goto(area.url)
+    go(chief, area.url)
 
     confirm(chief, "Approve and send")
-    confirm(second, "Send")
+    order(second, "Send")
     fire.get_by_role("button", name="Call out SDH Brtnice").click()
     expect(drill.locator("#sounding li", has_text="Brtnice")).to_contain_text("fire alarm")
     expect(area.locator("#warning-rail").get_by_role("button", name="STOP")).to_have_count(3)
@@ -126,7 +125,7 @@ def test_two_warnings_and_a_fire_alarm_at_once_do_what_their_pages_say(
     expect(second.locator("h1 .badge")).to_have_text("stopped")
     expect_heard(drill, [], "")
 
-    confirm(second, "End of warning")
+    order(second, "End of warning")
     expect(second.locator("h1")).to_contain_text("End of")
     expect_heard(drill, flooded, "gong|message")
     assert devices_on(second) == flooded
@@ -136,11 +135,11 @@ def test_two_warnings_and_a_fire_alarm_at_once_do_what_their_pages_say(
 def test_the_browsers_microphone_reaches_the_centres_radio(demo, log_in):
     desk = log_in(demo, "dispatcher")
     desk.add_init_script(WHISTLING_MICROPHONE)
-    desk.goto("/warning/")
+    go(desk, "/warning/")
     pick_siren(desk, "humpolec")
     desk.select_option("#what", label="Live voice")
     expect(desk.locator("#send")).to_have_attribute("hx-confirm", re.compile("live voice"))
-    confirm(desk, "Send")
+    order(desk, "Send")
     desk.click("#microphone")
 
     def carried():

@@ -1,9 +1,10 @@
 """The system's Chromium, driven by Playwright."""
 
+import re
 import shutil
 from contextlib import contextmanager
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support.outside import program
 
@@ -17,6 +18,7 @@ _LOOPBACK_ONLY = [
 ]
 # With no graphics card, Chromium would otherwise emulate one, at several times the cost.
 _PAINT_DIRECTLY = ["--disable-gpu"]
+_READY = "body[data-connection=up] main[data-mounted]:not([aria-busy])"
 
 
 @contextmanager
@@ -37,5 +39,30 @@ def log_in(page, node, name, to="/"):
     page.fill("[name=username]", name)
     page.fill("[name=password]", node.password_of(name))
     page.press("[name=password]", "Enter")
-    page.wait_for_selector("body[data-connection=up]")
+    return ready(page)
+
+
+def ready(page):
+    """Waits until the page is live, its scripts and its map have started, and no other is on its way."""
+    page.wait_for_selector(_READY, state="attached")
     return page
+
+
+def go(page, address):
+    """Loads a framed page as a new document."""
+    response = page.goto(address)
+    ready(page)
+    return response
+
+
+@contextmanager
+def arriving(page, path):
+    """The block leads from a page that is ready to a new one, whose path matches the pattern.
+
+    Whatever leads to another page belongs in such a block. A key pressed on the way would be dropped,
+    and a locator would find the old page's element.
+    """
+    ready(page).locator("main").evaluate("main => main.dataset.before = ''")
+    yield
+    page.wait_for_selector(f"{_READY}:not([data-before])", state="attached")
+    expect(page).to_have_url(re.compile(rf"^http://[^/]+{path}([?#].*)?$"))

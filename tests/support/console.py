@@ -4,13 +4,18 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.support.browsers import arriving, go, ready
+
+INCIDENT = r"/incidents/\d+/"
+ORDER = r"/warning/orders/\d+/"
+
 
 class Phone:
     """One of the drill's phones, in another tab of this page's browser."""
 
     def __init__(self, page, number="+420601000001"):
         self.number, self.tab = number, page.context.new_page()
-        self.tab.goto("/drill/")
+        go(self.tab, "/drill/")
         self.screen = self.tab.locator("#phones-phone-screen")
 
     def text(self, words):
@@ -23,20 +28,35 @@ class Phone:
 
 def take(page):
     """By key, once the offer sounds. Returns the incident's path."""
-    expect(page.locator("#console-queue [data-sound=offer]")).to_be_visible()
-    with page.expect_navigation(url=re.compile(r"/incidents/\d+/$")):
+    offer = "#console-queue [data-sound=offer]:not([inert])"
+    row = page.get_attribute(f"{offer}:has([data-key=F2])", "id")
+    with arriving(page, INCIDENT):
         page.keyboard.press("F2")
+    # The rail follows in its own time, and this offer must not be taken for the next.
+    expect(page.locator(f"{offer}#{row}")).to_have_count(0)
     return opened(page)
 
 
 def opened(page):
-    expect(page.locator(".incident .leaflet-control-scale")).to_be_visible()
-    expect(page.locator("body")).to_have_attribute("data-connection", "up")
-    return re.search(r"/incidents/\d+/", page.url)[0]
+    """Waits for an incident's page, and returns its path."""
+    expect(page).to_have_url(re.compile(f"{INCIDENT}$"))
+    return re.search(INCIDENT, ready(page).url)[0]
+
+
+def new_incident(page):
+    with arriving(page, INCIDENT):
+        page.keyboard.press("Alt+n")
+    return opened(page)
+
+
+def follow(page, link, path):
+    with arriving(page, path):
+        page.get_by_role("link", name=link).click()
 
 
 def open_incident_at(page, position):
-    page.locator("[hx-post$='/incidents/new/']").first.click()
+    with arriving(page, INCIDENT):
+        page.locator("[hx-post$='/incidents/new/']").first.click()
     page.fill("[name=description]", "Hoří stodola")
     page.select_option("[name=type]", index=1)
     page.fill("[name=position]", position)
@@ -56,6 +76,12 @@ def confirm(page, button):
     return question
 
 
+def order(page, button):
+    """Confirms it, and waits for the page of the new order. Returns what was asked."""
+    with arriving(page, ORDER):
+        return confirm(page, button)
+
+
 def pick_siren(page, name):
     page.fill("#finder", name)
     expect(page.locator("#found li").first).to_be_visible()
@@ -64,5 +90,5 @@ def pick_siren(page, name):
 
 def close_as(page, outcome):
     page.keyboard.press("Alt+k")
-    with page.expect_navigation():
+    with arriving(page, "/"):
         page.click(f"#conclude [value={outcome}]")

@@ -20,6 +20,7 @@ from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import RIGHTS, may, require
 from kopis.centre.db import database
+from kopis.centre.web import stamp
 from kopis.errors import KopisError
 
 _Arguments = ParamSpec("_Arguments")
@@ -42,6 +43,8 @@ def page(
         def guarded(
             request: Request, /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
         ) -> HttpResponseBase:
+            if request.method == "GET" and stamp.is_outdated(request, request.user):
+                return HttpResponse(status=205)  # the browser is to load the whole document
             require(request.user, right)
             return database.again_after_deadlock(lambda: view(request, *args, **kwargs))
 
@@ -84,6 +87,8 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     return {
         "may": rights,
         "is_drill": settings.KOPIS.mode == "drill",
+        "has_frame": stamp.HEADER in request.headers,
+        "frame_stamp": lambda: stamp.for_user(user) if isinstance(user, User) else "",
         "is_live_update": "X-Live" in request.headers,
         "server_time": timezone.now(),
         "theme": request.COOKIES.get("theme", ""),

@@ -6,10 +6,7 @@ import { keepTrying } from "../web/stale.js";
 import { field } from "./form.js";
 
 const PAUSE_MS = 120;
-let timer = null;
-let counting = null;
-let counted = "";
-let parts = 0;
+let timer, counting, counted, parts;
 
 function showCount() {
   const text = field("text")?.value.trim() ?? "";
@@ -22,9 +19,13 @@ function showCount() {
 
 function countSoon(text) {
   counted = text;
+  stopCounting();
+  if (text) timer = setTimeout(() => countParts(text).catch(report), PAUSE_MS);
+}
+
+function stopCounting() {
   counting?.abort();
   clearTimeout(timer);
-  if (text) timer = setTimeout(() => countParts(text).catch(report), PAUSE_MS);
 }
 
 async function countParts(text) {
@@ -45,11 +46,12 @@ function showParts(count) {
   showCount();
 }
 
-document.addEventListener("keydown", (event) => {
+function sendOnEnter(event) {
   if (event.target !== field("text") || event.key !== "Enter" || event.shiftKey || event.isComposing) return;
   event.preventDefault();
   document.getElementById("send").click();
-});
+}
+
 // Three rows while it is in use (4.3.6.5).
 // It shrinks only once the pointer has left: the texts would move under it.
 function resize() {
@@ -57,14 +59,21 @@ function resize() {
   const isPointedAt = composer?.classList.contains("tall") && composer.closest(".chat").matches(":hover");
   composer?.classList.toggle("tall", composer.matches(":focus-within") || isPointedAt);
 }
-for (const name of ["focusin", "pointerover"]) document.addEventListener(name, resize);
-resize();
-
-for (const name of ["input", "kopis:restored", "kopis:updated"]) document.addEventListener(name, showCount);
-showCount();
 
 const newestText = () => document.querySelector("#messages .in")?.id;
-let heard = newestText();
-document.addEventListener("kopis:updated", () => {
-  if (heard !== (heard = newestText()) && field("text")) play("message");
-});
+
+export function mountComposer(signal) {
+  const on = (name, listener) => document.addEventListener(name, listener, { signal });
+  [counted, parts] = ["", 0];
+  signal.addEventListener("abort", stopCounting);
+  on("keydown", sendOnEnter);
+  for (const name of ["focusin", "pointerover"]) on(name, resize);
+  resize();
+  for (const name of ["input", "kopis:restored", "kopis:updated"]) on(name, showCount);
+  showCount();
+
+  let heard = newestText();
+  on("kopis:updated", () => {
+    if (heard !== (heard = newestText()) && field("text")) play("message");
+  });
+}

@@ -3,9 +3,7 @@
 import { finder } from "./finder.js";
 import { append, field, fill } from "./form.js";
 
-const menu = document.getElementById("copy");
-const words = menu?.querySelector("textarea");
-const targets = [...(menu?.querySelectorAll("button") ?? [])];
+let menu, words;
 
 // What is selected in the chat; else the whole of this text, or of the caller's newest.
 function open(message, point) {
@@ -33,14 +31,18 @@ function copyTo(name) {
   if (name === "place") finder.open();
 }
 
-if (menu) {
+export function mountCopying(signal) {
+  menu = document.getElementById("copy");
+  if (!menu) return;
+  words = menu.querySelector("textarea");
+  const targets = [...menu.querySelectorAll("button")];
   document.getElementById("copy-text").addEventListener("click", () => open());
   document.addEventListener("contextmenu", (event) => {
     const message = event.target.closest("#messages li");
     if (!message) return;
     event.preventDefault();
     open(message, [event.clientX, event.clientY]);
-  });
+  }, { signal });
   menu.addEventListener("click", (event) => {
     event.preventDefault();
     const button = event.target.closest("button");

@@ -7,7 +7,11 @@ import { takePlace } from "./form.js";
 const PAUSE_MS = 80;
 const FEWEST_LETTERS = 2;
 
-export const finder = new Combobox("id_place", { search, choose, pauseMs: PAUSE_MS });
+export let finder;
+
+export function mountFinder(signal) {
+  finder = new Combobox("id_place", { search, choose, signal, pauseMs: PAUSE_MS });
+}
 
 async function search(words, signal, more = {}) {
   if (words.length < FEWEST_LETTERS) return [];

@@ -38,15 +38,20 @@ function settle() {
   offerSubtypes();
 }
 
-document.addEventListener("input", ({ target }) => {
+function onInput({ target }) {
   if (target.form !== form() || target.name === "seen") return;
   form().dataset.keep = "";
   fill("seen", field("seen").value); // a draft must remember what it was a change to
   if (target.name === "type") offerSubtypes();
-});
-// A refusal has shown the colleague's changes, so from now on the draft counts them as seen.
-document.addEventListener("htmx:afterSettle", ({ target }) => {
-  if (target === form() && target.dataset.seen) fill("seen", target.dataset.seen);
-});
-for (const name of ["kopis:restored", "kopis:updated"]) document.addEventListener(name, settle);
-settle();
+}
+
+export function mountForm(signal) {
+  const on = (name, listener) => document.addEventListener(name, listener, { signal });
+  on("input", onInput);
+  // A refusal has shown the colleague's changes, so from now on the draft counts them as seen.
+  on("htmx:afterSettle", ({ target }) => {
+    if (target === form() && target.dataset.seen) fill("seen", target.dataset.seen);
+  });
+  for (const name of ["kopis:restored", "kopis:updated"]) on(name, settle);
+  settle();
+}

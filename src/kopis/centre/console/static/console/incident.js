@@ -1,41 +1,43 @@
 // The incident's page: its form, its map, and the chat if it has one.
 
 import { createMap, pin } from "../places/map.js";
-import "./composer.js";
-import "./copy.js";
-import "./finder.js";
-import { field, fill, takePlace } from "./form.js";
+import { mountComposer } from "./composer.js";
+import { mountCopying } from "./copy.js";
+import { mountFinder } from "./finder.js";
+import { field, fill, mountForm, takePlace } from "./form.js";
 import { showMarks } from "./marks.js";
-import "./pickers.js";
+import { mountPickers } from "./pickers.js";
 
 const PLACE_ZOOM = 11;
 
-document.addEventListener("click", ({ target }) => {
-  const source = target.closest("button[data-position]");
-  if (source) takePlace(source.dataset);
-});
-
-// The dialog would cover the message.
-document.getElementById("outcome").addEventListener(
-  "kopis:failed",
-  () => document.getElementById("conclude").close(),
-);
-
-const map = await createMap(document.getElementById("map"));
-const here = pin([0, 0], { sign: "!", kind: "danger", interactive: false, zIndexOffset: 1000 });
-
-function showPosition() {
-  const position = field("position").value.match(/^(\d\d\.\d+), *(\d\d\.\d+)$/)?.slice(1).map(Number);
-  if (!position) return here.remove();
-  if (map.hasLayer(here) && here.getLatLng().equals(position)) return;
-  here.setLatLng(position).addTo(map);
-  const isInView = map.getZoom() >= PLACE_ZOOM - 2 && map.getBounds().contains(position);
-  if (!isInView) map.setView(position, PLACE_ZOOM, { animate: false });
+export async function mount(signal) {
+  for (const part of [mountForm, mountComposer, mountFinder, mountCopying, mountPickers]) part(signal);
+  document.addEventListener("click", ({ target }) => {
+    const source = target.closest("button[data-position]");
+    if (source) takePlace(source.dataset);
+  }, { signal });
+  // The dialog would cover the message.
+  const dialog = document.getElementById("conclude");
+  document.getElementById("outcome").addEventListener("kopis:failed", () => dialog.close());
+  followPosition(await createMap(document.getElementById("map"), signal), signal);
 }
 
-showPosition();
-showMarks(map, { mayMove: () => !map.hasLayer(here) });
-for (const name of ["input", "htmx:afterSwap", "kopis:updated"]) {
-  document.addEventListener(name, showPosition);
+function followPosition(map, signal) {
+  const here = pin([0, 0], { sign: "!", kind: "danger", interactive: false, zIndexOffset: 1000 });
+
+  function showPosition() {
+    const position = field("position").value.match(/^(\d\d\.\d+), *(\d\d\.\d+)$/)?.slice(1).map(Number);
+    if (!position) return here.remove();
+    if (map.hasLayer(here) && here.getLatLng().equals(position)) return;
+    here.setLatLng(position).addTo(map);
+    const isInView = map.getZoom() >= PLACE_ZOOM - 2 && map.getBounds().contains(position);
+    if (!isInView) map.setView(position, PLACE_ZOOM, { animate: false });
+  }
+
+  showPosition();
+  showMarks(map, signal, { mayMove: () => !map.hasLayer(here) });
+  for (const name of ["input", "htmx:afterSwap", "kopis:updated"]) {
+    document.addEventListener(name, showPosition, { signal });
+  }
+  map.on("click", ({ latlng: { lat, lng } }) => fill("position", `${lat.toFixed(5)}, ${lng.toFixed(5)}`));
 }
-map.on("click", ({ latlng: { lat, lng } }) => fill("position", `${lat.toFixed(5)}, ${lng.toFixed(5)}`));

@@ -1,10 +1,11 @@
 // Draws the marks that the page's parts carry in `data-marks`, and keeps them current.
 
 import { colour, L, pin, text } from "../places/map.js";
+import { visit } from "../web/navigation.js";
 
 const CLOSEST_ZOOM = 14;
 
-export function showMarks(map, { mayMove = () => true } = {}) {
+export function showMarks(map, signal, { mayMove = () => true } = {}) {
   const layer = L.layerGroup().addTo(map);
   let [drawn, framed] = [null, null];
 
@@ -24,18 +25,18 @@ export function showMarks(map, { mayMove = () => true } = {}) {
   }
 
   draw();
-  document.addEventListener("kopis:updated", draw);
+  document.addEventListener("kopis:updated", draw, { signal });
   document.addEventListener("kopis:theme", () => {
     drawn = null;
     draw();
-  });
+  }, { signal });
 }
 
 function shapeOf({ title, sign, kind, position, area, url }) {
   const marker = pin(position, { sign, kind, interactive: true, bubblingMouseEvents: !url }).bindTooltip(
     text(title),
   );
-  if (url) marker.on("click", () => location.assign(url));
+  if (url) marker.on("click", () => visit(url));
   const style = { color: colour(kind || "muted"), weight: 1.5, fillOpacity: 0.1 };
   return L.featureGroup([
     ...(area ? [L.geoJSON(area, { style, interactive: false })] : []),

@@ -1,33 +1,45 @@
+// The overview: its map, and work that opens without a key being pressed.
+
 import { createMap } from "../places/map.js";
+import { isLeaving } from "../web/leaving.js";
+import { visit } from "../web/navigation.js";
+import { isActing } from "../web/requests.js";
 import { showMarks } from "./marks.js";
 
-// Work that lands on the desk by itself, such as an answered call, opens at once (SMS-T_04).
+const RINGING_MS = 1500;
 const own = () => [...document.querySelectorAll("#console-queue [data-own]")].map((link) => link.href);
-const known = own();
-let isLeaving = false;
-document.addEventListener(
-  "htmx:beforeOnLoad",
-  ({ detail }) => (isLeaving ||= detail.xhr.getResponseHeader("HX-Redirect")),
-);
-document.addEventListener("kopis:updated", () => {
-  const fresh = own().find((url) => !known.includes(url));
-  if (!fresh || isLeaving || document.querySelector(".htmx-request")) return;
-  isLeaving = true;
-  location.assign(fresh);
-});
+const offer = () => document.querySelector("#console-queue li:not([inert]) [data-auto-answer]");
+
+export async function mount(signal) {
+  openOwnWork(signal);
+  answerOffers(signal);
+  showMarks(await createMap(document.getElementById("map"), signal), signal);
+}
+
+// Work that lands on the desk by itself, such as an answered call, opens at once (SMS-T_04).
+function openOwnWork(signal) {
+  const known = own();
+  document.addEventListener("kopis:updated", () => {
+    const fresh = own().find((url) => !known.includes(url));
+    if (!fresh || isLeaving() || isActing()) return;
+    known.push(fresh);
+    visit(fresh);
+  }, { signal });
+}
 
 // With the automatic answer on, an offered text rings once and is then taken, but never in a hidden tab.
-const RINGING_MS = 1500;
-const offer = () => document.querySelector("#console-queue li:not([inert]) [data-auto-answer]");
-let ringing = null;
-function answer() {
-  if (ringing || !offer()) return;
-  ringing = setTimeout(() => {
-    ringing = null;
-    if (!document.hidden && !isLeaving) offer()?.click();
-  }, RINGING_MS);
+function answerOffers(signal) {
+  let ringing = null;
+  function answer() {
+    if (ringing || !offer()) return;
+    ringing = setTimeout(() => {
+      ringing = null;
+      if (!document.hidden && !isLeaving()) offer()?.click();
+    }, RINGING_MS);
+  }
+  for (const name of ["kopis:updated", "kopis:settled", "visibilitychange"]) {
+    document.addEventListener(name, answer, { signal });
+  }
+  signal.addEventListener("abort", () => clearTimeout(ringing));
+  answer();
 }
-for (const name of ["kopis:updated", "visibilitychange"]) document.addEventListener(name, answer);
-answer();
-
-showMarks(await createMap(document.getElementById("map")));

@@ -39,7 +39,7 @@ function takeFirst(picker) {
   (exact ?? choices(picker)[0])?.click();
 }
 
-document.addEventListener("click", ({ target }) => {
+function onClick({ target }) {
   const opener = target.closest("[data-picks]");
   if (opener) return open(document.getElementById(opener.dataset.picks));
   const choice = target.closest(".picker li button");
@@ -48,9 +48,9 @@ document.addEventListener("click", ({ target }) => {
   if (insert) append("text", insert);
   if (template) append("templates", template);
   close();
-});
+}
 
-document.addEventListener("keydown", (event) => {
+function onKey(event) {
   const picker = event.target.closest(".picker");
   if (!picker) return;
   const step = event.target.matches("select") ? 0 : { ArrowDown: 1, ArrowUp: -1 }[event.key];
@@ -60,16 +60,20 @@ document.addEventListener("keydown", (event) => {
   else if (step) stops.at((stops.indexOf(event.target) + step) % stops.length).focus();
   else return;
   event.preventDefault();
-});
+}
 
-document.addEventListener(
-  "input",
-  ({ target }) => target.matches(".picker [type=search]") && narrow(target.form),
-);
-document.addEventListener("focusin", ({ target }) => target.closest(".chat") || close());
-document.addEventListener("htmx:afterSettle", ({ target }) => {
+function onListed({ target }) {
   const picker = target.closest(".picker");
   if (!picker) return;
   narrow(picker);
   if (takesFirst) takeFirst(picker);
-});
+}
+
+export function mountPickers(signal) {
+  const on = (name, listener) => document.addEventListener(name, listener, { signal });
+  on("click", onClick);
+  on("keydown", onKey);
+  on("input", ({ target }) => target.matches(".picker [type=search]") && narrow(target.form));
+  on("focusin", ({ target }) => target.closest(".chat") || close());
+  on("htmx:afterSettle", onListed);
+}

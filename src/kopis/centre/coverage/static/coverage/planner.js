@@ -12,14 +12,26 @@ const NEW = "new-";
 const TIMEOUT_MS = 300_000; // a large study takes long
 
 const byId = (id) => document.getElementById(id);
-const [form, result] = [byId("study"), byId("result")];
-const fields = form.elements;
-const map = await createMap(byId("map"));
-const picture = new Picture(map, { draggable: true, keyboard: true }, makeMovable);
-let changes = { moved: {}, added: [] };
-let request;
 
-const study = () => ({ body: new FormData(form), timeout: TIMEOUT_MS });
+// Of the page that is shown. `mount` sets them anew.
+let form, fields, result, map, picture, changes, request, pageSignal;
+
+export async function mount(signal) {
+  [form, result, pageSignal] = [byId("study"), byId("result"), signal];
+  [fields, changes] = [form.elements, { moved: {}, added: [] }];
+  form.addEventListener(
+    "submit",
+    (event) => event.submitter?.hasAttribute("formaction") || event.preventDefault(),
+  );
+  signal.addEventListener("abort", () => request?.abort());
+  map = await createMap(byId("map"), signal);
+  picture = new Picture(map, { draggable: true, keyboard: true }, makeMovable);
+  followMap();
+  followForm(signal);
+  recompute();
+}
+
+const study = () => ({ body: new FormData(form), timeout: TIMEOUT_MS, signal: pageSignal });
 
 // A newer request replaces this one. A failure leaves no old result standing.
 async function recompute() {
@@ -73,15 +85,6 @@ function useArea(area) {
   recompute();
 }
 
-const drawing = new Drawing(map, (drawn) => {
-  byId("draw").ariaPressed = String(Boolean(drawing.kind));
-  if (drawn) useArea(drawn.area);
-});
-byId("draw").addEventListener("click", () => {
-  setAdding(false);
-  drawing.toggle("area");
-});
-
 function setAdding(isAdding) {
   byId("add").ariaPressed = String(isAdding);
   map.getContainer().classList.toggle("adding", isAdding);
@@ -94,18 +97,7 @@ function add({ lat, lng }) {
   recompute();
 }
 
-byId("add").addEventListener("click", () => {
-  drawing.end();
-  setAdding(byId("add").ariaPressed !== "true");
-  map.getContainer().focus();
-});
-map.on("click", ({ latlng }) => add(latlng));
-map.getContainer().addEventListener("keydown", ({ key }) => {
-  if (key === "Enter") add(map.getCenter());
-  if (key === "Escape") setAdding(false);
-});
-
-byId("propose").addEventListener("click", async ({ currentTarget: button }) => {
+async function propose({ currentTarget: button }) {
   const asked = request;
   button.disabled = true;
   try {
@@ -117,12 +109,7 @@ byId("propose").addEventListener("click", async ({ currentTarget: button }) => {
     report(error);
   }
   button.disabled = false;
-});
-
-byId("undo").addEventListener("click", () => {
-  changes = { moved: {}, added: [] };
-  recompute();
-});
+}
 
 async function openFile(input) {
   if (!input.files.length || !input.validity.valid) return;
@@ -138,22 +125,45 @@ async function openFile(input) {
   }
 }
 
-form.addEventListener("change", ({ target }) => {
-  if (target === fields.file) return openFile(target);
-  if (target === fields.area && fields.drawn.value) {
-    fields.drawn.value = "";
-    fields.built_up.checked = true;
-    fields.zone.checked = false;
-  }
-  recompute();
-});
-form.addEventListener(
-  "submit",
-  (event) => event.submitter?.hasAttribute("formaction") || event.preventDefault(),
-);
-result.addEventListener(
-  "click",
-  ({ target: { dataset } }) => dataset.position && map.setView(JSON.parse(dataset.position), 14),
-);
+function followMap() {
+  const drawing = new Drawing(map, (drawn) => {
+    byId("draw").ariaPressed = String(Boolean(drawing.kind));
+    if (drawn) useArea(drawn.area);
+  });
+  byId("draw").addEventListener("click", () => {
+    setAdding(false);
+    drawing.toggle("area");
+  });
 
-recompute();
+  byId("add").addEventListener("click", () => {
+    drawing.end();
+    setAdding(byId("add").ariaPressed !== "true");
+    map.getContainer().focus();
+  });
+  map.on("click", ({ latlng }) => add(latlng));
+  map.getContainer().addEventListener("keydown", ({ key }) => {
+    if (key === "Enter") add(map.getCenter());
+    if (key === "Escape") setAdding(false);
+  });
+}
+
+function followForm(signal) {
+  byId("propose").addEventListener("click", propose);
+  byId("undo").addEventListener("click", () => {
+    changes = { moved: {}, added: [] };
+    recompute();
+  });
+  form.addEventListener("change", ({ target }) => {
+    if (target === fields.file) return openFile(target);
+    if (target === fields.area && fields.drawn.value) {
+      fields.drawn.value = "";
+      fields.built_up.checked = true;
+      fields.zone.checked = false;
+    }
+    recompute();
+  }, { signal });
+  result.addEventListener(
+    "click",
+    ({ target: { dataset } }) => dataset.position && map.setView(JSON.parse(dataset.position), 14),
+  );
+}

@@ -10,7 +10,7 @@ export { L };
 const COUNTRY = [[48.55, 12.09], [51.06, 18.86]];
 const WEIGHTS = { region: 1.8, district: 0.9, orp: 0.6, municipality: 0.4 };
 const MUNICIPALITIES_FROM_ZOOM = 11;
-let base;
+const LONGEST_ANIMATION_MS = 1000;
 
 // A canvas can't read the theme's variables: `colour("danger")` resolves one. See also "kopis:theme".
 export function colour(name) {
@@ -32,7 +32,7 @@ export function pin(position, { sign = "", kind = "", title = "", ...options }) 
 }
 
 // Their borders are fetched as they come into view, and shown only from close by.
-function followWithMunicipalities(map, layer) {
+function followWithMunicipalities(map, layer, pageSignal) {
   const drawn = new Set();
   let wanted = null;
   let asking = null;
@@ -55,15 +55,28 @@ function followWithMunicipalities(map, layer) {
     wanted = map.getBounds().pad(0.3);
     asking?.abort();
     asking = new AbortController();
-    draw(wanted, asking.signal).catch(report);
+    draw(wanted, AbortSignal.any([asking.signal, pageSignal])).catch(report);
   });
 }
 
-// It opens on the user's territory.
-export async function createMap(element, options = {}) {
-  base ??= keepTrying(() => fetchJson("/map/base/"), { parts: () => [element] });
+// Leaflet throws if a map is removed while it zooms, or has a frame still to draw.
+function remove(map) {
+  map.keyboard.disable();
+  setTimeout(() => map.remove(), LONGEST_ANIMATION_MS);
+}
+
+// It opens on the user's territory, and ends with the `signal`.
+export async function createMap(element, signal, options = {}) {
+  const base = keepTrying(() => fetchJson("/map/base/", { signal }), { parts: () => [element], signal });
   const { areas, places, regions, tiles, credit, has_municipalities: hasMunicipalities } = await base;
-  const map = L.map(element, { preferCanvas: true, minZoom: 6, maxZoom: 18, zoomSnap: 0.25, ...options });
+  const map = L.map(element, {
+    preferCanvas: true,
+    minZoom: 6,
+    maxZoom: 18,
+    zoomSnap: 0.25,
+    trackResize: false,
+    ...options,
+  });
   map.attributionControl.setPrefix(false).addAttribution(text(credit).innerHTML);
   L.control.scale({ imperial: false }).addTo(map);
   map.createPane("land").style.zIndex = 250;
@@ -85,14 +98,20 @@ export async function createMap(element, options = {}) {
   map.fitBounds(own.length ? L.featureGroup(own).getBounds() : COUNTRY, { animate: false });
   land.addTo(map);
   const towns = L.geoJSON([], { style: style(), interactive: false, pane: "land" }).addTo(map);
-  if (hasMunicipalities) followWithMunicipalities(map, towns);
+  if (hasMunicipalities) followWithMunicipalities(map, towns, signal);
   const names = tiles ? L.tileLayer(tiles, { referrerPolicy: "origin" }) : new Names(places, colour);
   names.addTo(map);
 
   document.addEventListener("kopis:theme", () => {
     for (const layer of [land, towns]) layer.setStyle(style());
     names.redraw();
+    map.fire("theme");
+  }, { signal });
+  const sizes = new ResizeObserver(() => map.invalidateSize());
+  sizes.observe(element);
+  signal.addEventListener("abort", () => {
+    sizes.disconnect();
+    remove(map);
   });
-  new ResizeObserver(() => map.invalidateSize()).observe(element);
   return map;
 }

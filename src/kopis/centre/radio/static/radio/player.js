@@ -3,16 +3,20 @@
 import { fetchBytes, report } from "../web/requests.js";
 import { toast } from "../web/toasts.js";
 
-const player = document.getElementById("player");
+export function mount(signal) {
+  const player = document.getElementById("player");
 
-document.addEventListener("click", ({ target }) => {
-  const url = target.closest("[data-play]")?.dataset.play;
-  if (!url) return;
-  Object.assign(player, { hidden: false, autoplay: true, src: url });
-});
+  document.addEventListener("click", ({ target }) => {
+    const url = target.closest("[data-play]")?.dataset.play;
+    if (!url) return;
+    Object.assign(player, { hidden: false, autoplay: true, src: url });
+  }, { signal });
 
-// The player never says why it failed, so the server is asked again.
-player.addEventListener("error", () => {
-  player.hidden = true;
-  fetchBytes(player.src).then(() => toast(player.dataset.failed, "danger"), report);
-});
+  // The player never says why it failed, so the server is asked again.
+  player.addEventListener("error", () => {
+    player.hidden = true;
+    fetchBytes(player.src, { signal }).then(() => toast(player.dataset.failed, "danger"), report);
+  }, { signal });
+
+  signal.addEventListener("abort", () => player.pause());
+}

@@ -23,30 +23,52 @@ const TEXTS = ["panel_text", "pager_text", "headline", "instruction"];
 const MOST_CHIPS = 30;
 const TYPING_MS = 250;
 const byId = (id) => document.getElementById(id);
-const [words, form, preview, hint] = [byId("compose").dataset, byId("order"), byId("preview"), byId("hint")];
-const fields = form.elements;
-const restingHint = hint.textContent;
 
-let [selection, shapes, asking, typing, wantsFrame] = [{}, null, null, null, true];
+// Of the page that is shown. `mount` sets them anew.
+let words, form, fields, preview, map, layer, dots, choices;
+let selection, shapes, asking, typing, wantsFrame;
 
-// Before the wait for the map, so that what is typed meanwhile stays.
-load(JSON.parse(words.start));
+export async function mount(signal) {
+  [words, form, preview] = [byId("compose").dataset, byId("order"), byId("preview")];
+  [fields, shapes, wantsFrame] = [form.elements, null, true];
+  signal.addEventListener("abort", stopAsking);
+  form.addEventListener("submit", (event) => event.preventDefault());
+  // Before the wait for the map, so that what is typed meanwhile stays.
+  load(JSON.parse(words.start));
 
-const [map, catalogue] = await Promise.all([
-  createMap(byId("map")),
-  keepTrying(() => fetchJson(words.catalogue), { parts: () => [form] }),
-]);
-const dots = catalogue.devices.map(([id, latitude, longitude, label, faulty]) => ({
-  id,
-  position: [latitude, longitude],
-  label,
-  faulty,
-}));
-const choices = [
-  ...catalogue.choices.map(([field, value, name, what]) => ({ field, value, name, what })),
-  ...dots.map(({ id, label }) => ({ field: "devices", value: id, name: label, what: words.device })),
-];
-const layer = new Dots().addTo(map);
+  let catalogue;
+  [map, catalogue] = await Promise.all([
+    createMap(byId("map"), signal),
+    keepTrying(() => fetchJson(words.catalogue, { signal }), { parts: () => [form], signal }),
+  ]);
+  takeCatalogue(catalogue);
+  layer = new Dots().addTo(map);
+  followMap();
+  followForm(signal);
+  addEventListener("pageshow", ({ persisted }) => persisted && change(), { signal });
+
+  if (words.incident) {
+    const position = JSON.parse(words.incident);
+    pin(position, { sign: "!", kind: "danger", interactive: false, pane: "overlayPane" }).addTo(map);
+    map.setView(position, 12, { animate: false });
+  } else if ("framesDevices" in words) {
+    frame(map, dots, outline({}));
+  }
+  change();
+}
+
+function takeCatalogue(catalogue) {
+  dots = catalogue.devices.map(([id, latitude, longitude, label, faulty]) => ({
+    id,
+    position: [latitude, longitude],
+    label,
+    faulty,
+  }));
+  choices = [
+    ...catalogue.choices.map(([field, value, name, what]) => ({ field, value, name, what })),
+    ...dots.map(({ id, label }) => ({ field: "devices", value: id, name: label, what: words.device })),
+  ];
+}
 
 function request() {
   const what = fields.what.value === "own"
@@ -125,11 +147,15 @@ function change(delay = 0) {
   }
   drawShapes(selection);
   fields.request.value = JSON.stringify(request());
-  asking?.abort();
-  clearTimeout(typing);
+  stopAsking();
   preview.inert = true; // what it shows, and would send, is no longer what the form says
   if (shown.length) typing = setTimeout(() => ask().catch(report), delay);
   else showPreview(paragraph("muted", preview.dataset.nothing));
+}
+
+function stopAsking() {
+  asking?.abort();
+  clearTimeout(typing);
 }
 
 function paragraph(className, textContent) {
@@ -178,50 +204,46 @@ function drawShapes(wanted) {
   shapes = outline(wanted).addTo(map);
 }
 
-// The layer hears a click before the drawing does, so the click that ends a drawing picks nothing.
-layer.on("pick", ({ dot }) => {
-  if (drawing.kind) return;
-  toggle("devices", dot.id);
-  change();
-});
-const drawing = new Drawing(map, (drawn) => {
-  for (const kind of ["polygon", "circle"]) byId(`draw-${kind}`).ariaPressed = String(drawing.kind === kind);
-  hint.textContent = hint.dataset[drawing.kind] ?? restingHint;
-  if (!drawn) return;
-  Object.assign(selection, drawn);
-  change();
-});
-for (const kind of ["polygon", "circle"]) {
-  byId(`draw-${kind}`).addEventListener("click", () => drawing.toggle(kind));
-}
-
-findAmong("finder", choices, ({ field, value }) => {
-  if (!selection[field].includes(value)) toggle(field, value);
-  if (field.startsWith("pager")) byId("texts").open = true;
-  wantsFrame = true;
-  change();
-});
-form.addEventListener("submit", (event) => event.preventDefault());
-form.addEventListener("input", ({ target }) => {
-  if (target === fields.radius && target.valueAsNumber > 0) {
-    selection.circle.radius_m = target.valueAsNumber * 1000;
+function followMap() {
+  const hint = byId("hint");
+  const restingHint = hint.textContent;
+  // The layer hears a click before the drawing does, so the click that ends a drawing picks nothing.
+  layer.on("pick", ({ dot }) => {
+    if (drawing.kind) return;
+    toggle("devices", dot.id);
+    change();
+  });
+  const drawing = new Drawing(map, (drawn) => {
+    for (const kind of ["polygon", "circle"]) {
+      byId(`draw-${kind}`).ariaPressed = String(drawing.kind === kind);
+    }
+    hint.textContent = hint.dataset[drawing.kind] ?? restingHint;
+    if (!drawn) return;
+    Object.assign(selection, drawn);
+    change();
+  });
+  for (const kind of ["polygon", "circle"]) {
+    byId(`draw-${kind}`).addEventListener("click", () => drawing.toggle(kind));
   }
-  if (target.name) change(target.type === "select-one" ? 0 : TYPING_MS);
-});
-byId("scenarios").addEventListener("click", ({ target }) => {
-  if (!target.dataset.request) return;
-  load(JSON.parse(target.dataset.request));
-  wantsFrame = true;
-  change();
-});
-addEventListener("pageshow", ({ persisted }) => persisted && change());
-
-if (words.incident) {
-  const position = JSON.parse(words.incident);
-  pin(position, { sign: "!", kind: "danger", interactive: false, pane: "overlayPane" }).addTo(map);
-  map.setView(position, 12, { animate: false });
-} else if ("framesDevices" in words) {
-  frame(map, dots, outline({}));
 }
-change();
-byId("compose").dataset.ready = "";
+
+function followForm(signal) {
+  findAmong("finder", choices, signal, ({ field, value }) => {
+    if (!selection[field].includes(value)) toggle(field, value);
+    if (field.startsWith("pager")) byId("texts").open = true;
+    wantsFrame = true;
+    change();
+  });
+  form.addEventListener("input", ({ target }) => {
+    if (target === fields.radius && target.valueAsNumber > 0) {
+      selection.circle.radius_m = target.valueAsNumber * 1000;
+    }
+    if (target.name) change(target.type === "select-one" ? 0 : TYPING_MS);
+  }, { signal });
+  byId("scenarios").addEventListener("click", ({ target }) => {
+    if (!target.dataset.request) return;
+    load(JSON.parse(target.dataset.request));
+    wantsFrame = true;
+    change();
+  });
+}

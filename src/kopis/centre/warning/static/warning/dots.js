@@ -61,7 +61,7 @@ export const Dots = L.Layer.extend({
     this.canvas = L.DomUtil.create("canvas", "dots leaflet-zoom-hide", map.getPane("dots"));
     this.tip = L.tooltip({ direction: "top", offset: [0, -6] });
     this.stamps = new Map();
-    document.addEventListener("kopis:theme", () => {
+    map.on("theme", () => {
       this.stamps.clear();
       this.redraw();
     });

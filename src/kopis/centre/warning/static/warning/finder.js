@@ -5,7 +5,7 @@ import { Combobox } from "../web/combobox.js";
 const MOST = 9;
 const folded = (words) => words.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-export function findAmong(id, choices, onChoose) {
+export function findAmong(id, choices, signal, onChoose) {
   const indexed = choices.map((choice, number) => ({ choice, number, name: folded(choice.name) }));
 
   function search(typed) {
@@ -28,6 +28,6 @@ export function findAmong(id, choices, onChoose) {
     onChoose(choices[option.dataset.number]);
   }
 
-  const finder = new Combobox(id, { search, choose });
+  const finder = new Combobox(id, { search, choose, signal });
   finder.open(); // for what was typed while the page was loading
 }

@@ -8,10 +8,10 @@ const MOST_PIECES = 15;
 // The speaker must soon learn that nobody hears them.
 const TIMEOUT_MS = 10_000;
 const byId = (id) => document.getElementById(id);
-let [line, waiting, isBusy] = [null, [], false];
+let line = null;
 
 async function open() {
-  const opened = (line = {});
+  const opened = (line = { waiting: [], isBusy: false });
   try {
     opened.stream = await navigator.mediaDevices.getUserMedia({
       audio: { channelCount: 1, autoGainControl: true },
@@ -20,11 +20,12 @@ async function open() {
     await opened.audio.audioWorklet.addModule(new URL("microphone.js", import.meta.url));
     if (line !== opened) return release(opened);
     const node = new AudioWorkletNode(opened.audio, "microphone", { numberOfOutputs: 0 });
-    node.port.onmessage = ({ data }) => line === opened && take(data);
+    node.port.onmessage = ({ data }) => line === opened && take(opened, data);
     opened.audio.createMediaStreamSource(opened.stream).connect(node);
     show(true);
   } catch {
-    close(byId("voice")?.dataset.noMicrophone);
+    if (line === opened) close(byId("voice")?.dataset.noMicrophone);
+    else release(opened);
   }
 }
 
@@ -50,28 +51,30 @@ function show(isOpen) {
   byId("voice-level").value = 0;
 }
 
-async function take(piece) {
+async function take(opened, piece) {
   if (!byId("voice")) return close();
   const { url } = byId("voice").dataset;
   byId("voice-level").value = Math.max(...piece) / 32767;
-  waiting = [...waiting, piece].slice(-MOST_PIECES);
-  if (isBusy) return;
-  isBusy = true;
+  opened.waiting = [...opened.waiting, piece].slice(-MOST_PIECES);
+  if (opened.isBusy) return;
+  opened.isBusy = true;
   const headers = { "Content-Type": "application/octet-stream" };
   try {
-    while (waiting.length) {
-      await fetchText(url, { body: new Blob(waiting.splice(0)), headers, timeout: TIMEOUT_MS });
+    while (opened.waiting.length) {
+      await fetchText(url, { body: new Blob(opened.waiting.splice(0)), headers, timeout: TIMEOUT_MS });
     }
   } catch (error) {
-    waiting = [];
-    close();
+    if (line === opened) close();
     report(error);
   } finally {
-    isBusy = false;
+    opened.isBusy = false;
   }
 }
 
-document.addEventListener("click", ({ target }) => {
-  if (target.id === "microphone") (line ? close : open)();
-  if (target.id === "finish") close();
-});
+export function mount(signal) {
+  document.addEventListener("click", ({ target }) => {
+    if (target.id === "microphone") (line ? close : open)();
+    if (target.id === "finish") close();
+  }, { signal });
+  signal.addEventListener("abort", () => close());
+}

@@ -11,20 +11,17 @@ export class Combobox {
 
   // The field `id` names its list in `aria-controls`. `search(words, signal)` gives the list's options,
   // of which those with an id can be chosen, and `choose(option)` is told of the choice.
-  constructor(id, { search, choose, pauseMs = 0 }) {
+  // It ends with the `signal`.
+  constructor(id, { search, choose, signal, pauseMs = 0 }) {
     Object.assign(this, { id, search, choose, pauseMs });
-    document.addEventListener("input", (event) => this.#onInput(event));
-    document.addEventListener("keydown", (event) => this.#onKey(event));
-    document.addEventListener("focusout", ({ target }) => target === this.field && this.close());
+    const on = (name, listener) => document.addEventListener(name, listener, { signal });
+    on("input", (event) => this.#onInput(event));
+    on("keydown", (event) => this.#onKey(event));
+    on("focusout", ({ target }) => target === this.field && this.close());
     // The field keeps the focus.
-    document.addEventListener(
-      "mousedown",
-      (event) => this.list.contains(event.target) && event.preventDefault(),
-    );
-    document.addEventListener(
-      "click",
-      ({ target }) => this.#take(this.options.find((one) => one.contains(target))),
-    );
+    on("mousedown", (event) => this.list.contains(event.target) && event.preventDefault());
+    on("click", ({ target }) => this.#take(this.options.find((one) => one.contains(target))));
+    signal.addEventListener("abort", () => this.close());
   }
 
   get field() {

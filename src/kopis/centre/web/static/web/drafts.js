@@ -1,6 +1,8 @@
 // What is typed into a form with `data-draft="name"` survives a reload, until the server has taken it.
 // With `data-clears`, the form is then emptied, unless the user has gone on typing.
 
+import { onAnswer } from "./requests.js";
+
 const keyOf = (form) => `draft:${document.body.dataset.user}:${form.dataset.draft}`;
 const read = (form) => JSON.parse(sessionStorage.getItem(keyOf(form)) ?? "{}");
 const isTick = (field) => field.type === "checkbox" || field.type === "radio";
@@ -32,7 +34,7 @@ document.addEventListener("htmx:beforeSend", ({ detail: { elt } }) => {
   if (elt.dataset.draft) sent.set(elt, read(elt));
 });
 
-document.addEventListener("htmx:beforeOnLoad", ({ detail: { elt: form, xhr } }) => {
+onAnswer("htmx:beforeOnLoad", ({ detail: { elt: form, xhr } }) => {
   if (!sent.has(form) || xhr.status >= 300) return;
   const [taken, draft] = [sent.get(form), read(form)];
   for (const [name, value] of Object.entries(taken)) {
@@ -48,5 +50,6 @@ document.addEventListener("htmx:beforeOnLoad", ({ detail: { elt: form, xhr } }) 
 });
 
 document.addEventListener("htmx:afterSwap", ({ target }) => restore(target));
+document.addEventListener("kopis:shown", () => restore(document.getElementById("main")));
 document.querySelector("form[action='/logout/']").addEventListener("submit", () => sessionStorage.clear());
 restore(document);

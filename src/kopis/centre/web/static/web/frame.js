@@ -5,6 +5,7 @@ import "./clock.js";
 import "./drafts.js";
 import "./keys.js";
 import "./live.js";
+import "./navigation.js";
 import "./requests.js";
 import "./session.js";
 import "./sound.js";
@@ -26,5 +27,3 @@ matchMedia("(prefers-color-scheme: dark)").addEventListener(
   "change",
   () => document.dispatchEvent(new Event("kopis:theme")),
 );
-
-document.addEventListener("DOMContentLoaded", () => (document.body.dataset.scripted = ""));

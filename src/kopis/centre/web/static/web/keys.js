@@ -1,6 +1,7 @@
 // `data-key="F2"` or "Ctrl+S" on a button or link clicks it, and on a field focuses it. F1 lists them.
 
 import { labelOf } from "./actions.js";
+import { isBeingLeft } from "./leaving.js";
 
 const usable = () =>
   [...document.querySelectorAll("[data-key]")].filter((element) =>
@@ -19,7 +20,7 @@ document.addEventListener("keydown", (event) => {
   const element = usable().find(({ dataset }) => dataset.key === nameOf(event));
   if (!element) return;
   event.preventDefault();
-  if (event.repeat) return;
+  if (event.repeat || isBeingLeft(element)) return;
   if (element.matches("a, button, summary, [type=checkbox], [type=radio]")) element.click();
   else element.focus();
 });

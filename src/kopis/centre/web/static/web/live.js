@@ -1,40 +1,61 @@
 // An element with an id and `data-live="topics"` is fetched again when one of its topics changes.
-// It comes from the nearest `data-src`, or else from this page.
+// It comes from the nearest `data-src`. That of `<main>` is the page's own address.
 
 import { setTime, showAges } from "./clock.js";
 import { connect } from "./connection.js";
 import { morph } from "./morph.js";
-import { fetchText } from "./requests.js";
+import { main, pageSignal } from "./page.js";
+import { fetchText, report } from "./requests.js";
 import { keepTrying, sleep } from "./stale.js";
 
 const GRACE_MS = 2000;
 const SHORTEST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 1000;
-const sources = new Map();
+const frameSources = new Map();
+const pageSources = new Map();
 const banner = document.getElementById("connection-lost");
 let grace = null;
+// What has changed since the next page was asked for. That page may have been rendered before it.
+let meanwhile = null;
 
-// `since` is the id of the message that named the topics. It lets the server share one answer among browsers.
-export function refresh(topics, since) {
-  for (const part of document.querySelectorAll("[data-live]")) {
-    if (topics && !part.dataset.live.split(/\s+/).some((topic) => topics.includes(topic))) continue;
-    const url = part.closest("[data-src]")?.dataset.src ?? location.pathname + location.search;
-    if (!sources.has(url)) sources.set(url, { changed: new Set(), causes: [], isBusy: false });
-    sources.get(url).changed.add(part.id);
-    sources.get(url).causes.push(since);
-  }
-  sources.forEach(keepUp);
+// Without `topics`, everything. `since` is the id of the message that named them, by which the server
+// can share one answer among browsers.
+function refresh(topics, since) {
+  meanwhile?.push(topics);
+  fetchParts(document, topics, since);
   document.dispatchEvent(new CustomEvent("kopis:changed", { detail: topics ?? null }));
 }
 
+function fetchParts(root, topics, since) {
+  const sources = new Set();
+  for (const part of root.querySelectorAll("[data-live]")) {
+    if (topics && !part.dataset.live.split(/\s+/).some((topic) => topics.includes(topic))) continue;
+    const source = sourceOf(part);
+    source.changed.add(part.id);
+    sources.add(source);
+  }
+  for (const source of sources) {
+    source.causes.push(since);
+    keepUp(source).catch(report);
+  }
+}
+
+// A page's sources end with it, since the next page may have parts of the same ids.
+function sourceOf(part) {
+  const url = part.closest("[data-src]").dataset.src;
+  const [sources, signal] = main().contains(part) ? [pageSources, pageSignal()] : [frameSources];
+  if (!sources.has(url)) sources.set(url, { url, signal, changed: new Set(), causes: [], isBusy: false });
+  return sources.get(url);
+}
+
 // One request at a time, and a pause as long as the last one took: a slow server is asked less often.
-async function keepUp(source, url) {
+async function keepUp(source) {
   if (source.isBusy) return;
   source.isBusy = true;
   try {
     while (source.changed.size) {
       const started = performance.now();
-      await update(source, url);
+      await update(source);
       await sleep(Math.min(LONGEST_PAUSE_MS, Math.max(SHORTEST_PAUSE_MS, performance.now() - started)));
     }
   } finally {
@@ -43,20 +64,20 @@ async function keepUp(source, url) {
 }
 
 // Each attempt also takes in the parts that have changed since the last one.
-async function update(source, url) {
+async function update({ url, signal, changed, causes }) {
   const ids = new Set();
   let since;
   const attempt = () => {
-    const causes = [...(ids.size ? [since] : []), ...source.causes.splice(0)];
-    since = causes.every(Boolean) && causes.at(-1);
-    for (const id of source.changed) ids.add(id);
-    source.changed.clear();
-    return fetchText(url, {
-      headers: { "X-Live": [...ids].join(" "), ...(since && { "X-Live-Since": since }) },
-    });
+    const all = [...(ids.size ? [since] : []), ...causes.splice(0)];
+    since = all.every(Boolean) && all.at(-1);
+    for (const id of changed) ids.add(id);
+    changed.clear();
+    const headers = { "X-Live": [...ids].join(" "), ...(since && { "X-Live-Since": since }) };
+    return fetchText(url, { headers, signal });
   };
   const parts = () => [...ids].map((id) => document.getElementById(id));
-  showParts(ids, await keepTrying(attempt, { parts }));
+  const html = await keepTrying(attempt, { parts, signal });
+  if (!signal?.aborted) showParts(ids, html);
 }
 
 function showParts(ids, html) {
@@ -72,6 +93,13 @@ function showParts(ids, html) {
 }
 
 document.addEventListener("close", () => document.querySelector("[data-seen-so-far]") && refresh(), true);
+
+document.addEventListener("kopis:leaving", () => (meanwhile = []));
+document.addEventListener("kopis:settled", () => (meanwhile = null));
+document.addEventListener("kopis:shown", () => {
+  pageSources.clear();
+  fetchParts(main(), meanwhile.every(Boolean) ? meanwhile.flat() : undefined);
+});
 
 function show(state) {
   document.body.dataset.connection = state;

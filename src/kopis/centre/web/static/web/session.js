@@ -13,15 +13,16 @@ async function waitForLogin() {
   const html = await keepTrying(() => fetchText("/", { headers: { "X-Live": "session" } }), {
     parts: () => [],
   });
-  const { body } = new DOMParser().parseFromString(html, "text/html");
-  if (body.dataset.user !== document.body.dataset.user) return location.reload();
-  takeToken(body.getAttribute("hx-headers"));
+  const page = new DOMParser().parseFromString(html, "text/html");
+  if (page.body.dataset.user !== document.body.dataset.user) return location.reload();
+  takeToken(page);
   isWaiting = false;
   cover.close();
 }
 
 // Logging in changes the CSRF token.
-function takeToken(headers) {
+export function takeToken(page) {
+  const headers = page.body.getAttribute("hx-headers");
   document.body.setAttribute("hx-headers", headers);
   for (const field of document.querySelectorAll("[name=csrfmiddlewaretoken]")) {
     field.value = JSON.parse(headers)["X-CSRFToken"];

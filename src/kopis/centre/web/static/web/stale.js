@@ -29,6 +29,7 @@ export async function keepTrying(attempt, { parts, signal, onFailure }) {
       signal?.throwIfAborted();
     }
   } finally {
+    signal?.removeEventListener("abort", forget);
     forget();
   }
 }

@@ -4,12 +4,21 @@ const SECONDS = { ok: 4, danger: 15 };
 const toasts = document.getElementById("toasts");
 
 export function toast(text, kind = "ok") {
-  [...toasts.children].find((earlier) => earlier.textContent === text)?.remove();
   const notice = document.createElement("p");
   notice.className = `notice ${kind}`;
   notice.textContent = text;
+  add(notice, SECONDS[kind]);
+}
+
+// The server's messages, from a page that was fetched.
+export function takeToasts(page) {
+  for (const notice of [...page.getElementById("toasts").children]) add(notice, SECONDS.danger);
+}
+
+function add(notice, seconds) {
+  [...toasts.children].find((earlier) => earlier.textContent === notice.textContent)?.remove();
   toasts.append(notice);
-  fade(notice, SECONDS[kind]);
+  fade(notice, seconds);
 }
 
 function fade(notice, seconds) {

@@ -4,16 +4,32 @@ import { now } from "../web/clock.js";
 import { fetchBytes, report } from "../web/requests.js";
 import { keepTrying } from "../web/stale.js";
 
-const [card, audible] = ["sirens-sirens", "sirens-audible"].map((id) => document.getElementById(id));
-const audio = new AudioContext();
-const volume = new GainNode(audio, { gain: 0.35 });
-const motor = new OscillatorNode(audio, { type: "sawtooth", frequency: 0 });
-const motorVolume = new GainNode(audio, { gain: 0 });
 const recordings = new Map();
-let playing = null;
+// Of the page that is shown. `mount` sets them anew.
+let card, audible, audio, volume, motor, motorVolume, playing;
 
-motor.connect(motorVolume).connect(volume).connect(audio.destination);
-motor.start();
+export function mount(signal) {
+  [card, audible] = ["sirens-sirens", "sirens-audible"].map((id) => document.getElementById(id));
+  audio = new AudioContext();
+  volume = new GainNode(audio, { gain: 0.35 });
+  motor = new OscillatorNode(audio, { type: "sawtooth", frequency: 0 });
+  motorVolume = new GainNode(audio, { gain: 0 });
+  motor.connect(motorVolume).connect(volume).connect(audio.destination);
+  motor.start();
+
+  for (const name of ["kopis:updated", "change"]) card.addEventListener(name, follow, { signal });
+  // A browser lets a page make sound only after it has been touched.
+  for (const name of ["pointerdown", "keydown"]) {
+    document.addEventListener(name, () => audio.resume(), { signal });
+  }
+  signal.addEventListener("abort", () => {
+    playing?.loading.abort();
+    playing = null;
+    recordings.clear();
+    audio.close();
+  });
+  follow();
+}
 
 function follow() {
   const sounding = audible.checked ? card.querySelector("[data-plays]") : null;
@@ -44,8 +60,3 @@ async function play(wanted, since) {
   wanted.source.start(0, Math.max(0, now() - since));
   card.dataset.playing = url;
 }
-
-for (const name of ["kopis:updated", "change"]) card.addEventListener(name, follow);
-// A browser lets a page make sound only after it has been touched.
-for (const name of ["pointerdown", "keydown"]) document.addEventListener(name, () => audio.resume());
-follow();
