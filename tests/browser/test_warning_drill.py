@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browsers import go
+from tests.support.browsers import arriving, go
 from tests.support.centre import Demo
 from tests.support.commands import wait_until
-from tests.support.console import confirm, open_incident_at, order, pick_siren
+from tests.support.console import ORDER, confirm, follow, open_incident_at, order, pick_siren
 
 WHISTLING_MICROPHONE = """navigator.mediaDevices.getUserMedia = async () => {
   const audio = new AudioContext(), line = audio.createMediaStreamDestination();
   const whistle = new OscillatorNode(audio, { frequency: 700 });
   whistle.connect(line);
   whistle.start();
-  return line.stream;
+  return (window.microphone = line.stream);
 }"""
 
 
@@ -149,5 +149,13 @@ def test_the_browsers_microphone_reaches_the_centres_radio(demo, log_in):
 
     [samples] = wait_until(carried)
     assert np.abs(np.fft.rfft(samples)).argmax() * 22050 / len(samples) == pytest.approx(700, abs=10)
+
+    state = "microphone.getTracks()[0].readyState"
+    assert desk.evaluate(state) == "live"
+    follow(desk, "Dispatch", "/")
+    assert desk.evaluate(state) == "ended"
+    with arriving(desk, ORDER):
+        desk.go_back()
+    expect(desk.locator("#microphone")).to_have_attribute("aria-pressed", "false")
     desk.click("#finish")
     expect(desk.locator("#voice")).to_have_count(0)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
 
+from tests.support.commands import wait_until
 from tests.support.outside import program
 
 _LOOPBACK_ONLY = [
@@ -66,3 +67,38 @@ def arriving(page, path):
     yield
     page.wait_for_selector(f"{_READY}:not([data-before])", state="attached")
     expect(page).to_have_url(re.compile(rf"^http://[^/]+{path}([?#].*)?$"))
+
+
+@contextmanager
+def same_document(page):
+    page.evaluate("document.isTheSame = true")
+    yield
+    assert page.evaluate("document.isTheSame"), "the frame was loaded again"
+
+
+class SlowAnswer:
+    """The server answers the next request that has this header, but the browser hears it only on release."""
+
+    def __init__(self, page, address, header="x-frame"):
+        self.page, self._header, self._route, self._response = page, header, None, None
+        page.route(address, self._hold)
+
+    def _hold(self, route):
+        if self._route or self._header not in route.request.headers:
+            return route.fallback()
+        self._route = route
+        self._response = route.fetch()
+
+    def wait(self):
+        # Playwright runs a route's handler only during another call.
+        wait_until(lambda: self.page.evaluate("true") and self._response)
+
+    def release(self, **changes):
+        """Returns once a later request has been answered too, so the page has had this answer."""
+        self.wait()
+        self._route.fulfill(response=self._response, **changes)
+        round_trip(self.page)
+
+
+def round_trip(page):
+    page.evaluate("fetch('/healthz').then(answer => answer.text())")
