@@ -14,7 +14,7 @@ def ending_with_each_action():
             return leave(block, *failure)
         finally:
             if len(connection.savepoint_ids) <= depth:
-                connection.held_locks = frozenset()
+                connection.forget_locks()
                 connection.memo.clear()
 
     with patch.object(transaction.Atomic, "__exit__", leave_and_unlock):

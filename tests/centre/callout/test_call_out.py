@@ -73,11 +73,16 @@ def test_the_nearest_available_units_are_suggested(units, incident, dispatcher):
     assert suggested("mrak") == [("SDH Mrákotín", 0)]
 
 
-def test_a_call_out_waits_for_the_texts_lock_before_it_takes_the_one_that_stop_needs(equip, volunteers, call):
+def test_a_call_out_never_waits_for_texts_while_it_holds_the_lock_that_stop_needs(
+    equip, volunteers, call, dispatcher
+):
     equip("page, sms")
-    with transaction.atomic():  # a lock out of its order raises
+    with transaction.atomic():
         call(volunteers)
-        assert connection.held_locks >= {Lock.UNITS, Lock.DESKS, Lock.ORDERS}
+        assert not connection.held_locks & {Lock.NUMBER, Lock.DESKS}
+    with transaction.atomic():  # a lock out of its order raises
+        actions.release(volunteers.assignments.get(), dispatcher)
+        assert connection.held_locks >= {Lock.UNITS, Lock.NUMBER, Lock.ORDERS}
 
 
 def test_without_a_position_no_unit_is_called_the_nearest(units, incident, dispatcher, browse):

@@ -5,7 +5,6 @@ from django.utils import timezone
 
 from kopis.centre.core.models import Alarm, Installation
 from kopis.centre.core.subjects import key_of
-from kopis.centre.db.locks import Lock
 from kopis.centre.runtime import courier, outbox
 from kopis.centre.runtime.models import Lane, Parcel
 from kopis.errors import KopisError
@@ -88,7 +87,7 @@ def test_a_window_is_filled_from_all_routes_and_settled_together_without_the_unw
 
     put(1, 2, 4)
     put(3, route="other", lane=Lane.REPLY)
-    batching = courier.Batching(3, Lock.DESKS, load, settled.append)
+    batching = courier.Batching(3, load, settled.append)
     loop.create_task(courier.carry_many(["air", "other"], deliver, batching))
     loop.run_to(9)
     assert settled[0][:2] == ["job 3", "job 1"]

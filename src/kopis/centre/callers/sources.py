@@ -10,7 +10,6 @@ from kopis.centre.callers.actions import lookups
 from kopis.centre.callers.actions.lookups import NetworkAnswer, RegisterAnswer
 from kopis.centre.callers.models import Lookup
 from kopis.centre.config import Config, HttpLink, LocationServer, NeedsRegister
-from kopis.centre.db.locks import Lock
 from kopis.centre.runtime import courier, link_health
 from kopis.centre.runtime.courier import Batching
 from kopis.centre.runtime.models import Link
@@ -28,7 +27,7 @@ def workers(
     take_network_answers: Callable[[list[NetworkAnswer]], None],
     take_register_answers: Callable[[list[RegisterAnswer]], None],
 ) -> list[Worker]:
-    """The answers are taken in a transaction that holds the lock of the desks."""
+    """The answers are taken in the courier's transaction."""
     sources: list[_Source] = [_Network(server, take_network_answers) for server in config.location]
     sources += [_Register(config.needs_register, take_register_answers)] if config.needs_register else []
     return [
@@ -85,7 +84,7 @@ class _Network(_Source):
             f"MLP {server.name}", server, server.timeout, {"Content-Type": "text/xml; charset=utf-8"}
         )
         self._server = server
-        self._batching = Batching(_AT_ONCE, Lock.DESKS, lookups.numbers_of, take)
+        self._batching = Batching(_AT_ONCE, lookups.numbers_of, take)
 
     async def serve(self) -> None:
         await courier.carry_many([lookups.network_route(self._server.name)], self._ask, self._batching)
@@ -113,7 +112,7 @@ class _Register(_Source):
         token = link.token.get_secret_value()
         credentials = {"Authorization": f"Bearer {token}"} if token else {}
         super().__init__(link.name, link, link.timeout, {"Content-Type": "application/json", **credentials})
-        self._batching = Batching(_AT_ONCE, Lock.DESKS, lookups.numbers_of, take)
+        self._batching = Batching(_AT_ONCE, lookups.numbers_of, take)
 
     async def serve(self) -> None:
         await courier.carry_many([lookups.REGISTER_ROUTE], self._ask, self._batching)

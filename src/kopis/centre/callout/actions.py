@@ -27,7 +27,7 @@ from kopis.centre.units.queries import plan_of
 @transaction.atomic
 def call_out(units: Collection[Unit], incident: Incident, by: User) -> list[CallOut]:
     """Alerts each by its own means. One that is already called to this incident is not alerted again."""
-    alerts.lock_for(units)
+    lock(Lock.UNITS)
     if not (assignments := [incidents.assign(unit, incident, by) for unit in units]):
         raise Refused(_("Choose at least one unit."))
     return [CallOut.objects.filter(assignment=each).first() or _start(each, by) for each in assignments]
@@ -62,7 +62,7 @@ def confirm(assignment: Assignment, by: User) -> None:
 @transaction.atomic
 def release(assignment: Assignment, by: User) -> None:
     """An alarm that has not left yet never will."""
-    alerts.lock_for([assignment.unit])
+    alerts.lock_for(assignment.unit)
     incidents.release(assignment, by)
     for call in _not_turned_out().filter(assignment=assignment):
         _end(call, withdraw=True)
@@ -74,7 +74,7 @@ def turnout_minutes(unit: Unit) -> float:
 
 def note_call_changed(unit: Unit) -> None:
     current = Alert.objects.filter(call_out__assignment__unit=unit, call_out__assignment__released_at=None)
-    alerts.lock_for([unit])
+    alerts.lock_for(unit)
     for alert in current:
         alerts.review(alert)
 
@@ -84,7 +84,7 @@ def note_moved(unit: Unit) -> None:
     calls = CallOut.objects.filter(assignment__unit=unit).order_by("-id")
     if not (call := calls.first()) or call.turned_out_at:
         return
-    alerts.lock_for([unit])
+    alerts.lock_for(unit)
     if is_assigned := call.assignment.released_at is None:
         call.turned_out_at = timezone.now()
         call.save(update_fields=["turned_out_at"])
@@ -106,7 +106,7 @@ def _start(assignment: Assignment, by: User) -> CallOut:
 
 
 def _hold(assignment: Assignment, by: User) -> CallOut:
-    alerts.lock_for([assignment.unit])
+    alerts.lock_for(assignment.unit)
     incidents.hold_open(assignment.incident, "unit.call_out", by)
     if not (call := _not_turned_out().filter(assignment=assignment, assignment__released_at=None).first()):
         raise Refused(_("{unit} is no longer being called out.").format(unit=assignment.unit))

@@ -1,6 +1,5 @@
 """The life of one alert: sent, awaited, sent again, and at last given up aloud."""
 
-from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
@@ -8,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from kopis.centre.callout.means import WAYS, means_of
+from kopis.centre.callout.means import WAYS
 from kopis.centre.callout.models import Alert, CallOut
 from kopis.centre.callout.parameters import TRIES
 from kopis.centre.core import alarms, journal
@@ -16,9 +15,10 @@ from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.db import live
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.runtime import deadlines
 from kopis.centre.runtime.models import Lane
+from kopis.centre.sms.models import Message
 from kopis.centre.units.models import Means, Unit
 from kopis.errors import KopisError
 
@@ -27,12 +27,13 @@ _LOOK_EVERY_SECONDS = 1
 _State = Alert.State
 
 
-def lock_for(units: Iterable[Unit]) -> None:
-    """Texts share a lock with the queue. It is taken first, so that no STOP waits while a call-out does."""
+def lock_for(unit: Unit) -> None:
+    """Withdrawing a text needs its number. That is locked first, so that no STOP waits meanwhile."""
     lock(Lock.UNITS)
-    texted = Alert.objects.filter(means=Means.SMS, call_out__assignment__released_at=None)
-    if any(Means.SMS in means_of(unit) or texted.filter(call_out__assignment__unit=unit) for unit in units):
-        lock(Lock.DESKS)
+    latest = CallOut.objects.filter(assignment__unit=unit).order_by("-id")[:1]
+    texted = Alert.objects.filter(means=Means.SMS, call_out__in=latest)
+    keys = [key for alert in texted for key in alert.carriers]
+    lock_numbers(*Message.objects.filter(pk__in=keys).values_list("number", flat=True))
 
 
 def start(call_out: CallOut, means: Means, by: User) -> None:
@@ -80,7 +81,7 @@ def stop(alert: Alert, *, withdraw: bool) -> None:
 def _look(alert_id: int) -> None:
     lock(Lock.UNITS)
     for alert in Alert.objects.filter(pk=alert_id):
-        lock_for([alert.call_out.unit])
+        lock_for(alert.call_out.unit)
         review(alert)
 
 

@@ -15,7 +15,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import may, require
 from kopis.centre.core.territory import Spot
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Desk, Work
 from kopis.centre.desks.queries import desk_of, work_of
@@ -44,6 +44,8 @@ class Line:
 def ring(line: Line, by: User, at: str = "") -> Call:
     """The queue picks a dispatcher, unless the telephone system already rings `at` one who is free."""
     call = _call(line, by)
+    if at:
+        lock(Lock.DESKS)
     work = work_of(call.contact)
     if at and work and work.state in (Work.State.WAITING, Work.State.OFFERED):
         dispatcher = User.objects.filter(username=at).first()
@@ -53,7 +55,8 @@ def ring(line: Line, by: User, at: str = "") -> Call:
             and (desk := desk_of(dispatcher)).state is Desk.State.FREE
         ):
             desks.offer(work, desk)
-    desks.offer_waiting()
+    if work:
+        desks.offer_new(work)
     return call
 
 
@@ -66,6 +69,7 @@ def answer(line: Line, dispatcher: str, by: User) -> Call:
     user = User.objects.filter(username=dispatcher).first()
     if not (user and may(user, "desk.work")):
         raise Refused(_("{name} is not a dispatcher.").format(name=dispatcher))
+    lock(Lock.DESKS)
     if call.state == State.REFUSED:
         Contact.objects.filter(pk=call.pk).update(is_refused=False, ended_at=None)
         call.contact.refresh_from_db()
@@ -94,7 +98,7 @@ def hang_up(line: Line, by: User, transferred_to: str = "") -> Call:
 @transaction.atomic
 def end(contact: Contact, by: User) -> None:
     """For the dispatcher who holds a call whose end the telephone system has failed to report."""
-    lock(Lock.DESKS)
+    lock_numbers(contact.number)
     if contact.channel != Channel.CALL or not (work := work_of(contact)):
         raise Refused(_("This is not an open call."))
     desks.require_holder(work, by)
@@ -102,11 +106,15 @@ def end(contact: Contact, by: User) -> None:
 
 
 def _call(line: Line, by: User) -> Call:
-    lock(Lock.DESKS)
+    """With its number locked. A later report need not repeat the number."""
     require(by, "call.report", [Spot(line.region)])
-    if known := Call.objects.filter(system=by, external_id=line.external_id).first():
-        return known
+    lock(Lock.CALL, f"{by.pk} {line.external_id}")
+    known = Call.objects.filter(system=by, external_id=line.external_id)
+    for number in known.values_list("contact__number", flat=True):
+        lock_numbers(number)
+        return known.get()
     number = sms.normal_number(line.number)
+    lock_numbers(number)
     is_barred = standing(number).call_level == BlacklistEntry.Level.REFUSED
     is_refused = is_barred and not (line.is_payphone or line.is_ecall)
     contact = Contact.objects.create(
@@ -142,6 +150,7 @@ def _chats_beside(call: Work) -> list[Work]:
 
 
 def _end(call: Call, by: User) -> None:
+    lock(Lock.DESKS)
     work = Work.objects.get(contact=call.contact)
     is_missed = work.taken_at is None
     journal.record("call.missed" if is_missed else "call.ended", by, call.contact)

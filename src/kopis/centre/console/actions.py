@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from kopis.centre.core import alarms
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.desks.parameters import AUTO_ANSWER
@@ -28,8 +28,9 @@ def take(work: Work, by: User) -> None:
 @transaction.atomic
 def conclude(incident: Incident, outcome: Incident.Outcome, by: User, seen: dict[int, int]) -> None:
     """Ends the user's own chats with it. `seen` holds the revision of each that they have read."""
-    lock(Lock.DESKS)
     chats = Work.objects.filter(kind="sms", contact__ties__incident=incident, contact__ties__frozen_at=None)
+    lock_numbers(*chats.values_list("contact__number", flat=True))
+    lock(Lock.DESKS)
     for work in chats.exclude(state=Work.State.DONE).select_related("contact", "desk__user"):
         if not (work.contact and work.is_held_by(by)):
             raise Refused(_("The conversation with {number} is still open.").format(number=work.contact))

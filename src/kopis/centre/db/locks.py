@@ -2,7 +2,9 @@
 
 import logging
 import zlib
+from collections.abc import Collection
 from enum import Enum
+from typing import cast
 
 from django.conf import settings
 from django.db import connection
@@ -23,10 +25,11 @@ class Lock(Enum):
     RADIO_PERMITS = "radio permits"
     RADIO_LOGS = "radio logs"
     RECORDINGS = "recordings"  # (channel)
-    SMS_INBOX = "sms inbox"  # (priority)
     RAILWAY = "railway"
     CAP = "cap"
     UNITS = "units"
+    CALL = "call"  # (the telephone system, and its id of the call)
+    NUMBER = "number"  # (a phone's number), by `lock_numbers`
     DESKS = "desks"
     INCIDENT = "incident"  # its row
     ORDERS = "warning"
@@ -37,6 +40,8 @@ class Lock(Enum):
 
 
 _RANKS = {name: rank for rank, name in enumerate(Lock)}
+_TRY_EACH = "SELECT key FROM unnest(%s::bigint[]) key WHERE pg_try_advisory_xact_lock(key)"
+_WAIT_FOR_EACH = "SELECT pg_advisory_xact_lock(key) FROM unnest(%s::bigint[]) key"
 
 
 class OutOfOrder(AssertionError):
@@ -47,10 +52,14 @@ class HoldsLocks:
     """For a database backend: the locks of its open transaction."""
 
     held_locks: frozenset[Lock] = frozenset()
+    held_numbers: frozenset[str] = frozenset()
+
+    def forget_locks(self) -> None:
+        self.held_locks, self.held_numbers = frozenset(), frozenset()
 
     def set_autocommit(self, *args: bool, **options: bool) -> None:
         """Django calls this as a transaction begins, and again once it has ended."""
-        self.held_locks = frozenset()
+        self.forget_locks()
         super().set_autocommit(*args, **options)  # type: ignore[misc]
 
 
@@ -61,9 +70,41 @@ def lock(name: Lock, key: object = "") -> None:
     """
     _check_order(name)
     if connection.vendor == "postgresql":
-        whole = name.value if key == "" else f"{name.value} {key}"
         with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(whole.encode())])
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_code_of(name, key)])
+
+
+def lock_if_free(name: Lock) -> bool:
+    """It never waits, so it may come in any order."""
+    if not _try([_code_of(name, "")]):
+        return False
+    _backend().held_locks |= {name}
+    return True
+
+
+def lock_numbers(*numbers: str) -> None:
+    """A transaction names all its numbers at once, so that every one takes them in the same order."""
+    backend = _backend()
+    if not (new := set(numbers) - backend.held_numbers):
+        return
+    if Lock.NUMBER in backend.held_locks:
+        _report("a NUMBER is taken after another")
+    _check_order(Lock.NUMBER)
+    backend.held_numbers |= new
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(_WAIT_FOR_EACH, [sorted(_code_of(Lock.NUMBER, number) for number in new)])
+
+
+def lock_free_numbers(numbers: Collection[str]) -> set[str]:
+    """Takes those that no other transaction holds, without waiting, and returns them."""
+    codes = {number: _code_of(Lock.NUMBER, number) for number in numbers}
+    taken = _try(list(codes.values()))
+    free = {number for number, code in codes.items() if code in taken}
+    backend = _backend()
+    backend.held_locks |= {Lock.NUMBER}
+    backend.held_numbers |= free
+    return free
 
 
 def lock_all() -> None:
@@ -78,16 +119,37 @@ def lock_row(name: Lock, row: Model) -> None:
     row.refresh_from_db(from_queryset=type(row)._default_manager.select_for_update())
 
 
+def _backend() -> HoldsLocks:
+    return cast(HoldsLocks, connection)
+
+
+def _code_of(name: Lock, key: object) -> int:
+    whole = name.value if key == "" else f"{name.value} {key}"
+    return zlib.crc32(whole.encode(errors="replace"))
+
+
+def _try(codes: list[int]) -> set[int]:
+    if connection.vendor != "postgresql":
+        return set(codes)
+    with connection.cursor() as cursor:
+        cursor.execute(_TRY_EACH, [codes])
+        return {code for (code,) in cursor.fetchall()}
+
+
 def _check_order(name: Lock) -> None:
-    """A centre logs the fault and goes on, since PostgreSQL ends a deadlock and the action is tried again."""
-    held: frozenset[Lock] = connection.held_locks  # type: ignore[attr-defined]
+    held = _backend().held_locks
     if name in held:
         return
-    connection.held_locks = held | {name}  # type: ignore[attr-defined]
+    _backend().held_locks = held | {name}
+    if later := sorted(other.name for other in held if _RANKS[other] > _RANKS[name]):
+        _report(f"{name.name} is taken after {', '.join(later)}")
+
+
+def _report(fault: str) -> None:
+    """A centre logs the fault and goes on, since PostgreSQL ends a deadlock and the action is tried again."""
     try:
-        if later := sorted(other.name for other in held if _RANKS[other] > _RANKS[name]):
-            raise OutOfOrder(f"{name.name} is taken after {', '.join(later)}")
-    except OutOfOrder as fault:
+        raise OutOfOrder(fault)
+    except OutOfOrder:
         if settings.LOCK_ORDER_IS_FATAL:
             raise
         log.exception("%s", fault, stack_info=True)

@@ -19,7 +19,6 @@ from django.db import Error, transaction
 from kopis.centre.core import alarms
 from kopis.centre.core.subjects import key_of
 from kopis.centre.db import database, live
-from kopis.centre.db.locks import Lock, lock
 from kopis.centre.runtime import outbox
 from kopis.centre.runtime.models import Parcel
 from kopis.centre.runtime.workers import POLL_SECONDS, finishing, stopping, together
@@ -38,13 +37,12 @@ _next_waking: WeakKeyDictionary[asyncio.AbstractEventLoop, float] = WeakKeyDicti
 
 @dataclass(frozen=True, slots=True)
 class Batching(Generic[Job, Result]):
-    """For a route with floods. `load` and `settle` run under `lock`, and give way to other writers.
+    """For a route with floods. `settle` and `load` share a transaction, and give way to other writers.
 
     `load` turns the keys of subjects into jobs, and leaves out those that are not wanted any more.
     """
 
     window: int
-    lock: Lock
     load: Callable[[list[int]], Mapping[int, Job]]
     settle: Callable[[list[Result]], None]
 
@@ -162,15 +160,13 @@ class _Courier:
         if not outcomes.parcels and not outbox.is_any_waiting(self._routes):
             return {}  # an idle courier takes no write lock
         with database.giving_way(bool(self._batching)), transaction.atomic():
-            if self._batching:
-                lock(self._batching.lock)
             self._settle(outcomes)
             return self._jobs_of(outbox.claim(self._routes, room, held)) if room else {}
 
     def _settle(self, outcomes: _Outcomes) -> None:
-        outbox.remove(outcomes.delivered)
-        if self._batching and outcomes.delivered:
+        if self._batching and outcomes.delivered:  # first, since its locks come before those of rows
             self._batching.settle(list(outcomes.delivered.values()))
+        outbox.remove(outcomes.delivered)
         outbox.hold(outcomes.given_back, timedelta())
         outbox.hold(outcomes.faulty, _PAUSE_AFTER_FAULT)
         for parcel in outcomes.faulty[:1]:

@@ -4,9 +4,11 @@ Each lane has a worker of its own, so the deadlines of a flood of texts delay no
 """
 
 import logging
+import secrets
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import QuerySet
@@ -48,10 +50,21 @@ class Timer:
     def start(self, key: int, seconds: float) -> None:
         self.set(key, timezone.now() + timedelta(seconds=seconds))
 
-    def wake_at(self, earliest: datetime | None) -> None:
-        """For a timer whose one deadline stands for a whole table's: its handler takes all that are due."""
-        if earliest:
-            self.set(0, max(earliest, timezone.now()))
+    def wake_by(self, earliest: datetime) -> None:
+        """For a timer that stands for a whole table: its handler takes all that are due, then `wake_next`.
+
+        Each transaction adds a deadline of its own, since they would all wait for a shared one.
+        """
+        Deadline.objects.create(kind=self.kind, key=secrets.randbits(63), due_at=earliest)
+        live.publish(_topic_of(_lanes[self.kind]))
+
+    def wake_next(self, table: QuerySet[Any], not_before: datetime | None = None) -> None:
+        """Replaces all its deadlines by the table's earliest `due_at`."""
+        # First, so that the rows behind every deleted deadline are committed and seen.
+        Deadline.objects.filter(kind=self.kind).delete()
+        due = table.filter(due_at__isnull=False).order_by("due_at").values_list("due_at", flat=True)
+        if earliest := due.first():
+            self.wake_by(max(earliest, not_before or timezone.now()))
 
     def cancel(self, key: int) -> None:
         Deadline.objects.filter(kind=self.kind, key=key).delete()

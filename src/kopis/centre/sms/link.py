@@ -11,7 +11,6 @@ from django.db import Error
 from kopis.centre.callers import sources
 from kopis.centre.config import Config, NodeRole, SmppLink
 from kopis.centre.db import database, live
-from kopis.centre.db.locks import Lock
 from kopis.centre.runtime import courier, link_health
 from kopis.centre.runtime.courier import Batching
 from kopis.centre.runtime.workers import (
@@ -43,6 +42,7 @@ def workers(config: Config) -> list[Worker]:
     binds = [_Bind(link, _routes_of(link, config), inbox) for link in config.smpp]
     return [
         Worker("SMS inbox", inbox.keep_reading),
+        Worker("SMS inbox, busy numbers", inbox.keep_waiting),
         *(Worker(bind.health.name, bind.keep) for bind in binds),
         *sources.workers(config, routing.take_network_answers, routing.take_register_answers),
     ]
@@ -78,6 +78,15 @@ class _Inbox:
                 if not await database.call(actions.read_arrivals):
                     await news.wait(POLL_SECONDS)
                 read_at = time.monotonic()
+
+    @staticmethod
+    async def keep_waiting() -> None:
+        """Waits in the reader's stead for a number that it has passed over, and then wakes it."""
+        with live.subscribe(actions.PASSED_OVER) as news:
+            while True:
+                if await news.wait(POLL_SECONDS):
+                    await database.call(actions.wait_for_oldest)
+                    live.announce(actions.ARRIVED)
 
     def _note(self, pdus: list[Pdu]) -> None:
         if len(pdus) >= _BURST:
@@ -117,7 +126,7 @@ class _Bind:
                 await self._submit(submitter, submission)
             return submission
 
-        batching = Batching(self._link.window, Lock.DESKS, receipts.submissions, receipts.settle)
+        batching = Batching(self._link.window, receipts.submissions, receipts.settle)
         carry = partial(courier.carry_many, self._routes, deliver, batching)
         async with asyncio.TaskGroup() as group:
             group.create_task(self._receive(session))

@@ -13,7 +13,7 @@ from kopis.centre.callers.actions import fixes
 from kopis.centre.callers.models import AmlReport, Contact, Fix
 from kopis.centre.core import journal
 from kopis.centre.core.actors import CENTRE
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import lock_numbers
 from kopis.protocols import aml, mlp, sms
 
 
@@ -22,11 +22,11 @@ def take_aml(
     carrier: AmlReport.Carrier, content: bytes, number: str = "", at: datetime | None = None
 ) -> dict[int, str]:
     """A form names its own number. Gives the regions of satellite fixes, by contact."""
-    lock(Lock.DESKS)
     report = AmlReport(number=number, carrier=carrier, content=content, received_at=at or timezone.now())
     if carrier == AmlReport.Carrier.HTTPS:
         written = sms.normal_number(_read(report).number)
         report.number = written if sms.is_phone_number(written) else ""
+    lock_numbers(report.number)
     report.save()
     lately = report.received_at - timedelta(seconds=parameters.AML_AFTER_SECONDS.get())
     current = Contact.objects.filter(Q(ended_at=None) | Q(ended_at__gte=lately), number=report.number)

@@ -13,7 +13,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import lock_numbers
 from kopis.protocols.sms import normal_number
 
 Level = BlacklistEntry.Level
@@ -24,9 +24,9 @@ def blacklist(
     number: str, channel: Channel, level: Level, by: User, *, reason: str = "", until: datetime | None = None
 ) -> BlacklistEntry:
     """Replaces the number's present entry on that list. Without `until` it stays until it is lifted."""
-    lock(Lock.DESKS)
     _require_for(level, by)
     number = normal_number(number)
+    lock_numbers(number)
     abuses = Contact.objects.filter(number=number, channel=channel, is_malicious=True).exclude(number="")
     if not abuses.exists():
         raise Refused(_("Only a number that has been malicious on this channel can be blacklisted."))

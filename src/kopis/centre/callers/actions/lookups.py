@@ -17,7 +17,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.incidents.actions import require_part_in
 from kopis.centre.places.queries import locate
 from kopis.centre.runtime import outbox
@@ -77,7 +77,7 @@ def begin_call(contact: Contact, cell: mlp.Cell | None) -> None:
 @transaction.atomic
 def locate_again(contact: Contact, by: User) -> None:
     """Only while the caller's emergency lasts: this is no way to follow a person (4.3.6.16)."""
-    lock(Lock.DESKS)
+    lock_numbers(contact.number)
     contact.refresh_from_db()
     if tie := contact.ties.filter(incident__closed_at=None).order_by("id").last():
         own = contact.ties.filter(incident__closed_at=None, incident__opened_by=by).first()
@@ -99,7 +99,7 @@ def numbers_of(keys: list[int]) -> dict[int, tuple[int, str]]:
 
 def take_network_answers(answers: list[NetworkAnswer]) -> dict[int, str]:
     """Gives the region that each contact is in, or an empty one."""
-    known, regions = Contact.objects.in_bulk([answer.contact_id for answer in answers]), {}
+    known, regions = _hold([answer.contact_id for answer in answers]), {}
     outcomes, found = defaultdict(list), []
     for answer in answers:
         contact, outcome = known[answer.contact_id], answer.outcome
@@ -123,7 +123,7 @@ def take_network_answers(answers: list[NetworkAnswer]) -> dict[int, str]:
 
 def take_register_answers(answers: list[RegisterAnswer]) -> dict[int, str]:
     """Gives the region that each contact lives in, or an empty one."""
-    known = Contact.objects.in_bulk([answer.contact_id for answer in answers])
+    known = _hold([answer.contact_id for answer in answers])
     regions = dict.fromkeys(known, "")
     for outcome in {answer.outcome for answer in answers}:
         alike = [answer.contact_id for answer in answers if answer.outcome is outcome]
@@ -133,6 +133,11 @@ def take_register_answers(answers: list[RegisterAnswer]) -> dict[int, str]:
             regions[answer.contact_id] = _take_persons(known[answer.contact_id], answer.persons)
     live.publish(*(contact.topic for contact in known.values()))
     return regions
+
+
+def _hold(keys: list[int]) -> dict[int, Contact]:
+    lock_numbers(*Contact.objects.filter(pk__in=keys).values_list("number", flat=True))
+    return Contact.objects.in_bulk(keys)
 
 
 def _take_persons(contact: Contact, persons: Sequence[register.Person]) -> str:
@@ -151,6 +156,7 @@ def _take_persons(contact: Contact, persons: Sequence[register.Person]) -> str:
             area = mlp.Area(mlp.Point(home.latitude, home.longitude))
             fixes.add_fix(contact, Contact.Source.REGISTER, area, region=home.region, place=home.text[:200])
     for tie in contact.ties.filter(frozen_at=None, incident__closed_at=None):
+        lock(Lock.DESKS)  # before the incident's, since other answers of this batch may be queued next
         contacts.pass_on_late_answer(contact, tie.incident)
     return chosen.region if chosen else ""
 

@@ -4,12 +4,14 @@ from kopis.centre.desks.actions.distribution import (
     enqueue,
     enqueue_contacts,
     offer,
+    offer_new,
     offer_soon,
     offer_waiting,
     place,
 )
 from kopis.centre.desks.actions.handling import (
     cancel_hand_over,
+    check_holder,
     complete,
     erase_before,
     finish,
@@ -30,6 +32,7 @@ from kopis.centre.desks.actions.presence import (
 __all__ = [
     "ABSENT_AFTER_SECONDS",
     "cancel_hand_over",
+    "check_holder",
     "complete",
     "enqueue",
     "enqueue_contacts",
@@ -41,6 +44,7 @@ __all__ = [
     "leave",
     "move_to_incident",
     "offer",
+    "offer_new",
     "offer_soon",
     "offer_waiting",
     "place",

@@ -12,7 +12,7 @@ from kopis.centre.core import alarms, journal, topics
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm, Located
 from kopis.centre.db import live
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import Lock, lock, lock_if_free
 from kopis.centre.desks import parameters, queries
 from kopis.centre.desks.models import IS_TEXT, Desk, Work
 from kopis.centre.runtime import deadlines
@@ -68,6 +68,14 @@ def offer_waiting() -> None:
             room -= work.is_text
     _watch_queue(desks, throttle if free and not room else None)
     live.publish("desks")
+
+
+def offer_new(work: Work) -> None:
+    """For intake, which never waits for the queue: if that is busy, a worker offers the work next."""
+    if lock_if_free(Lock.DESKS):
+        offer_waiting()
+    else:
+        offer_soon(work)
 
 
 def offer_soon(work: Work) -> None:

@@ -15,7 +15,7 @@ from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.desks import parameters, queries, signals
 from kopis.centre.desks.actions import distribution, presence
 from kopis.centre.desks.models import Work
@@ -142,6 +142,11 @@ def erase_before(before: datetime) -> int:
 
 def require_holder(work: Work, by: User) -> None:
     _hold(work)
+    check_holder(work, by)
+
+
+def check_holder(work: Work, by: User) -> None:
+    """For one who holds the work's number, has just read the work, and leaves the queue as it is."""
     require(by, "desk.work")
     if not work.is_held_by(by):
         raise Refused(_("Only the dispatcher who has taken this can do that."))
@@ -176,5 +181,7 @@ def _is_abandoned(incident: Incident) -> bool:
 
 
 def _hold(work: Work) -> None:
+    if work.contact:
+        lock_numbers(work.contact.number)
     lock(Lock.DESKS)
     work.refresh_from_db()

@@ -9,11 +9,12 @@ from kopis.centre.sms.actions.administration import (
     set_routes,
 )
 from kopis.centre.sms.actions.conversations import end, notify, reply, send_one_off, send_warning
-from kopis.centre.sms.actions.inbox import ARRIVED, read_arrivals, store
+from kopis.centre.sms.actions.inbox import ARRIVED, PASSED_OVER, read_arrivals, store, wait_for_oldest
 from kopis.centre.sms.actions.sending import withdraw
 
 __all__ = [
     "ARRIVED",
+    "PASSED_OVER",
     "end",
     "erase_before",
     "notify",
@@ -27,5 +28,6 @@ __all__ = [
     "send_warning",
     "set_routes",
     "store",
+    "wait_for_oldest",
     "withdraw",
 ]

@@ -9,6 +9,7 @@ from django.utils import timezone
 from kopis.centre.callers.models import Channel, Contact, Lookup
 from kopis.centre.callers.parameters import REGISTERED_ONLY
 from kopis.centre.core import alarms, journal
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.desks.queries import incident_of
@@ -27,7 +28,7 @@ _PERIODS = {
 
 def admit(contacts: Sequence[Contact]) -> None:
     """Once their region is known. A register that has not answered lets a text through."""
-    if REGISTERED_ONLY.get():
+    if contacts and REGISTERED_ONLY.get():
         strangers = [contact for contact in contacts if contact.register_lookup == Lookup.NOT_FOUND]
         contacts = [contact for contact in contacts if contact.register_lookup != Lookup.NOT_FOUND]
         _turn_away(strangers)
@@ -36,14 +37,18 @@ def admit(contacts: Sequence[Contact]) -> None:
     confirmations = _system_replies(Purpose.CONFIRMATION, contacts)
     sending.send(confirmations, Lane.ROUTINE)
     sending.record("sms.confirmed", *confirmations, is_whole=True)
-    _join_calls(desks.enqueue_contacts(contacts))
-    desks.offer_waiting()
+    queued = desks.enqueue_contacts(contacts)
+    _join_calls(queued)
+    desks.offer_new(queued[0])
 
 
 def _join_calls(queued: Sequence[Work]) -> None:
     """A text from someone on the line goes to that dispatcher, while their incident is unsaved (4.3.5.2)."""
     calls = Work.objects.filter(state=Work.State.TAKEN, kind=Channel.CALL).select_related("desk__user")
     on_the_line = {call.title: call for call in calls}
+    if any(work.title in on_the_line for work in queued):
+        lock(Lock.DESKS)
+        on_the_line = {call.title: call for call in calls.all()}  # a dispatcher may have left meanwhile
     for work in queued:
         call = on_the_line.get(work.title)
         incident = incident_of(call) if call else None

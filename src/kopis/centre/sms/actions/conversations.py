@@ -12,7 +12,7 @@ from kopis.centre.core.actors import Actor, account_of
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import lock_numbers
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.desks.queries import work_of
@@ -43,7 +43,7 @@ def send_one_off(contact: Contact, text: str, by: User) -> Message:
 @transaction.atomic
 def send_warning(contact: Contact, by: User) -> Message:
     """The prepared warning against abuse, during the conversation or after it (4.3.6.19)."""
-    lock(Lock.DESKS)
+    lock_numbers(contact.number)
     contact.refresh_from_db()
     is_ongoing = contact.channel == Channel.SMS and not contact.ended_at
     (_hold_as_writer if is_ongoing else _hold_as_outsider)(contact, by)
@@ -59,14 +59,13 @@ def end(contact: Contact, by: User, seen: int | None = None) -> None:
     if seen is not None and seen != queries.revision_of(contact):
         raise Refused(_("A new text has just come. Read it before you end the conversation."))
     journal.record("sms.ended", by, contact)
-    desks.complete(work)
+    desks.finish(work, by)
     contact.refresh_from_db()
 
 
 @transaction.atomic
 def notify(number: str, text: str, by: Actor, *, region: str = "") -> Message:
     """To one of our own people, such as a unit's member. The caller checks the right and records why."""
-    lock(Lock.DESKS)
     if not sms.is_mobile(number := sms.normal_number(number)):
         raise Refused(_("A text can't be sent to this number."))
     message = Message(
@@ -109,17 +108,17 @@ def _operator(named: str) -> str:
 
 
 def _hold_as_writer(contact: Contact, by: User) -> Work:
-    lock(Lock.DESKS)
+    lock_numbers(contact.number)
     contact.refresh_from_db()
     require(by, "sms.chat")
     if contact.channel != Channel.SMS or contact.ended_at or not (work := work_of(contact)):
         raise Refused(_("This is not an open conversation."))
-    desks.require_holder(work, by)
+    desks.check_holder(work, by)
     return work
 
 
 def _hold_as_outsider(contact: Contact, by: User) -> None:
-    lock(Lock.DESKS)
+    lock_numbers(contact.number)
     contact.refresh_from_db()
     if incident := incident_of(contact):
         require_part_in(incident, "sms.chat", by)

@@ -7,12 +7,12 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
-from kopis.centre.callers.models import AmlReport
+from kopis.centre.callers.models import AmlReport, Contact
 from kopis.centre.core import alarms
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import lock_numbers
 from kopis.centre.runtime import deadlines
 from kopis.centre.sms import parameters
-from kopis.centre.sms.actions import receiving, routing
+from kopis.centre.sms.actions import admission, receiving, routing
 from kopis.centre.sms.models import Arrival, IncomingPart, Message
 from kopis.protocols import aml, sms
 
@@ -48,9 +48,10 @@ class _Gathering:
         return len(self.parts) == self.message.total_parts
 
 
-def take(pieces: Sequence[Piece]) -> None:
+def take(pieces: Sequence[Piece]) -> list[Contact]:
+    """The caller holds their numbers. Returns the conversations that are now ready to be admitted."""
     if not pieces:
-        return
+        return []
     wait = timedelta(seconds=parameters.PARTS_SECONDS.get())
     known = _recent([piece.marks for piece in pieces if piece.part.total > 1], pieces[0].at)
     touched: dict[_Gathering, None] = {}
@@ -68,7 +69,7 @@ def take(pieces: Sequence[Piece]) -> None:
 
     awaited = [one for one in touched if one.message.state == Message.State.GATHERING and not one.is_complete]
     Message.objects.bulk_create(one.message for one in awaited if not one.message.pk)
-    _show(one for one in touched if one not in awaited)
+    routed = _show(one for one in touched if one not in awaited)
     IncomingPart.objects.bulk_create(
         IncomingPart(message=one.message, index=part.index, alphabet=part.alphabet, data=part.data)
         for one in touched
@@ -76,21 +77,24 @@ def take(pieces: Sequence[Piece]) -> None:
         for part in one.unsaved
     )
     if awaited:
-        _set_timer()
+        _parts_overdue.wake_by(min(one.message.due_at or one.message.at for one in awaited))
+    return routed
 
 
 @deadlines.timer("sms.parts")
 def _parts_overdue(_: int) -> None:
     """A part that has come in time but waits unread behind a flood is not missing."""
-    lock(Lock.DESKS)
     now = timezone.now()
     unread = filter(
         None, (Arrival.objects.filter(priority=priority).first() for priority in Arrival.Priority)
     )
     read_until = min([now, *(arrival.received_at for arrival in unread)])
-    due = Message.objects.filter(direction=Message.Direction.IN, due_at__lte=read_until).order_by("due_at")
-    if not (messages := list(due[:_BATCH])):
-        _set_timer(not_before=now + _PAUSE_BEHIND_BACKLOG)
+    incoming = Message.objects.filter(direction=Message.Direction.IN)
+    due = incoming.filter(due_at__lte=read_until).order_by("due_at")
+    numbers = dict(due.values_list("pk", "number")[:_BATCH])
+    lock_numbers(*numbers.values())
+    if not (messages := list(due.filter(pk__in=numbers))):
+        _parts_overdue.wake_next(incoming, not_before=now + _PAUSE_BEHIND_BACKLOG)
         return
     known = _recent(map(_marks_of, messages), min(message.at for message in messages))
     overdue = []
@@ -101,12 +105,12 @@ def _parts_overdue(_: int) -> None:
             message.delete()
         else:
             overdue.append(gathering)
-    _show(overdue)
-    _set_timer()
+    admission.admit(_show(overdue))
+    _parts_overdue.wake_next(incoming)
 
 
-def _show(gatherings: Iterable[_Gathering]) -> None:
-    shown = []
+def _show(gatherings: Iterable[_Gathering]) -> list[Contact]:
+    shown, routed = [], []
     for gathering in gatherings:
         message = gathering.message
         message.has_late_parts = message.state != Message.State.GATHERING
@@ -114,26 +118,24 @@ def _show(gatherings: Iterable[_Gathering]) -> None:
         message.state, message.due_at = Message.State.RECEIVED, None
         if message.has_late_parts:
             alarms.notify("sms.late_part", message.operator, operator=message.operator)
-        if not _is_taken_as_aml(gathering):
+        if report := _as_aml(gathering):
+            routed += routing.note_aml(*report, message.number, message.at)
+            if message.pk:
+                message.delete()
+        else:
             shown.append(message)
-    receiving.receive(shown)
+    return routed + receiving.receive(shown)
 
 
-def _is_taken_as_aml(gathering: _Gathering) -> bool:
+def _as_aml(gathering: _Gathering) -> tuple[AmlReport.Carrier, bytes] | None:
     """AML opens no conversation and gets no reply."""
     message = gathering.message
     data = b"".join(part.data for _, part in sorted(gathering.parts.items()))
     if not gathering.is_complete or message.has_late_parts:
-        return False
+        return None
     if aml.read_data(data):
-        routing.take_aml(AmlReport.Carrier.DATA, data, message.number, message.at)
-    elif aml.read_text(message.text):
-        routing.take_aml(AmlReport.Carrier.TEXT, message.text.encode(), message.number, message.at)
-    else:
-        return False
-    if message.pk:
-        message.delete()
-    return True
+        return AmlReport.Carrier.DATA, data
+    return (AmlReport.Carrier.TEXT, message.text.encode()) if aml.read_text(message.text) else None
 
 
 def _message_of(piece: Piece, due_at: datetime) -> Message:
@@ -172,9 +174,3 @@ def _recent(marks: Iterable[_Marks], now: datetime) -> defaultdict[_Marks, list[
 
 def _marks_of(message: Message) -> _Marks:
     return message.number, message.reference, message.total_parts
-
-
-def _set_timer(not_before: datetime | None = None) -> None:
-    waiting = Message.objects.filter(direction=Message.Direction.IN, due_at__isnull=False).order_by("due_at")
-    first = waiting.values_list("due_at", flat=True).first()
-    _parts_overdue.wake_at(first and max(first, not_before or first))

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cache
 
+from django.db import transaction
 from django.db.models import Model
 from django.utils import timezone
 
+from kopis.centre.db.locks import lock_numbers
 from kopis.centre.runtime import outbox
 from kopis.centre.sms import queries
 from kopis.centre.sms.actions import sending
@@ -52,7 +54,33 @@ def submissions(keys: list[int]) -> dict[int, Submission]:
     }
 
 
+def numbers_of(heard: Sequence[Heard]) -> list[set[str]]:
+    """What must be locked to take each. One that names no phone is known by its id, and its message's."""
+    nameless = [one for one in heard if not sms.is_phone_number(one.number)]
+    forms = {one: spellings(one.receipt.message_id) for one in nameless}
+    phones = defaultdict(set)
+    if nameless:
+        parts = SentPart.objects.filter(external_id__in=set().union(*forms.values()))
+        for via, external_id, number in parts.values_list("via", "external_id", "message__number"):
+            phones[_stand_in(via, external_id)].add(number)
+
+    def of(one: Heard) -> set[str]:
+        stand_ins = {_stand_in(one.operator, form) for form in forms[one]}
+        return stand_ins.union(*(phones[key] for key in stand_ins))
+
+    return [of(one) if nameless and one in forms else {one.number} for one in heard]
+
+
+def _stand_in(operator: str, external_id: str) -> str:
+    return f"{operator} {external_id}"
+
+
+@transaction.atomic(savepoint=False)
 def settle(submitted: list[Submission]) -> None:
+    """It takes the locks of every receipt that may overtake it, so one of the two always sees the other."""
+    phones = {one.message.number for one in submitted}
+    ids = [(one.message.via, spellings(written)) for one in submitted for written in one.accepted.values()]
+    lock_numbers(*phones, *(_stand_in(via, forms[0]) for via, forms in ids))
     SentPart.objects.bulk_create(
         SentPart(
             message=one.message,
@@ -76,17 +104,26 @@ def settle(submitted: list[Submission]) -> None:
     _note_sent(sent)
     _fail(refused)
 
-    forms = {form for one in submitted for written in one.accepted.values() for form in spellings(written)}
-    early = EarlyReceipt.objects.filter(external_id__in=forms, received_at__gte=timezone.now() - _EARLIEST)
-    if heard := [
-        Heard(one.operator, one.number, Receipt(one.external_id, Outcome(one.outcome)), one.received_at)
-        for one in early.order_by("id")
-    ]:
-        early.delete()
-        take(heard)
+    _take_early({form for _, forms in ids for form in forms}, phones)
+
+
+def _take_early(forms: set[str], phones: set[str]) -> None:
+    named = EarlyReceipt.objects.filter(external_id__in=forms, received_at__gte=timezone.now() - _EARLIEST)
+    early = [
+        one for one in named.order_by("id") if one.number in phones or not sms.is_phone_number(one.number)
+    ]
+    if early:
+        EarlyReceipt.objects.filter(pk__in=[one.pk for one in early]).delete()
+        take([_heard_of(one) for one in early])
+
+
+def _heard_of(early: EarlyReceipt) -> Heard:
+    receipt = Receipt(early.external_id, Outcome(early.outcome))
+    return Heard(early.operator, early.number, receipt, early.received_at)
 
 
 def take(heard: Sequence[Heard]) -> None:
+    """The caller holds their `numbers_of`."""
     final = [one for one in heard if one.receipt.outcome is not Outcome.ON_THE_WAY and one.receipt.message_id]
     if not final:
         return
@@ -145,13 +182,16 @@ def _judge(messages: dict[int, Message]) -> None:
 def _note_sent(messages: list[Message]) -> None:
     """The time for the receipt starts anew, since the message may have waited in the outbox."""
     now, routes_of = timezone.now(), cache(queries.routes_of)
+    sooner = []
     for message in messages:
         route = routes_of(message.operator)[: message.attempt + 1][-1]
-        message.state, message.sent_at = State.SENT, now
-        message.due_at = now + timedelta(seconds=route.receipt_seconds)
+        due_at = now + timedelta(seconds=route.receipt_seconds)
+        if not message.due_at or due_at < message.due_at:
+            sooner.append(message)
+        message.state, message.sent_at, message.due_at = State.SENT, now, due_at
     _store(messages, "state", "sent_at", "due_at")
     sending.announce(messages)
-    sending.set_timer()
+    sending.set_timer(sooner)  # for the others, the timer wakes too early and sets itself again
 
 
 def _fail(messages: list[Message]) -> None:
@@ -163,7 +203,8 @@ def _fail(messages: list[Message]) -> None:
 
 
 def _keep_for_later(heard: Iterable[Heard]) -> None:
-    EarlyReceipt.objects.filter(received_at__lt=timezone.now() - _EARLIEST).delete()
+    expired = EarlyReceipt.objects.filter(received_at__lt=timezone.now() - _EARLIEST)
+    EarlyReceipt.objects.filter(pk__in=expired.select_for_update(skip_locked=True)).delete()
     EarlyReceipt.objects.bulk_create(
         EarlyReceipt(
             operator=one.operator,

@@ -12,10 +12,13 @@ from kopis.centre.sms.actions import admission, routing, sending, watchdog
 from kopis.centre.sms.models import Message, Template
 
 
-def receive(messages: Sequence[Message]) -> None:
-    """Saves them, in this order. A late part reopens a conversation that has ended."""
+def receive(messages: Sequence[Message]) -> list[Contact]:
+    """Saves them, in this order, and returns the new conversations whose region is decided.
+
+    A late part reopens a conversation that has ended.
+    """
     if not messages:
-        return
+        return []
     numbers = {message.number for message in messages}
     entries = blacklisted().filter(
         number__in=numbers, channel=Channel.SMS, level=BlacklistEntry.Level.REFUSED
@@ -41,8 +44,7 @@ def receive(messages: Sequence[Message]) -> None:
     if earlier:
         for work in Work.objects.filter(contact__in=earlier, state=Work.State.TAKEN):
             watchdog.restart(conversations[work.title])
-    if new:
-        routing.route(new, callers.bind_earlier_aml(new))
+    return routing.route(new, callers.bind_earlier_aml(new)) if new else []
 
 
 def _conversation_from(message: Message) -> Contact:

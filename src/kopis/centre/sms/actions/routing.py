@@ -5,14 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import Min
 from django.utils import timezone
 
 from kopis.centre.callers import parameters
 from kopis.centre.callers.actions import aml, lookups
 from kopis.centre.callers.models import AmlReport, Contact, Lookup
 from kopis.centre.core import journal
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import lock_numbers
 from kopis.centre.runtime import deadlines
 from kopis.centre.sms.actions import admission
 from kopis.centre.sms.models import Routing
@@ -21,8 +20,8 @@ Source = Contact.Source
 _BATCH = 100
 
 
-def route(contacts: Sequence[Contact], aml_regions: Mapping[int, str]) -> None:
-    """Starts the three time limits. A source that was not asked is not waited for."""
+def route(contacts: Sequence[Contact], aml_regions: Mapping[int, str]) -> list[Contact]:
+    """Starts the three time limits, and returns those that need not wait for any source."""
     now, awaits_aml = timezone.now(), parameters.AWAIT_AML.get()
     routings = [
         Routing(
@@ -34,52 +33,58 @@ def route(contacts: Sequence[Contact], aml_regions: Mapping[int, str]) -> None:
         )
         for contact in contacts
     ]
-    _advance(routings, _limits())
+    return _advance(routings, _limits())
 
 
+@transaction.atomic(savepoint=False)
 def take_network_answers(answers: list[lookups.NetworkAnswer]) -> None:
-    _answer(Source.NETWORK, lookups.take_network_answers(answers))
+    admission.admit(_answer(Source.NETWORK, lookups.take_network_answers(answers)))
 
 
+@transaction.atomic(savepoint=False)
 def take_register_answers(answers: list[lookups.RegisterAnswer]) -> None:
-    _answer(Source.REGISTER, lookups.take_register_answers(answers))
+    admission.admit(_answer(Source.REGISTER, lookups.take_register_answers(answers)))
 
 
 @transaction.atomic
 def take_aml(
     carrier: AmlReport.Carrier, content: bytes, number: str = "", at: datetime | None = None
 ) -> None:
+    admission.admit(note_aml(carrier, content, number, at))
+
+
+def note_aml(carrier: AmlReport.Carrier, content: bytes, number: str, at: datetime | None) -> list[Contact]:
     """A phone often sends a rough position first, so only a satellite fix ends the wait."""
-    _answer(Source.AML, aml.take_aml(carrier, content, number, at))
+    return _answer(Source.AML, aml.take_aml(carrier, content, number, at))
 
 
 @deadlines.timer("callers.routing")
 def _time_is_up(_: int) -> None:
-    lock(Lock.DESKS)
-    due = (
-        Routing.objects.filter(due_at__lte=timezone.now()).select_related("contact").order_by("due_at", "pk")
-    )
-    routings = list(due[:_BATCH])
+    due = Routing.objects.filter(due_at__lte=timezone.now()).order_by("due_at", "pk")
+    numbers = dict(due.values_list("pk", "contact__number")[:_BATCH])
+    lock_numbers(*numbers.values())
+    routings = list(due.filter(pk__in=numbers).select_related("contact"))
     Routing.objects.filter(pk__in=[routing.pk for routing in routings]).delete()
-    _advance(routings, _limits())
-    _set_timer()
+    decided = _advance(routings, _limits())
+    _time_is_up.wake_next(Routing.objects.all())
+    admission.admit(decided)
 
 
-def _answer(source: Source, regions: Mapping[int, str]) -> None:
+def _answer(source: Source, regions: Mapping[int, str]) -> list[Contact]:
     """A source's regions, by contact. One that comes after the source's own limit decides nothing."""
     routings = list(Routing.objects.filter(pk__in=regions).select_related("contact").order_by("pk"))
     if not routings:
-        return
+        return []
     now, limits = timezone.now(), _limits()
     for routing in routings:
         if not getattr(routing, source) and now <= routing.started_at + limits[source]:
             setattr(routing, source, regions[routing.pk])
     Routing.objects.filter(pk__in=regions).delete()
-    _advance(routings, limits)
+    return _advance(routings, limits)
 
 
-def _advance(routings: Iterable[Routing], limits: Mapping[Source, timedelta]) -> None:
-    """Stores those that must still wait, and hands on the others."""
+def _advance(routings: Iterable[Routing], limits: Mapping[Source, timedelta]) -> list[Contact]:
+    """Stores those that must still wait, and returns the others."""
     now, needs_register = timezone.now(), parameters.REGISTERED_ONLY.get()
     undecided, decided = [], []
     for routing in routings:
@@ -93,10 +98,9 @@ def _advance(routings: Iterable[Routing], limits: Mapping[Source, timedelta]) ->
             decided.append(contact)
     if undecided:
         Routing.objects.bulk_create(undecided)
-        _set_timer()
-    if decided:
-        _store_regions([contact for contact in decided if contact.region])
-        admission.admit(decided)
+        _time_is_up.wake_by(min(routing.due_at for routing in undecided))
+    _store_regions([contact for contact in decided if contact.region])
+    return decided
 
 
 def _awaited_until(
@@ -124,7 +128,3 @@ def _store_regions(contacts: Iterable[Contact]) -> None:
 def _limits() -> dict[Source, timedelta]:
     limits = zip(Source, parameters.TIME_LIMITS, strict=True)
     return {source: timedelta(seconds=limit.get()) for source, limit in limits}
-
-
-def _set_timer() -> None:
-    _time_is_up.wake_at(Routing.objects.aggregate(first=Min("due_at"))["first"])

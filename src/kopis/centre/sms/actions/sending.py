@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.db import live
-from kopis.centre.db.locks import Lock, lock
+from kopis.centre.db.locks import lock_numbers
 from kopis.centre.runtime import deadlines, outbox
 from kopis.centre.runtime.models import Lane
 from kopis.centre.sms import queries
@@ -25,7 +25,7 @@ State = Message.State
 EMERGENCY_NUMBER = "112"
 _NAME = "TCTV"
 _LONGEST_NAME = 11
-_BATCH = 100
+_BATCH, _BATCH_BEHIND_BACKLOG = 100, 500
 _BACKLOG, _RESPITE = timedelta(seconds=5), timedelta(minutes=5)
 
 
@@ -63,7 +63,7 @@ def send(messages: Sequence[Message], lane: Lane) -> None:
 @transaction.atomic
 def withdraw(message: Message) -> None:
     """It is not sent if it has not left yet, and in any case tries no further route."""
-    lock(Lock.DESKS)
+    lock_numbers(message.number)
     message.refresh_from_db()
     outbox.withdraw([message])
     if message.state in (State.QUEUED, State.SENT):
@@ -117,21 +117,25 @@ def announce(messages: Iterable[Message]) -> None:
     live.publish(*{message.contact.topic for message in messages if message.contact})
 
 
-def set_timer() -> None:
-    waiting = Message.objects.filter(direction=Message.Direction.OUT, due_at__isnull=False).order_by("due_at")
-    _receipts_overdue.wake_at(waiting.values_list("due_at", flat=True).first())
+def set_timer(messages: Iterable[Message]) -> None:
+    if earliest := min((message.due_at for message in messages if message.due_at), default=None):
+        _receipts_overdue.wake_by(earliest)
 
 
 @deadlines.timer("sms.receipts")
 def _receipts_overdue(_: int) -> None:
     """On its last route, one that has not left goes on waiting for the link."""
-    lock(Lock.DESKS)
-    due = Message.objects.filter(direction=Message.Direction.OUT, due_at__lte=timezone.now())
+    outgoing = Message.objects.filter(direction=Message.Direction.OUT)
+    due = outgoing.filter(due_at__lte=timezone.now()).order_by("due_at")
     oldest = Arrival.objects.filter(priority=Arrival.Priority.IN_ORDER).first()
-    if oldest and oldest.received_at < timezone.now() - _BACKLOG:
+    is_behind = oldest and oldest.received_at < timezone.now() - _BACKLOG
+    numbers = dict(due.values_list("pk", "number")[: _BATCH_BEHIND_BACKLOG if is_behind else _BATCH])
+    lock_numbers(*numbers.values())
+    due = due.filter(pk__in=numbers)
+    if is_behind:
         # Their receipts may lie unread behind a flood, which sending them again would only swell.
         due.filter(state=State.SENT, lane=Lane.ROUTINE).update(due_at=timezone.now() + _RESPITE)
-    stranded = fall_back(due.select_related("contact").order_by("due_at")[:_BATCH])
+    stranded = fall_back(due.select_related("contact")[:_BATCH])
     rows = Message.objects.filter(pk__in=[message.pk for message in stranded])
     rows.filter(state=State.SENT).update(state=State.UNCONFIRMED)
     rows.update(due_at=None)
@@ -139,7 +143,7 @@ def _receipts_overdue(_: int) -> None:
         if message.author_id:
             record("sms.unconfirmed" if message.state == State.SENT else "sms.stuck", message)
     announce(stranded)
-    set_timer()
+    _receipts_overdue.wake_next(outgoing)
 
 
 def _dispatch(messages: Sequence[Message]) -> None:
@@ -148,4 +152,4 @@ def _dispatch(messages: Sequence[Message]) -> None:
         alike[route_of(message.via, message.service_number), message.lane].append(message)
     for (route, lane), some in alike.items():
         outbox.put_on(route, some, Lane(lane))
-    set_timer()
+    set_timer(messages)
