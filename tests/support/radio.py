@@ -2,13 +2,13 @@
 
 import pytest
 
+from kopis.centre.callout import reports
 from kopis.centre.config import Config
 from kopis.centre.core.models import Alarm
 from kopis.centre.core.subjects import key_of
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.queries import timeline
-from kopis.centre.radio import actions
 from kopis.centre.radio.actions import calls
 from kopis.centre.runtime.models import Parcel
 from kopis.centre.units.models import Unit
@@ -59,7 +59,7 @@ def officer(person):
 
 
 def hear(*sequences):
-    return [actions.hear(tones, REGION, "Jihlava") for tones in sequences][-1]
+    return [reports.hear(tones, REGION, "Jihlava") for tones in sequences][-1]
 
 
 def transmit():
@@ -67,7 +67,7 @@ def transmit():
     sent = []
     for parcel in Parcel.objects.filter(route__startswith="radio").order_by("lane", "id"):
         if (call := calls.wanted_call(key_of(parcel.subject))) and calls.note_keying(call.pk):
-            calls.note_sent(call.pk)
+            reports.note_sent(call.pk)
             sent.append(call.tones)
         parcel.delete()
     return sent

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from kopis.centre.callers.models import Contact
 from kopis.centre.config import Config, SmppLink
+from kopis.centre.console import actions as console
 from kopis.centre.core import accounts
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
@@ -116,7 +117,7 @@ def chat(user, words="Hoří", number=PHONE):
     contact = text(words, number)
     if (work := work_of(contact)).is_waiting_text:
         desks.offer(work, presence.desk_of(user))
-    desks.take(work, user)
+    console.take(work, user)
     return contact
 
 

@@ -8,6 +8,7 @@ from kopis.centre.administration.actions import retention
 from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Fix
 from kopis.centre.callers.queries import incident_of
+from kopis.centre.console import actions as console
 from kopis.centre.core import journal
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.models import JournalEntry
@@ -51,7 +52,7 @@ def emergency(settings):
     incident = incident_of(contact)
     where = {"address": "Kozi 77", "latitude": 49.18421, "longitude": 15.45}
     details = incidents.Details(description="hori u nas", number=NUMBER, caller_name="Vomacka", **where)
-    incidents.update(incident, details, incident.version, user)
+    console.save(incident, details, incident.version, user)
     incidents.add_note(incident, "ma psa", user)
     return user, contact, incident
 
@@ -59,7 +60,7 @@ def emergency(settings):
 def test_personal_data_goes_when_its_time_is_up_and_the_journal_still_verifies(emergency, wait, as_admin):
     user, contact, incident = emergency
     sms.end(contact, user)
-    incidents.conclude(incident, Incident.Outcome.MALICIOUS, user)
+    console.conclude(incident, Incident.Outcome.MALICIOUS, user, seen={})
     callers.lift(callers.blacklist(NUMBER, "sms", 1, user, reason="otravuje"), user)
     assert WebhookDelivery.__name__ in tables_that_tell()
     retention.RETENTION_DAYS.set(5, by=COMMAND_LINE)

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from kopis.centre.callers import actions, parameters, queries, register
 from kopis.centre.callers.models import Cell, Contact, Disability, PhoneEntry
+from kopis.centre.console import actions as console
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.desks import actions as desks
@@ -30,12 +31,12 @@ def anna():
 def abuse(anna):
     contact = chat(anna)
     sms.end(contact, anna)
-    incidents.conclude(queries.incident_of(contact), "malicious", anna)
+    console.conclude(queries.incident_of(contact), "malicious", anna, seen={})
 
 
 def save(contact, by, **details):
     incident = queries.incident_of(contact)
-    incidents.update(incident, replace(incidents.Details.of(incident), **details), incident.version, by)
+    console.save(incident, replace(incidents.Details.of(incident), **details), incident.version, by)
     return incident
 
 

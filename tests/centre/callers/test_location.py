@@ -5,11 +5,11 @@ import shapely
 
 from kopis.centre.callers import actions, parameters, queries
 from kopis.centre.callers.models import AmlReport, Cell, Contact, Fix
+from kopis.centre.console import actions as console
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
-from kopis.centre.incidents import actions as incidents
 from kopis.centre.runtime.models import Parcel
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.models import Message
@@ -203,7 +203,7 @@ def test_a_phone_is_located_again_only_for_an_open_emergency(sources):
     sources.locate(contact, BRNO)
     assert (contact.fixes.count(), routed(contact)) == (2, ("CZ063", "network"))
     sms.end(contact, anna)
-    incidents.conclude(queries.incident_of(contact), "information", anna)
+    console.conclude(queries.incident_of(contact), "information", anna, seen={})
     with pytest.raises(Refused, match="only while"):
         actions.locate_again(contact, anna)
 

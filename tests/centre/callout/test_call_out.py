@@ -1,14 +1,13 @@
 import pytest
 from django.db import connection, transaction
 
-from kopis.centre.callout import actions, queries
+from kopis.centre.callout import actions, queries, reports
 from kopis.centre.callout.models import Alert
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.db.locks import Lock
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident
-from kopis.centre.radio import actions as radio
 from kopis.centre.radio.actions import calls
 from kopis.centre.radio.models import ToneCall
 from kopis.centre.runtime.models import Parcel
@@ -68,7 +67,7 @@ def test_the_nearest_available_units_are_suggested(units, incident, dispatcher):
 
     assert suggested() == [("SDH Mrákotín", 0), ("HZS Telč", 5), ("HZS Třešť", 13)]
     hear("697051")
-    radio.set_unit(units["HZS Telč"], "unavailable", dispatcher)
+    reports.set_unit(units["HZS Telč"], "unavailable", dispatcher)
     assert suggested() == suggested("trest") == [("HZS Třešť", 13)]
     assert suggested("mrak") == [("SDH Mrákotín", 0)]
 
@@ -132,7 +131,7 @@ def test_a_confirmation_counts_only_once_the_alarm_is_on_the_air(volunteers, cal
     assert states() == {"tones-siren": "queued"}
     calls.note_keying(key := ToneCall.objects.get().pk)
     hear("69B30")
-    calls.note_sent(key)
+    reports.note_sent(key)
     assert [line.split(" SDH")[0] for line in story_of(incident)[1:]] == ["Alarm sent to", "Alarm for"]
 
 

@@ -6,6 +6,7 @@ from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Cell, Contact
 from kopis.centre.callers.queries import incident_of, name_of
 from kopis.centre.calls import actions
+from kopis.centre.console import actions as console
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Refused
 from kopis.centre.desks import actions as desks
@@ -47,7 +48,7 @@ def call():
 
 def save(incident, by):
     details = replace(incidents.Details.of(incident), description="Hoří")
-    incidents.update(incident, details, incident.version, by)
+    console.save(incident, details, incident.version, by)
 
 
 def ties(contact):
@@ -143,7 +144,7 @@ def test_a_call_is_located_by_its_cell_and_named_by_the_directory(report):
 def test_the_blacklist_for_calls_is_apart_and_spares_payphones(report, supervisor):
     anna = seated("anna")
     report("answered", dispatcher="anna")
-    incidents.conclude(incident_of(call()), "malicious", anna)
+    console.conclude(incident_of(call()), "malicious", anna, seen={})
     report("ended")
     callers.blacklist(PHONE, "call", 2, supervisor)
     refused = report("ringing", "c2")
@@ -215,7 +216,7 @@ def test_language_help_moves_the_one_writable_link():
     olgas = incident_of(conversation)
     assert ties(conversation) == {hers: False, olgas: True}
     assert (words(hers), words(olgas)) == (["Пожежа"], ["Де ви?", "Пожежа"])
-    incidents.conclude(hers, "information", anna)
+    console.conclude(hers, "information", anna, seen={})
 
 
 def test_a_chat_follows_its_call_to_a_colleague_but_never_to_an_outside_number(report, person):

@@ -5,6 +5,7 @@ import pytest
 from django.utils import timezone
 from lxml import html
 
+from kopis.centre.console import actions as console
 from kopis.centre.core.models import Alarm
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
@@ -38,7 +39,7 @@ def alarms(kind):
 
 def save(incident, by):
     incident.refresh_from_db()
-    incidents.update(incident, incidents.Details.of(incident), incident.version, by)
+    console.save(incident, incidents.Details.of(incident), incident.version, by)
 
 
 def queue():
@@ -92,7 +93,7 @@ def test_a_level_crossing_is_shown_as_one(signal):
 def test_a_resent_event_changes_nothing_even_as_json_or_after_the_close(post, dispatcher):
     event = {"SensorId": "7", "AlertTimestamp": "2026-12-21T09:30:15Z", "Latitude": 49.4, "Longitude": 15.6}
     first = post(json.dumps({"Event": event}), "application/json").json()["alarms"][0]
-    incidents.conclude(Incident.objects.get(), Incident.Outcome.CANCELLED, dispatcher)
+    console.conclude(Incident.objects.get(), Incident.Outcome.CANCELLED, dispatcher, seen={})
 
     event |= {"AlertTimestamp": "2026-12-21T10:30:15+01:00", "Latitude": "49.400"}
     again = post("<Event>{}</Event>".format("".join(f"<{k}>{v}</{k}>" for k, v in event.items())))
@@ -102,7 +103,7 @@ def test_a_resent_event_changes_nothing_even_as_json_or_after_the_close(post, di
 
 def test_the_same_detector_after_the_close_is_a_new_fire(signal, dispatcher):
     first = signal()
-    incidents.conclude(Incident.objects.get(), Incident.Outcome.CANCELLED, dispatcher)
+    console.conclude(Incident.objects.get(), Incident.Outcome.CANCELLED, dispatcher, seen={})
     assert signal(AlertTimestamp="2026-12-21T12:00:00")["incident"] != first["incident"]
 
 
@@ -197,7 +198,7 @@ def test_another_region_sees_none_of_it(signal, browse, bearer, person):
 def test_a_message_is_erased_only_after_its_incident_has_closed(signal, dispatcher):
     signal()
     assert actions.erase_before(timezone.now()) == 0
-    incidents.conclude(Incident.objects.get(), Incident.Outcome.CANCELLED, dispatcher)
+    console.conclude(Incident.objects.get(), Incident.Outcome.CANCELLED, dispatcher, seen={})
     assert actions.erase_before(timezone.now()) == 1
     assert (Message.objects.get().text, Detection.objects.get().event.comment) == ("", "")
 

@@ -12,6 +12,7 @@ from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Contact, Tie
 from kopis.centre.callers.queries import incident_of
 from kopis.centre.calls import actions as calls
+from kopis.centre.console import actions as console
 from kopis.centre.desks import actions as desks
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident, IncidentType
@@ -29,14 +30,14 @@ SLUGS = [statistic.slug for statistic in STATISTICS]
 def save(contact, user, **details):
     incident = incident_of(contact)
     details = incidents.Details(latitude=TELC[0], longitude=TELC[1], **details)
-    incidents.update(incident, details, incident.version, user)
+    console.save(incident, details, incident.version, user)
     return incident
 
 
 def concluded(user, number, outcome):
     contact = chat(user, number=number)
     sms.end(contact, user)
-    incidents.conclude(incident_of(contact), outcome, user)
+    console.conclude(incident_of(contact), outcome, user, seen={})
     return contact
 
 

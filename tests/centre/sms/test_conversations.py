@@ -6,12 +6,12 @@ from django.utils import timezone
 from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Contact
 from kopis.centre.callers.queries import incident_of
+from kopis.centre.console import actions as console
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.db import live
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
-from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.queries import timeline
 from kopis.centre.runtime.models import Lane, Parcel
 from kopis.centre.sms import actions, queries
@@ -214,7 +214,7 @@ def test_a_notice_to_a_member_opens_nothing_and_can_be_withdrawn(settings):
 def test_old_texts_lose_their_personal_data_but_an_open_conversation_keeps_its():
     anna = seated("anna")
     over = chat(anna, "Tajné", phone(1))
-    incidents.conclude(incident_of(over), "information", anna)
+    console.conclude(incident_of(over), "information", anna, seen={})
     actions.end(over, anna)
     text("Trvá", phone(2))
     tomorrow = timezone.now() + timedelta(days=1)

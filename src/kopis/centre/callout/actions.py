@@ -72,7 +72,7 @@ def turnout_minutes(unit: Unit) -> float:
     return plan_of(unit).turnout_minutes or TURNOUT_MINUTES[unit.kind].get(unit.region)
 
 
-def note_call_changed(unit: Unit) -> None:
+def review_alerts(unit: Unit) -> None:
     current = Alert.objects.filter(call_out__assignment__unit=unit, call_out__assignment__released_at=None)
     alerts.lock_for(unit)
     for alert in current:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from kopis.centre.callout.views import board, incident
+from kopis.centre.callout.views import board, incident, statuses
 
 urlpatterns = [
     path("units/", board.board, name="board"),
@@ -13,5 +13,7 @@ urlpatterns = [
         path(f"assignments/<int:assignment_id>/{deed}/", incident.act, {"deed": deed}, name=f"callout-{deed}")
         for deed in ("again", "confirm", "release")
     ),
+    path("radio/status/", statuses.enter, name="radio-enter"),
+    path("radio/units/<int:unit_id>/status/", statuses.set_unit, name="radio-set-unit"),
     path("members/<int:member_id>/remove/", board.remove_member, name="member-remove"),
 ]

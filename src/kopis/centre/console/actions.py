@@ -3,15 +3,19 @@
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from kopis.centre.callers import actions as callers
+from kopis.centre.callers.models import Contact
 from kopis.centre.core import alarms
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
+from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.desks.parameters import AUTO_ANSWER
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident
+from kopis.centre.railway import actions as railway
 from kopis.centre.runtime import deadlines
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.parameters import ANSWER_SECONDS
@@ -21,8 +25,24 @@ from kopis.centre.sms.parameters import ANSWER_SECONDS
 def take(work: Work, by: User) -> None:
     """Where the console takes texts by itself, taking one proves nobody is there. Only a reply does."""
     desks.take(work, by)
+    if work.is_text and work.contact:
+        sms.watch_silence(work.contact)
     if work.is_text and AUTO_ANSWER.get(by.home_region):
         _reply_is_due.start(work.pk, ANSWER_SECONDS.get())
+
+
+@transaction.atomic
+def save(incident: Incident, details: incidents.Details, version: int, by: User) -> None:
+    """The first save takes a railway's alarm off the queue; a later one only if the user holds it."""
+    incidents.hold_for_saving(incident, by)
+    is_first = incident.saved_at is None
+    if not incidents.update(incident, details, version, by):
+        return
+    contacts = callers.learn_from(incident)
+    for contact in contacts if is_first else ():
+        callers.note_special_needs(contact, incident)
+    _place_work(contacts, incident)
+    railway.release_desk(incident, holder=None if is_first else by)
 
 
 @transaction.atomic
@@ -36,6 +56,15 @@ def conclude(incident: Incident, outcome: Incident.Outcome, by: User, seen: dict
             raise Refused(_("The conversation with {number} is still open.").format(number=work.contact))
         sms.end(work.contact, by, seen.get(work.contact.pk, 0))
     incidents.conclude(incident, outcome, by)
+    contacts = callers.learn_from(incident)
+    _place_work(contacts, incident)
+    railway.release_desk(incident)
+    live.publish(*(contact.topic for contact in contacts))
+
+
+def _place_work(contacts: list[Contact], incident: Incident) -> None:
+    for work in Work.objects.filter(contact__in=contacts) if incident.region else ():
+        desks.place(work, incident)
 
 
 @deadlines.timer("console.first_reply")

@@ -2,14 +2,10 @@ from django.contrib.auth.signals import user_logged_out
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 
-from kopis.centre.callers.models import Contact
 from kopis.centre.core.models import ParameterValue, User
 from kopis.centre.core.rights import may
 from kopis.centre.db import live
 from kopis.centre.desks import actions
-from kopis.centre.desks.models import Work
-from kopis.centre.incidents.models import Incident
-from kopis.centre.incidents.signals import concluded, saved
 from kopis.centre.web.signals import consoles_seen
 
 
@@ -22,13 +18,6 @@ def _seen(users: set[User], **_: object) -> None:
 def _logged_out(user: User | None, **_: object) -> None:
     if user:
         actions.leave(user)
-
-
-@receiver([saved, concluded])
-def _saved(incident: Incident, **_: object) -> None:
-    contacts = Contact.objects.filter(ties__incident=incident, ties__frozen_at=None)
-    for work in Work.objects.filter(contact__in=contacts) if incident.region else ():
-        actions.place(work, incident)
 
 
 @receiver(post_save, sender=ParameterValue)

@@ -5,9 +5,7 @@ from kopis.centre.units.models import Radio, Vehicle
 
 _radio = [
     path("waiting/<int:summons_id>/answer/", desk.answer, name="radio-answer"),
-    path("status/", desk.enter, name="radio-enter"),
     path("call/", desk.call, name="radio-call"),
-    path("units/<int:unit_id>/status/", desk.set_unit, name="radio-set-unit"),
     path("units/<int:unit_id>/test/", desk.check_receiver, name="radio-check-receiver"),
     path("traffic/", traffic.heard, name="radio-traffic"),
     path("traffic/sent/", traffic.sent, name="radio-sent"),

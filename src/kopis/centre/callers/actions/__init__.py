@@ -2,7 +2,13 @@
 
 from kopis.centre.callers.actions.aml import bind_earlier_aml, take_aml
 from kopis.centre.callers.actions.blacklists import blacklist, lift
-from kopis.centre.callers.actions.contacts import erase_before, note_special_needs, tie, tie_read_only
+from kopis.centre.callers.actions.contacts import (
+    erase_before,
+    learn_from,
+    note_special_needs,
+    tie,
+    tie_read_only,
+)
 from kopis.centre.callers.actions.lists import (
     remove_disability,
     remove_phone_entry,
@@ -17,6 +23,7 @@ __all__ = [
     "bind_earlier_aml",
     "blacklist",
     "erase_before",
+    "learn_from",
     "lift",
     "locate_again",
     "note_special_needs",

@@ -36,6 +36,14 @@ def tie_read_only(contact: Contact, incident: Incident) -> None:
     live.publish(subject_of(incident))
 
 
+def learn_from(incident: Incident) -> list[Contact]:
+    """Its contacts take the caller's name, and whether it was malicious. Returns them."""
+    contacts = Contact.objects.filter(ties__incident=incident, ties__frozen_at=None)
+    contacts.update(is_malicious=incident.outcome == Incident.Outcome.MALICIOUS)
+    contacts.filter(number=incident.number).update(name=incident.caller_name)
+    return list(contacts)
+
+
 def pass_on_late_answer(contact: Contact, incident: Incident) -> None:
     """The register has answered after the text was taken. Its name goes before any other (4.3.6.26.2)."""
     if incident.number == contact.number:

@@ -67,7 +67,7 @@ def save(request: Request, incident_id: int) -> HttpResponse:
         actions.hold_for_saving(incident, request.user)
         form = IncidentForm(incident, request.POST.dict())
         if is_saved := form.is_valid():
-            actions.update(incident, form.details(), incident.version, request.user)
+            console.save(incident, form.details(), incident.version, request.user)
             form = IncidentForm(incident)
     context = {"incident": incident, "form": form}
     return render(request, "console/_form.html", context, status=200 if is_saved else 422)

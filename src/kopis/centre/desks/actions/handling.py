@@ -16,7 +16,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db.locks import Lock, lock, lock_numbers
-from kopis.centre.desks import parameters, queries, signals
+from kopis.centre.desks import parameters, queries
 from kopis.centre.desks.actions import distribution, presence
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents import actions as incidents
@@ -65,7 +65,6 @@ def give(work: Work, to: User, incident: Incident | None = None) -> None:
         presence.wrap_up(previous)
     if work.contact:
         _tie(work, work.contact, incident or _incident_for(work.contact, to, is_hand_over=bool(previous)))
-    signals.taken.send(None, work=work)
     distribution.announce_desk(desk)
 
 
@@ -176,8 +175,10 @@ def _tie(work: Work, contact: Contact, incident: Incident) -> None:
 
 
 def _is_abandoned(incident: Incident) -> bool:
+    """A railway's incident stands on its own alarm, whichever chat has left it."""
     is_in_use = incident.ties.filter(frozen_at=None).exists() or incident.assignments.exists()
-    return not (incident.saved_at or incident.closed_at or is_in_use)
+    is_railways = incident.source == Incident.Source.RAILWAY
+    return not (incident.saved_at or incident.closed_at or is_in_use or is_railways)
 
 
 def _hold(work: Work) -> None:

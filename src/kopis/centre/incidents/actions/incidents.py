@@ -14,7 +14,6 @@ from kopis.centre.core.rights import require
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock, lock_row
-from kopis.centre.incidents import signals
 from kopis.centre.incidents.actions.handover import hand_over
 from kopis.centre.incidents.models import Attachment, Incident, IncidentType, Note
 from kopis.centre.places.queries import locate
@@ -59,19 +58,22 @@ def open_incident(source: Incident.Source, details: Details, by: Actor, region: 
 
 
 @transaction.atomic
-def update(incident: Incident, details: Details, version: int, by: User) -> None:
-    """Saves the incident as an emergency. `version` is the one that the dispatcher was looking at."""
+def update(incident: Incident, details: Details, version: int, by: User) -> bool:
+    """Saves the incident as an emergency, and returns whether that has changed it.
+
+    `version` is the one that the dispatcher was looking at. Its calls and chats follow in `console.actions`.
+    """
     hold_for_saving(incident, by)
     if version != incident.version:
         raise Outdated(_("Someone else has just changed this incident."))
     is_first = incident.saved_at is None
     if not is_first and details == Details.of(incident):
-        return
+        return False
     incident.version += 1
     incident.saved_at, incident.handler = incident.saved_at or timezone.now(), by
     _write(incident, details, "incident.saved" if is_first else "incident.updated", by)
-    signals.saved.send(None, incident=incident, by=by, is_first=is_first)
     hand_over(incident)
+    return True
 
 
 @transaction.atomic
@@ -127,7 +129,6 @@ def conclude(incident: Incident, outcome: Incident.Outcome, by: Actor) -> None:
     incident.version += 1
     incident.save()
     journal.record("incident.closed", by, incident, outcome=outcome)
-    signals.concluded.send(None, incident=incident, by=by)
     hand_over(incident)
     _announce(incident)
 

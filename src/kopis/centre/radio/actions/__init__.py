@@ -1,19 +1,22 @@
 """Article numbers are those of "Řád analogové rádiové sítě HZS ČR a součinnosti v IZS"."""
 
-from kopis.centre.radio.actions.calls import call_radio, check_receiver, queue_call, withdraw
+from kopis.centre.radio.actions.calls import call_radio, check_receiver, note_sent, queue_call, withdraw
 from kopis.centre.radio.actions.channels import note_traffic, open_channels
-from kopis.centre.radio.actions.hearing import answer, enter_status, hear
+from kopis.centre.radio.actions.hearing import Hearing, answer, enter_status, hear, was_heard
 from kopis.centre.radio.actions.moving import set_unit
 
 __all__ = [
+    "Hearing",
     "answer",
     "call_radio",
     "check_receiver",
     "enter_status",
     "hear",
+    "note_sent",
     "note_traffic",
     "open_channels",
     "queue_call",
     "set_unit",
+    "was_heard",
     "withdraw",
 ]

@@ -15,7 +15,7 @@ from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock
-from kopis.centre.radio import channels, queries, signals
+from kopis.centre.radio import channels, queries
 from kopis.centre.radio.models import ToneCall
 from kopis.centre.radio.parameters import ANSWER_SECONDS, OWN_CODE
 from kopis.centre.runtime import deadlines, outbox
@@ -120,24 +120,29 @@ def note_keying(call_id: int) -> bool:
 
 
 @transaction.atomic
-def note_sent(call_id: int) -> None:
+def note_sent(call_id: int) -> ToneCall | None:
+    """Returns the call, if this is news."""
     lock(Lock.UNITS)
-    for call in ToneCall.objects.filter(pk=call_id, state=_State.QUEUED):
+    if call := ToneCall.objects.filter(pk=call_id, state=_State.QUEUED).first():
         _overdue.start(call.pk, ANSWER_SECONDS.get(call.region))
         _move(call, _State.SENT)
+    return call
 
 
-def note_answer(tones: str) -> None:
+def note_answer(tones: str) -> ToneCall | None:
     """Also one that comes after it was given up on. It answers the last such call that left."""
     keyed = ToneCall.objects.filter(answer=tones, keyed_at__gt=timezone.now() - _LATEST_ANSWER)
     if (call := keyed.order_by("-keyed_at").first()) and call.state != _State.ANSWERED:
         note_sent(call.pk)  # a quick answer overtakes the end of the transmission
         _overdue.cancel(call.pk)
         _move(call, _State.ANSWERED)
+        return call
+    return None
 
 
 @deadlines.timer("radio.call_overdue", Lane.CALL_OUT)
 def _overdue(call_id: int) -> None:
+    """A call-out that waits for this call looks at it every second."""
     lock(Lock.UNITS)
     for call in ToneCall.objects.filter(pk=call_id):
         if call.state == _State.QUEUED:
@@ -162,5 +167,4 @@ def _move(call: ToneCall, state: ToneCall.State) -> None:
         alarms.notify("radio.call_not_sent", call.tones, region=call.region, called=call.called)
     elif call.is_test and state is _State.UNANSWERED:
         alarms.notify("radio.test_failed", call.tones, region=call.region, called=call.called)
-    signals.call_changed.send(None, call=call)
     live.publish("radio.calls")

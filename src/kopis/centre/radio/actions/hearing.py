@@ -1,5 +1,6 @@
 """What is heard, and what follows from it (articles 65 to 70, and 81)."""
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.conf import settings
@@ -16,29 +17,37 @@ from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents.queries import incident_of
 from kopis.centre.radio.actions import calls, moving
-from kopis.centre.radio.models import Heard, Summons
+from kopis.centre.radio.models import Heard, Summons, ToneCall
 from kopis.centre.radio.parameters import REPEAT_SECONDS
-from kopis.centre.units.models import Radio
+from kopis.centre.units.models import Radio, Unit
 from kopis.centre.units.queries import unit_at
 from kopis.protocols import ars
 
 _ECHO = timedelta(seconds=0.3)
 
 
-@transaction.atomic
-def hear_once(tones: str, region: str, channel: str, at: datetime) -> None:
-    """Every node of a cluster listens to the channel, so that none is missed while one takes over."""
+@dataclass(frozen=True, slots=True)
+class Hearing:
+    """What was heard, with the unit that it has moved or the call that it has answered."""
+
+    heard: Heard
+    moved: Unit | None = None
+    answered: ToneCall | None = None
+
+
+def was_heard(tones: str, channel: str, at: datetime) -> bool:
+    """By another node. The answer holds to the end of the caller's transaction."""
     lock(Lock.UNITS)
     alike = Heard.objects.filter(channel=channel, tones=tones[:40], at__range=(at - _ECHO, at + _ECHO))
-    if not (settings.KOPIS.database_url and alike.exists()):
-        hear(tones, region, channel, at)
+    return bool(settings.KOPIS.database_url) and alike.exists()
 
 
 @transaction.atomic
-def hear(tones: str, region: str, channel: str = "", at: datetime | None = None) -> Heard:
+def hear(tones: str, region: str, channel: str = "", at: datetime | None = None) -> Hearing:
     """Every sequence is logged. One that is unknown changes nothing."""
     lock(Lock.UNITS)
     heard = Heard(tones=tones[:40], region=region, channel=channel, at=at or timezone.now())
+    moved = answered = None
     match ars.read_sequence(tones):
         case ars.StatusReport(code, status):
             radio = _name(heard, code)
@@ -46,7 +55,7 @@ def hear(tones: str, region: str, channel: str = "", at: datetime | None = None)
             heard.is_repeat = _is_repeat(heard)
             heard.save()
             if not heard.is_repeat:
-                _take_status(heard, radio)
+                moved = _take_status(heard, radio)
         case ars.AddressedCall(called, calling):
             _name(heard, calling or called)
             heard.save()
@@ -55,19 +64,19 @@ def hear(tones: str, region: str, channel: str = "", at: datetime | None = None)
         case ars.CallAnswer(code):
             _name(heard, code)
             heard.save()
-            calls.note_answer(tones)
+            answered = calls.note_answer(tones)
         case ars.Alarm(address) | ars.Confirmation(address):
             heard.unit = unit_at(address)
             heard.save()
-            calls.note_answer(tones)
+            answered = calls.note_answer(tones)
         case _:
             heard.save()
     live.publish("radio")
-    return heard
+    return Hearing(heard, moved, answered)
 
 
 @transaction.atomic
-def enter_status(radio: Radio, status: str, by: User) -> Heard:
+def enter_status(radio: Radio, status: str, by: User) -> Hearing:
     """For a report that came by voice or by phone."""
     require(by, "radio.operate", radio.territory)
     if status not in tuple("0123456789"):
@@ -84,9 +93,9 @@ def enter_status(radio: Radio, status: str, by: User) -> Heard:
         unit=radio.unit,
         entered_by=by,
     )
-    _take_status(heard, radio)
+    moved = _take_status(heard, radio)
     live.publish("radio")
-    return heard
+    return Hearing(heard, moved)
 
 
 @transaction.atomic
@@ -115,8 +124,8 @@ def _is_repeat(heard: Heard) -> bool:
     return abs(heard.at - last.at) < timedelta(seconds=REPEAT_SECONDS.get(heard.region))
 
 
-def _take_status(heard: Heard, radio: Radio | None) -> None:
-    """Distress counts from any radio at all."""
+def _take_status(heard: Heard, radio: Radio | None) -> Unit | None:
+    """Distress counts from any radio at all. Returns the unit that has moved."""
     match heard.activities:
         case [ars.Activity.DISTRESS]:
             _summon(heard, is_distress=True)
@@ -124,7 +133,8 @@ def _take_status(heard: Heard, radio: Radio | None) -> None:
             if radio or ars.territories_of(heard.code[:2]):
                 _summon(heard, is_distress=False)
         case [activity] if radio:
-            moving.take_report(radio, activity, heard.entered_by or CENTRE)
+            return moving.take_report(radio, activity, heard.entered_by or CENTRE)
+    return None
 
 
 def _summon(heard: Heard, *, is_distress: bool) -> None:

@@ -15,7 +15,6 @@ from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.queries import incident_of
-from kopis.centre.radio import signals
 from kopis.centre.units.models import Radio, Unit
 from kopis.protocols.ars import Activity, RadioKind
 
@@ -32,7 +31,8 @@ _STATUS_OF: dict[str, Unit.Status] = {
 _FURTHEST_FIRST = (_Status.ON_SCENE, _Status.ON_THE_WAY, _Status.RETURNING)
 
 
-def take_report(radio: Radio, activity: Activity, by: Actor) -> None:
+def take_report(radio: Radio, activity: Activity, by: Actor) -> Unit | None:
+    """Returns the radio's unit, if its status has changed."""
     unit = radio.unit
     is_news = activity != radio.activity or bool(unit and unit.status == _Status.CALLED)
     if is_news and activity is not Activity.LOCAL:
@@ -40,15 +40,16 @@ def take_report(radio: Radio, activity: Activity, by: Actor) -> None:
         radio.save(update_fields=["activity", "activity_at"])
         live.publish("units")
     if not unit:
-        return
+        return None
     incident = incident_of(unit)
     status = _status_after(unit, radio) if activity in _STATUS_OF else _Status(unit.status)
     has_moved = status != unit.status
     if has_moved:
-        _move(unit, status, radio.call_sign, by)
+        incidents.move_unit(unit, status, radio.call_sign, by)
     if is_news and not (has_moved and status.value == activity.value):
         facts: dict[str, Any] = {"unit": unit.name, "activity": activity, "call_sign": radio.call_sign}
         journal.record("radio.reported", by, incident or unit, **facts)
+    return unit if has_moved else None
 
 
 @transaction.atomic
@@ -59,7 +60,7 @@ def set_unit(unit: Unit, status: str, by: User) -> None:
         raise Refused(_("A unit can't be given this status by hand."))
     lock(Lock.UNITS)
     unit.radios.update(activity="", activity_at=None)
-    _move(unit, _Status(status), "", by)
+    incidents.move_unit(unit, _Status(status), "", by)
     live.publish("units")
 
 
@@ -78,8 +79,3 @@ def _status_after(unit: Unit, radio: Radio) -> Unit.Status:
         return furthest
     # Only a vehicle radio has the status "ready" (annex 5).
     return reported if radio.kind == RadioKind.VEHICLE else _Status.READY
-
-
-def _move(unit: Unit, status: Unit.Status, call_sign: str, by: Actor) -> None:
-    incidents.move_unit(unit, status, call_sign, by)
-    signals.unit_moved.send(None, unit=unit)

@@ -4,15 +4,12 @@ from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
-from django.utils.translation import gettext as _
 
-from kopis.centre.core.errors import Refused
 from kopis.centre.incidents.queries import incident_of
 from kopis.centre.radio import actions, queries
 from kopis.centre.radio.forms import statuses_of
 from kopis.centre.radio.models import Channel, Summons
 from kopis.centre.units.models import Unit
-from kopis.centre.units.queries import radio_named
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done
 
@@ -50,20 +47,6 @@ def _channels(request: Request) -> dict[str, Any]:
 @action("radio.operate")
 def answer(request: Request, summons_id: int) -> HttpResponse:
     actions.answer(get_object_or_404(Summons, pk=summons_id), request.user)
-    return done()
-
-
-@action("radio.operate")
-def enter(request: Request) -> HttpResponse:
-    if not (radio := radio_named(name := request.POST.get("radio", "")[:40])):
-        raise Refused(_("“{name}” is not in the register.").format(name=name))
-    heard = actions.enter_status(radio, request.POST.get("status", ""), request.user)
-    return done(f"{radio}: {heard.meaning}")
-
-
-@action("radio.operate")
-def set_unit(request: Request, unit_id: int) -> HttpResponse:
-    actions.set_unit(get_object_or_404(Unit, pk=unit_id), request.POST.get("status", ""), request.user)
     return done()
 
 

@@ -11,6 +11,7 @@ from kopis.centre.sms.actions.administration import (
 from kopis.centre.sms.actions.conversations import end, notify, reply, send_one_off, send_warning
 from kopis.centre.sms.actions.inbox import ARRIVED, PASSED_OVER, read_arrivals, store, wait_for_oldest
 from kopis.centre.sms.actions.sending import withdraw
+from kopis.centre.sms.actions.watchdog import watch_silence
 
 __all__ = [
     "ARRIVED",
@@ -29,5 +30,6 @@ __all__ = [
     "set_routes",
     "store",
     "wait_for_oldest",
+    "watch_silence",
     "withdraw",
 ]

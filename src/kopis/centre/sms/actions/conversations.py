@@ -95,7 +95,7 @@ def _send(contact: Contact, text: str, by: User, purpose: str = "") -> Message:
     sending.send([message], Lane.REPLY)
     journal.record("sms.replied", by, contact, message=message.pk, personal={"text": message.text})
     if contact.channel == Channel.SMS:
-        watchdog.restart(contact)
+        watchdog.watch_silence(contact)
     return message
 
 

@@ -43,7 +43,7 @@ def receive(messages: Sequence[Message]) -> list[Contact]:
     )
     if earlier:
         for work in Work.objects.filter(contact__in=earlier, state=Work.State.TAKEN):
-            watchdog.restart(conversations[work.title])
+            watchdog.watch_silence(conversations[work.title])
     return routing.route(new, callers.bind_earlier_aml(new)) if new else []
 
 

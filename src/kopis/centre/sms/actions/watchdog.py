@@ -6,7 +6,7 @@ from kopis.centre.runtime import deadlines
 from kopis.centre.sms import queries
 
 
-def restart(contact: Contact) -> None:
+def watch_silence(contact: Contact) -> None:
     silence = queries.silence_of(contact)
     if silence and not silence.is_overdue:
         _silence_is_overdue.set(contact.pk, silence.due_at)
@@ -15,4 +15,4 @@ def restart(contact: Contact) -> None:
 
 @deadlines.timer("sms.watchdog")
 def _silence_is_overdue(contact_id: int) -> None:
-    restart(Contact.objects.get(pk=contact_id))
+    watch_silence(Contact.objects.get(pk=contact_id))

@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import datetime
 from functools import partial
 
 from django.db import InterfaceError, OperationalError
@@ -13,7 +14,7 @@ from kopis.centre.config import Config, NodeRole, RadioLink
 from kopis.centre.core.subjects import key_of
 from kopis.centre.db import database
 from kopis.centre.radio import actions
-from kopis.centre.radio.actions import calls, hearing, recordings
+from kopis.centre.radio.actions import calls, recordings
 from kopis.centre.radio.channels import channels_of, route_of
 from kopis.centre.radio.squelch import Clip, Squelch
 from kopis.centre.runtime import air, leases, link_health
@@ -28,11 +29,15 @@ _PAIR_WITHIN_SECONDS = 1.0  # from the start of the first five tones to that of 
 _MOST_SEQUENCES = 10_000
 _MOST_CLIPS = 20
 
+_Hear = Callable[[str, str, str, datetime], None]
+_NoteSent = Callable[[int], None]
 
-def workers(config: Config) -> list[Worker]:
+
+def workers(config: Config, *, hear: _Hear, note_sent: _NoteSent) -> list[Worker]:
+    """`hear` gets tones with their region, channel and time; `note_sent` the key of a call that has left."""
     if not config.has_role(NodeRole.AIR):
         return []
-    channels = [_Channel(name, link) for name, link in channels_of(config).items()]
+    channels = [_Channel(name, link, hear, note_sent) for name, link in channels_of(config).items()]
     return [Worker("radio channels", _open), *(worker for channel in channels for worker in channel.workers)]
 
 
@@ -72,8 +77,9 @@ class _Backlog:
 
 
 class _Channel:
-    def __init__(self, name: str, link: RadioLink) -> None:
+    def __init__(self, name: str, link: RadioLink, hear: _Hear, note_sent: _NoteSent) -> None:
         self._name, self._link = name, link
+        self._hear, self._note_sent = hear, note_sent
         self._health = link_health.watch(f"Radio {name}", link.region)
         self._standard = selcall.Standard(link.standard)
         self._squelch = Squelch(link.traffic_level)
@@ -114,7 +120,7 @@ class _Channel:
             for call in decoder.feed(samples):
                 pair = last and _as_pair(last, call)
                 self._sequences.add(
-                    partial(hearing.hear_once, pair or call.code, self._link.region, self._name, now)
+                    partial(self._hear, pair or call.code, self._link.region, self._name, now)
                 )
                 last = None if pair else call
             self._take_clips(self._squelch.feed(samples, now))
@@ -146,7 +152,7 @@ class _Channel:
 
         with suppress(ChannelBusy):  # the call expires, and that is reported
             if await station.transmitter.send(tones, urgent=call.is_alarm, still_wanted=still_wanted):
-                await database.call(calls.note_sent, call.pk)
+                await database.call(self._note_sent, call.pk)
                 self._record(Clip(keyed_at, tones), is_own=True)
 
 
