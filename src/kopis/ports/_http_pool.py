@@ -1,7 +1,8 @@
-"""The httpx clients that all requests share. Each keeps one connection, and is lent for one exchange.
+"""The httpx transports that all requests share. Each keeps one connection, and is lent for one exchange.
 
-A single client would go through all its connections for each of them, twice a request. With a hundred
-look-ups under way, that takes seven times the processor time.
+A transport is httpx without cookies and redirects, which no link may have. A single one would go through all
+its connections for each of them, twice a request. With a hundred look-ups under way, that takes seven times
+the processor time.
 """
 
 import asyncio
@@ -10,7 +11,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from http.cookiejar import CookieJar, DefaultCookiePolicy
 
 import httpx
 
@@ -28,13 +28,13 @@ def trusted() -> ssl.SSLContext:
 
 
 @contextmanager
-def client_for(url: httpx.URL, proxy: str | None) -> Iterator[httpx.AsyncClient]:
+def transport_for(url: httpx.URL, proxy: str | None) -> Iterator[httpx.AsyncHTTPTransport]:
     """It never waits for one, so a server that hangs holds up no other request."""
     key = _key_of(asyncio.get_running_loop(), url, proxy)
     kept = _idle[key][-1] if key in _idle else _Kept(key, proxy)
     kept.leave_pool()
     try:
-        yield kept.client
+        yield kept.transport
     finally:
         kept.join_pool()
 
@@ -53,14 +53,10 @@ class _Kept:
     """It closes once it has been idle, or when its loop cancels all tasks at the end."""
 
     def __init__(self, key: _Key, proxy: str | None) -> None:
-        self.client = httpx.AsyncClient(
+        self.transport = httpx.AsyncHTTPTransport(
             verify=trusted(),
             trust_env=False,
             proxy=proxy,
-            timeout=None,
-            headers={"User-Agent": "Kopis"},
-            # One link's cookie must never go out with another's request.
-            cookies=CookieJar(DefaultCookiePolicy(allowed_domains=[])),
             limits=httpx.Limits(keepalive_expiry=IDLE_SECONDS),
         )
         self._key = key
@@ -92,4 +88,4 @@ class _Kept:
                 await asyncio.sleep(IDLE_SECONDS)
         finally:
             self.leave_pool()
-            await self.client.aclose()
+            await self.transport.aclose()

@@ -2,15 +2,20 @@
 
 import asyncio
 from collections.abc import Mapping
+from contextlib import aclosing
 from dataclasses import dataclass
+from functools import lru_cache
 from http.client import responses
 
 import httpx
 
 from kopis.errors import KopisError
-from kopis.ports._http_pool import client_for, trusted
+from kopis.ports._http_pool import transport_for, trusted
 
 __all__ = ["Answer", "HttpError", "request", "trusted"]
+
+_DEFAULT_HEADERS = {"Accept": "*/*", "Accept-Encoding": "gzip, deflate", "User-Agent": "Kopis"}
+_parsed = lru_cache(64)(httpx.URL)
 
 
 class HttpError(KopisError):
@@ -48,15 +53,17 @@ async def request(
     sent again.
     """
     try:
-        with client_for(target := httpx.URL(url), proxy) as client:
+        target = _parsed(url)
+        outgoing = httpx.Request(method, target, headers=_with_defaults(headers), content=body)
+        if target.userinfo:
+            next(httpx.BasicAuth(target.username, target.password).auth_flow(outgoing))
+        with transport_for(target, proxy) as transport:
             async with asyncio.timeout(seconds):
                 while True:
                     attempt = _Attempt()
-                    sending = client.stream(
-                        method, target, headers=headers, content=body, extensions={"trace": attempt.follow}
-                    )
+                    outgoing.extensions["trace"] = attempt.follow
                     try:
-                        async with sending as response:
+                        async with aclosing(await transport.handle_async_request(outgoing)) as response:
                             return await _answer_of(response, most_bytes)
                     except (httpx.NetworkError, httpx.RemoteProtocolError):
                         if attempt.has_connected or not (may_repeat or method == "GET"):
@@ -67,6 +74,13 @@ async def request(
         raise HttpError(f"no connection: {error}") from None
     except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError) as error:
         raise HttpError(f"the exchange failed: {type(error).__name__}") from None
+
+
+def _with_defaults(headers: Mapping[str, str]) -> dict[str, str]:
+    given = {name.lower() for name in headers}
+    return {name: value for name, value in _DEFAULT_HEADERS.items() if name.lower() not in given} | {
+        **headers
+    }
 
 
 async def _answer_of(response: httpx.Response, most_bytes: int) -> Answer:
