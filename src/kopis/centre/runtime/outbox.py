@@ -13,7 +13,7 @@ from django.db.models import F, Model, QuerySet
 from django.utils import timezone
 
 from kopis.centre.core.subjects import subject_of
-from kopis.centre.db import live
+from kopis.centre.db import bulk, live
 from kopis.centre.runtime.models import Lane, Parcel
 
 HELD_FOR = timedelta(seconds=3)
@@ -32,7 +32,9 @@ def put(things: Iterable[Outgoing], lane: Lane) -> None:
 
 def put_on(route: str, things: Iterable[Model], lane: Lane) -> None:
     now = timezone.now()
-    put_parcels([Parcel(route=route, lane=lane, subject=subject_of(one), available_at=now) for one in things])
+    rows = [(route, lane.value, subject_of(thing), now, 0) for thing in things]
+    bulk.insert(Parcel, ("route", "lane", "subject", "available_at", "attempts"), rows)
+    live.publish(topic_of(route))
 
 
 def parcel_for(thing: Outgoing, lane: Lane, turn: int = 0) -> Parcel:
@@ -40,7 +42,7 @@ def parcel_for(thing: Outgoing, lane: Lane, turn: int = 0) -> Parcel:
 
 
 def put_parcels(parcels: list[Parcel]) -> None:
-    Parcel.objects.bulk_create(parcels)
+    bulk.create(parcels)
     live.publish(*{topic_of(parcel.route) for parcel in parcels})
 
 

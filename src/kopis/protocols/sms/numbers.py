@@ -5,9 +5,14 @@ from functools import lru_cache
 
 import phonenumbers
 
+# Nearly every sender is written so, and needs no parsing.
+_CZECH = re.compile(r"\+?(420[1-9][0-9]{8})")
+
 
 def normal_number(digits: str, *, international: bool = False) -> str:
     """The E.164 form of a phone number. Anything else, such as `112` or a name, comes back as it came."""
+    if czech := _CZECH.fullmatch(digits):
+        return f"+{czech[1]}"
     written = digits.strip()
     compact = written.replace(" ", "")
     if not re.fullmatch(r"\+?[0-9]{7,17}", compact):
@@ -25,7 +30,7 @@ def normal_number(digits: str, *, international: bool = False) -> str:
 
 def is_phone_number(number: str) -> bool:
     """Whether a result of `normal_number` can be a person's phone, and so may be answered."""
-    return number.startswith("+") and _parse(number) is not None
+    return number.startswith("+") and bool(_CZECH.fullmatch(number) or _parse(number))
 
 
 def is_mobile(number: str) -> bool:

@@ -7,6 +7,7 @@ from django.db.models import Sum
 
 from kopis.centre.callers.models import Cell, Contact, Fix
 from kopis.centre.core import journal
+from kopis.centre.db import bulk
 from kopis.centre.places.models import Place
 from kopis.centre.places.queries import locate
 from kopis.protocols import mlp
@@ -22,7 +23,7 @@ def add_fix(contact: Contact, source: Contact.Source, area: mlp.Area, **details:
 
 
 def store(fixes: Sequence[Fix]) -> None:
-    Fix.objects.bulk_create(fixes)
+    bulk.create(fixes)
     entries = (journal.About(fix.contact, {"place": str(fix)}, {"source": fix.source}) for fix in fixes)
     journal.record_each("caller.located", entries)
 

@@ -16,7 +16,7 @@ from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
-from kopis.centre.db import live
+from kopis.centre.db import bulk, live
 from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.incidents.actions import require_part_in
 from kopis.centre.places.queries import locate
@@ -56,7 +56,7 @@ def begin_conversations(new: Sequence[Contact]) -> None:
         if settings.KOPIS.needs_register and sms.is_phone_number(contact.number):
             contact.register_lookup = Lookup.ASKING
             asked[REGISTER_ROUTE].append(contact)
-    Contact.objects.bulk_create(new)
+    bulk.create(new)
     for route, some in asked.items():
         outbox.put_on(route, some, Lane.ROUTINE)
 
@@ -99,7 +99,8 @@ def numbers_of(keys: list[int]) -> dict[int, tuple[int, str]]:
 
 def take_network_answers(answers: list[NetworkAnswer]) -> dict[int, str]:
     """Gives the region that each contact is in, or an empty one."""
-    known, regions = _hold([answer.contact_id for answer in answers]), {}
+    _lock(keys := [answer.contact_id for answer in answers])
+    known, regions = Contact.objects.in_bulk(keys), {}
     outcomes, found = defaultdict(list), []
     for answer in answers:
         contact, outcome = known[answer.contact_id], answer.outcome
@@ -117,27 +118,27 @@ def take_network_answers(answers: list[NetworkAnswer]) -> dict[int, str]:
     fixes.store(found)
     for outcome in sorted(outcomes, key=lambda outcome: outcome is Lookup.FOUND):
         Contact.objects.filter(pk__in=outcomes[outcome]).update(network_lookup=outcome)
-    live.publish(*(contact.topic for contact in known.values()))
+    live.publish(*map(Contact.topic_of, keys))
     return regions
 
 
 def take_register_answers(answers: list[RegisterAnswer]) -> dict[int, str]:
     """Gives the region that each contact lives in, or an empty one."""
-    known = _hold([answer.contact_id for answer in answers])
-    regions = dict.fromkeys(known, "")
+    _lock(keys := [answer.contact_id for answer in answers])
+    known = Contact.objects.in_bulk([answer.contact_id for answer in answers if answer.persons])
+    regions = dict.fromkeys(keys, "")
     for outcome in {answer.outcome for answer in answers}:
         alike = [answer.contact_id for answer in answers if answer.outcome is outcome]
         Contact.objects.filter(pk__in=alike).update(register_lookup=outcome)
     for answer in answers:
         if answer.persons:
             regions[answer.contact_id] = _take_persons(known[answer.contact_id], answer.persons)
-    live.publish(*(contact.topic for contact in known.values()))
+    live.publish(*map(Contact.topic_of, keys))
     return regions
 
 
-def _hold(keys: list[int]) -> dict[int, Contact]:
+def _lock(keys: list[int]) -> None:
     lock_numbers(*Contact.objects.filter(pk__in=keys).values_list("number", flat=True))
-    return Contact.objects.in_bulk(keys)
 
 
 def _take_persons(contact: Contact, persons: Sequence[register.Person]) -> str:

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.callers.register import Person
 from kopis.centre.core.models import Located
-from kopis.centre.core.subjects import subject_of
+from kopis.centre.core.subjects import prefix_of
 from kopis.centre.incidents.models import Incident
 
 
@@ -65,7 +65,11 @@ class Contact(Located):
     @property
     def topic(self) -> str:
         """Of live updates: published whenever anything about the contact changes."""
-        return subject_of(self)
+        return self.topic_of(self.pk)
+
+    @classmethod
+    def topic_of(cls, key: int) -> str:
+        return f"{prefix_of(cls)}{key}"
 
     @property
     def is_registered(self) -> bool:

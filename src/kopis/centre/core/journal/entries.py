@@ -15,7 +15,7 @@ from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.journal import signing
 from kopis.centre.core.models import JournalEntry, Located, User
 from kopis.centre.core.subjects import subject_of
-from kopis.centre.db import live
+from kopis.centre.db import bulk, live
 
 ERASURE = "journal.erased"
 
@@ -38,43 +38,42 @@ def record(
     **facts: object,
 ) -> None:
     """Whatever tells of a member of the public goes into `personal`, never into the facts."""
-    entry = _signed(kind, by, about, personal, facts)
-    entry.save(force_insert=True)
-    live.publish("journal", entry.subject or "journal")
+    _store([_entry_of(kind, by, About(about, personal, facts), {})])
 
 
 def record_each(kind: str, each: Iterable[About], /, **common: object) -> None:
     """In one statement, the centre's own entries about many things."""
-    if entries := [_signed(kind, CENTRE, one.thing, one.personal, {**common, **one.facts}) for one in each]:
-        JournalEntry.objects.bulk_create(entries)
-        live.publish("journal", *(entry.subject for entry in entries if entry.subject))
+    if entries := [_entry_of(kind, CENTRE, one, common) for one in each]:
+        _store(entries)
 
 
-def _signed(
-    kind: str,
-    by: Actor,
-    about: Model | None,
-    personal: Mapping[str, object] | None,
-    facts: Mapping[str, object],
-) -> JournalEntry:
+def _store(entries: list[signing.Unsigned]) -> None:
+    signed = [(*entry, signing.mac_of(entry), "") for entry in entries]
+    bulk.insert(JournalEntry, (*signing.Unsigned._fields, "mac", "seal"), signed)
+    live.publish("journal", *(entry.subject for entry in entries if entry.subject))
+
+
+def _entry_of(kind: str, by: Actor, about: About, common: Mapping[str, object]) -> signing.Unsigned:
     if not phrases.is_known(kind):
         raise LookupError(f"the journal has no phrase for {kind!r}")
-    entry = JournalEntry(
+    thing, region, municipality = about.thing, "", ""
+    if isinstance(thing, Located):
+        region, municipality = thing.region, thing.municipality
+    elif isinstance(thing, User):
+        region = thing.home_region
+    # The salt goes with the data, so an erased phone number can't be guessed from its digest.
+    personal = json.dumps({**about.personal, "_salt": secrets.token_hex(16)}) if about.personal else ""
+    return signing.Unsigned(
         at=timezone.now(),
         kind=kind,
         actor=by.username,
-        subject=subject_of(about) if about else "",
-        facts=json.dumps(facts),
-        # The salt goes with the data, so an erased phone number can't be guessed from its digest.
-        personal=json.dumps({**personal, "_salt": secrets.token_hex(16)}) if personal else "",
+        subject=subject_of(thing) if thing else "",
+        region=region,
+        municipality=municipality,
+        facts=json.dumps({**common, **about.facts}),
+        personal=personal,
+        personal_digest=signing.digest_of(personal),
     )
-    if isinstance(about, Located):
-        entry.region, entry.municipality = about.region, about.municipality
-    elif isinstance(about, User):
-        entry.region = about.home_region
-    entry.personal_digest = signing.digest_of(entry.personal)
-    entry.mac = signing.mac_of(entry)
-    return entry
 
 
 @transaction.atomic

@@ -3,14 +3,29 @@
 import hashlib
 import hmac
 import json
-from datetime import UTC
+from datetime import UTC, datetime
+from typing import NamedTuple
 
 from django.conf import settings
 
 from kopis.centre.core.models import JournalEntry
 
 
-def mac_of(entry: JournalEntry) -> str:
+class Unsigned(NamedTuple):
+    """A new entry, without the cost of a model's instance."""
+
+    at: datetime
+    kind: str
+    actor: str
+    subject: str
+    region: str
+    municipality: str
+    facts: str
+    personal: str
+    personal_digest: str
+
+
+def mac_of(entry: JournalEntry | Unsigned) -> str:
     """Covers the personal data by its digest only, so that the data can be erased."""
     at = entry.at.astimezone(UTC).isoformat(timespec="microseconds")
     where = (entry.subject, entry.region, entry.municipality)
@@ -26,4 +41,4 @@ def digest_of(personal: str) -> str:
 
 
 def _sign(*fields: object) -> str:
-    return hmac.new(settings.JOURNAL_KEY.encode(), json.dumps(fields).encode(), "sha256").hexdigest()
+    return hmac.digest(settings.JOURNAL_KEY.encode(), json.dumps(fields).encode(), "sha256").hex()

@@ -11,7 +11,7 @@ from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.core import alarms, journal, topics
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm, Located
-from kopis.centre.db import live
+from kopis.centre.db import bulk, live
 from kopis.centre.db.locks import Lock, lock, lock_if_free
 from kopis.centre.desks import parameters, queries
 from kopis.centre.desks.models import IS_TEXT, Desk, Work
@@ -29,7 +29,7 @@ def enqueue(kind: str, title: str, region: str = "") -> Work:
 
 def enqueue_contacts(contacts: Iterable[Contact]) -> list[Work]:
     """As `enqueue`, for calls and conversations."""
-    queued = Work.objects.bulk_create(
+    queued = bulk.create(
         Work(kind=one.channel, title=one.number, contact=one, region=one.region, queued_at=one.began_at)
         for one in contacts
     )

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import Model
 from django.utils import timezone
 
+from kopis.centre.db import bulk
 from kopis.centre.db.locks import lock_numbers
 from kopis.centre.runtime import outbox
 from kopis.centre.sms import queries
@@ -81,23 +82,20 @@ def settle(submitted: list[Submission]) -> None:
     phones = {one.message.number for one in submitted}
     ids = [(one.message.via, spellings(written)) for one in submitted for written in one.accepted.values()]
     lock_numbers(*phones, *(_stand_in(via, forms[0]) for via, forms in ids))
-    SentPart.objects.bulk_create(
-        SentPart(
-            message=one.message,
-            attempt=one.message.attempt,
-            via=one.message.via,
-            index=index,
-            external_id=spellings(external_id)[0],
-        )
+    parts = [
+        (one.message.pk, one.message.attempt, one.message.via, index, spellings(written)[0], "")
         for one in submitted
-        for index, external_id in one.accepted.items()
-    )
-    current = Message.objects.select_related("contact").in_bulk([one.message.pk for one in submitted])
+        for index, written in one.accepted.items()
+    ]
+    bulk.insert(SentPart, ("message", "attempt", "via", "index", "external_id", "outcome"), parts)
+    queued = Message.objects.filter(pk__in=[one.message.pk for one in submitted], state=State.QUEUED)
+    due = {(key, attempt): at for key, attempt, at in queued.values_list("pk", "attempt", "due_at")}
     sent: list[Message] = []
     refused: list[Message] = []
     for one in submitted:
-        message = current[one.message.pk]
-        if message.attempt == one.message.attempt and message.state == State.QUEUED:
+        message = one.message
+        if (message.pk, message.attempt) in due:  # it is still on this route
+            message.due_at = due[message.pk, message.attempt]
             (refused if one.refusal else sent).append(message)
             if one.refusal:
                 sending.record("sms.refused", message, cause=one.refusal)
@@ -159,13 +157,14 @@ def _part_named(heard: Heard, known: dict[tuple[str, str], list[SentPart]]) -> S
 
 def _judge(messages: dict[int, Message]) -> None:
     """A route that delivers every part counts even after its time, and after another has failed."""
-    attempts: defaultdict[tuple[int, int], list[SentPart]] = defaultdict(list)
-    for part in SentPart.objects.filter(message__in=messages).exclude(outcome=""):
-        attempts[part.message_id, part.attempt].append(part)
+    attempts = defaultdict(list)
+    answered = SentPart.objects.filter(message__in=messages).exclude(outcome="")
+    for key, attempt, *part in answered.values_list("message", "attempt", "index", "outcome", "receipt_at"):
+        attempts[key, attempt].append(part)
     delivered, failed = [], []
     for (key, attempt), parts in attempts.items():
         message = messages[key]
-        arrived = {part.index: part.receipt_at for part in parts if part.outcome == Outcome.DELIVERED.value}
+        arrived = {index: at for index, outcome, at in parts if outcome == Outcome.DELIVERED.value}
         if len(arrived) == message.total_parts and message.state not in _FINAL:
             message.state, message.due_at = State.DELIVERED, None
             message.delivered_at = max(filter(None, arrived.values()))
@@ -205,7 +204,7 @@ def _fail(messages: list[Message]) -> None:
 def _keep_for_later(heard: Iterable[Heard]) -> None:
     expired = EarlyReceipt.objects.filter(received_at__lt=timezone.now() - _EARLIEST)
     EarlyReceipt.objects.filter(pk__in=expired.select_for_update(skip_locked=True)).delete()
-    EarlyReceipt.objects.bulk_create(
+    bulk.create(
         EarlyReceipt(
             operator=one.operator,
             number=one.number,

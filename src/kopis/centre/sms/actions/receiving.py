@@ -7,6 +7,7 @@ from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import BlacklistEntry, Channel, Contact
 from kopis.centre.callers.queries import blacklisted
 from kopis.centre.core import journal
+from kopis.centre.db import bulk
 from kopis.centre.desks.models import Work
 from kopis.centre.sms.actions import admission, routing, sending, watchdog
 from kopis.centre.sms.models import Message, Template
@@ -68,4 +69,4 @@ def _save(messages: Sequence[Message], conversations: Mapping[str, Contact]) -> 
         entries[kind if message.contact else "sms.barred"].append(journal.About(message.contact, personal))
     for kind, alike in entries.items():
         journal.record_each(kind, alike)
-    Message.objects.bulk_create([message for message in messages if not message.pk])
+    bulk.create([message for message in messages if not message.pk])

@@ -11,6 +11,7 @@ from kopis.centre.callers import parameters
 from kopis.centre.callers.actions import aml, lookups
 from kopis.centre.callers.models import AmlReport, Contact, Lookup
 from kopis.centre.core import journal
+from kopis.centre.db import bulk
 from kopis.centre.db.locks import lock_numbers
 from kopis.centre.runtime import deadlines
 from kopis.centre.sms.actions import admission
@@ -97,7 +98,7 @@ def _advance(routings: Iterable[Routing], limits: Mapping[Source, timedelta]) ->
             contact.routed_by, contact.region = next((pair for pair in answers if pair[1]), ("", ""))
             decided.append(contact)
     if undecided:
-        Routing.objects.bulk_create(undecided)
+        bulk.create(undecided)
         _time_is_up.wake_by(min(routing.due_at for routing in undecided))
     _store_regions([contact for contact in decided if contact.region])
     return decided

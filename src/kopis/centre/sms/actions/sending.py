@@ -10,9 +10,10 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from kopis.centre.callers.models import Contact
 from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
-from kopis.centre.db import live
+from kopis.centre.db import bulk, live
 from kopis.centre.db.locks import lock_numbers
 from kopis.centre.runtime import deadlines, outbox
 from kopis.centre.runtime.models import Lane
@@ -56,7 +57,7 @@ def send(messages: Sequence[Message], lane: Lane) -> None:
             now,
             now + timedelta(seconds=route.receipt_seconds),
         )
-    Message.objects.bulk_create(messages)
+    bulk.create(messages)
     _dispatch(messages)
 
 
@@ -114,7 +115,7 @@ def record(kind: str, *messages: Message, is_whole: bool = False, **facts: objec
 
 
 def announce(messages: Iterable[Message]) -> None:
-    live.publish(*{message.contact.topic for message in messages if message.contact})
+    live.publish(*{Contact.topic_of(message.contact_id) for message in messages if message.contact_id})
 
 
 def set_timer(messages: Iterable[Message]) -> None:
