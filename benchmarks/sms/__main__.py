@@ -8,11 +8,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.sms import delays, kannel, rates, sources
+from benchmarks.sms import delays, kannel, rates, release, sources
 from benchmarks.targets import misses, show
 from tests.support.centre import Centre, prepare_data
 
-PARTS = ("acknowledged", "processed", "located", "delays", "tenfold")
+PARTS = ("acknowledged", "processed", "located", "compared", "delays", "tenfold")
 ROUNDS = 3
 WAITS = {
     "new": ("A new text, located, until it is in the queue", 300),
@@ -27,6 +27,27 @@ def show_flood(title, texts, measured):
     show(f"{title}, {texts:,} texts", measured.processed, "/s", least=300)
     show("  processor time for each", measured.cpu_ms, "ms")
     show("  peak memory", measured.peak_mb, "MB")
+
+
+def compare(make_centre, make_released, texts):
+    """In turn, so that a slow spell of the machine meets both."""
+    for title, count, links, least in (
+        ("Fully processed", texts, "", 1.5),
+        ("With two look-ups for each", texts // 2, sources.serve(), None),
+    ):
+        rounds = [
+            [
+                rates.of_kopis(make, count, to_the_end=True, links=links)
+                for make in (make_centre, make_released)
+            ]
+            for _ in range(ROUNDS)
+        ]
+        ours, theirs = (rates.median_of(side) for side in zip(*rounds, strict=True))
+        show(f"{title}, {count:,} texts", ours.processed, "/s", least=300)
+        show("  processor time for each", ours.cpu_ms, "ms")
+        show(f"  by {release.COMMIT}", theirs.processed, "/s")
+        show("  processor time for each", theirs.cpu_ms, "ms")
+        show("  ratio", ours.processed / theirs.processed, least=least)
 
 
 def run(folder, parts, texts, has_kannel):
@@ -56,6 +77,8 @@ def run(folder, parts, texts, has_kannel):
     if "located" in parts:
         located = rates.of_kopis(make_centre, texts // 4, to_the_end=True, links=sources.serve())
         show_flood("With two look-ups for each", texts // 4, located)
+    if "compared" in parts:
+        compare(make_centre, release.centres(folder), texts // 5)
     if "delays" in parts:
         for key, seconds in delays.measure(make_centre, sources.serve(), 5 * texts).items():
             name, most = WAITS[key]

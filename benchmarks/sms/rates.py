@@ -1,13 +1,14 @@
 """How fast a flood is acknowledged, and how fast it is worked through."""
 
+import statistics
 import time
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from benchmarks.sms import kannel
 from benchmarks.sms.sender import Sender, flood_of
 from tests.support.commands import wait_until
 from tests.support.smsc import sql
-from tests.support.usage import megabytes
+from tests.support.usage import megabytes, settle
 
 _PATIENCE = 3600
 
@@ -18,6 +19,11 @@ class Rates:
     processed: float = 0
     cpu_ms: float = 0
     peak_mb: float = 0
+    located: float = 0
+
+
+def median_of(runs):
+    return Rates(*map(statistics.median, zip(*map(astuple, runs), strict=True)))
 
 
 def acknowledgements(sender, texts):
@@ -42,6 +48,7 @@ def of_kopis(make_centre, texts, *, to_the_end, links=""):
         node = make_centre(sender.link("window = 100") + links).start()
         try:
             sender.start()
+            settle(node.process.pid)
             cpu_before = node.cpu_seconds
             began, rate = acknowledgements(sender, texts)
             if not to_the_end:
@@ -52,7 +59,9 @@ def of_kopis(make_centre, texts, *, to_the_end, links=""):
             assert (
                 _count(node, "desks_work") == _count(node, "sms_message WHERE state = 'delivered'") == texts
             )
-            return Rates(rate, texts / seconds, 1000 * cpu / texts, megabytes(node.process.pid, "VmHWM"))
+            peak_mb = megabytes(node.process.pid, "VmHWM")
+            located = _count(node, "callers_contact WHERE routed_by = 'network'") / texts
+            return Rates(rate, texts / seconds, 1000 * cpu / texts, peak_mb, located)
         finally:
             node.kill()
 

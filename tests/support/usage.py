@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 from pathlib import Path
 
 
@@ -17,3 +18,12 @@ def megabytes(pid, field="VmRSS"):
         * 1024
         / 1e6
     )
+
+
+def settle(pid, at_most=30):
+    """Waits until the process has done what it does after a start, such as reading the map."""
+    for _ in range(2 * at_most):
+        before = cpu_seconds(pid)
+        time.sleep(0.5)
+        if cpu_seconds(pid) - before < 0.03:
+            return
