@@ -85,9 +85,10 @@ class SlowAnswer:
 
     def _hold(self, route):
         if self._route or self._header not in route.request.headers:
-            return route.fallback()
-        self._route = route
-        self._response = route.fetch()
+            route.fallback()
+        else:
+            self._route = route
+            self._response = route.fetch()
 
     def wait(self):
         # Playwright runs a route's handler only during another call.

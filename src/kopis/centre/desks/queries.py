@@ -56,7 +56,7 @@ class Queue:
         self._desks = {desk.user_id: desk for desk in _desks_with(self.held)}
         self._urgent = list(waiting_except_texts())
         self._waiting = Work.objects.filter(state=Work.State.WAITING)
-        self._texts: dict[tuple[int | Spot, ...], list[Work]] = {}
+        self._texts: dict[tuple[int, frozenset[Spot]], list[Work]] = {}
 
     def of(self, user: User, most: int = _MOST_ROWS) -> list[Work]:
         """The user's own work, then what waits, texts last; then what colleagues hold."""
@@ -78,7 +78,7 @@ class Queue:
 
     def _texts_for(self, user: User, most: int) -> list[Work]:
         """Those who reach the same waiting work share one query."""
-        key = (most, *(spot for spot, _count in self._counts if user.reaches(spot)))
+        key = most, frozenset(spot for spot, _count in self._counts if user.reaches(spot))
         if key not in self._texts:
             self._texts[key] = list(self._waiting.within(user).filter(IS_TEXT).order_by("id")[:most])
         return self._texts[key]
@@ -105,7 +105,7 @@ def manned_desks() -> list[Desk]:
 def _desks_with(held: list[Work]) -> list[Desk]:
     holders = {key for work in held for key in work.desk_ids}
     manned = Desk.objects.filter(Q(is_present=True) | Q(pk__in=holders)).select_related("user")
-    desks = {desk.pk: desk for desk in manned.order_by("idle_since", "id")}
+    desks: dict[int | None, Desk] = {desk.pk: desk for desk in manned.order_by("idle_since", "id")}
     for desk in desks.values():
         desk.holding = []
     for work in held:

@@ -29,12 +29,12 @@ def shared(request: HttpRequest, key: Hashable, read: Callable[[], _Result]) -> 
     began_at, result = _readings.get(key, (0, None))
     if max(_told_at(request, now) + _CLOCKS_DIFFER_SECONDS, now - _KEPT_SECONDS) < began_at <= now:
         return cast(_Result, result)
-    result = read()
+    fresh = read()
     with _changing:
         for old in [old for old, (at, _result) in _readings.items() if abs(now - at) > _KEPT_SECONDS]:
             del _readings[old]
-        _readings[key] = now, result
-    return cast(_Result, result)
+        _readings[key] = now, fresh
+    return fresh
 
 
 def rendered(template: str, rows: Iterable[Hashable]) -> SafeString:

@@ -159,8 +159,9 @@ def _judge(messages: dict[int, Message]) -> None:
     """A route that delivers every part counts even after its time, and after another has failed."""
     attempts = defaultdict(list)
     answered = SentPart.objects.filter(message__in=messages).exclude(outcome="")
-    for key, attempt, *part in answered.values_list("message", "attempt", "index", "outcome", "receipt_at"):
-        attempts[key, attempt].append(part)
+    columns = answered.values_list("message", "attempt", "index", "outcome", "receipt_at")
+    for key, attempt, index, outcome, at in columns:
+        attempts[key, attempt].append((index, outcome, at))
     delivered, failed = [], []
     for (key, attempt), parts in attempts.items():
         message = messages[key]
