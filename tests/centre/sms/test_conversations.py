@@ -214,8 +214,7 @@ def test_a_notice_to_a_member_opens_nothing_and_can_be_withdrawn(settings):
 def test_old_texts_lose_their_personal_data_but_an_open_conversation_keeps_its():
     anna = seated("anna")
     over = chat(anna, "Tajné", phone(1))
-    console.conclude(incident_of(over), "information", anna, seen={})
-    actions.end(over, anna)
+    console.conclude(incident_of(over), "information", anna, seen={over.pk: queries.revision_of(over)})
     text("Trvá", phone(2))
     tomorrow = timezone.now() + timedelta(days=1)
     for app in (actions, callers, desks):

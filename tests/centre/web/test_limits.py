@@ -42,7 +42,8 @@ def statuses_of(*bodies, declared=0, at_once=1):
                 await asyncio.Event().wait()
             return {"body": left.pop(0), "more_body": bool(left)}
 
-        await guard({"path": "/", "headers": [(b"content-length", b"%d" % declared)]}, receive, sent.put)
+        headers = [(b"content-length", b"%d" % declared)]
+        await guard({"method": "POST", "path": "/", "headers": headers}, receive, sent.put)
         return sent.get_nowait()["status"]
 
     async def everyone():

@@ -47,6 +47,8 @@ def review(alert: Alert) -> None:
     way, region = WAYS[alert.means], alert.call_out.unit.region
     progress = way.progress(alert)
     if progress in Alert.ARRIVED:
+        if alert.state == _State.QUEUED:  # a quick answer overtakes the word that the alert has left
+            _move(alert, _State.SENT, "callout.sent")
         _close(alert, progress, "callout.arrived")
     elif not alert.wait_until:
         if progress == _State.SENT and alert.state == _State.QUEUED:
