@@ -75,8 +75,10 @@ async def keep_beating() -> None:
 def _tell(changed: set[str]) -> None:
     now = timezone.now().timestamp()
     for stream in _streams:
-        stream.is_over |= not changed.isdisjoint([live.STOPPING, live.MISSED])
-        if heard := topics.heard_by(stream.user, changed):
+        if changed & {live.STOPPING, live.MISSED}:
+            stream.is_over = True
+            stream.news.set()
+        elif heard := topics.heard_by(stream.user, changed):
             stream.changed |= heard
             stream.changed_at = now
             stream.news.set()

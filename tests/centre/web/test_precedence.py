@@ -1,0 +1,69 @@
+"""STOP goes first, then people's requests, then live fetches."""
+
+import asyncio
+
+import pytest
+from django.urls import reverse
+
+from kopis.centre.web import limits, precedence
+
+PAGE, FETCH = ("GET", "/", []), ("GET", "/frame/", [(b"x-live", b"console-queue")])
+
+
+def stop(path=None):
+    return "POST", path or reverse("warning-stop", args=[7]), []
+
+
+def started(*requests):
+    """Gives those that start while none has ended, and the order in which all of them start."""
+    begun, may_end = [], asyncio.Event()
+
+    async def application(scope, receive, send):
+        begun.append(scope["number"])
+        await may_end.wait()
+
+    async def everyone():
+        guarded = limits.limited(application)
+        async with asyncio.TaskGroup() as group:
+            for number, (method, path, headers) in enumerate(requests):
+                scope = {"method": method, "path": path, "headers": headers, "number": number}
+                group.create_task(guarded(scope, None, None))
+            await asyncio.sleep(0.02)
+            at_once = list(begun)
+            may_end.set()
+        return at_once, begun
+
+    return asyncio.run(everyone())
+
+
+@pytest.fixture(autouse=True)
+def endless_patience(monkeypatch):
+    monkeypatch.setattr(precedence, "_PATIENCE_SECONDS", 1000)
+
+
+def test_a_stop_waits_for_nothing_and_all_else_waits_for_it():
+    assert started(FETCH, PAGE, stop(), FETCH, PAGE, stop())[0] == [0, 1, 2, 5]
+
+
+def test_a_page_overtakes_the_fetches_which_go_one_at_a_time():
+    assert started(FETCH, FETCH, FETCH, PAGE) == ([0, 3], [0, 3, 1, 2])
+
+
+def test_the_apis_stop_goes_first_too():
+    assert started(stop("/api/v1/warnings/7/stop"), PAGE) == ([0], [0, 1])
+
+
+def test_a_slow_request_holds_nothing_up_for_long(monkeypatch):
+    monkeypatch.setattr(precedence, "_PATIENCE_SECONDS", 0.001)
+
+    async def behind_slow_ones():
+        order = precedence.Precedence()
+        async with (
+            order.request(*stop()[:2]),
+            order.request(*PAGE[:2]),
+            order.live_fetch(),
+            order.live_fetch(),
+        ):
+            return "served"
+
+    assert asyncio.run(behind_slow_ones()) == "served"
