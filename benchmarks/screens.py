@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 
 _CSRF = "c" * 32
 _ID = re.compile(r'\bid="([^"]+)"')
+_STAMP = re.compile(r'data-frame="(\w+)"')
 # As in live.js.
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.1, 1.0
 
@@ -18,19 +19,22 @@ class Screen:
         self._port, self._on_shown = port, on_shown
         cookie = "; ".join(f"{name}={value}" for name, value in (cookies | {"csrftoken": _CSRF}).items())
         self._headers = f"Host: 127.0.0.1:{port}\r\nCookie: {cookie}\r\nX-CSRFToken: {_CSRF}\r\n"
-        self._idle = []
+        self._idle, self._frame = [], ""
         self._parts = {"frame": {}, "page": {}}
         self._changed = {"frame": asyncio.Queue(), "page": asyncio.Queue()}
         self.path, self.fetches = "", 0
 
     async def open(self, path):
-        """Gives the seconds that it took."""
+        """Gives the seconds that it took. The frame comes with the first page only."""
         began = time.monotonic()
-        _head, html = await self._ask("GET", path)
+        _head, html = await self._ask("GET", path, self._frame)
         seconds = time.monotonic() - began
         before, rest = html.split("<main", 1)
         main, after = rest.split("</main>", 1)
-        self.path, self._parts = path, {"frame": _live_parts(before + after), "page": _live_parts(main)}
+        if not self._frame:
+            self._frame = f"HX-Request: true\r\nX-Frame: {_STAMP.search(html)[1]}\r\n"
+            self._parts["frame"] = _live_parts(before + after)
+        self.path, self._parts["page"] = path, _live_parts(main)
         self._on_shown(self, html)
         return seconds
 

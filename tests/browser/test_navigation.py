@@ -53,7 +53,7 @@ def walk_the_menu(page):
             yield
 
     for _ in open_each("#sections a"):
-        list(open_each("main > .tabs a"))
+        list(open_each("main > .tabs:first-child a"))
     return seen
 
 
@@ -115,7 +115,7 @@ def test_back_finds_a_page_scrolled_and_filled_in_and_reload_stays_on_it(demo, l
         with arriving(page, "/administration/parameters/"):
             page.go_back()
         expect(page.locator("main")).to_have_js_property("scrollTop", 300)
-        expect(setting).to_have_value("yes")
+        expect(setting).to_have_value("True")
     page.reload()
     expect(ready(page).locator("#parameters")).to_be_visible()
     with arriving(page, "/"):
@@ -187,6 +187,10 @@ def test_a_file_is_asked_for_once_and_saved_under_its_name(demo, admin):
 
 
 def test_a_page_without_a_frame_is_loaded_by_the_browser(admin):
+    go(admin, "/administration/parameters/")
+    admin.locator("[name='approvals.public']").select_option("True")
+    with arriving(admin, "/administration/parameters/"):
+        admin.keyboard.press("Control+s")
     go(admin, "/approvals/")
     admin.get_by_role("link", name="The public list").click()
     expect(admin).to_have_url("/approved-types/")

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from kopis.errors import KopisError
+from kopis.ports import permit
 from kopis.ports._link import PortDown
 from kopis.ports._push_to_talk import PushToTalk, push_to_talk
 from kopis.ports.audio import AudioPort
@@ -119,6 +120,7 @@ class Transmitter:
     async def _while_keyed(self, play: Callable[[], Awaitable[None]], limit: float) -> None:
         if not self._port.connected:
             raise PortDown(f"{self._port.name} is down.")
+        permit.require(self._port.name)
         try:
             with self._keyed(limit):
                 async with asyncio.timeout(limit):

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from kopis.centre.db import clock
 from kopis.centre.runtime import leases
 from kopis.centre.runtime.models import Lease
+from kopis.ports.audio import audio_port
+from kopis.protocols.audio import silence, to_pcm
 
 STEPS = st.tuples(st.integers(0, 2), st.sampled_from(["take", "take", "renew", "release"]), st.floats(0, 0.7))
 
@@ -64,6 +66,37 @@ def test_after_a_freeze_beyond_its_term_the_holder_does_nothing_more():
     written = []
     asyncio.run(leases._hold(Frozen(), lambda: True, transmit))
     assert written == []
+
+
+def test_a_holder_that_froze_just_before_a_write_does_not_make_it():
+    class Frozen:
+        safe_until = float("inf")
+
+        def release(self):
+            pass
+
+    async def pieces():
+        yield silence(0.01)
+        Frozen.safe_until = time.monotonic()  # it thaws here, and no timer has run yet
+        yield silence(0.02)
+
+    async def transmit_and_listen():
+        heard = asyncio.get_running_loop().create_future()
+
+        async def listen(reader, writer):
+            heard.set_result(await reader.read())
+            writer.close()
+
+        async with await asyncio.start_server(listen, "127.0.0.1", 0) as server:
+            async with audio_port(f"tcp://127.0.0.1:{server.sockets[0].getsockname()[1]}") as port:
+                while not port.connected:
+                    await asyncio.sleep(0.01)
+                failure = await leases._hold(Frozen(), lambda: True, lambda: port.stream(pieces()))
+            return str(failure), await heard
+
+    failure, heard = asyncio.run(transmit_and_listen())
+    assert "has run out" in failure
+    assert heard == to_pcm(silence(0.01))
 
 
 def test_the_clusters_clock_moves_only_as_far_as_a_reading_demands(monkeypatch):

@@ -76,7 +76,7 @@ def vysocina():
     contact = texts.chat(owner, SECRET)
     incident = desks.incident_of(work := texts.work_of(contact))
     details = incidents.Details(description=SECRET, address=SECRET, latitude=JIHLAVA[0], longitude=JIHLAVA[1])
-    incidents.update(incident, details, incident.version, owner)
+    console.save(incident, details, incident.version, owner)
     unit = Unit(name=SECRET, kind=Unit.Kind.VOLUNTEER, latitude=JIHLAVA[0], longitude=JIHLAVA[1])
     save_unit(unit, by=COMMAND_LINE)
     alarms.notify("account.locked_out", region="CZ063", name=SECRET)

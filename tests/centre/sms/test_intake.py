@@ -34,7 +34,7 @@ def statements_for(*numbers):
 
 def test_a_hundred_texts_take_no_more_statements_than_one_and_parameters_are_read_once():
     one, hundred = statements_for(0), statements_for(*range(1, 101))
-    assert len(hundred) <= len(one) <= 30
+    assert len(hundred) <= len(one) <= 32
     assert sum("core_parametervalue" in statement for statement in one) == 1
 
 

@@ -2,7 +2,8 @@
 
 The holder keeps changing a row. A rival takes over once it has itself seen the row unchanged for a whole
 term. The holder's work is cancelled by a timer a margin short of that, counted from before its last
-renewal left. So it stops first even if it can't reach the database, or is thawed after a freeze.
+renewal left, and the ports check the same time before each write. So it stops first even if it can't
+reach the database, or is thawed after a freeze.
 """
 
 import asyncio
@@ -19,6 +20,7 @@ from kopis.centre.runtime import link_health
 from kopis.centre.runtime.models import Lease
 from kopis.centre.runtime.workers import POLL_SECONDS, stopping
 from kopis.errors import KopisError
+from kopis.ports import permit
 
 _TOPIC = "_leases"
 _MARGIN_SECONDS = 0.6  # for audio that has been written ahead
@@ -98,7 +100,8 @@ _PROCESS = secrets.token_hex(6)
 async def _hold(
     claimant: Claimant, is_up: Callable[[], bool], work: Callable[[], Awaitable[None]]
 ) -> KopisError | None:
-    task = asyncio.ensure_future(work())
+    with permit.until(lambda: claimant.safe_until):
+        task = asyncio.ensure_future(work())
     renewing = asyncio.ensure_future(_keep_renewing(claimant))
     fence: asyncio.Handle
 

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator
 from contextlib import suppress
 from urllib.parse import urlsplit
 
+from kopis.ports import permit
 from kopis.ports._link import InvalidPort, OnState, PortDown
 from kopis.ports.audio._port import AudioPort
 from kopis.protocols.audio import RATE, PcmStream, Samples, silence, to_pcm
@@ -67,7 +68,7 @@ class TcpPort(AudioPort):
         for start in range(0, len(samples), _CHUNK):
             if (due := start / RATE - _WRITE_AHEAD) > 0:
                 await self._stay_up(dropped, began + due)
-            writer.write(to_pcm(samples[start : start + _CHUNK]))
+            self._write(writer, to_pcm(samples[start : start + _CHUNK]))
             if writer.transport.get_write_buffer_size() > 2 * RATE:
                 break
         else:
@@ -83,9 +84,13 @@ class TcpPort(AudioPort):
             if writer.transport.get_write_buffer_size():
                 writer.transport.abort()
                 raise PortDown(f"{self.name} has stopped taking audio.")
-            writer.write(to_pcm(samples))
+            self._write(writer, to_pcm(samples))
             ends_at = max(ends_at, loop.time()) + len(samples) / RATE
         await self._stay_up(dropped, ends_at)
+
+    def _write(self, writer: asyncio.StreamWriter, pcm: bytes) -> None:
+        permit.require(self.name)
+        writer.write(pcm)
 
 
 async def _read(reader: asyncio.StreamReader, patience: float | None = None) -> bytes:

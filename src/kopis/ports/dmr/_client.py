@@ -9,6 +9,7 @@ from collections.abc import AsyncIterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 
+from kopis.ports import permit
 from kopis.ports._link import InvalidPort, Link, Listeners, OnState, PortDown
 from kopis.protocols.dmr import BURST_SECONDS, GAP_SECONDS, Decoder, ShortData
 from kopis.protocols.dmr._burst import COLOUR_CODES
@@ -116,6 +117,7 @@ class HomebrewClient(Link):
         has_collided = False
         for count, datagram in enumerate(datagrams, 1):
             has_collided = self._heard_at != heard_before
+            permit.require(self.name)
             self._socket.sendto(datagram)
             self._sent_until = began + count * self._burst_seconds
             await self._wait(dropped, self._sent_until)

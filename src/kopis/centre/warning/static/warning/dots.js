@@ -67,6 +67,10 @@ export const Dots = L.Layer.extend({
     });
   },
 
+  onRemove() {
+    this.canvas.remove();
+  },
+
   getEvents() {
     return { moveend: this.redraw, resize: this.redraw, mousemove: this.point, click: this.click };
   },
