@@ -1,12 +1,14 @@
 """An open console without a browser: it asks for what the scripts would, at a fraction of their cost."""
 
 import asyncio
+import json
 import re
 import time
 from urllib.parse import urlencode
 
 _CSRF = "c" * 32
 _ID = re.compile(r'\bid="([^"]+)"')
+_MESSAGE = re.compile(r"^id: (.*)\ndata: (.*)(?:\ndata: (.*))?", re.M)
 _STAMP = re.compile(r'data-frame="(\w+)"')
 # As in live.js.
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.1, 1.0
@@ -51,14 +53,18 @@ class Screen:
             await self._listen()
 
     async def _listen(self):
-        reader, writer = await asyncio.open_connection("127.0.0.1", self._port)
+        reader, writer = await asyncio.open_connection("127.0.0.1", self._port, limit=2**20)
         writer.write(f"GET /events/ HTTP/1.0\r\n{self._headers}\r\n".encode())
         while True:
-            event = dict(re.findall(r"^(id|data): (.*)$", (await reader.readuntil(b"\n\n")).decode(), re.M))
-            topics = set(event.get("data", "").split())
+            if not (event := _MESSAGE.search((await reader.readuntil(b"\n\n")).decode())):
+                continue
+            since, topics, sent = event[1], set(event[2].split()), {}
+            if event[3]:
+                self._on_shown(self, html := json.loads(event[3])["html"])
+                self._parts["frame"] |= (sent := _live_parts(html))
             for source, parts in self._parts.items():
-                for part in (part for part in parts if parts[part] & topics):
-                    self._changed[source].put_nowait((part, event.get("id", "")))
+                for part in (part for part in parts.keys() - sent if parts[part] & topics):
+                    self._changed[source].put_nowait((part, since))
 
     async def _keep_up(self, source):
         changed = self._changed[source]

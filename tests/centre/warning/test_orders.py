@@ -236,7 +236,7 @@ def test_end_of_warning_needs_no_new_approval(field, order, dispatcher, supervis
     assert told == [(signals.warning_issued, warning), (signals.warning_ended, warning)]
     field.run(20)
     field.skip(300)
-    assert not queries.current(dispatcher)
+    assert not queries.Current().of(dispatcher)
 
 
 def test_an_order_of_level_one_is_archived_by_each_region(order, person, supervisor):
@@ -263,7 +263,7 @@ def test_a_panel_shows_the_text_that_goes_with_a_warning_and_stop_clears_it(fiel
 def test_a_draft_sounds_nothing_until_a_person_sends_it(devices, dispatcher):
     request = Request(preset="flood-wave", municipalities=["588024"])
     draft = actions.draft(request, COMMAND_LINE, region="CZ063")
-    assert (list(queries.current(dispatcher)), Parcel.objects.count()) == ([draft], 0)
+    assert (list(queries.Current().of(dispatcher)), Parcel.objects.count()) == ([draft], 0)
     sent = actions.send(request, dispatcher, follows=draft)
     assert (sent.pk, sent.state, sent.author) == (draft.pk, "sending", dispatcher)
 
@@ -313,7 +313,7 @@ def test_live_voice_lies_between_two_gongs(field, order, dispatcher, supervisor)
     field.run(4)
     assert field["Hall"].device.playing is Gong.CLOSING
     field.run(10)
-    assert (state_of(warning), warning.speech.count(), list(queries.current(dispatcher))) == (
+    assert (state_of(warning), warning.speech.count(), list(queries.Current().of(dispatcher))) == (
         "stopped",
         0,
         [],

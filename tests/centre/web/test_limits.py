@@ -1,6 +1,6 @@
 import asyncio
 
-from kopis.centre.web import limits
+from kopis.centre.web import limits, precedence
 
 
 def test_what_waits_in_a_queue_is_bounded_and_then_let_in_whole(monkeypatch):
@@ -19,7 +19,10 @@ def test_what_waits_in_a_queue_is_bounded_and_then_let_in_whole(monkeypatch):
         statuses.extend(filter(None, [event.get("status")]))
 
     async def bursts():
-        scope, guarded = {"method": "POST", "path": "/alarms", "headers": []}, limits.limited(application)
+        scope, guarded = (
+            {"method": "POST", "path": "/alarms", "headers": []},
+            limits.limited(application, precedence.Precedence()),
+        )
         for count in (33, 32):
             await asyncio.gather(*(guarded(scope, receive, send) for _ in range(count)))
 
@@ -47,7 +50,7 @@ def statuses_of(*bodies, declared=0, at_once=1):
         return sent.get_nowait()["status"]
 
     async def everyone():
-        guard = limits.limited(swallow)
+        guard = limits.limited(swallow, precedence.Precedence())
         return await asyncio.gather(*(request(guard) for _ in range(at_once)))
 
     return asyncio.run(everyone())

@@ -23,7 +23,7 @@ def started(*requests):
         await may_end.wait()
 
     async def everyone():
-        guarded = limits.limited(application)
+        guarded = limits.limited(application, precedence.Precedence())
         async with asyncio.TaskGroup() as group:
             for number, (method, path, headers) in enumerate(requests):
                 scope = {"method": method, "path": path, "headers": headers, "number": number}

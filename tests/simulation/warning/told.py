@@ -38,7 +38,7 @@ class Reader:
             PublicWarning.objects.in_bulk(),
             {(key, self._names[device]): state for key, device, state, _ in rows},
             {(key, self._names[device]): then.timestamp() - EPOCH for key, device, _, then in rows if then},
-            {warning.pk: warning.can_be_stopped for warning in queries.current(self._user)},
+            {warning.pk: warning.can_be_stopped for warning in queries.Current().of(self._user)},
             list(self._alerts.values()),
             all_clears,
         )

@@ -1,6 +1,7 @@
 """What is read often and changes seldom is read once a transaction or request, and never kept longer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 from django.db import connection
@@ -43,16 +44,19 @@ def forget() -> None:
     cast(KeepsMemo, connection).memo.clear()
 
 
+@contextmanager
+def kept() -> Iterator[None]:
+    """For a request, or for what stands in for one."""
+    backend = cast(KeepsMemo, connection)
+    backend.is_in_request = True
+    try:
+        yield
+    finally:
+        backend.is_in_request = False
+        forget()
+
+
 def middleware(
     get_response: Callable[[HttpRequest], HttpResponseBase],
 ) -> Callable[[HttpRequest], HttpResponseBase]:
-    def answer(request: HttpRequest) -> HttpResponseBase:
-        backend = cast(KeepsMemo, connection)
-        backend.is_in_request = True
-        try:
-            return get_response(request)
-        finally:
-            backend.is_in_request = False
-            forget()
-
-    return answer
+    return kept()(get_response)

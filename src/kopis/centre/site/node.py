@@ -7,6 +7,7 @@ import socket
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import uvicorn
 from django.db import Error
@@ -23,6 +24,7 @@ from kopis.centre.runtime.workers import Worker, keep_running
 from kopis.centre.site import interpreter
 from kopis.centre.site.handler import Handler
 from kopis.centre.web import limits, stream
+from kopis.centre.web.precedence import Precedence
 
 log = logging.getLogger(__name__)
 
@@ -41,9 +43,10 @@ class _WebServer(uvicorn.Server):
 
 async def run(config: Config, listener: socket.socket, on_ready: Callable[[], None]) -> None:
     """Serves until SIGINT or SIGTERM, and then finishes the requests and deliveries that it has begun."""
+    precedence = Precedence()
     server = _WebServer(
         uvicorn.Config(
-            metrics.counted(limits.limited(Handler())),
+            metrics.counted(limits.limited(Handler(), precedence)),
             lifespan="off",
             ws="none",
             log_config=None,
@@ -64,7 +67,8 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
     get_resolver().reverse_dict  # noqa: B018  (imports the views now, not during the first emergency)
     interpreter.settle()
     jobs = [worker for link in autodiscover("link") for worker in link.workers(config)]
-    jobs += [Worker("consoles' news", stream.keep_telling), Worker("consoles' beat", stream.keep_beating)]
+    jobs.append(Worker("consoles' news", partial(stream.keep_telling, precedence)))
+    jobs.append(Worker("consoles' beat", stream.keep_beating))
     async with asyncio.TaskGroup() as group:
         cluster = [group.create_task(keep_running(worker)) for worker in _presence(config)]
         tasks = [group.create_task(keep_running(worker), name=worker.name) for worker in jobs]

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.models import User
+from kopis.centre.core.territory import Spot
 from kopis.centre.runtime.models import Node
 from kopis.centre.warning import levels
 from kopis.centre.warning.models import (
@@ -95,16 +96,33 @@ def sounding() -> QuerySet[PublicWarning]:
     ).exclude(purpose__in=[Purpose.STOP, Purpose.SILENT_TEST, Purpose.PAGE])
 
 
-def current(user: User) -> QuerySet[PublicWarning]:
-    """What needs a person: drafts, approvals, orders that may be sounding, and warnings not yet ended."""
-    keys = _current_keys()
-    return visible_to(user).filter(pk__in=keys) if keys else PublicWarning.objects.none()
+class Current:
+    """What needs a person: drafts, approvals, orders that may be sounding, and warnings not yet ended.
 
+    One reading serves every console, since a change of a warning reaches them all.
+    """
 
-def users_who_see_their_own() -> set[int]:
-    """Those for whom `current` depends on more than their territory."""
-    authors = PublicWarning.objects.filter(pk__in=_current_keys()).values_list("author", flat=True)
-    return {*authors, *levels.seated_locally()}
+    def __init__(self) -> None:
+        self._keys = _current_keys()
+        self._warnings = list(PublicWarning.objects.filter(pk__in=self._keys).order_by("-id"))
+        self._seated = levels.seated_locally() if self._keys else set()
+        reached = Delivery.objects.filter(warning__in=self._keys).values_list("warning", "device__region")
+        self._reached = list(reached.order_by().distinct())
+
+    def of(self, user: User) -> list[PublicWarning]:
+        """Those that are `visible_to` the user. Only one who answers for less than a region needs a query."""
+        if self._keys and (user.pk in self._seated or len(user.regions) < len(user.territory)):
+            return list(visible_to(user).filter(pk__in=self._keys))
+        if not user.territory:
+            return self._warnings
+        theirs = {key for key, region in self._reached if user.reaches(Spot(region, ""))}
+        return [
+            one
+            for one in self._warnings
+            if one.pk in theirs
+            or one.author_id == user.pk
+            or (not one.sirens and all(map(user.reaches, one.territory)))
+        ]
 
 
 def _current_keys() -> set[int]:

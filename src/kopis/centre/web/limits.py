@@ -51,9 +51,8 @@ def kind_of(scope: Scope) -> str:
     return "fetch" if any(name == b"x-live" for name, _value in scope["headers"]) else "request"
 
 
-def limited(application: Application) -> Application:
+def limited(application: Application, precedence: Precedence) -> Application:
     open_now: Counter[str] = Counter()
-    precedence = Precedence()
 
     async def serve(scope: Scope, receive: Receive, send: Send) -> None:
         kind, queue = kind_of(scope), _queue_of(scope)

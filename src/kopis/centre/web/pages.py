@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, Concatenate, ParamSpec
 
 from django.conf import settings
@@ -18,7 +18,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.models import User
-from kopis.centre.core.rights import RIGHTS, may, require
+from kopis.centre.core.rights import RIGHTS, require
 from kopis.centre.db import database
 from kopis.centre.web import stamp
 from kopis.errors import KopisError
@@ -83,7 +83,7 @@ def download(content: bytes | str, name: str, content_type: str = "application/o
 def frame(request: HttpRequest) -> dict[str, Any]:
     """`may.incident_edit` tells a template whether the user has the right `incident.edit`."""
     user = getattr(request, "user", None)
-    rights = {right.replace(".", "_"): may(user, right) for right in RIGHTS} if isinstance(user, User) else {}
+    rights = _rights_of(user.role) if isinstance(user, User) and user.is_active else {}
     return {
         "may": rights,
         "is_drill": settings.KOPIS.mode == "drill",
@@ -93,6 +93,11 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "server_time": timezone.now(),
         "theme": request.COOKIES.get("theme", ""),
     }
+
+
+@cache
+def _rights_of(role: str) -> dict[str, bool]:
+    return {right.replace(".", "_"): role in roles for right, roles in RIGHTS.items()}
 
 
 class LanguageMiddleware(MiddlewareMixin):

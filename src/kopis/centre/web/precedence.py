@@ -10,6 +10,7 @@ from contextlib import asynccontextmanager, contextmanager, suppress
 
 # The longest that any request gives way, or that others give way to it.
 _PATIENCE_SECONDS = 0.2
+_PANELS_PATIENCE_SECONDS = 0.02
 _UNTIL_AUDIO_SECONDS = 0.05  # from the answer to a STOP
 _first_paths: list[re.Pattern[str]] = []
 
@@ -54,6 +55,11 @@ class Precedence:
             await _give_way(self._stops, until=_patience_ends())
             with self._requests.counted():
                 yield
+
+    async def give_way_to_people(self) -> None:
+        """For the frame's panels, which say that an emergency waits: they are not held up for long."""
+        await _give_way(self._requests, until=asyncio.get_running_loop().time() + _PANELS_PATIENCE_SECONDS)
+        await _give_way(self._stops, until=_patience_ends())
 
     @asynccontextmanager
     async def live_fetch(self) -> AsyncIterator[None]:

@@ -10,9 +10,11 @@ from django.template.loader import render_to_string
 from django.utils import timezone, translation
 from django.utils.safestring import SafeString
 
+from kopis.centre.web import frame
+from kopis.centre.web.pages import Request
+
 _Result = TypeVar("_Result")
 
-_CLOCKS_DIFFER_SECONDS = 0.005  # in a cluster, another node may have sent the message
 _KEPT_SECONDS = 2
 
 _readings: dict[Hashable, tuple[float, Any]] = {}
@@ -27,7 +29,7 @@ def shared(request: HttpRequest, key: Hashable, read: Callable[[], _Result]) -> 
     """
     now = timezone.now().timestamp()
     began_at, result = _readings.get(key, (0, None))
-    if max(_told_at(request, now) + _CLOCKS_DIFFER_SECONDS, now - _KEPT_SECONDS) < began_at <= now:
+    if max(_told_at(request, now), now - _KEPT_SECONDS) < began_at <= now:
         return cast(_Result, result)
     fresh = read()
     with _changing:
@@ -35,6 +37,13 @@ def shared(request: HttpRequest, key: Hashable, read: Callable[[], _Result]) -> 
             del _readings[old]
         _readings[key] = now, fresh
     return fresh
+
+
+def shared_panel(request: Request, panel: frame.Panel, render: Callable[[], _Result]) -> _Result:
+    if not (panel.audience and frame.live_ids(request)):
+        return render()
+    key = panel.name, request.user.role, translation.get_language(), panel.audience(request)
+    return shared(request, key, render)
 
 
 def rendered(template: str, rows: Iterable[Hashable]) -> SafeString:

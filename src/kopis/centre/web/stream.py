@@ -1,68 +1,90 @@
-"""Server-sent events: the topics that have changed, and a beat that shows the line is alive.
+"""Server-sent events: the topics that have changed, the frame's panels that show them, and a beat.
 
-One worker tells all of a node's streams at the same moment, so that their fetches can share one answer.
+One worker tells all of a node's streams at the same moment, so that they can share what is read for them.
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Collection
+import json
+import logging
+import time
+from collections.abc import AsyncIterator, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 from django.contrib.sessions.models import Session
 from django.db import Error
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from kopis.centre.core import topics
 from kopis.centre.core.models import User
-from kopis.centre.db import database, live
-from kopis.centre.web import signals
+from kopis.centre.db import database, live, memo
+from kopis.centre.web import frame_parts, signals, stamp
+from kopis.centre.web.frame_parts import Part
+from kopis.centre.web.precedence import Precedence
+
+log = logging.getLogger(__name__)
 
 _BEAT_SECONDS = 5
-_GATHER_SECONDS = 0.02
-# Each message makes every console fetch, so a node with many consoles tells them less often.
-_SHORTEST_PAUSE_SECONDS, _PAUSE_A_STREAM_SECONDS = 0.2, 0.005
+_GATHER_SECONDS = 0.01
+_SHORTEST_ROUND_SECONDS = 0.2
+_STREAMS_AT_ONCE = 10  # between them, people's requests go first
+# In a cluster, another node may answer the fetch that a message causes.
+_CLOCKS_DIFFER_SECONDS = 0.005
 
 
 @dataclass(eq=False)
 class _Stream:
     user: User
     session_key: str
-    changed: set[str] = field(default_factory=set)
-    changed_at: float = 0
+    language: str
+    stamp: str
+    parts: dict[str, Part] = field(default_factory=dict)
+    unsent_topics: set[str] = field(default_factory=set)
+    unsent_parts: dict[str, Part] = field(default_factory=dict)
+    told_at: float = 0
     is_beat_due: bool = True
     is_over: bool = False
     news: asyncio.Event = field(default_factory=asyncio.Event)
+
+    def tell(self, heard: set[str], parts: dict[str, Part] | None, told_at: float) -> None:
+        """Without `parts`, the browser fetches them, and shows what is wrong."""
+        self.parts = {} if parts is None else self.parts | parts
+        self.unsent_parts = {} if parts is None else self.unsent_parts | parts
+        self.unsent_topics |= heard
+        self.told_at = told_at
+        self.news.set()
+
+    def end(self) -> None:
+        self.is_over = True
+        self.news.set()
+
+    def take_message(self) -> str:
+        heard, parts = self.unsent_topics, self.unsent_parts
+        self.unsent_topics, self.unsent_parts = set(), {}
+        lines = [f"id: {self.told_at + _CLOCKS_DIFFER_SECONDS:.6f}", f"data: {' '.join(heard)}"]
+        if html := "".join(part.html for part in parts.values()):
+            lines.append(f"data: {json.dumps({'frame': self.stamp, 'html': html})}")
+        return "\n".join(lines) + "\n\n"
 
 
 _streams: set[_Stream] = set()
 
 
-async def events(user: User, session_key: str) -> AsyncIterator[str]:
+def events(user: User, session_key: str) -> AsyncIterator[str]:
     """Ends with the node and with the user's session; also after a gap, so that the browser starts afresh."""
-    _streams.add(stream := _Stream(user, session_key))
-    try:
-        yield "retry: 1000\n\n"
-        await _beat([stream])
-        while await stream.news.wait() and not stream.is_over:
-            stream.news.clear()
-            if stream.is_beat_due:
-                stream.is_beat_due = False
-                yield f"event: beat\ndata: {timezone.now().timestamp():.3f}\n\n"
-            if changed := stream.changed:
-                stream.changed = set()
-                yield f"id: {stream.changed_at:.3f}\ndata: {' '.join(changed)}\n\n"
-    finally:
-        _streams.remove(stream)
+    return _events_of(_Stream(user, session_key, translation.get_language(), stamp.for_user(user)))
 
 
-async def keep_telling() -> None:
+async def keep_telling(precedence: Precedence) -> None:
+    """It rests for at least as long as a round has taken, so many consoles are told less often."""
     with live.subscribe() as news:
         while True:
             if not (changed := await news.wait(_BEAT_SECONDS)):
                 continue
+            began = time.monotonic()
             await asyncio.sleep(_GATHER_SECONDS)
-            _tell(changed | await news.wait(0))
-            await asyncio.sleep(max(_SHORTEST_PAUSE_SECONDS, _PAUSE_A_STREAM_SECONDS * len(_streams)))
+            worked = await _tell(changed | await news.wait(0), precedence)
+            await asyncio.sleep(max(worked, began + _SHORTEST_ROUND_SECONDS - time.monotonic()))
 
 
 async def keep_beating() -> None:
@@ -72,16 +94,53 @@ async def keep_beating() -> None:
             await _beat(list(_streams))
 
 
-def _tell(changed: set[str]) -> None:
-    now = timezone.now().timestamp()
-    for stream in _streams:
-        if changed & {live.STOPPING, live.MISSED}:
-            stream.is_over = True
-            stream.news.set()
-        elif heard := topics.heard_by(stream.user, changed):
-            stream.changed |= heard
-            stream.changed_at = now
-            stream.news.set()
+async def _events_of(stream: _Stream) -> AsyncIterator[str]:
+    _streams.add(stream)
+    try:
+        yield "retry: 1000\n\n"
+        await _beat([stream])
+        while await stream.news.wait() and not stream.is_over:
+            stream.news.clear()
+            if stream.is_beat_due:
+                stream.is_beat_due = False
+                yield f"event: beat\ndata: {timezone.now().timestamp():.3f}\n\n"
+            if stream.unsent_topics:
+                yield stream.take_message()
+    finally:
+        _streams.remove(stream)
+
+
+async def _tell(changed: set[str], precedence: Precedence) -> float:
+    """Gives the seconds that it spent on rendering."""
+    if changed & {live.STOPPING, live.MISSED}:
+        for stream in _streams:
+            stream.end()
+        return 0
+    told_at, worked = timezone.now().timestamp(), 0.0
+    hearing = [(stream, heard) for stream in _streams if (heard := topics.heard_by(stream.user, changed))]
+    for start in range(0, len(hearing), _STREAMS_AT_ONCE):
+        some, parts = dict(hearing[start : start + _STREAMS_AT_ONCE]), {}
+        await precedence.give_way_to_people()
+        began = time.monotonic()
+        try:
+            parts = await database.call(_render, some, told_at)
+        except Exception as error:
+            log.warning(
+                "the frame was not rendered for streams: %r", error, exc_info=not database.is_outage(error)
+            )
+        worked += time.monotonic() - began
+        for stream, heard in some.items():
+            stream.tell(heard, parts.get(stream), told_at)
+    return worked
+
+
+@memo.kept()
+def _render(heard: Mapping[_Stream, set[str]], told_at: float) -> dict[_Stream, dict[str, Part]]:
+    rendered = {}
+    for stream, user in _logged_in(heard).items():
+        with translation.override(stream.language):
+            rendered[stream] = frame_parts.changed(user, stream.parts, heard[stream], told_at)
+    return rendered
 
 
 async def _beat(streams: list[_Stream]) -> None:
@@ -89,22 +148,27 @@ async def _beat(streams: list[_Stream]) -> None:
     with suppress(Error):  # the streams end, and each console says that its connection is lost
         users = await database.call(_note_present, streams)
     for stream in streams:
-        user = users.get(stream)
-        # With another territory, the user has missed what changed in it.
-        stream.is_over |= not user or user.territory != stream.user.territory
+        if stream not in users:
+            stream.end()
         stream.is_beat_due = True
         stream.news.set()
 
 
 def _note_present(streams: Collection[_Stream]) -> dict[_Stream, User]:
-    """Gives the users who are still logged in."""
+    present = _logged_in(streams)
+    signals.consoles_seen.send(None, users=set(present.values()))
+    return present
+
+
+def _logged_in(streams: Collection[_Stream]) -> dict[_Stream, User]:
+    """With another role or territory, a user has missed what changed in it, and needs a new stream."""
     users = User.objects.filter(is_active=True).in_bulk({stream.user.pk for stream in streams})
     sessions = Session.objects.filter(pk__in={stream.session_key for stream in streams})
     valid = set(sessions.filter(expire_date__gt=timezone.now()).values_list("pk", flat=True))
-    present = {
-        stream: users[stream.user.pk]
+    return {
+        stream: user
         for stream in streams
-        if stream.user.pk in users and stream.session_key in valid
+        if (user := users.get(stream.user.pk))
+        and stream.session_key in valid
+        and (user.role, user.territory) == (stream.user.role, stream.user.territory)
     }
-    signals.consoles_seen.send(None, users=set(present.values()))
-    return present

@@ -76,7 +76,7 @@ def _publish(publication: Publication, alert: cap.Alert, body: str) -> None:
             expires_at=czech.expires,
         )
         journal.record("cap.published", CENTRE, warning, step=publication.step)
-        live.publish("cap")
+        live.publish("cap.published")
 
 
 def _last_of(warning: PublicWarning) -> Publication | None:

@@ -1,6 +1,5 @@
 """One order and its proof, the archive of orders, and the panels that keep STOP at hand."""
 
-from collections.abc import Hashable
 from typing import Any
 
 from django.db.models import Case, Max, OuterRef, Q, Subquery, When
@@ -29,16 +28,13 @@ frame.menu(frame.Section.WARNING, "warning-orders", gettext_lazy("Orders"), "war
 _GRAVEST_FIRST = Case(*(When(state=state, then=place) for place, state in enumerate(Delivery.State)))
 
 
-def _rail_audience(request: Request) -> Hashable:
-    apart = sharing.shared(request, "warning-rail", queries.users_who_see_their_own)
-    return request.user.pk if request.user.pk in apart else frame.territory(request)
+def _current(request: Request) -> tuple[PublicWarning, ...]:
+    return tuple(sharing.shared(request, "warnings", queries.Current).of(request.user)[:20])
 
 
-@frame.panel(
-    "warning-rail", "warning/_rail.html", "warning.view", slot="rail", order=70, audience=_rail_audience
-)
+@frame.panel("warning-rail", "warning/_rail.html", "warning.view", slot="rail", order=70, audience=_current)
 def _rail(request: Request) -> dict[str, Any]:
-    return {"warnings": list(queries.current(request.user)[:20])}
+    return {"warnings": _current(request)}
 
 
 @frame.panel("warning-begin", "warning/_begin.html", "warning.send")

@@ -8,7 +8,6 @@ from django.template import RequestContext
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
-from django.utils.translation import get_language
 
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.core.territory import region_name
@@ -33,9 +32,7 @@ def panel(context: RequestContext, name: str, *arguments: Any) -> SafeString:
         with context.push(filling):
             return context.template.engine.get_template(shown.template).render(context)
 
-    if not (shown.audience and frame.live_ids(request)):
-        return render()
-    return sharing.shared(request, (name, request.user.role, get_language(), shown.audience(request)), render)
+    return sharing.shared_panel(request, shown, render)
 
 
 @register.simple_tag(takes_context=True)

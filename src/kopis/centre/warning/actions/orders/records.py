@@ -26,6 +26,8 @@ def record(kind: str, by: Actor, warning: PublicWarning, **facts: Any) -> None:
 def announce(warning: PublicWarning) -> None:
     """An order's page shows its parts too."""
     live.publish("warnings", *map(subject_of, filter(None, (warning, warning.part_of))))
+    if warning.incident_id:
+        live.publish(f"warnings.of:{warning.incident_id}")
 
 
 def move(warning: PublicWarning, state: PublicWarning.State) -> None:

@@ -39,7 +39,10 @@ function listen(tell) {
     watchdog = setTimeout(lose, SILENCE_MS);
   };
   source.onerror = lose;
-  source.onmessage = ({ data, lastEventId }) => tell({ topics: data.split(" "), since: lastEventId });
+  source.onmessage = ({ data, lastEventId }) => {
+    const [topics, frame] = data.split("\n");
+    tell({ topics: topics.split(" "), since: lastEventId, sent: frame && JSON.parse(frame) });
+  };
   source.addEventListener("beat", ({ data }) => {
     watch();
     tell({ beat: Number(data), fresh });

@@ -1,5 +1,6 @@
 // An element with an id and `data-live="topics"` is fetched again when one of its topics changes.
 // It comes from the nearest `data-src`. That of `<main>` is the page's own address.
+// The frame's parts usually come with the message, and then need no fetch.
 
 import { setTime, showAges } from "./clock.js";
 import { connect } from "./connection.js";
@@ -20,16 +21,27 @@ let meanwhile = null;
 
 // Without `topics`, everything. `since` is the id of the message that named them, by which the server
 // can share one answer among browsers.
-function refresh(topics, since) {
+function refresh(topics, since, sent) {
   meanwhile?.push(topics);
-  fetchParts(document, topics, since);
+  const shown = sent?.frame === document.body.dataset.frame ? showSent(sent.html) : [];
+  fetchParts(document, topics, since, shown);
   document.dispatchEvent(new CustomEvent("kopis:changed", { detail: topics ?? null }));
 }
 
-function fetchParts(root, topics, since) {
+// A fetch that is under way may be older, so it must not put its part back.
+function showSent(html) {
+  const sent = parse(html);
+  const ids = [...sent.querySelectorAll("[data-live]")].map((part) => part.id);
+  for (const source of frameSources.values()) for (const id of ids) source.overtaken.add(id);
+  showParts(ids, sent);
+  return ids;
+}
+
+function fetchParts(root, topics, since, except = []) {
   const sources = new Set();
   for (const part of root.querySelectorAll("[data-live]")) {
     if (topics && !part.dataset.live.split(/\s+/).some((topic) => topics.includes(topic))) continue;
+    if (except.includes(part.id)) continue;
     const source = sourceOf(part);
     source.changed.add(part.id);
     sources.add(source);
@@ -44,7 +56,9 @@ function fetchParts(root, topics, since) {
 function sourceOf(part) {
   const url = part.closest("[data-src]").dataset.src;
   const [sources, signal] = main().contains(part) ? [pageSources, pageSignal()] : [frameSources];
-  if (!sources.has(url)) sources.set(url, { url, signal, changed: new Set(), causes: [], isBusy: false });
+  if (!sources.has(url)) {
+    sources.set(url, { url, signal, changed: new Set(), overtaken: new Set(), causes: [], isBusy: false });
+  }
   return sources.get(url);
 }
 
@@ -64,7 +78,7 @@ async function keepUp(source) {
 }
 
 // Each attempt also takes in the parts that have changed since the last one.
-async function update({ url, signal, changed, causes }) {
+async function update({ url, signal, changed, overtaken, causes }) {
   const ids = new Set();
   let since;
   const attempt = () => {
@@ -72,16 +86,18 @@ async function update({ url, signal, changed, causes }) {
     since = all.every(Boolean) && all.at(-1);
     for (const id of changed) ids.add(id);
     changed.clear();
+    overtaken.clear();
     const headers = { "X-Live": [...ids].join(" "), ...(since && { "X-Live-Since": since }) };
     return fetchText(url, { headers, signal });
   };
   const parts = () => [...ids].map((id) => document.getElementById(id));
   const html = await keepTrying(attempt, { parts, signal });
-  if (!signal?.aborted) showParts(ids, html);
+  if (!signal?.aborted) showParts([...ids].filter((id) => !overtaken.has(id)), parse(html));
 }
 
-function showParts(ids, html) {
-  const fetched = new DOMParser().parseFromString(html, "text/html");
+const parse = (html) => new DOMParser().parseFromString(html, "text/html");
+
+function showParts(ids, fetched) {
   showAges(fetched);
   for (const id of ids) {
     const [shown, fresh] = [document.getElementById(id), fetched.getElementById(id)];
@@ -106,8 +122,8 @@ function show(state) {
   banner.hidden = state === "up";
 }
 
-connect(({ beat, fresh, lost, topics, since }) => {
-  if (topics) refresh(topics, since);
+connect(({ beat, fresh, lost, topics, since, sent }) => {
+  if (topics) refresh(topics, since, sent);
   if (lost) {
     grace ??= setTimeout(show, GRACE_MS, "lost");
     refresh(["links"]); // finds out whether it was the session that ended
