@@ -4,10 +4,11 @@ import asyncio
 import json
 from collections import Counter
 from collections.abc import Awaitable, Callable, Mapping
+from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
 from typing import Any
 
-from kopis.centre.web.precedence import Precedence
+from kopis.centre.web.precedence import Precedence, Rendering
 
 Event = Mapping[str, Any]
 Scope = dict[str, Any]
@@ -48,7 +49,7 @@ def kind_of(scope: Scope) -> str:
         return "stream"
     if _queue_of(scope):
         return "message"
-    return "fetch" if any(name == b"x-live" for name, _value in scope["headers"]) else "request"
+    return "fetch" if _has_header(scope, b"x-live") else "request"
 
 
 def limited(application: Application, precedence: Precedence) -> Application:
@@ -67,11 +68,8 @@ def limited(application: Application, precedence: Precedence) -> Application:
                 await _serve_in_order(queue, application, scope, receive, send)
             elif kind == "stream":
                 await application(scope, receive, send)
-            elif kind == "fetch":
-                async with precedence.live_fetch():
-                    await application(scope, receive, send)
             else:
-                async with precedence.request(scope["method"], scope["path"]):
+                async with _place_for(scope, kind, precedence):
                     await application(scope, receive, send)
         except _Refusal as refusal:
             await _refuse(refusal, send)
@@ -79,6 +77,16 @@ def limited(application: Application, precedence: Precedence) -> Application:
             open_now[kind] -= 1
 
     return serve
+
+
+def _place_for(scope: Scope, kind: str, precedence: Precedence) -> AbstractAsyncContextManager[None]:
+    if scope["method"] == "GET" and (kind == "fetch" or _has_header(scope, b"x-frame")):
+        return precedence.rendering(Rendering.FETCH if kind == "fetch" else Rendering.PAGE)
+    return precedence.request(scope["method"], scope["path"])
+
+
+def _has_header(scope: Scope, wanted: bytes) -> bool:
+    return any(name == wanted for name, _value in scope["headers"])
 
 
 def _queue_of(scope: Scope) -> _PostQueue | None:

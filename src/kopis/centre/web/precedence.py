@@ -1,18 +1,26 @@
-"""Which request goes first: STOP, then whatever a person or a machine asks for, then live fetches.
+"""Which request goes first: STOP, then whatever a person or a machine asks for, then live updates.
 
-Python runs one thread at a time, so a request is quick only while few others run beside it.
+Python runs one thread at a time, and threads that take turns row by row are all late. So pages and live
+updates are rendered one after another.
 """
 
 import asyncio
 import re
 from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager, suppress
+from contextlib import asynccontextmanager, contextmanager
+from enum import Enum
 
-# The longest that any request gives way, or that others give way to it.
-_PATIENCE_SECONDS = 0.2
-_PANELS_PATIENCE_SECONDS = 0.02
+_PATIENCE_SECONDS = 0.2  # a request that takes longer holds nothing up any more
 _UNTIL_AUDIO_SECONDS = 0.05  # from the answer to a STOP
 _first_paths: list[re.Pattern[str]] = []
+
+
+class Rendering(Enum):
+    """For how many seconds each lets later ones pass, so that none waits for ever."""
+
+    PAGE = 0
+    FRAME = 0.02  # it says that an emergency waits
+    FETCH = 0.2
 
 
 def put_first(path: str) -> None:
@@ -20,65 +28,59 @@ def put_first(path: str) -> None:
     _first_paths.append(re.compile(path))
 
 
-class _Running:
-    def __init__(self) -> None:
-        self._count = 0
-        self.none = asyncio.Event()
-        self.none.set()
-
-    @contextmanager
-    def counted(self, linger: float = 0) -> Iterator[None]:
-        self._count += 1
-        self.none.clear()
-        try:
-            yield
-        finally:
-            asyncio.get_running_loop().call_later(linger, self._leave)
-
-    def _leave(self) -> None:
-        self._count -= 1
-        if not self._count:
-            self.none.set()
-
-
 class Precedence:
     def __init__(self) -> None:
-        self._stops, self._requests, self._fetches = _Running(), _Running(), _Running()
-        self._next_fetch = asyncio.Lock()
+        self._stops: set[object] = set()
+        self._renderings: set[object] = set()
+        self._behind_stops: list[asyncio.Event] = []
+        self._due: dict[asyncio.Event, float] = {}
 
     @asynccontextmanager
     async def request(self, method: str, path: str) -> AsyncIterator[None]:
+        """It starts beside whatever is running, unless that is a STOP."""
         if method == "POST" and any(first.fullmatch(path) for first in _first_paths):
-            with self._stops.counted(_UNTIL_AUDIO_SECONDS):
+            with self._running(self._stops, object(), linger=_UNTIL_AUDIO_SECONDS):
                 yield
-        else:
-            await _give_way(self._stops, until=_patience_ends())
-            with self._requests.counted():
-                yield
-
-    async def give_way_to_people(self) -> None:
-        """For the frame's panels, which say that an emergency waits: they are not held up for long."""
-        await _give_way(self._requests, until=asyncio.get_running_loop().time() + _PANELS_PATIENCE_SECONDS)
-        await _give_way(self._stops, until=_patience_ends())
+            return
+        if self._stops:
+            self._behind_stops.append(called := asyncio.Event())
+            await called.wait()
+        yield
 
     @asynccontextmanager
-    async def live_fetch(self) -> AsyncIterator[None]:
-        """One at a time, in the order of their coming."""
-        patience_ends = _patience_ends()
-        async with self._next_fetch:
-            await _give_way(self._fetches, until=_patience_ends())
-            await _give_way(self._requests, until=patience_ends)
-            await _give_way(self._stops, until=patience_ends + _PATIENCE_SECONDS)
-        with self._fetches.counted():
+    async def rendering(self, kind: Rendering) -> AsyncIterator[None]:
+        self._due[called := asyncio.Event()] = asyncio.get_running_loop().time() + kind.value
+        try:
+            self._call_next()
+            await called.wait()
+            with self._running(self._renderings, called):
+                yield
+        finally:
+            self._due.pop(called, None)
+            self._leave(self._renderings, called)
+
+    @contextmanager
+    def _running(self, among: set[object], one: object, linger: float = 0) -> Iterator[None]:
+        among.add(one)
+        later = asyncio.get_running_loop().call_later
+        impatience = later(_PATIENCE_SECONDS, self._leave, among, one)
+        try:
             yield
+        finally:
+            impatience.cancel()
+            later(linger, self._leave, among, one)
 
+    def _leave(self, among: set[object], one: object) -> None:
+        among.discard(one)
+        self._call_next()
 
-def _patience_ends() -> float:
-    return asyncio.get_running_loop().time() + _PATIENCE_SECONDS
-
-
-async def _give_way(running: _Running, until: float) -> None:
-    if not running.none.is_set():
-        with suppress(TimeoutError):
-            async with asyncio.timeout_at(until):
-                await running.none.wait()
+    def _call_next(self) -> None:
+        if self._stops:
+            return
+        while self._behind_stops:
+            self._behind_stops.pop(0).set()
+        if self._due and not self._renderings:
+            called = min(self._due, key=self._due.__getitem__)
+            del self._due[called]
+            self._renderings.add(called)
+            called.set()

@@ -20,14 +20,14 @@ from kopis.centre.core.models import User
 from kopis.centre.db import database, live, memo
 from kopis.centre.web import frame_parts, signals, stamp
 from kopis.centre.web.frame_parts import Part
-from kopis.centre.web.precedence import Precedence
+from kopis.centre.web.precedence import Precedence, Rendering
 
 log = logging.getLogger(__name__)
 
 _BEAT_SECONDS = 5
 _GATHER_SECONDS = 0.01
 _SHORTEST_ROUND_SECONDS = 0.2
-_STREAMS_AT_ONCE = 10  # between them, people's requests go first
+_STREAMS_AT_ONCE = 35  # between them, people's requests go first
 # In a cluster, another node may answer the fetch that a message causes.
 _CLOCKS_DIFFER_SECONDS = 0.005
 
@@ -119,56 +119,60 @@ async def _tell(changed: set[str], precedence: Precedence) -> float:
     told_at, worked = timezone.now().timestamp(), 0.0
     hearing = [(stream, heard) for stream in _streams if (heard := topics.heard_by(stream.user, changed))]
     for start in range(0, len(hearing), _STREAMS_AT_ONCE):
-        some, parts = dict(hearing[start : start + _STREAMS_AT_ONCE]), {}
-        await precedence.give_way_to_people()
-        began = time.monotonic()
-        try:
-            parts = await database.call(_render, some, told_at)
-        except Exception as error:
-            log.warning(
-                "the frame was not rendered for streams: %r", error, exc_info=not database.is_outage(error)
-            )
-        worked += time.monotonic() - began
+        some = dict(hearing[start : start + _STREAMS_AT_ONCE])
+        async with precedence.rendering(Rendering.FRAME):
+            began = time.monotonic()
+            parts = await _try_to_render(some, told_at)
+            worked += time.monotonic() - began
         for stream, heard in some.items():
             stream.tell(heard, parts.get(stream), told_at)
     return worked
 
 
+async def _try_to_render(heard: Mapping[_Stream, set[str]], told_at: float) -> dict[_Stream, dict[str, Part]]:
+    try:
+        return await database.call(_render, heard, told_at)
+    except Exception as error:
+        log.warning(
+            "the frame can't be sent: %s", type(error).__name__, exc_info=not database.is_outage(error)
+        )
+        return {}
+
+
 @memo.kept()
 def _render(heard: Mapping[_Stream, set[str]], told_at: float) -> dict[_Stream, dict[str, Part]]:
     rendered = {}
-    for stream, user in _logged_in(heard).items():
+    for stream in _logged_in(heard):
         with translation.override(stream.language):
-            rendered[stream] = frame_parts.changed(user, stream.parts, heard[stream], told_at)
+            rendered[stream] = frame_parts.changed(stream.user, stream.parts, heard[stream], told_at)
     return rendered
 
 
 async def _beat(streams: list[_Stream]) -> None:
-    users: dict[_Stream, User] = {}
+    present: list[_Stream] = []
     with suppress(Error):  # the streams end, and each console says that its connection is lost
-        users = await database.call(_note_present, streams)
+        present = await database.call(_note_present, streams)
     for stream in streams:
-        if stream not in users:
+        if stream not in present:
             stream.end()
         stream.is_beat_due = True
         stream.news.set()
 
 
-def _note_present(streams: Collection[_Stream]) -> dict[_Stream, User]:
+def _note_present(streams: Collection[_Stream]) -> list[_Stream]:
     present = _logged_in(streams)
-    signals.consoles_seen.send(None, users=set(present.values()))
+    signals.consoles_seen.send(None, users={stream.user for stream in present})
     return present
 
 
-def _logged_in(streams: Collection[_Stream]) -> dict[_Stream, User]:
+def _logged_in(streams: Collection[_Stream]) -> list[_Stream]:
     """With another role or territory, a user has missed what changed in it, and needs a new stream."""
-    users = User.objects.filter(is_active=True).in_bulk({stream.user.pk for stream in streams})
+    users = User.objects.filter(is_active=True, pk__in={stream.user.pk for stream in streams})
+    rights = {key: (role, territory) for key, role, territory in users.values_list("pk", "role", "territory")}
     sessions = Session.objects.filter(pk__in={stream.session_key for stream in streams})
     valid = set(sessions.filter(expire_date__gt=timezone.now()).values_list("pk", flat=True))
-    return {
-        stream: user
-        for stream in streams
-        if (user := users.get(stream.user.pk))
-        and stream.session_key in valid
-        and (user.role, user.territory) == (stream.user.role, stream.user.territory)
-    }
+    return [
+        one
+        for one in streams
+        if one.session_key in valid and rights.get(one.user.pk) == (one.user.role, one.user.territory)
+    ]
