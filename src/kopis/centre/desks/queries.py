@@ -8,7 +8,7 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from kopis.centre.callers import queries as callers
 from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.core.models import Role, User
-from kopis.centre.core.rights import may
+from kopis.centre.core.rights import RIGHTS, may
 from kopis.centre.core.territory import Spot
 from kopis.centre.desks import parameters
 from kopis.centre.desks.models import IS_TEXT, Desk, Work
@@ -100,6 +100,14 @@ def manned_desks() -> list[Desk]:
     """Those present or still holding work, the longest idle first, each with its `state` at hand."""
     desks = _desks_with(list(Work.objects.filter(state__in=Work.HELD)))
     return [desk for desk in desks if may(desk.user, "desk.work")]
+
+
+def ready_desks() -> set[int]:
+    """The keys of those that are present and not paused, whether busy or not."""
+    ready = Desk.objects.filter(is_present=True, is_paused=False)
+    return set(
+        ready.filter(user__is_active=True, user__role__in=RIGHTS["desk.work"]).values_list("pk", flat=True)
+    )
 
 
 def _desks_with(held: list[Work]) -> list[Desk]:

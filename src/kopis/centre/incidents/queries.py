@@ -1,3 +1,4 @@
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -6,6 +7,7 @@ from django.utils import timezone
 
 from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.subjects import subject_of
+from kopis.centre.core.territory import Spot
 from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.parameters import NEAR_METRES
 from kopis.centre.units.models import Unit
@@ -36,6 +38,15 @@ def visible_to(user: User) -> QuerySet[Incident]:
 def still_open(user: User) -> QuerySet[Incident]:
     """Through a subquery, or the database would walk all the past ones to keep the order."""
     return visible_to(user).filter(pk__in=Incident.objects.filter(closed_at=None).values("pk"))
+
+
+def where_each_has_opened() -> dict[int, list[Spot]]:
+    """The places of the open incidents, by the user who opened them."""
+    rows = Incident.objects.filter(closed_at=None).values_list("opened_by", "region", "municipality")
+    places = defaultdict(list)
+    for user_id, region, municipality in rows.order_by().distinct():
+        places[user_id].append(Spot(region, municipality))
+    return places
 
 
 def matching(incidents: QuerySet[Incident], text: str) -> QuerySet[Incident]:

@@ -20,7 +20,7 @@ class Rendering(Enum):
 
     PAGE = 0
     FRAME = 0.02  # it says that an emergency waits
-    FETCH = 0.2
+    FETCH = 0.6
 
 
 def put_first(path: str) -> None:

@@ -38,9 +38,10 @@ class _Row:
     opened_at: datetime
 
 
-def _open_keys(request: Request) -> tuple[int, ...]:
+def _overview_audience(request: Request) -> Hashable:
     """Two users of one territory may differ, since each also sees what they opened for another."""
-    return tuple(queries.still_open(request.user).values_list("pk", flat=True)[:_MOST_IN_OVERVIEW])
+    user, opened = request.user, sharing.shared(request, "opened incidents", queries.where_each_has_opened)
+    return frame.territory(request) if all(map(user.reaches, opened.get(user.pk, ()))) else user.pk
 
 
 @frame.panel(
@@ -49,7 +50,7 @@ def _open_keys(request: Request) -> tuple[int, ...]:
     "incident.view",
     slot="overview",
     order=10,
-    audience=_open_keys,
+    audience=_overview_audience,
 )
 def _open_incidents(request: Request) -> dict[str, Any]:
     incidents = list(queries.still_open(request.user)[:_MOST_IN_OVERVIEW])

@@ -1,6 +1,8 @@
 """The desk and its queue, in the rail of every page. Every text makes many consoles fetch it."""
 
+from collections.abc import Callable
 from datetime import datetime
+from functools import cache
 from typing import Any, NamedTuple
 
 from kopis.centre.callers.models import Contact
@@ -40,25 +42,26 @@ class _Row(NamedTuple):
 @frame.panel("console-queue", "console/_queue.html", "desk.work", slot="rail", order=10)
 def _queue(request: Request) -> dict[str, Any]:
     user = request.user
-    queue, silences = sharing.shared(request, "queue", _read)
+    queue, silences, others_row = sharing.shared(request, "queue", _read)
     desk, by_hand = queue.desk_of(user), parameters.TAKE_BY_HAND.get(user.home_region)
     shown = queue.of(user, _MOST_ROWS)
     own = shown[: len(desk.holding)]
     rows = sorted((_own_row(work, user, silences) for work in own), key=lambda row: not row.is_offered)
-    rows += [_row(work, by_hand) for work in shown[len(own) :]]
+    rows += [others_row(work, by_hand) for work in shown[len(own) :]]
     if (place := next((place for place, row in enumerate(rows) if row.may_be_next), None)) is not None:
         rows[place] = rows[place]._replace(is_next=True)
     return {
         "desk": desk,
         "rows": sharing.rendered("console/_queue_row.html", rows),
-        "chats": [Contact(pk=work.contact_id).topic for work in own if work.is_text],
+        "chats": [Contact.topic_of(work.contact_id) for work in own if work.is_text and work.contact_id],
         "waiting": queue.waiting_count(user) if len(rows) == _MOST_ROWS else 0,
     }
 
 
-def _read() -> tuple[Queue, dict[int, Silence]]:
+def _read() -> tuple[Queue, dict[int, Silence], Callable[[Work, bool], _Row]]:
     queue = Queue()
-    return queue, silences_of([work.contact_id for work in queue.held if work.is_text and work.contact_id])
+    chats = [work.contact_id for work in queue.held if work.is_text and work.contact_id]
+    return queue, silences_of(chats), cache(_row)
 
 
 def _row(work: Work, by_hand: bool) -> _Row:

@@ -49,6 +49,17 @@ def place(work: Work, where: Located) -> None:
 @transaction.atomic
 def offer_waiting() -> None:
     lock(Lock.DESKS)
+    ready, held = (
+        queries.ready_desks(),
+        Work.objects.filter(state__in=Work.HELD).values_list("desk", "invited"),
+    )
+    is_any_idle = bool(ready - {desk for pair in held for desk in pair})  # in a storm, none is
+    _watch_queue(bool(ready), _offer_to_free_desks() if is_any_idle else None)
+    live.publish("desks")
+
+
+def _offer_to_free_desks() -> queries.Throttle | None:
+    """Gives the throttle, if it keeps a free desk from texts."""
     desks = queries.manned_desks()
     throttle = queries.throttle(desks)
     free, room = [desk for desk in desks if desk.state is Desk.State.FREE], throttle.room
@@ -66,8 +77,7 @@ def offer_waiting() -> None:
             offer(work, desk)
             free.remove(desk)
             room -= work.is_text
-    _watch_queue(desks, throttle if free and not room else None)
-    live.publish("desks")
+    return throttle if free and not room else None
 
 
 def offer_new(work: Work) -> None:
@@ -162,7 +172,7 @@ def _reaches(desk: Desk, work: Work) -> bool:
     return all(map(desk.user.reaches, work.territory))
 
 
-def _watch_queue(desks: list[Desk], closed: queries.Throttle | None) -> None:
+def _watch_queue(is_manned: bool, closed: queries.Throttle | None) -> None:
     waiting = Work.objects.filter(state=Work.State.WAITING).order_by("id")
     first = waiting.first()
     offered = Work.objects.filter(state=Work.State.OFFERED).order_by("id").first()
@@ -172,7 +182,7 @@ def _watch_queue(desks: list[Desk], closed: queries.Throttle | None) -> None:
     )
 
     conditions: dict[str, dict[str, int]] = {}
-    if first and not any(desk.is_present and not desk.is_paused for desk in desks):
+    if first and not is_manned:
         conditions["desks.unmanned"] = {}
     if first and closed and waiting.filter(IS_TEXT).exists():
         conditions["desks.throttled"] = {"percent": closed.percent, "limit": closed.limit}
