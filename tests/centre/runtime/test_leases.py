@@ -88,9 +88,9 @@ def test_a_holder_that_froze_just_before_a_write_does_not_make_it():
             writer.close()
 
         async with await asyncio.start_server(listen, "127.0.0.1", 0) as server:
-            async with audio_port(f"tcp://127.0.0.1:{server.sockets[0].getsockname()[1]}") as port:
-                while not port.connected:
-                    await asyncio.sleep(0.01)
+            address, is_up = f"tcp://127.0.0.1:{server.sockets[0].getsockname()[1]}", asyncio.Event()
+            async with audio_port(address, lambda up, why: is_up.set()) as port:
+                await is_up.wait()
                 failure = await leases._hold(Frozen(), lambda: True, lambda: port.stream(pieces()))
             return str(failure), await heard
 

@@ -3,7 +3,6 @@
 import ctypes
 import gc
 import platform
-import sys
 
 _M_ARENA_MAX = -8  # mallopt(3)
 
@@ -15,8 +14,6 @@ def collect_seldom() -> None:
 
 def settle() -> None:
     """Once all that a node needs has been imported."""
-    # A page gives up the interpreter at each row, and in a flood waits this long to get it back.
-    sys.setswitchinterval(0.005)
     # A full collection stops every thread. It need not walk the code.
     gc.collect()
     gc.freeze()

@@ -76,7 +76,7 @@ def events(user: User, session_key: str) -> AsyncIterator[str]:
 
 
 async def keep_telling(precedence: Precedence) -> None:
-    """It rests for at least as long as a round has taken, so many consoles are told less often."""
+    """It rests for twice as long as a round has taken, so many consoles are told less often."""
     with live.subscribe() as news:
         while True:
             if not (changed := await news.wait(_BEAT_SECONDS)):
@@ -84,7 +84,7 @@ async def keep_telling(precedence: Precedence) -> None:
             began = time.monotonic()
             await asyncio.sleep(_GATHER_SECONDS)
             worked = await _tell(changed | await news.wait(0), precedence)
-            await asyncio.sleep(max(worked, began + _SHORTEST_ROUND_SECONDS - time.monotonic()))
+            await asyncio.sleep(max(2 * worked, began + _SHORTEST_ROUND_SECONDS - time.monotonic()))
 
 
 async def keep_beating() -> None:
