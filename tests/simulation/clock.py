@@ -84,7 +84,7 @@ def moved_clock(modules=()):
         *(
             (module, name, value)
             for module in (courier, deadlines, workers, *modules)
-            for name, value in (("time", time), ("POLL_SECONDS", NEVER))
+            for name, value in (("time", time), ("POLL_SECONDS", NEVER), ("IDLE_SECONDS", NEVER))
             if hasattr(module, name)
         ),
     ]

@@ -10,7 +10,7 @@ from kopis.centre.units.models import Unit
 from kopis.centre.warning import actions, queries, signals
 from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.orders import transmitter, voice
-from kopis.centre.warning.models import Master, Pager, PublicWarning, Transmission
+from kopis.centre.warning.models import Device, Master, Pager, PublicWarning, Transmission
 from kopis.centre.warning.request import Request
 from kopis.field.controller import Controller, Memory
 from kopis.field.devices import Fault
@@ -333,3 +333,13 @@ def test_live_voice_ends_after_ten_minutes_and_spares_a_warning(field, order, di
     assert field["Hall"].device.playing is Signal.GENERAL_WARNING
     with pytest.raises(Refused, match="has ended"):
         speak(warning, dispatcher)
+
+
+def test_the_rail_shows_each_user_the_warnings_that_they_may_see(field, order, person):
+    order("Hall"), order("School", "Motor")
+    hall = Device.objects.get(name="Hall")
+    territories = [[], ["CZ063"], ["CZ064"], ["CZ064", "CZ063"], [hall.municipality], ["554782", "CZ064"]]
+    users = [person("supervisor", f"user{number}", each) for number, each in enumerate(territories)]
+    current = queries.Current()
+    assert [current.of(user) for user in users] == [list(queries.visible_to(user)) for user in users]
+    assert {len(current.of(user)) for user in users} >= {0, 2}

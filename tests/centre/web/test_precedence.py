@@ -6,8 +6,10 @@ import pytest
 from django.urls import reverse
 
 from kopis.centre.web import limits, precedence
+from kopis.centre.web.precedence import Rendering
 
-PAGE, FETCH = ("GET", "/", []), ("GET", "/frame/", [(b"x-live", b"console-queue")])
+PAGE, FETCH = ("GET", "/", [(b"x-frame", b"1")]), ("GET", "/frame/", [(b"x-live", b"console-queue")])
+ACTION = "POST", "/incidents/new/", []
 
 
 def stop(path=None):
@@ -42,11 +44,31 @@ def endless_patience(monkeypatch):
 
 
 def test_a_stop_waits_for_nothing_and_all_else_waits_for_it():
-    assert started(FETCH, PAGE, stop(), FETCH, PAGE, stop())[0] == [0, 1, 2, 5]
+    assert started(FETCH, ACTION, stop(), FETCH, PAGE, ACTION, stop()) == (
+        [0, 1, 2, 6],
+        [0, 1, 2, 6, 5, 4, 3],
+    )
 
 
-def test_a_page_overtakes_the_fetches_which_go_one_at_a_time():
-    assert started(FETCH, FETCH, FETCH, PAGE) == ([0, 3], [0, 3, 1, 2])
+def test_an_action_starts_at_once_and_a_page_overtakes_the_fetches():
+    assert started(FETCH, FETCH, FETCH, PAGE, ACTION) == ([0, 4], [0, 4, 3, 1, 2])
+
+
+def test_one_who_gives_up_in_the_line_holds_nobody_up():
+    async def render(order, done):
+        async with order.rendering(Rendering.PAGE):
+            await done.wait()
+
+    async def everyone():
+        order, done = precedence.Precedence(), asyncio.Event()
+        tasks = [asyncio.create_task(render(order, done)) for _ in range(3)]
+        await asyncio.sleep(0)
+        tasks[1].cancel()
+        done.set()
+        await asyncio.wait(tasks)
+        return [task.cancelled() for task in tasks]
+
+    assert asyncio.run(everyone()) == [False, True, False]
 
 
 def test_the_apis_stop_goes_first_too():
@@ -60,9 +82,8 @@ def test_a_slow_request_holds_nothing_up_for_long(monkeypatch):
         order = precedence.Precedence()
         async with (
             order.request(*stop()[:2]),
-            order.request(*PAGE[:2]),
-            order.live_fetch(),
-            order.live_fetch(),
+            order.rendering(Rendering.PAGE),
+            order.rendering(Rendering.FETCH),
         ):
             return "served"
 

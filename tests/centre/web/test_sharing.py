@@ -19,7 +19,7 @@ def message(wait):
     """Gives the id of a message that the stream sends now."""
 
     def send():
-        sent_at = f"{timezone.now().timestamp():.3f}"
+        sent_at = f"{timezone.now().timestamp():.6f}"
         wait(0.01)
         return sent_at
 

@@ -21,7 +21,7 @@ from kopis.centre.core.subjects import key_of
 from kopis.centre.db import database, live
 from kopis.centre.runtime import outbox
 from kopis.centre.runtime.models import Parcel
-from kopis.centre.runtime.workers import POLL_SECONDS, finishing, stopping, together
+from kopis.centre.runtime.workers import IDLE_SECONDS, POLL_SECONDS, finishing, stopping, together
 from kopis.errors import KopisError
 
 log = logging.getLogger(__name__)
@@ -117,7 +117,7 @@ class _Courier:
                         await asyncio.sleep(_GATHER_SECONDS)
                     await self._exchange()
             self._is_holding.clear()
-            if await news.wait(POLL_SECONDS) and self._on_waking:
+            if await news.wait(IDLE_SECONDS) and self._on_waking:
                 await self._on_waking()
 
     async def _keep_delivering(self, news: live.Subscription) -> None:

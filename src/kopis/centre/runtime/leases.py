@@ -115,7 +115,9 @@ async def _hold(
     fence = asyncio.get_running_loop().call_soon(guard)
     try:
         while not task.done() and not renewing.done() and is_up():
-            await asyncio.wait([task], timeout=_LOOK_SECONDS)
+            await asyncio.wait(
+                [task, renewing], timeout=5 * _LOOK_SECONDS, return_when=asyncio.FIRST_COMPLETED
+            )
         if not renewing.done():
             # A transmission on a port that is down fails by itself, and says why.
             await asyncio.wait([task], timeout=5 * _LOOK_SECONDS)

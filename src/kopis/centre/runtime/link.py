@@ -6,7 +6,7 @@ from functools import partial
 from kopis.centre.config import Config, NodeRole
 from kopis.centre.core import journal
 from kopis.centre.db import database
-from kopis.centre.runtime import deadlines, link_health, webhooks
+from kopis.centre.runtime import deadlines, link_health, outbox, webhooks
 from kopis.centre.runtime.models import Lane
 from kopis.centre.runtime.workers import POLL_SECONDS, Worker
 
@@ -17,6 +17,7 @@ def workers(config: Config) -> list[Worker]:
     lanes = [lane for lane, role in _ROLES_OF_LANES.items() if config.has_role(role)]
     return [
         *(Worker(f"deadlines {lane.name.lower()}", partial(deadlines.keep, lane)) for lane in lanes),
+        Worker("outbox", _keep_looking_for_parcels),
         Worker("link health", link_health.keep_reporting),
         *(
             [Worker("journal", _keep_sealing), *webhooks.couriers(config)]
@@ -24,6 +25,13 @@ def workers(config: Config) -> list[Worker]:
             else []
         ),
     ]
+
+
+async def _keep_looking_for_parcels() -> None:
+    """One look serves all of the node's couriers."""
+    while True:
+        await asyncio.sleep(POLL_SECONDS)
+        await database.call(outbox.announce_waiting)
 
 
 async def _keep_sealing() -> None:

@@ -69,6 +69,11 @@ def is_any_waiting(routes: Sequence[str]) -> bool:
     return _waiting().filter(route__in=routes).exists()
 
 
+def announce_waiting() -> None:
+    """Nobody has published those that a command has put, or that a dead node has held."""
+    live.announce(*map(topic_of, _waiting().values_list("route", flat=True).order_by().distinct()))
+
+
 def claim(routes: Sequence[str], most: int = 1, apart_from: Iterable[Parcel] = ()) -> list[Parcel]:
     """The next parcels, which are the caller's for `HELD_FOR`. Call it in a transaction."""
     free = _waiting().exclude(pk__in=[parcel.pk for parcel in apart_from])

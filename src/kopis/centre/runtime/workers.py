@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 
 # Workers wake on commit. They also look this often, for what another process has written.
 POLL_SECONDS = 1.0
+IDLE_SECONDS = 5.0  # for a worker that is woken for all that can't wait
 _OUTAGE_PAUSE_SECONDS = 0.25
 
 # Set once the node is to stop: workers then finish what they have begun, and begin nothing.
@@ -121,5 +122,5 @@ async def drain(topic: str, step: Callable[[], object], *, after: float = 0) -> 
     """Calls `step` for as long as it reports work done, and again `after` the topic is published."""
     with live.subscribe(topic) as news:
         while True:
-            if not await database.call(step) and await news.wait(POLL_SECONDS):
+            if not await database.call(step) and await news.wait(IDLE_SECONDS):
                 await asyncio.sleep(after)

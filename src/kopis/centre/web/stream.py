@@ -72,7 +72,7 @@ _streams: set[_Stream] = set()
 
 def events(user: User, session_key: str) -> AsyncIterator[str]:
     """Ends with the node and with the user's session; also after a gap, so that the browser starts afresh."""
-    return _events_of(_Stream(user, session_key, translation.get_language(), stamp.for_user(user)))
+    return _events_of(_Stream(user, session_key, str(translation.get_language()), stamp.for_user(user)))
 
 
 async def keep_telling(precedence: Precedence) -> None:

@@ -22,7 +22,7 @@ class WeatherService(Part):
 
     def links(self) -> str:
         url = f"http://127.0.0.1:{self._listener.port}/bulletin.xml"
-        return f'[[cap_feed]]\nname = "meteo"\nurl = "{url}"\npoll_seconds = 2\n'
+        return f'[[cap_feed]]\nname = "meteo"\nurl = "{url}"\npoll_seconds = 5\n'
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as group:

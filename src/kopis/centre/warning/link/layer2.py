@@ -7,7 +7,7 @@ from kopis.centre.config import DmrLink
 from kopis.centre.db import database, live
 from kopis.centre.runtime import courier, link_health
 from kopis.centre.runtime.models import Parcel
-from kopis.centre.runtime.workers import POLL_SECONDS, Worker, keep_running, together
+from kopis.centre.runtime.workers import IDLE_SECONDS, Worker, keep_running, together
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions.devices import checks, hearing, jobs
 from kopis.centre.warning.actions.network import keys, networks, questions
@@ -133,7 +133,7 @@ class _Term:
                     if self._client.connected:  # or the silence is our own
                         await database.call(question.settle, answers)
                 else:
-                    await news.wait(POLL_SECONDS)
+                    await news.wait(IDLE_SECONDS)
 
     async def _ask(self, question: Question) -> questions.Answers:
         origin = (

@@ -6,7 +6,7 @@ from functools import partial
 from kopis.centre.config import AudioLink
 from kopis.centre.db import database, live
 from kopis.centre.runtime import air, link_health
-from kopis.centre.runtime.workers import POLL_SECONDS
+from kopis.centre.runtime.workers import IDLE_SECONDS
 from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.orders import voice
 from kopis.centre.warning.link import duty
@@ -40,7 +40,7 @@ class VoiceMaster:
                     await station.transmitter.stream(self._speech(news), voice.LIMIT.total_seconds())
                     self.health.report(True)
                 else:
-                    await news.wait(POLL_SECONDS)
+                    await news.wait(IDLE_SECONDS)
 
     async def _speech(self, news: live.Subscription) -> AsyncIterator[Samples]:
         yield silence(_RESERVE_SECONDS)
