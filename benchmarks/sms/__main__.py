@@ -47,6 +47,9 @@ def compare(make_centre, make_released, texts):
         show("  processor time for each", ours.cpu_ms, "ms")
         show(f"  by {release.COMMIT}", theirs.processed, "/s")
         show("  processor time for each", theirs.cpu_ms, "ms")
+        if links:
+            show("  located within the time limit", 100 * ours.located, "%")
+            show(f"  by {release.COMMIT}", 100 * theirs.located, "%")
         show("  ratio", ours.processed / theirs.processed, least=least)
 
 

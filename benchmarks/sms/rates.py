@@ -55,10 +55,10 @@ def of_kopis(make_centre, texts, *, to_the_end, links=""):
                 return Rates(rate)
             wait_until(lambda: sender.receipts_acknowledged == texts, _PATIENCE)
             wait_until(lambda: not _count(node, "sms_arrival WHERE turn IS NOT NULL"), _PATIENCE)
+            # A receipt that overtakes the answer to its submission counts once that has been stored.
+            wait_until(lambda: _count(node, "sms_message WHERE state = 'delivered'") == texts)
             seconds, cpu = time.monotonic() - began, node.cpu_seconds - cpu_before
-            assert (
-                _count(node, "desks_work") == _count(node, "sms_message WHERE state = 'delivered'") == texts
-            )
+            assert _count(node, "desks_work") == texts
             peak_mb = megabytes(node.process.pid, "VmHWM")
             located = _count(node, "callers_contact WHERE routed_by = 'network'") / texts
             return Rates(rate, texts / seconds, 1000 * cpu / texts, peak_mb, located)
