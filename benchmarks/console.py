@@ -1,4 +1,4 @@
-"""Times the console's pages and searches on a year's data, alone and beside 100 open consoles.
+"""Times the console's pages and searches on a year's data. `storm` times them under load.
 
 It exits 1 if one takes 100 ms or more at the 95th percentile.
 """
@@ -22,20 +22,12 @@ from tests.support.centre import Node
 
 TARGET_MS = 100
 _OPEN_INCIDENTS = 30
-# What an open overview fetches again for a topic, as its scripts would.
-_LIVE_PARTS = {
-    "queue": ("/frame/", "console-queue"),
-    "links": ("/frame/", "operations-links"),
-    "alarms": ("/frame/", "operations-alarms"),
-    "incidents": ("/", "console-open-incidents"),
-}
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.console", description=__doc__)
     parser.add_argument("--data", type=Path, help="a folder in which to keep the database for the next run")
     parser.add_argument("--runs", type=int, default=40)
-    parser.add_argument("--consoles", type=int, default=100)
     population.add_size_options(parser)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
@@ -45,7 +37,7 @@ def main():
         node = Node(Path(scratch), Path(scratch, "kopis.toml"), lambda: ["serve"])
         node.config.write_text(f'data_dir = "{data}"\nlisten = "127.0.0.1:{node.port}"')
         _import_addresses(node)
-        incident, sessions = _busy_shift(), _sessions(options.consoles)
+        incident, sessions = _busy_shift(), _sessions()
         try:
             print(f"{size}; load average {os.getloadavg()[0]:.1f}")
             asyncio.run(_measure(node.start().url, incident, sessions, size, options.runs))
@@ -94,15 +86,15 @@ def _busy_shift():
     return incident_of(work).pk
 
 
-def _sessions(count):
-    """The timed supervisor's, an administrator's for the whole country, then those of dispatchers."""
+def _sessions():
+    """The timed supervisor's, and an administrator's for the whole country."""
     from django.test import Client
 
     from kopis.centre.core.models import User
 
     users = [User.objects.get(username=name) for name in ("chief-CZ063", "admin")]
     cookies = []
-    for user in [*users, *User.objects.filter(role="dispatcher")[:count]]:
+    for user in users:
         (client := Client()).force_login(user, "django.contrib.auth.backends.ModelBackend")
         cookies.append(
             {name: morsel.value for name, morsel in client.cookies.items()} | {"csrftoken": "c" * 32}
@@ -142,34 +134,20 @@ def _day(ago):
 
 async def _measure(url, incident, sessions, size, runs):
     options = {"base_url": url, "trust_env": False, "timeout": 60, "headers": {"X-CSRFToken": "c" * 32}}
-    regional, national, *others = (httpx.AsyncClient(cookies=cookies, **options) for cookies in sessions)
-    pages, heard = _pages(incident, size), []
-    holder = asyncio.create_task(_open_console(regional, []))
+    regional, national = (httpx.AsyncClient(cookies=cookies, **options) for cookies in sessions)
+    pages = _pages(incident, size)
+    holder = asyncio.create_task(_stay_present(regional))
 
     async def time_all(client, names):
         return {name: await _percentile(client, pages[name], runs) for name in names}
 
     columns = [await time_all(regional, pages.keys() - {"past incident"}), await time_all(national, pages)]
-    consoles = [asyncio.create_task(_open_console(client, heard)) for client in others]
-    await asyncio.sleep(8)
-    columns.append(await time_all(national, pages))
-    print(f"{'ms at the 95th percentile':38}{'a region':>10}{'country':>10}{len(others):>5} consoles")
+    print(f"{'ms at the 95th percentile':38}{'a region':>10}{'country':>10}")
     for name in pages:
         print(f"{name:38}", *(f"{column[name]:9.0f}" if name in column else f"{'':9}" for column in columns))
     show("The slowest page", max(ms for column in columns for ms in column.values()), "ms", TARGET_MS)
-
-    delays = []
-    for _ in range(5):
-        heard.clear()
-        started = time.perf_counter()
-        await regional.post("/incidents/new/")
-        await asyncio.sleep(5)
-        delays.append((max(heard) - started, len(heard)))
-    show("Consoles that showed a new incident", min(count for _, count in delays), least=len(others))
-    show("  the last of them after", max(delays)[0], "s")
-    for task in [holder, *consoles]:
-        assert not task.done(), task.exception()
-        task.cancel()
+    assert not holder.done(), holder.exception()
+    holder.cancel()
 
 
 async def _percentile(client, url, runs):
@@ -181,14 +159,10 @@ async def _percentile(client, url, runs):
     return statistics.quantiles(times[1:], n=20, method="inclusive")[-1]
 
 
-async def _open_console(client, heard):
+async def _stay_present(client):
     async with client.stream("GET", "/events/") as stream:
-        async for line in stream.aiter_lines():
-            for topic in _LIVE_PARTS.keys() & line.removeprefix("data: ").split():
-                url, part = _LIVE_PARTS[topic]
-                (await client.get(url, headers={"X-Live": part})).raise_for_status()
-                if topic == "incidents":
-                    heard.append(time.perf_counter())
+        async for _line in stream.aiter_lines():
+            pass
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Word that something changed, for browsers and for workers alike.
 
-Only a topic's name travels. Whoever cares reads the database again, with their own rights.
+Only a topic's name travels. Whoever cares reads the database again.
 """
 
 import asyncio

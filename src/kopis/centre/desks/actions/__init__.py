@@ -1,4 +1,4 @@
-"""The queue. Every action here takes its turn first, so one piece of work never goes to two desks."""
+"""The queue. Every action here takes the lock of the desks, so one piece of work never goes to two desks."""
 
 from kopis.centre.desks.actions.distribution import (
     enqueue,
