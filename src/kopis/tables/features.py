@@ -8,7 +8,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -19,7 +19,7 @@ from shapely.geometry.base import BaseGeometry
 
 from kopis.geo.coordinates import Repair
 from kopis.geo.shapes import BadArea, polygons_of, to_wgs84
-from kopis.tables._encoding import checked, encoding_of, encoding_of_dbf
+from kopis.tables._encoding import checked, encoding_of, encoding_of_dbf, remark_on_guess
 from kopis.tables._faults import bad_file
 from kopis.tables._kinds import key
 from kopis.words import Words
@@ -54,6 +54,8 @@ class Feature:
     shape: BaseGeometry
     """Valid, and empty if the feature has no polygon."""
     repairs: tuple[Repair, ...]
+    guess: Words | None = None
+    """What to tell the user if the file's code page had to be guessed."""
 
     def first(self, *names: str) -> str:
         return next((value for name in names if (value := self.properties.get(name))), "")
@@ -134,19 +136,22 @@ def _from_geojson(layer: str, file: IO[bytes], progress: Progress, encoding: str
     file.seek(0)
     text = io.TextIOWrapper(file, encoding_of(file, encoding), errors="replace")
     text.seek(0)
+    guess = None if encoding else remark_on_guess(text.encoding)
     named = _SYSTEM.search(text.read(4096))
     system = int(named[1]) if named else None
     text.seek(0)
     number = 0
     try:
         for number, item in enumerate(ijson.items(_AsUtf8(text), "features.item", use_float=True), 1):
-            yield _feature(layer, number, item.get("properties"), item.get("geometry"), system)
+            feature = _feature(layer, number, item.get("properties"), item.get("geometry"), system)
+            yield replace(feature, guess=guess)
             progress(file.tell() / size)
         if not number:
             text.seek(0)
             whole = json.loads(text.read(_LARGEST_LONE_GEOMETRY))
             if whole["type"] != "FeatureCollection":
-                yield _feature(layer, 1, whole.get("properties"), whole.get("geometry", whole), system)
+                feature = _feature(layer, 1, whole.get("properties"), whole.get("geometry", whole), system)
+                yield replace(feature, guess=guess)
     except (ijson.JSONError, ValueError, AttributeError, KeyError, TypeError, RecursionError):
         raise bad_file(_NO_GEOJSON) from None
 
@@ -186,14 +191,15 @@ def _from_loose_shapefile(
 
 def _from_shapefile(layer: str, shapes: IO[bytes], table: IO[bytes], encoding: str) -> Iterator[Feature]:
     shapes.seek(0)
-    encoding = checked(encoding) if encoding else encoding_of_dbf(table)
+    is_named, encoding = bool(encoding), checked(encoding) if encoding else encoding_of_dbf(table)
+    guess = None if is_named else remark_on_guess(encoding)
     with warnings.catch_warnings(action="ignore"):
         reader = shapefile.Reader(shp=shapes, dbf=table, encoding=encoding, encodingErrors="replace")
     number = 0
     try:
         for number, entry in enumerate(reader.iterShapeRecords(), 1):
             geometry = entry.shape.__geo_interface__ if entry.shape.points else None
-            yield _feature(layer, number, entry.record.as_dict(), geometry, None)
+            yield replace(_feature(layer, number, entry.record.as_dict(), geometry, None), guess=guess)
     except (ValueError, KeyError, IndexError, MemoryError):
         raise bad_file(_DAMAGED) from None
     if number != len(reader):

@@ -60,3 +60,18 @@ def test_a_role_sees_and_reaches_only_its_own_kinds(browse, person):
         assert f"/imports/{kind}/" not in listed
         assert send(client, SIRENS, "import", kind).status_code == 403
         assert client.get(f"/imports/{kind}/export/").status_code == 403
+
+
+def test_a_guessed_encoding_is_named_and_another_can_be_chosen(browse, person):
+    client, content = browse(person("technician")), SIRENS.replace("Hall", "Crème").encode("cp1252")
+
+    def send_as(encoding):
+        fields = {"file": SimpleUploadedFile("sirens.csv", content), "run": "import", "encoding": encoding}
+        return client.post("/imports/sirens/", fields).text
+
+    assert "which is a guess" in send_as("")
+    Device.objects.all().delete()
+    assert "<option>Windows-1252</option>" in client.get("/imports/sirens/").text
+    assert "which is a guess" not in send_as("Windows-1252")
+    assert Device.objects.get().name == "Crème"
+    assert "is not an encoding" in send_as("braille")

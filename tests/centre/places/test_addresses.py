@@ -102,7 +102,11 @@ def test_a_file_replaces_the_addresses_of_its_own_municipalities(load):
     assert load("addresses", address_file(*ROWS), dry_run=True).counts["added"] == 11
     assert not Addresses.objects.exists()
     job = load("addresses", zipped(a=address_file(*ROWS[:8]), b=address_file(*ROWS[8:])))
-    assert job.remarks == ["Addresses without coordinates, which take those of their street: 1."]
+    assert [remark.partition(", which")[0] for remark in job.remarks] == [
+        "The file was read as Windows-1250",
+        "Addresses without coordinates",
+    ]
+    assert job.remarks[1].endswith("take those of their street: 1.")
     newer = address_file(
         ROWS[1], ROWS[0].replace("Hradecká", "Dačická"), address(20, "Nová", "1", (49.18, 15.45))
     )

@@ -161,3 +161,9 @@ def test_public_borders_place_the_published_centres_of_municipalities(load):
     ]
     assert len(wrong) <= 3, json.dumps(wrong)  # a few have changed district since
     assert locate(50.896, 14.807) is None  # Zittau, 2 km abroad
+
+
+@pytest.mark.parametrize(("encoding", "guesses"), [("utf-8", 0), ("cp1250", 1)])
+def test_a_guessed_code_page_is_named_once(load, encoding, guesses):
+    remarks = load("boundaries", json.dumps(json.loads(TOWNS), ensure_ascii=False).encode(encoding)).remarks
+    assert sum("Windows-1250, which is a guess" in remark for remark in remarks) == guesses

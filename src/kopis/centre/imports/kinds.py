@@ -17,7 +17,7 @@ from kopis.centre.core.territory import Spot
 from kopis.centre.db.locks import Lock, lock
 from kopis.geo.gazetteer import REGIONS
 from kopis.tables import BadTable, Column, Row, Table
-from kopis.words import in_language
+from kopis.words import Words, in_language
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -50,6 +50,10 @@ class Job:
         journal.record(
             "import.done", self.by, personal=None, register=kind, file=self.path.name, **self.counts
         )
+
+    def note_guess(self, guess: Words | None) -> None:
+        if guess and (remark := in_language(guess, get_language())) not in self.remarks:
+            self.remarks.append(remark)
 
     @property
     def counts(self) -> dict[str, int]:
@@ -122,8 +126,7 @@ class TableImport(Import):
             reading.check()
             job.record(self.kind)
             transaction.set_rollback(job.dry_run)
-        if reading.guess:
-            job.remarks.append(in_language(reading.guess, get_language()))
+        job.note_guess(reading.guess)
         if reading.ignored:
             job.remarks.append(_("Columns not read: {columns}").format(columns=", ".join(reading.ignored)))
 

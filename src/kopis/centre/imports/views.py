@@ -23,6 +23,8 @@ from kopis.words import in_language
 
 frame.menu(frame.Section.ADMINISTRATION, "imports", _("Import and export"), "import.use", 70)
 
+_ENCODINGS = ("UTF-8", "Windows-1250", "ISO-8859-2", "CP852", "Windows-1252")
+
 for _kind in offered():
     uploads.expect_at(f"/imports/{_kind}/")
 
@@ -52,6 +54,7 @@ def upload(request: Request, kind: str) -> HttpResponse:
         for column in offer.columns
     ]
     context = {"offer": offer, "columns": columns, "most_megabytes": uploads.MOST_MEGABYTES}
+    context["encodings"] = _ENCODINGS
     return render(request, "imports/upload.html", context)
 
 
@@ -77,7 +80,8 @@ def _outcome(request: Request, offer: Import) -> dict[str, Any]:
     """Anything but the button that says so is a dry run."""
     try:
         with uploads.on_disk(request) as path, database.giving_way():
-            job = Job(path, request.user, dry_run=request.POST.get("run") != "import")
+            is_dry = request.POST.get("run") != "import"
+            job = Job(path, request.user, dry_run=is_dry, encoding=request.POST.get("encoding", ""))
             return {"job": actions.run_import(offer.kind, job)}
     except KopisError as error:
         faults = error.faults if isinstance(error, BadTable) else [Fault(in_language(error, get_language()))]

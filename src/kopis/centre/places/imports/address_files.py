@@ -57,12 +57,13 @@ class Pile:
         self._labels: dict[tuple[str, str, str], int] = {}
         self.names: dict[int, str] = {}
         self.unplaced = 0
+        self.guesses: list[Words | None] = []
 
     def read(self, path: Path, progress: Callable[[float], None], encoding: str = "") -> None:
         with _tables(path) as tables:
             for number, (name, file) in enumerate(tables):
                 size = file.seek(0, io.SEEK_END) or 1
-                houses = map(self._house, TABLE.read(file, encoding=encoding))
+                houses = map(self._house, reading := TABLE.read(file, encoding=encoding))
                 try:
                     while chunk := list(islice(houses, _ROWS_AT_ONCE)):
                         self._put(chunk)
@@ -73,6 +74,7 @@ class Pile:
                     raise BadTable(
                         [Fault(joined(": ", [name, f.problem]), f.row, f.column) for f in error.faults]
                     ) from None
+                self.guesses.append(reading.guess)
 
     def municipalities(self) -> Iterator[tuple[str, str, Houses]]:
         """The code, name and houses of each."""

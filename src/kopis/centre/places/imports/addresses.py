@@ -48,6 +48,8 @@ class AddressImport(Import):
                     job.record(self.kind)
         finally:
             _remove_unused(replaced | {directory.addresses_id for directory in directories})
+        for guess in pile.guesses:
+            job.note_guess(guess)
         if pile.unplaced:
             remark = _("Addresses without coordinates, which take those of their street: {count}.")
             job.remarks.append(remark.format(count=pile.unplaced))

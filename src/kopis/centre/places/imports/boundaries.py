@@ -83,6 +83,7 @@ def _read(job: Job, spool: _Spool) -> list[tuple[Area, list[slice]]]:
     faults: list[Fault] = []
     features: list[tuple[Feature, dict[Area.Kind, str], slice]] = []
     for feature in read_features(job.path, recognition.LAYERS, job.progress, encoding=job.encoding):
+        job.note_guess(feature.guess)
         kinds = recognition.candidates(feature)
         if feature.shape.is_empty or not kinds:
             faults.append(Fault(feature.fault(_NO_POLYGON if feature.shape.is_empty else _UNKNOWN)))
