@@ -60,8 +60,11 @@ class Screen:
                 continue
             since, topics, sent = event[1], set(event[2].split()), {}
             if event[3]:
-                self._on_shown(self, html := json.loads(event[3])["html"])
-                self._parts["frame"] |= (sent := _live_parts(html))
+                by_address = json.loads(event[3])["html"]
+                for source, address in (("frame", ""), ("page", self.path)):
+                    self._on_shown(self, html := by_address.get(address, ""))
+                    self._parts[source] |= (parts := _live_parts(html))
+                    sent |= parts
             for source, parts in self._parts.items():
                 for part in (part for part in parts.keys() - sent if parts[part] & topics):
                     self._changed[source].put_nowait((part, since))

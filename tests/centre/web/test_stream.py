@@ -11,7 +11,8 @@ from django.contrib.sessions.models import Session
 from kopis.centre.core import alarms
 from kopis.centre.core.models import User
 from kopis.centre.db import database, live
-from kopis.centre.web import frame_parts, stream
+from kopis.centre.incidents import actions as incidents
+from kopis.centre.web import stamp, stream, streamed
 from kopis.centre.web.precedence import Precedence
 
 
@@ -49,8 +50,12 @@ def hear(dispatcher, browse, monkeypatch):
     return lambda *rounds: asyncio.run(listen(rounds))
 
 
-def panels_in(lines):
-    return re.findall(r'<\w+\s+id="([\w-]+)"\s+data-live', json.loads(lines[1])["html"]) if lines[1:] else []
+def html_in(lines, address=""):
+    return json.loads(lines[1])["html"].get(address, "") if lines[1:] else ""
+
+
+def panels_in(lines, address=""):
+    return re.findall(r'\sid="([\w-]+)"\s+data-live', html_in(lines, address))
 
 
 def test_many_changes_make_one_message_without_those_of_others(hear, dispatcher):
@@ -71,7 +76,22 @@ def test_the_frames_panels_come_with_their_topics(hear):
         ["operations-alarms"],
         [],
     ]
-    assert "Javořice" in json.loads(alarm[1])["html"]
+    assert "Javořice" in html_in(alarm)
+
+
+def test_the_open_pages_shared_panels_come_too_until_it_is_left(hear, client, dispatcher):
+    for place in ("Telč", "Třešť"):
+        incidents.open_incident("manual", incidents.Details(place=place), dispatcher)
+
+    def go_to(address):
+        return partial(client.get, address, headers={"X-Frame": stamp.for_user(dispatcher)})
+
+    search = "/incidents/?text=telc"
+    rounds = ([go_to(address), "incidents"] for address in ("/", search, "/blacklists/"))
+    overview, found, neither = hear(*rounds)
+    assert panels_in(overview, "/") == ["console-open-incidents"]
+    assert ("Telč" in html_in(found, search), "Třešť" in html_in(found, search)) == (True, False)
+    assert neither == ["incidents"]
 
 
 @pytest.mark.parametrize(
@@ -84,9 +104,9 @@ def test_no_panel_is_sent_once_the_users_rights_have_changed(hear, change):
 
 
 def test_a_panel_that_fails_is_logged_and_left_to_the_browser(hear, monkeypatch, caplog):
-    monkeypatch.setattr(frame_parts, "changed", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(streamed.Console, "changed", lambda *arguments: 1 / 0)
     assert hear(["queue"]) == [["queue"]]
-    assert caplog.messages == ["the frame can't be sent: ZeroDivisionError"]
+    assert caplog.messages == ["panels can't be sent: ZeroDivisionError"]
 
 
 @pytest.mark.parametrize("topic", [live.STOPPING, live.MISSED])

@@ -61,6 +61,7 @@ class Panel:
     name: str
     template: str
     right: str
+    slot: str
     order: int
     fill: Filler
     audience: Audience | None
@@ -89,11 +90,12 @@ def panel(
     """A page shows it by `{% panel name %}`; or, where any app may add one, by `{% slot slot %}`.
 
     The function gets the request and the tag's arguments. It gives the context, or None for no panel.
-    Live fetches of one role and language share the rendered panel if its `audience` gives them the same.
+    Live updates of one role and language share the rendered panel if its `audience` gives them the same.
+    Such a panel takes no arguments, and nothing from its page's view.
     """
 
     def register(fill: Filler) -> Filler:
-        PANELS[name] = Panel(name, template, right, order, fill, audience)
+        PANELS[name] = Panel(name, template, right, slot, order, fill, audience)
         SLOTS[slot].append(PANELS[name])
         SLOTS[slot].sort(key=lambda panel: panel.order)
         return fill

@@ -20,7 +20,7 @@ from kopis.centre.core.errors import Forbidden
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import RIGHTS, require
 from kopis.centre.db import database
-from kopis.centre.web import stamp
+from kopis.centre.web import open_pages, stamp
 from kopis.errors import KopisError
 
 _Arguments = ParamSpec("_Arguments")
@@ -46,6 +46,8 @@ def page(
             if request.method == "GET" and stamp.is_outdated(request, request.user):
                 return HttpResponse(status=205)  # the browser is to load the whole document
             require(request.user, right)
+            if stamp.HEADER in request.headers:
+                open_pages.leave(request)
             return database.again_after_deadlock(lambda: view(request, *args, **kwargs))
 
         vars(guarded).update(right=right, methods=methods)  # a test walks every route by these

@@ -19,7 +19,7 @@ class Rendering(Enum):
     """For how many seconds each lets later ones pass, so that none waits for ever."""
 
     PAGE = 0
-    FRAME = 0.02  # it says that an emergency waits
+    STREAMED = 0.02  # these say that an emergency waits
     FETCH = 0.6
 
 

@@ -1,4 +1,4 @@
-"""Server-sent events: the topics that have changed, the frame's panels that show them, and a beat.
+"""Server-sent events: the topics that have changed, panels that show them, and a beat.
 
 One worker tells all of a node's streams at the same moment, so that they can share what is read for them.
 """
@@ -7,8 +7,8 @@ import asyncio
 import json
 import logging
 import time
-from collections.abc import AsyncIterator, Collection, Mapping
-from contextlib import suppress
+from collections.abc import AsyncIterator, Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from django.contrib.sessions.models import Session
@@ -18,9 +18,9 @@ from django.utils import timezone, translation
 from kopis.centre.core import topics
 from kopis.centre.core.models import User
 from kopis.centre.db import database, live, memo
-from kopis.centre.web import frame_parts, signals, stamp
-from kopis.centre.web.frame_parts import Part
+from kopis.centre.web import open_pages, signals, stamp, streamed
 from kopis.centre.web.precedence import Precedence, Rendering
+from kopis.centre.web.streamed import Console, Part
 
 log = logging.getLogger(__name__)
 
@@ -34,11 +34,9 @@ _CLOCKS_DIFFER_SECONDS = 0.005
 
 @dataclass(eq=False)
 class _Stream:
-    user: User
-    session_key: str
+    console: Console
     language: str
     stamp: str
-    parts: dict[str, Part] = field(default_factory=dict)
     unsent_topics: set[str] = field(default_factory=set)
     unsent_parts: dict[str, Part] = field(default_factory=dict)
     told_at: float = 0
@@ -46,10 +44,17 @@ class _Stream:
     is_over: bool = False
     news: asyncio.Event = field(default_factory=asyncio.Event)
 
+    @property
+    def user(self) -> User:
+        return self.console.user
+
     def tell(self, heard: set[str], parts: dict[str, Part] | None, told_at: float) -> None:
         """Without `parts`, the browser fetches them, and shows what is wrong."""
-        self.parts = {} if parts is None else self.parts | parts
-        self.unsent_parts = {} if parts is None else self.unsent_parts | parts
+        if parts is None:
+            self.console.frame_topics.clear()
+        # A page's part that has not left yet may not be among the new ones, and is then out of date.
+        of_frame = {name: part for name, part in self.unsent_parts.items() if not part.address}
+        self.unsent_parts = {} if parts is None else of_frame | parts
         self.unsent_topics |= heard
         self.told_at = told_at
         self.news.set()
@@ -62,8 +67,8 @@ class _Stream:
         heard, parts = self.unsent_topics, self.unsent_parts
         self.unsent_topics, self.unsent_parts = set(), {}
         lines = [f"id: {self.told_at + _CLOCKS_DIFFER_SECONDS:.6f}", f"data: {' '.join(heard)}"]
-        if html := "".join(part.html for part in parts.values()):
-            lines.append(f"data: {json.dumps({'frame': self.stamp, 'html': html})}")
+        if parts:
+            lines.append(f"data: {json.dumps({'frame': self.stamp, 'html': streamed.by_address(parts)})}")
         return "\n".join(lines) + "\n\n"
 
 
@@ -72,7 +77,9 @@ _streams: set[_Stream] = set()
 
 def events(user: User, session_key: str) -> AsyncIterator[str]:
     """Ends with the node and with the user's session; also after a gap, so that the browser starts afresh."""
-    return _events_of(_Stream(user, session_key, str(translation.get_language()), stamp.for_user(user)))
+    return _events_of(
+        _Stream(Console(user, session_key), str(translation.get_language()), stamp.for_user(user))
+    )
 
 
 async def keep_telling(precedence: Precedence) -> None:
@@ -95,8 +102,7 @@ async def keep_beating() -> None:
 
 
 async def _events_of(stream: _Stream) -> AsyncIterator[str]:
-    _streams.add(stream)
-    try:
+    with _listed(stream), open_pages.followed(stream.console.session_key):
         yield "retry: 1000\n\n"
         await _beat([stream])
         while await stream.news.wait() and not stream.is_over:
@@ -106,6 +112,13 @@ async def _events_of(stream: _Stream) -> AsyncIterator[str]:
                 yield f"event: beat\ndata: {timezone.now().timestamp():.3f}\n\n"
             if stream.unsent_topics:
                 yield stream.take_message()
+
+
+@contextmanager
+def _listed(stream: _Stream) -> Iterator[None]:
+    _streams.add(stream)
+    try:
+        yield
     finally:
         _streams.remove(stream)
 
@@ -120,7 +133,7 @@ async def _tell(changed: set[str], precedence: Precedence) -> float:
     hearing = [(stream, heard) for stream in _streams if (heard := topics.heard_by(stream.user, changed))]
     for start in range(0, len(hearing), _STREAMS_AT_ONCE):
         some = dict(hearing[start : start + _STREAMS_AT_ONCE])
-        async with precedence.rendering(Rendering.FRAME):
+        async with precedence.rendering(Rendering.STREAMED):
             began = time.monotonic()
             parts = await _try_to_render(some, told_at)
             worked += time.monotonic() - began
@@ -133,9 +146,7 @@ async def _try_to_render(heard: Mapping[_Stream, set[str]], told_at: float) -> d
     try:
         return await database.call(_render, heard, told_at)
     except Exception as error:
-        log.warning(
-            "the frame can't be sent: %s", type(error).__name__, exc_info=not database.is_outage(error)
-        )
+        log.warning("panels can't be sent: %s", type(error).__name__, exc_info=not database.is_outage(error))
         return {}
 
 
@@ -144,7 +155,7 @@ def _render(heard: Mapping[_Stream, set[str]], told_at: float) -> dict[_Stream, 
     rendered = {}
     for stream in _logged_in(heard):
         with translation.override(stream.language):
-            rendered[stream] = frame_parts.changed(stream.user, stream.parts, heard[stream], told_at)
+            rendered[stream] = stream.console.changed(heard[stream], told_at)
     return rendered
 
 
@@ -169,10 +180,10 @@ def _logged_in(streams: Collection[_Stream]) -> list[_Stream]:
     """With another role or territory, a user has missed what changed in it, and needs a new stream."""
     users = User.objects.filter(is_active=True, pk__in={stream.user.pk for stream in streams})
     rights = {key: (role, territory) for key, role, territory in users.values_list("pk", "role", "territory")}
-    sessions = Session.objects.filter(pk__in={stream.session_key for stream in streams})
+    sessions = Session.objects.filter(pk__in={stream.console.session_key for stream in streams})
     valid = set(sessions.filter(expire_date__gt=timezone.now()).values_list("pk", flat=True))
     return [
         one
         for one in streams
-        if one.session_key in valid and rights.get(one.user.pk) == (one.user.role, one.user.territory)
+        if one.console.session_key in valid and rights.get(one.user.pk) == (one.user.role, one.user.territory)
     ]

@@ -11,7 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.core.territory import region_name
-from kopis.centre.web import frame, sharing
+from kopis.centre.web import frame, sharing, streamed
 
 register = template.Library()
 register.filter("subject", subject_of)
@@ -32,7 +32,8 @@ def panel(context: RequestContext, name: str, *arguments: Any) -> SafeString:
         with context.push(filling):
             return context.template.engine.get_template(shown.template).render(context)
 
-    return sharing.shared_panel(request, shown, render)
+    streamed.note_shown(request, shown, html := sharing.shared_panel(request, shown, render))
+    return html
 
 
 @register.simple_tag(takes_context=True)

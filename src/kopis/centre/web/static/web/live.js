@@ -1,11 +1,11 @@
 // An element with an id and `data-live="topics"` is fetched again when one of its topics changes.
 // It comes from the nearest `data-src`. That of `<main>` is the page's own address.
-// The frame's parts usually come with the message, and then need no fetch.
+// Parts that many consoles show usually come with the message, and then need no fetch.
 
 import { setTime, showAges } from "./clock.js";
 import { connect } from "./connection.js";
 import { morph } from "./morph.js";
-import { main, pageSignal } from "./page.js";
+import { main, pageAddress, pageSignal } from "./page.js";
 import { fetchText, report } from "./requests.js";
 import { keepTrying, sleep } from "./stale.js";
 
@@ -29,10 +29,12 @@ function refresh(topics, since, sent) {
 }
 
 // A fetch that is under way may be older, so it must not put its part back.
-function showSent(html) {
-  const sent = parse(html);
+function showSent(byAddress) {
+  const sent = parse((byAddress[""] ?? "") + (byAddress[pageAddress()] ?? ""));
   const ids = [...sent.querySelectorAll("[data-live]")].map((part) => part.id);
-  for (const source of frameSources.values()) for (const id of ids) source.overtaken.add(id);
+  for (const source of [...frameSources.values(), ...pageSources.values()]) {
+    for (const id of ids) source.overtaken.add(id);
+  }
   showParts(ids, sent);
   return ids;
 }
