@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.support.browsers import arriving, go, ready, round_trip, same_document
 from tests.support.commands import wait_until
-from tests.support.console import INCIDENT, close_as, follow, new_incident
+from tests.support.console import INCIDENT, close_as, follow, new_incident, pick_siren
 
 STYLES = """() => [...document.styleSheets]
   .filter(sheet => sheet.media.mediaText !== "not all").map(sheet => new URL(sheet.href).pathname)"""
@@ -229,3 +229,56 @@ def test_a_page_is_not_fetched_again_unless_a_message_says_so_and_then_names_it(
     with desk.expect_request("/blacklists/") as after_a_gap:
         desk.evaluate("stream.onerror()")
     assert "x-live-since" not in after_a_gap.value.headers
+
+
+def test_back_and_reload_find_a_half_composed_warning_but_a_new_visit_does_not(desk):
+    def expect_composed():
+        expect(desk.locator("#chips")).to_contain_text("Telč")
+        expect(desk.locator("#what")).to_have_value("flood-wave")
+        expect(desk.locator("[name=instruction]")).to_have_value("Do patra")
+
+    with arriving(desk, "/warning/"):
+        desk.keyboard.press("Alt+2")
+    pick_siren(desk, "Telč")
+    desk.select_option("#what", "flood-wave")
+    desk.click("#texts summary")
+    desk.fill("[name=instruction]", "Do patra")
+    follow(desk, "Dispatch", "/")
+    with arriving(desk, "/warning/"):
+        desk.go_back()
+    expect_composed()
+    desk.reload()
+    ready(desk)
+    expect_composed()
+    follow(desk, "Dispatch", "/")
+    with arriving(desk, "/warning/"):
+        desk.keyboard.press("Alt+2")
+    expect(desk.locator("#chips")).to_be_empty()
+
+
+def test_back_finds_a_coverage_study_with_its_added_siren(admin):
+    go(admin, "/coverage/")
+    admin.click("#add")
+    admin.keyboard.press("Enter")
+    expect(admin.locator("#undo")).to_be_visible()
+    changes = admin.input_value("[name=changes]")
+    follow(admin, "Dispatch", "/")
+    with arriving(admin, "/coverage/"):
+        admin.go_back()
+    expect(admin.locator("#undo")).to_be_visible()
+    expect(admin.locator("[name=changes]")).to_have_value(changes)
+
+
+def test_a_new_role_gets_its_own_frame_unasked(demo, admin, log_in):
+    def make(role):
+        go(admin, "/administration/accounts/")
+        follow(admin, "dispatcher2", r"/administration/accounts/.+/")
+        admin.select_option("[name=role]", role)
+        with arriving(admin, "/administration/accounts/.*"):
+            admin.get_by_role("button", name="Save").click()
+
+    queue = log_in(demo, "dispatcher2").locator("#console-queue")
+    make("technician")
+    expect(queue).to_have_count(0)
+    make("dispatcher")
+    expect(queue).to_be_visible()

@@ -225,3 +225,11 @@ def test_whatever_happens_no_work_is_stranded_and_no_desk_is_offered_two(seed, n
             assert sum(held.is_offered_to(desk.user) for held in desk.holding) <= 1
     for contact in Contact.objects.filter(work__taken_at__isnull=False):
         assert contact.ties.filter(frozen_at=None).count() == 1
+
+
+def test_a_dispatcher_who_loses_the_role_gives_their_chat_back_at_once(no_throttle):
+    contact = chat(anna := seated("anna"))
+    petr = seated("petr")
+    anna.role = "technician"
+    anna.save()
+    assert holder_of(contact) == petr

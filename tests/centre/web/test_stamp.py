@@ -39,3 +39,10 @@ def test_a_frame_that_no_longer_fits_is_loaded_again(
             monkeypatch.setattr(stamp, "_front_end", lambda: "newer")
     dispatcher.save()
     assert client.get("/incidents/", headers=framed).status_code == 205
+
+
+def test_a_live_update_keeps_to_its_pages_language(client, framed):
+    client.cookies[settings.LANGUAGE_COOKIE_NAME] = "cs"
+    asking = {"X-Live": "console-queue"}
+    assert "Nothing waits" not in client.get("/frame/", headers=asking).text
+    assert "Nothing waits" in client.get("/frame/", headers={**asking, "X-Live-Language": "en"}).text

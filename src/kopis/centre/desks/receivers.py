@@ -6,6 +6,7 @@ from kopis.centre.core.models import ParameterValue, User
 from kopis.centre.core.rights import may
 from kopis.centre.db import live
 from kopis.centre.desks import actions
+from kopis.centre.desks.models import Desk
 from kopis.centre.web.signals import consoles_seen
 
 
@@ -18,6 +19,12 @@ def _seen(users: set[User], **_: object) -> None:
 def _logged_out(user: User | None, **_: object) -> None:
     if user:
         actions.leave(user)
+
+
+@receiver(post_save, sender=User)
+def _account_changed(instance: User, **_: object) -> None:
+    if not may(instance, "desk.work") and Desk.objects.filter(user=instance, is_present=True).exists():
+        actions.leave(instance)
 
 
 @receiver(post_save, sender=ParameterValue)

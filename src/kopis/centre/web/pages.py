@@ -91,6 +91,7 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "is_drill": settings.KOPIS.mode == "drill",
         "has_frame": stamp.HEADER in request.headers,
         "frame_stamp": lambda: stamp.for_user(user) if isinstance(user, User) else "",
+        "rights_stamp": lambda: stamp.of_rights(user) if isinstance(user, User) else "",
         "is_live_update": "X-Live" in request.headers,
         "server_time": timezone.now(),
         "theme": request.COOKIES.get("theme", ""),
@@ -106,7 +107,10 @@ class LanguageMiddleware(MiddlewareMixin):
     """The user's own choice, else the centre's language. Only a drill asks the browser."""
 
     def process_request(self, request: HttpRequest) -> None:
-        chosen = request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME, "")
+        # A live update keeps to its page's language, though another tab has chosen otherwise since.
+        chosen = request.headers.get("X-Live-Language") or request.COOKIES.get(
+            settings.LANGUAGE_COOKIE_NAME, ""
+        )
         if not chosen and settings.KOPIS.mode == "drill" and "Accept-Language" in request.headers:
             chosen = "cs" if request.headers["Accept-Language"].startswith(("cs", "sk")) else "en"
         translation.activate(chosen if chosen in dict(settings.LANGUAGES) else settings.LANGUAGE_CODE)

@@ -18,6 +18,11 @@ def for_user(user: User) -> str:
     return hashlib.sha256(" ".join(map(str, facts)).encode()).hexdigest()[:16]
 
 
+def of_rights(user: User) -> str:
+    """A frame that was made for other rights lacks panels, so it can't wait for the next page."""
+    return f"{user.role}:{','.join(user.territory)}"
+
+
 def is_outdated(request: HttpRequest, user: User) -> bool:
     return HEADER in request.headers and request.headers[HEADER] != for_user(user)
 

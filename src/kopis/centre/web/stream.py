@@ -109,7 +109,8 @@ async def _events_of(stream: _Stream) -> AsyncIterator[str]:
             stream.news.clear()
             if stream.is_beat_due:
                 stream.is_beat_due = False
-                yield f"event: beat\ndata: {timezone.now().timestamp():.3f}\n\n"
+                now, rights = timezone.now().timestamp(), stamp.of_rights(stream.user)
+                yield f"event: beat\ndata: {now:.3f} {rights}\n\n"
             if stream.unsent_topics:
                 yield stream.take_message()
 

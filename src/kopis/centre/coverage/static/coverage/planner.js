@@ -1,5 +1,6 @@
 // The coverage page. The form holds the whole study, so the report and the exports get just what is shown.
 
+import { keptWork } from "../web/history.js";
 import { fetchJson, fetchText, report } from "../web/requests.js";
 import { toast } from "../web/toasts.js";
 import { createMap } from "../places/map.js";
@@ -14,11 +15,16 @@ const TIMEOUT_MS = 300_000; // a large study takes long
 const byId = (id) => document.getElementById(id);
 
 // Of the page that is shown. `mount` sets them anew.
-let form, fields, result, map, picture, changes, request, pageSignal;
+let form, fields, result, map, picture, changes, request, pageSignal, work;
 
 export async function mount(signal) {
   [form, result, pageSignal] = [byId("study"), byId("result"), signal];
   [fields, changes] = [form.elements, { moved: {}, added: [] }];
+  work = keptWork();
+  if (work.found) {
+    changes = work.found.changes;
+    settings().forEach((field, place) => Object.assign(field, work.found.settings[place]));
+  }
   form.addEventListener(
     "submit",
     (event) => event.submitter?.hasAttribute("formaction") || event.preventDefault(),
@@ -31,6 +37,7 @@ export async function mount(signal) {
   recompute();
 }
 
+const settings = () => [...form.querySelectorAll("[name]:not([type=file], [name=csrfmiddlewaretoken])")];
 const study = () => ({ body: new FormData(form), timeout: TIMEOUT_MS, signal: pageSignal });
 
 // A newer request replaces this one. A failure leaves no old result standing.
@@ -38,6 +45,7 @@ async function recompute() {
   request?.abort();
   const { signal } = (request = new AbortController());
   fields.changes.value = JSON.stringify(changes);
+  work.keep({ changes, settings: settings().map(({ value, checked }) => ({ value, checked })) });
   byId("undo").hidden = !changes.added.length && !Object.keys(changes.moved).length;
   result.ariaBusy = "true";
   try {

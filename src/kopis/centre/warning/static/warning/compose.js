@@ -1,6 +1,7 @@
 // Puts a request together. The server says what it reaches: nothing is worked out twice.
 
 import { showAges } from "../web/clock.js";
+import { keptWork } from "../web/history.js";
 import { fetchJson, fetchText, report } from "../web/requests.js";
 import { keepTrying } from "../web/stale.js";
 import { createMap, pin } from "../places/map.js";
@@ -26,7 +27,7 @@ const byId = (id) => document.getElementById(id);
 
 // Of the page that is shown. `mount` sets them anew.
 let words, form, fields, preview, map, layer, dots, choices;
-let selection, shapes, asking, typing, wantsFrame;
+let selection, shapes, asking, typing, wantsFrame, work;
 
 export async function mount(signal) {
   [words, form, preview] = [byId("compose").dataset, byId("order"), byId("preview")];
@@ -34,7 +35,11 @@ export async function mount(signal) {
   signal.addEventListener("abort", stopAsking);
   form.addEventListener("submit", (event) => event.preventDefault());
   // Before the wait for the map, so that what is typed meanwhile stays.
-  load(JSON.parse(words.start));
+  work = keptWork();
+  load(work.found ?? JSON.parse(words.start));
+  preview.addEventListener("htmx:beforeOnLoad", ({ detail: { xhr } }) => {
+    if (xhr.getResponseHeader("HX-Redirect")) work.forget(); // it has been sent
+  });
 
   let catalogue;
   [map, catalogue] = await Promise.all([
@@ -147,6 +152,7 @@ function change(delay = 0) {
   }
   drawShapes(selection);
   fields.request.value = JSON.stringify(request());
+  work.keep(request());
   stopAsking();
   preview.inert = true; // what it shows, and would send, is no longer what the form says
   if (shown.length) typing = setTimeout(() => ask().catch(report), delay);

@@ -45,7 +45,8 @@ function listen(tell) {
   };
   source.addEventListener("beat", ({ data }) => {
     watch();
-    tell({ beat: Number(data), fresh });
+    const [time, rights] = data.split(" ");
+    tell({ beat: Number(time), rights, fresh });
     fresh = false;
   });
   watch();

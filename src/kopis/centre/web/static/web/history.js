@@ -5,7 +5,7 @@ import { addressOf, main, pageAddress } from "./page.js";
 const left = new Map();
 // The entries are numbered, so that a step which fails can be taken back.
 let shown = history.state?.number ?? 0;
-history.replaceState({ number: shown }, "");
+history.replaceState({ ...history.state, number: shown }, "");
 
 const scrollers = () => [document.scrollingElement, main(), ...main().querySelectorAll(".scrolls")];
 const isTick = (field) => field.type === "checkbox" || field.type === "radio";
@@ -47,8 +47,20 @@ export function enter(url, { isStep }) {
   const { number } = history.state;
   const isNew = !isStep && url.href !== location.href;
   shown = isNew ? number + 1 : number;
-  history[isNew ? "pushState" : "replaceState"]({ number: shown }, "", url);
+  history[isNew ? "pushState" : "replaceState"]({ ...(isStep && history.state), number: shown }, "", url);
   if (!isStep) left.delete(shown);
+}
+
+// For work that is not in a form's fields. Back and reload find it, and a new visit starts afresh.
+export function keptWork() {
+  const entry = history.state.work ?? String(Math.random());
+  history.replaceState({ ...history.state, work: entry }, "");
+  const key = `work:${document.body.dataset.user}:${entry}`;
+  return {
+    found: JSON.parse(sessionStorage.getItem(key)),
+    keep: (work) => sessionStorage.setItem(key, JSON.stringify(work)),
+    forget: () => sessionStorage.removeItem(key),
+  };
 }
 
 export function restorePage() {

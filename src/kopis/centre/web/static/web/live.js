@@ -89,7 +89,8 @@ async function update({ url, signal, changed, overtaken, causes }) {
     for (const id of changed) ids.add(id);
     changed.clear();
     overtaken.clear();
-    const headers = { "X-Live": [...ids].join(" "), ...(since && { "X-Live-Since": since }) };
+    const headers = { "X-Live": [...ids].join(" "), "X-Live-Language": document.documentElement.lang };
+    if (since) headers["X-Live-Since"] = since;
     return fetchText(url, { headers, signal });
   };
   const parts = () => [...ids].map((id) => document.getElementById(id));
@@ -124,7 +125,9 @@ function show(state) {
   banner.hidden = state === "up";
 }
 
-connect(({ beat, fresh, lost, topics, since, sent }) => {
+connect(({ beat, rights, fresh, lost, topics, since, sent }) => {
+  // Work may be offered to a new dispatcher at once, and the old frame has no queue to show it in.
+  if (rights && rights !== document.body.dataset.rights) return location.reload();
   if (topics) refresh(topics, since, sent);
   if (lost) {
     grace ??= setTimeout(show, GRACE_MS, "lost");
