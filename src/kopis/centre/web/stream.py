@@ -26,7 +26,8 @@ log = logging.getLogger(__name__)
 
 _BEAT_SECONDS = 5
 _GATHER_SECONDS = 0.01
-_SHORTEST_ROUND_SECONDS = 0.2
+_ROUND_SECONDS = 0.2
+_SAVED_UP_SECONDS = 0.6  # one text is several changes, and on a quiet day none of them need wait
 _STREAMS_AT_ONCE = 35  # between them, people's requests go first
 # In a cluster, another node may answer the fetch that a message causes.
 _CLOCKS_DIFFER_SECONDS = 0.005
@@ -84,14 +85,15 @@ def events(user: User, session_key: str) -> AsyncIterator[str]:
 
 async def keep_telling(precedence: Precedence) -> None:
     """It rests for twice as long as a round has taken, so many consoles are told less often."""
+    next_at = 0.0
     with live.subscribe() as news:
         while True:
             if not (changed := await news.wait(_BEAT_SECONDS)):
                 continue
-            began = time.monotonic()
+            next_at = max(next_at, time.monotonic() - _SAVED_UP_SECONDS) + _ROUND_SECONDS
             await asyncio.sleep(_GATHER_SECONDS)
             worked = await _tell(changed | await news.wait(0), precedence)
-            await asyncio.sleep(max(2 * worked, began + _SHORTEST_ROUND_SECONDS - time.monotonic()))
+            await asyncio.sleep(max(2 * worked, next_at - time.monotonic()))
 
 
 async def keep_beating() -> None:
