@@ -119,6 +119,19 @@ def has_unseen_queue(post):
     return bool(post.buttons) and not (post.device and _is_seen(post))
 
 
+def heard_as_the_centre_died(world, post):
+    """How many calls the centre could not note as sent, and so had to send again."""
+    return sum(any(abs(at - death) < 3 for at, _words in post.heard) for death in world.killed_at)
+
+
+def plays_a_repeat_unforeseen(world, post):
+    """Layer 1 can't say that a controller keeps no queue, and so begins to block earlier than reckoned."""
+    is_any_ignored = any(
+        state == "ignored" for (_, name), state in world.last.states.items() if name == post.name
+    )
+    return post.site.layers == "1" and post.site.mode in (4, 5) and is_any_ignored
+
+
 def heard_all(world, post):
     """Whether every STOP for it came through. One that is lost leaves the next with two orders to end."""
     meant = [at for at, sites in stopped(world) if post.name in sites]

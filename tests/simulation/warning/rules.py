@@ -37,13 +37,14 @@ def only_what_is_chosen_sounds(world):
 
 
 def nothing_sounds_twice(world):
-    """Each sending again, and each restart of the controller, may add one."""
+    """Each sending again, and each restart of the controller or of the centre in mid-call, may add one."""
     for post in world.posts.values():
+        restarts = len(post.restarts) + facts.heard_as_the_centre_died(world, post)
         rights = [
             (given, part)
             for given in world.given
             for part in facts.parts_of(given)
-            for _ in range(1 + len(post.restarts) + sum(post.name in sites for _, sites in given.sent_again))
+            for _ in range(1 + restarts + sum(post.name in sites for _, sites in given.sent_again))
         ]
         options = [
             [
@@ -90,6 +91,7 @@ def an_order_starts_when_its_preview_said(world):
             or state == "ignored"  # then the play is that of an earlier order, which waited
             or post.is_troubled
             or post.buttons
+            or facts.plays_a_repeat_unforeseen(world, post)
             or given.sent_again
             or part != facts.parts_of(given)[0]
         ):

@@ -44,6 +44,7 @@ class World:
     def __init__(self, story, node):
         self.story, self.node, self.loop = story, node, node.loop
         self.given, self.stops, self.told, self.blackouts, self.faults = [], [], [], [], []
+        self.killed_at = []
         self.unendable = []
         self._by_name, self._assignments = {}, {}
         self._dispatcher = accounts.add_user("dispatcher", "dispatcher", [], None, by=COMMAND_LINE)
@@ -352,6 +353,7 @@ class World:
     def _(self, event: s.RestartCentre):
         self._trouble(self.posts.values())
         self.node.stop()
+        self.killed_at.append(self.now)
         self._wait(event.seconds)
         self.node.start()
 

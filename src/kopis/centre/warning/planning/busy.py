@@ -15,6 +15,7 @@ from kopis.centre.warning.planning.ability import duration
 from kopis.protocols.jsvv import Layer, Order, Priority
 from kopis.protocols.jsvv.translation import meaningful_part
 
+TIME_TO_PASS_ON = timedelta(seconds=3)  # 4.3.21
 _LONGEST_BLOCKING = timedelta(seconds=300)  # 4.1.9
 # A controller counts from when it heard the order, by a clock of its own.
 _MARGIN = timedelta(seconds=2)
@@ -93,7 +94,11 @@ def expected_start(order: Order, kind: str, loads: Collection[Load], arrival: da
         for load in standing(loads)
         if load.starts_at and _goes_before(load, order)
     )
-    return max([arrival, *ends])
+    # A controller without a queue blocks earlier than reckoned, so a repeat counts until it has answered.
+    unanswered = (
+        each for each in standing(loads) if each.state == Delivery.State.SENT and not each.starts_at
+    )
+    return max([latest_start(order, list(unanswered), arrival), *ends])
 
 
 def latest_start(order: Order, loads: Collection[Load], arrival: datetime) -> datetime:
@@ -105,7 +110,7 @@ def latest_start(order: Order, loads: Collection[Load], arrival: datetime) -> da
 def unsent_time(order: Order, kind: str, loads: Collection[Load]) -> timedelta:
     """What those that have not left yet will add, if they arrive first."""
     unsent = (each for each in loads if not each.busy_until and _goes_before(each, order))
-    return sum((duration(each.order, kind) for each in unsent), timedelta())
+    return sum((duration(each.order, kind) + TIME_TO_PASS_ON for each in unsent), timedelta())
 
 
 def blocked_until(

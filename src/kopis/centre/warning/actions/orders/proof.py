@@ -174,6 +174,12 @@ def _verdict(delivery: Delivery, message: layer2.FromController) -> _Verdict:
             return _State.IGNORED, _Reason.BLOCKED
     elif is_older and (delivery.blocked_until or taken_at < (warning.released_at or sent_at) - _CLOCKS_STEP):
         return _State.FAILED, _Reason.UNHEARD
+    if (
+        answer.result is Result.FAILED
+        and warning.purpose != Purpose.STOP
+        and _is_repeated(delivery, taken_at)
+    ):
+        return _State.UNCONFIRMABLE, ""  # the answer is about the later one, which a device may ignore
     refusal = _Reason.NOT_SILENT if warning.purpose == Purpose.STOP else _Reason.AT_REST
     state, reason = _VERDICTS.get(answer.result, (_State.FAILED, refusal))
     if state is not _State.SOUNDED:
@@ -185,6 +191,16 @@ def _verdict(delivery: Delivery, message: layer2.FromController) -> _Verdict:
     ):  # an older controller won't say
         return _State.DOUBTFUL, _Reason.AUDIO
     return _State.PARTLY if delivery.in_part else _State.SOUNDED, ""
+
+
+def _is_repeated(delivery: Delivery, taken_at: datetime) -> bool:
+    """Whether what the controller took then was a later order of the same words."""
+    return Delivery.objects.filter(
+        device=delivery.device_id,
+        warning__words=delivery.warning.words,
+        warning__gt=delivery.warning_id,
+        sent_at__range=(taken_at - _LONGEST_TRANSMISSION, taken_at + _LONGEST_TRANSMISSION),
+    ).exists()
 
 
 def _review(warning: PublicWarning) -> None:

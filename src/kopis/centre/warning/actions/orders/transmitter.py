@@ -23,7 +23,6 @@ from kopis.protocols.jsvv.layer1 import PagedOrder
 LONGEST_ON_AIR = timedelta(seconds=8)  # with the wait for a free channel
 _ECHO_WITHIN = timedelta(seconds=30)
 _CLOCK_SLACK = timedelta(seconds=2)  # after a clock is set back, an order's age is unknown
-_TIME_TO_PASS_ON = timedelta(seconds=3)  # 4.3.21
 _State = Delivery.State
 
 
@@ -147,7 +146,7 @@ def _note_busy(transmission: Transmission, order: Order) -> None:
     deliveries = dispatch.at(warning, transmission.devices).exclude(state__in=Delivery.CONFIRMED)
     alike: dict[tuple[datetime | None, datetime], list[int]] = defaultdict(list)
     delayed: dict[tuple[PublicWarning, timedelta], list[int]] = defaultdict(list)
-    durations = {kind: duration(order, kind) + _TIME_TO_PASS_ON for kind in Kind.values}
+    durations = {kind: duration(order, kind) + busy.TIME_TO_PASS_ON for kind in Kind.values}
 
     @cache
     def reckon(kind: str, own: tuple[Load, ...]) -> tuple[datetime, datetime, list[Load]]:
@@ -168,7 +167,7 @@ def _note_busy(transmission: Transmission, order: Order) -> None:
         for key in keys:
             start, end, overtaken = reckon(kind, tuple(loads().get(key, ())))
             alike[None if is_blocked else start, end].append(key)
-            for load in overtaken:
+            for load in () if busy_until else overtaken:  # the other layer has delayed them already
                 delayed[load.warning, lasts].append(key)
     for times, keys in alike.items():
         dispatch.at(warning, keys).update(starts_at=times[0], busy_until=times[1])
