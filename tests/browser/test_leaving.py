@@ -101,7 +101,7 @@ def test_a_change_made_while_the_page_was_on_its_way_is_shown(desk, two_incident
         desk.go_back()
         slow.wait()
         add_note(desk, first, "Mezitím")
-        topic = re.compile(rf"incident\W{first.split('/')[2]} ")
+        topic = re.compile(rf"incident\W{first.split('/')[2]}/notes ")
         expect(desk.locator("body")).to_have_attribute("data-heard", topic)
         slow.release()
     expect(desk.locator("#console-notes")).to_contain_text("Mezitím")

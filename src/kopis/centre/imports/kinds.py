@@ -47,9 +47,8 @@ class Job:
 
     def record(self, kind: str) -> None:
         """Call it in the transaction that makes the import count."""
-        journal.record(
-            "import.done", self.by, personal=None, register=kind, file=self.path.name, **self.counts
-        )
+        facts: dict[str, Any] = {"register": kind, "file": self.path.name, **self.counts}
+        journal.record("import.done", self.by, **facts)
 
     def note_guess(self, guess: Words | None) -> None:
         if guess and (remark := in_language(guess, get_language())) not in self.remarks:

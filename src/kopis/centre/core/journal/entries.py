@@ -35,10 +35,14 @@ def record(
     /,
     *,
     personal: Mapping[str, object] | None = None,
+    topic: str = "",
     **facts: object,
 ) -> None:
-    """Whatever tells of a member of the public goes into `personal`, never into the facts."""
-    _store([_entry_of(kind, by, About(about, personal, facts), {})])
+    """Whatever tells of a member of the public goes into `personal`, never into the facts.
+
+    A `topic` is published in place of the subject, if little of what shows the subject has changed.
+    """
+    _store([_entry_of(kind, by, About(about, personal, facts), {})], topic)
 
 
 def record_each(kind: str, each: Iterable[About], /, **common: object) -> None:
@@ -47,10 +51,10 @@ def record_each(kind: str, each: Iterable[About], /, **common: object) -> None:
         _store(entries)
 
 
-def _store(entries: list[signing.Unsigned]) -> None:
+def _store(entries: list[signing.Unsigned], topic: str = "") -> None:
     signed = [(*entry, signing.mac_of(entry), "") for entry in entries]
     bulk.insert(JournalEntry, (*signing.Unsigned._fields, "mac", "seal"), signed)
-    live.publish("journal", *(entry.subject for entry in entries if entry.subject))
+    live.publish("journal", *(topic or entry.subject for entry in entries if entry.subject))
 
 
 def _entry_of(kind: str, by: Actor, about: About, common: Mapping[str, object]) -> signing.Unsigned:

@@ -104,7 +104,9 @@ def add_note(incident: Incident, text: str, by: Actor) -> Note:
     if not 0 < len(text := text.strip()) <= LONGEST_NOTE:
         raise Refused(_("A note must have 1 to {most} characters.").format(most=LONGEST_NOTE))
     note = Note.objects.create(incident=incident, text=text, author=account_of(by))
-    journal.record("incident.noted", by, incident, personal={"text": text})
+    journal.record(
+        "incident.noted", by, incident, personal={"text": text}, topic=f"{subject_of(incident)}/notes"
+    )
     hand_over(incident)
     return note
 
