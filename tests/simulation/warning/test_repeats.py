@@ -1,7 +1,5 @@
 """Shrunk stories in which one device gets the same order twice, or has a long queue."""
 
-import pytest
-
 from tests.simulation.warning.rules import breaches
 from tests.simulation.warning.story import RestartCentre, Send, Site, Speak, Story
 from tests.simulation.warning.world import played
