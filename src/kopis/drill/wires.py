@@ -33,12 +33,17 @@ class Listener:
                     writer.close()
 
             def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-                group.create_task(visit(reader, writer))
+                if is_over:  # it was accepted just before the end, and the group takes no more tasks
+                    writer.close()
+                else:
+                    group.create_task(visit(reader, writer))
 
+            is_over = False
             server = await asyncio.start_server(accept, sock=self._socket)
             try:
                 await asyncio.Future()
             finally:
+                is_over = True
                 server.close()
 
 
