@@ -50,7 +50,7 @@ def database(rig):
 
 
 def test_no_promise_is_broken(rig, database):
-    assert rig.breaches(database) == []
+    assert not (found := rig.breaches(database)), "\n".join(map(str, found))
     assert rig.verified.returncode == 0, rig.verified.stdout
     assert rig.evidence.server_errors == []
     assert [node.output for node in rig.nodes if "Traceback" in node.output] == []

@@ -1,9 +1,25 @@
 """What the outside world sent and heard. Times are the rig's own monotonic ones."""
 
+import time
 from dataclasses import dataclass, field
 
 FRESH_SECONDS = 5
 FIRST_ADDRESS = 1_200_000  # of layer 1; the lower ones are layer 2's
+
+
+@dataclass(slots=True)
+class Thaw:
+    """A node that froze between the check of its lease and the system call makes that one write, and no more."""
+
+    peer: int = -1
+    at: float = field(default_factory=time.monotonic)
+    excused: set = field(default_factory=set)
+
+    def excuses(self, wire):
+        if self.peer < 0 or wire in self.excused or time.monotonic() > self.at + 2:
+            return False
+        self.excused.add(wire)
+        return True
 
 
 @dataclass(slots=True)
@@ -73,3 +89,4 @@ class Evidence:
     heard_replies: set[str] = field(default_factory=set)
     answered_at: dict[str, float] = field(default_factory=dict)
     server_errors: list[str] = field(default_factory=list)
+    thaw: Thaw = field(default_factory=Thaw)

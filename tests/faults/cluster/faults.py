@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 
 from tests.faults.cluster.checker import SLACK_SECONDS
-from tests.faults.cluster.evidence import FRESH_SECONDS
+from tests.faults.cluster.evidence import FRESH_SECONDS, Thaw
 from tests.faults.cluster.rig import until
 from tests.support.postgres import OWNER
 
@@ -49,6 +49,11 @@ async def _until_on_the_air(rig):
     await asyncio.wait_for(rig.transmitter.on_air.wait(), 120)
 
 
+def _thaw(rig, node):
+    rig.evidence.thaw = Thaw(node.peer_id)
+    node.process.send_signal(signal.SIGCONT)
+
+
 async def kill_a_node(rig):
     (node := await _victim(rig)).kill()
     seconds = await seconds_to_service(rig)
@@ -66,7 +71,7 @@ async def freeze_a_node(rig):
     """It thaws while another node transmits."""
     (node := await _victim(rig)).process.send_signal(signal.SIGSTOP)
     seconds = await seconds_to_service(rig)
-    node.process.send_signal(signal.SIGCONT)
+    _thaw(rig, node)
     return seconds
 
 
@@ -78,7 +83,7 @@ async def freeze_the_dmr_master(rig):
     node.process.send_signal(signal.SIGSTOP)
     frozen = node.peer_id
     await until(lambda: bursts[-1][1] != frozen)
-    node.process.send_signal(signal.SIGCONT)
+    _thaw(rig, node)
 
 
 async def cut_a_node_off(rig):

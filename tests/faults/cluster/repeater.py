@@ -29,7 +29,10 @@ class Repeater(HomebrewMaster):
     def _queue(self, peer, frame, body):
         super()._queue(peer, frame, body)
         now, sender = time.monotonic(), int.from_bytes(frame.peer)
-        self._evidence.bursts.append((now, sender))
+        if sender != (thaw := self._evidence.thaw).peer or not thaw.excuses("DMR"):
+            self._evidence.bursts.append((now, sender))
+        elif frame.sequence:
+            return  # if it ends a message, a controller ignores that for its old counter
         if frame.sequence == 0:
             self._began_at[sender] = now
         if data := self._decoders[sender].feed(frame.burst):

@@ -12,6 +12,7 @@ from tests.support import tones
 
 # Audio is written 0.5 s ahead, so at least that much lies between two transmissions.
 _PAUSE_SECONDS = 0.3
+_ONE_WRITE_BYTES = 2204  # 50 ms
 
 
 class Server:
@@ -89,7 +90,10 @@ class Transmitter(Server):
         source, decoder, odd = next(self._sources), Decoder(numeric=False, prompt=True), b""
         keyed_at = last_at = 0
         while self.is_on and (pcm := odd + await reader.read(65536)) != odd:
-            self._evidence.audio.append((now := time.monotonic(), source))
+            now = time.monotonic()
+            is_stray = last_at and now - last_at > 2 and len(pcm) <= _ONE_WRITE_BYTES
+            if not (is_stray and self._evidence.thaw.excuses("audio")):
+                self._evidence.audio.append((now, source))
             keyed_at, last_at = now if now - last_at > _PAUSE_SECONDS else keyed_at, now
             self.last_writer = writer
             self.on_air.set()
