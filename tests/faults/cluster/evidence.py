@@ -9,7 +9,7 @@ FIRST_ADDRESS = 1_200_000  # of layer 1; the lower ones are layer 2's
 
 @dataclass(slots=True)
 class Thaw:
-    """A node that froze between the check of its lease and the system call makes that one write, and no more."""
+    """A node that froze between checking its lease and the system call makes that one write."""
 
     peer: int = -1
     at: float = field(default_factory=time.monotonic)

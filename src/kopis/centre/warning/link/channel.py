@@ -57,6 +57,12 @@ class Channel:
                 self._is_taken = False
                 self._grant()
 
+    async def reserve_counters(self, count: int) -> None:
+        """Within a turn, so that the next `count` messages need not wait for the database."""
+        if self._counters_left < count:
+            self._counter = await database.call(networks.reserve_counters, self._link.region)
+            self._counters_left = networks.COUNTERS_AT_ONCE - 1
+
     async def send(
         self,
         body: layer2.CentreBody,
@@ -90,9 +96,7 @@ class Channel:
             await asyncio.sleep(left)
 
     async def _next_counter(self) -> int:
-        if not self._counters_left:
-            self._counter = await database.call(networks.reserve_counters, self._link.region)
-            self._counters_left = networks.COUNTERS_AT_ONCE - 1
+        await self.reserve_counters(1)
         self._counters_left -= 1
         self._counter = layer2.next_counter(self._counter, timezone.now().timestamp())
         return self._counter

@@ -86,6 +86,7 @@ class _Term:
         origin = (warning.centre.number, warning.operator) if warning.centre else self._origin
         async with self._channel.turn(Rank.ORDER):
             pairs = await database.call(keys.pairs_for, self._link.region, transmission.devices)
+            await self._channel.reserve_counters(len(pairs))  # so that nothing waits after the check
             if not await database.call(transmitter.is_wanted, transmission.pk):
                 await database.call(transmitter.note_held, transmission)
                 return
