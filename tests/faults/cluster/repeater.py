@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from kopis.ports.dmr import HomebrewMaster
 from kopis.protocols.dmr import Decoder
-from kopis.protocols.jsvv import STOP, Order, layer2
+from kopis.protocols.jsvv import RESET, STOP, Order, layer2
 from kopis.protocols.jsvv.service import KeyPair
 from tests.faults.cluster.evidence import Message, Page
 
@@ -42,4 +42,5 @@ class Repeater(HomebrewMaster):
             )
             self._evidence.messages.append(Message(at, sender, message.counter))
             if isinstance(message.body, Order):
-                self._evidence.pages += [Page(at, to, message.body == STOP) for to in message.to.addresses]
+                is_stop = message.body in (STOP, RESET)  # a STOP that is asked for again leaves as RESET
+                self._evidence.pages += [Page(at, to, is_stop) for to in message.to.addresses]
