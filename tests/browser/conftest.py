@@ -6,7 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import browsers
+from tests.support.browsers import go
 from tests.support.centre import Demo
+from tests.support.console import set_parameter, set_paused
 
 PATIENCE_MS = int(os.environ.get("KOPIS_PATIENCE_MS", 60_000))
 
@@ -27,6 +29,32 @@ def shared_demo(tmp_path_factory, furnished_demo):
     yield node
     node.stop()
     assert "Traceback" not in node.output, node.output
+
+
+@pytest.fixture(scope="module")
+def demo(shared_demo):
+    return shared_demo
+
+
+@pytest.fixture
+def desk(demo, log_in):
+    return log_in(demo, "dispatcher")
+
+
+@pytest.fixture
+def colleague(demo, log_in):
+    """Paused, so that texts go to `desk`."""
+    page = log_in(demo, "dispatcher2")
+    set_paused(page, True)
+    yield page
+    go(page, "/")
+    set_paused(page, True)
+
+
+@pytest.fixture(scope="module")
+def texts_come_at_once(demo):
+    for name, value in {"desks.wrap_up_seconds": 0, "desks.sms_percent": 100}.items():
+        set_parameter(demo, name, value)
 
 
 @pytest.fixture

@@ -6,52 +6,24 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browsers import arriving, go
-from tests.support.console import Phone, close_as, new_incident, opened, save, take
+from tests.support.console import (
+    Phone,
+    chat,
+    close_as,
+    new_incident,
+    opened,
+    save,
+    set_parameter,
+    set_paused,
+    take,
+)
 
-
-@pytest.fixture(scope="module")
-def demo(shared_demo):
-    for name, value in {"desks.wrap_up_seconds": 0, "desks.sms_percent": 100}.items():
-        set_parameter(shared_demo, name, value)
-    return shared_demo
-
-
-@pytest.fixture
-def desk(demo, log_in):
-    return log_in(demo, "dispatcher")
-
-
-@pytest.fixture
-def colleague(demo, log_in):
-    """Paused, so that texts go to `desk`."""
-    page = log_in(demo, "dispatcher2")
-    set_paused(page, True)
-    yield page
-    go(page, "/")
-    set_paused(page, True)
-
-
-def set_parameter(node, name, value):
-    node.api("PUT", f"/parameters/{name}", json={"value": value}).raise_for_status()
-
-
-def set_paused(page, is_paused):
-    state = page.locator("#desk-state")
-    expect(state).to_have_text(re.compile("paused|free"))
-    if (state.inner_text() == "paused") != is_paused:
-        page.keyboard.press("Alt+p")
-    expect(state).to_have_text("paused" if is_paused else "free")
+pytestmark = pytest.mark.usefixtures("texts_come_at_once")
 
 
 def call(demo, event, number, dispatcher=""):
     report = {"call_id": number, "event": event, "number": number, "dispatcher": dispatcher}
     return demo.api("POST", "/calls/events", "telephony", json=report).raise_for_status().json()
-
-
-def chat(desk, words, number="+420601000001"):
-    phone = Phone(desk, number)
-    phone.text(words)
-    return phone, take(desk)
 
 
 def test_a_whole_emergency_by_keyboard_alone(desk):
@@ -233,15 +205,12 @@ def test_a_chat_handed_over_for_its_language_has_one_writer(desk, colleague):
     desk.keyboard.press("Alt+h")
     desk.keyboard.type("dispatcher2\n")
     expect(desk.locator("#chat-state")).to_contain_text("dispatcher2 is asked to take over.")
-    second = take(colleague)
-    assert second != first
-    expect(desk.locator("#chat-state a")).to_have_attribute("href", second)
+    assert take(colleague) == first
+    expect(desk.locator("#chat-state")).to_contain_text("Only dispatcher2 writes in this chat.")
     expect(desk.locator("#id_text")).to_have_count(0)
     colleague.keyboard.type("Wo sind Sie?\n")
     expect(phone.screen).to_contain_text("Wo sind Sie?")
-    expect(colleague.locator("#messages")).to_contain_text("Wo sind Sie?")
-    expect(desk.locator("#messages")).not_to_contain_text("Wo sind Sie?")
-    close_as(desk, "information")
+    expect(desk.locator("#messages")).to_contain_text("Wo sind Sie?")
     close_as(colleague, "information")
 
 

@@ -59,16 +59,6 @@ def failing(page, url, handler):
     page.unroute(url, handler)
 
 
-@pytest.fixture(scope="module")
-def demo(shared_demo):
-    return shared_demo
-
-
-@pytest.fixture
-def desk(demo, log_in):
-    return log_in(demo, "dispatcher")
-
-
 def add_note(page, words):
     page.fill("#id_note", words)
     page.click("#new-note button")

@@ -9,16 +9,6 @@ from tests.support.browsers import SlowAnswer, arriving, go, ready, same_documen
 from tests.support.console import INCIDENT, Phone, close_as, follow, new_incident
 
 
-@pytest.fixture(scope="module")
-def demo(shared_demo):
-    return shared_demo
-
-
-@pytest.fixture
-def desk(demo, log_in):
-    return log_in(demo, "dispatcher")
-
-
 @pytest.fixture
 def two_incidents(desk):
     """`desk` is on the second, and Back leads to the first."""

@@ -14,16 +14,6 @@ STYLES = """() => [...document.styleSheets]
   .filter(sheet => sheet.media.mediaText !== "not all").map(sheet => new URL(sheet.href).pathname)"""
 
 
-@pytest.fixture(scope="module")
-def demo(shared_demo):
-    return shared_demo
-
-
-@pytest.fixture
-def desk(demo, log_in):
-    return log_in(demo, "dispatcher")
-
-
 @pytest.fixture
 def admin(demo, log_in):
     return log_in(demo, "admin")

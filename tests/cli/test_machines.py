@@ -206,3 +206,36 @@ def test_the_commands_read_and_import_files(node):
     )
     assert json.loads(node.run("cap", "import", "-", input=alert(info("Filed")).decode()).stdout)["new"] == 1
     assert "Filed" in events(node)
+
+
+def test_the_sender_names_what_the_annexs_table_lacks_and_sends_only_what_is_for_the_fire_service(tmp_path):
+    def ddts(*arguments, **options):
+        return kopis("ddts", *arguments, "--data", tmp_path, **options)
+
+    (table := tmp_path / "objects.csv").write_text(
+        "EXT_TPI;EXT_IC;EXT_SAP;GPS_N;GPS_E;Určené pro HZS\n"
+        "T-1;I-1;A-1;49,4162;15,5997;\nT-2;I-2;A-2;49,2;15,4;ne\n"
+    )
+    assert "ObjectName (1)" in ddts("import", table, check=True).stderr
+    signals = {
+        "plain": {"ObjectTpiId": "T-1"},
+        "smoke": {"ObjectTpiId": "T-1", "SensorTechnologyCode": "PZTS", "SensorTypeName": "Hlásič kouře"},
+        "marked": {"ObjectTpiId": "T-2", "určeno pro HZS": True},
+        "burglar": {
+            "ObjectTpiId": "T-1",
+            "SensorTechnologyCode": "PZTS",
+            "AlertTypeName": "Narušení objektu",
+        },
+        "other object": {"ObjectTpiId": "T-2"},
+        "unmarked": {"ObjectTpiId": "T-1", "Určené pro HZS": "ne"},
+    }
+    lines = "\n".join(
+        json.dumps({"SensorId": name, "Meaning": "výstraha", **more}) for name, more in signals.items()
+    )
+    nobody = ["--url", f"http://127.0.0.1:{free_port()}", "--token", "made-up", "--wait", 2]
+    notes = ddts("send", "-", *nobody, input=lines).stderr
+    assert (notes.count("not meant for the fire service"), "plain: the alarm is sent without" in notes) == (
+        3,
+        True,
+    )
+    assert [json.loads(line)["sensor_id"] for line in ddts("queue").stdout.splitlines()] == list(signals)[:3]

@@ -209,3 +209,15 @@ def self_signed(path):
     private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
     path.write_bytes(private + certificate.public_bytes(pem))
     return path
+
+
+def test_texts_that_cannot_be_stored_are_logged_and_take_the_link_down_until_they_can(centre, smsc):
+    operator = smsc("o2")
+    node = centre(operator.link()).start()
+    bind = operator.accept()
+    with node.refusing_writes("sms_arrival"):
+        assert [bind.deliver(deliver("Hori")) for _ in range(2)] == [0x64, 0x64]
+        wait_until(lambda: "texts can't be stored" in alarms(node))
+    assert node.output.count("texts can't be stored, and are left with the operator") == 1
+    assert bind.deliver(deliver("Hori")) == 0
+    wait_until(lambda: "can't be stored" not in alarms(node))

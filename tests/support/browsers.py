@@ -101,5 +101,21 @@ class SlowAnswer:
         round_trip(self.page)
 
 
+class SlowRequest:
+    """The next request to this address reaches the server only on release."""
+
+    def __init__(self, page, address):
+        self.page, self._routes = page, []
+        page.route(address, lambda route: self._routes.append(route), times=1)
+
+    def wait(self):
+        wait_until(lambda: self.page.evaluate("true") and self._routes)
+
+    def release(self):
+        self.wait()
+        self._routes[0].fulfill(response=self._routes[0].fetch())
+        round_trip(self.page)
+
+
 def round_trip(page):
     page.evaluate("fetch('/healthz').then(answer => answer.text())")

@@ -92,3 +92,21 @@ def close_as(page, outcome):
     page.keyboard.press("Alt+k")
     with arriving(page, "/"):
         page.click(f"#conclude [value={outcome}]")
+
+
+def set_parameter(node, name, value):
+    node.api("PUT", f"/parameters/{name}", json={"value": value}).raise_for_status()
+
+
+def set_paused(page, is_paused):
+    state = page.locator("#desk-state")
+    expect(state).to_have_text(re.compile("paused|free"))
+    if (state.inner_text() == "paused") != is_paused:
+        page.keyboard.press("Alt+p")
+    expect(state).to_have_text("paused" if is_paused else "free")
+
+
+def chat(desk, words, number="+420601000001"):
+    phone = Phone(desk, number)
+    phone.text(words)
+    return phone, take(desk)

@@ -71,10 +71,16 @@ def import_table(
     """
     from kopis.field import ddts
 
-    rows = ddts.read_table(file)
+    table = ddts.read_detectors(file)
     if not dry_run:
-        ddts.Store(data).replace_table(rows)
-    print(f"Rows {'that would be ' * dry_run}in the table: {len(rows)}")
+        ddts.Store(data).replace_table(table.rows, table.others)
+    print(f"Rows {'that would be ' * dry_run}in the table: {len(table.rows)}")
+    if table.others:
+        print(f"Rows that are not for the fire service: {len(table.others)}")
+    if table.gaps:
+        lacking = ", ".join(f"{item} ({count})" for item, count in table.gaps.items())
+        note(f"annex 4 requires items that these numbers of rows lack: {lacking}")
+        note("add them as columns, or have every signal carry them; an alarm is sent without them too")
 
 
 @app.command()
@@ -184,8 +190,12 @@ def _queue(store: "Store", signal: "Signal") -> None:
     name = signal.event.sensor_id or signal.event.object_tpi_id
     if not signal.is_alarm:
         note(f"{name}: {signal.meaning!r} is not výstraha (alarm), so nothing is sent")
-    elif not store.add(signal.event, datetime.now().astimezone()).event.latitude:
+    elif not store.is_for_fire_service(signal):
+        note(f"{name}: this alarm is not meant for the fire service, so nothing is sent")
+    elif not (event := store.add(signal.event, datetime.now().astimezone()).event).latitude:
         note(f"{name} is not in the table, so its alarm is sent without a position")
+    elif event.missing:
+        note(f"{name}: the alarm is sent without {', '.join(event.missing)}, which annex 4 requires")
 
 
 def _report(outcome: "Outcome") -> None:

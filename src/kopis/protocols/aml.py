@@ -83,7 +83,7 @@ def read_form(form: Mapping[str, str]) -> Report:
         form.get("location_longitude"),
         form.get("location_source", ""),
         radius=form.get("location_accuracy"),
-        confidence=confidence and confidence * 100,
+        confidence=confidence * 100 if confidence else _number(form.get("location_certainty")),
         altitude=form.get("location_altitude"),
         measured_at=_instant(milliseconds and milliseconds / 1000),
     )
@@ -104,7 +104,7 @@ def _version_1(fields: Mapping[str, str]) -> Position | None:
         fields.get("pm", ""),
         radius=fields.get("rd"),
         confidence=_number(fields.get("lc")),
-        altitude=None,
+        altitude=fields.get("al"),
         measured_at=measured_at and _instant(measured_at.timestamp()),
     )
 

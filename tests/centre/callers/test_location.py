@@ -14,7 +14,7 @@ from kopis.centre.runtime.models import Parcel
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.models import Message
 from kopis.protocols import mlp
-from tests.support import pdus
+from tests.support import pdus, places
 from tests.support.pdus import PHONE
 from tests.support.texts import arrive, chat, configure, fresh, outgoing, seated, text, work_of
 
@@ -176,7 +176,7 @@ def test_a_point_becomes_a_circle_that_is_smaller_where_more_people_live(sources
     assert [fix.radius for fix in queries.fixes_of(contact)] == [4000, 500]
 
 
-def test_the_octagon_holds_every_measured_fix_and_the_home_is_taken_over_first(sources):
+def test_the_octagon_holds_every_measured_fix_and_the_home_goes_before_the_network(sources):
     contact = text()
     sources.locate(contact, JIHLAVA)
     aml((49.41, 15.62))
@@ -189,7 +189,8 @@ def test_the_octagon_holds_every_measured_fix_and_the_home_is_taken_over_first(s
         True,
         True,
     ]
-    assert queries.fix_to_take_over(fixes).place == "Brno, Krátká 1"
+    assert queries.fix_to_take_over(fixes).source == "aml"
+    assert queries.fix_to_take_over([fix for fix in fixes if fix.source != "aml"]).place == "Brno, Krátká 1"
 
 
 def test_a_phone_is_located_again_only_for_an_open_emergency(sources):
@@ -255,3 +256,58 @@ def test_every_operator_is_asked_about_a_caller_whose_own_is_not_known(settings)
     configure(settings, location=servers)
     actions.begin_call(Contact.objects.create(channel="call", number=PHONE), None)
     assert sorted(Parcel.objects.values_list("route", flat=True)) == ["mlp:o2", "mlp:vodafone"]
+
+
+def test_aml_just_after_the_text_gives_it_its_region_and_a_dispatcher_there():
+    first, local = seated("anna"), seated("olga", "CZ080")
+    contact = text()
+    assert work_of(contact).is_offered_to(first)
+    aml()
+    assert (routed(contact), work_of(contact).is_offered_to(local)) == (("CZ080", "aml"), True)
+
+
+def test_an_unlocated_incident_has_no_region_until_a_source_or_its_closing_gives_one():
+    anna = seated("anna")
+    located, other = chat(anna), chat(anna, number="+420601000002")
+    assert queries.incident_of(located).region == ""
+    aml(method="W")
+    sms.end(other, anna)
+    console.conclude(queries.incident_of(other), "information", anna, {})
+    assert [queries.incident_of(one).region for one in (located, other)] == ["CZ080", "CZ063"]
+
+
+@pytest.mark.parametrize(("then", "metres"), [(JIHLAVA, 8), (BRNO, 3000)], ids=["around it", "elsewhere"])
+def test_a_coarse_fix_displaces_a_fine_one_only_if_the_phone_has_left(sources, then, metres):
+    contact = text()
+    for point, radius in ((JIHLAVA, 8), (then, 3000)):
+        arrive(pdus.deliver(f'A"ML=2;lo={point[0]},{point[1]},{radius};ls=F'))
+    sources.locate(contact, then, radius=5000)
+    assert queries.fix_to_take_over(queries.fixes_of(contact)).radius == metres
+
+
+@pytest.mark.parametrize(
+    ("written", "region", "found"),
+    [
+        ("Cvičná 12, Telč", "", (49.1861, None)),
+        ("Telč, Cvičná 12", "", (49.1861, None)),
+        ("Lipová 12, 588 56 Telč", "", (49.18, 2000)),
+        ("Cvična 13, Telč", "CZ063", (49.18, 2000)),
+        ("Kamenice 5", "", None),
+        ("Cvičná 12, Telč", "CZ064", None),
+    ],
+)
+def test_a_registered_address_is_found_by_its_words(sources, load, written, region, found):
+    load("addresses", places.address_file(places.address(1, "Cvičná", "12", (49.1861, 15.4562))))
+    sources.locate(contact := text())
+    sources.know(contact, {"addresses": [{"text": written, "region": region, "preferred": True}]})
+    fixes = [(fix.latitude, fix.radius) for fix in queries.fixes_of(contact)]
+    assert fixes == ([(pytest.approx(found[0], abs=0.01 if found[1] else 1e-4), found[1])] if found else [])
+    assert routed(contact)[0] == ("CZ063" if found else region)
+
+
+def test_an_lte_cell_is_known_without_its_area(sources):
+    Cell.objects.create(
+        operator="o2", area_code=1630, cell_id=26_000_011, latitude=49.4, longitude=15.6, radius=900
+    )
+    sources.locate(contact := text(), cell=mlp.Cell(0, 26_000_011))
+    assert queries.fixes_of(contact)[0].radius == 900

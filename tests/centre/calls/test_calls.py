@@ -175,7 +175,7 @@ def test_text_then_call_joins_the_saved_incident_as_a_related_one(report):
     report("answered", dispatcher="petr")
     his = incident_of(call())
     assert [one.incident for one in related(his, petr)] == [hers]
-    desks.move_to_incident(work_of(call()), hers, petr)
+    console.move(work_of(call()), hers, petr)
     assert (incident_of(call()), incident_of(conversation), fresh(his).outcome) == (hers, hers, "cancelled")
     with pytest.raises(Refused):
         sms.reply(conversation, "Kde?", petr)
@@ -204,7 +204,7 @@ def test_call_then_text_is_new_work_once_the_incident_is_saved(report, opens_rel
     assert (incident_of(conversation) == hers) == opens_related
 
 
-def test_language_help_moves_the_one_writable_link():
+def test_language_help_goes_on_in_the_same_incident_with_one_writer():
     conversation = chat(anna := seated("anna"), "Пожежа")
     olga, hers, work = seated("olga", "CZ010"), incident_of(conversation), work_of(conversation)
     desks.hand_over(work, olga, anna)
@@ -213,10 +213,8 @@ def test_language_help_moves_the_one_writable_link():
     sms.reply(conversation, "Де ви?", olga)
     with pytest.raises(Refused):
         sms.reply(conversation, "Kde?", anna)
-    olgas = incident_of(conversation)
-    assert ties(conversation) == {hers: False, olgas: True}
-    assert (words(hers), words(olgas)) == (["Пожежа"], ["Де ви?", "Пожежа"])
-    console.conclude(hers, "information", anna, seen={})
+    save(hers, olga)
+    assert (ties(conversation), words(hers)) == ({hers: True}, ["Де ви?", "Пожежа"])
 
 
 def test_a_chat_follows_its_call_to_a_colleague_but_never_to_an_outside_number(report, person):
@@ -245,3 +243,15 @@ def test_a_caller_gets_a_one_off_text_unless_on_a_fixed_line(report):
     report("answered", "c3", dispatcher="anna", number="567000001")
     with pytest.raises(Refused, match="can't be sent"):
         sms.send_one_off(call(), "Pošlete polohu", anna)
+
+
+def test_an_id_that_is_used_again_is_another_call_and_a_repeated_report_is_not(report, wait):
+    seated("anna")
+    for event in ("ringing", "answered", "ended", "ringing", "ended"):
+        last = report(event, dispatcher="anna")
+    assert (last["state"], Contact.objects.count()) == ("ended", 1)
+    assert report("ringing", number="601000002")["state"] == "ringing"
+    assert report("ended", number="")["state"] == "missed"
+    wait(11)
+    assert (report("ended")["state"], report("ringing")["state"]) == ("ended", "ringing")
+    assert Contact.objects.count() == 3

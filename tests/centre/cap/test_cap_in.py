@@ -284,3 +284,11 @@ def test_a_warning_without_an_end_can_be_put_away_once_it_is_read(dispatcher):
     actions.acknowledge([hazard], dispatcher)
     actions.dismiss(hazard, dispatcher)
     assert in_force() == []
+
+
+@pytest.mark.parametrize("kinds", [("Alert", "Update"), ("Update", "Alert"), ("Alert", "Alert")])
+def test_a_bulletin_may_be_an_alert_and_a_missed_one_leaves_no_flood_in_force(kinds):
+    receive(alert(NO_WARNING, info("Povodňová pohotovost"), msgType=kinds[0]))
+    assert [hazard.expires for hazard in in_force()] == [None]
+    receive(alert(NO_WARNING, msgType=kinds[1]))
+    assert in_force() == []

@@ -108,3 +108,42 @@ def test_a_form_that_does_not_say_what_it_saw_overwrites_nothing(browse, dispatc
         f"/incidents/{incident.pk}/save/", {"description": "Nic", "seen": seen}
     )
     assert (response.status_code, stored(incident, "description")) == (422, ("Hoří",))
+
+
+TELC, ZNOJMO = "49.18420, 15.45280", "48.85550, 16.04880"
+
+
+@pytest.fixture
+def form(browse, dispatcher, incident):
+    return Form(browse, dispatcher, incident)
+
+
+@pytest.mark.parametrize(
+    ("field", "typed"),
+    [
+        ("place", {"place": "Znojmo", "position": TELC}),
+        ("address", {"address": "Cvičná 12, Znojmo", "position": TELC}),
+        ("place", {"place": "Kamenice"}),
+    ],
+)
+def test_a_place_in_doubt_is_asked_about_once(form, incident, field, typed):
+    assert (form.save(description="Hoří", **typed), list(form.errors)) == (422, [field])
+    assert (form.save(), form.save(description="Hoří dům")) == (200, 200)
+    assert stored(incident, "latitude") == (49.1842 if "position" in typed else None,)
+
+
+def test_the_place_follows_new_coordinates_and_a_detail_of_the_old_place_is_asked_about(form):
+    form.save(description="Hoří", position=TELC, address="Most")
+    assert (form.save(position=ZNOJMO), "57 km away" in form.errors["address"]) == (422, True)
+    assert (form.save(address=""), form.values["place"]) == (200, "Znojmo (Znojmo)")
+
+
+def test_coordinates_follow_a_new_place_only_if_they_were_no_more_than_the_old_ones(form, incident):
+    form.save(description="Hoří", place="Telč")
+    assert (form.save(place="Znojmo"), stored(incident, "region")) == (200, ("CZ064",))
+    form.save(position="48.86000, 16.05000")
+    assert (form.save(place="Telč"), list(form.errors)) == (422, ["place"])
+
+
+def test_a_citys_edge_is_still_in_it(form):
+    assert form.save(description="Hoří", place="Praha", position="50.11500, 14.61500") == 200

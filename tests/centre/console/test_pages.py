@@ -6,9 +6,8 @@ from lxml import html
 
 from kopis.centre.callers import register
 from kopis.centre.callers.actions import lookups
-from kopis.centre.callers.models import BlacklistEntry, Contact, Fix, Lookup, PhoneEntry
+from kopis.centre.callers.models import BlacklistEntry, Contact, Lookup, PhoneEntry
 from kopis.centre.core.actors import COMMAND_LINE
-from kopis.centre.desks import actions as desk_actions
 from kopis.centre.desks import parameters as desk_parameters
 from kopis.centre.desks import queries as desks
 from kopis.centre.incidents import actions as incidents
@@ -16,42 +15,9 @@ from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.centre.sms import parameters
 from kopis.centre.sms.actions import routing
 from tests.support import pdus, texts
-from tests.support.texts import connected  # noqa: F401
+from tests.support.desk import words
 
 AROUND_TELC = [[49.17, 15.43], [49.17, 15.47], [49.20, 15.47], [49.20, 15.43]]
-
-
-class Desk:
-    """A dispatcher in a chat."""
-
-    def __init__(self, browse, name="desk", number=texts.PHONE):
-        self.user, self._browse = texts.seated(name), browse
-        self.contact = texts.chat(self.user, "Hoří stodola", number)
-        self.incident = desks.incident_of(texts.work_of(self.contact))
-        self.url = f"/incidents/{self.incident.pk}/"
-
-    def get(self, url=None, **options):
-        return html.fromstring(self._browse(self.user).get(url or self.url, **options).text)
-
-    def post(self, url, **data):
-        return self._browse(self.user).post(url, data, headers={"HX-Request": "true"})
-
-    def close(self, outcome):
-        seen = self.get().xpath("//*[@id='console-ending']/input/@value")[0]
-        return self.post(f"{self.url}close/", outcome=outcome, seen=seen)
-
-    def locate(self, source, latitude, longitude, outline=()):
-        fix = {"latitude": latitude, "longitude": longitude, "outline": list(outline), "place": source}
-        Fix.objects.create(contact=self.contact, source=source, **fix)
-
-
-@pytest.fixture
-def desk(browse):
-    return Desk(browse)
-
-
-def words(nodes):
-    return [" ".join(node.text_content().split()) for node in nodes]
 
 
 def test_the_chat_is_paged_with_the_newest_first(desk):
@@ -179,15 +145,16 @@ def test_a_text_that_opens_by_itself_and_gets_no_reply_is_an_alarm(browse, wait,
     client.post(*html.fromstring(client.get("/").text).xpath("//*[@data-auto-answer]/@hx-post"))
     if replies:
         client.post(f"/contacts/{contact.pk}/send/", {"text": "Kde?"})
+        texts.submit("o2", "1")
     wait(61)
     assert texts.alarms() == (set() if replies else {"console.unanswered"})
 
 
 def test_an_incident_whose_chat_has_moved_on_is_not_related_by_number(desk):
-    olga, work = texts.seated("olga"), texts.work_of(desk.contact)
-    desk_actions.hand_over(work, olga, desk.user)
-    desk_actions.take(work, olga)
-    hers = f"/incidents/{desks.incident_of(work).pk}/"
+    desk.save(description="Hoří")
+    other = incidents.open_incident("manual", incidents.Details(number=texts.PHONE), desk.user)
+    desk.post(f"/work/{texts.work_of(desk.contact).pk}/move/", incident=other.pk)
+    hers = f"/incidents/{other.pk}/"
     related = "//*[@id='console-related']//a/@href"
     assert (desk.get().xpath(related), desk.get(hers).xpath(related)) == ([hers], [])
 

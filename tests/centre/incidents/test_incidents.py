@@ -79,11 +79,13 @@ def test_a_subtype_of_another_type_is_refused(report):
 
 def test_an_unsaved_emergency_cannot_be_closed_as_handled(dispatcher):
     with pytest.raises(Refused, match="Save the incident first"):
-        actions.close(actions.open_incident(Incident.Source.MANUAL, Details(), dispatcher), dispatcher)
+        actions.conclude(
+            actions.open_incident(Incident.Source.MANUAL, Details(), dispatcher), "emergency", dispatcher
+        )
 
 
 def test_a_closed_incident_changes_only_once_it_is_reopened(report, dispatcher):
-    actions.close(incident := report(), dispatcher)
+    actions.conclude(incident := report(), "emergency", dispatcher)
     with pytest.raises(Refused, match="closed"):
         actions.add_note(incident, "Late", dispatcher)
     actions.reopen(incident, dispatcher)
@@ -110,7 +112,7 @@ def test_related_incidents_are_those_of_the_number_and_the_open_ones_nearby(repo
     same_number = report(number="+420601000001")
     near = report(latitude=49.4051, longitude=15.5912)
     report(latitude=49.4161, longitude=15.5912)
-    actions.close(report(**JIHLAVA), dispatcher)
+    actions.conclude(report(**JIHLAVA), "emergency", dispatcher)
     related = queries.related(report(number="+420601000001", **JIHLAVA), dispatcher)
     assert [one.incident for one in related] == [same_number, near]
     assert related[1].kilometres == pytest.approx(1.0, abs=0.01)
@@ -121,3 +123,12 @@ def test_the_search_minds_neither_case_nor_accents(report, dispatcher, text):
     report(description="Strom na silnici")
     wanted = report(number="+420601000001", caller_name="Nováková", **JIHLAVA)
     assert list(queries.matching(queries.visible_to(dispatcher), text)) == [wanted]
+
+
+def test_the_search_reads_types_and_notes(report, dispatcher):
+    house, other = IncidentType.objects.get(code="fire-house"), report()
+    typed = report(type=house.parent, subtype=house, description="U kostela")
+    actions.add_note(other, "Plynové láhve", dispatcher)
+    actions.update(other, replace(Details.of(other), address="dvůr"), other.version, dispatcher)
+    for words, found in (("požár kostela", typed), ("house", typed), ("lahve dvur", other)):
+        assert list(queries.matching(Incident.objects.all(), words)) == [found]

@@ -211,6 +211,13 @@ def test_an_entry_written_up_from_a_recording_plays_it(configure, browse, dispat
     assert f'data-play="/radio/traffic/recordings/{key}.flac"' in client.get(url).text
 
 
+def test_a_recording_that_arrives_live_can_be_written_up(configure, browse, dispatcher):
+    configure()
+    recordings.store(Clip(timezone.now(), np.zeros(2205, "f4")), "Jihlava", REGION)
+    update = browse(dispatcher).get("/radio/traffic/recordings/", headers={"X-Live": "all-recordings"})
+    assert "Write up" in update.text
+
+
 def test_the_database_refuses_to_change_or_remove_an_entry(entry):
     for attempt in (lambda: Entry.objects.update(text="{}"), Entry.objects.all().delete):
         with pytest.raises(IntegrityError, match="stays as it was written"), transaction.atomic():

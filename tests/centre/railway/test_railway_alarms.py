@@ -78,7 +78,7 @@ def test_an_alarm_is_handed_over_to_a_colleague_of_its_region(signal, browse):
     anna, petr, _ = seated("anna"), seated("petr"), seated("brno", "CZ064")
     url, client = f"/incidents/{signal()['incident']}/", browse(anna)
     desks.take(work := Work.objects.get(), anna)
-    [button] = html.fromstring(client.get(url).text).xpath("//*[@id='railway-hand-over']//button")
+    [button] = html.fromstring(client.get(url).text).xpath("//*[@id='work-hand-over']//button")
     client.post(button.get("hx-post"), {button.get("name"): button.get("value")})
     assert "petr is asked to take over" in client.get(url).text
     assert browse(petr).post(f"/work/{work.pk}/take/", follow=True).request["PATH_INFO"] == url
@@ -137,14 +137,14 @@ def test_an_unlocated_alarm_reaches_every_region_until_a_detector_places_it(sign
 def test_saving_frees_the_desk_and_a_further_detector_calls_again(signal, dispatcher, browse):
     signal()
     desks.take(Work.objects.get(), dispatcher)
-    assert browse(dispatcher).post(f"/railway/work/{Work.objects.get().pk}/finish/").status_code == 409
+    assert browse(dispatcher).post(f"/work/{Work.objects.get().pk}/finish/").status_code == 409
     save(Incident.objects.get(), dispatcher)
     assert queue() == []
 
     signal(SensorId="2")
     assert queue() == ["Further detector: Výpravní budova"]
     desks.take(work := Work.objects.latest("id"), dispatcher)
-    browse(dispatcher).post(f"/railway/work/{work.pk}/finish/")
+    browse(dispatcher).post(f"/work/{work.pk}/finish/")
     assert queue() == []
 
 
@@ -176,10 +176,10 @@ def test_what_cannot_be_read_is_kept_answered_and_raised(post, browse, dispatche
 
 def test_an_event_that_kopis_fails_on_takes_no_other_with_it(post, monkeypatch):
     body = together(railway_alarm(SensorId="bad"), railway_alarm(SensorId="good"))
-    is_fire = actions._is_fire
+    types_of = actions._types_of
     with monkeypatch.context() as patched:
         patched.setattr(
-            actions, "_is_fire", lambda event: is_fire(None if event.sensor_id == "bad" else event)
+            actions, "_types_of", lambda event: types_of(None if event.sensor_id == "bad" else event)
         )
         assert post(body).status_code == 422
     assert ([str(each) for each in Detection.objects.all()], len(alarms("railway"))) == (["good"], 1)
@@ -206,3 +206,20 @@ def test_a_message_is_erased_only_after_its_incident_has_closed(signal, dispatch
 def test_the_schemas_are_public_and_say_whose_they_are(client):
     for kind in ("xsd", "json"):
         assert "as Kopis reads that annex" in client.get(f"/api/v1/railway/schema.{kind}").text
+
+
+@pytest.mark.parametrize(
+    "words", ["Porucha požární ústředny", "Konec požárního poplachu", "Požární poplach ukončen"]
+)
+def test_a_fault_or_an_end_is_no_fire_until_a_fire_joins_it(signal, words):
+    signal(AlertTypeName=words)
+    assert (Incident.objects.get().type, queue()) == (None, [f"{words}: Výpravní budova"])
+    signal(SensorId="2")
+    assert (Incident.objects.get().type.code, queue()) == ("fire", ["Výpravní budova"])
+
+
+def test_the_end_of_an_alarm_is_told_and_closes_nothing(signal, dispatcher):
+    signal()
+    save(Incident.objects.get(), dispatcher)
+    signal(AlertTypeName="Konec poplachu")
+    assert (Incident.objects.get().closed_at, queue()) == (None, ["Konec poplachu: Výpravní budova"])

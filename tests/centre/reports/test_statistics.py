@@ -275,3 +275,12 @@ def test_bars_are_stacked_on_a_round_scale():
         ("56.25%", "6.25%"),
     ]
     assert [piece.title for piece in second.pieces] == ["y · b: 8"]
+
+
+def test_a_chat_is_all_the_conversations_of_its_incident(eva, show):
+    first = chat(eva)
+    sms.reply(first, "Kde?", eva)
+    sms.end(first, eva)
+    save(chat(eva, "V Telči"), eva)
+    [row] = show("chats")
+    assert [row[name] for name in ("Texts", "Incoming", "Outgoing")] == ["5", "2", "3"]

@@ -17,7 +17,7 @@ from kopis.centre.runtime.models import Lane, Parcel
 from kopis.centre.sms import actions, queries
 from kopis.centre.sms.models import Arrival, Message
 from tests.support import pdus
-from tests.support.pdus import PHONE
+from tests.support.pdus import PHONE, receipt
 from tests.support.texts import (
     alarms,
     arrive,
@@ -139,11 +139,13 @@ def test_the_watchdog_knows_both_silences(wait):
     silence = queries.silence_of(contact)
     assert (silence.is_dispatchers, silence.is_overdue) == (True, True)
     actions.reply(contact, "Kde?", anna)
+    submit("o2", "1")
+    arrive(receipt("1"))
     wait(179)
     assert not queries.silence_of(contact).is_overdue
     wait(2)
     silence = queries.silence_of(contact)
-    assert (silence.is_dispatchers, silence.is_overdue) == (False, True)
+    assert (silence.cause, silence.is_overdue) == ("caller", True)
     actions.end(contact, anna)
     assert queries.silence_of(contact) is None
 

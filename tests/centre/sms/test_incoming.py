@@ -6,11 +6,13 @@ import struct
 import pytest
 
 from kopis.centre.callers.models import Contact
+from kopis.centre.callers.queries import incident_of
 from kopis.centre.sms import actions
 from kopis.centre.sms.models import Message
+from kopis.centre.sms.queries import chat_of
 from tests.support import pdus
 from tests.support.pdus import PHONE, deliver, option, packed, part
-from tests.support.texts import alarms, arrive, chat, incoming, phone, seated, store
+from tests.support.texts import alarms, arrive, chat, incoming, journal, phone, seated, store
 
 UCS2 = "utf-16-be"
 HEADER = bytes([5, 0, 3, 9, 2])
@@ -73,8 +75,9 @@ DELIVERIES = {
 
 
 @pytest.mark.parametrize(("bodies", "expected"), DELIVERIES.values(), ids=DELIVERIES)
-def test_every_form_of_delivery_is_read(bodies, expected):
+def test_every_form_of_delivery_is_read(bodies, expected, wait):
     arrive(*bodies)
+    wait(1.1)
     assert [(message.text, message.complete) for message in incoming()] == [(expected, True)]
 
 
@@ -137,7 +140,9 @@ def test_after_t1_the_gaps_are_marked_and_a_late_part_is_shown_as_late(wait):
     wait(2)
     assert [(message.text, message.complete) for message in incoming()] == [("Hori […]Telci", False)]
     arrive(part("v ", 2, 3))
-    assert [(m.text, m.complete, m.has_late_parts) for m in incoming()] == [("Hori v Telci", True, True)]
+    wait(11)
+    shown = [(message.text, message.has_late_parts) for message in incoming()]
+    assert shown == [("Hori […]Telci", False), ("[…]v […]", True)]
     assert "sms.late_part" in alarms()
 
 
@@ -147,7 +152,9 @@ def test_a_late_part_reopens_a_conversation_that_has_ended(wait):
     first = chat(anna := seated("anna"))
     actions.end(first, anna)
     arrive(part("a je tam dite", 2, 2))
-    assert Contact.objects.get(ended_at=None).messages.get(direction="in").text == "Hori a je tam dite"
+    wait(11)
+    assert Contact.objects.get(ended_at=None).messages.get(direction="in").text == "[…]a je tam dite"
+    assert "Hori […]" in [message.text for message in chat_of(incident_of(first))]
 
 
 def test_a_part_behind_a_backlog_is_not_missing(wait):
@@ -160,10 +167,51 @@ def test_a_part_behind_a_backlog_is_not_missing(wait):
 
 def test_a_reference_that_is_used_again_starts_a_new_message(wait):
     arrive(part("a", 1, 2), part("b", 2, 2), part("c", 1, 2), part("d", 2, 2))
+    wait(21)
     arrive(part("lost half ", 1, 2))
     arrive(part("e", 1, 2), part("f", 2, 2))
     wait(11)
     assert sorted(texts()) == ["ab", "cd", "ef", "lost half […]"]
+
+
+FIRST = [("Nehoda je ", 1, 2), ("v Telci", 2, 2)]
+SECOND = [("Ja jsem ", 1, 2), ("v Jihlave", 2, 2)]
+
+
+@pytest.mark.parametrize("lost", [0, 1])
+@pytest.mark.parametrize("order", [1, -1], ids=["in order", "reversed"])
+@pytest.mark.parametrize("pause", [0, 5, 30])
+def test_a_lost_part_is_never_replaced_by_one_of_the_next_text(wait, lost, order, pause):
+    arrive(part(*FIRST[1 - lost]))
+    wait(pause)
+    arrive(*(part(*one) for one in SECOND[::order]))
+    wait(12)
+    assert {"Nehoda je v Jihlave", "Ja jsem v Telci"}.isdisjoint(texts())
+    assert all(one[0] in "".join(texts()) for one in (FIRST[1 - lost], *SECOND))
+    if pause > 10:
+        assert "Ja jsem v Jihlave" in texts()
+
+
+def test_a_text_that_turns_out_to_be_mixed_is_taken_apart_on_the_timeline_too(wait):
+    arrive(part(*FIRST[0]), part(*SECOND[1]), part(*SECOND[0]))
+    wait(11)
+    assert [message.is_apart for message in incoming()] == [True, False, True]
+    assert "Shown apart, since its parts may be of two texts: Nehoda je […]" in journal()
+
+
+@pytest.mark.parametrize("pause", [0, 2])
+def test_a_repeated_part_does_not_make_up_for_a_lost_one(wait, pause):
+    arrive(*(part(*one) for one in (FIRST[1], *SECOND)))
+    wait(pause)
+    arrive(part(*SECOND[0]))
+    wait(12)
+    assert set(texts()) == {"[…]v Telci", "Ja jsem […]", "[…]v Jihlave"}
+
+
+def test_a_repeated_part_is_not_joined_to_the_next_text(wait):
+    arrive(*(part(*one) for one in (*FIRST, FIRST[0], SECOND[1])))
+    wait(11)
+    assert texts() == ["Nehoda je v Telci", "Nehoda je […]", "[…]v Jihlave"]
 
 
 def test_a_whole_message_that_is_sent_again_is_kept(wait):
@@ -173,6 +221,7 @@ def test_a_whole_message_that_is_sent_again_is_kept(wait):
     assert sorted(texts()) == ["Hori", "Hori", "ab", "ab"]
 
 
-def test_255_parts_are_joined_uncut():
+def test_255_parts_are_joined_uncut(wait):
     arrive(*(part("x" * 153, index, 255) for index in range(255, 0, -1)))
+    wait(1.1)
     assert len(Message.objects.get(direction="in").text) == 255 * 153

@@ -77,3 +77,9 @@ def test_any_fields_give_a_position_on_earth_or_none(fields, version):
     assert not report.position or (
         abs(report.position.latitude) <= 90 and abs(report.position.longitude) <= 180
     )
+
+
+def test_the_altitude_of_version_1_and_the_certainty_of_a_form_are_read():
+    assert aml.read_text('A"ML=1;lt=+50.02810;lg=+015.20060;rd=12;al=265;pm=G').position.altitude == 265
+    form = {"location_latitude": "50.0281", "location_longitude": "15.2006", "location_certainty": "83"}
+    assert aml.read_form(form).position.confidence == 83

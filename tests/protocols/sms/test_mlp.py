@@ -145,3 +145,46 @@ def test_the_octagon_holds_all_points_and_no_more_than_their_box(points):
     octagon, held = shapely.MultiPoint(mlp.octagon_around(points)), shapely.MultiPoint(points)
     assert octagon.convex_hull.buffer(1e-6).covers(held)
     assert octagon.bounds == pytest.approx(held.bounds)
+
+
+def test_the_stop_angle_is_a_width_unless_the_operator_says_otherwise():
+    *_, last = area("CircularArcArea", ARC).outline
+    assert seen_from((50, 15), last)[0] == pytest.approx(150, abs=0.5)
+
+
+@pytest.mark.parametrize(("code", "error"), [(1, mlp.MlpError), (3, mlp.MlpError), (5, mlp.NotLocated)])
+def test_a_failure_of_the_server_is_one_within_poserr_too(code, error):
+    position = f'<eme_pos><msid>{NUMBER}</msid><poserr><result resid="{code}">X</result></poserr></eme_pos>'
+    with pytest.raises(error):
+        mlp.read_answer(position.encode(), NUMBER)
+
+
+@pytest.mark.parametrize(
+    ("shape", "error"),
+    [
+        (f"<Point>{coords((0, 0))}</Point>", mlp.NotLocated),
+        (
+            f"<CircularArcArea>{ARC.replace(coords((50, 15)), coords(('0N', '0E')))}</CircularArcArea>",
+            mlp.NotLocated,
+        ),
+        (f"<CircularArea>{coords((50, 15))}<radius>far</radius></CircularArea>", mlp.MlpError),
+    ],
+)
+def test_a_shape_that_says_nothing_is_no_position_and_leaves_a_good_cell(shape, error):
+    with pytest.raises(error):
+        mlp.read_answer(answer(shape), NUMBER)
+    read = mlp.read_answer(answer(shape, "<cgi><lac>1630</lac><cellid>20411</cellid></cgi>"), NUMBER)
+    assert (read.area, read.cell) == (None, (1630, 20411))
+
+
+@pytest.mark.parametrize(
+    ("cell", "area_code"),
+    [
+        ("<lte_ci>26000011</lte_ci>", 0),
+        ("<tac>7</tac><eci>26000011</eci>", 7),
+        ("<ecgi><cellid>26000011</cellid></ecgi>", 0),
+    ],
+)
+def test_an_lte_cell_is_read(cell, area_code):
+    more = f"<serving_cell><mcc>230</mcc><mnc>02</mnc>{cell}</serving_cell>"
+    assert mlp.read_answer(answer("", more), NUMBER).cell == (area_code, 26_000_011)

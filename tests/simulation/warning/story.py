@@ -1,6 +1,8 @@
 """A network and what happens to it, as plain values. `repr` of a story is the Python that replays it."""
 
-from dataclasses import MISSING, dataclass, fields, replace
+from dataclasses import dataclass, replace
+
+from tests.simulation import shrinking
 
 WORDS = {
     "flood": "signal:general-warning gong:opening message:flood-wave gong:closing",
@@ -24,165 +26,11 @@ CROWD = "*"
 """Among the names of sites: devices on layer 1 that only take air time, and that no rule watches."""
 
 
-class Value:
-    def __repr__(self):
-        """Defaults are left out."""
-        given = ((field, getattr(self, field.name)) for field in fields(self))
-        shown = (
-            repr(value) if field.default is MISSING else f"{field.name}={value!r}"
-            for field, value in given
-            if value != field.default
-        )
-        return f"{type(self).__name__}({', '.join(shown)})"
-
+class Value(shrinking.Value):
     def plainer(self):
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if field.default is not MISSING and value != field.default:
-                yield replace(self, **{field.name: field.default})
-            if field.name == "sites" and len(value) > 1:
-                yield from (replace(self, sites=value.replace(name, "")) for name in value)
-
-
-value = dataclass(frozen=True, repr=False)
-
-
-@value
-class Site(Value):
-    name: str
-    kind: str = "electronic"
-    edition: int = 2025
-    layers: str = "12"
-    town: int = 0  # the last of four is in another region
-    old_device: bool = False  # one of 2008, behind a newer controller
-    mode: int = 1
-    blocking: int = 180
-    reports: bool = True
-    lists: bool = False
-    prefers_layer2: bool = False
-
-    def plainer(self):
-        return (
-            site
-            for site in super().plainer()
-            if (site.layers == "1" if site.edition == 2008 else site.blocking) and site.kind != "sensor"
-        )
-
-
-@value
-class Send(Value):
-    name: str
-    what: str
-    sites: str
-    text: str = ""
-    follows: str = ""
-    waits: bool = False
-    approved: bool = True
-
-
-@value
-class Approve(Value):
-    order: str
-
-
-@value
-class Stop(Value):
-    order: str
-
-
-@value
-class StopAt(Value):
-    sites: str
-
-
-@value
-class End(Value):
-    order: str
-
-
-@value
-class SendAgain(Value):
-    order: str
-
-
-@value
-class Speak(Value):
-    order: str
-
-
-@value
-class Finish(Value):
-    order: str
-
-
-@value
-class CallOut(Value):
-    site: str
-
-
-@value
-class Release(Value):
-    site: str
-
-
-@value
-class PlanTest(Value):
-    kind: str
-
-
-@value
-class Button(Value):
-    site: str
-
-
-@value
-class Move(Value):
-    """An import puts it into the other region. Nobody touches its controller."""
-
-    site: str
-
-
-@value
-class Deafen(Value):
-    sites: str
-    layers: str
-    seconds: float
-
-
-@value
-class Mute(Value):
-    """Their answers are lost."""
-
-    sites: str
-    seconds: float
-
-
-@value
-class Break(Value):
-    site: str
-    fault: str
-    seconds: float
-
-
-@value
-class Blackout(Value):
-    seconds: float
-
-
-@value
-class KillMaster(Value):
-    layer: int
-    seconds: float
-
-
-@value
-class RestartCentre(Value):
-    seconds: float
-
-
-@value
-class RestartController(Value):
-    site: str
+        yield from super().plainer()
+        if len(sites := getattr(self, "sites", "")) > 1:
+            yield from (replace(self, sites=sites.replace(name, "")) for name in sites)
 
 
 @dataclass(frozen=True, repr=False)
@@ -204,17 +52,9 @@ class Story:
         events, sites = self.events, self.sites
         if self.crowd:
             yield replace(self, crowd=0, crowd_reads_lists=False)
-        for place in reversed(range(len(events))):
-            later = [(events[place][0] + pause, event) for pause, event in events[place + 1 : place + 2]]
-            yield replace(self, events=[*events[:place], *later, *events[place + 2 :]])
+        yield from (replace(self, events=each) for each in shrinking.fewer(events))
         for site in sites:
             yield replace(self, sites=[other for other in sites if other is not site])
         for place, site in enumerate(sites):
-            yield from (replace(self, sites=_with(sites, place, plain)) for plain in site.plainer())
-        for place, (pause, event) in enumerate(events):
-            plain = [(pause, each) for each in event.plainer()] + [(p, event) for p in (0, 5) if p < pause]
-            yield from (replace(self, events=_with(events, place, each)) for each in plain)
-
-
-def _with(items, place, item):
-    return [*items[:place], item, *items[place + 1 :]]
+            yield from (replace(self, sites=shrinking.replaced(sites, place, one)) for one in site.plainer())
+        yield from (replace(self, events=each) for each in shrinking.plainer(events))

@@ -4,8 +4,9 @@ import pytest
 
 from kopis.centre.warning.actions.orders import dispatch, ending, stopping, transmitter
 from kopis.field.controller import witness
+from tests.simulation.shrinking import account_of
 from tests.simulation.warning import story
-from tests.simulation.warning.search import account_of, breaches_of
+from tests.simulation.warning.search import breaches_of
 from tests.simulation.warning.seeds import story_of
 from tests.simulation.warning.test_stories import STORIES
 from tests.simulation.warning.world import played
@@ -14,7 +15,7 @@ from tests.simulation.warning.world import played
 @pytest.mark.parametrize("seed", range(90))
 def test_no_rule_is_broken(seed):
     if found := breaches_of(story_of(seed)):
-        pytest.fail(account_of(story_of(seed), found[0].rule))
+        pytest.fail(account_of(story_of(seed), found[0].rule, breaches_of))
 
 
 def test_a_story_replays_from_its_seed_and_from_its_text():

@@ -1,13 +1,11 @@
 """Plays a story, and keeps what people ordered, what the devices did and what Kopis said."""
 
-import logging
 import tempfile
 from contextlib import suppress
 from datetime import timedelta
 from functools import singledispatchmethod
 from pathlib import Path
 
-from django.db import transaction
 from django.utils import timezone
 
 from kopis.centre.callout import actions as callout
@@ -26,6 +24,7 @@ from kopis.centre.warning.planning.preview import preview
 from kopis.centre.warning.request import Request
 from kopis.field.devices import Fault
 from tests.simulation.clock import EPOCH, NEVER
+from tests.simulation.transactions import taken_back
 from tests.simulation.warning import node as nodes
 from tests.simulation.warning import story as s
 from tests.simulation.warning.air import Dmr, Pocsag
@@ -33,7 +32,6 @@ from tests.simulation.warning.given import Given
 from tests.simulation.warning.register import register, register_crowd
 from tests.simulation.warning.sites import KEYS, TOWNS, Post
 from tests.simulation.warning.told import Reader
-from tests.support import locks
 
 _PUBLIC = {"flood", "general", "chemical", "text", "message 17", "message 8", "radio"}
 _PUBLIC |= {"signal+17", "signal+voice", "signal+radio"}
@@ -367,27 +365,13 @@ class _Gone(Exception):
     """Shrinking has taken away what the event refers to."""
 
 
-class _Faults(logging.Handler):
-    def __init__(self, found):
-        super().__init__(logging.ERROR)
-        self._found = found
-
-    def emit(self, record):
-        self._found.append(self.format(record))
-
-
 _OF_PEOPLE = (s.Send, s.Approve, s.Stop, s.StopAt, s.End, s.SendAgain, s.CallOut, s.Release, s.Finish)
 
 
 def played(story):
     """The world after the story. The database is left as it was."""
-    with transaction.atomic(), locks.ending_with_each_action(), nodes.running() as node:
+    with taken_back() as faults, nodes.running() as node:
         world = World(story, node)
-        logging.root.addHandler(handler := _Faults(world.faults))
-        try:
-            world.play()
-        finally:
-            logging.root.removeHandler(handler)
-            node.stop()
-            transaction.set_rollback(True)
+        world.faults = faults
+        world.play()
     return world

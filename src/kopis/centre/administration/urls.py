@@ -24,6 +24,7 @@ urlpatterns = [
     path("login/", login.ask_for_password, name="login"),
     path("login/code/", login.ask_for_code, name="login-code"),
     path("account/password/", own_account.password, name="own-password"),
+    path("account/languages/", own_account.own_languages, name="own-languages"),
     path("account/second-factor/", own_account.own_second_factor, name="own-second-factor"),
     path("administration/parameters/", parameters.edit, name="parameters"),
     path("administration/accounts/<int:user_id>/", include(_account)),

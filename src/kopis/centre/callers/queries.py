@@ -4,12 +4,15 @@ from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
 
 from kopis.centre.callers.models import BlacklistEntry, Channel, Contact, Disability, Fix, PhoneEntry, Tie
-from kopis.centre.callers.register import Person
+from kopis.centre.callers.register import Person, routing_address
 from kopis.centre.core.actors import Actor
 from kopis.centre.incidents.models import Incident
+from kopis.geo.distance import kilometres
 from kopis.protocols import mlp
 
 _MOST_FIXES = 30
+# A newer fix is taken for the better while it is at most so many times wider.
+_COARSER = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,10 +86,39 @@ def fixes_of(*contacts: Contact) -> list[Fix]:
     return list(Fix.objects.filter(contact__in=contacts).order_by("-id")[:_MOST_FIXES])
 
 
+def best_fixes(fixes: list[Fix]) -> dict[str, Fix]:
+    """By source. A coarse fix replaces a finer one only if the phone can't be there any more."""
+    best: dict[str, Fix] = {}
+    for fix in sorted(fixes, key=lambda fix: (fix.measured_at or fix.received_at, fix.pk)):
+        old = best.get(fix.source, fix)
+        metres = 1000 * kilometres(old.latitude, old.longitude, fix.latitude, fix.longitude)
+        is_measured = fix.source != Contact.Source.REGISTER
+        if not is_measured or fix.reach <= _COARSER * old.reach or metres > fix.reach + old.reach:
+            best[fix.source] = fix
+    return best
+
+
+def finest_fix(fixes: list[Fix]) -> Fix | None:
+    """Of what was measured."""
+    measured = [fix for source, fix in best_fixes(fixes).items() if source != Contact.Source.REGISTER]
+    return min(measured, key=lambda fix: fix.reach, default=None)
+
+
 def fix_to_take_over(fixes: list[Fix]) -> Fix | None:
-    """The registered address, else the network's newest (4.3.6.26.1), else AML's."""
-    order = [Contact.Source.REGISTER, Contact.Source.NETWORK, Contact.Source.AML]
-    return min(fixes, key=lambda fix: order.index(Contact.Source(fix.source)), default=None)
+    """AML's if it is the finest; else the registered address, else the network's (4.3.6.26.1)."""
+    if (finest := finest_fix(fixes)) and finest.source == Contact.Source.AML:
+        return finest
+    return best_fixes(fixes).get(Contact.Source.REGISTER, finest)
+
+
+def region_of(contact: Contact) -> str:
+    """That of its routing; else the network's, the register's or AML's, however late (4.3.6.26.1)."""
+    if contact.region:
+        return contact.region
+    regions = {source: fix.region for source, fix in best_fixes(fixes_of(contact)).items()}
+    home = routing_address(contact.persons)
+    regions[Contact.Source.REGISTER] = home.region if home else ""
+    return next(filter(None, map(regions.get, Contact.Source.values)), "")
 
 
 def search_area(fixes: list[Fix]) -> tuple[mlp.Point, ...]:

@@ -47,6 +47,7 @@ class Address(_Record):
     region: _Region = ""
     latitude: float | None = Field(None, ge=-90, le=90)
     longitude: float | None = Field(None, ge=-180, le=180)
+    radius: float | None = Field(None, gt=0, le=100_000)
     preferred: bool = False
 
 

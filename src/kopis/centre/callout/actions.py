@@ -16,6 +16,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock
+from kopis.centre.desks import actions as desks
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Assignment, Incident
 from kopis.centre.runtime import deadlines
@@ -28,6 +29,7 @@ from kopis.centre.units.queries import plan_of
 def call_out(units: Collection[Unit], incident: Incident, by: User) -> list[CallOut]:
     """Alerts each by its own means. One that is already called to this incident is not alerted again."""
     lock(Lock.UNITS)
+    desks.note_called_out(incident, by)
     if not (assignments := [incidents.assign(unit, incident, by) for unit in units]):
         raise Refused(_("Choose at least one unit."))
     return [CallOut.objects.filter(assignment=each).first() or _start(each, by) for each in assignments]

@@ -1,7 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.callout.models import Alert
-from kopis.centre.core import phrases
+from kopis.centre.core import alarms, phrases
 from kopis.centre.units.models import Means
 
 _LABELS: dict[str, phrases.Wording] = {
@@ -25,3 +25,5 @@ phrases.add(
 phrases.add("callout.no_means", _("{unit} has no means of alerting in the register. Reach them another way."))
 phrases.add("callout.cancelled", _("The alarm for {unit} was cancelled ({means})"), **_LABELS)
 phrases.add("callout.late", _("{unit} has not turned out in time."))
+
+alarms.put_first("callout.late", "callout.no_means", "callout.not_sent", "callout.unanswered")

@@ -1,6 +1,7 @@
 """Ringing, answer, transfer and end (4.3.5). Reports may be repeated, and any of them may be the first."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 
 from django.db import transaction
 from django.utils import timezone
@@ -23,6 +24,8 @@ from kopis.protocols import mlp, sms
 
 State = Call.State
 _OVER = (State.ENDED, State.MISSED)
+# For so long after a call's end, a report of its ringing or its answer is a repeat, and not another call.
+_REPEATS_WITHIN = timedelta(seconds=10)
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,7 +90,7 @@ def answer(line: Line, dispatcher: str, by: User) -> Call:
 @transaction.atomic
 def hang_up(line: Line, by: User, transferred_to: str = "") -> Call:
     """Also when the call leaves for an outside number. A chat never goes with it (4.3.5.3)."""
-    call = _call(line, by)
+    call = _call(line, by, is_ending=True)
     if call.state in (State.RINGING, State.ANSWERED):
         if transferred_to:
             journal.record("call.transferred", by, call.contact, personal={"number": transferred_to})
@@ -105,16 +108,18 @@ def end(contact: Contact, by: User) -> None:
     _end(Call.objects.get(contact=contact), by)
 
 
-def _call(line: Line, by: User) -> Call:
-    """With its number locked. A later report need not repeat the number."""
+def _call(line: Line, by: User, *, is_ending: bool = False) -> Call:
+    """With its number locked. A later report need not repeat the number, and an id may be used again."""
     require(by, "call.report", [Spot(line.region)])
     lock(Lock.CALL, f"{by.pk} {line.external_id}")
-    known = Call.objects.filter(system=by, external_id=line.external_id)
-    for number in known.values_list("contact__number", flat=True):
-        lock_numbers(number)
-        return known.get()
     number = sms.normal_number(line.number)
-    lock_numbers(number)
+    namesakes = Call.objects.filter(system=by, external_id=line.external_id).select_related("contact")
+    known = (namesakes.filter(contact__number__in=[number, ""]) if number else namesakes).last()
+    lock_numbers(number, *([known.contact.number] if known else []))
+    if known:
+        ended_at = (known := namesakes.get(pk=known.pk)).contact.ended_at
+        if is_ending or not ended_at or timezone.now() <= ended_at + _REPEATS_WITHIN:
+            return known
     is_barred = standing(number).call_level == BlacklistEntry.Level.REFUSED
     is_refused = is_barred and not (line.is_payphone or line.is_ecall)
     contact = Contact.objects.create(
@@ -135,7 +140,7 @@ def _call(line: Line, by: User) -> Call:
     )
     callers.begin_call(contact, line.cell)
     if not is_refused:
-        desks.enqueue_contacts([contact])
+        desks.join_callers(desks.enqueue_contacts([contact]))
     state = State.REFUSED if is_refused else State.RINGING
     return Call.objects.create(contact=contact, system=by, external_id=line.external_id, state=state)
 
@@ -155,7 +160,10 @@ def _end(call: Call, by: User) -> None:
     is_missed = work.taken_at is None
     journal.record("call.missed" if is_missed else "call.ended", by, call.contact)
     _move(call, State.MISSED if is_missed else State.ENDED)
-    desks.complete(work)
+    desks.end(work)
+    if is_missed:
+        desks.call_back(call.contact)
+    desks.offer_waiting()
 
 
 def _move(call: Call, state: Call.State) -> None:

@@ -1,6 +1,6 @@
 from typing import Annotated, Literal, Self
 
-from django.shortcuts import get_object_or_404
+from django.http import Http404
 from ninja import Field, Router
 from pydantic import AfterValidator, BaseModel, ConfigDict, model_validator
 
@@ -85,7 +85,9 @@ def report_event(request: ApiRequest, report: EventIn) -> CallOut:
 @router.get("/calls", response=CallOut, auth=Bearer("call.report"))
 def show_call(request: ApiRequest, call_id: str) -> CallOut:
     """While a call waits, this tells when the queue has found it a dispatcher."""
-    return _described(get_object_or_404(Call, system=request.auth, external_id=printable(call_id)))
+    if not (call := Call.objects.filter(system=request.auth, external_id=printable(call_id)).last()):
+        raise Http404
+    return _described(call)
 
 
 def _described(call: Call) -> CallOut:

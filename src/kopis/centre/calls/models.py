@@ -17,11 +17,11 @@ class Call(models.Model):
 
     contact = models.OneToOneField(Contact, models.CASCADE, primary_key=True, related_name="call")
     system = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
-    external_id = models.CharField(max_length=100)
+    external_id = models.CharField(max_length=100, help_text="a later call may have it again")
     state = models.CharField(max_length=8, choices=State, default=State.RINGING)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["system", "external_id"], name="one_call")]
+        indexes = [models.Index(fields=["system", "external_id"], name="calls_by_id")]
 
     def __str__(self) -> str:
         return self.external_id

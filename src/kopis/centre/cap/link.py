@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import logging
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
@@ -17,6 +18,8 @@ from kopis.centre.runtime.workers import Worker, drain
 from kopis.errors import KopisError
 from kopis.ports import http
 from kopis.protocols import cap
+
+log = logging.getLogger(__name__)
 
 _FAILURES_BEFORE_ALARM = 3
 _RETRY_SECONDS = 10
@@ -58,6 +61,8 @@ class _Poller:
                 self._health.report(True)
             except KopisError as error:
                 failures += 1
+                if failures == 1:
+                    log.warning("polling the feed %s failed: %s", self._feed.name, error)
                 if failures >= _FAILURES_BEFORE_ALARM:
                     self._health.report(False, str(error))
             await database.call(actions.watch_feed, self._feed, digest, sent)

@@ -17,6 +17,12 @@ _SHOWN = (cap.Status.ACTUAL, cap.Status.EXERCISE, cap.Status.TEST)
 _SMALLEST_RADIUS_KM = 0.05
 
 
+def is_bulletin(alert: cap.Alert) -> bool:
+    """Only a sender that gives the whole picture has reason to say where there is no warning."""
+    is_state = alert.type in (cap.MessageType.ALERT, cap.MessageType.UPDATE)
+    return is_state and not all(info.warns for info in alert.infos)
+
+
 def hazards_in(alert: cap.Alert) -> list[Hazard]:
     """Unsaved. What lies abroad gives none; what can't be placed is every region's business."""
     if alert.status not in _SHOWN or alert.type not in (cap.MessageType.ALERT, cap.MessageType.UPDATE):

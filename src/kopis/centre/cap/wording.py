@@ -4,7 +4,7 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.cap.models import Hazard, Publication
-from kopis.centre.core import phrases
+from kopis.centre.core import alarms, phrases
 from kopis.centre.web.templatetags.kopis import stamp
 from kopis.geo.gazetteer import REGIONS
 
@@ -42,3 +42,5 @@ phrases.add(
     _("The feed {feed} has had nothing new since {since}"),
     since=lambda since: stamp(datetime.fromisoformat(since)),
 )
+
+alarms.put_first("cap.unacknowledged")

@@ -148,7 +148,7 @@ class LocationServer(HttpLink):
     client: str = "kopis"
     password: SecretStr = SecretStr("")
     service: Service = Service.EMERGENCY
-    stop_angle: StopAngle = StopAngle.BEARING
+    stop_angle: StopAngle = StopAngle.WIDTH
     timeout: float = Field(30, gt=0, le=300)
 
 
@@ -161,14 +161,19 @@ class NeedsRegister(HttpLink):
 
 
 WebhookEvent = Literal["cap", "incident"]
+EmergencyService = Literal["fire", "ambulance", "police"]
 
 
 class Webhook(HttpLink):
-    """Another system that is told of the given events; with `regions`, only of those there."""
+    """Another system that is told of the given events; with `regions`, only of those there.
+
+    With a `service`, it gets only the incidents for which that service is asked.
+    """
 
     secret: SecretStr
     events: tuple[WebhookEvent, ...] = Field(min_length=1)
     regions: tuple[Region, ...] = ()
+    service: EmergencyService | None = None
 
     @property
     def key(self) -> bytes:

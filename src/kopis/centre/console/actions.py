@@ -1,21 +1,28 @@
 """What spans an incident and its calls and chats."""
 
+import textwrap
+
+from django.conf import settings
 from django.db import transaction
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers import actions as callers
-from kopis.centre.callers.models import Contact
-from kopis.centre.core import alarms
+from kopis.centre.console import unsent
+from kopis.centre.core import alarms, journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
+from kopis.centre.core.territory import Spot
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
 from kopis.centre.desks.parameters import AUTO_ANSWER
+from kopis.centre.desks.queries import incident_of
 from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import Incident
-from kopis.centre.railway import actions as railway
+from kopis.centre.incidents.actions import drafts
+from kopis.centre.incidents.models import Draft, Incident
 from kopis.centre.runtime import deadlines
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.parameters import ANSWER_SECONDS
@@ -32,17 +39,17 @@ def take(work: Work, by: User) -> None:
 
 
 @transaction.atomic
-def save(incident: Incident, details: incidents.Details, version: int, by: User) -> None:
-    """The first save takes a railway's alarm off the queue; a later one only if the user holds it."""
+def save(
+    incident: Incident, details: incidents.Details, version: int, by: User, spot: Spot | None = None
+) -> None:
     incidents.hold_for_saving(incident, by)
-    is_first = incident.saved_at is None
-    if not incidents.update(incident, details, version, by):
+    is_first, was_in = incident.saved_at is None, incident.region
+    if not incidents.update(incident, details, version, by, spot):
         return
     contacts = callers.learn_from(incident)
     for contact in contacts if is_first else ():
         callers.note_special_needs(contact, incident)
-    _place_work(contacts, incident)
-    railway.release_desk(incident, holder=None if is_first else by)
+    desks.note_saved(incident, by, is_first=is_first, has_moved=incident.region != was_in)
 
 
 @transaction.atomic
@@ -50,21 +57,70 @@ def conclude(incident: Incident, outcome: Incident.Outcome, by: User, seen: dict
     """Ends the user's own chats with it. `seen` holds the revision of each that they have read."""
     chats = Work.objects.filter(kind="sms", contact__ties__incident=incident, contact__ties__frozen_at=None)
     lock_numbers(*chats.values_list("contact__number", flat=True))
-    lock(Lock.DESKS)
+    incidents.hold_for_saving(incident, by)
     for work in chats.exclude(state=Work.State.DONE).select_related("contact", "desk__user"):
         if not (work.contact and work.is_held_by(by)):
             raise Refused(_("The conversation with {number} is still open.").format(number=work.contact))
         sms.end(work.contact, by, seen.get(work.contact.pk, 0))
+    _write_down_typing(incident, outcome, by)
     incidents.conclude(incident, outcome, by)
     contacts = callers.learn_from(incident)
-    _place_work(contacts, incident)
-    railway.release_desk(incident)
+    desks.note_closed(incident)
     live.publish(*(contact.topic for contact in contacts))
 
 
-def _place_work(contacts: list[Contact], incident: Incident) -> None:
-    for work in Work.objects.filter(contact__in=contacts) if incident.region else ():
-        desks.place(work, incident)
+@transaction.atomic
+def reopen(incident: Incident, by: User) -> None:
+    """Whatever it was closed as is taken back, and so is a blacklisting that rested on that."""
+    lock_numbers(*incident.ties.values_list("contact__number", flat=True))
+    lock(Lock.DESKS)
+    if not incidents.reopen(incident, by):
+        return
+    for contact in callers.learn_from(incident):
+        callers.take_back(contact)
+        live.publish(contact.topic)
+    if incident.saved_at and desks.pass_to_territory(incident, by):
+        desks.offer_waiting()
+
+
+@transaction.atomic
+def move(work: Work, incident: Incident, by: User) -> None:
+    """What was typed for the caller goes along. An incident that was never saved ends as a note there."""
+    desks.require_holder(work, by)
+    own = incident_of(work)
+    abandoned = desks.move_to_incident(work, incident, by)
+    if not own or own == incident:
+        return
+    drafts.pass_on(own.drafts.filter(author=by, name=f"{Draft.TEXT}-{work.contact_id}"), incident, by)
+    if not abandoned:
+        return
+    typed = list(abandoned.drafts.exclude(values={}))
+    notes = abandoned.notes.exclude(author=None).values_list("text", flat=True)
+    with translation.override(settings.LANGUAGE_CODE):
+        heading = _("From incident #{number}").format(number=abandoned.pk)
+        for words in filter(None, [*notes, *map(unsent.words_of, typed)]):
+            for piece in textwrap.wrap(f"{heading}: {words}", incidents.LONGEST_NOTE):
+                incidents.add_note(incident, piece, by)
+    for draft in typed:
+        drafts.empty(draft)
+    incidents.conclude(abandoned, Incident.Outcome.CANCELLED, CENTRE)
+
+
+def _write_down_typing(incident: Incident, outcome: Incident.Outcome, by: User) -> None:
+    """The user's own goes where it was meant to. The rest, and what is in doubt, goes on the timeline."""
+    for draft in incident.drafts.exclude(values={}).select_related("author"):
+        form = unsent.form_of(draft) if draft.kind == Draft.FORM and draft.author == by else None
+        if form and form.is_valid() and outcome == Incident.Outcome.EMERGENCY:
+            save(incident, form.details(), incident.version, by)
+        elif form and form.is_valid():
+            incidents.write_down(incident, form.details(), by)
+        elif draft.kind == Draft.NOTE and draft.author == by:
+            incidents.add_note(incident, unsent.words_of(draft)[: incidents.LONGEST_NOTE], by)
+        else:
+            kind = "console.unsent" if draft.kind == Draft.TEXT else "console.unsaved"
+            with translation.override(settings.LANGUAGE_CODE):
+                journal.record(kind, draft.author, incident, personal={"text": unsent.words_of(draft)})
+        drafts.empty(draft)
 
 
 @deadlines.timer("console.first_reply")

@@ -11,7 +11,7 @@ from kopis.centre.callers.models import Contact, Fix
 from kopis.centre.incidents.models import Incident
 from kopis.centre.web.templatetags.kopis import clock
 
-# The map opens on what was measured, and on the registered address only if nothing was (4.3.6.17).
+# The map opens on the finest that was measured, and on the registered address only if nothing was (4.3.6.17).
 _FIXES = {
     Contact.Source.NETWORK: ("N", "accent", 2),
     Contact.Source.AML: ("A", "ok", 2),
@@ -41,9 +41,9 @@ def as_json(marks: Iterable[Mark]) -> str:
     return json.dumps([vars(mark) for mark in marks])
 
 
-def of_fix(fix: Fix) -> Mark:
+def of_fix(fix: Fix, *, is_finest: bool) -> Mark:
     sign, kind, weight = _FIXES[Contact.Source(fix.source)]
     ring = [[longitude, latitude] for latitude, longitude in fix.outline]
     area = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]} if ring else None
     title = f"{fix.get_source_display()}, {clock(fix.measured_at or fix.received_at)}"
-    return Mark(title, sign, kind, (fix.latitude, fix.longitude), area, weight=weight)
+    return Mark(title, sign, kind, (fix.latitude, fix.longitude), area, weight=weight + is_finest)

@@ -8,6 +8,7 @@ from kopis.centre.callers.models import Channel, Contact, Fix, Tie
 from kopis.centre.core.models import User
 from kopis.centre.desks.models import Work
 from kopis.centre.incidents.models import Incident
+from kopis.centre.sms.languages import Guess, language_of
 from kopis.centre.web.pages import Request
 
 
@@ -45,6 +46,22 @@ class Scene:
     @property
     def is_held(self) -> bool:
         return self.work in self.held
+
+    @cached_property
+    def own_work(self) -> list[Work]:
+        """The incident's own, as opposed to its callers'. Newest first."""
+        return list(self.incident.work.select_related("desk__user", "invited__user").order_by("-id"))
+
+    @property
+    def movable(self) -> Work | None:
+        """The user's work with the caller: a call, a chat, or calling back."""
+        if self.is_held:
+            return self.work
+        return next((work for work in self.own_work if work.missed_id and work.is_held_by(self.user)), None)
+
+    @cached_property
+    def language(self) -> Guess | None:
+        return language_of(self.tie.contact) if self.tie else None
 
     @cached_property
     def fixes(self) -> list[Fix]:

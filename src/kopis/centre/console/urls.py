@@ -8,6 +8,7 @@ _work = [
     path("colleagues/", queue.colleagues, name="work-colleagues"),
     path("hand-over/", queue.hand_over, name="work-hand-over"),
     path("hand-over/cancel/", queue.cancel_hand_over, name="work-keep"),
+    path("finish/", queue.finish, name="work-finish"),
     path("move/", queue.move, name="work-move"),
 ]
 
@@ -17,6 +18,7 @@ _incident = [
     path("save/", incident.save, name="incident-save"),
     path("notes/", incident.add_note, name="incident-note"),
     path("close/", incident.conclude, name="incident-conclude"),
+    path("telephoned/", incident.note_telephoned, name="incident-telephoned"),
     path("reopen/", incident.reopen, name="incident-reopen"),
     path("places/", places.find, name="incident-places"),
     path("templates/", chat.templates, name="incident-templates"),
@@ -36,6 +38,8 @@ urlpatterns = [
     path("desks/", queue.desks, name="desks"),
     path("work/<int:work_id>/", include(_work)),
     path("incidents/", lists.incidents, name="incidents"),
+    path("incidents/drafts/", incident.keep_drafts, name="incident-drafts"),
+    path("incidents/place/", places.name, name="incident-place"),
     path("incidents/new/", incident.create, name="incident-create"),
     path("incidents/<int:incident_id>/", include(_incident)),
     path("contacts/", caller.contacts, name="contacts"),

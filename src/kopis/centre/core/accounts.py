@@ -57,6 +57,17 @@ def change_own_password(user: User, password: str) -> None:
 
 
 @transaction.atomic
+def set_languages(user: User, codes: Iterable[str], *, by: Actor) -> None:
+    """Those in which the user can help a colleague (SMS 112, 4.3.2.5). Everyone may set their own."""
+    if by != user:
+        require_charge_of(user, by)
+    if (languages := sorted(set(codes))) != user.languages:
+        user.languages = languages
+        user.save(update_fields=["languages"])
+        journal.record("account.languages_set", by, user, name=user.username, languages=languages)
+
+
+@transaction.atomic
 def change_access(user: User, role: str, territory: Iterable[str], *, by: Actor) -> None:
     """It holds from the account's next request, by session or by token."""
     user.refresh_from_db()

@@ -3,7 +3,7 @@
 from functools import partial
 
 from django.db import IntegrityError, transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from kopis.centre.core import journal, phrases
@@ -11,6 +11,13 @@ from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.models import Alarm, User
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
+
+_GRAVE: set[str] = set()
+
+
+def put_first(*kinds: str) -> None:
+    """In an app's `wording`: with these alarms, somebody is waiting for help or for a warning."""
+    _GRAVE.update(kinds)
 
 
 def begin(kind: str, key: object = "", /, *, region: str = "", **facts: object) -> None:
@@ -48,6 +55,12 @@ def active(user: User) -> QuerySet[Alarm]:
     """Those that nobody has acknowledged come first."""
     alarms = Alarm.objects.within(user).filter(cleared_at=None)
     return alarms.order_by(F("acknowledged_at").desc(nulls_first=True), "id")
+
+
+def by_urgency(user: User) -> QuerySet[Alarm]:
+    """The active ones: those not acknowledged before the others, and then the gravest and the newest."""
+    is_new, is_grave = Q(acknowledged_at=None), Q(kind__in=sorted(_GRAVE))
+    return active(user).alias(is_new=is_new, is_grave=is_grave).order_by("-is_new", "-is_grave", "-id")
 
 
 @transaction.atomic

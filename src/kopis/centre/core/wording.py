@@ -12,6 +12,7 @@ def _alarm(stored: tuple[str, dict[str, object]]) -> str:
 phrases.add("account.added", _("Account {name} added: {role}"), role=phrases.label_in(Role))
 phrases.add("account.changed", _("Account {name} changed: {role}"), role=phrases.label_in(Role))
 phrases.add("account.password_changed", _("Password of {name} changed"))
+phrases.add("account.languages_set", _("Languages of {name}: {languages}"), languages=", ".join)
 phrases.add("account.disabled", _("Account {name} disabled"))
 phrases.add("account.unlocked", _("Account {name} unlocked"))
 phrases.add("account.token_added", _("Token issued to {name}"))

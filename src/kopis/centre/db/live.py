@@ -10,6 +10,8 @@ from functools import partial
 
 from django.db import Error, connection, transaction
 
+from kopis._tolerance import tolerated
+
 
 class Subscription:
     def __init__(self, wanted: Callable[[str], bool]) -> None:
@@ -56,7 +58,7 @@ def _spread(topics: tuple[str, ...]) -> None:
     for relay in tuple(_relays):
         relay.offer(topics)
     if not _relays and connection.vendor == "postgresql":  # a command beside the nodes
-        with suppress(Error), connection.cursor() as cursor:
+        with tolerated("telling the nodes of a change", Error), connection.cursor() as cursor:
             cursor.execute(
                 "SELECT pg_notify(%s, topic) FROM unnest(%s::text[]) topic", [CHANNEL, list(topics)]
             )

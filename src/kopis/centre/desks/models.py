@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.core.models import Located, User
+from kopis.centre.incidents.models import Incident
 
 IS_TEXT = models.Q(kind=Channel.SMS.value)
 
@@ -59,11 +60,24 @@ class Work(Located):
         TAKEN = "taken", _("being handled")
         DONE = "done", _("done")
 
+    class Kind(models.TextChoices):
+        """A channel may bring a kind of its own."""
+
+        SMS = "sms", _("Text")
+        CALL = "call", _("Call")
+        CALL_BACK = "call-back", _("Missed call")
+        RAILWAY = "railway", _("Railway detector")
+        INCIDENT = "incident", _("Incident from outside")
+        UNSAVED = "unsaved", _("Unfinished incident")
+
     HELD = (State.OFFERED, State.TAKEN)
 
     kind = models.CharField(max_length=20)
     title = models.CharField(max_length=200)
     contact = models.OneToOneField(Contact, models.PROTECT, null=True, related_name="work")
+    missed = models.ForeignKey(Contact, models.PROTECT, null=True, related_name="+", db_index=False)
+    # A call or a conversation has its contact's ties instead. A missed call has one once it is taken.
+    incident = models.ForeignKey(Incident, models.PROTECT, null=True, related_name="work", db_index=False)
     state = models.CharField(max_length=10, choices=State, default=State.WAITING)
     desk = models.ForeignKey(Desk, models.PROTECT, null=True, related_name="work")
     # The colleague who is asked to take it over. Until they do, it stays with `desk`.
@@ -78,10 +92,22 @@ class Work(Located):
             models.Index(fields=["state", "id"], name="work_order"),
             models.Index(fields=["state", "region", "id"], condition=IS_TEXT, name="texts_by_region"),
             models.Index(fields=["state", "kind", "id"], name="work_by_kind"),
+            models.Index(
+                fields=["incident"], condition=models.Q(incident__isnull=False), name="work_of_incident"
+            ),
         ]
 
     def __str__(self) -> str:
         return self.title
+
+    @property
+    def caller(self) -> Contact | None:
+        return self.contact or self.missed
+
+    @property
+    def has_caller(self) -> bool:
+        """Such work may go to any region."""
+        return bool(self.contact_id or self.missed_id)
 
     @property
     def is_text(self) -> bool:

@@ -1,9 +1,11 @@
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cached_property
 from itertools import chain, islice
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
 
 from kopis.centre.callers import queries as callers
 from kopis.centre.callers.models import Channel, Contact
@@ -15,6 +17,8 @@ from kopis.centre.desks.models import IS_TEXT, Desk, Work
 from kopis.centre.incidents.models import Incident
 
 _MOST_ROWS = 100
+# For so long, a number's next call or text goes on with its unsaved incident.
+SAME_EMERGENCY = timedelta(hours=1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,12 +106,23 @@ def manned_desks() -> list[Desk]:
     return [desk for desk in desks if may(desk.user, "desk.work")]
 
 
-def ready_desks() -> set[int]:
-    """The keys of those that are present and not paused, whether busy or not."""
-    ready = Desk.objects.filter(is_present=True, is_paused=False)
-    return set(
-        ready.filter(user__is_active=True, user__role__in=RIGHTS["desk.work"]).values_list("pk", flat=True)
-    )
+class Staff:
+    """The desks that are present and not paused, whether busy or not."""
+
+    def __init__(self) -> None:
+        ready = Desk.objects.filter(is_present=True, is_paused=False, user__is_active=True)
+        territories = dict(
+            ready.filter(user__role__in=RIGHTS["desk.work"]).values_list("pk", "user__territory")
+        )
+        self.keys = set(territories)
+        self._territories = set(map(tuple, territories.values()))
+
+    def covers(self, work: Work) -> bool:
+        return any(all(map(user.reaches, work.territory)) for user in self._users)
+
+    @cached_property
+    def _users(self) -> list[User]:
+        return [User(territory=codes) for codes in self._territories]
 
 
 def _desks_with(held: list[Work]) -> list[Desk]:
@@ -142,7 +157,7 @@ def colleagues_of(user: User) -> list[Desk]:
 def colleagues_for(work: Work, user: User) -> list[Desk]:
     """A call or a conversation may go to any region; other work stays in its territory."""
     desks = colleagues_of(user)
-    return desks if work.contact_id else [one for one in desks if all(map(one.user.reaches, work.territory))]
+    return desks if work.has_caller else [one for one in desks if all(map(one.user.reaches, work.territory))]
 
 
 def throttle(desks: list[Desk] | None = None) -> Throttle:
@@ -165,5 +180,43 @@ def work_of(contact: Contact) -> Work | None:
 
 
 def incident_of(work: Work) -> Incident | None:
-    """Of a call or a conversation, from the moment it is taken."""
-    return callers.incident_of(work.contact) if work.contact else None
+    """A caller's work has one from the moment it is taken."""
+    return callers.incident_of(work.contact) if work.contact else work.incident
+
+
+def open_work_of(incident: Incident) -> QuerySet[Work]:
+    """Its own, and that of its calls and conversations."""
+    contacts = incident.ties.filter(frozen_at=None).values("contact")
+    return Work.objects.filter(Q(incident=incident) | Q(contact__in=contacts)).exclude(state=Work.State.DONE)
+
+
+def open_work_from(number: str) -> list[Work]:
+    """Its calls, its conversation, and calling it back."""
+    if not number:
+        return []
+    contacts = Contact.objects.filter(number=number, ended_at=None).values("pk")
+    return [*Work.objects.filter(contact__in=contacts), *call_backs([number])]
+
+
+def call_backs(numbers: Collection[str]) -> QuerySet[Work]:
+    states = (Work.State.WAITING, *Work.HELD)
+    return Work.objects.filter(state__in=states, kind=Work.Kind.CALL_BACK, title__in=numbers).exclude(
+        title=""
+    )
+
+
+def unsaved_from(numbers: Collection[str]) -> QuerySet[Incident]:
+    """What these callers have reported lately, and nobody has saved or closed. Newest last."""
+    lately = timezone.now() - SAME_EMERGENCY
+    unsaved = Incident.objects.filter(
+        number__in=numbers, saved_at=None, closed_at=None, opened_at__gte=lately
+    )
+    return unsaved.exclude(number="").order_by("id")
+
+
+def takeable_by(user: User) -> QuerySet[Work]:
+    """What waits or is on offer within the user's sight, oldest first."""
+    untaken = Q(state__in=(Work.State.WAITING, Work.State.OFFERED)) | Q(
+        state=Work.State.TAKEN, invited__user=user
+    )
+    return visible_work(user).filter(untaken).order_by("id")

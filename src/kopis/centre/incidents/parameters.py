@@ -9,3 +9,9 @@ NEAR_METRES = Parameter(
     limits=(50, 20_000),
     regional=True,
 )
+HAND_OVER_SECONDS = Parameter(
+    "incidents.hand_over_seconds",
+    label=_("Seconds until a service that is asked for and has not been told raises an alarm"),
+    default=60,
+    limits=(5, 3600),
+)

@@ -8,8 +8,10 @@ from django.utils import timezone
 from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.core.territory import Spot
-from kopis.centre.incidents.models import Incident
+from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.centre.incidents.parameters import NEAR_METRES
+from kopis.centre.runtime import webhooks
+from kopis.centre.runtime.models import WebhookDelivery
 from kopis.centre.units.models import Unit
 from kopis.geo.distance import kilometres
 from kopis.geo.gazetteer import folded
@@ -27,11 +29,36 @@ class Related:
     kilometres: float | None
 
 
+@dataclass(frozen=True, slots=True)
+class Cooperation:
+    """Whether a service that is asked for knows of the incident (SMS-T_14)."""
+
+    service: str
+    has_endpoint: bool
+    is_delivered: bool
+    is_telephoned: bool
+    may_know: bool
+    """An endpoint that names no service has got it."""
+
+    @property
+    def label(self) -> str:
+        return str(Incident.Service(self.service).label)
+
+    @property
+    def is_told(self) -> bool:
+        return self.is_delivered or self.is_telephoned
+
+    @property
+    def is_cause_for_alarm(self) -> bool:
+        return not self.is_told and (self.has_endpoint or not self.may_know)
+
+
 def visible_to(user: User) -> QuerySet[Incident]:
-    """Those of the user's territory, and those that they opened for another."""
+    """Those of the user's territory, and those that they opened or took for another."""
     incidents = Incident.objects.within(user)
     if user.territory:
-        incidents |= Incident.objects.filter(opened_by=user)
+        helped = Incident.helpers.through.objects.filter(user=user).values("incident")
+        incidents |= Incident.objects.filter(Q(opened_by=user) | Q(pk__in=helped))
     return incidents.select_related("type", "subtype").order_by("-id")
 
 
@@ -41,30 +68,64 @@ def still_open(user: User) -> QuerySet[Incident]:
 
 
 def where_each_has_opened() -> dict[int, list[Spot]]:
-    """The places of the open incidents, by the user who opened them."""
-    rows = Incident.objects.filter(closed_at=None).values_list("opened_by", "region", "municipality")
+    """The places of the open incidents, by the user who opened or took them."""
+    rows = Incident.objects.filter(closed_at=None).values_list(
+        "region", "municipality", "opened_by", "helpers"
+    )
     places = defaultdict(list)
-    for user_id, region, municipality in rows.order_by().distinct():
-        places[user_id].append(Spot(region, municipality))
+    for region, municipality, *users in rows.order_by().distinct():
+        for user_id in users:
+            places[user_id].append(Spot(region, municipality))
     return places
 
 
+def cooperation_of(incident: Incident) -> list[Cooperation]:
+    """Kopis is the fire service's own system, so that service is listed only if it has an endpoint."""
+    standing: dict[str, list[WebhookDelivery]] = defaultdict(list)
+    for delivery in webhooks.history(incident):
+        standing[delivery.endpoint] = (
+            [] if delivery.is_withdrawal else [*standing[delivery.endpoint], delivery]
+        )
+    sent = [delivery for deliveries in standing.values() for delivery in deliveries]
+    connected = {delivery.service for delivery in sent}
+    reached = {delivery.service for delivery in sent if delivery.delivered_at}
+    return [
+        Cooperation(name, name in connected, name in reached, name in incident.telephoned, "" in reached)
+        for name in incident.services
+        if name != Incident.Service.FIRE or name in connected
+    ]
+
+
 def matching(incidents: QuerySet[Incident], text: str) -> QuerySet[Incident]:
-    """`#12` is an incident's own number; other words must all be in its place, story or caller."""
+    """`#12` is its own number; other words must all be in its type, place, story, caller or notes."""
     if text.startswith("#") and text[1:].isdecimal() and len(text) < 16:
         return incidents.filter(pk=int(text[1:]))
     if (digits := text.replace(" ", "")).lstrip("+").isdecimal():
         if is_phone_number(number := normal_number(digits)):
             return incidents.filter(number=number)
         text = digits.lstrip("+")
-    return incidents.filter(*(Q(words__contains=word) for word in folded(text).split()))
+    names = IncidentType.objects.values_list("pk", "name_cs", "name_en") if text.strip() else []
+    kinds = {key: folded(f"{czech} {english}") for key, czech, english in names}
+    for word in folded(text).split():
+        named = [key for key, name in kinds.items() if word in name]
+        incidents = incidents.filter(Q(words__contains=word) | Q(type__in=named) | Q(subtype__in=named))
+    return incidents
 
 
-def related(incident: Incident, user: User, position: tuple[float, float] | None = None) -> list[Related]:
-    """What the same number has reported lately, then what is open nearby, the nearest first."""
+def related(
+    incident: Incident, user: User, position: tuple[float, float] | None = None, caller: str = ""
+) -> list[Related]:
+    """What the same number has reported lately, then what is open nearby, the nearest first.
+
+    The user is dealing with the `caller`, and so sees that number's open incidents in any territory.
+    """
     others = visible_to(user).exclude(pk=incident.pk).exclude(outcome=Incident.Outcome.CANCELLED)
     lately = Q(closed_at=None) | Q(closed_at__gte=timezone.now() - _RECENT)
-    found = list(others.filter(lately, number=incident.number)[:_MOST_RELATED]) if incident.number else []
+    found = list(open_of(caller).exclude(pk=incident.pk)[:_MOST_RELATED]) if caller else []
+    if incident.number:
+        found += [
+            one for one in others.filter(lately, number=incident.number)[:_MOST_RELATED] if one not in found
+        ]
     related = [Related(other, True, None) for other in found]
     if position := position or incident.position:
         reach = NEAR_METRES.get(incident.region) / 1000
@@ -81,6 +142,11 @@ def related(incident: Incident, user: User, position: tuple[float, float] | None
         related += [Related(other, False, away[other]) for other in sorted(away, key=away.__getitem__)]
         related = [one for one in related if (one.kilometres or 0) <= reach]
     return related[:_MOST_RELATED]
+
+
+def open_of(number: str) -> QuerySet[Incident]:
+    """In the whole country, newest first."""
+    return Incident.objects.filter(number=number, closed_at=None).exclude(number="").order_by("-id")
 
 
 def subjects_of(incident: Incident) -> list[str]:

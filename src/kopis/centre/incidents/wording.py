@@ -1,7 +1,7 @@
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import phrases
+from kopis.centre.core import alarms, phrases
 from kopis.centre.incidents.models import Incident
 from kopis.centre.units.models import Unit
 
@@ -16,6 +16,10 @@ phrases.add("incident.updated", _("Incident changed: {type}. {summary}"), type=_
 phrases.add("incident.noted", _("Note: {text}"))
 phrases.add("incident.closed", _("Incident closed: {outcome}"), outcome=phrases.label_in(Incident.Outcome))
 phrases.add("incident.reopened", _("Incident reopened"))
+_service = phrases.label_in(Incident.Service)
+phrases.add("incident.telephoned", _("Told by telephone: {service}"), service=_service)
+phrases.add("incident.uninformed", _("{service} has not been told of incident #{incident}"), service=_service)
+alarms.put_first("incident.uninformed")
 phrases.add("incident_type.saved", _("Incident type {code} saved"))
 phrases.add("incident_type.removed", _("Incident type {code} removed"))
 phrases.add("unit.moved", _("{unit}: {status} ({call_sign})"), status=phrases.label_in(Unit.Status))

@@ -9,6 +9,7 @@ from datetime import timedelta
 import httpx
 from django.db import Error
 
+from kopis._tolerance import tolerated
 from kopis.centre.config import Config
 from kopis.centre.db import database
 from kopis.centre.operations import metrics
@@ -88,7 +89,7 @@ class _Probe:
         while True:
             await asyncio.sleep(60 * self._settings.sms_minutes)
             key, has_arrived = None, False
-            with suppress(TimeoutError, KopisError):
+            with tolerated("the probe by text", TimeoutError, KopisError):
                 key = await database.call(probes.send_text, self._settings.sms_number or "")
                 async with asyncio.timeout(_TEXT_PATIENCE * self._settings.patience):
                     while not (has_arrived := await database.call(probes.is_delivered, key)):  # noqa: ASYNC110
@@ -97,7 +98,7 @@ class _Probe:
 
     async def _failed_stage(self) -> str | None:
         stage = "web"
-        with suppress(TimeoutError, httpx.HTTPError, Error):
+        with tolerated("the probe", TimeoutError, httpx.HTTPError, Error):
             async with asyncio.timeout(self._settings.patience):
                 # Plain HTTP to this very process: loading certificates would only hold up the loop.
                 async with httpx.AsyncClient(trust_env=False, verify=False, timeout=None) as client:

@@ -10,6 +10,7 @@ from functools import partial
 from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
+from kopis._tolerance import tolerated
 from kopis.centre.config import Config, NodeRole, RadioLink
 from kopis.centre.core.subjects import key_of
 from kopis.centre.db import database
@@ -70,7 +71,7 @@ class _Backlog:
 
     @staticmethod
     async def _try(write: Callable[[], object]) -> bool:
-        with suppress(OperationalError, InterfaceError):
+        with tolerated("storing what the radio has heard", OperationalError, InterfaceError):
             await database.call(write)
             return True
         return False

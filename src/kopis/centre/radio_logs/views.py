@@ -57,7 +57,9 @@ def purge(request: Request, book_id: int) -> HttpResponse:
     return done()
 
 
-@frame.panel("radio-logs-write-up", "radio_logs/_write_up.html", "radio.write_logs", slot="recording")
+@frame.panel(
+    "radio-logs-write-up", "radio_logs/_write_up.html", "radio.write_logs", slot="recording", is_nested=True
+)
 def _write_up(request: Request, recording: Recording) -> dict[str, Any]:
     return {}
 

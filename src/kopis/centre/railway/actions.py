@@ -16,7 +16,6 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE
-from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
@@ -29,7 +28,6 @@ from kopis.centre.railway import matching
 from kopis.centre.railway.models import Case, Detection, Message
 from kopis.centre.railway.parameters import LATE_SECONDS
 from kopis.centre.railway.wording import detector_of, object_of
-from kopis.geo.gazetteer import folded
 from kopis.protocols import ddts, markup
 
 log = logging.getLogger(__name__)
@@ -60,23 +58,6 @@ def receive(body: bytes, charset: str, by: User) -> Receipt:
             with _kept_on_failure(message):
                 taken.append(_take(alarm, message))
     return Receipt(message) if message.fault else Receipt(message, read.timestamp, tuple(taken))
-
-
-@transaction.atomic
-def finish(case: Case, by: User) -> None:
-    """The dispatcher has seen the detectors of an incident that needs no saving."""
-    if not case.incident.saved_at:
-        raise Refused(_("Save the incident first, or cancel it."))
-    desks.finish(case.work, by)
-
-
-def release_desk(incident: Incident, holder: User | None = None) -> None:
-    """Takes the incident's alarm off the queue; with a `holder`, only if it is in their hands."""
-    if incident.source == Incident.Source.RAILWAY:
-        lock(Lock.DESKS)
-        for work in Work.objects.filter(railway_case__incident=incident).exclude(state=Work.State.DONE):
-            if holder is None or work.is_held_by(holder):
-                desks.complete(work)
 
 
 @transaction.atomic
@@ -158,11 +139,10 @@ def _fingerprint(alarm: ddts.Alarm) -> str:
 
 def _open(case: Case, alarm: ddts.Alarm) -> Case:
     event = alarm.event
-    offered = IncidentType.objects.filter(is_active=True)
-    fire = offered.filter(code="fire", parent=None).first() if _is_fire(event) else None
+    fire, subtype = _types_of(event)
     details = incidents.Details(
         type=fire,
-        subtype=fire and offered.filter(code="fire-detector", parent=fire).first(),
+        subtype=subtype,
         description="\n".join(
             filter(None, [detector_of(event), event.sensor_technology_name, event.comment])
         ),
@@ -171,28 +151,46 @@ def _open(case: Case, alarm: ddts.Alarm) -> Case:
         longitude=alarm.longitude,
     )
     case.incident = incidents.open_incident(Incident.Source.RAILWAY, details, CENTRE)
-    _enqueue(case, object_of(event))
+    _enqueue(case, _title_of(event))
     return case
 
 
 def _join(case: Case, new: Case, alarm: ddts.Alarm) -> bool:
-    """Whether the queue has changed."""
+    """Whether the queue has changed. The end of an alarm closes nothing: only a person may."""
     matching.learn(case, new)
-    was_at = case.incident.position
+    event, was_at = alarm.event, case.incident.position
     if not was_at and alarm.latitude is not None and alarm.longitude is not None:
         incidents.locate_at(case.incident, alarm.latitude, alarm.longitude)
         desks.place(case.work, case.incident)
     case.work.refresh_from_db()
+    fire, subtype = _types_of(event)
+    if is_new_fire := bool(fire and not case.incident.type_id):
+        assert fire
+        incidents.classify(case.incident, fire, subtype, detector_of(event))
+        case.work.title = object_of(event)[:200]
+        case.work.save(update_fields=["title"])
+        desks.place(case.work, case.incident)
     if was_done := case.work.state == Work.State.DONE:
-        _enqueue(case, _("Further detector: {object}").format(object=object_of(alarm.event)))
-    return was_done or case.incident.position != was_at
+        further = _("Further detector: {object}").format(object=object_of(event))
+        _enqueue(case, further if event.nature is ddts.Nature.FIRE else _title_of(event))
+    return was_done or is_new_fire or case.incident.position != was_at
 
 
 def _enqueue(case: Case, title: str) -> None:
-    case.work = desks.enqueue("railway", title[:200], case.incident.region)
-    desks.place(case.work, case.incident)
-    incidents.attach(case.incident, case.work)
+    case.work = desks.enqueue_incident(Work.Kind.RAILWAY, title, case.incident)
     case.save()
+
+
+def _title_of(event: ddts.Event) -> str:
+    """The queue must not show a fault, or the end of an alarm, as it shows a fire."""
+    is_lesser = event.nature in (ddts.Nature.FAULT, ddts.Nature.END)
+    return f"{event.alert_type_name}: {object_of(event)}" if is_lesser else object_of(event)
+
+
+def _types_of(event: ddts.Event) -> tuple[IncidentType | None, IncidentType | None]:
+    offered = IncidentType.objects.filter(is_active=True)
+    fire = offered.filter(code="fire", parent=None).first() if event.nature is ddts.Nature.FIRE else None
+    return fire, fire and offered.filter(code="fire-detector", parent=fire).first()
 
 
 def _watch_delay(message: Message, region: str) -> None:
@@ -202,9 +200,3 @@ def _watch_delay(message: Message, region: str) -> None:
         alarms.notify(
             kind, key, region=region, sender=message.sender.username, seconds=round(abs(message.delay))
         )
-
-
-def _is_fire(event: ddts.Event) -> bool:
-    """The annex lists no codes of alarms, so the words decide."""
-    said = folded(event.alert_type_name or f"{event.sensor_technology_code} {event.sensor_technology_name}")
-    return any(word in said for word in ("pozar", "fire", "zpdp"))

@@ -5,6 +5,4 @@ from kopis.centre.railway import views
 urlpatterns = [
     path("railway/", views.detections, name="railway"),
     path("railway/messages/<int:message_id>/", views.message, name="railway-message"),
-    path("railway/work/<int:work_id>/", views.work, name="work-railway"),
-    path("railway/work/<int:work_id>/finish/", views.finish, name="railway-finish"),
 ]

@@ -1,7 +1,7 @@
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import phrases
+from kopis.centre.core import alarms, phrases
 from kopis.protocols import ddts
 
 
@@ -26,5 +26,6 @@ phrases.add("railway.detected", _("Railway detector: {detector}"))
 phrases.add(
     "railway.unreadable", _("Railway message {number} from {sender} can't be read. It may be a fire.")
 )
+alarms.put_first("railway.unreadable")
 phrases.add("railway.late", _("A railway alarm from {sender} took {seconds} to arrive"), seconds=duration)
 phrases.add("railway.early", _("The clock of {sender} is {seconds} ahead"), seconds=duration)

@@ -2,9 +2,10 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
+from kopis._tolerance import tolerated
 from kopis.centre.config import AudioLink
 from kopis.centre.runtime import courier
 from kopis.centre.runtime.link_health import LinkHealth
@@ -43,7 +44,7 @@ async def station(link: AudioLink, health: LinkHealth) -> AsyncIterator[Station]
             yield Station(port, transmitter, health)
     finally:
         if pin:
-            with suppress(KopisError):
+            with tolerated("closing the push-to-talk line", KopisError):
                 pin.close()
 
 

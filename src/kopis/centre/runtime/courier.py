@@ -7,7 +7,6 @@ for a whole window of them.
 import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import partial
@@ -16,6 +15,7 @@ from weakref import WeakKeyDictionary
 
 from django.db import Error, transaction
 
+from kopis._tolerance import tolerated
 from kopis.centre.core import alarms
 from kopis.centre.core.subjects import key_of
 from kopis.centre.db import database, live
@@ -139,7 +139,7 @@ class _Courier:
         while await self._is_holding.wait():
             await asyncio.sleep(outbox.HELD_FOR.total_seconds() / 4)
             if self._held:
-                with suppress(Error):  # a delivery goes on through a short outage
+                with tolerated("holding on to parcels", Error):  # a delivery goes on through a short outage
                     await database.call(outbox.hold, list(self._held), outbox.HELD_FOR)
 
     async def _exchange(self) -> None:

@@ -50,6 +50,13 @@ class Timer:
     def start(self, key: int, seconds: float) -> None:
         self.set(key, timezone.now() + timedelta(seconds=seconds))
 
+    def start_unless_set(self, key: int, seconds: float) -> None:
+        due_at = timezone.now() + timedelta(seconds=seconds)
+        Deadline.objects.bulk_create(
+            [Deadline(kind=self.kind, key=key, due_at=due_at)], ignore_conflicts=True
+        )
+        live.publish(_topic_of(_lanes[self.kind]))
+
     def wake_by(self, earliest: datetime) -> None:
         """For a timer that stands for a whole table: its handler takes all that are due, then `wake_next`.
 

@@ -10,11 +10,11 @@ import asyncio
 import secrets
 import time
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 
 from django.db import Error, connection
 from django.db.models import F
 
+from kopis._tolerance import tolerated
 from kopis.centre.db import database, live
 from kopis.centre.runtime import link_health
 from kopis.centre.runtime.models import Lease
@@ -129,7 +129,7 @@ async def _hold(
         for each in (fence, renewing, task):
             each.cancel()
         await asyncio.wait([task, renewing])
-        with suppress(Error):
+        with tolerated("giving up a lease", Error):
             await database.call_first(claimant.release)
     return None
 
@@ -137,6 +137,6 @@ async def _hold(
 async def _keep_renewing(claimant: Claimant) -> None:
     while True:
         await asyncio.sleep(term_seconds() / 6)
-        with suppress(Error):  # the fence decides how long the database may be away
+        with tolerated("renewing a lease", Error):  # the fence decides how long the database may be away
             if not await database.call_first(claimant.renew):
                 return

@@ -7,7 +7,8 @@ a retry can never undo what a later message said.
 import base64
 import hmac
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -33,43 +34,64 @@ _LONGEST_PAUSE_SECONDS = 60
 _ATTEMPTS_BEFORE_ALARM = 3
 
 
+@dataclass(frozen=True, slots=True)
+class Asked:
+    """The services that a message is for. One that was asked before gets the `withdrawal` instead, once."""
+
+    services: Collection[str]
+    withdrawal: Mapping[str, object]
+
+
 def send(
     event: WebhookEvent,
     about: Model,
     body: str | Mapping[str, object],
     *,
     regions: Iterable[str] = (),
+    asked: Asked | None = None,
     content_type: str = "application/json",
     lane: Lane = Lane.ROUTINE,
     expires_at: datetime | None = None,
 ) -> None:
     """Call it in the action's transaction. What is in no region goes to all who want the event."""
-    concerned = set(filter(None, regions))
-    subject = subject_of(about)
+    concerned, subject = set(filter(None, regions)), subject_of(about)
     earlier = WebhookDelivery.objects.filter(subject=subject, event=event)
-    told = set(earlier.values_list("endpoint", flat=True))
-    earlier.filter(state__in=WebhookDelivery.PENDING).update(state=State.REPLACED, body="")
-    for endpoint in settings.KOPIS.webhook:
-        is_elsewhere = concerned and endpoint.regions and concerned.isdisjoint(endpoint.regions)
-        if event in endpoint.events and (endpoint.name in told or not is_elsewhere):
-            delivery = WebhookDelivery.objects.create(
-                endpoint=endpoint.name,
-                event=event,
-                subject=subject,
-                content_type=content_type,
-                body=body if isinstance(body, str) else json.dumps(body, cls=DjangoJSONEncoder),
-                lane=lane,
-                expires_at=expires_at or timezone.now() + _LIFE,
-            )
-            outbox.put([delivery], lane)
-            _expire.set(delivery.pk, delivery.expires_at)
+    is_withdrawn = dict(earlier.order_by("id").values_list("endpoint", "is_withdrawal"))
+    for endpoint in [endpoint for endpoint in settings.KOPIS.webhook if event in endpoint.events]:
+        is_near = not (concerned and endpoint.regions and concerned.isdisjoint(endpoint.regions))
+        service, was_told = endpoint.service if asked else None, is_withdrawn.get(endpoint.name) is False
+        if (is_near and asked and service in asked.services) if service else (is_near or was_told):
+            content = body
+        elif asked and was_told:
+            content = asked.withdrawal
+        else:
+            continue
+        outdated = earlier.filter(endpoint=endpoint.name, state__in=WebhookDelivery.PENDING)
+        outdated.update(state=State.REPLACED, body="")
+        delivery = WebhookDelivery.objects.create(
+            endpoint=endpoint.name,
+            event=event,
+            service=service or "",
+            is_withdrawal=content is not body,
+            subject=subject,
+            content_type=content_type,
+            body=content if isinstance(content, str) else json.dumps(content, cls=DjangoJSONEncoder),
+            lane=lane,
+            expires_at=expires_at or timezone.now() + _LIFE,
+        )
+        outbox.put([delivery], lane)
+        _expire.set(delivery.pk, delivery.expires_at)
     live.publish("webhooks", subject)
+
+
+def history(about: Model) -> list[WebhookDelivery]:
+    """All messages about this row, oldest first."""
+    return list(WebhookDelivery.objects.filter(subject=subject_of(about)).defer("body").order_by("id"))
 
 
 def deliveries(about: Model) -> list[WebhookDelivery]:
     """The latest message about this row, for each endpoint."""
-    rows = WebhookDelivery.objects.filter(subject=subject_of(about)).defer("body").order_by("id")
-    return list({row.endpoint: row for row in rows}.values())
+    return list({row.endpoint: row for row in history(about)}.values())
 
 
 def signature(key: bytes, message_id: str, timestamp: int, body: bytes) -> str:

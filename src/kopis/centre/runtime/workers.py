@@ -5,11 +5,12 @@ import logging
 import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from django.db import Error
 
+from kopis._tolerance import tolerated
 from kopis.centre.core import alarms
 from kopis.centre.db import database, live
 from kopis.centre.db.switch import Switch
@@ -55,7 +56,7 @@ async def keep_running(worker: Worker, until: type[Exception] | tuple[()] = ()) 
                 continue
             failures[worker.name] += 1
             log.exception("the worker %r failed", worker.name)
-            with suppress(Error):
+            with tolerated("raising a worker's alarm", Error):
                 await database.call(
                     alarms.notify,
                     "node.worker_failed",

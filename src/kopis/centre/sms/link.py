@@ -1,8 +1,8 @@
 """The binds to the operators' SMS centres, the reader of what they store, and the look-ups of callers."""
 
 import asyncio
+import logging
 import time
-from contextlib import suppress
 from functools import partial
 from weakref import WeakValueDictionary
 
@@ -28,7 +28,10 @@ from kopis.ports.smpp import Session, SessionEnded, Submitter, bound
 from kopis.protocols import smpp, sms
 from kopis.protocols.smpp import Command, Pdu, Status
 
+log = logging.getLogger(__name__)
+
 _DELIVERIES = (Command.DELIVER_SM, Command.DATA_SM)
+_UNSTORED = "texts can't be stored"
 _NO_ID = smpp.message_id_body()
 # So many PDUs in one commit are a burst; it is over after this long without another such commit.
 _BURST, _BURST_SECONDS = 20, 0.05
@@ -97,6 +100,7 @@ class _Bind:
     def __init__(self, link: SmppLink, routes: list[str], inbox: _Inbox) -> None:
         self._link, self._routes, self._inbox = link, routes, inbox
         self.health = link_health.watch(f"SMS {link.name}")
+        self._is_refusing = False
         self._phones: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def keep(self) -> None:
@@ -109,7 +113,7 @@ class _Bind:
                 async with bound(
                     link.host, link.port, bind, link.response_timeout, link.tls_context()
                 ) as session:
-                    self.health.report(True)
+                    self.health.report(not self._is_refusing, _UNSTORED)
                     pauses = back_off()
                     await apart(self._serve(session))
             except* SessionEnded as ended:
@@ -140,15 +144,31 @@ class _Bind:
             self.health.alive()
             texts = [pdu for pdu in requests if pdu.command in _DELIVERIES]
             others = [pdu for pdu in requests if pdu.command not in _DELIVERIES]
-            status = Status.TRY_LATER  # the operator keeps the text and sends it again
-            with finishing(), suppress(Error):
-                if not stopping.is_set:
-                    await self._inbox.store(self._link, texts)
-                    status = Status.OK
+            with finishing():
+                is_stored = not stopping.is_set and await self._store(texts)
+            status = Status.OK if is_stored else Status.TRY_LATER  # the operator then sends it again
             session.send(
                 *(pdu.response(_NO_ID, status) for pdu in texts),
                 *(Pdu(Command.GENERIC_NACK, pdu.sequence, status=Status.INVALID_COMMAND) for pdu in others),
             )
+
+    async def _store(self, texts: list[Pdu]) -> bool:
+        """A bind whose texts can't be stored is down, however well the operator answers."""
+        try:
+            await self._inbox.store(self._link, texts)
+        except Error as error:
+            if not self._is_refusing:
+                log.error(
+                    "%s: texts can't be stored, and are left with the operator: %s", self.health.name, error
+                )
+            self._is_refusing = True
+            self.health.report(False, _UNSTORED)
+            return False
+        if texts and self._is_refusing:
+            log.warning("%s: texts are stored again", self.health.name)
+            self._is_refusing = False
+            self.health.report(True)
+        return True
 
     @staticmethod
     async def _leave_without_database() -> None:

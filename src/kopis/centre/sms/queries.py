@@ -2,6 +2,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from enum import StrEnum
 
 from django.conf import settings
 from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
@@ -17,16 +18,27 @@ from kopis.protocols import sms
 
 # What a template may name in braces.
 PLACEHOLDERS = ("incident", "type", "subtype", "place", "address", "description", "name", "number")
+_TIMES = ("at", "delivered_at")
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
 @dataclass(frozen=True, slots=True)
 class Silence:
-    """Who has said nothing since when: the dispatcher, who owes an answer, or else the caller (4.3.6.10)."""
+    """Why nothing has been said since when (4.3.6.10). Only a caller who has got the reply is silent."""
 
-    is_dispatchers: bool
+    class Cause(StrEnum):
+        UNANSWERED = "unanswered"
+        UNDELIVERED = "undelivered"
+        UNCONFIRMED = "unconfirmed"
+        CALLER = "caller"
+
+    cause: Cause
     since: datetime
     due_at: datetime
+
+    @property
+    def is_dispatchers(self) -> bool:
+        return self.cause in (self.Cause.UNANSWERED, self.Cause.UNDELIVERED)
 
     @property
     def is_overdue(self) -> bool:
@@ -76,27 +88,45 @@ def silences_of(contact_ids: Collection[int]) -> dict[int, Silence]:
     is_spoken = Q(direction=Message.Direction.IN) | Q(author__isnull=False)
     newest = Message.objects.filter(is_spoken, contact=OuterRef("pk")).order_by("-at", "-id").values("pk")[:1]
     keys = Contact.objects.filter(pk__in=contact_ids).values(last=Subquery(newest))
-    last_words = Message.objects.filter(pk__in=keys).values_list("contact", "direction", "at")
-    to_answer, to_react = parameters.ANSWER_SECONDS.get(), parameters.REACTION_SECONDS.get()
-    silences = {}
-    for contact_id, direction, at in last_words:
-        is_incoming = direction == Message.Direction.IN
-        limit = timedelta(seconds=to_answer if is_incoming else to_react)
-        silences[contact_id] = Silence(is_incoming, at, at + limit)
-    return silences
+    last_words = Message.objects.filter(pk__in=keys).only(*_TIMES, "contact", "direction", "state", "number")
+    silences = {message: _silence_after(message) for message in last_words}
+    # A caller whose next text still lacks a part is not silent.
+    if mute := [last.number for last, one in silences.items() if one.is_overdue and not one.is_dispatchers]:
+        gathering = Message.objects.filter(number__in=mute, state=Message.State.GATHERING)
+        writing = set(gathering.values_list("number", flat=True))
+        silences = {
+            last: one for last, one in silences.items() if one.is_dispatchers or last.number not in writing
+        }
+    return {last.contact_id or 0: one for last, one in silences.items()}
+
+
+def _silence_after(last: Message) -> Silence:
+    to_answer = timedelta(seconds=parameters.ANSWER_SECONDS.get())
+    to_react = timedelta(seconds=parameters.REACTION_SECONDS.get())
+    if last.is_incoming:
+        return Silence(Silence.Cause.UNANSWERED, last.at, last.at + to_answer)
+    if last.delivered_at:
+        return Silence(Silence.Cause.CALLER, last.delivered_at, last.delivered_at + to_react)
+    if last.state in (Message.State.SENT, Message.State.UNCONFIRMED):
+        return Silence(Silence.Cause.UNCONFIRMED, last.at, last.at + to_react)
+    is_on_its_way = last.state == Message.State.QUEUED
+    return Silence(Silence.Cause.UNDELIVERED, last.at, last.at + to_answer * is_on_its_way)
 
 
 def templates_for(
-    incident: Incident, language: str = "cs", types: tuple[int | None, ...] | None = None
+    incident: Incident, language: str = "cs", types: tuple[int | None, ...] | None = None, region: str = ""
 ) -> list[OfferedTemplate]:
-    """The general ones and those of its classification. `types` are keys from a form not yet saved."""
+    """The general ones and those of its classification. `types` are keys from a form not yet saved.
+
+    `region` stands in for that of an unlocated incident.
+    """
     classification = set((incident.type_id, incident.subtype_id) if types is None else types)
     sent = Message.templates.through.objects.filter(message__contact__ties__incident=incident)
     used = set(sent.values_list("template_id", flat=True))
     texts = TemplateText.objects.filter(
         Q(language=None) | Q(language__code=language),
         template__purpose="",
-        template__region__in=["", incident.region],
+        template__region__in=["", incident.region or region],
     )
     in_order = texts.select_related("template").order_by("template__order", "template_id")
     offered: dict[int, OfferedTemplate] = {}
@@ -111,8 +141,12 @@ def templates_for(
 
 
 def fill(text: str, values: Mapping[str, object]) -> str:
-    """A placeholder without a value stays, for the dispatcher to see and replace."""
+    """A placeholder without a value stays, for the dispatcher to replace. It is never sent."""
     return PLACEHOLDER.sub(lambda found: str(values.get(found[1]) or found[0]), text)
+
+
+def unfilled(text: str) -> list[str]:
+    return [found[0] for found in PLACEHOLDER.finditer(text) if found[1] in PLACEHOLDERS]
 
 
 def system_reply(purpose: str) -> str | None:

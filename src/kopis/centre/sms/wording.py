@@ -1,6 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import phrases
+from kopis.centre.core import alarms, phrases
 from kopis.centre.sms.models import Template
 
 phrases.add("sms.received", _("Text from {number}: {text}"))
@@ -15,6 +15,9 @@ phrases.add(
     "sms.unreadable", _("A message from {operator} could not be read. It is in the queue as it came.")
 )
 phrases.add("sms.late_part", _("A part of a text has come late from {operator}. Its chat shows it."))
+phrases.add("sms.taken_apart", _("Shown apart, since its parts may be of two texts: {text}"))
+phrases.add("sms.reply_lost", _("A text from {name} has not reached the caller of incident #{incident}"))
+alarms.put_first("sms.reply_lost", "sms.unreadable")
 phrases.add("sms.barred", _("Text from the blacklisted {number} refused: {text}"))
 phrases.add("sms.unregistered", _("Refused: the number is not registered"))
 phrases.add("sms.rerouted", _("Sent again through {via}: {text}"))

@@ -1,7 +1,7 @@
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import phrases
+from kopis.centre.core import alarms, phrases
 from kopis.geo.gazetteer import REGIONS
 from kopis.protocols.jsvv import (
     PRESETS,
@@ -179,3 +179,14 @@ for _kind, _text in {
         way=WAYS.get,
         state=SENSOR_STATES.get,
     )
+
+alarms.put_first(
+    "warning.awaits_approval",
+    "warning.failures",
+    "warning.lapsed",
+    "warning.layer_missed",
+    "warning.not_paged",
+    "warning.not_sent",
+    "warning.overtaken",
+    "warning.voice_lost",
+)

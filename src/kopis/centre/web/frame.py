@@ -65,11 +65,12 @@ class Panel:
     order: int
     fill: Filler
     audience: Audience | None
+    is_nested: bool
 
     def is_wanted(self, user: User, live_ids: list[str]) -> bool:
         """When a script asks for some live parts only, the other panels are not filled."""
         return may(user, self.right) and (
-            not live_ids or any(part.startswith(self.name) for part in live_ids)
+            self.is_nested or not live_ids or any(part.startswith(self.name) for part in live_ids)
         )
 
 
@@ -85,17 +86,25 @@ def menu(section: Section, url_name: str, label: "StrOrPromise", right: str, ord
 
 
 def panel(
-    name: str, template: str, right: str, *, slot: str = "", order: int = 50, audience: Audience | None = None
+    name: str,
+    template: str,
+    right: str,
+    *,
+    slot: str = "",
+    order: int = 50,
+    audience: Audience | None = None,
+    is_nested: bool = False,
 ) -> Callable[[Filler], Filler]:
     """A page shows it by `{% panel name %}`; or, where any app may add one, by `{% slot slot %}`.
 
     The function gets the request and the tag's arguments. It gives the context, or None for no panel.
     Live updates of one role and language share the rendered panel if its `audience` gives them the same.
     Such a panel takes no arguments, and nothing from its page's view.
+    One that `is_nested` stands within another's live part, and so is rendered for every live update.
     """
 
     def register(fill: Filler) -> Filler:
-        PANELS[name] = Panel(name, template, right, slot, order, fill, audience)
+        PANELS[name] = Panel(name, template, right, slot, order, fill, audience, is_nested)
         SLOTS[slot].append(PANELS[name])
         SLOTS[slot].sort(key=lambda panel: panel.order)
         return fill

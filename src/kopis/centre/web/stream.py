@@ -8,13 +8,14 @@ import json
 import logging
 import time
 from collections.abc import AsyncIterator, Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from django.contrib.sessions.models import Session
 from django.db import Error
 from django.utils import timezone, translation
 
+from kopis._tolerance import tolerated
 from kopis.centre.core import topics
 from kopis.centre.core.models import User
 from kopis.centre.db import database, live, memo
@@ -164,7 +165,9 @@ def _render(heard: Mapping[_Stream, set[str]], told_at: float) -> dict[_Stream, 
 
 async def _beat(streams: list[_Stream]) -> None:
     present: list[_Stream] = []
-    with suppress(Error):  # the streams end, and each console says that its connection is lost
+    with tolerated(
+        "noting who is present", Error
+    ):  # the streams end, and each console says that its connection is lost
         present = await database.call(_note_present, streams)
     for stream in streams:
         if stream not in present:

@@ -7,6 +7,7 @@ from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from kopis._tolerance import tolerated
 from kopis.field.controller.air import DOWN_AFTER
 from kopis.field.controller.runner import ControllerRunner
 from kopis.ports.dmr import HomebrewClient, PortDown
@@ -85,7 +86,7 @@ class Radio:
         arrived = runner.now()
         while True:
             while self._outgoing:
-                with suppress(PortDown):
+                with tolerated("sending on layer 2", PortDown):
                     await client.send(self._outgoing.popleft())
             controller = runner.controller
             may_scan = controller.settings.scanning and len(self._masters.channels) > 1

@@ -3,17 +3,19 @@
 from kopis.field.ddts._sender import Outcome, deliver
 from kopis.field.ddts._signals import BadSignal, Signal, read_signal
 from kopis.field.ddts._store import Queued, Store, StoreError
-from kopis.field.ddts._table import TABLE, read_table
+from kopis.field.ddts._table import TABLE, Detectors, read_detectors, read_table
 
 __all__ = [
     "TABLE",
     "BadSignal",
+    "Detectors",
     "Outcome",
     "Queued",
     "Signal",
     "Store",
     "StoreError",
     "deliver",
+    "read_detectors",
     "read_signal",
     "read_table",
 ]

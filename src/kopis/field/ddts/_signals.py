@@ -1,14 +1,18 @@
 """What the diagnostic system says about a detector."""
 
 import json
+import re
 from dataclasses import dataclass
 
 from kopis.errors import KopisError
+from kopis.field.ddts._table import FOR_FIRE_SERVICE
 from kopis.geo.gazetteer import folded
 from kopis.protocols.ddts import Event, field_named
 from kopis.protocols.markup import printable
 
-_ALARM = ("vystraha", "alarm")
+_ALARM = re.compile(r"(vystraha|alarm)( (urcena )?pro hzs)?")
+_MARKS = {folded(name) for name in ("ForFireService", "určeno pro HZS", *FOR_FIRE_SERVICE)}
+_YES, _NO = ("true", "yes", "ano", "1"), ("false", "no", "ne", "0")
 
 
 class BadSignal(KopisError):
@@ -17,8 +21,11 @@ class BadSignal(KopisError):
 
 @dataclass(frozen=True, slots=True)
 class Signal:
+    """`is_for_fire_service` is `None` if the signal does not say."""
+
     meaning: str
     event: Event
+    is_for_fire_service: bool | None = None
 
     def __post_init__(self) -> None:
         if not self.meaning.strip():
@@ -29,7 +36,7 @@ class Signal:
     @property
     def is_alarm(self) -> bool:
         """Annex 9: only what means *výstraha* may go to the fire service."""
-        return folded(self.meaning) in _ALARM
+        return bool(_ALARM.fullmatch(folded(self.meaning)))
 
 
 def read_signal(line: str) -> Signal:
@@ -42,6 +49,9 @@ def read_signal(line: str) -> Signal:
         raise BadSignal("a signal is a JSON object")
     texts = {name: printable(value).strip() for name, value in given.items() if isinstance(value, str)}
     meaning = next((text for name, text in texts.items() if folded(name) in ("meaning", "vyznam")), "")
+    event = Event(**{known.name: text for name, text in texts.items() if (known := field_named(name))})
+    mark = next((folded(str(value)) for name, value in given.items() if folded(name) in _MARKS), "")
+    # Only a plain no holds an alarm back.
     return Signal(
-        meaning, Event(**{known.name: text for name, text in texts.items() if (known := field_named(name))})
+        meaning, event, False if mark in _NO else True if mark in _YES or "hzs" in meaning.lower() else None
     )

@@ -1,6 +1,7 @@
 """The sender's own database file: the table of annex 9, and every alarm with its receipt."""
 
 import json
+import re
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -9,6 +10,8 @@ from datetime import datetime
 from pathlib import Path
 
 from kopis.errors import KopisError
+from kopis.field.ddts._signals import Signal
+from kopis.geo.gazetteer import folded
 from kopis.protocols.ddts import Event
 
 _SCHEMA = """
@@ -16,12 +19,14 @@ PRAGMA synchronous = EXTRA;
 CREATE TABLE IF NOT EXISTS detectors (sensor_id TEXT NOT NULL, tpi TEXT NOT NULL, event TEXT NOT NULL);
 CREATE INDEX IF NOT EXISTS by_sensor ON detectors (sensor_id);
 CREATE INDEX IF NOT EXISTS by_object ON detectors (tpi);
+CREATE TABLE IF NOT EXISTS others (sensor_id TEXT NOT NULL, tpi TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS alarms (
     id INTEGER PRIMARY KEY, event TEXT NOT NULL,
     attempts INTEGER NOT NULL DEFAULT 0, cause TEXT NOT NULL DEFAULT '', receipt TEXT
 );
 CREATE INDEX IF NOT EXISTS waiting ON alarms (id) WHERE receipt IS NULL;
 """
+_OF_FIRE = re.compile(r"pozar|hori|kour|plamen|teplot|hasic|zpdp|\beps\b|ashs|fire|smoke|flame|heat")
 _OF_THE_OBJECT = ("epsg", "latitude", "longitude", "object_name", "object_arch_id", "object_inv")
 
 
@@ -43,11 +48,31 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self._path = folder / "ddts.sqlite3"
 
-    def replace_table(self, rows: Sequence[Event]) -> None:
+    def replace_table(self, rows: Sequence[Event], others: Sequence[Event] = ()) -> None:
+        """`others` are the detectors and objects that are not meant for the fire service."""
         with self._transaction() as database:
+            database.execute("DELETE FROM others")
+            keys = ((row.sensor_id, row.object_tpi_id) for row in others)
+            database.executemany("INSERT INTO others VALUES (?, ?)", keys)
             database.execute("DELETE FROM detectors")
             values = ((row.sensor_id, row.object_tpi_id, json.dumps(asdict(row))) for row in rows)
             database.executemany("INSERT INTO detectors VALUES (?, ?, ?)", values)
+
+    def is_for_fire_service(self, signal: Signal) -> bool:
+        """Annex 9. The signal's own word counts first, then its row, then its technology. In doubt, it is."""
+        if signal.is_for_fire_service is not None:
+            return signal.is_for_fire_service
+        event = signal.event
+        excluded = "SELECT 1 FROM others WHERE CASE sensor_id WHEN '' THEN tpi = ? ELSE sensor_id = ? END"
+        with self._transaction() as database:
+            known = _known_about(event, database)
+            if known.sensor_id:
+                return True
+            if database.execute(excluded, [event.object_tpi_id, event.sensor_id]).fetchone():
+                return False
+        technology = f"{event.sensor_technology_code} {event.sensor_technology_name}".strip()
+        said = folded(f"{technology} {event.alert_type_name} {event.sensor_type_name}")
+        return not technology or bool(_OF_FIRE.search(said) or event.level_crossing or known.level_crossing)
 
     def add(self, signalled: Event, now: datetime) -> Queued:
         """Completes the event from the table and queues it. One that is not in the table goes as it is."""

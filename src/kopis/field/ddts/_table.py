@@ -1,15 +1,19 @@
 """The table of annex 9. A row is one detector, or a whole object if it has no `SensorId`."""
 
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from kopis.protocols.ddts import Event, field_named
-from kopis.tables import Column, Source, Table, Text
+from kopis.tables import Column, Flag, Source, Table, Text
 from kopis.tables.positions import position_columns, position_of
 from kopis.words import Words
 
 _NAMELESS = Words("a row needs a SensorId or an EXT_TPI", "řádek potřebuje SensorId nebo EXT_TPI")
 _TWICE = Words("this object is also in row {row}", "tento objekt je také na řádku {row}")
 _NO_ROWS = Words("the table has no rows", "tabulka nemá žádné řádky")
+
+FOR_FIRE_SERVICE = ("určené pro HZS", "určená pro HZS", "pro HZS", "HZS", "for fire service")
 
 _north, _east = position_columns()
 TABLE = Table(
@@ -27,13 +31,35 @@ TABLE = Table(
     Column("AlertTypeCode", "kód poplachu", Text()),
     Column("AlertTypeName", "druh poplachu", Text()),
     Column("Comment", "poznámka", Text(2000), aliases=("komentář",)),
+    Column("ForFireService", "určeno pro HZS", Flag(), aliases=FOR_FIRE_SERVICE),
 )
 
 
+@dataclass(frozen=True, slots=True)
+class Detectors:
+    """Each row as the part of an event that is known beforehand. `others` are not for the fire service."""
+
+    rows: Sequence[Event]
+    others: Sequence[Event] = ()
+
+    @property
+    def gaps(self) -> dict[str, int]:
+        """The items that annex 4 requires, with the number of rows that lack each."""
+        lacking = Counter(item for row in self.rows for item in row.missing)
+        return {
+            item: count for item, count in lacking.items() if item != "AlertTimestamp"
+        }  # the sender adds it
+
+
 def read_table(source: Source) -> list[Event]:
-    """Each row as the part of an event that is known beforehand."""
+    """The rows that are meant for the fire service."""
+    return list(read_detectors(source).rows)
+
+
+def read_detectors(source: Source) -> Detectors:
     reading = TABLE.read(source)
-    events = []
+    events: list[Event] = []
+    others: list[Event] = []
     objects: dict[str, int] = {}
     for row in reading:
         if not (row["SensorId"] or row["ObjectTpiId"]):
@@ -47,8 +73,9 @@ def read_table(source: Source) -> list[Event]:
                 "longitude": round(position[1], 7),
             }
             fields = ((field_named(name), value) for name, value in given.items())
-            events.append(Event(**{field.name: str(value) for field, value in fields if field and value}))
-    if not events:
+            event = Event(**{field.name: str(value) for field, value in fields if field and value})
+            (others if row["ForFireService"] is False else events).append(event)
+    if not events and not others:
         reading.refuse(1, "", _NO_ROWS)
         reading.check()
-    return events
+    return Detectors(events, others)

@@ -9,6 +9,7 @@ from collections.abc import AsyncIterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 
+from kopis._tolerance import tolerated
 from kopis.ports import permit
 from kopis.ports._link import InvalidPort, Link, Listeners, OnState, PortDown
 from kopis.protocols.dmr import BURST_SECONDS, GAP_SECONDS, Decoder, ShortData
@@ -228,11 +229,11 @@ class _Inbox(asyncio.DatagramProtocol):
         self._arrived: asyncio.Queue[bytes | Exception] = asyncio.Queue(_BACKLOG)
 
     def datagram_received(self, data: bytes, addr: object) -> None:
-        with suppress(asyncio.QueueFull):
+        with tolerated("queueing a DMR packet", asyncio.QueueFull):
             self._arrived.put_nowait(data)
 
     def error_received(self, exc: Exception) -> None:
-        with suppress(asyncio.QueueFull):
+        with tolerated("queueing a DMR error", asyncio.QueueFull):
             self._arrived.put_nowait(exc)
 
     async def next(self) -> tuple[Tag | None, bytes]:

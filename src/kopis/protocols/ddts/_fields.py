@@ -3,10 +3,31 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
+from kopis._accents import unaccented
+
 SOURCE = "DDTS"
+
+
+class Nature(StrEnum):
+    """What a signal is about. The annexes list no codes of alarms, so their words decide."""
+
+    FIRE = "fire"
+    FAULT = "fault"
+    END = "end"
+    OTHER = "other"
+
+
+_FIRE = re.compile(r"pozar|fire|zpdp|\bhori\b")
+# Only a word of its own counts, since a fire that is taken for less is the greater harm.
+_END = re.compile(
+    r"\b(konec|ukoncen\w*|zrusen\w*|odvolan\w*|zanik\w*|klid\w*|reset|end|ended|cleared|restored?)\b"
+)
+_FAULT = re.compile(r"\b(poruch\w*|porouch\w*|vypad\w*|ztrata|odpojen\w*|zavada|fault|failure|trouble)\b")
+_AND_FIRE = re.compile(r"\b(pozar|hori)\b|pozarni poplach|\bfire alarm (and|with)\b")
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +50,21 @@ class Event:
     object_tpi_id: str = ""
     object_arch_id: str = ""
     object_inv: str = ""
+
+    @property
+    def nature(self) -> Nature:
+        technology = f"{self.sensor_technology_code} {self.sensor_technology_name}"
+        said = unaccented((self.alert_type_name or technology).lower())
+        if self.alert_type_name and _END.search(said):
+            return Nature.END
+        if self.alert_type_name and _FAULT.search(said) and not _AND_FIRE.search(said):
+            return Nature.FAULT
+        return Nature.FIRE if _FIRE.search(said) else Nature.OTHER
+
+    @property
+    def missing(self) -> list[str]:
+        """The items that annex 4 requires, and that it lacks."""
+        return [field.element for field in FIELDS if field.required and not getattr(self, field.name)]
 
     @property
     def level_crossing(self) -> str:

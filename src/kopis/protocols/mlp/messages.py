@@ -14,6 +14,7 @@ from kopis.protocols.mlp.shapes import MlpError, StopAngle, read_shape
 
 # Results about the phone, not about us or the server: unknown, absent, and the method failed.
 _OF_THE_PHONE = ("4", "5", "6")
+_LTE_CELL = ("lte_ci", "eci", "ecgi/cellid")
 
 
 class NotLocated(KopisError):
@@ -28,6 +29,8 @@ class Service(StrEnum):
 
 
 class Cell(NamedTuple):
+    """`area_code` is 0 for an LTE cell that came without its tracking area."""
+
     area_code: int
     cell_id: int
 
@@ -52,14 +55,14 @@ def write_request(number: str, client: str, password: str, service: Service = Se
     ).encode()
 
 
-def read_answer(data: bytes, number: str, stop_angle: StopAngle = StopAngle.BEARING) -> Answer:
+def read_answer(data: bytes, number: str, stop_angle: StopAngle = StopAngle.WIDTH) -> Answer:
     """The position of the phone that was asked for. One of any other phone is an error."""
     root = _parse(data)
     positions = [*root.iter("eme_pos"), *root.iter("pos")]
     if not positions:
         if (result := root.find(".//result")) is None:
             raise MlpError("the answer has neither a position nor a result")
-        raise (NotLocated if result.get("resid") in _OF_THE_PHONE else MlpError)(_words(result))
+        raise _failure(result)
     position = next((p for p in positions if p.findtext("msid", "").strip().endswith(number[-9:])), None)
     if position is None:
         raise MlpError("the answer is about another phone")
@@ -68,11 +71,29 @@ def read_answer(data: bytes, number: str, stop_angle: StopAngle = StopAngle.BEAR
     if shape is None and cell is None:
         if (result := position.find("poserr/result")) is None:
             raise MlpError("the position has no shape")
-        raise NotLocated(_words(result))
+        raise _failure(result)
     measured_at = _instant(position.find("pd/time"))
-    if shape is None:
-        return Answer(None, "", cell, measured_at)
-    return Answer(read_shape(shape, stop_angle), shape.tag, cell, measured_at)
+    try:
+        area = None if shape is None else read_shape(shape, stop_angle)
+    except MlpError:
+        if cell is None:
+            raise
+        area = None
+    if shape is not None and area and not _is_nowhere(area):
+        return Answer(area, shape.tag, cell, measured_at)
+    if cell is None:
+        raise NotLocated("the position is 0, 0")
+    return Answer(None, "", cell, measured_at)
+
+
+def _is_nowhere(area: Area) -> bool:
+    """What a server writes when it has no position. A sector's centre lies off its origin."""
+    return any(point == (0, 0) for point in (area.centre, *area.outline[:1]))
+
+
+def _failure(result: Element) -> KopisError:
+    """The same codes stand for the whole request, and in `poserr` for one phone."""
+    return (NotLocated if result.get("resid", "").strip() in _OF_THE_PHONE else MlpError)(_words(result))
 
 
 def _parse(data: bytes) -> Element:
@@ -98,9 +119,15 @@ def _words(result: Element) -> str:
 
 
 def _cell(position: Element) -> Cell | None:
-    codes = [position.findtext(f".//{name}", "").strip() for name in ("lac", "cellid")]
-    is_given = all(code.isdecimal() and len(code) <= 12 for code in codes)
-    return Cell(*map(int, codes)) if is_given else None
+    area, cell, lte_cell = (_code(position, names) for names in (("lac", "tac"), ("cellid",), _LTE_CELL))
+    if lte_cell is not None:
+        return Cell(area or 0, lte_cell)
+    return None if area is None or cell is None else Cell(area, cell)
+
+
+def _code(position: Element, names: tuple[str, ...]) -> int | None:
+    texts = (position.findtext(f".//{name}", "").strip() for name in names)
+    return next((int(text) for text in texts if text.isdecimal() and len(text) <= 12), None)
 
 
 def _instant(time: Element | None) -> datetime | None:

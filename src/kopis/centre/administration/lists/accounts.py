@@ -18,6 +18,8 @@ from kopis.centre.administration.lists.listing import Listing, RowForm, badge
 from kopis.centre.core import accounts
 from kopis.centre.core.models import Role, Token, User
 from kopis.centre.core.rights import PEOPLE
+from kopis.centre.sms.languages import name_of
+from kopis.centre.sms.models import Language
 from kopis.centre.web.templatetags.kopis import stamp
 from kopis.geo.gazetteer import REGIONS
 
@@ -43,6 +45,19 @@ class Account:
         if not self.user.is_active:
             return badge(_("disabled"))
         return badge(_("locked out"), "warn") if self.is_locked_out else str(_("active"))
+
+
+def languages_field() -> forms.MultipleChoiceField:
+    """Those of the templates."""
+    return forms.MultipleChoiceField(
+        label=_("Languages for helping colleagues"),
+        choices=[
+            (code, name_of(code))
+            for code in Language.objects.exclude(code="cs").values_list("code", flat=True)
+        ],
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
 
 
 class _AccountForm(RowForm[Account]):
@@ -72,12 +87,15 @@ class _AccountForm(RowForm[Account]):
             max_length=5000,
             required=False,
         )
+        if not self.row or self.row.is_person:
+            self.fields["languages"] = languages_field()
 
     def values_of(self, row: Account) -> dict[str, Any]:
         codes = row.user.territory
         return {
             "name": row.user.username,
             "role": row.user.role,
+            "languages": row.user.languages,
             "regions": [code for code in codes if code in REGIONS] if codes else [_EVERYWHERE],
             "municipalities": ", ".join(code for code in codes if code not in REGIONS),
         }
@@ -110,13 +128,16 @@ class _AccountForm(RowForm[Account]):
 
     def save(self) -> str | None:
         name, role = self.cleaned_data["name"], self.cleaned_data["role"]
+        languages = self.cleaned_data.get("languages", [])
         if self.row:
             accounts.change_access(self.row.user, role, self.territory, by=self.by)
+            accounts.set_languages(self.row.user, languages, by=self.by)
             return None
         if role not in PEOPLE:
             return accounts.add_token(name, role, self.territory, by=self.by)
         password = accounts.made_up_password()
-        accounts.add_user(name, role, self.territory, password, by=self.by)
+        user = accounts.add_user(name, role, self.territory, password, by=self.by)
+        accounts.set_languages(user, languages, by=self.by)
         return password
 
 

@@ -1,4 +1,4 @@
-"""Everyone's own password and second factor. Each change asks for the present password."""
+"""Everyone's own account. A change of the password or the second factor asks for the present password."""
 
 from typing import Any
 
@@ -9,10 +9,11 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.administration.actions import second_factor
+from kopis.centre.administration.lists.accounts import languages_field
 from kopis.centre.administration.views.login import CodeForm, key_offer
 from kopis.centre.core import accounts
 from kopis.centre.web import frame
-from kopis.centre.web.editing import WITH_POST, refusals_in, render_form
+from kopis.centre.web.editing import WITH_POST, form_page, posted, refusals_in, render_form
 from kopis.centre.web.pages import Request, page
 
 
@@ -78,3 +79,14 @@ def own_second_factor(request: Request) -> HttpResponse:
     return render_form(
         request, "administration/own_second_factor.html", form, offer=offer, is_required=is_required
     )
+
+
+@page("desk.work", WITH_POST)
+def own_languages(request: Request) -> HttpResponse:
+    def submit(form: forms.Form) -> str:
+        accounts.set_languages(request.user, form.cleaned_data["languages"], by=request.user)
+        return "/"
+
+    form = forms.Form(posted(request), initial={"languages": request.user.languages})
+    form.fields["languages"] = languages_field()
+    return form_page(request, form, submit, heading=_("Languages that I speak"), back="/")

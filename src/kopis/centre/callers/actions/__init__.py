@@ -1,7 +1,7 @@
 """Clause numbers are those of "Úprava systému TCTV 112 pro příjem tísňových SMS, Popis prací"."""
 
 from kopis.centre.callers.actions.aml import bind_earlier_aml, take_aml
-from kopis.centre.callers.actions.blacklists import blacklist, lift
+from kopis.centre.callers.actions.blacklists import blacklist, lift, take_back
 from kopis.centre.callers.actions.contacts import (
     erase_before,
     learn_from,
@@ -32,6 +32,7 @@ __all__ = [
     "save_disability",
     "save_phone_entry",
     "take_aml",
+    "take_back",
     "tie",
     "tie_read_only",
 ]

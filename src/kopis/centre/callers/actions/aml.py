@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from kopis.centre.callers import parameters
-from kopis.centre.callers.actions import fixes
+from kopis.centre.callers.actions import contacts, fixes
 from kopis.centre.callers.models import AmlReport, Contact, Fix
 from kopis.centre.core import journal
 from kopis.centre.core.actors import CENTRE
@@ -31,12 +31,13 @@ def take_aml(
     lately = report.received_at - timedelta(seconds=parameters.AML_AFTER_SECONDS.get())
     current = Contact.objects.filter(Q(ended_at=None) | Q(ended_at__gte=lately), number=report.number)
     regions = {contact.pk: _bind(report, contact) for contact in current.exclude(number="")}
+    contacts.pass_on_region(list(regions))
     return {key: region for key, region in regions.items() if region}
 
 
-def bind_earlier_aml(contacts: Sequence[Contact]) -> dict[int, str]:
+def bind_earlier_aml(new: Sequence[Contact]) -> dict[int, str]:
     """Returns the regions that satellite fixes give, by contact."""
-    by_number = {contact.number: contact for contact in contacts if contact.number}
+    by_number = {contact.number: contact for contact in new if contact.number}
     window = timedelta(seconds=parameters.AML_BEFORE_SECONDS.get())
     regions = {}
     for report in AmlReport.objects.filter(number__in=by_number).order_by("id"):
@@ -47,7 +48,11 @@ def bind_earlier_aml(contacts: Sequence[Contact]) -> dict[int, str]:
 
 
 def _bind(report: AmlReport, contact: Contact) -> str:
-    if not (position := _read(report).position):
+    read = _read(report)
+    if (language := read.language.replace("_", "-").partition("-")[0].lower()).isalpha():
+        Contact.objects.filter(pk=contact.pk).update(language=language[:12])
+        contact.language = language[:12]
+    if not (position := read.position):
         journal.record("caller.no_fix", CENTRE, contact)
         return ""
     point = mlp.Point(position.latitude, position.longitude)

@@ -9,11 +9,13 @@ from django.utils.translation import gettext as _
 from kopis.centre.callers import queries
 from kopis.centre.callers.models import BlacklistEntry, Channel, Contact
 from kopis.centre.core import journal
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db import live
 from kopis.centre.db.locks import lock_numbers
+from kopis.centre.incidents.queries import visible_to
 from kopis.protocols.sms import normal_number
 
 Level = BlacklistEntry.Level
@@ -60,6 +62,15 @@ def lift(entry: BlacklistEntry, by: User) -> None:
         _record("blacklist.lifted", entry, by)
 
 
+def take_back(contact: Contact) -> None:
+    """It was not malicious after all. An entry that rested on it alone ends. The caller holds its number."""
+    own = {"number": contact.number, "channel": contact.channel}
+    if not Contact.objects.filter(is_malicious=True, **own).exists():
+        for entry in queries.blacklisted().filter(**own):
+            BlacklistEntry.objects.filter(pk=entry.pk).update(ends_at=timezone.now())
+            _record("blacklist.lifted", entry, CENTRE)
+
+
 def _require_for(level: int, by: User) -> None:
     require(by, "blacklist.refuse" if level == Level.REFUSED else "blacklist.mark")
 
@@ -67,11 +78,11 @@ def _require_for(level: int, by: User) -> None:
 def _require_part_in(number: str, by: User) -> None:
     """The lists hold for the whole country, but are changed by those whom the number has troubled."""
     abuses = Contact.objects.filter(number=number, is_malicious=True)
-    if not (abuses.within(by).exists() or abuses.filter(ties__incident__opened_by=by).exists()):
+    if not (abuses.within(by).exists() or abuses.filter(ties__incident__in=visible_to(by)).exists()):
         require(by, "blacklist.mark", [spot for abuse in abuses[:1] for spot in abuse.territory])
 
 
-def _record(kind: str, entry: BlacklistEntry, by: User) -> None:
+def _record(kind: str, entry: BlacklistEntry, by: Actor) -> None:
     journal.record(
         kind, by, entry, channel=entry.channel, level=entry.level, personal={"number": entry.number}
     )

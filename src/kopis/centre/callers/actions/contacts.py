@@ -12,6 +12,7 @@ from kopis.centre.callers.models import AmlReport, BlacklistEntry, Contact, Fix,
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.actions.incidents import LONGEST_NOTE
 from kopis.centre.incidents.models import Incident
@@ -44,6 +45,15 @@ def learn_from(incident: Incident) -> list[Contact]:
     return list(contacts)
 
 
+def pass_on_region(keys: list[int]) -> None:
+    """These contacts have new fixes, which may come after their incidents were opened (4.3.2.1)."""
+    unplaced = Tie.objects.filter(frozen_at=None, incident__region="", incident__saved_at=None)
+    for one in unplaced.filter(contact__in=keys).select_related("contact", "incident"):
+        if region := queries.region_of(one.contact):
+            lock(Lock.DESKS)  # before the incident's, since the same transaction may go on to the queue
+            incidents.presume_region(one.incident, region)
+
+
 def pass_on_late_answer(contact: Contact, incident: Incident) -> None:
     """The register has answered after the text was taken. Its name goes before any other (4.3.6.26.2)."""
     if incident.number == contact.number:
@@ -73,4 +83,4 @@ def erase_before(before: datetime) -> int:
     Fix.objects.filter(contact__ended_at__lt=before).delete()
     AmlReport.objects.filter(received_at__lt=before).delete()
     BlacklistEntry.objects.filter(ends_at__lt=before).update(number="", reason="")
-    return old.update(number="", register_answer="", subscriber="", name="")
+    return old.update(number="", register_answer="", subscriber="", name="", language="")

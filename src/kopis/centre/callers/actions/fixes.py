@@ -64,4 +64,7 @@ def _radius_by_density(point: mlp.Point) -> float:
 
 
 def _known(operator: str, cell: mlp.Cell) -> Cell | None:
-    return Cell.objects.filter(operator=operator.lower(), **cell._asdict()).first()
+    """An LTE cell may come without its area, since its id is unique in the network."""
+    cells = Cell.objects.filter(operator=operator.lower(), cell_id=cell.cell_id)
+    found = list(cells.filter(area_code=cell.area_code) if cell.area_code else cells[:2])
+    return found[0] if len(found) == 1 else None

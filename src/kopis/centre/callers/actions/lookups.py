@@ -19,12 +19,15 @@ from kopis.centre.core.rights import require
 from kopis.centre.db import bulk, live
 from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.incidents.actions import require_part_in
+from kopis.centre.incidents.queries import visible_to
+from kopis.centre.places.geocoding import geocode
 from kopis.centre.places.queries import locate
 from kopis.centre.runtime import outbox
 from kopis.centre.runtime.models import Lane
 from kopis.protocols import mlp, sms
 
 REGISTER_ROUTE = "register"
+_TOWN_METRES = 2000  # for an address of which only the town is found
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +83,7 @@ def locate_again(contact: Contact, by: User) -> None:
     lock_numbers(contact.number)
     contact.refresh_from_db()
     if tie := contact.ties.filter(incident__closed_at=None).order_by("id").last():
-        own = contact.ties.filter(incident__closed_at=None, incident__opened_by=by).first()
+        own = contact.ties.filter(incident__closed_at=None, incident__in=visible_to(by)).first()
         require_part_in((own or tie).incident, "desk.work", by)
     else:
         require(by, "desk.work", contact.territory)
@@ -116,6 +119,7 @@ def take_network_answers(answers: list[NetworkAnswer]) -> dict[int, str]:
             contact.network_lookup = outcome
             outcomes[outcome].append(contact.pk)
     fixes.store(found)
+    contacts.pass_on_region([fix.contact_id for fix in found])
     for outcome in sorted(outcomes, key=lambda outcome: outcome is Lookup.FOUND):
         Contact.objects.filter(pk__in=outcomes[outcome]).update(network_lookup=outcome)
     live.publish(*map(Contact.topic_of, keys))
@@ -133,6 +137,7 @@ def take_register_answers(answers: list[RegisterAnswer]) -> dict[int, str]:
     for answer in answers:
         if answer.persons:
             regions[answer.contact_id] = _take_persons(known[answer.contact_id], answer.persons)
+    contacts.pass_on_region(list(known))
     live.publish(*map(Contact.topic_of, keys))
     return regions
 
@@ -144,8 +149,7 @@ def _lock(keys: list[int]) -> None:
 def _take_persons(contact: Contact, persons: Sequence[register.Person]) -> str:
     """Returns the region that they give."""
     persons = [
-        person.model_copy(update={"addresses": tuple(map(_with_region, person.addresses))})
-        for person in persons
+        person.model_copy(update={"addresses": tuple(map(_placed, person.addresses))}) for person in persons
     ]
     contact.register_answer = "\n".join(person.model_dump_json() for person in persons)
     contact.save(update_fields=["register_answer"])
@@ -154,7 +158,8 @@ def _take_persons(contact: Contact, persons: Sequence[register.Person]) -> str:
     homes = dict.fromkeys(filter(None, [chosen, *(person.preferred_address for person in persons)]))
     for home in reversed(homes):  # the chosen one becomes the newest
         if home.latitude is not None and home.longitude is not None:
-            area = mlp.Area(mlp.Point(home.latitude, home.longitude))
+            point = mlp.Point(home.latitude, home.longitude)
+            area = mlp.circle(point, home.radius) if home.radius else mlp.Area(point)
             fixes.add_fix(contact, Contact.Source.REGISTER, area, region=home.region, place=home.text[:200])
     for tie in contact.ties.filter(frozen_at=None, incident__closed_at=None):
         lock(Lock.DESKS)  # before the incident's, since other answers of this batch may be queued next
@@ -162,7 +167,13 @@ def _take_persons(contact: Contact, persons: Sequence[register.Person]) -> str:
     return chosen.region if chosen else ""
 
 
-def _with_region(address: register.Address) -> register.Address:
+def _placed(address: register.Address) -> register.Address:
+    """The register may give words alone, or a position without its region."""
+    if address.latitude is None and (found := geocode(address.text, address.region)):
+        radius = None if found.address else _TOWN_METRES
+        address = address.model_copy(
+            update={"latitude": found.latitude, "longitude": found.longitude, "radius": radius}
+        )
     if address.region or address.latitude is None or address.longitude is None:
         return address
     location = locate(address.latitude, address.longitude)

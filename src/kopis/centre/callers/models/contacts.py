@@ -43,6 +43,7 @@ class Contact(Located):
     register_answer = models.TextField(blank=True)
     subscriber = models.CharField(max_length=200, blank=True, help_text="a fixed line's, from the directory")
     name = models.CharField(max_length=150, blank=True, help_text="as the dispatcher wrote it down")
+    language = models.CharField(max_length=12, blank=True, help_text="the phone's, by AML")
     is_payphone = models.BooleanField(default=False)
     is_ecall = models.BooleanField(default=False, help_text="a vehicle's automatic call")
     is_refused = models.BooleanField(default=False)

@@ -3,6 +3,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.callers.models.contacts import Contact
+from kopis.geo.distance import kilometres
+
+_UNKNOWN_METRES = 1000
 
 
 class Fix(models.Model):
@@ -31,6 +34,13 @@ class Fix(models.Model):
 
     def __str__(self) -> str:
         return self.place or f"{self.latitude:.5f}, {self.longitude:.5f}"
+
+    @property
+    def reach(self) -> float:
+        """Metres from its middle to its edge. A bare point's are unknown, and count as many."""
+        if self.radius or not self.outline:
+            return self.radius or _UNKNOWN_METRES
+        return 1000 * float(kilometres(self.latitude, self.longitude, *zip(*self.outline, strict=True)).max())
 
 
 class AmlReport(models.Model):
@@ -64,6 +74,7 @@ class Cell(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["operator", "area_code", "cell_id"], name="one_cell")]
+        indexes = [models.Index(fields=["operator", "cell_id"], name="cells_by_id")]
 
     def __str__(self) -> str:
         return f"{self.operator} {self.area_code}/{self.cell_id}"

@@ -100,8 +100,7 @@ def _take(message: Message, alert: cap.Alert, hazards: list[Hazard], reach: set[
 def _store(message: Message, alert: cap.Alert, regions: Set[str]) -> None:
     message.sender, message.identifier, message.sent = alert.sender, alert.identifier, alert.sent
     message.status, message.type, message.remarks = alert.status, alert.type, list(alert.faults)
-    # Only a sender that gives the whole picture has reason to say where there is no warning.
-    message.is_bulletin = alert.type == cap.MessageType.UPDATE and not all(i.warns for i in alert.infos)
+    message.is_bulletin = splitting.is_bulletin(alert)
     message.regions = sorted(regions)
     message.save()
     if alert.type in _REPLACING:

@@ -1,16 +1,19 @@
 """The incident's form. It knows what its user saw, so two people's changes merge field by field."""
 
+import json
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from kopis.centre.console.forms import whereabouts
+from kopis.centre.console.forms.whereabouts import Whereabouts
 from kopis.centre.incidents.actions import Details
 from kopis.centre.incidents.models import Incident, IncidentType
-from kopis.centre.places.queries import named
 from kopis.geo.coordinates import BadPoint, read_point
 from kopis.protocols.sms import is_phone_number, normal_number
 
@@ -62,8 +65,13 @@ class IncidentForm(forms.Form):
     needs_ambulance = forms.BooleanField(label=gettext_lazy("Ambulance"), required=False)
     needs_police = forms.BooleanField(label=gettext_lazy("Police"), required=False)
     seen = forms.JSONField(widget=forms.HiddenInput)
+    # The place that the user has been asked about. Saving it again is their answer.
+    asked = forms.CharField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, incident: Incident, typed: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, incident: Incident, typed: Mapping[str, str] | None = None, *, may_be_blank: bool = False
+    ) -> None:
+        self._may_be_blank = may_be_blank
         self.incident, self.stored = incident, _values_of(incident)
         super().__init__(
             None if typed is None else dict(typed.items()), initial=self.stored | {"seen": self.stored}
@@ -104,28 +112,39 @@ class IncidentForm(forms.Form):
         subtype = self.kinds.get(values.get("subtype", ""))
         if subtype and "type" in values and str(subtype.parent_id) != values["type"]:
             self.add_error("subtype", _("The subtype does not belong to this type."))
-        if not any(values.get(name, True) for name in ("description", "type")):
+        if not self._may_be_blank and not any(values.get(name, True) for name in ("description", "type")):
             self.add_error("description", _("Say what happened, or choose a type."))
+        if not self.errors:
+            self._check_place()
 
     def details(self) -> Details:
         values = self.cleaned_data
-        latitude, longitude = self._position() or (None, None)
-        return Details(
+        latitude, longitude = self._where.position or (None, None)
+        return replace(
+            Details.of(self.incident),
             type=self.kinds.get(values["type"]),
             subtype=self.kinds.get(values["subtype"]),
+            place=self._where.place,
             latitude=latitude,
             longitude=longitude,
-            **{name: values[name] for name in ("description", "place", "address", "caller_name", "number")},
-            **{name: values[name] for name in _SERVICES},
+            **{
+                name: values[name] for name in ("description", "address", "caller_name", "number", *_SERVICES)
+            },
         )
 
-    def _position(self) -> tuple[float, float] | None:
-        """A place that was typed but not picked counts, if its name leaves no doubt."""
-        if text := self.cleaned_data["position"]:
-            latitude, longitude = map(float, text.split(","))
-            return self.incident.position if text == self.stored["position"] else (latitude, longitude)
-        places = named(self.cleaned_data["place"], [self.incident.region])
-        return (places[0].latitude, places[0].longitude) if len(places) == 1 else None
+    def _check_place(self) -> None:
+        """A place that was typed but not picked counts, if its name leaves no doubt in the whole country."""
+        values, incident = self.cleaned_data, self.incident
+        stored = Whereabouts(incident.place, incident.address, incident.position)
+        position = stored.position if values["position"] else None
+        if values["position"] not in ("", self.stored["position"]):
+            latitude, longitude = map(float, values["position"].split(","))
+            position = latitude, longitude
+        self._where = whereabouts.completed(Whereabouts(values["place"], values["address"], position), stored)
+        said = json.dumps(self._where)
+        if (doubt := whereabouts.doubt_about(self._where, stored)) and values["asked"] != said:
+            self.add_error(*doubt)
+            self.data["asked"] = said  # type: ignore[index]
 
     def _merge(self) -> None:
         """Keeps a colleague's changes. Where both changed one field, the user must look and save again."""

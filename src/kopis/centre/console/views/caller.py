@@ -62,13 +62,13 @@ def _location(request: Request, incident: Incident) -> dict[str, Any] | None:
     scene = scene_of(request, incident)
     if not scene.tie:
         return None
-    newest = {fix.source: fix for fix in reversed(scene.fixes)}
+    best, finest = queries.best_fixes(scene.fixes), queries.finest_fix(scene.fixes)
     return {
         "scene": scene,
         "contact": scene.tie.contact,
-        "fixes": [(fix, spelt(fix.latitude, fix.longitude)) for _source, fix in sorted(newest.items())],
+        "fixes": [(fix, spelt(fix.latitude, fix.longitude)) for _source, fix in sorted(best.items())],
         "preferred": queries.fix_to_take_over(scene.fixes),
-        "marks": marks.as_json(map(marks.of_fix, scene.fixes)),
+        "marks": marks.as_json(marks.of_fix(fix, is_finest=fix == finest) for fix in scene.fixes),
     }
 
 

@@ -1,20 +1,24 @@
 """The chat in an incident (SMS-T_05, SMS-T_10)."""
 
+from functools import partial
 from typing import Any
 
+from django.db import transaction
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers import queries as callers
 from kopis.centre.callers.models import Channel, Contact
+from kopis.centre.console import unsent
 from kopis.centre.console.scene import scene_of
 from kopis.centre.console.views.caller import contact_for
 from kopis.centre.console.views.incident import incident_for, key_in
 from kopis.centre.core.models import User
-from kopis.centre.incidents.models import Incident, IncidentType
+from kopis.centre.incidents.models import Draft, Incident, IncidentType
 from kopis.centre.incidents.queries import visible_to
-from kopis.centre.sms import actions, parameters, queries
+from kopis.centre.sms import actions, languages, parameters, queries
 from kopis.centre.sms.models import Language
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done, page
@@ -44,7 +48,9 @@ def _chat(request: Request, incident: Incident) -> dict[str, Any] | None:
         "silence": queries.silence_of(contact) if is_live else None,
         "has_composer": scene.tie.is_writable and (scene.is_held if is_live else not has_open_chat),
         "can_be_texted": queries.can_be_texted(contact),
-        "languages": Language.objects.all(),
+        "languages": (known := list(Language.objects.all())),
+        "callers_language": languages.for_templates(scene.language, known),
+        "kept": partial(unsent.kept, incident, request.user, Draft.TEXT, contact.pk),
         "kinds": [choice for choice in Incident.Outcome.choices if choice[0] != Incident.Outcome.CANCELLED],
         "is_read_only": bool(moved),
         "writable_in": _writable_in(moved, request.user) if moved else [],
@@ -58,13 +64,16 @@ def _writable_in(chats: list[Contact], user: User) -> list[Incident]:
 @action("sms.chat")
 def send(request: Request, contact_id: int) -> HttpResponse:
     contact, text = contact_for(request, contact_id), _text_in(request)
-    if contact.channel == Channel.SMS and not contact.ended_at:
-        templates = [
-            int(key) for key in request.POST.get("templates", "").split() if key.isdecimal() and len(key) < 16
-        ]
-        actions.reply(contact, text, request.user, templates)
-    else:
-        actions.send_one_off(contact, text, request.user)
+    with transaction.atomic():
+        if contact.channel == Channel.SMS and not contact.ended_at:
+            keys = request.POST.get("templates", "").split()
+            actions.reply(
+                contact, text, request.user, [int(key) for key in keys if key.isdecimal() and len(key) < 16]
+            )
+        else:
+            actions.send_one_off(contact, text, request.user)
+        if incident := callers.incident_of(contact):
+            unsent.note_taken(request, incident, Draft.TEXT, contact.pk, key_in(request, "revision"))
     return done()
 
 
@@ -103,9 +112,16 @@ def templates(request: Request, incident_id: int) -> HttpResponse:
         **{name: typed.get(name) for name in ("place", "address", "description")},
         **{name: kind.name_cs if language == "cs" else kind.name_en for name, kind in kinds.items() if kind},
     }
-    offered = queries.templates_for(incident, language, tuple(kind.pk for kind in kinds.values() if kind))
-    filled = [(one, queries.fill(one.text, values)) for one in offered]
-    return render(request, "console/_templates.html", {"templates": filled})
+    types, region = tuple(kind.pk for kind in kinds.values() if kind), request.user.home_region
+    own = translation.get_language() or "cs"
+    meanings = queries.templates_for(incident, own, types, region) if own != language else []
+    meaning_of = {one.template: queries.fill(one.text, values) for one in meanings}
+    rows = []
+    for one in queries.templates_for(incident, language, types, region):
+        text = queries.fill(one.text, values)
+        meaning = meaning_of.get(one.template, "")
+        rows.append((one, text, meaning if meaning != text else "", queries.unfilled(text)))
+    return render(request, "console/_templates.html", {"templates": rows, "language": language})
 
 
 @page("sms.chat")

@@ -8,13 +8,15 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from kopis.centre.callers.queries import finest_fix
 from kopis.centre.console import actions as console
-from kopis.centre.console import marks, timeline
+from kopis.centre.console import marks, timeline, unsent
 from kopis.centre.console.forms.incident import EndingForm, IncidentForm
 from kopis.centre.console.scene import has_only_frozen_ties, scene_of
 from kopis.centre.core.errors import Refused
+from kopis.centre.desks.queries import desk_of
 from kopis.centre.incidents import actions, queries
-from kopis.centre.incidents.models import Incident
+from kopis.centre.incidents.models import Draft, Incident
 from kopis.centre.runtime import webhooks
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done, go_to, page
@@ -68,14 +70,37 @@ def save(request: Request, incident_id: int) -> HttpResponse:
         form = IncidentForm(incident, request.POST.dict())
         if is_saved := form.is_valid():
             console.save(incident, form.details(), incident.version, request.user)
+            unsent.note_taken(request, incident, Draft.FORM, incident.pk, key_in(request, "revision"))
             form = IncidentForm(incident)
-    context = {"incident": incident, "form": form}
+    context = {
+        "incident": incident,
+        "form": form,
+        "kept": unsent.kept(incident, request.user, Draft.FORM, incident.pk),
+    }
     return render(request, "console/_form.html", context, status=200 if is_saved else 422)
 
 
 @action("incident.edit")
 def add_note(request: Request, incident_id: int) -> HttpResponse:
-    actions.add_note(incident_for(request, incident_id), request.POST.get("note", ""), request.user)
+    with transaction.atomic():
+        actions.add_note(
+            incident := incident_for(request, incident_id), request.POST.get("note", ""), request.user
+        )
+        unsent.note_taken(request, incident, Draft.NOTE, incident.pk, key_in(request, "revision"))
+    return done()
+
+
+@action("incident.edit")
+def keep_drafts(request: Request) -> HttpResponse:
+    unsent.keep_sent(request)
+    return done()
+
+
+@action("incident.edit")
+def note_telephoned(request: Request, incident_id: int) -> HttpResponse:
+    if (service := request.POST.get("service", "")) not in Incident.Service.values:
+        raise Refused(_("This service is not asked for."))
+    actions.note_telephoned(incident_for(request, incident_id), Incident.Service(service), request.user)
     return done()
 
 
@@ -84,6 +109,7 @@ def conclude(request: Request, incident_id: int) -> HttpResponse:
     incident, form = incident_for(request, incident_id), EndingForm(request.POST)
     if not form.is_valid():
         raise Refused(_("Choose how the incident ends."))
+    unsent.keep_sent(request)
     console.conclude(incident, form.cleaned_data["outcome"], request.user, form.cleaned_data["seen"])
     may_blacklist = incident.outcome == Incident.Outcome.MALICIOUS and incident.ties.exists()
     return go_to(request, reverse("blacklists" if may_blacklist else "home"))
@@ -91,35 +117,59 @@ def conclude(request: Request, incident_id: int) -> HttpResponse:
 
 @action("incident.edit")
 def reopen(request: Request, incident_id: int) -> HttpResponse:
-    actions.reopen(incident := incident_for(request, incident_id), request.user)
+    console.reopen(incident := incident_for(request, incident_id), request.user)
     return go_to_incident(request, incident)
 
 
 @frame.panel("console-form", "console/_form.html", "incident.view")
 def _form(request: Request, incident: Incident) -> dict[str, Any]:
-    return {"form": IncidentForm(incident)}
+    return {
+        "form": IncidentForm(incident),
+        "kept": unsent.kept(incident, request.user, Draft.FORM, incident.pk),
+    }
 
 
 @frame.panel("console-deliveries", "console/_deliveries.html", "incident.view")
 def _deliveries(request: Request, incident: Incident) -> dict[str, Any]:
-    return {"deliveries": webhooks.deliveries(incident)}
+    asked = queries.cooperation_of(incident) if incident.saved_at and incident.services else []
+    labels = dict(Incident.Service.choices)
+    deliveries = [(one, labels.get(one.service)) for one in webhooks.deliveries(incident)]
+    return {"deliveries": deliveries, "asked": [one for one in asked if not one.is_delivered]}
+
+
+@frame.panel("console-others", "console/_others.html", "incident.edit")
+def _others(request: Request, incident: Incident) -> dict[str, Any]:
+    """What colleagues have left unsent, except for the one who is at work on the incident."""
+    typed = incident.drafts.exclude(values={}).exclude(author=request.user).select_related("author")
+    left = [one for one in typed if one.author != incident.dispatcher or not desk_of(one.author).is_present]
+    return {"left": [(draft, unsent.words_of(draft)) for draft in left]}
 
 
 @frame.panel("console-related", "console/_related.html", "incident.view")
 def _related(request: Request, incident: Incident) -> dict[str, Any]:
     scene = scene_of(request, incident)
-    measured = [(fix.latitude, fix.longitude) for fix in scene.fixes if fix.source != "register"]
-    related = queries.related(incident, request.user, incident.position or next(iter(measured), None))
+    finest = finest_fix(scene.fixes)
+    position = incident.position or ((finest.latitude, finest.longitude) if finest else None)
+    related = queries.related(incident, request.user, position, scene.movable.title if scene.movable else "")
     # By number, an incident whose chat has moved on is not offered (4.3.5).
     related = [one for one in related if not (one.has_same_number and has_only_frozen_ties(one.incident))]
-    near = [mark for one in related for mark in marks.of_incident(one.incident, "")]
-    return {"related": related, "marks": marks.as_json(near), "scene": scene}
+    keys = [one.incident.pk for one in related]
+    visible = (
+        set(queries.visible_to(request.user).filter(pk__in=keys).values_list("pk", flat=True))
+        if keys
+        else set()
+    )
+    near = [
+        mark for one in related if one.incident.pk in visible for mark in marks.of_incident(one.incident, "")
+    ]
+    return {"related": related, "visible": visible, "marks": marks.as_json(near), "scene": scene}
 
 
 @frame.panel("console-notes", "console/_notes.html", "incident.view")
 def _notes(request: Request, incident: Incident) -> dict[str, Any]:
     notes = incident.notes.select_related("author").order_by("-id")
-    return {"notes": list(notes), "longest_note": actions.LONGEST_NOTE}
+    kept = unsent.kept(incident, request.user, Draft.NOTE, incident.pk)
+    return {"notes": list(notes), "kept": kept, "longest_note": actions.LONGEST_NOTE}
 
 
 @frame.panel("console-timeline", "console/_timeline.html", "incident.view")

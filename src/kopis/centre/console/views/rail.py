@@ -10,18 +10,21 @@ from kopis.centre.core.models import User
 from kopis.centre.desks import parameters
 from kopis.centre.desks.models import Work
 from kopis.centre.desks.queries import Queue
+from kopis.centre.desks.wording import kind_of_work
 from kopis.centre.sms.parameters import WATCHDOG_SOUND
 from kopis.centre.sms.queries import Silence, silences_of
 from kopis.centre.web import frame, sharing
 from kopis.centre.web.pages import Request
 
 _MOST_ROWS = 25
+_LABELLED = (Work.Kind.CALL_BACK, Work.Kind.INCIDENT, Work.Kind.UNSAVED)
 
 
 class _Row(NamedTuple):
     key: int
     kind: str
     title: str
+    label: str
     is_contact: bool
     queued_at: datetime
     holder: str
@@ -69,8 +72,9 @@ def _row(work: Work, by_hand: bool) -> _Row:
     return _Row(
         key=work.pk,
         kind=work.kind,
-        title=work.title,
-        is_contact=bool(work.contact_id),
+        title=work.title or (f"#{work.incident_id}" if work.incident_id else "?"),
+        label=str(kind_of_work(work.kind)) if work.kind in _LABELLED else "",
+        is_contact=work.has_caller,
         queued_at=work.queued_at,
         holder=str(work.desk) if work.desk_id else "",
         is_taken=is_taken,

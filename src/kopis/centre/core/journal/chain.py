@@ -5,7 +5,6 @@ neither forge an entry nor cut off the end unnoticed.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import NamedTuple
 from django.conf import settings
 from django.db import connection, transaction
 
+from kopis._tolerance import tolerated
 from kopis.centre.core import folder
 from kopis.centre.core.journal import signing
 from kopis.centre.core.journal.entries import ERASURE
@@ -51,7 +51,9 @@ def seal() -> int:
             seals.append((*head, key))
         with connection.cursor() as cursor:  # `bulk_update` takes twenty times as long
             cursor.executemany("UPDATE core_journalentry SET position = %s, seal = %s WHERE id = %s", seals)
-    with suppress(OSError):  # a full disk has its own alarm, and the next batch makes up for this one
+    with tolerated(
+        "writing the journal's head", OSError
+    ):  # a full disk has its own alarm, and the next batch makes up for this one
         folder.replace(_head_file(), f"{head.position} {head.seal}")
     return len(seals)
 

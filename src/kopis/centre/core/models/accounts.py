@@ -27,6 +27,7 @@ class User(AbstractBaseUser):
     username = models.CharField(_("user name"), max_length=150, unique=True)
     role = models.CharField(_("role"), max_length=20, choices=Role)
     territory = models.JSONField(_("territory"), default=list, blank=True)
+    languages = models.JSONField(_("languages"), default=list, blank=True)
     is_active = models.BooleanField(_("active"), default=True)
 
     USERNAME_FIELD = "username"

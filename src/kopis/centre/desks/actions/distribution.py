@@ -1,20 +1,23 @@
 """Who is offered what: by priority, then the oldest, to the longest idle (4.2, 4.3.6.3, 4.3.6.25)."""
 
 from collections.abc import Iterable
-from datetime import timedelta
 from functools import cache
 
 from django.db import transaction
 from django.utils import timezone
 
 from kopis.centre.callers.models import Channel, Contact
-from kopis.centre.core import alarms, journal, topics
+from kopis.centre.core import journal, topics
 from kopis.centre.core.actors import CENTRE
-from kopis.centre.core.models import Alarm, Located
+from kopis.centre.core.models import Located
+from kopis.centre.core.subjects import prefix_of
 from kopis.centre.db import bulk, live
 from kopis.centre.db.locks import Lock, lock, lock_if_free
 from kopis.centre.desks import parameters, queries
+from kopis.centre.desks.actions import neglect
 from kopis.centre.desks.models import IS_TEXT, Desk, Work
+from kopis.centre.incidents import actions as incidents
+from kopis.centre.incidents.models import Incident
 from kopis.centre.runtime import deadlines
 from kopis.geo.gazetteer import REGIONS
 
@@ -24,6 +27,17 @@ _PRIORITIES = {Channel.CALL.value: parameters.CALL_PRIORITY, Channel.SMS.value: 
 def enqueue(kind: str, title: str, region: str = "") -> Work:
     """The caller records why, and then calls `offer_waiting`: so the timeline has the cause first."""
     announce(work := Work.objects.create(kind=kind, title=title, region=region, queued_at=timezone.now()))
+    return work
+
+
+def enqueue_incident(kind: str, title: str, incident: Incident) -> Work:
+    """As `enqueue`, for work on an incident that is open already."""
+    where = {"region": incident.region, "municipality": incident.municipality}
+    work = Work.objects.create(
+        kind=kind, title=title[:200], incident=incident, queued_at=timezone.now(), **where
+    )
+    incidents.attach(incident, work)
+    announce(work)
     return work
 
 
@@ -43,22 +57,21 @@ def place(work: Work, where: Located) -> None:
     Work.objects.filter(pk=work.pk).update(**spot)
     Contact.objects.filter(work=work).update(**spot)
     announce(work)
-    live.publish(topics.where("queue", where))
+    work.region, work.municipality = where.region, where.municipality
+    announce(work)
 
 
 @transaction.atomic
 def offer_waiting() -> None:
     lock(Lock.DESKS)
-    ready, held = (
-        queries.ready_desks(),
-        Work.objects.filter(state__in=Work.HELD).values_list("desk", "invited"),
-    )
-    is_any_idle = bool(ready - {desk for pair in held for desk in pair})  # in a storm, none is
-    _watch_queue(bool(ready), _offer_to_free_desks() if is_any_idle else None)
+    staff, held = queries.Staff(), Work.objects.filter(state__in=Work.HELD).values_list("desk", "invited")
+    is_any_idle = bool(staff.keys - {desk for pair in held for desk in pair})  # in a storm, none is
+    if due_at := neglect.watch(staff, _offer_to_free_desks(staff) if is_any_idle else None):
+        _patience_ends.set(0, due_at)
     live.publish("desks")
 
 
-def _offer_to_free_desks() -> queries.Throttle | None:
+def _offer_to_free_desks(staff: queries.Staff) -> queries.Throttle | None:
     """Gives the throttle, if it keeps a free desk from texts."""
     desks = queries.manned_desks()
     throttle = queries.throttle(desks)
@@ -70,7 +83,7 @@ def _offer_to_free_desks() -> queries.Throttle | None:
         if work.is_text and not room:
             continue
         desk = next((desk for desk in free if _reaches(desk, work)), None)
-        if not desk and work.contact_id and overflows(work.region):
+        if not desk and _may_overflow(work, staff) and overflows(work.region):
             helpers = [desk for desk in free if desk.user.regions]
             desk = min(helpers, key=lambda desk: any(_reaches(desk, own) for own in waiting), default=None)
         if desk:
@@ -127,6 +140,8 @@ def withdraw_offers(desk: Desk, but: Work | None = None) -> None:
 
 def announce(work: Work) -> None:
     """To its territory and to its desks, which may be elsewhere. So it is called before it leaves a desk."""
+    if work.incident_id:
+        live.publish(f"{prefix_of(Incident)}{work.incident_id}")
     live.publish(topics.where("queue", work), *([work.contact.topic] if work.contact else []))
     for desk in filter(None, (work.desk, work.invited)):
         announce_desk(desk)
@@ -172,29 +187,6 @@ def _reaches(desk: Desk, work: Work) -> bool:
     return all(map(desk.user.reaches, work.territory))
 
 
-def _watch_queue(is_manned: bool, closed: queries.Throttle | None) -> None:
-    waiting = Work.objects.filter(state=Work.State.WAITING).order_by("id")
-    first = waiting.first()
-    offered = Work.objects.filter(state=Work.State.OFFERED).order_by("id").first()
-    seconds = parameters.PATIENCE_SECONDS.get()
-    due_at = min(
-        (work.queued_at + timedelta(seconds=seconds) for work in (first, offered) if work), default=None
-    )
-
-    conditions: dict[str, dict[str, int]] = {}
-    if first and not is_manned:
-        conditions["desks.unmanned"] = {}
-    if first and closed and waiting.filter(IS_TEXT).exists():
-        conditions["desks.throttled"] = {"percent": closed.percent, "limit": closed.limit}
-    if due_at and due_at <= timezone.now():
-        conditions["desks.unattended"] = {"seconds": seconds}
-    elif due_at:
-        _patience_ends.set(0, due_at)
-
-    kinds = ("desks.unmanned", "desks.throttled", "desks.unattended")
-    raised = dict(Alarm.objects.filter(kind__in=kinds, cleared_at=None).values_list("kind", "facts"))
-    for kind in kinds:
-        if kind in conditions and conditions[kind] != raised.get(kind):
-            alarms.begin(kind, region="", **conditions[kind])
-        elif kind in raised and kind not in conditions:
-            alarms.clear(kind)
+def _may_overflow(work: Work, staff: queries.Staff) -> bool:
+    """A helper can talk to a caller, or save what nobody else would see. Only its region can do more."""
+    return work.has_caller or (work.kind != Work.Kind.INCIDENT and not staff.covers(work))

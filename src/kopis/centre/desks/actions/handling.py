@@ -1,6 +1,5 @@
 """Work in a dispatcher's hands: taken, handed over, done; and the incident that goes with it (4.3.5)."""
 
-from dataclasses import replace
 from datetime import datetime
 
 from django.db import transaction
@@ -9,20 +8,20 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Channel, Contact
-from kopis.centre.callers.queries import incident_of, name_of
+from kopis.centre.callers.queries import incident_of, name_of, region_of
 from kopis.centre.core import journal
-from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.desks import parameters, queries
 from kopis.centre.desks.actions import distribution, presence
-from kopis.centre.desks.models import Work
+from kopis.centre.desks.models import Desk, Work
 from kopis.centre.incidents import actions as incidents
+from kopis.centre.incidents.actions import drafts
 from kopis.centre.incidents.actions.incidents import hold_open
 from kopis.centre.incidents.models import Incident
-from kopis.centre.incidents.queries import visible_to
+from kopis.centre.incidents.queries import open_of
 
 
 @transaction.atomic
@@ -54,6 +53,7 @@ def give(work: Work, to: User, incident: Incident | None = None) -> None:
     """Puts the work in the user's hands without asking, and opens its incident (4.3.6.4)."""
     desk = presence.desk_of(to)
     previous = work.desk if work.state == Work.State.TAKEN and work.desk != desk else None
+    was_taken = work.taken_at is not None
     distribution.withdraw_offers(desk, but=work)
     distribution.announce(work)
     work.state, work.desk, work.invited = Work.State.TAKEN, desk, None
@@ -63,8 +63,13 @@ def give(work: Work, to: User, incident: Incident | None = None) -> None:
     journal.record("work.taken_over" if previous else "work.taken", to, work, name=str(previous or ""))
     if previous:
         presence.wrap_up(previous)
-    if work.contact:
-        _tie(work, work.contact, incident or _incident_for(work.contact, to, is_hand_over=bool(previous)))
+    if work.caller:
+        _tie(work, work.caller, incident := incident or _incident_for(work.caller, desk))
+        _gather(work, desk, incident)
+    if incident := incident or work.incident:
+        _entrust(
+            incident, to, with_drafts=was_taken or work.kind == Work.Kind.UNSAVED or not incident.saved_at
+        )
     distribution.announce_desk(desk)
 
 
@@ -79,7 +84,7 @@ def hand_over(work: Work, to: User, by: User) -> None:
     desk = next((desk for desk in queries.colleagues_of(by) if desk.user == to), None)
     if desk is None:
         raise Refused(_("{name} is not free to take this over.").format(name=to))
-    if not work.contact:
+    if not work.has_caller:
         require(to, "desk.work", work.territory)
     work.invited = desk
     work.save()
@@ -101,16 +106,31 @@ def cancel_hand_over(work: Work, by: User) -> None:
 
 
 @transaction.atomic
-def move_to_incident(work: Work, incident: Incident, by: User) -> None:
-    """To a related incident. The one opened for this work is cancelled if it was never saved (4.3.5.1 b)."""
+def move_to_incident(work: Work, incident: Incident, by: User) -> Incident | None:
+    """To a related incident, in any territory if it is the caller's (4.3.5.1 b).
+
+    Gives the incident that was opened for this work, if it was never saved and now stands for nothing.
+    """
     require_holder(work, by)
-    hold_open(incident, "incident.edit", by)
-    if not work.contact:
+    if not (caller := work.caller):
         raise Refused(_("Only a call or a conversation can move to another incident."))
-    own = incident_of(work.contact)
-    _tie(work, work.contact, incident)
-    if own and own != incident and _is_abandoned(own):
-        incidents.conclude(own, Incident.Outcome.CANCELLED, CENTRE)
+    if open_of(caller.number).filter(pk=incident.pk).exists():
+        incidents.let_in(incident, by)
+    hold_open(incident, "incident.edit", by)
+    if (own := incident_of(caller)) == incident:
+        return None
+    _tie(work, caller, incident)
+    for tie in own.ties.filter(frozen_at=None, contact__number=caller.number) if own else ():
+        other = queries.work_of(tie.contact)
+        if not other or other.state == Work.State.DONE or other.is_held_by(by):
+            _tie(other, tie.contact, incident)
+    if not incident.saved_at:
+        incidents.entrust(incident, by)
+    if not own or not _is_abandoned(own):
+        return None
+    for left in own.work.exclude(state=Work.State.DONE):
+        complete(left)
+    return own
 
 
 @transaction.atomic
@@ -121,6 +141,12 @@ def finish(work: Work, by: User) -> None:
 
 def complete(work: Work) -> None:
     """In whatever state it is: a caller may hang up before anyone has answered."""
+    end(work)
+    distribution.offer_waiting()
+
+
+def end(work: Work) -> None:
+    """`complete`, for one who has more to change before the next offer."""
     now = timezone.now()
     distribution.announce(work)
     if work.state != Work.State.TAKEN:
@@ -131,12 +157,15 @@ def complete(work: Work) -> None:
     work.save()
     Contact.objects.filter(work=work).update(ended_at=now)
     distribution.offer_lapses.cancel(work.pk)
-    distribution.offer_waiting()
+    last = incident.dispatcher if work.contact and (incident := incident_of(work.contact)) else None
+    if last and not queries.desk_of(last).is_present:
+        presence.return_unsaved(last)
 
 
 def erase_before(before: datetime) -> int:
-    """The title of a call or a conversation is the caller's number."""
-    return Work.objects.filter(done_at__lt=before, contact__isnull=False).exclude(title="").update(title="")
+    """A title is the caller's number or the place, unless a machine has given it."""
+    old = Work.objects.filter(done_at__lt=before, kind__in=Work.Kind.values).exclude(kind=Work.Kind.RAILWAY)
+    return old.exclude(title="").update(title="")
 
 
 def require_holder(work: Work, by: User) -> None:
@@ -151,27 +180,58 @@ def check_holder(work: Work, by: User) -> None:
         raise Refused(_("Only the dispatcher who has taken this can do that."))
 
 
-def _incident_for(contact: Contact, user: User, *, is_hand_over: bool) -> Incident:
-    """A colleague who takes over gets an incident of their own, unless the first is saved already."""
-    still_open = visible_to(user).filter(closed_at=None)
-    details = incidents.Details(number=contact.number, caller_name=name_of(contact)[:150])
+def _incident_for(contact: Contact, desk: Desk) -> Incident:
+    """Only a call beside a colleague's chat or call gets a second unsaved incident (4.3.5.1 a)."""
     if (present := incident_of(contact)) and not present.closed_at:
-        if (present.saved_at or not is_hand_over) and still_open.filter(pk=present.pk).exists():
-            return present
-        details = replace(incidents.Details.of(present), number=contact.number)
-    elif contact.number and parameters.OPEN_RELATED.get(user.home_region):
-        related = still_open.filter(ties__contact__number=contact.number, ties__frozen_at=None)
+        return present
+    for begun in queries.unsaved_from([contact.number]).reverse():
+        taken = queries.open_work_of(begun).filter(state=Work.State.TAKEN, contact__isnull=False)
+        if contact.channel == Channel.SMS or not taken.exclude(desk=desk).exists():
+            return begun
+    if contact.number and parameters.OPEN_RELATED.get(desk.user.home_region):
+        related = open_of(contact.number).filter(ties__frozen_at=None, ties__contact__number=contact.number)
         if incident := related.exclude(saved_at=None).first():
             return incident
-    return incidents.open_incident(Incident.Source(contact.channel), details, user, contact.region)
+    details = incidents.Details(number=contact.number, caller_name=name_of(contact)[:150])
+    return incidents.open_incident(Incident.Source(contact.channel), details, desk.user, region_of(contact))
 
 
-def _tie(work: Work, contact: Contact, incident: Incident) -> None:
+def _tie(work: Work | None, contact: Contact, incident: Incident) -> None:
     callers.tie(contact, incident)
-    incidents.attach(incident, work)
+    if work:
+        incidents.attach(incident, work)
+    if work and work.missed:
+        work.incident = incident
+        work.save(update_fields=["incident"])
     if contact.channel == Channel.CALL and contact.number:
         for chat in Contact.objects.filter(number=contact.number, channel=Channel.SMS, ended_at=None):
             callers.tie_read_only(chat, incident)
+
+
+def _gather(work: Work, desk: Desk, incident: Incident) -> None:
+    """Whoever has reached a caller also has their missed calls, and the text that still waits."""
+    returned = incident.work.filter(kind=Work.Kind.UNSAVED).exclude(state=Work.State.DONE)
+    for other in () if incident.saved_at else returned:
+        end(other)
+    for other in queries.open_work_from(work.title):
+        if other.missed and other != work:
+            end(other)
+        elif other.is_text and not work.is_text and not other.taken_at and desk.is_present:
+            give(other, desk.user, incident)
+    lately = timezone.now() - queries.SAME_EMERGENCY
+    calls = Contact.objects.filter(number=work.title, channel=Channel.CALL, ended_at__gte=lately, ties=None)
+    for missed in calls.filter(is_refused=False).exclude(number=""):
+        callers.tie(missed, incident)
+
+
+def _entrust(incident: Incident, to: User, *, with_drafts: bool) -> None:
+    """What the last dispatcher has typed goes along, unless they still have work here."""
+    if (last := incident.dispatcher) == to:
+        return
+    incidents.entrust(incident, to)
+    held = queries.open_work_of(incident).filter(state=Work.State.TAKEN)
+    if last and with_drafts and not held.filter(desk__user=last).exists():
+        drafts.pass_on(incident.drafts.filter(author=last), incident, to)
 
 
 def _is_abandoned(incident: Incident) -> bool:
@@ -182,7 +242,7 @@ def _is_abandoned(incident: Incident) -> bool:
 
 
 def _hold(work: Work) -> None:
-    if work.contact:
-        lock_numbers(work.contact.number)
+    if work.caller:
+        lock_numbers(work.caller.number)
     lock(Lock.DESKS)
     work.refresh_from_db()

@@ -16,6 +16,7 @@ from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import parameters, queries
 from kopis.centre.desks.actions import distribution
 from kopis.centre.desks.models import Desk, Work
+from kopis.centre.incidents.models import Draft, Incident
 from kopis.centre.runtime import deadlines
 
 ABSENT_AFTER_SECONDS = 30
@@ -82,7 +83,20 @@ def leave(user: User) -> None:
         for work in desk.work.filter(state=Work.State.TAKEN).exclude(kind=Channel.CALL):
             journal.record("work.returned", CENTRE, work, name=user.username)
             distribution.requeue(work)
+        return_unsaved(user)
         distribution.offer_waiting()
+
+
+def return_unsaved(user: User) -> None:
+    """Of one who is away: incidents that they never saved, or whose changes they did not."""
+    unsaved = Incident.objects.filter(closed_at=None, saved_at=None, dispatcher=user)
+    begun = {one for one in unsaved if one.words or one.ties.exists() or one.assignments.exists()}
+    typed = Draft.objects.filter(incident__closed_at=None, author=user).exclude(values={})
+    begun |= {draft.incident for draft in typed if draft.kind != Draft.TEXT}
+    for incident in sorted(begun, key=lambda incident: incident.pk):
+        if not queries.open_work_of(incident).exists():
+            journal.record("work.returned", CENTRE, incident, name=user.username)
+            distribution.enqueue_incident(Work.Kind.UNSAVED, incident.place or incident.number, incident)
 
 
 def wrap_up(desk: Desk) -> None:

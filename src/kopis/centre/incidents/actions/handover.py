@@ -2,19 +2,61 @@
 
 from typing import Any
 
+from kopis.centre.core import alarms
+from kopis.centre.db.locks import Lock, lock_row
 from kopis.centre.incidents.models import Incident, IncidentType
-from kopis.centre.runtime import webhooks
-from kopis.centre.runtime.models import Lane
+from kopis.centre.incidents.parameters import HAND_OVER_SECONDS
+from kopis.centre.incidents.queries import cooperation_of
+from kopis.centre.runtime import deadlines, webhooks
 
 _SMS_PREFIX = "SMS: "
+_UNINFORMED = "incident.uninformed"
+_LOOK_AGAIN_SECONDS = 5
 
 
 def hand_over(incident: Incident) -> None:
     """Nothing leaves before the first save. After it everything does, a cancellation too."""
-    if incident.saved_at:
-        webhooks.send(
-            "incident", incident, _record_of(incident), regions=[incident.region], lane=Lane.ROUTINE
-        )
+    if not incident.saved_at:
+        return
+    withdrawal = {"id": incident.pk, "version": incident.version, "withdrawn": True}
+    own_regions = incident.handler.regions if incident.handler else []
+    webhooks.send(
+        "incident",
+        incident,
+        _record_of(incident),
+        regions=[incident.region] if incident.region else own_regions,
+        asked=webhooks.Asked(incident.services, withdrawal),
+    )
+    if uninformed(incident):
+        _nobody_is_told.start_unless_set(incident.pk, HAND_OVER_SECONDS.get())
+
+
+def uninformed(incident: Incident) -> list[str]:
+    """The services that are asked for, and are not known to know."""
+    if incident.closed_at or not incident.services:
+        return []
+    return [one.service for one in cooperation_of(incident) if one.is_cause_for_alarm]
+
+
+def watch(incident: Incident, *, is_due: bool = False) -> None:
+    missing = uninformed(incident)
+    for service in Incident.Service.values:
+        key = f"{incident.pk} {service}"
+        if service not in missing:
+            alarms.clear(_UNINFORMED, key)
+        elif is_due:
+            # Whoever has saved it must hear, too.
+            is_near = not incident.handler or all(map(incident.handler.reaches, incident.territory))
+            region = incident.region if is_near else ""
+            alarms.begin(_UNINFORMED, key, region=region, incident=incident.pk, service=service)
+    if missing and is_due:
+        _nobody_is_told.start(incident.pk, _LOOK_AGAIN_SECONDS)
+
+
+@deadlines.timer("incidents.hand_over")
+def _nobody_is_told(incident_id: int) -> None:
+    lock_row(Lock.INCIDENT, incident := Incident.objects.get(pk=incident_id))
+    watch(incident, is_due=True)
 
 
 def _record_of(incident: Incident) -> dict[str, Any]:
@@ -22,6 +64,7 @@ def _record_of(incident: Incident) -> dict[str, Any]:
     return {
         "id": incident.pk,
         "version": incident.version,
+        "outside_number": incident.outside_number or None,
         "source": incident.source,
         "outcome": incident.outcome,
         "type": _names_of(incident.type),
@@ -35,6 +78,8 @@ def _record_of(incident: Incident) -> dict[str, Any]:
         "longitude": incident.longitude,
         "caller": {"number": incident.number, "name": incident.caller_name},
         "services": incident.services,
+        "level": incident.level,
+        "people_in_danger": incident.people_in_danger,
         "notes": [{"at": note.at, "text": note.text} for note in incident.notes.all()],
         "opened_at": incident.opened_at,
         "saved_at": incident.saved_at,

@@ -12,14 +12,15 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.subjects import subject_of
+from kopis.centre.core.territory import Spot
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock, lock_row
-from kopis.centre.incidents.actions.handover import hand_over
+from kopis.centre.incidents.actions.handover import hand_over, watch
 from kopis.centre.incidents.models import Attachment, Incident, IncidentType, Note
 from kopis.centre.places.queries import locate
 from kopis.geo.gazetteer import folded
 
-LONGEST_NOTE = 2000
+LONGEST_NOTE = LONGEST_DESCRIPTION = 2000
 
 
 class Outdated(Refused):
@@ -42,6 +43,9 @@ class Details:
     needs_fire: bool = False
     needs_ambulance: bool = False
     needs_police: bool = False
+    level: str = Incident.Level.FIRST.value
+    people_in_danger: bool = False
+    outside_number: str = ""
 
     @classmethod
     def of(cls, incident: Incident) -> Self:
@@ -50,30 +54,91 @@ class Details:
 
 @transaction.atomic
 def open_incident(source: Incident.Source, details: Details, by: Actor, region: str = "") -> Incident:
-    """It is not saved yet. Until it has a position, it belongs to `region`, or else to the dispatcher's."""
-    incident = Incident(source=source, opened_by=account_of(by), region=region or by.home_region)
+    """It is not saved yet. Until it has a position, it belongs to `region`.
+
+    Without one, only what is entered by hand is the dispatcher's region's: a caller may be anywhere.
+    """
+    region = region or (by.home_region if source in (Incident.Source.MANUAL, Incident.Source.API) else "")
+    incident = Incident(source=source, opened_by=account_of(by), dispatcher=account_of(by), region=region)
     _write(incident, details, "incident.opened", by)
     require(by, "incident.edit")
     return incident
 
 
 @transaction.atomic
-def update(incident: Incident, details: Details, version: int, by: User) -> bool:
+def update(incident: Incident, details: Details, version: int, by: User, spot: Spot | None = None) -> bool:
     """Saves the incident as an emergency, and returns whether that has changed it.
 
-    `version` is the one that the dispatcher was looking at. Its calls and chats follow in `console.actions`.
+    `version` is the one that the dispatcher was looking at. Its work follows in `console.actions`.
+    A `spot` goes before what the position says.
     """
     hold_for_saving(incident, by)
     if version != incident.version:
         raise Outdated(_("Someone else has just changed this incident."))
     is_first = incident.saved_at is None
-    if not is_first and details == Details.of(incident):
+    if not is_first and details == Details.of(incident) and spot in (None, *incident.territory):
         return False
     incident.version += 1
     incident.saved_at, incident.handler = incident.saved_at or timezone.now(), by
-    _write(incident, details, "incident.saved" if is_first else "incident.updated", by)
+    _write(incident, details, "incident.saved" if is_first else "incident.updated", by, spot)
+    let_in(incident, by)
     hand_over(incident)
     return True
+
+
+def write_down(incident: Incident, details: Details, by: User) -> None:
+    """Into an incident that the user holds and is about to close. It is not saved as an emergency by this."""
+    if details != Details.of(incident):
+        _write(incident, details, "incident.updated", by)
+
+
+def entrust(incident: Incident, user: User) -> None:
+    """The user has taken its work, from whichever region."""
+    _hold(incident)
+    incident.dispatcher = user
+    incident.save(update_fields=["dispatcher"])
+    let_in(incident, user)
+
+
+def let_in(incident: Incident, user: User) -> None:
+    """Also while it is in the user's territory, if it has no place yet: it may turn out to be elsewhere."""
+    if user.pk != incident.opened_by_id and not (incident.saved_at and incident.region in user.regions):
+        incident.helpers.add(user)
+        live.publish(topics.for_user("incidents", user.pk))
+
+
+def presume_region(incident: Incident, region: str) -> None:
+    """A source's late word (4.3.6.26.1). It counts until a dispatcher has placed or saved the incident."""
+    _hold(incident)
+    if not (incident.region or incident.saved_at or incident.closed_at):
+        _announce(incident)
+        incident.region = region
+        incident.save(update_fields=["region"])
+        live.publish(subject_of(incident))
+
+
+@transaction.atomic
+def classify(incident: Incident, kind: IncidentType, subtype: IncidentType | None, words: str) -> None:
+    """A machine's word on what has happened. It never replaces a type that the incident has."""
+    _hold(incident)
+    if incident.type is None:
+        incident.version += 1
+        description = f"{words}\n{incident.description}".strip()[:LONGEST_DESCRIPTION]
+        details = replace(Details.of(incident), type=kind, subtype=subtype, description=description)
+        _write(incident, details, "incident.updated", CENTRE)
+        hand_over(incident)
+
+
+@transaction.atomic
+def note_telephoned(incident: Incident, service: Incident.Service, by: User) -> None:
+    hold_open(incident, "incident.edit", by)
+    if service not in incident.services:
+        raise Refused(_("This service is not asked for."))
+    if service not in incident.telephoned:
+        incident.telephoned.append(service.value)
+        incident.save(update_fields=["telephoned"])
+        journal.record("incident.telephoned", by, incident, service=service)
+        watch(incident)
 
 
 @transaction.atomic
@@ -104,15 +169,13 @@ def add_note(incident: Incident, text: str, by: Actor) -> Note:
     if not 0 < len(text := text.strip()) <= LONGEST_NOTE:
         raise Refused(_("A note must have 1 to {most} characters.").format(most=LONGEST_NOTE))
     note = Note.objects.create(incident=incident, text=text, author=account_of(by))
+    incident.words = f"{incident.words} {folded(text)}"
+    incident.save(update_fields=["words"])
     journal.record(
         "incident.noted", by, incident, personal={"text": text}, topic=f"{subject_of(incident)}/notes"
     )
     hand_over(incident)
     return note
-
-
-def close(incident: Incident, by: User) -> None:
-    conclude(incident, Incident.Outcome.EMERGENCY, by)
 
 
 @transaction.atomic
@@ -130,22 +193,28 @@ def conclude(incident: Incident, outcome: Incident.Outcome, by: Actor) -> None:
     )
     incident.version += 1
     incident.save()
-    journal.record("incident.closed", by, incident, outcome=outcome)
     hand_over(incident)
     _announce(incident)
+    if not incident.region and (last := incident.handler or incident.dispatcher):
+        incident.region = last.home_region  # or it would stay in every region's lists and statistics
+        incident.save(update_fields=["region"])
+    journal.record("incident.closed", by, incident, outcome=outcome)
 
 
 @transaction.atomic
-def reopen(incident: Incident, by: User) -> None:
+def reopen(incident: Incident, by: User) -> bool:
+    """Returns whether it was closed."""
     _hold(incident)
     require_part_in(incident, "incident.edit", by)
-    if incident.closed_at:
-        incident.outcome, incident.closed_at = Incident.Outcome.EMERGENCY, None
-        incident.version += 1
-        incident.save()
-        journal.record("incident.reopened", by, incident)
-        hand_over(incident)
-        _announce(incident)
+    if not incident.closed_at:
+        return False
+    incident.outcome, incident.closed_at, incident.dispatcher = Incident.Outcome.EMERGENCY, None, by
+    incident.version += 1
+    incident.save()
+    journal.record("incident.reopened", by, incident)
+    hand_over(incident)
+    _announce(incident)
+    return True
 
 
 def attach(incident: Incident, *things: Model) -> None:
@@ -163,34 +232,42 @@ def hold_open(incident: Incident, right: str, by: Actor) -> None:
 
 
 def hold_for_saving(incident: Incident, by: Actor) -> None:
-    """Saving or closing a railway's incident takes its alarm off the queue, whose lock comes first."""
-    if incident.source == Incident.Source.RAILWAY:
-        lock(Lock.DESKS)
+    """Saving or closing may change the queue, whose lock comes first."""
+    lock(Lock.DESKS)
     hold_open(incident, "incident.edit", by)
 
 
 def require_part_in(incident: Incident, right: str, by: Actor) -> None:
-    """Work overflows between regions, so whoever opened an incident keeps a part in it wherever it is."""
-    is_own = isinstance(by, User) and incident.opened_by_id == by.pk
-    require(by, right, [] if is_own else incident.territory)
+    """Whoever has opened an incident, or taken its work, keeps a part in it wherever it is."""
+    is_outside = isinstance(by, User) and not all(map(by.reaches, incident.territory))
+    has_part = is_outside and (
+        incident.opened_by == by or incident.helpers.filter(username=by.username).exists()
+    )
+    require(by, right, [] if has_part else incident.territory)
 
 
 def _hold(incident: Incident) -> None:
     lock_row(Lock.INCIDENT, incident)
 
 
-def _write(incident: Incident, details: Details, kind: str, by: Actor) -> None:
+def _write(incident: Incident, details: Details, kind: str, by: Actor, spot: Spot | None = None) -> None:
     if details.subtype and details.subtype.parent != details.type:
         raise Refused(_("The subtype does not belong to this type."))
     if incident.pk:
         _announce(incident)  # where it has been so far
+    was_at = incident.position
     for field in fields(details):
         setattr(incident, field.name, getattr(details, field.name))
     if incident.position and (location := locate(*incident.position)):
-        incident.region, incident.municipality = location.region, location.municipality
+        if incident.position != was_at or location.municipality:
+            incident.region, incident.municipality = location.region, location.municipality
         incident.place = incident.place or location.place
+    if spot:
+        incident.region, incident.municipality = spot
+    incident.telephoned = [service for service in incident.telephoned if service in incident.services]
     said = [incident.where, incident.description, incident.caller_name, incident.number]
-    incident.words = folded(" ".join(said))
+    notes = incident.notes.values_list("text", flat=True) if incident.pk else []
+    incident.words = folded(" ".join([*said, incident.outside_number, *notes]))
     incident.save()
     kinds = [kind for kind in (details.type, details.subtype) if kind]
     journal.record(
@@ -211,5 +288,5 @@ def _write(incident: Incident, details: Details, kind: str, by: Actor) -> None:
 
 def _announce(incident: Incident) -> None:
     live.publish(topics.where("incidents", incident))
-    if incident.opened_by_id:
-        live.publish(topics.for_user("incidents", incident.opened_by_id))
+    helpers = incident.helpers.values_list("pk", flat=True)
+    live.publish(*(topics.for_user("incidents", key) for key in (incident.opened_by_id, *helpers) if key))

@@ -34,12 +34,24 @@ class Incident(Located):
         CALL = "call", _("Call")
         RAILWAY = "railway", _("Railway detector")
         MANUAL = "manual", _("Entered by hand")
+        API = "api", _("Another system")
 
     class Outcome(models.TextChoices):
         EMERGENCY = "emergency", _("Emergency")
         INFORMATION = "information", _("Information")
         MALICIOUS = "malicious", _("Malicious")
         CANCELLED = "cancelled", _("Cancelled")
+
+    class Service(models.TextChoices):
+        FIRE = "fire", _("Fire service")
+        AMBULANCE = "ambulance", _("Ambulance")
+        POLICE = "police", _("Police")
+
+    class Level(models.TextChoices):
+        FIRST = "1", _("first level")
+        SECOND = "2", _("second level")
+        THIRD = "3", _("third level")
+        SPECIAL = "special", _("special level")
 
     source = models.CharField(max_length=12, choices=Source)
     outcome = models.CharField(max_length=12, choices=Outcome, default=Outcome.EMERGENCY)
@@ -55,7 +67,11 @@ class Incident(Located):
     needs_fire = models.BooleanField(default=False)
     needs_ambulance = models.BooleanField(default=False)
     needs_police = models.BooleanField(default=False)
-    # What the search reads: the texts above, without case or accents.
+    telephoned = models.JSONField(default=list, help_text="the services that a dispatcher has told by voice")
+    level = models.CharField(max_length=7, choices=Level, default=Level.FIRST)
+    people_in_danger = models.BooleanField(default=False)
+    outside_number = models.CharField(max_length=64, blank=True, db_index=True, help_text="another system's")
+    # What the search reads: the texts above and the notes, without case or accents.
     words = models.TextField(blank=True)
     # Counts the saves, so that one dispatcher never overwrites another unawares.
     version = models.PositiveIntegerField(default=1)
@@ -64,6 +80,11 @@ class Incident(Located):
     saved_at = models.DateTimeField(null=True)
     handler = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     closed_at = models.DateTimeField(null=True, db_index=True)
+    dispatcher = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", db_index=False, help_text="who took it last"
+    )
+    # Work overflows between regions, so these have a part in it though it is outside their territory.
+    helpers = models.ManyToManyField(User, related_name="+")
 
     def __str__(self) -> str:
         return f"#{self.pk} {self.title}"
@@ -85,7 +106,7 @@ class Incident(Located):
     @property
     def services(self) -> list[str]:
         """Those whose cooperation is asked for."""
-        return [name for name in ("fire", "ambulance", "police") if getattr(self, f"needs_{name}")]
+        return [name for name in self.Service.values if getattr(self, f"needs_{name}")]
 
 
 class Note(models.Model):
@@ -101,6 +122,22 @@ class Note(models.Model):
 
     def __str__(self) -> str:
         return self.text
+
+
+class Request(models.Model):
+    """A request of the API that made an incident or a note, so that repeating it makes no other."""
+
+    incident = models.ForeignKey(Incident, models.CASCADE, related_name="+")
+    note = models.ForeignKey(Note, models.CASCADE, null=True, related_name="+")
+    sender = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    key = models.CharField(max_length=200)
+    digest = models.CharField(max_length=64)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sender", "key"], name="one_incident_request")]
+
+    def __str__(self) -> str:
+        return self.key
 
 
 class Attachment(models.Model):

@@ -13,6 +13,7 @@ from django.db import Error, connection, transaction
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
+from kopis._tolerance import tolerated
 from kopis.centre.core import files, folder, journal
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.operations import schema
@@ -39,7 +40,7 @@ def back_up(path: Path) -> Manifest:
         raise BackupError(f"{path} can't be written: {error.strerror}") from None
     except Error as error:
         raise BackupError(f"the database failed during the backup: {' '.join(str(error).split())}") from None
-    with suppress(Error):  # a centre whose disk is full needs its backup most
+    with tolerated("journalling the backup", Error):  # a centre whose disk is full needs its backup most
         journal.record("node.backed_up", COMMAND_LINE)
     return manifest
 

@@ -23,6 +23,10 @@ def configuration(config: Config, file: Path | None) -> Iterator[Finding]:
     if not is_loopback(config.address[0]) and not config.url.startswith("https://"):
         advice = "put a TLS proxy in front, and name its address in public_url"
         yield doubtful("configuration", f"{config.listen} takes passwords without TLS", advice)
+    for hook in config.webhook:
+        if "incident" in hook.events and not hook.service:
+            text = "it names no service, so it gets every incident with its personal data, whoever is asked"
+            yield doubtful(f"webhook {hook.name}", text, 'set service to "fire", "ambulance" or "police"')
 
 
 def data_folder(config: Config) -> Iterator[Finding]:

@@ -25,7 +25,10 @@ frame.menu(frame.Section.REPORTS, "alarms", _("Alarms and links"), "alarm.view",
     audience=frame.territory,
 )
 def _alarms_panel(request: Request) -> dict[str, Any]:
-    return {"alarms": list(alarms.active(request.user)[:_ALARMS_IN_RAIL])}
+    active = alarms.by_urgency(request.user)
+    shown = list(active[:_ALARMS_IN_RAIL])
+    count = active.count() if len(shown) == _ALARMS_IN_RAIL else len(shown)
+    return {"alarms": shown, "count": count, "beyond": count - len(shown)}
 
 
 @frame.panel(

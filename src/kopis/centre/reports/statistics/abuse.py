@@ -9,7 +9,7 @@ from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.callers.models import BlacklistEntry, Channel, Contact
+from kopis.centre.callers.models import BlacklistEntry, Channel, Contact, Lookup
 from kopis.centre.callers.queries import blacklisted
 from kopis.centre.reports.charts import Chart
 from kopis.centre.reports.scope import Scope, region_name
@@ -47,7 +47,10 @@ def _records(scope: Scope) -> dict[str, _Record]:
         record.times.append(at)
         record.regions.add(region)
     # A refused text is never located, and so is every region's business.
-    barred = Message.objects.filter(scope.period("at"), contact=None, state=Message.State.REFUSED)
+    barred = Message.objects.filter(scope.period("at"), state=Message.State.REFUSED)
+    barred = barred.filter(
+        Q(contact=None) | Q(contact__register_lookup=Lookup.UNASKED)
+    )  # not the unregistered
     for number, count in barred.values_list("number").annotate(Count("id")):
         if scope.has_unlocated or number in records:
             records[number].refused = count

@@ -45,8 +45,9 @@ class _Waits(NamedTuple):
 
 
 def first_reply(contact: str) -> Subquery:
-    """When a dispatcher first wrote to the contact of this field. An automatic reply does not count."""
+    """When a dispatcher first wrote to the contact of this field. Automatic and failed ones do not count."""
     replies = Message.objects.filter(contact=OuterRef(contact), author__isnull=False)
+    replies = replies.exclude(state=Message.State.FAILED)
     return Subquery(replies.order_by("id").values("at")[:1])
 
 

@@ -1,11 +1,11 @@
-"""Incidents with a chat: a row for each chat of each incident (SMS-T_24 A)."""
+"""Incidents with a chat: a row for each. A chat is all the conversations of an incident (SMS-T_24 A)."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Count, Q
+from django.db.models import Count, Exists, OuterRef
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.callers.models import Channel, Lookup, Tie
@@ -54,8 +54,11 @@ class _Chats:
     """Only the rows that are asked for are read."""
 
     def __init__(self, scope: Scope) -> None:
-        self.ties = Tie.objects.filter(
-            scope.period("contact__began_at"), scope.territory("incident__"), contact__channel=Channel.SMS
+        conversations = Tie.objects.filter(contact__channel=Channel.SMS)
+        earlier = conversations.filter(incident=OuterRef("incident"), contact__lt=OuterRef("contact"))
+        # An incident's first conversation stands for its chat.
+        self.ties = conversations.filter(
+            scope.period("contact__began_at"), scope.territory("incident__"), ~Exists(earlier)
         )
         self.types = {kind.pk: str(kind) for kind in IncidentType.objects.all()}
         self.kinds = {kind: str(name) for kind, name in KINDS.items()}
@@ -85,16 +88,28 @@ class _Chats:
             .values("id", "contact", "incident", *fields, *_SERVICES)
             .annotate(kind=kind_of("incident__"), replied_at=first_reply("contact"))
         )
-        contacts = {tie["contact"] for tie in ties}
-        active = dict(Tie.objects.filter(contact__in=contacts, frozen_at=None).values_list("contact", "id"))
+        chats = Tie.objects.filter(
+            incident__in=[tie["incident"] for tie in ties], contact__channel=Channel.SMS
+        )
+        conversations = defaultdict(list)
+        for incident, contact in chats.order_by("contact").values_list("incident", "contact"):
+            conversations[incident].append(contact)
+        contacts = chats.values("contact")
+        active = dict(
+            Tie.objects.filter(contact__in=contacts, frozen_at=None).values_list("contact", "incident")
+        )
         counted = (
             Message.objects.filter(contact__in=contacts)
-            .values_list("contact")
-            .annotate(every=Count("id"), incoming=Count("id", filter=Q(direction=Message.Direction.IN)))
+            .values_list("contact", "direction")
+            .annotate(Count("id"))
         )
-        texts = {contact: (every, incoming, every - incoming) for contact, every, incoming in counted}
+        texts = Counter({(contact, direction): count for contact, direction, count in counted})
         for tie in ties:
-            yield self._row(tie, texts.get(tie["contact"], (0, 0, 0)), active.get(tie["contact"]))
+            own = conversations[tie["incident"]]
+            incoming, outgoing = (sum(texts[key, way] for key in own) for way in Message.Direction.values)
+            goes_on_in = [active.get(key) for key in own]
+            writable = tie["incident"] if tie["incident"] in goes_on_in else goes_on_in[-1]
+            yield self._row(tie, (incoming + outgoing, incoming, outgoing), writable)
 
     def _row(self, tie: Any, texts: Row, active: int | None) -> Row:
         began, saved = tie["contact__began_at"], tie["incident__saved_at"]
@@ -112,8 +127,8 @@ class _Chats:
             self.kinds[tie["kind"]],
             *texts,
             _IS_REGISTERED.get(tie["contact__register_lookup"]),
-            *((self.active, None) if active == tie["id"] else (self.passive, active)),
-            tie["id"],
+            *((self.active, None) if active == tie["incident"] else (self.passive, active)),
+            tie["incident"],
             tie["incident__opened_by__username"],
             *(
                 _whole_seconds(began, end)
@@ -137,6 +152,6 @@ CHATS = Statistic(
     "chats",
     _("Chats"),
     _("Incidents with a chat"),
-    _("A row for each chat of each incident. Its counts are those of the whole conversation."),
+    _("A row for each incident. Its chat is all its conversations, and the times are those of the first."),
     _table,
 )

@@ -19,6 +19,12 @@ class WebhookDelivery(models.Model):
 
     endpoint = models.CharField(max_length=40)
     event = models.CharField(max_length=20)
+    service = models.CharField(
+        max_length=10, blank=True, help_text="the endpoint's, if the event is by service"
+    )
+    is_withdrawal = models.BooleanField(
+        default=False, help_text="it says that the service is not asked after all"
+    )
     subject = models.CharField(max_length=80, db_index=True)
     message_id = models.UUIDField(default=uuid.uuid4)
     content_type = models.CharField(max_length=60)

@@ -6,13 +6,10 @@ from datetime import datetime, timedelta
 from django.db.models import Max
 from django.utils import timezone
 
-from kopis.centre.callers.models import Channel, Contact, Lookup
+from kopis.centre.callers.models import Contact, Lookup
 from kopis.centre.callers.parameters import REGISTERED_ONLY
 from kopis.centre.core import alarms, journal
-from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import actions as desks
-from kopis.centre.desks.models import Work
-from kopis.centre.desks.queries import incident_of
 from kopis.centre.runtime.models import Lane
 from kopis.centre.sms import parameters, queries
 from kopis.centre.sms.actions import sending
@@ -38,23 +35,8 @@ def admit(contacts: Sequence[Contact]) -> None:
     sending.send(confirmations, Lane.ROUTINE)
     sending.record("sms.confirmed", *confirmations, is_whole=True)
     queued = desks.enqueue_contacts(contacts)
-    _join_calls(queued)
+    desks.join_callers(queued)
     desks.offer_new(queued[0])
-
-
-def _join_calls(queued: Sequence[Work]) -> None:
-    """A text from someone on the line goes to that dispatcher, while their incident is unsaved (4.3.5.2)."""
-    calls = Work.objects.filter(state=Work.State.TAKEN, kind=Channel.CALL).select_related("desk__user")
-    on_the_line = {call.title: call for call in calls}
-    if any(work.title in on_the_line for work in queued):
-        lock(Lock.DESKS)
-        on_the_line = {call.title: call for call in calls.all()}  # a dispatcher may have left meanwhile
-    for work in queued:
-        call = on_the_line.get(work.title)
-        incident = incident_of(call) if call else None
-        is_unsaved = incident and not incident.saved_at and not incident.closed_at
-        if call and call.desk and call.desk.is_present and is_unsaved:
-            desks.give(work, call.desk.user, incident)
 
 
 def _turn_away(contacts: Sequence[Contact]) -> None:
@@ -90,7 +72,7 @@ def _system_replies(purpose: Purpose, senders: Sequence[Message | Contact]) -> l
         return []
     return [
         Message(
-            contact=sender if isinstance(sender, Contact) else None,
+            contact=sender if isinstance(sender, Contact) else sender.contact,
             number=sender.number,
             service_number=sender.service_number or sending.EMERGENCY_NUMBER,
             operator=sender.operator,

@@ -83,6 +83,10 @@ def notify(number: str, text: str, by: Actor, *, region: str = "") -> Message:
 def _send(contact: Contact, text: str, by: User, purpose: str = "") -> Message:
     if not queries.can_be_texted(contact):
         raise Refused(_("A text can't be sent to this number."))
+    if blanks := queries.unfilled(text):
+        raise Refused(
+            _("Nothing was sent. Replace {blank} with your own words first.").format(blank=blanks[0])
+        )
     message = Message(
         contact=contact,
         number=contact.number,

@@ -14,7 +14,7 @@ from kopis.centre.db import bulk
 from kopis.centre.db.locks import lock_numbers
 from kopis.centre.runtime import outbox
 from kopis.centre.sms import queries
-from kopis.centre.sms.actions import sending
+from kopis.centre.sms.actions import sending, watchdog
 from kopis.centre.sms.models import EarlyReceipt, Message, SentPart
 from kopis.protocols import sms
 from kopis.protocols.smpp import Outcome, Receipt, spellings
@@ -174,6 +174,9 @@ def _judge(messages: dict[int, Message]) -> None:
             failed.append(message)
     sending.record("sms.delivered", *delivered)
     _store(delivered, "state", "due_at", "delivered_at")
+    for message in delivered:
+        if message.author_id and message.contact:  # the caller's silence counts from now
+            watchdog.watch_silence(message.contact)
     if rerouted := [message for message in delivered if message.attempt]:
         outbox.withdraw(rerouted)
     _fail([message for message in failed if message.state in (State.SENT, State.UNCONFIRMED)])
@@ -200,6 +203,7 @@ def _fail(messages: list[Message]) -> None:
         message.state, message.due_at = State.FAILED, None
     sending.record("sms.undelivered", *stranded)
     _store(stranded, "state", "due_at")
+    watchdog.report_undelivered(stranded)
 
 
 def _keep_for_later(heard: Iterable[Heard]) -> None:

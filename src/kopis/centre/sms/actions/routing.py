@@ -13,6 +13,7 @@ from kopis.centre.callers.models import AmlReport, Contact, Lookup
 from kopis.centre.core import journal
 from kopis.centre.db import bulk
 from kopis.centre.db.locks import lock_numbers
+from kopis.centre.desks import actions as desks
 from kopis.centre.runtime import deadlines
 from kopis.centre.sms.actions import admission
 from kopis.centre.sms.models import Routing
@@ -56,7 +57,9 @@ def take_aml(
 
 def note_aml(carrier: AmlReport.Carrier, content: bytes, number: str, at: datetime | None) -> list[Contact]:
     """A phone often sends a rough position first, so only a satellite fix ends the wait."""
-    return _answer(Source.AML, aml.take_aml(carrier, content, number, at))
+    regions = aml.take_aml(carrier, content, number, at)
+    desks.note_located(regions)  # those that were queued without waiting for it
+    return _answer(Source.AML, regions)
 
 
 @deadlines.timer("callers.routing")

@@ -18,6 +18,7 @@ from kopis.centre.db.locks import lock_numbers
 from kopis.centre.runtime import deadlines, outbox
 from kopis.centre.runtime.models import Lane
 from kopis.centre.sms import queries
+from kopis.centre.sms.actions import watchdog
 from kopis.centre.sms.models import Arrival, Message
 from kopis.protocols import sms
 
@@ -143,6 +144,7 @@ def _receipts_overdue(_: int) -> None:
     for message in stranded:
         if message.author_id:
             record("sms.unconfirmed" if message.state == State.SENT else "sms.stuck", message)
+    watchdog.report_undelivered([message for message in stranded if message.state == State.QUEUED])
     announce(stranded)
     _receipts_overdue.wake_next(outgoing)
 

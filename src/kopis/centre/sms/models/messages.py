@@ -51,7 +51,7 @@ class Message(models.Model):
         FAILED = "failed", _("not delivered")
         WITHDRAWN = "withdrawn", _("withdrawn")
 
-    # There is none while parts are gathered, nor for a blacklisted number, nor for a notice to a unit.
+    # There is none while parts are gathered, nor for a notice to a unit.
     contact = models.ForeignKey(Contact, models.PROTECT, null=True, related_name="messages")
     region = models.CharField(max_length=5, blank=True, help_text="of one without a contact")
     direction = models.CharField(max_length=3, choices=Direction)
@@ -68,6 +68,7 @@ class Message(models.Model):
     reference = models.PositiveIntegerField(default=0)
     parts_received = models.PositiveSmallIntegerField(default=0)
     has_late_parts = models.BooleanField(default=False)
+    is_apart = models.BooleanField(default=False, help_text="a part whose fellows may be another text's")
 
     author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     purpose = models.CharField(max_length=12, choices=Template.Purpose, blank=True)

@@ -3,21 +3,17 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
-from django.utils.translation import gettext as _
 from ninja import Field, Router, Schema, Status
 
-from kopis.centre.core.errors import Refused
 from kopis.centre.incidents import queries as incidents
 from kopis.centre.warning import actions, queries
 from kopis.centre.warning.models import Delivery, PublicWarning
 from kopis.centre.warning.planning.preview import preview
 from kopis.centre.warning.request import Request
-from kopis.centre.web.bearer import ApiRequest, Bearer
+from kopis.centre.web.bearer import ApiRequest, Bearer, idempotency_key
 from kopis.centre.web.paging import paged
 
 router = Router(tags=["warnings"])
-
-_LONGEST_KEY = 200
 
 
 class WarningIn(Request):
@@ -100,8 +96,7 @@ class OverrideIn(Schema):
 @router.post("/warnings", response={201: WarningInFull}, auth=Bearer("warning.stop"))
 def send(request: ApiRequest, wanted: WarningIn) -> Status[PublicWarning]:
     """A retry with the same `Idempotency-Key` header, or within 20 s, gets the same order back."""
-    if len(key := request.headers.get("Idempotency-Key", "")) > _LONGEST_KEY:
-        raise Refused(_("A key has at most {most} characters.").format(most=_LONGEST_KEY))
+    key = idempotency_key(request)
     incident = (
         get_object_or_404(incidents.visible_to(request.auth), pk=wanted.incident) if wanted.incident else None
     )

@@ -3,11 +3,11 @@
 import asyncio
 import time
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 from weakref import WeakKeyDictionary
 
 from django.db import Error
 
+from kopis._tolerance import tolerated
 from kopis.centre.core.subjects import key_of
 from kopis.centre.db import database
 from kopis.centre.runtime import leases
@@ -45,7 +45,7 @@ async def serve(
             await database.call(networks.take_duty, master)
             await together(work(), show_duty())
         finally:
-            with suppress(Error):
+            with tolerated("noting the end of a master's duty", Error):
                 await database.call(networks.leave_duty, master)
 
     await asyncio.sleep(_HEAD_START_SECONDS if is_spare else 0)

@@ -1,5 +1,7 @@
 // The incident's form. It follows a colleague's changes until its own user starts to type.
 
+import { fetchJson } from "../web/requests.js";
+
 export const field = (name) => document.getElementById(`id_${name}`);
 const form = () => document.getElementById("console-form");
 
@@ -15,10 +17,25 @@ export function append(name, words) {
   fill(name, [field(name)?.value.trimEnd(), words].filter(Boolean).join(" "));
 }
 
+// A detail that came with an earlier choice is of that place. One that was typed stays.
+let pickedAddress;
+
 export function takePlace({ place, address, position }) {
   fill("place", place ?? "");
-  if (address) fill("address", address);
+  if (address || field("address").value === pickedAddress) fill("address", address ?? "");
+  pickedAddress = address;
   fill("position", position);
+}
+
+// The place follows a click on the map, unless the user has changed either by the time its name comes.
+export async function takePoint(lat, lon, signal) {
+  const [place, position] = [field("place").value, `${lat}, ${lon}`];
+  if (field("place").matches(":disabled")) return;
+  fill("position", position);
+  const url = `${form().querySelector(".finder").dataset.names}?${new URLSearchParams({ lat, lon, place })}`;
+  const found = await fetchJson(url, { signal });
+  const isUnchanged = field("place").value === place && field("position").value === position;
+  if (found.place && isUnchanged) takePlace({ place: found.place, position });
 }
 
 function offerSubtypes() {
@@ -47,6 +64,7 @@ function onInput({ target }) {
 
 export function mountForm(signal) {
   const on = (name, listener) => document.addEventListener(name, listener, { signal });
+  pickedAddress = null;
   on("input", onInput);
   // A refusal has shown the colleague's changes, so from now on the draft counts them as seen.
   on("htmx:afterSettle", ({ target }) => {

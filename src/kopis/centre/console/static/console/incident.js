@@ -1,10 +1,11 @@
 // The incident's page: its form, its map, and the chat if it has one.
 
 import { createMap, pin } from "../places/map.js";
+import { report } from "../web/requests.js";
 import { mountComposer } from "./composer.js";
 import { mountCopying } from "./copy.js";
 import { mountFinder } from "./finder.js";
-import { field, fill, mountForm, takePlace } from "./form.js";
+import { field, mountForm, takePlace, takePoint } from "./form.js";
 import { showMarks } from "./marks.js";
 import { mountPickers } from "./pickers.js";
 
@@ -39,5 +40,8 @@ function followPosition(map, signal) {
   for (const name of ["input", "htmx:afterSwap", "kopis:updated"]) {
     document.addEventListener(name, showPosition, { signal });
   }
-  map.on("click", ({ latlng: { lat, lng } }) => fill("position", `${lat.toFixed(5)}, ${lng.toFixed(5)}`));
+  map.on(
+    "click",
+    ({ latlng: { lat, lng } }) => takePoint(lat.toFixed(5), lng.toFixed(5), signal).catch(report),
+  );
 }

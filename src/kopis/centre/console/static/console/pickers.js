@@ -3,7 +3,7 @@
 import { append, field } from "./form.js";
 
 const opened = () => document.querySelector(".picker:not([hidden])");
-const choices = (picker) => [...picker.querySelectorAll("li:not([hidden]) button")];
+const choices = (picker) => [...picker.querySelectorAll("li:not([hidden]) button:enabled")];
 const searchOf = (picker) => picker.querySelector("[type=search]");
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 let takesFirst = false;
@@ -14,6 +14,9 @@ function open(picker) {
   picker.querySelector("ul").replaceChildren();
   searchOf(picker).value = "";
   searchOf(picker).focus();
+  // The caller's language may have shown since the page was opened.
+  const language = picker.querySelector("[name=language]:not([data-chosen])");
+  if (language) language.value = picker.closest(".chat").dataset.language;
   htmx.trigger(picker, "kopis:pick");
 }
 
@@ -44,10 +47,13 @@ function onClick({ target }) {
   if (opener) return open(document.getElementById(opener.dataset.picks));
   const choice = target.closest(".picker li button");
   if (!choice) return target.closest(".picker") || close();
-  const { insert, template } = choice.dataset;
+  const { insert, template, blank } = choice.dataset;
   if (insert) append("text", insert);
   if (template) append("templates", template);
   close();
+  // What is typed next replaces it.
+  const start = blank ? field("text").value.lastIndexOf(blank) : -1;
+  if (start >= 0) field("text").setSelectionRange(start, start + blank.length);
 }
 
 function onKey(event) {
@@ -73,6 +79,7 @@ export function mountPickers(signal) {
   const on = (name, listener) => document.addEventListener(name, listener, { signal });
   on("click", onClick);
   on("keydown", onKey);
+  on("change", ({ target }) => target.matches(".picker [name=language]") && (target.dataset.chosen = ""));
   on("input", ({ target }) => target.matches(".picker [type=search]") && narrow(target.form));
   on("focusin", ({ target }) => target.closest(".chat") || close());
   on("htmx:afterSettle", onListed);

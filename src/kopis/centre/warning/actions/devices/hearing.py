@@ -1,6 +1,5 @@
 """What controllers say on layer 2: whether to believe it, and what it tells of their devices."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -9,6 +8,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
+from kopis._tolerance import note_failure
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import JournalEntry
@@ -52,10 +52,14 @@ class Heard:
 def hear(region: str, network_id: int, data: bytes) -> Heard | None:
     """Stores what an authentic, new message says. Only then may a report be acknowledged."""
     ring = keys.stored_ring(region)
+    rejection = None
     for pair in ring.pairs if ring else ():
-        with suppress(layer2.Rejected):
-            message = layer2.open_from_controller(data, network_id, pair)
-            return _admit(region, message, pair)
+        try:
+            return _admit(region, layer2.open_from_controller(data, network_id, pair), pair)
+        except layer2.Rejected as error:
+            rejection = error
+    if rejection:
+        note_failure(f"opening a message of layer 2 in {region}", rejection)
     return None
 
 

@@ -6,6 +6,7 @@ import "./drafts.js";
 import "./keys.js";
 import "./live.js";
 import "./navigation.js";
+import "./overflow.js";
 import "./requests.js";
 import "./session.js";
 import "./sound.js";

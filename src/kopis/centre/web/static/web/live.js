@@ -32,11 +32,25 @@ function refresh(topics, since, sent) {
 function showSent(byAddress) {
   const sent = parse((byAddress[""] ?? "") + (byAddress[pageAddress()] ?? ""));
   const ids = [...sent.querySelectorAll("[data-live]")].map((part) => part.id);
+  overtake(ids);
+  showParts(ids, sent);
+  return ids;
+}
+
+function overtake(ids) {
   for (const source of [...frameSources.values(), ...pageSources.values()]) {
     for (const id of ids) source.overtaken.add(id);
   }
-  showParts(ids, sent);
-  return ids;
+}
+
+// An action's answer has replaced a part. A fetch under way may be older than it, or newer.
+function noteSwapped({ target: part }) {
+  if (!part.dataset?.live) return;
+  overtake([part.id]);
+  const source = sourceOf(part);
+  source.changed.add(part.id);
+  source.causes.push(undefined);
+  keepUp(source).catch(report);
 }
 
 function fetchParts(root, topics, since, except = []) {
@@ -111,6 +125,7 @@ function showParts(ids, fetched) {
   }
 }
 
+document.addEventListener("htmx:afterSwap", noteSwapped);
 document.addEventListener("close", () => document.querySelector("[data-seen-so-far]") && refresh(), true);
 
 document.addEventListener("kopis:leaving", () => (meanwhile = []));

@@ -16,6 +16,8 @@ const REASONS = {
 export class Failure extends Error {
   // Unless the server has refused it, a POST may have had its effect.
   mayBeDone = true;
+  // Asking again would get the same answer.
+  isFinal = false;
 }
 
 export const fetchText = (url, options) => send((response) => response.text(), url, options);
@@ -63,12 +65,13 @@ function patience() {
 }
 
 // With a `body` it is a POST. Aborting the `signal` throws the browser's AbortError, which is no failure.
-async function send(read, url, { body, headers, signal, alsoRead, timeout = patience() } = {}) {
+async function send(read, url, { body, headers, signal, keepalive, alsoRead, timeout = patience() } = {}) {
   const deadline = AbortSignal.timeout(timeout);
   try {
     const response = await fetch(url, {
       method: body ? "POST" : "GET",
       body,
+      keepalive,
       headers: { ...JSON.parse(document.body.getAttribute("hx-headers")), "HX-Request": "true", ...headers },
       signal: signal ? AbortSignal.any([signal, deadline]) : deadline,
     });
@@ -87,13 +90,19 @@ function failureOf(status, contentType, text) {
   if (status === 401) document.dispatchEvent(new Event("kopis:logged-out"));
   const isWorded = status < 500 && contentType?.startsWith("text/plain") && text;
   const failure = new Failure(isWorded ? text : (REASONS[status] ?? `${words.fault} (${status})`));
-  return Object.assign(failure, { mayBeDone: status >= 500 });
+  return Object.assign(failure, { mayBeDone: status >= 500, isFinal: status < 500 && status !== 401 });
 }
 
 // For a `catch`. A mistake in a script goes on to the browser's console.
 export function report(error) {
   if (error instanceof Failure) toast(error.message, "danger");
   else if (error.name !== "AbortError") throw error;
+}
+
+// `report`, for a POST.
+export function reportAction(error) {
+  if (error instanceof Failure && error.mayBeDone) error.message += ` ${words.mayBeDone}`;
+  report(error);
 }
 
 // htmx tells the element that asked. By then a live update or the next page may have taken that out of

@@ -1,0 +1,9 @@
+import pytest
+
+from tests.support.desk import Desk
+from tests.support.texts import connected  # noqa: F401
+
+
+@pytest.fixture
+def desk(browse):
+    return Desk(browse)
