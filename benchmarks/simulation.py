@@ -29,10 +29,8 @@ def open_centre(folder, name):
 
 
 def functions_of(name):
-    package = f"tests.simulation.{name}"
-    return import_module(f"{package}.seeds").story_of, import_module(
-        f"{package}.{_SIMULATIONS[name]}"
-    ).breaches_of
+    seeds, world = (import_module(f"tests.simulation.{name}.{one}") for one in ("seeds", _SIMULATIONS[name]))
+    return seeds.story_of, world.breaches_of
 
 
 def play(name, seed):

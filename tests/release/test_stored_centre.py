@@ -14,7 +14,9 @@ OF_THE_NODES = {"core_node", "core_lease", "core_link", "core_keyprint"}
 # Nothing names a row of these.
 OF_DJANGO = {"django_content_type", "django_session"}
 # A column that a migration rewrites or drops on purpose goes here, as (table, column), with its reason.
-MIGRATED = set()
+MIGRATED = {
+    ("incidents_incident", "words"),  # what the search reads, which has the notes too
+}
 
 
 @pytest.fixture(

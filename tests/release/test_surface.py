@@ -4,6 +4,9 @@ import pytest
 
 from tests.release import losses, surface
 
+# Wrong results that were corrected. Each is in the manual, under "Upgrades".
+CORRECTED = {"the default of kopis.toml > location > [] > stop_angle was 'bearing' and is 'width'"}
+
 
 @pytest.fixture
 def today(upgraded):
@@ -12,7 +15,7 @@ def today(upgraded):
 
 @pytest.mark.parametrize("part", ["requests", "commands", "config", "imports", "exercises"])
 def test_what_it_accepted_is_accepted(release, today, part):
-    assert list(losses.of_inputs(release["surface"][part], today["surface"][part])) == []
+    assert set(losses.of_inputs(release["surface"][part], today["surface"][part])) - CORRECTED == set()
 
 
 def test_what_its_routes_answered_is_answered(release, today):

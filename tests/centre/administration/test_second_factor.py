@@ -1,4 +1,5 @@
 from base64 import b32encode
+from types import SimpleNamespace
 
 import pytest
 from django.test import Client
@@ -122,3 +123,11 @@ def test_an_administrator_resets_it(key, user, as_admin):
     as_admin.post(f"/administration/accounts/{user.pk}/second-factor/")
     assert journal()[-1] == "Second factor of dispatcher removed"
     assert is_in(after_password())
+
+
+def test_a_code_that_was_typed_late_does_not_shift_the_next_ones(user, monkeypatch):
+    monkeypatch.setattr("django_otp.plugins.otp_totp.models.time", SimpleNamespace(time=lambda: 3000))
+    client = after_password()
+    key = key_at(client, OWN)
+    assert client.post(OWN, {"present": PASSWORD, "code": code_for(key, -1, now=3000)}).status_code == 302
+    assert second_factor.accepts(user, code_for(key, 1, now=3000))

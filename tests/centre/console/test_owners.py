@@ -181,6 +181,14 @@ def test_a_missed_call_is_work_until_the_caller_is_reached(browse, exchange):
     assert (open_kinds(), Incident.objects.count()) == (["call"], 1)
 
 
+def test_a_call_back_that_has_its_incident_waits_beside_the_callers_text(browse, exchange):
+    calls.hang_up(calls.Line("1", PHONE), exchange)
+    (vera := Desk(browse, "vera", None)).take()
+    desks.leave(vera.user)
+    texts.text()
+    assert sorted(open_kinds()) == ["call-back", "sms"]
+
+
 def test_a_text_stands_for_a_missed_call_and_a_hidden_number_leaves_nothing_to_do(browse, exchange):
     calls.hang_up(calls.Line("1", ""), exchange)
     calls.hang_up(calls.Line("2", PHONE), exchange)

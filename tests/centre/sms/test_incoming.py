@@ -208,6 +208,12 @@ def test_a_repeated_part_does_not_make_up_for_a_lost_one(wait, pause):
     assert set(texts()) == {"[…]v Telci", "Ja jsem […]", "[…]v Jihlave"}
 
 
+def test_the_ends_and_starts_of_three_texts_do_not_make_two(wait):
+    arrive(*(part(*one) for one in (FIRST[1], *SECOND, ("Hori ", 1, 2))))
+    wait(12)
+    assert set(texts()) == {"[…]v Telci", "Ja jsem […]", "[…]v Jihlave", "Hori […]"}
+
+
 def test_a_repeated_part_is_not_joined_to_the_next_text(wait):
     arrive(*(part(*one) for one in (*FIRST, FIRST[0], SECOND[1])))
     wait(11)

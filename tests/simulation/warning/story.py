@@ -33,6 +33,147 @@ class Value(shrinking.Value):
             yield from (replace(self, sites=sites.replace(name, "")) for name in sites)
 
 
+value = dataclass(frozen=True, repr=False)
+
+
+@value
+class Site(Value):
+    name: str
+    kind: str = "electronic"
+    edition: int = 2025
+    layers: str = "12"
+    town: int = 0  # the last of four is in another region
+    old_device: bool = False  # one of 2008, behind a newer controller
+    mode: int = 1
+    blocking: int = 180
+    reports: bool = True
+    lists: bool = False
+    prefers_layer2: bool = False
+
+    def plainer(self):
+        return (
+            site
+            for site in super().plainer()
+            if (site.layers == "1" if site.edition == 2008 else site.blocking) and site.kind != "sensor"
+        )
+
+
+@value
+class Send(Value):
+    name: str
+    what: str
+    sites: str
+    text: str = ""
+    follows: str = ""
+    waits: bool = False
+    approved: bool = True
+
+
+@value
+class Approve(Value):
+    order: str
+
+
+@value
+class Stop(Value):
+    order: str
+
+
+@value
+class StopAt(Value):
+    sites: str
+
+
+@value
+class End(Value):
+    order: str
+
+
+@value
+class SendAgain(Value):
+    order: str
+
+
+@value
+class Speak(Value):
+    order: str
+
+
+@value
+class Finish(Value):
+    order: str
+
+
+@value
+class CallOut(Value):
+    site: str
+
+
+@value
+class Release(Value):
+    site: str
+
+
+@value
+class PlanTest(Value):
+    kind: str
+
+
+@value
+class Button(Value):
+    site: str
+
+
+@value
+class Move(Value):
+    """An import puts it into the other region. Nobody touches its controller."""
+
+    site: str
+
+
+@value
+class Deafen(Value):
+    sites: str
+    layers: str
+    seconds: float
+
+
+@value
+class Mute(Value):
+    """Their answers are lost."""
+
+    sites: str
+    seconds: float
+
+
+@value
+class Break(Value):
+    site: str
+    fault: str
+    seconds: float
+
+
+@value
+class Blackout(Value):
+    seconds: float
+
+
+@value
+class KillMaster(Value):
+    layer: int
+    seconds: float
+
+
+@value
+class RestartCentre(Value):
+    seconds: float
+
+
+@value
+class RestartController(Value):
+    site: str
+
+
 @dataclass(frozen=True, repr=False)
 class Story:
     """Each event comes with the seconds that pass before it."""

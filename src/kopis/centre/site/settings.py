@@ -121,6 +121,7 @@ AXES_LOCKOUT_TEMPLATE = "web/locked_out.html"
 AXES_DISABLE_ACCESS_LOG = True
 AXES_ENABLE_ADMIN = False
 OTP_TOTP_ISSUER = "Kopis"
+OTP_TOTP_SYNC = False  # a code that was typed late would be learnt as a slow clock
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

@@ -46,9 +46,8 @@ class Detectors:
     def gaps(self) -> dict[str, int]:
         """The items that annex 4 requires, with the number of rows that lack each."""
         lacking = Counter(item for row in self.rows for item in row.missing)
-        return {
-            item: count for item, count in lacking.items() if item != "AlertTimestamp"
-        }  # the sender adds it
+        del lacking["AlertTimestamp"]  # the sender adds it
+        return dict(lacking)
 
 
 def read_table(source: Source) -> list[Event]:

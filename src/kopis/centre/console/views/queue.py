@@ -126,6 +126,9 @@ def _work(request: Request, work_id: int) -> Work:
 
 
 def _page_of(work: Work) -> str:
+    """Its incident's. A kind that has no incident, such as a sensor's, has a route named `work-KIND`."""
     if incident := queries.incident_of(work):
         return reverse("incident", args=[incident.pk])
-    raise Http404
+    if work.has_caller:
+        raise Http404
+    return reverse(f"work-{work.kind}", args=[work.pk])

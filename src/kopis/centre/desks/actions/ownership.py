@@ -95,11 +95,11 @@ def call_back(missed: Contact) -> None:
 def join_callers(queued: Sequence[Work]) -> None:
     """New calls and conversations go on with what their numbers have begun (4.3.5.2).
 
-    They stand for a missed call that nobody has taken. A text goes to the dispatcher who has the call's
+    They stand for a missed call that nobody ever took. A text goes to the dispatcher who has the call's
     unsaved incident, if that one can attend to it.
     """
     by_number = {work.title: work for work in queued}
-    waiting = queries.call_backs(by_number).exclude(state=State.TAKEN)
+    waiting = queries.call_backs(by_number).filter(incident=None).exclude(state=State.TAKEN)
     begun = queries.unsaved_from([work.title for work in queued if work.is_text])
     if not (waiting.exists() or begun.exists()):
         return

@@ -48,9 +48,8 @@ def _records(scope: Scope) -> dict[str, _Record]:
         record.regions.add(region)
     # A refused text is never located, and so is every region's business.
     barred = Message.objects.filter(scope.period("at"), state=Message.State.REFUSED)
-    barred = barred.filter(
-        Q(contact=None) | Q(contact__register_lookup=Lookup.UNASKED)
-    )  # not the unregistered
+    # Not those of the unregistered.
+    barred = barred.filter(Q(contact=None) | Q(contact__register_lookup=Lookup.UNASKED))
     for number, count in barred.values_list("number").annotate(Count("id")):
         if scope.has_unlocated or number in records:
             records[number].refused = count

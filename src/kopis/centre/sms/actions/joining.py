@@ -150,12 +150,18 @@ def _settle(gathering: _Gathering, namesakes: list[_Gathering], wait: timedelta)
         message.save(update_fields=["due_at"])
         return []
     message.due_at = None
+    near = [one for one in namesakes if abs(one.message.at - message.at) <= 2 * wait]
+    rivals = [one for one in near if gathering.contradicts(one)]
     if gathering.is_complete:
-        if not _is_mixed(gathering, earlier if gathering.is_in_order else namesakes):
+        # Two in a row that came out of order may be the ends and starts of three.
+        shifted = [
+            one for one in rivals if one.is_complete and not (one.is_in_order or gathering.is_in_order)
+        ]
+        if not (shifted or _is_mixed(gathering, earlier if gathering.is_in_order else namesakes)):
             return [gathering]
         # Of two that share a part, only one that came first and in order is whole.
         mixed = [one for one in namesakes if gathering.mixes(one) and (one in later or not one.is_in_order)]
-        return [piece for one in (*mixed, gathering) for piece in _take_apart(one)]
+        return [piece for one in dict.fromkeys([*shifted, *mixed, gathering]) for piece in _take_apart(one)]
     # Only now is it certain that these were repeats, and not the start of the same text sent again.
     if all(any(one.parts.get(at) == part for one in earlier) for at, part in gathering.parts.items()):
         namesakes.remove(gathering)
@@ -165,8 +171,6 @@ def _settle(gathering: _Gathering, namesakes: list[_Gathering], wait: timedelta)
         not (one.is_complete or one.message.is_apart or one.parts.keys() & gathering.parts.keys())
         for one in earlier
     )
-    near = [one for one in namesakes if abs(one.message.at - message.at) <= 2 * wait]
-    rivals = [one for one in near if gathering.contradicts(one)]
     # Its missing part may be in the message before it. If that came out of order, so may that one's own.
     shown = []
     for rival in reversed([one for one in rivals if one in earlier]):
