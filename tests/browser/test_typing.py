@@ -62,6 +62,22 @@ def test_typing_survives_its_tab(desk, demo):
     assert (incident["description"], incident["services"]) == ("Uvnitř je dítě", ["ambulance"])
 
 
+def test_two_tabs_of_one_user_lose_nothing(desk):
+    _, path = chat(desk, "Hoří", "+420601000002")
+    other = desk.context.new_page()
+    go(other, path)
+    for tab, name, words in ((desk, "description", "Uvnitř je dítě"), (other, "address", "za rybníkem")):
+        tab.fill(f"#id_{name}", words)
+        wait_until(
+            lambda tab=tab, words=words: tab.evaluate("true") and words[:5] in tab.request.get(path).text()
+        )
+    expect(other.locator("#console-others")).to_contain_text("in another tab: What happened: Uvnitř je dítě")
+    desk.locator("#id_description").press_sequentially("!")
+    expect(other.locator("#console-others .written")).to_have_text(["Detail of the place: za rybníkem"])
+    other.close()
+    close_as(desk, "information")
+
+
 def test_a_draft_that_reaches_the_server_after_its_text_was_sent_does_not_come_back(desk):
     phone, path = chat(desk, "Hoří", "+420601000002")
     late = SlowRequest(desk, DRAFTS)

@@ -108,3 +108,9 @@ def test_the_work_has_texts_calls_and_missed_calls_with_what_is_known_of_them(ap
         ("call", texts.phone(2)),
         ("call-back", texts.phone(3)),
     ]
+
+
+def test_a_town_that_gives_no_position_is_warned_of_and_a_blank_note_is_a_wrong_request(api):
+    saved = api("post", "/incidents", {"description": "Hoří", "place": "Kamenice"}).json()
+    assert saved["warnings"] == ["it has no position, so its region is only presumed"]
+    assert api("post", f"/incidents/{saved['id']}/notes", {"text": " "}).status_code == 422

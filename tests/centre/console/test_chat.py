@@ -106,3 +106,12 @@ def test_colleagues_who_speak_the_language_come_first_even_when_busy(browse):
         "iryna Kraj Vysočina Ukrainian busy",
     ]
     assert len(listed.xpath("//button[@disabled]")) == 1
+
+
+def test_the_alarm_of_a_reply_ends_when_it_gets_through(desk, wait):
+    send(desk)
+    wait(61)
+    assert texts.alarms() == {"sms.reply_lost"}
+    texts.submit("o2", "1")
+    texts.arrive(pdus.receipt("1", "DELIVRD"))
+    assert texts.alarms() == set()

@@ -6,7 +6,7 @@ import pytest
 
 from kopis.centre.desks import actions as desks
 from kopis.centre.incidents.models import Draft, Incident, IncidentType
-from kopis.centre.incidents.queries import timeline
+from kopis.centre.incidents.queries import matching, timeline
 from tests.support import texts
 from tests.support.desk import Desk
 
@@ -41,8 +41,13 @@ def test_words_that_arrive_after_the_hand_over_are_shown_to_the_colleague(browse
     typing.post(f"/work/{texts.work_of(typing.contact).pk}/hand-over/", to=olga.user.pk)
     olga.take()
     typing.type("incident", description="Uvnitř je dítě a pes")
-    assert (
-        olga.reads("console-others") == "desk has typed, and not saved: What happened: Uvnitř je dítě a pes"
+    assert "desk has typed, and not saved: What happened: Uvnitř je dítě a pes" in olga.reads(
+        "console-others"
+    )
+    olga.press("Make it a note")
+    assert (olga.reads("console-others"), olga.incident.notes.last().text) == (
+        "",
+        "What happened: Uvnitř je dítě a pes",
     )
 
 
@@ -129,3 +134,13 @@ def test_nobody_drafts_into_an_incident_that_they_cannot_see(browse, desk):
     stranger.open(desk.incident.pk)
     stranger.type("note", note="x")
     assert not Draft.objects.exists()
+
+
+def test_moving_the_caller_takes_a_tick_and_the_number_along(browse, desk):
+    desk.save(description="Hoří", position="49.1842, 15.4528")
+    olga = Desk(browse, "olga", texts.phone(5))
+    olga.type("incident", **{"needs_ambulance=on": True})
+    olga.post(f"/work/{texts.work_of(olga.contact).pk}/move/", incident=desk.incident.pk)
+    desk.incident.refresh_from_db()
+    assert desk.incident.services == ["ambulance"]
+    assert desk.incident in matching(Incident.objects.all(), texts.phone(5))

@@ -147,3 +147,10 @@ def test_coordinates_follow_a_new_place_only_if_they_were_no_more_than_the_old_o
 
 def test_a_citys_edge_is_still_in_it(form):
     assert form.save(description="Hoří", place="Praha", position="50.11500, 14.61500") == 200
+
+
+def test_every_contradiction_is_asked_about(desk):
+    page = desk.save(
+        description="Hoří", place="Třebíč", address="Humpolec, Cvičná 3", position="49.1842, 15.4528"
+    ).text
+    assert ("Třebíč (Třebíč) is 31 km" in page, "Humpolec (Pelhřimov) is 40 km" in page) == (True, True)

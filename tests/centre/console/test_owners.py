@@ -225,3 +225,23 @@ def test_refused_texts_are_listed_and_reopening_takes_back_the_malice(desk, supe
     desk.press("Reopen")
     assert (standing(PHONE).malicious_texts, standing(PHONE).sms_level) == (0, 0)
     assert not texts.text().is_refused
+
+
+def test_an_emergency_is_not_closed_before_its_territory_and_its_services_have_it(desk):
+    desk.save(description="Hoří", position="49.1951, 16.6068", needs_ambulance="on")
+    assert "another territory's (Jihomoravský kraj)" in desk.close("emergency").text
+    desk.save(position="49.1842, 15.4528")
+    assert "Not told yet: Ambulance" in desk.close("emergency").text
+    desk.press("I have told them")
+    assert desk.close("emergency").status_code == 200
+
+
+def test_the_queue_is_listed_by_age_whatever_the_kind_and_in_each_readers_language(browse, exchange, client):
+    brno = Desk(browse, "brno", texts.phone(7), "CZ064")
+    brno.save(description="Hoří", position="49.1842, 15.4528")
+    calls.hang_up(calls.Line("1", PHONE), exchange)
+    vera = Desk(browse, "vera", None)
+    desks.set_paused(True, vera.user)
+    for language, label in (("cs", "Zmeškaný hovor"), ("en", "Missed call")):
+        client.cookies["django_language"] = language
+        assert [("Telč" in row, label in row) for row in vera.queue()[:2]] == [(True, False), (False, True)]

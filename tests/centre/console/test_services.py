@@ -70,7 +70,10 @@ def test_a_service_without_an_endpoint_is_warned_of_until_someone_has_telephoned
     assert "Ambulance: no system is connected for this service" in desk.reads("console-deliveries")
     assert "Fire service" not in desk.reads("console-deliveries")
     wait(61)
-    assert f"Alarm: Ambulance has not been told of incident #{desk.incident.pk}" in texts.journal()
+    assert (
+        f"Alarm: Ambulance has not been told of incident #{desk.incident.pk} (Kraj Vysočina)"
+        in texts.journal()
+    )
     desk.press("I have told them")
     assert ("told by telephone" in desk.reads("console-deliveries"), texts.alarms()) == (True, set())
 

@@ -1,6 +1,8 @@
 """What spans an incident and its calls and chats."""
 
 import textwrap
+from dataclasses import replace
+from typing import Any
 
 from django.conf import settings
 from django.db import transaction
@@ -13,7 +15,7 @@ from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.core.territory import Spot
+from kopis.centre.core.territory import Spot, region_name
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.desks import actions as desks
@@ -23,6 +25,7 @@ from kopis.centre.desks.queries import incident_of
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.actions import drafts
 from kopis.centre.incidents.models import Draft, Incident
+from kopis.centre.incidents.queries import cooperation_of
 from kopis.centre.runtime import deadlines
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.parameters import ANSWER_SECONDS
@@ -63,6 +66,8 @@ def conclude(incident: Incident, outcome: Incident.Outcome, by: User, seen: dict
             raise Refused(_("The conversation with {number} is still open.").format(number=work.contact))
         sms.end(work.contact, by, seen.get(work.contact.pk, 0))
     _write_down_typing(incident, outcome, by)
+    if outcome == Incident.Outcome.EMERGENCY and incident.saved_at:
+        _require_seen_to(incident, by)
     incidents.conclude(incident, outcome, by)
     contacts = callers.learn_from(incident)
     desks.note_closed(incident)
@@ -101,9 +106,46 @@ def move(work: Work, incident: Incident, by: User) -> None:
         for words in filter(None, [*notes, *map(unsent.words_of, typed)]):
             for piece in textwrap.wrap(f"{heading}: {words}", incidents.LONGEST_NOTE):
                 incidents.add_note(incident, piece, by)
+    ticks: dict[str, Any] = {name: True for draft in typed for name in unsent.ticks_in(draft)}
+    if ticks and incident.saved_at:
+        save(incident, replace(incidents.Details.of(incident), **ticks), incident.version, by)
+    elif ticks:
+        incidents.write_down(incident, replace(incidents.Details.of(incident), **ticks), by)
     for draft in typed:
         drafts.empty(draft)
     incidents.conclude(abandoned, Incident.Outcome.CANCELLED, CENTRE)
+
+
+@transaction.atomic
+def settle_draft(incident: Incident, key: int, by: User, *, as_note: bool) -> None:
+    """One that was left behind. If it is only put away, the timeline keeps it."""
+    incidents.hold_for_saving(incident, by)
+    for draft in incident.drafts.filter(pk=key).exclude(values={}):
+        if as_note:
+            with translation.override(settings.LANGUAGE_CODE):
+                for piece in textwrap.wrap(unsent.words_of(draft), incidents.LONGEST_NOTE):
+                    incidents.add_note(incident, piece, by)
+        else:
+            _put_on_timeline(draft)
+        drafts.empty(draft)
+
+
+def _require_seen_to(incident: Incident, by: User) -> None:
+    """Closing ends an incident's work and its alarms, so it must not be the way to be rid of them."""
+    if not all(map(by.reaches, incident.territory)):
+        words = _("This emergency is another territory's ({region}), which closes it. Leave it open.")
+        raise Refused(words.format(region=region_name(incident.region)))
+    if untold := [
+        one.label for one in cooperation_of(incident) if one.is_cause_for_alarm and not one.has_endpoint
+    ]:
+        words = _("Not told yet: {services}. Telephone them, or take the tick off.")
+        raise Refused(words.format(services=", ".join(untold)))
+
+
+def _put_on_timeline(draft: Draft) -> None:
+    kind = "console.unsent" if draft.kind == Draft.TEXT else "console.unsaved"
+    with translation.override(settings.LANGUAGE_CODE):
+        journal.record(kind, draft.author, draft.incident, personal={"text": unsent.words_of(draft)})
 
 
 def _write_down_typing(incident: Incident, outcome: Incident.Outcome, by: User) -> None:
@@ -117,9 +159,7 @@ def _write_down_typing(incident: Incident, outcome: Incident.Outcome, by: User) 
         elif draft.kind == Draft.NOTE and draft.author == by:
             incidents.add_note(incident, unsent.words_of(draft)[: incidents.LONGEST_NOTE], by)
         else:
-            kind = "console.unsent" if draft.kind == Draft.TEXT else "console.unsaved"
-            with translation.override(settings.LANGUAGE_CODE):
-                journal.record(kind, draft.author, incident, personal={"text": unsent.words_of(draft)})
+            _put_on_timeline(draft)
         drafts.empty(draft)
 
 

@@ -1,12 +1,13 @@
 """The drafts of an incident's page, as `drafts.js` sends them and as people read them."""
 
 import json
+import re
 from typing import Annotated, Any
 
 from django.utils.translation import gettext as _
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
-from kopis.centre.console.forms.incident import IncidentForm
+from kopis.centre.console.forms.incident import SERVICES, IncidentForm
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.incidents.actions import drafts
@@ -16,6 +17,7 @@ from kopis.centre.web.pages import Request
 
 _LONGEST_FIELD = 40_000  # a text of 255 parts
 _Value = bool | Annotated[str, Field(max_length=_LONGEST_FIELD, pattern=r"^[^\x00]*$")]
+_Known = Annotated[list[Annotated[int, Field(ge=0, lt=2**53)]], Field(max_length=100)]
 
 
 class _Sent(BaseModel):
@@ -25,6 +27,7 @@ class _Sent(BaseModel):
     name: str = Field(pattern=rf"^({Draft.FORM}|{Draft.NOTE}|{Draft.TEXT})-[0-9]{{1,15}}$")
     values: dict[Annotated[str, Field(pattern="^[a-z_=]{1,30}$")], _Value] = Field(max_length=30)
     revision: int = Field(ge=0, lt=2**53)
+    known: _Known | None = None
 
 
 _SENT: TypeAdapter[list[_Sent]] = TypeAdapter(Annotated[list[_Sent], Field(max_length=30)])
@@ -39,13 +42,21 @@ def keep_sent(request: Request) -> None:
     for one in sent:
         if incident := visible_to(request.user).filter(pk=one.incident).first():
             values = one.values if _changes_in(one.values) else {}
-            drafts.keep(incident, one.name, values, one.revision, request.user)
+            drafts.keep(incident, one.name, values, one.revision, request.user, one.known)
 
 
 def note_taken(request: Request, incident: Incident, kind: str, key: int, revision: int) -> None:
     """The form itself has been sent. In the action's transaction, so that nothing is offered twice."""
     if revision:
-        drafts.keep(incident, f"{kind}-{key}", {}, revision, request.user)
+        known = [int(one) for one in re.findall(r"\d{1,15}", request.POST.get("known", ""))[:100]]
+        drafts.keep(
+            incident,
+            f"{kind}-{key}",
+            {},
+            revision,
+            request.user,
+            [*known, revision] if "known" in request.POST else None,
+        )
 
 
 def kept(incident: Incident, user: User, kind: str, key: int) -> str:
@@ -63,6 +74,14 @@ def form_of(draft: Draft) -> IncidentForm:
     }
     typed = {name: value for name, value in typed.items() if isinstance(value, str)}
     return IncidentForm(draft.incident, typed | {"seen": json.dumps(seen)}, may_be_blank=True)
+
+
+def ticks_in(draft: Draft) -> dict[str, bool]:
+    return {
+        name: True
+        for name, value in _changes_in(draft.values).items()
+        if name in SERVICES and value in (True, "on")
+    }
 
 
 def words_of(draft: Draft) -> str:

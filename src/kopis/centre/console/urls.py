@@ -18,6 +18,7 @@ _incident = [
     path("save/", incident.save, name="incident-save"),
     path("notes/", incident.add_note, name="incident-note"),
     path("close/", incident.conclude, name="incident-conclude"),
+    path("left/", incident.settle_draft, name="incident-left"),
     path("telephoned/", incident.note_telephoned, name="incident-telephoned"),
     path("reopen/", incident.reopen, name="incident-reopen"),
     path("places/", places.find, name="incident-places"),

@@ -1,7 +1,7 @@
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain, islice
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
@@ -17,6 +17,7 @@ from kopis.centre.desks.models import IS_TEXT, Desk, Work
 from kopis.centre.incidents.models import Incident
 
 _MOST_ROWS = 100
+_PRIORITIES = {Channel.CALL.value: parameters.CALL_PRIORITY, Channel.SMS.value: parameters.SMS_PRIORITY}
 # For so long, a number's next call or text goes on with its unsaved incident.
 SAME_EMERGENCY = timedelta(hours=1)
 
@@ -58,7 +59,7 @@ class Queue:
     def __init__(self) -> None:
         self.held = list(Work.objects.filter(state__in=Work.HELD).order_by("id"))
         self._desks = {desk.user_id: desk for desk in _desks_with(self.held)}
-        self._urgent = list(waiting_except_texts())
+        self._urgent = in_turn(waiting_except_texts())
         self._waiting = Work.objects.filter(state=Work.State.WAITING)
         self._texts: dict[tuple[int, frozenset[Spot]], list[Work]] = {}
 
@@ -86,6 +87,16 @@ class Queue:
         if key not in self._texts:
             self._texts[key] = list(self._waiting.within(user).filter(IS_TEXT).order_by("id")[:most])
         return self._texts[key]
+
+
+def in_turn(waiting: Iterable[Work]) -> list[Work]:
+    """By priority, then by age."""
+
+    @cache
+    def priority(kind: str, region: str) -> int:
+        return _PRIORITIES.get(kind, parameters.OTHER_PRIORITY).get(region)
+
+    return sorted(waiting, key=lambda work: (-priority(work.kind, work.region), work.pk))
 
 
 def waiting_except_texts() -> Iterator[Work]:

@@ -102,7 +102,10 @@ def matching(incidents: QuerySet[Incident], text: str) -> QuerySet[Incident]:
         return incidents.filter(pk=int(text[1:]))
     if (digits := text.replace(" ", "")).lstrip("+").isdecimal():
         if is_phone_number(number := normal_number(digits)):
-            return incidents.filter(number=number)
+            reported = Incident.objects.filter(ties__contact__number=number).values("pk")
+            return incidents.filter(
+                pk__in=reported.union(Incident.objects.filter(number=number).values("pk"))
+            )
         text = digits.lstrip("+")
     names = IncidentType.objects.values_list("pk", "name_cs", "name_en") if text.strip() else []
     kinds = {key: folded(f"{czech} {english}") for key, czech, english in names}

@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from kopis.centre.core import alarms, phrases
 from kopis.centre.incidents.models import Incident
 from kopis.centre.units.models import Unit
+from kopis.geo.gazetteer import REGIONS
 
 
 def _type(names: dict[str, list[str]]) -> object:
@@ -18,7 +19,12 @@ phrases.add("incident.closed", _("Incident closed: {outcome}"), outcome=phrases.
 phrases.add("incident.reopened", _("Incident reopened"))
 _service = phrases.label_in(Incident.Service)
 phrases.add("incident.telephoned", _("Told by telephone: {service}"), service=_service)
-phrases.add("incident.uninformed", _("{service} has not been told of incident #{incident}"), service=_service)
+phrases.add(
+    "incident.uninformed",
+    _("{service} has not been told of incident #{incident} ({where})"),
+    service=_service,
+    where=lambda code: REGIONS.get(code, "—"),
+)
 alarms.put_first("incident.uninformed")
 phrases.add("incident_type.saved", _("Incident type {code} saved"))
 phrases.add("incident_type.removed", _("Incident type {code} removed"))

@@ -108,11 +108,14 @@ class SavedOut(IncidentOut):
     @staticmethod
     def resolve_warnings(incident: Incident) -> list[str]:
         missing = [one for one in queries.cooperation_of(incident) if not (one.has_endpoint or one.is_told)]
-        return [f"no endpoint is set for the service {one.service}" for one in missing]
+        warnings = [f"no endpoint is set for the service {one.service}" for one in missing]
+        if not incident.position:
+            warnings.append("it has no position, so its region is only presumed")
+        return warnings
 
 
 class NoteIn(BaseModel):
-    text: _Text = Field(min_length=1, max_length=LONGEST_NOTE)
+    text: _Text = Field(min_length=1, max_length=LONGEST_NOTE, pattern=r"\S")
 
 
 class NoteOut(Schema):

@@ -17,7 +17,7 @@ from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.geo.coordinates import BadPoint, read_point
 from kopis.protocols.sms import is_phone_number, normal_number
 
-_SERVICES = ("needs_fire", "needs_ambulance", "needs_police")
+SERVICES = ("needs_fire", "needs_ambulance", "needs_police")
 _BETWEEN_COORDINATES = re.compile(r"\s*;\s*|,\s+|(?<=[N\"″])[\s,]*(?=\d)|,(?=[^,]*\.)|\s+(?=\S+$)")
 
 
@@ -127,9 +127,7 @@ class IncidentForm(forms.Form):
             place=self._where.place,
             latitude=latitude,
             longitude=longitude,
-            **{
-                name: values[name] for name in ("description", "address", "caller_name", "number", *_SERVICES)
-            },
+            **{name: values[name] for name in ("description", "address", "caller_name", "number", *SERVICES)},
         )
 
     def _check_place(self) -> None:
@@ -142,7 +140,7 @@ class IncidentForm(forms.Form):
             position = latitude, longitude
         self._where = whereabouts.completed(Whereabouts(values["place"], values["address"], position), stored)
         said = json.dumps(self._where)
-        if (doubt := whereabouts.doubt_about(self._where, stored)) and values["asked"] != said:
+        for doubt in whereabouts.doubts_about(self._where, stored) if values["asked"] != said else ():
             self.add_error(*doubt)
             self.data["asked"] = said  # type: ignore[index]
 
@@ -179,7 +177,7 @@ def spelt(latitude: float, longitude: float) -> str:
 
 
 def _values_of(incident: Incident) -> dict[str, Any]:
-    plain = ("description", "place", "address", "caller_name", "number", *_SERVICES)
+    plain = ("description", "place", "address", "caller_name", "number", *SERVICES)
     return {
         "type": str(incident.type_id or ""),
         "subtype": str(incident.subtype_id or ""),

@@ -1,5 +1,6 @@
 """An incident's place, detail and coordinates say the same, or the dispatcher is asked."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -35,17 +36,17 @@ def completed(typed: Whereabouts, stored: Whereabouts) -> Whereabouts:
     return typed
 
 
-def doubt_about(typed: Whereabouts, stored: Whereabouts) -> tuple[str, str] | None:
-    """A field's name, and the question."""
+def doubts_about(typed: Whereabouts, stored: Whereabouts) -> Iterator[tuple[str, str]]:
+    """Each is a field's name, and the question."""
     if typed == stored:
-        return None
+        return
     towns = _towns_of(typed.place)
     if not typed.position and len(towns) > 1 and typed.place != stored.place:
         names = ", ".join([*map(spelt, towns[:_MOST_NAMED]), *["…"] * (len(towns) > _MOST_NAMED)])
-        words = _("This can be {names}. Choose one from the list, or save again without a position.")
-        return "place", words.format(names=names)
+        words = _("This can be {names}. Type it with its district, or save again without a position.")
+        yield "place", words.format(names=names)
     if not typed.position:
-        return None
+        return
     # A single word of a detail is more often "cellar" or "bridge" than the village of that name.
     for name, some in (
         ("place", towns),
@@ -54,12 +55,11 @@ def doubt_about(typed: Whereabouts, stored: Whereabouts) -> tuple[str, str] | No
         if not _fits(some, typed.position):
             town = min(some, key=lambda town: _away(town, typed.position))
             words = _("{town} is {km:.0f} km from the coordinates. Correct one, or save again to keep both.")
-            return name, words.format(town=spelt(town), km=_away(town, typed.position))
+            yield name, words.format(town=spelt(town), km=_away(town, typed.position))
     moved = kilometres(*typed.position, *stored.position) if stored.position else 0
     if typed.address and typed.address == stored.address and moved > _SAME_PLACE_KM:
         words = _("This was written for a place {km:.0f} km away. Correct it, or save again to keep it.")
-        return "address", words.format(km=moved)
-    return None
+        yield "address", words.format(km=moved)
 
 
 def is_at(place: str, position: Position) -> bool:

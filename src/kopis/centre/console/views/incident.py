@@ -14,6 +14,7 @@ from kopis.centre.console import marks, timeline, unsent
 from kopis.centre.console.forms.incident import EndingForm, IncidentForm
 from kopis.centre.console.scene import has_only_frozen_ties, scene_of
 from kopis.centre.core.errors import Refused
+from kopis.centre.core.models import User
 from kopis.centre.desks.queries import desk_of
 from kopis.centre.incidents import actions, queries
 from kopis.centre.incidents.models import Draft, Incident
@@ -97,6 +98,13 @@ def keep_drafts(request: Request) -> HttpResponse:
 
 
 @action("incident.edit")
+def settle_draft(request: Request, incident_id: int) -> HttpResponse:
+    incident, key = incident_for(request, incident_id), key_in(request, "draft")
+    console.settle_draft(incident, key, request.user, as_note="note" in request.GET)
+    return done()
+
+
+@action("incident.edit")
 def note_telephoned(request: Request, incident_id: int) -> HttpResponse:
     if (service := request.POST.get("service", "")) not in Incident.Service.values:
         raise Refused(_("This service is not asked for."))
@@ -134,15 +142,21 @@ def _deliveries(request: Request, incident: Incident) -> dict[str, Any]:
     asked = queries.cooperation_of(incident) if incident.saved_at and incident.services else []
     labels = dict(Incident.Service.choices)
     deliveries = [(one, labels.get(one.service)) for one in webhooks.deliveries(incident)]
-    return {"deliveries": deliveries, "asked": [one for one in asked if not one.is_delivered]}
+    asked = [one for one in asked if not one.is_delivered and (one.is_telephoned or not incident.closed_at)]
+    return {"deliveries": deliveries, "asked": asked}
 
 
 @frame.panel("console-others", "console/_others.html", "incident.edit")
 def _others(request: Request, incident: Incident) -> dict[str, Any]:
-    """What colleagues have left unsent, except for the one who is at work on the incident."""
-    typed = incident.drafts.exclude(values={}).exclude(author=request.user).select_related("author")
-    left = [one for one in typed if one.author != incident.dispatcher or not desk_of(one.author).is_present]
-    return {"left": [(draft, unsent.words_of(draft)) for draft in left]}
+    """What the user has left unsent in another tab, and what colleagues have, unless they are at work here."""
+    typed = incident.drafts.exclude(values={}).select_related("author").order_by("id")
+    return {"left": [(one, unsent.words_of(one)) for one in typed if _is_left(one, incident, request.user)]}
+
+
+def _is_left(draft: Draft, incident: Incident, user: User) -> bool:
+    if draft.author == user:
+        return draft.is_set_aside
+    return draft.author != incident.dispatcher or not desk_of(draft.author).is_present
 
 
 @frame.panel("console-related", "console/_related.html", "incident.view")

@@ -24,7 +24,6 @@ class _Row(NamedTuple):
     key: int
     kind: str
     title: str
-    label: str
     is_contact: bool
     queued_at: datetime
     holder: str
@@ -36,6 +35,11 @@ class _Row(NamedTuple):
     sound: str = ""
     is_taken_unasked: bool = False
     is_next: bool = False
+
+    @property
+    def label(self) -> str:
+        """Not a field, since a row serves every language."""
+        return str(kind_of_work(self.kind)) if self.kind in _LABELLED else ""
 
     @property
     def may_be_next(self) -> bool:
@@ -73,7 +77,6 @@ def _row(work: Work, by_hand: bool) -> _Row:
         key=work.pk,
         kind=work.kind,
         title=work.title or (f"#{work.incident_id}" if work.incident_id else "?"),
-        label=str(kind_of_work(work.kind)) if work.kind in _LABELLED else "",
         is_contact=work.has_caller,
         queued_at=work.queued_at,
         holder=str(work.desk) if work.desk_id else "",

@@ -6,7 +6,7 @@ from functools import cache
 from django.db import transaction
 from django.utils import timezone
 
-from kopis.centre.callers.models import Channel, Contact
+from kopis.centre.callers.models import Contact
 from kopis.centre.core import journal, topics
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Located
@@ -20,8 +20,6 @@ from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident
 from kopis.centre.runtime import deadlines
 from kopis.geo.gazetteer import REGIONS
-
-_PRIORITIES = {Channel.CALL.value: parameters.CALL_PRIORITY, Channel.SMS.value: parameters.SMS_PRIORITY}
 
 
 def enqueue(kind: str, title: str, region: str = "") -> Work:
@@ -175,12 +173,7 @@ def _heads_of_queue(most_texts: int) -> list[Work]:
     texts = Work.objects.filter(IS_TEXT, state=Work.State.WAITING).order_by("id")
     if most_texts and texts.exists():
         heads += [work for region in ("", *REGIONS) for work in texts.filter(region=region)[:most_texts]]
-
-    @cache
-    def priority(kind: str, region: str) -> int:
-        return _PRIORITIES.get(kind, parameters.OTHER_PRIORITY).get(region)
-
-    return sorted(heads, key=lambda work: (-priority(work.kind, work.region), work.pk))
+    return queries.in_turn(heads)
 
 
 def _reaches(desk: Desk, work: Work) -> bool:

@@ -48,7 +48,9 @@ def watch(incident: Incident, *, is_due: bool = False) -> None:
             # Whoever has saved it must hear, too.
             is_near = not incident.handler or all(map(incident.handler.reaches, incident.territory))
             region = incident.region if is_near else ""
-            alarms.begin(_UNINFORMED, key, region=region, incident=incident.pk, service=service)
+            alarms.begin(
+                _UNINFORMED, key, region=region, incident=incident.pk, service=service, where=incident.region
+            )
     if missing and is_due:
         _nobody_is_told.start(incident.pk, _LOOK_AGAIN_SECONDS)
 

@@ -25,5 +25,10 @@ class Draft(models.Model):
         return self.name
 
     @property
+    def is_set_aside(self) -> bool:
+        """Its name then ends in a plus and its revision's last digits."""
+        return "+" in self.name
+
+    @property
     def kind(self) -> str:
         return self.name.partition("-")[0]

@@ -176,7 +176,7 @@ def _judge(messages: dict[int, Message]) -> None:
     _store(delivered, "state", "due_at", "delivered_at")
     for message in delivered:
         if message.author_id and message.contact:  # the caller's silence counts from now
-            watchdog.watch_silence(message.contact)
+            watchdog.note_delivered(message, message.contact)
     if rerouted := [message for message in delivered if message.attempt]:
         outbox.withdraw(rerouted)
     _fail([message for message in failed if message.state in (State.SENT, State.UNCONFIRMED)])

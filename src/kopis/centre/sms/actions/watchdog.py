@@ -18,6 +18,11 @@ def watch_silence(contact: Contact) -> None:
     live.publish(contact.topic)
 
 
+def note_delivered(reply: Message, contact: Contact) -> None:
+    alarms.clear("sms.reply_lost", reply.pk)
+    watch_silence(contact)
+
+
 def report_undelivered(messages: Iterable[Message]) -> None:
     """An alarm, since its author may be on another page by now, or have ended the conversation."""
     for message in messages:

@@ -2,7 +2,7 @@
 // With `data-kept` the server keeps it too (`kept.js`), so it survives the tab and follows the work.
 // With `data-clears`, the form is emptied once it is taken, unless the user has gone on typing.
 
-import { newerOf, noteChange, revisionOf } from "./kept.js";
+import { knownOf, newerOf, noteChange, revisionOf } from "./kept.js";
 import { fetchText, onAnswer, reportAction } from "./requests.js";
 
 const keyOf = (form) => `draft:${document.body.dataset.user}:${form.dataset.draft}`;
@@ -54,7 +54,11 @@ async function sendFollowers(form, queue) {
       for (const follower of queue) without(follower.values, taken.values, form);
       const [next] = queue;
       if (!Object.values(next.values).some((value) => value.trim())) continue;
-      const body = new URLSearchParams({ ...next.values, revision: next.revision });
+      const body = new URLSearchParams({
+        ...next.values,
+        revision: next.revision,
+        known: knownOf(form.dataset.draft),
+      });
       await fetchText(form.getAttribute("hx-post"), { body });
       noteTaken(form, next);
     }
@@ -85,7 +89,9 @@ document.addEventListener("submit", (event) => {
 }, true);
 
 document.addEventListener("htmx:configRequest", ({ detail: { elt, parameters } }) => {
-  if (elt.dataset.kept) parameters.revision = revisionOf(elt);
+  if (elt.dataset.kept) {
+    Object.assign(parameters, { revision: revisionOf(elt), known: knownOf(elt.dataset.draft).join() });
+  }
 });
 
 document.addEventListener("htmx:beforeSend", ({ detail: { elt: form, xhr } }) => {

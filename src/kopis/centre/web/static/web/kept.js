@@ -5,11 +5,25 @@ import { Failure, fetchText, report } from "./requests.js";
 
 const PAUSE_MS = 700;
 const RETRY_MS = 3000;
+const MOST_KNOWN = 50;
 const keyOf = (form) => `revision:${document.body.dataset.user}:${form.dataset.draft}`;
 const unsent = new Map();
 let url, timer;
 
 export const revisionOf = (form) => Number(sessionStorage.getItem(keyOf(form)));
+
+// The revisions that this tab has sent or been given. The server sets any other aside, and loses nothing.
+export function knownOf(name, ...more) {
+  const key = `known:${document.body.dataset.user}:${name}`;
+  const known = [...new Set([...JSON.parse(sessionStorage.getItem(key) ?? "[]"), ...more])].slice(
+    -MOST_KNOWN,
+  );
+  sessionStorage.setItem(key, JSON.stringify(known));
+  return known;
+}
+
+const toSend = (drafts) =>
+  JSON.stringify(drafts.map((one) => ({ ...one, known: knownOf(one.name, one.revision) })));
 
 // For a form that has just come from the server. `own` is what this tab has.
 export function newerOf(form, own) {
@@ -17,6 +31,7 @@ export function newerOf(form, own) {
   const { values, revision } = JSON.parse(form.dataset.kept);
   if (revision && revision >= revisionOf(form)) {
     sessionStorage.setItem(keyOf(form), revision);
+    knownOf(form.dataset.draft, revision);
     return values;
   }
   if (revisionOf(form)) sendSoon(form, own);
@@ -41,7 +56,7 @@ async function send() {
   const drafts = [...unsent.values()];
   if (!drafts.length) return;
   try {
-    await fetchText(url, { body: new URLSearchParams({ drafts: JSON.stringify(drafts) }), keepalive: true });
+    await fetchText(url, { body: new URLSearchParams({ drafts: toSend(drafts) }), keepalive: true });
   } catch (error) {
     // The page already says that the server is away, and the tab still has the draft.
     if (error instanceof Failure && !error.isFinal) return void (timer ??= setTimeout(send, RETRY_MS));
@@ -51,7 +66,7 @@ async function send() {
 }
 
 document.addEventListener("htmx:configRequest", ({ detail: { elt, parameters } }) => {
-  if ("withDrafts" in elt.dataset) parameters.drafts = JSON.stringify([...unsent.values()]);
+  if ("withDrafts" in elt.dataset) parameters.drafts = toSend([...unsent.values()]);
 });
 document.addEventListener("visibilitychange", () => document.hidden && send());
 document.querySelector("form[action='/logout/']").addEventListener("submit", send);
