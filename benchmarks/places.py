@@ -156,9 +156,9 @@ def time_queries(sample):
     from kopis.centre.places import people
     from kopis.centre.places.atlas import atlas
     from kopis.centre.places.queries import locate
-    from kopis.centre.places.search import index, search
+    from kopis.centre.places.search import search
 
-    for name, work in {"borders": atlas, "people": people.grid, "names": index}.items():
+    for name, work in {"borders": atlas, "people": people.grid, "names": indexes}.items():
         show(f"once after an import, in the background: {name}", timed([work])[0][0] / 1000, "s")
     for name in ("first time", "again"):
         times, _ = timed(partial(locate, one[3] + 0.01, one[4]) for one in sample)

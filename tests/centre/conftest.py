@@ -21,6 +21,7 @@ boot.configure(
     Config(data_dir=FOLDER, language="en", **({"database_url": URL} if URL else {})),
     PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"],
     LOCK_ORDER_IS_FATAL=True,
+    ROADS_SECONDS=100,
 )
 if not URL:
     settings.DATABASES["default"].setdefault("TEST", {})["NAME"] = str(FOLDER / "test.sqlite3")

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kopis.geo.coordinates import BadPoint, Repair, read_point
+from kopis.geo.coordinates import BadPoint, Repair, read_point, read_position
 from kopis.geo.distance import kilometres
 
 # RÚIAN's address points in Praha, Brno and Ostrava: Y, X, latitude, longitude.
@@ -95,3 +95,51 @@ written = st.one_of(st.text("0123456789.,- °'\"NEe"), st.text(), st.floats())
 def test_any_input_is_a_point_near_the_country_or_a_clear_refusal(north, east, system):
     with suppress(BadPoint):
         assert metres(read_point(north, east, system), 49.8, 15.5) < 400_000
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "49.1842, 15.4528",
+        "49.1842,15.4528",
+        "49,1842 15,4528",
+        "49,1842, 15,4528",
+        "49,1842;15,4528",
+        "15.4528 49.1842",
+        "(49.1842, 15.4528)",
+        "N49.1842 E15.4528",
+        "49.1842N, 15.4528E",
+        "N 49°11.052', E 15°27.168'",
+        "49°11'3.12\"N 15°27'10.08\"E",
+        "49°11'3.12\"N15°27'10.08\"E",
+        "GPS: 49°11′3,12″ s. š., 15°27′10,08″ v. d.",
+        "lat=49.1842 lon=15.4528",
+        "Y = 681 940,0 X = 1 152 268,0",
+        "X: -1152268 Y: -681940",
+        "geo:49.1842,15.4528?z=17",
+        "https://maps.example/zakladni?x=15.4528&y=49.1842&z=17",
+        "https://maps.example/zakladni?source=coor&id=15.4528%2C49.1842&x=15.1&y=49.5&z=12",
+        "https://maps.example/maps/@49.1842,15.4528,17z",
+        "https://maps.example/maps/place/Tel%C4%8D/@49.5,15.1,12z/data=!3m1!8m2!3d49.1842!4d15.4528",
+        "maps.example.cz/?q=49.1842,15.4528",
+        "https://maps.example/#map=17/49.1842/15.4528",
+        "https://maps.example/?mlat=49.1842&mlon=15.4528#map=12/49.5/15.1",
+    ],
+)
+def test_a_position_is_read_from_one_text(text):
+    point = read_position(text)
+    assert (point.latitude, point.longitude) == pytest.approx((49.1842, 15.4528), abs=2e-5)
+
+
+@pytest.mark.parametrize(
+    "text", ["", "49.1842", "Cvičná 12", "49 15", "49/15", "47.1, 9.5", "https://maps.example/s/abc"]
+)
+def test_anything_else_is_no_position(text):
+    with pytest.raises(BadPoint):
+        read_position(text)
+
+
+@given(st.text("0123456789 .,;°'\"NEXY=:/-", max_size=40))
+def test_any_text_is_a_point_in_the_country_or_a_clear_error(text):
+    with suppress(BadPoint):
+        assert 48 < read_position(text).latitude < 52

@@ -1,8 +1,10 @@
 """Furnishes the demo's new centre as an administrator would: with accounts, tokens and imports."""
 
 import json
+from pathlib import Path
 from typing import Any
 
+import typer
 from django.db import transaction
 
 from kopis.centre.core import accounts, folder
@@ -12,6 +14,7 @@ from kopis.centre.core.rights import PEOPLE
 from kopis.centre.db.locks import lock_all
 from kopis.centre.imports.actions import run_import
 from kopis.centre.imports.kinds import Job
+from kopis.centre.places import maps
 from kopis.drill.world import REGION, World
 from kopis.tables import write_rows
 
@@ -36,6 +39,22 @@ def furnish(world: World) -> dict[str, str]:
     logins: dict[str, dict[str, str]] = json.loads(path.read_text())
     world.tokens = logins["tokens"]
     return logins["passwords"]
+
+
+def import_map(given: Path | None, made_up: Path) -> None:
+    """A real one stays from one start to the next."""
+    last = maps.in_force()
+    is_there = last is not None and maps.is_here(last)
+    if given and not (
+        last
+        and is_there
+        and given.is_file()
+        and (last.source, last.source_size) == (given.name, given.stat().st_size)
+    ):
+        typer.echo(f"Importing {given.name}. A region takes a minute or two.")
+        run_import("map", Job(given, COMMAND_LINE))
+    elif not is_there:
+        run_import("map", Job(made_up, COMMAND_LINE))
 
 
 def _new_logins() -> dict[str, Any]:

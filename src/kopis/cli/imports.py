@@ -15,7 +15,7 @@ from kopis.errors import KopisError
 Kind = Annotated[
     str,
     typer.Argument(
-        metavar="KIND", help="boundaries, addresses, sirens, units, radios… A wrong one lists them all."
+        metavar="KIND", help="boundaries, addresses, map, sirens, units, radios… A wrong one lists them all."
     ),
 ]
 
@@ -36,6 +36,9 @@ def import_file(
         ),
     ] = "",
     config_file: ConfigFile = None,
+    region: Annotated[
+        str, typer.Option(metavar="CODE", help="Cut a map to this region, such as CZ063.", show_default=False)
+    ] = "",
 ) -> None:
     """Import a register from a file: all of it, or nothing if it has a fault. It can be repeated.
 
@@ -52,6 +55,7 @@ def import_file(
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task("Importing", total=1)
         job = Job(path, COMMAND_LINE, dry_run, lambda share: bar.update(task, completed=share), encoding)
+        job.region = region.upper()
         run_import(kind, job)
     counts = ", ".join(
         f"{count} {change}" for change, count in job.counts.items() if count or change != "removed"

@@ -1,17 +1,29 @@
 """Points as people and machines write them, repaired where only one reading lies in Czechia."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
 from typing import TYPE_CHECKING
+from urllib.parse import unquote_plus
 
 from kopis.errors import KopisError
 
 if TYPE_CHECKING:
     from pyproj import Transformer
 
-__all__ = ["S_JTSK", "WGS_84", "BadPoint", "Point", "Repair", "read_point", "transformer"]
+__all__ = [
+    "S_JTSK",
+    "WGS_84",
+    "BadPoint",
+    "Point",
+    "Repair",
+    "coordinates_in",
+    "read_point",
+    "read_position",
+    "transformer",
+]
 
 WGS_84 = 4326
 S_JTSK = 5514
@@ -32,6 +44,30 @@ _DECIMAL = re.compile(r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d{1,2})?")
 _SEXAGESIMAL = re.compile(
     r"(\d\d)[°º ] ?([0-5]?\d(?:\.\d+)?)(?:['′´’ ] ?(?:([0-5]?\d(?:\.\d+)?)[\"″”'´]*)?)?"
 )
+_DEGREES = r"(-?\d{1,3}\.\d+)"
+# The mark of a map's link goes before the middle of its view.
+_IN_LINKS = tuple(
+    re.compile(
+        pattern.format(north=_DEGREES.replace("(", "(?P<north>"), east=_DEGREES.replace("(", "(?P<east>"))
+    )
+    for pattern in (
+        r"!3d{north}!4d{east}(?<=\d{{4}})",
+        r"mlat={north}&mlon={east}",
+        r"[?&]id={east},{north}",
+        r"[?&](?:q|query|ll|daddr|destination|coordinate)=(?:loc:)?{north}, ?{east}",
+        r"(?:/place/|/search/|geo:){north}, ?{east}",
+        r"[?&]x={east}&y={north}",
+        r"[?&]y={north}&x={east}",
+        r"[?&]lat={north}&(?:lon|lng)={east}",
+        r"(?:@|map=[\d.]+/|cp=){north}[,/~]{east}",
+    )
+)
+_LABEL = re.compile(
+    r"\b(?:gps|wgs ?84|s-?jtsk|souřadnice|lat(?:itude)?|lon(?:gitude)?|lng"
+    r"|[xy](?= ?[=:\d-]))\s*[=:]?|[()\[\]]",
+    re.IGNORECASE,
+)
+_BETWEEN = re.compile(r"\s*[;,/]\s*|\s+|(?<=[N\"″])(?=\d)|(?<=[\d'\"″°])(?=E)")
 
 
 class Repair(StrEnum):
@@ -67,6 +103,29 @@ def read_point(latitude: str | float, longitude: str | float, system: str | int 
         raise BadPoint(f"the coordinates {latitude}, {longitude}{where} are not in Czechia")
     notation = () if north_is_plain and east_is_plain else (Repair.NOTATION,)
     return Point(point.latitude, point.longitude, notation + point.repairs)
+
+
+def read_position(text: str) -> Point:
+    """A point in Czechia from one text: two coordinates in any usual notation, or a map's link."""
+    points = set()
+    for latitude, longitude in coordinates_in(text):
+        with suppress(BadPoint):
+            points.add(read_point(latitude, longitude))
+    if len({(point.latitude, point.longitude) for point in points}) != 1:
+        raise BadPoint(f"{text[:80]!r} is not one point in Czechia")
+    return points.pop()
+
+
+def coordinates_in(text: str) -> list[tuple[str, str]]:
+    """Each way in which it might be two coordinates."""
+    if re.match(r"\s*(https?:|geo:|www\.|[a-z.]+\.[a-z]{2,3}/)", text):
+        link = unquote_plus(text)
+        return [(found["north"], found["east"]) for form in _IN_LINKS if (found := form.search(link))][:1]
+    bare = _LABEL.sub(" ", text[:100]).strip()
+    if re.fullmatch(r"\d\d\D+\d\d", bare):  # whole degrees are more likely a house's two numbers
+        return []
+    halves = ((bare[: gap.start()], bare[gap.end() :]) for gap in _BETWEEN.finditer(bare))
+    return [(first.strip(" ,;"), second.strip(" ,;")) for first, second in halves]
 
 
 @lru_cache(maxsize=32)

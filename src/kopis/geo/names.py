@@ -4,7 +4,7 @@ import re
 import string
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain
 
 import numpy as np
@@ -31,6 +31,14 @@ _SHORTEST_WITH_TYPO = 4
 _SPARE = dict.fromkeys(("ul", "ulice", "obec", "okr", "okres", "cast", "v", "ve"), 0.15) | dict.fromkeys(
     ("u", "na", "z", "mesto", "vesnice", "namesti", "trida", "sidliste"), 0.9
 )
+_SPARE |= dict.fromkeys(("cr", "cz", "cesko", "ceska", "republika", "czechia", "kraj", "psc"), 0.3)
+_SPARE |= dict.fromkeys(("dr", "mudr", "ing", "prof", "gen", "sv", "bri", "krizovatka", "roh"), 0.3)
+_INITIAL, _AS_ROMAN = 0.4, 0.05
+_ROMAN = [
+    tens + ones
+    for tens in ("", "x", "xx")
+    for ones in ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+]
 
 Costs = NDArray[np.float32]
 
@@ -66,28 +74,38 @@ class NameIndex:
         self._words = sorted(set(chain.from_iterable(own)).union(chain.from_iterable(around)))
         numbers = {word: number for number, word in enumerate(self._words)}
         self._names, self._contexts = _Postings(own, numbers), _Postings(around, numbers)
+        self._readings = lru_cache(500)(lambda word: list(self._spans(word)))
 
     def costs(self, words: Sequence[str]) -> Costs:
         """How far each entry is from these words: infinitely, unless all fit and some fit its name."""
-        total = np.zeros(len(self._names.lengths), np.float32)
-        named = np.zeros(len(total), np.int32)
+        entries, own = self.fitting(words, [np.inf] * len(words))
+        costs = np.full(len(self._names.lengths), np.inf, np.float32)
+        costs[entries] = own
+        return costs
+
+    def fitting(self, words: Sequence[str], spare_costs: Sequence[float]) -> tuple[NDArray[np.intp], Costs]:
+        """The entries whose name some word of letters fits, and their costs. A spare word has its cost."""
+        in_names = [self._names.costs(self._readings(word)) for word in words]
+        telling = [costs for word, costs in zip(words, in_names, strict=True) if word.isalpha()]
+        entries = np.flatnonzero(np.minimum.reduce(telling) < np.inf if telling else [])
+        total, named = np.zeros(len(entries), np.float32), np.zeros(len(entries), np.int32)
         # What it costs more to read at least one word as a part of the name.
-        insisting = np.full(len(total), np.inf, np.float32)
-        for word in words:
-            spans = list(self._spans(word))
-            as_name = self._names.costs(spans)
-            otherwise = np.minimum(self._contexts.costs(spans) + _IN_CONTEXT, _SPARE.get(word, np.inf))
-            best = np.minimum(as_name, otherwise)
-            total += best
-            fits = np.isfinite(as_name)
+        insisting = np.full(len(entries), np.inf, np.float32)
+        for word, in_name, spare in zip(words, in_names, spare_costs, strict=True):
+            spare = min(spare, _SPARE.get(word, _INITIAL if len(word) == 1 and word.isalpha() else np.inf))
+            otherwise = np.minimum(self._contexts.costs(self._readings(word))[entries] + _IN_CONTEXT, spare)
+            fits = np.isfinite(as_name := in_name[entries])
+            total += (best := np.minimum(as_name, otherwise))
             named += fits & (as_name <= otherwise)
             insisting[fits] = np.minimum(insisting[fits], as_name[fits] - best[fits])
-        total += insisting + _WORD_NOT_TYPED * np.abs(self._names.lengths - np.maximum(named, 1))
-        return total
+        total += insisting + _WORD_NOT_TYPED * np.abs(self._names.lengths[entries] - np.maximum(named, 1))
+        return entries, total
 
     def _spans(self, word: str) -> Iterator[tuple[float, int, int]]:
         """The cost, and the range of known words, of each way to read a typed one."""
         spans = list(self._starting(word, 0))
+        if word.isdecimal() and len(word) < 3 and 0 < int(word) < len(_ROMAN):
+            spans += [span for span in self._starting(_ROMAN[int(word)], _AS_ROMAN) if span[0] == _AS_ROMAN]
         if len(word) >= _SHORTEST_WITH_TYPO and word.isalpha():
             stem = word[:-2] + "h" if word.endswith("ze") else _CASE_ENDING.sub("", word)
             spans += self._starting(stem, _INFLECTED)

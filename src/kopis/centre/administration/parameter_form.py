@@ -21,6 +21,7 @@ _GROUPS = {
     "desks": _("The queue and the desks"),
     "incidents": _("Incidents"),
     "callout": _("Calling units out"),
+    "roads": _("Travel times"),
     "radio": _("Radio"),
     "warning": _("Public warning"),
     "railway": _("Railway detectors"),

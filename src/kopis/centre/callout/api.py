@@ -43,6 +43,21 @@ class SuggestionOut(Schema):
     status: str = Field(alias="unit.status")
     kilometres: float | None
     means: list[str]
+    seconds: int | None
+    metres: int | None
+    by_road: bool
+
+    @staticmethod
+    def resolve_seconds(one: queries.Suggestion) -> int | None:
+        return round(one.trip.seconds) if one.trip else None
+
+    @staticmethod
+    def resolve_metres(one: queries.Suggestion) -> int | None:
+        return round(one.trip.metres) if one.trip else None
+
+    @staticmethod
+    def resolve_by_road(one: queries.Suggestion) -> bool:
+        return bool(one.trip and one.trip.by_road)
 
 
 @router.get(
@@ -50,7 +65,7 @@ class SuggestionOut(Schema):
 )
 @paged
 def list_nearest(request: ApiRequest, incident_id: int) -> list[queries.Suggestion]:
-    """The twenty nearest that are available, as the crow flies."""
+    """The twenty that are available and get there first by road. `kilometres` are as the crow flies."""
     return queries.nearest(get_object_or_404(visible_to(request.auth), pk=incident_id), request.auth, 20)
 
 

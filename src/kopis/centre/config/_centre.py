@@ -1,11 +1,12 @@
 """The top level of the file, and the rules that span its links."""
 
 import ipaddress
+import re
 import socket
 from collections.abc import Iterator
 from enum import StrEnum
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import (
@@ -33,14 +34,26 @@ from kopis.centre.config._values import Table, host_and_port
 
 
 class Tiles(Table):
-    """A tile server for the map. It is the browser that asks it."""
+    """A tile server, or with `layers` a WMS. It is the browser that asks it."""
 
-    url: str = Field(pattern=r"^https?://[\w.:-]+/.*\{z\}")
+    url: str
     credit: str = ""
+    name: str = ""
+    layers: str = ""
+    subdomains: tuple[Annotated[str, Field(pattern=r"^[\w-]+$")], ...] = Field(("a", "b", "c"), min_length=1)
+
+    @model_validator(mode="after")
+    def _has_address(self) -> Self:
+        if not re.match(r"https?://(?:[\w.:-]|\{s\})+/", self.url):
+            raise ValueError("url must start with http:// or https://, a host and a slash")
+        if not self.layers and "{z}" not in self.url:
+            raise ValueError("url needs {z}, {x} and {y}; a WMS needs layers instead")
+        return self
 
     @property
-    def origin(self) -> str:
-        return "/".join(self.url.split("/")[:3])
+    def origins(self) -> list[str]:
+        origin = "/".join(self.url.split("/")[:3])
+        return sorted({origin.replace("{s}", subdomain) for subdomain in self.subdomains})
 
 
 class Log(Table):

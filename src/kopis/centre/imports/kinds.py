@@ -15,6 +15,7 @@ from kopis.centre.core import journal
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.territory import Spot
 from kopis.centre.db.locks import Lock, lock
+from kopis.centre.imports.uploads import MOST_MEGABYTES
 from kopis.geo.gazetteer import REGIONS
 from kopis.tables import BadTable, Column, Row, Table
 from kopis.words import Words, in_language
@@ -44,6 +45,8 @@ class Job:
     """Of a text file. Without it, the bytes decide."""
     changes: Counter[Change] = field(default_factory=Counter)
     remarks: list[str] = field(default_factory=list)
+    region: str = ""
+    """To which a map is cut."""
 
     def record(self, kind: str) -> None:
         """Call it in the transaction that makes the import count."""
@@ -72,6 +75,9 @@ class Import:
     """It is for users who reach the whole country."""
     is_bulky: bool = False
     """Its export would keep a server busy for minutes, so only the command line makes it."""
+    panel: str = ""
+    """It takes too long for a request. The page then calls `start`, and this panel follows it."""
+    most_megabytes: int = MOST_MEGABYTES
 
     @property
     def columns(self) -> Sequence[Column]:
@@ -82,6 +88,9 @@ class Import:
         return [Spot(region) for region in REGIONS] if self.is_national else []
 
     def run(self, job: Job) -> None:
+        raise NotImplementedError
+
+    def start(self, job: Job) -> None:
         raise NotImplementedError
 
     def write_template(self, file: IO[bytes], file_format: str) -> None:

@@ -16,17 +16,18 @@ from kopis.centre.web import limits
 MOST_MEGABYTES = 20
 
 
-def expect_at(path: str) -> None:
+def expect_at(path: str, most_megabytes: int = MOST_MEGABYTES) -> None:
     """A larger request to this path is then turned away before it is read."""
-    limits.queue_posts(path, (MOST_MEGABYTES + 1) * 10**6)
+    expect = limits.queue_posts if most_megabytes <= MOST_MEGABYTES else limits.allow_one_large
+    expect(path, (most_megabytes + 1) * 10**6)
 
 
-def file_of(request: HttpRequest) -> "UploadedFile[bytes]":
+def file_of(request: HttpRequest, most_megabytes: int = MOST_MEGABYTES) -> "UploadedFile[bytes]":
     file = request.FILES.get("file")
     if not isinstance(file, UploadedFile) or not file.size:
         raise Refused(_("Choose a file that is not empty."))
-    if file.size > MOST_MEGABYTES * 10**6:
-        raise Refused(_("The file is larger than {most} MB.").format(most=MOST_MEGABYTES))
+    if file.size > most_megabytes * 10**6:
+        raise Refused(_("The file is larger than {most} MB.").format(most=most_megabytes))
     return file
 
 
@@ -35,8 +36,8 @@ def plain_name(file: "UploadedFile[bytes]") -> str:
 
 
 @contextmanager
-def on_disk(request: HttpRequest) -> Iterator[Path]:
-    file = file_of(request)
+def on_disk(request: HttpRequest, most_megabytes: int = MOST_MEGABYTES) -> Iterator[Path]:
+    file = file_of(request, most_megabytes)
     with tempfile.TemporaryDirectory() as folder:
         with (path := Path(folder, plain_name(file))).open("wb") as copy:
             copy.writelines(file.chunks())

@@ -1,5 +1,6 @@
 import io
 from collections.abc import Callable
+from dataclasses import replace
 from typing import IO, Any
 
 from django.http import Http404, HttpResponse
@@ -18,6 +19,7 @@ from kopis.centre.web import frame, pages
 from kopis.centre.web.editing import WITH_POST
 from kopis.centre.web.pages import Request, page
 from kopis.errors import KopisError
+from kopis.geo.gazetteer import REGIONS
 from kopis.tables import CONTENT_TYPES, BadTable, Choice, Fault
 from kopis.words import in_language
 
@@ -25,8 +27,8 @@ frame.menu(frame.Section.ADMINISTRATION, "imports", _("Import and export"), "imp
 
 _ENCODINGS = ("UTF-8", "Windows-1250", "ISO-8859-2", "CP852", "Windows-1252")
 
-for _kind in offered():
-    uploads.expect_at(f"/imports/{_kind}/")
+for _offered in offered().values():
+    uploads.expect_at(f"/imports/{_offered.kind}/", _offered.most_megabytes)
 
 
 @page("import.use")
@@ -53,8 +55,8 @@ def upload(request: Request, kind: str) -> HttpResponse:
         )
         for column in offer.columns
     ]
-    context = {"offer": offer, "columns": columns, "most_megabytes": uploads.MOST_MEGABYTES}
-    context["encodings"] = _ENCODINGS
+    context = {"offer": offer, "columns": columns, "most_megabytes": offer.most_megabytes}
+    context |= {"encodings": _ENCODINGS, "regions": REGIONS}
     return render(request, "imports/upload.html", context)
 
 
@@ -63,7 +65,7 @@ def download(request: Request, kind: str, write: Callable[[str, IO[bytes], str, 
     offer = _offer(request, kind)
     if offer.is_bulky and write is actions.export:
         raise Refused(_("This export is too large for the console. Use the command kopis export."))
-    file_format = request.GET.get("format", offer.formats[0])
+    file_format = request.GET.get("format", "".join(offer.formats[:1]))
     write(kind, file := io.BytesIO(), file_format, request.user)
     content_type = CONTENT_TYPES.get(file_format, "application/octet-stream")
     return pages.download(file.getvalue(), f"{kind}.{file_format}", content_type)
@@ -79,9 +81,12 @@ def _offer(request: Request, kind: str) -> Import:
 def _outcome(request: Request, offer: Import) -> dict[str, Any]:
     """Anything but the button that says so is a dry run."""
     try:
-        with uploads.on_disk(request) as path, database.giving_way():
+        with uploads.on_disk(request, offer.most_megabytes) as path, database.giving_way():
             is_dry = request.POST.get("run") != "import"
             job = Job(path, request.user, dry_run=is_dry, encoding=request.POST.get("encoding", ""))
+            if offer.panel:
+                actions.start_import(offer.kind, replace(job, region=request.POST.get("region", "")))
+                return {}
             return {"job": actions.run_import(offer.kind, job)}
     except KopisError as error:
         faults = error.faults if isinstance(error, BadTable) else [Fault(in_language(error, get_language()))]

@@ -22,7 +22,7 @@ def geocode(text: str, region: str = "") -> Found | None:
     houses = {
         found.place: found
         for found in reversed(search(text, regions=[region]) if towns else [])
-        if found.place in names and _is_house_among(found.address, words)
+        if found.place in names and not found.kind and _is_house_among(found.address, words)
     }
     if len(houses) == 1:
         return houses.popitem()[1]

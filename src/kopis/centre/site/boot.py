@@ -92,7 +92,7 @@ def _web(config: Config) -> dict[str, Any]:
     is_secure = public.scheme == "https"
     policy = dict(common.CONTENT_SECURITY_POLICY["DIRECTIVES"])
     if config.tiles:
-        policy["img-src"] = [*policy["img-src"], config.tiles.origin]
+        policy["img-src"] = [*policy["img-src"], *config.tiles.origins]
     return {
         "CONTENT_SECURITY_POLICY": {"DIRECTIVES": policy},
         "ALLOWED_HOSTS": [

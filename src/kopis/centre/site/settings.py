@@ -137,3 +137,4 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # a warning's form names each of the country's sirens
+ROADS_SECONDS = 1.0  # a page then shows distances by air, until the roads have answered

@@ -18,7 +18,7 @@ Application = Callable[[Scope, Receive, Send], Awaitable[None]]
 
 MOST_BYTES = 64 * 2**20
 # A machine's message waits without a thread, so a burst of alarms need not be refused.
-MOST_AT_ONCE = {"request": 256, "fetch": 1000, "stream": 1000, "message": 2000}
+MOST_AT_ONCE = {"request": 256, "fetch": 1000, "stream": 1000, "message": 2000, "upload": 1}
 SILENCE_SECONDS = 30
 _HANDLED_AT_ONCE = 2
 _FULL_BODIES_HELD = 32
@@ -37,6 +37,7 @@ class _PostQueue:
 
 
 _queues: dict[str, _PostQueue] = {}
+_large: dict[str, int] = {}
 
 
 def queue_posts(path: str, most_bytes: int) -> None:
@@ -44,11 +45,18 @@ def queue_posts(path: str, most_bytes: int) -> None:
     _queues[path] = _PostQueue(most_bytes)
 
 
+def allow_one_large(path: str, most_bytes: int) -> None:
+    """Such a post goes to the disk as it comes, so there may be only one at a time."""
+    _large[path] = most_bytes
+
+
 def kind_of(scope: Scope) -> str:
     if scope["path"] == "/events/":
         return "stream"
     if _queue_of(scope):
         return "message"
+    if scope["path"] in _large and scope.get("method") == "POST":
+        return "upload"
     return "fetch" if _has_header(scope, b"x-live") else "request"
 
 
@@ -57,7 +65,7 @@ def limited(application: Application, precedence: Precedence) -> Application:
 
     async def serve(scope: Scope, receive: Receive, send: Send) -> None:
         kind, queue = kind_of(scope), _queue_of(scope)
-        most_bytes = queue.most_bytes if queue else MOST_BYTES
+        most_bytes = queue.most_bytes if queue else _large[scope["path"]] if kind == "upload" else MOST_BYTES
         open_now[kind] += 1
         try:
             _check_size(int(dict(scope["headers"]).get(b"content-length", 0)), most_bytes)
@@ -80,6 +88,8 @@ def limited(application: Application, precedence: Precedence) -> Application:
 
 
 def _place_for(scope: Scope, kind: str, precedence: Precedence) -> AbstractAsyncContextManager[None]:
+    if scope["path"].startswith("/map/tiles/"):
+        return precedence.rendering(Rendering.TILE)
     if scope["method"] == "GET" and (kind == "fetch" or _has_header(scope, b"x-frame")):
         return precedence.rendering(Rendering.FETCH if kind == "fetch" else Rendering.PAGE)
     return precedence.request(scope["method"], scope["path"])

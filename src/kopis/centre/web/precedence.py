@@ -21,6 +21,7 @@ class Rendering(Enum):
     PAGE = 0
     STREAMED = 0.02  # these say that an emergency waits
     FETCH = 0.6
+    TILE = 0.7
 
 
 def put_first(path: str) -> None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import time
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ import numpy as np
 
 from kopis.centre.db import live
 from kopis.drill.radio import stations
+from kopis.drill.radio.driving import TIMES_AS_FAST, Drive, Route, routes_of
 from kopis.drill.radio.schedule import daily_checks, operators
 from kopis.drill.radio.stations import BRIGADES, Brigade
 from kopis.drill.wires import Channel
@@ -26,6 +28,8 @@ _HISS_SECONDS = 0.15
 _SMOOTH_CALL_OUTS = 2  # a newcomer first sees it work
 # Each status of a trip, and the seconds before it.
 _TRIP = (("1", 4), ("2", 45), ("3", 40), ("4", 40), ("5", 30), ("6", 45), ("7", 10))
+# The statuses that end a drive: there, and back. With a route, that gives their seconds.
+_ARRIVALS, _SHORTEST_DRIVE = ("2", "6"), 20
 _DISTRESS_AFTER = "2"
 _DISTRESS_SECONDS = 15
 
@@ -58,6 +62,7 @@ class RadioNetwork(Part):
         self._channels = {district: Channel() for district in sorted({each.code[:2] for each in BRIGADES})}
         self._bursts: deque[Burst] = deque(maxlen=12)
         self._trips: dict[Brigade, Conduct] = {}
+        self._drives: dict[Brigade, Drive] = {}
         self._call_outs = 0
         self._chance, self._noise = random.Random(), np.random.default_rng()
         self._tasks = asyncio.TaskGroup()
@@ -82,6 +87,9 @@ class RadioNetwork(Part):
     def bursts(self) -> list[Burst]:
         """Newest first. The centre's have no sender."""
         return list(self._bursts)
+
+    def drives(self) -> dict[Brigade, Drive]:
+        return dict(self._drives)
 
     def direct(self, conduct: Conduct, pace: int) -> None:
         self.conduct, self.pace = conduct, pace
@@ -124,13 +132,26 @@ class RadioNetwork(Part):
         if conduct in (Conduct.SILENT, Conduct.STAYS):
             await asyncio.sleep(40 / self.pace)  # through the centre's repeats
         else:
+            routes = dict(zip(_ARRIVALS, await routes_of(brigade, self.world) or (), strict=False))
             for status, seconds in _TRIP:
-                await asyncio.sleep(seconds * self._chance.uniform(0.8, 1.2) / self.pace)
+                if status in routes:
+                    await self._drive(brigade, routes[status])
+                else:
+                    await asyncio.sleep(seconds * self._chance.uniform(0.8, 1.2) / self.pace)
                 await self._send(brigade, brigade.code + status)
                 if conduct is Conduct.DISTRESS and status == _DISTRESS_AFTER:
                     await asyncio.sleep(_DISTRESS_SECONDS / self.pace)
                     await self._send(brigade, f"{brigade.code}9")
         del self._trips[brigade]
+        self._drives.pop(brigade, None)
+        live.announce("drill.crews")
+
+    async def _drive(self, brigade: Brigade, route: Route) -> None:
+        seconds = max(route.seconds / TIMES_AS_FAST, _SHORTEST_DRIVE) / self.pace
+        self._drives[brigade] = Drive(route, seconds, time.monotonic())
+        for _ in range(steps := max(round(seconds), 1)):
+            await asyncio.sleep(seconds / steps)
+            live.announce("drill.crews")
 
     async def _send(self, brigade: Brigade, tones: str) -> None:
         audio = np.pad(selcall.encode(tones, _STANDARD), round(_HISS_SECONDS * RATE))

@@ -73,15 +73,16 @@ BRIGADES = (
 )
 
 
+def positions() -> dict[str, tuple[float, float]]:
+    by_size = sorted(settlements(), key=lambda town: town.population)
+    return {town.name: (town.latitude, town.longitude) for town in by_size if town.region == REGION}
+
+
 def registers() -> dict[str, list[dict[str, object]]]:
-    places = {
-        town.name: town
-        for town in sorted(settlements(), key=lambda town: town.population)
-        if town.region == REGION
-    }
+    places = positions()
 
     def position(town: str) -> dict[str, object]:
-        return {"latitude": places[town].latitude, "longitude": places[town].longitude}
+        return dict(zip(("latitude", "longitude"), places[town], strict=True))
 
     def unit(brigade: Brigade) -> dict[str, object]:
         if brigade.is_professional:

@@ -1,18 +1,22 @@
+import json
 from typing import Any
 
 from django import forms
 from django.http import HttpResponse
+from django.shortcuts import render
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.core.phrases import said
 from kopis.centre.radio.forms import statuses_of
 from kopis.centre.web import frame
-from kopis.centre.web.pages import Request, action, done
+from kopis.centre.web.pages import Request, action, done, page
 from kopis.drill import world
 from kopis.drill.radio.network import Conduct, RadioNetwork
 from kopis.drill.radio.stations import BRIGADES
 from kopis.drill.views import chosen_in
 from kopis.protocols import ars
+
+frame.menu(frame.Section.DRILL, "drill-road", gettext_lazy("Crews on the road"), "drill.play", 60)
 
 _BRIGADES = {brigade.code: brigade for brigade in BRIGADES}
 
@@ -53,6 +57,14 @@ def _crews(request: Request) -> dict[str, Any]:
         "report": _Report(auto_id="crews-%s"),
         "bursts": [(burst, said(ars.meaning_of(signal)) if signal else "") for burst, signal in bursts],
     }
+
+
+@page("drill.play")
+def on_the_road(request: Request) -> HttpResponse:
+    outside = world.current()
+    drives = outside.call(outside.part(RadioNetwork).drives)
+    crews = {brigade.name: drive.position() for brigade, drive in drives.items()}
+    return render(request, "drill_radio/road.html", {"crews": json.dumps(crews)})
 
 
 @action("drill.play")

@@ -26,6 +26,9 @@ def tie(contact: Contact, incident: Incident) -> None:
         live.publish(subject_of(other.incident))
     Tie.objects.update_or_create(contact=contact, incident=incident, defaults={"frozen_at": None})
     incidents.attach(incident, contact)
+    if contact.is_malicious and not incident.closed_at:  # that was the verdict on the incident that it leaves
+        contact.is_malicious = False
+        contact.save(update_fields=["is_malicious"])
     if incident.saved_at and not incident.closed_at:
         note_special_needs(contact, incident)
     live.publish(contact.topic)

@@ -9,3 +9,13 @@ register = template.Library()
 @register.filter
 def detail(alert: Alert) -> str:
     return WAYS[alert.means].detail(alert)
+
+
+@register.filter
+def minutes(seconds: float) -> int:
+    return max(round(seconds / 60), 1)
+
+
+@register.filter
+def in_kilometres(metres: float) -> float:
+    return metres / 1000

@@ -1,7 +1,6 @@
 """The incident's form. It knows what its user saw, so two people's changes merge field by field."""
 
 import json
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,11 +13,10 @@ from kopis.centre.console.forms import whereabouts
 from kopis.centre.console.forms.whereabouts import Whereabouts
 from kopis.centre.incidents.actions import Details
 from kopis.centre.incidents.models import Incident, IncidentType
-from kopis.geo.coordinates import BadPoint, read_point
+from kopis.geo.coordinates import BadPoint, read_position
 from kopis.protocols.sms import is_phone_number, normal_number
 
 SERVICES = ("needs_fire", "needs_ambulance", "needs_police")
-_BETWEEN_COORDINATES = re.compile(r"\s*;\s*|,\s+|(?<=[N\"″])[\s,]*(?=\d)|,(?=[^,]*\.)|\s+(?=\S+$)")
 
 
 class _Subtypes(forms.Select):
@@ -58,7 +56,7 @@ class IncidentForm(forms.Form):
         },
     )
     address = _line(gettext_lazy("Detail of the place"))
-    position = _line(gettext_lazy("Coordinates"), 60)
+    position = _line(gettext_lazy("Coordinates"), 1000)
     caller_name = _line(gettext_lazy("Caller’s name"), 150)
     number = _line(gettext_lazy("Caller’s number"), 64)
     needs_fire = forms.BooleanField(label=gettext_lazy("Fire service"), required=False)
@@ -99,8 +97,8 @@ class IncidentForm(forms.Form):
         if not text or text == self.stored["position"]:
             return str(text)
         try:
-            point = read_point(*_BETWEEN_COORDINATES.split(text, maxsplit=1))
-        except (BadPoint, TypeError):
+            point = read_position(text)
+        except BadPoint:
             raise forms.ValidationError(_("Give a point in Czechia, such as 49.3961, 15.5912.")) from None
         return spelt(point.latitude, point.longitude)
 

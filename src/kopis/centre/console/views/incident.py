@@ -148,7 +148,7 @@ def _deliveries(request: Request, incident: Incident) -> dict[str, Any]:
 
 @frame.panel("console-others", "console/_others.html", "incident.edit")
 def _others(request: Request, incident: Incident) -> dict[str, Any]:
-    """What the user has left unsent in another tab, and what colleagues have, unless they are at work here."""
+    """What is left unsent: by the user in another tab, or by a colleague who is not at work here."""
     typed = incident.drafts.exclude(values={}).select_related("author").order_by("id")
     return {"left": [(one, unsent.words_of(one)) for one in typed if _is_left(one, incident, request.user)]}
 

@@ -12,7 +12,8 @@ from django.db.migrations.loader import MigrationLoader
 Model = type[models.Model]
 _Change = Callable[[Any], Any]
 
-_AS_FILES = "core_storedfile"
+# The first goes into a backup as files. The map is imported again.
+_LEFT_OUT = ("core_storedfile", "places_mappiece")
 
 
 def last_of(migrations: set[tuple[str, str]], loader: MigrationLoader) -> list[tuple[str, str]]:
@@ -23,7 +24,7 @@ def last_of(migrations: set[tuple[str, str]], loader: MigrationLoader) -> list[t
 def models_at(migrations: set[tuple[str, str]], loader: MigrationLoader) -> dict[str, Model]:
     state = loader.project_state(last_of(migrations, loader))
     real = (model for model in state.apps.get_models(include_auto_created=True) if not model._meta.proxy)
-    return {model._meta.db_table: model for model in real if model._meta.db_table != _AS_FILES}
+    return {model._meta.db_table: model for model in real if model._meta.db_table not in _LEFT_OUT}
 
 
 def columns_of(model: Model) -> list[str]:

@@ -1,9 +1,10 @@
-"""The imports of the national register, RÚIAN. They concern every region, so they need the whole country."""
+"""RÚIAN and the map concern every region, so their imports need the whole country."""
 
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from kopis.centre.places.imports import addresses, boundaries, population
+from kopis.centre.places.imports import addresses, boundaries, points, population
+from kopis.centre.places.imports.map import MapFileImport
 
 IMPORTS = [
     boundaries.BoundaryImport(
@@ -23,4 +24,15 @@ IMPORTS = [
         is_bulky=True,
     ),
     population.IMPORT,
+    MapFileImport(
+        kind="map",
+        title=_("Map"),
+        hint=_("An extract of OpenStreetMap: .osm.pbf, .osm or .osm.gz. It replaces the whole map."),
+        right="places.manage",
+        formats=(),
+        is_national=True,
+        panel="places-import",
+        most_megabytes=2000,
+    ),
+    points.IMPORT,
 ]

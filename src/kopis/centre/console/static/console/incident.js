@@ -1,5 +1,7 @@
 // The incident's page: its form, its map, and the chat if it has one.
 
+import { showRoutes } from "../callout/routes.js";
+import { showChanges } from "../places/changes.js";
 import { createMap, pin } from "../places/map.js";
 import { report } from "../web/requests.js";
 import { mountComposer } from "./composer.js";
@@ -9,7 +11,7 @@ import { field, mountForm, takePlace, takePoint } from "./form.js";
 import { showMarks } from "./marks.js";
 import { mountPickers } from "./pickers.js";
 
-const PLACE_ZOOM = 11;
+const [PLACE_ZOOM, STREET_ZOOM] = [11, 15];
 
 export async function mount(signal) {
   for (const part of [mountForm, mountComposer, mountFinder, mountCopying, mountPickers]) part(signal);
@@ -31,12 +33,15 @@ function followPosition(map, signal) {
     if (!position) return here.remove();
     if (map.hasLayer(here) && here.getLatLng().equals(position)) return;
     here.setLatLng(position).addTo(map);
-    const isInView = map.getZoom() >= PLACE_ZOOM - 2 && map.getBounds().contains(position);
-    if (!isInView) map.setView(position, PLACE_ZOOM, { animate: false });
+    const zoom = map.hasDetailAt(position) ? STREET_ZOOM : PLACE_ZOOM;
+    const isInView = map.getZoom() >= zoom - 2 && map.getBounds().contains(position);
+    if (!isInView) map.setView(position, zoom, { animate: false });
   }
 
   showPosition();
   showMarks(map, signal, { mayMove: () => !map.hasLayer(here) });
+  showChanges(map, signal);
+  showRoutes(map, signal);
   for (const name of ["input", "htmx:afterSwap", "kopis:updated"]) {
     document.addEventListener(name, showPosition, { signal });
   }

@@ -3,7 +3,7 @@
 import { colour, L, pin, text } from "../places/map.js";
 import { visit } from "../web/navigation.js";
 
-const CLOSEST_ZOOM = 14;
+const CLOSEST_ZOOM = 16;
 
 export function showMarks(map, signal, { mayMove = () => true } = {}) {
   const layer = L.layerGroup().addTo(map);
@@ -21,7 +21,11 @@ export function showMarks(map, signal, { mayMove = () => true } = {}) {
     const bounds = weighty.reduce((all, shape) => all.extend(shape.getBounds()), L.latLngBounds([]));
     if (!bounds.isValid() || framed?.equals(bounds) || !mayMove()) return;
     framed = bounds;
-    map.fitBounds(bounds, { maxZoom: CLOSEST_ZOOM, padding: [20, 20], animate: false });
+    map.fitBounds(bounds, {
+      maxZoom: CLOSEST_ZOOM - (map.hasDetailAt(bounds) ? 0 : 2),
+      padding: [20, 20],
+      animate: false,
+    });
   }
 
   draw();

@@ -1,5 +1,6 @@
 // The overview: its map, and work that opens without a key being pressed.
 
+import { showChanges } from "../places/changes.js";
 import { createMap } from "../places/map.js";
 import { isLeaving } from "../web/leaving.js";
 import { visit } from "../web/navigation.js";
@@ -13,7 +14,9 @@ const offer = () => document.querySelector("#console-queue li:not([inert]) [data
 export async function mount(signal) {
   openOwnWork(signal);
   answerOffers(signal);
-  showMarks(await createMap(document.getElementById("map"), signal), signal);
+  const map = await createMap(document.getElementById("map"), signal);
+  showMarks(map, signal);
+  showChanges(map, signal);
 }
 
 // Work that lands on the desk by itself, such as an answered call, opens at once (SMS-T_04).

@@ -4,7 +4,7 @@ import { keptWork } from "../web/history.js";
 import { fetchJson, fetchText, report } from "../web/requests.js";
 import { toast } from "../web/toasts.js";
 import { createMap } from "../places/map.js";
-import { Drawing } from "../warning/drawing.js";
+import { Drawing } from "../places/drawing.js";
 import { Picture } from "./picture.js";
 
 const STEP_PIXELS = 12;

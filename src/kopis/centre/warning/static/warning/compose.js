@@ -6,7 +6,7 @@ import { fetchJson, fetchText, report } from "../web/requests.js";
 import { keepTrying } from "../web/stale.js";
 import { createMap, pin } from "../places/map.js";
 import { Dots, frame, outline } from "./dots.js";
-import { Drawing } from "./drawing.js";
+import { Drawing } from "../places/drawing.js";
 import { findAmong } from "./finder.js";
 
 const LISTS = [

@@ -1,13 +1,13 @@
-// Drawing a polygon or a circle, with the pointer or with the keyboard.
+// Drawing a point, a polygon or a circle, with the pointer or with the keyboard.
 
-import { colour, L } from "../places/map.js";
+import { colour, L } from "./map.js";
 
 const SAME_POINT = 8;
 
 export class Drawing {
   kind = null;
 
-  // `onChange` is called when drawing starts or ends, in the end with `{ area }` or `{ circle }`.
+  // `onChange` is called as drawing starts or ends, at last with `{ point }`, `{ area }` or `{ circle }`.
   constructor(map, onChange) {
     Object.assign(this, { map, onChange });
     map.on("click", ({ latlng }) => this.kind && this.add(latlng));
@@ -32,6 +32,9 @@ export class Drawing {
   }
 
   add(point) {
+    if (this.kind === "point") {
+      return this.end({ point: { type: "Point", coordinates: [point.lng, point.lat] } });
+    }
     const isAt = (other) => other && this.map.project(other).distanceTo(this.map.project(point)) < SAME_POINT;
     const [first, last] = [this.points[0], this.points.at(-1)];
     if (this.kind === "circle" && first && !isAt(first)) {
