@@ -156,7 +156,7 @@ def time_queries(sample):
     from kopis.centre.places import people
     from kopis.centre.places.atlas import atlas
     from kopis.centre.places.queries import locate
-    from kopis.centre.places.search import search
+    from kopis.centre.places.search import indexes, search
 
     for name, work in {"borders": atlas, "people": people.grid, "names": indexes}.items():
         show(f"once after an import, in the background: {name}", timed([work])[0][0] / 1000, "s")

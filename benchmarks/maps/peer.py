@@ -24,7 +24,8 @@ _OSRM = """
 import json, pathlib, subprocess, sys, time
 import osrm
 source, (starts, ends) = sys.argv[1], json.load(sys.stdin)
-base, profile = source.replace(".osm.pbf", ".osrm"), pathlib.Path(osrm.__file__).parent / "share/profiles/car.lua"
+base = source.replace(".osm.pbf", ".osrm")
+profile = pathlib.Path(osrm.__file__).parent / "share/profiles/car.lua"
 for step in (["extract", "-p", profile, source], ["contract", base]):
     subprocess.run([sys.executable, "-m", "osrm", *step], check=True, capture_output=True)
 engine, times, metres = osrm.OSRM(storage_config=base, use_shared_memory=False), [], []

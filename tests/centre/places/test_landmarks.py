@@ -1,7 +1,6 @@
 """The search beyond the register's plain addresses, and a centre's own points."""
 
 import pytest
-from pytest import approx
 
 from kopis.centre.places.models import Point
 from kopis.centre.places.search import search
@@ -9,7 +8,8 @@ from kopis.tables import BadTable
 from tests.support.desk import Desk
 from tests.support.maps import at, metres_between, motorway
 
-HEADER = "Kód ADM;Kód obce;Název obce;Název části obce;Název ulice;Typ SO;Číslo domovní;PSČ;Souřadnice Y;Souřadnice X\n"
+HEADER = "Kód ADM;Kód obce;Název obce;Název části obce;Název ulice;"
+HEADER += "Typ SO;Číslo domovní;PSČ;Souřadnice Y;Souřadnice X\n"
 HOUSES = [
     ("588024;Telč;Telč", "Pokusná", 14, 58856, 681000, 1152000),
     ("586846;Jihlava;Jihlava", "Pokusná", 14, 58601, 669000, 1130000),
@@ -148,11 +148,12 @@ def test_own_points_are_found_and_shown_with_an_incident(load, browse):
     [found] = search("I/38 km 161")
     assert (found.address, (found.latitude, found.longitude)) == (
         "I/38 km 161",
-        approx(at(0, -2000), abs=3e-5),
+        pytest.approx(at(0, -2000), abs=3e-5),
     )
     (desk := Desk(browse)).save(description="Hoří", position="{}, {}".format(*at(0, 2000)))
     assert desk.reads("console-surroundings") == (
-        "Near the place Pila Pokus Tlakové lahve <b>ve skladu</b> 498 m Hydrant above ground DN 100 22 m Hydrant H7 Slabý tlak 92 m"
+        "Near the place Pila Pokus Tlakové lahve <b>ve skladu</b> 498 m "
+        "Hydrant above ground DN 100 22 m Hydrant H7 Slabý tlak 92 m"
     )
 
 

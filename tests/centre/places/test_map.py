@@ -9,7 +9,6 @@ from datetime import timedelta
 import pytest
 from django.db import connection
 from django.utils import timezone
-from pytest import approx
 
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
@@ -58,18 +57,18 @@ def test_a_route_goes_by_air_until_there_is_a_map_and_then_by_vehicle_and_speed(
     assert (route()["by_road"], route()["no_road"], route()["metres"]) == (
         False,
         "no-map",
-        approx(3000, rel=0.005),
+        pytest.approx(3000, rel=0.005),
     )
     load("map", loop(maxweight="5").text())
     found = route()
     assert (found["by_road"], found["metres"], found["seconds"]) == (
         True,
-        approx(5000, rel=0.005),
-        approx(360, abs=2),
+        pytest.approx(5000, rel=0.005),
+        pytest.approx(360, abs=2),
     )
-    assert route(vehicle="car")["metres"] == approx(3000, rel=0.005)
+    assert route(vehicle="car")["metres"] == pytest.approx(3000, rel=0.005)
     parameters.KMH["tertiary"].set(100, by=COMMAND_LINE)
-    assert route()["seconds"] == approx(180, abs=2)
+    assert route()["seconds"] == pytest.approx(180, abs=2)
     assert route(end=(50_000, 0))["no_road"] == "no-road-at-end"
     for wrong in ({"to": "49.1"}, {"to": "nan,15"}, {"from": "95,15"}, {"vehicle": "tank"}):
         assert "detail" in route(**wrong)
@@ -84,9 +83,9 @@ def test_a_bad_file_and_a_dry_run_leave_the_old_map_and_a_good_one_replaces_it(l
     with pytest.raises(KopisError, match="not of this region"):
         run_import("map", Job(whole, COMMAND_LINE, region="CZ010"))
     assert load("map", other, dry_run=True).remarks[0].startswith("Roads: 6 km.")
-    assert route()["metres"] == approx(3000, rel=0.005)
+    assert route()["metres"] == pytest.approx(3000, rel=0.005)
     load("map", other)
-    assert route()["metres"] == approx(5000, rel=0.005)
+    assert route()["metres"] == pytest.approx(5000, rel=0.005)
     assert list(maps.home().iterdir()) == [maps.current().path]
 
 
@@ -141,12 +140,12 @@ def test_a_closure_counts_at_once_outlives_the_map_and_ends_by_itself(load, rout
     load("map", loop().text())
     for _ in range(2):
         assert change(browse(dispatcher), point(1500, 10)).status_code == 204
-    assert (route()["metres"], RoadChange.objects.count()) == (approx(5000, rel=0.005), 1)
+    assert (route()["metres"], RoadChange.objects.count()) == (pytest.approx(5000, rel=0.005), 1)
     load("map", loop(name="Cvičná").text())
-    assert route()["metres"] == approx(5000, rel=0.005)
+    assert route()["metres"] == pytest.approx(5000, rel=0.005)
     assert len(browse(dispatcher).get("/map/roads/shapes/").json()["changes"][0]["roads"]) == 1
     wait(3601)
-    assert route()["metres"] == approx(3000, rel=0.005)
+    assert route()["metres"] == pytest.approx(3000, rel=0.005)
     assert "The road is as the map has it again: Telč (Jihlava)" in texts.journal()
 
 
@@ -155,10 +154,10 @@ def test_a_ramp_is_opened_and_shut_again_within_ones_own_territory(load, route, 
     stranger = person(name="brno", territory=["CZ064"])
     assert change(browse(stranger), point(1500, 0), is_opening="true").status_code == 403
     change(browse(dispatcher), point(1500, 0), is_opening="true", until="")
-    assert route()["metres"] == approx(3000, rel=0.005)
+    assert route()["metres"] == pytest.approx(3000, rel=0.005)
     url = f"/map/roads/{RoadChange.objects.get().pk}/restore/"
     assert [browse(user).post(url, headers=HTMX).status_code for user in (stranger, dispatcher)] == [403, 204]
-    assert route()["metres"] == approx(5000, rel=0.005)
+    assert route()["metres"] == pytest.approx(5000, rel=0.005)
     for geometry, more, refusal in (
         (point(1500, 500), {}, "There is no road here."),
         (point(0, 0), {"is_opening": "true"}, "No road is shut here."),

@@ -214,6 +214,14 @@ def test_the_ends_and_starts_of_three_texts_do_not_make_two(wait):
     assert set(texts()) == {"[…]v Telci", "Ja jsem […]", "[…]v Jihlave", "Hori […]"}
 
 
+def test_two_repeated_parts_of_two_texts_do_not_make_a_third(wait):
+    arrive(*(part(*one) for one in (FIRST[1], *SECOND)))
+    wait(2)
+    arrive(part(*FIRST[1]), part(*SECOND[0]))
+    wait(12)
+    assert set(texts()) == {"[…]v Telci", "Ja jsem […]", "[…]v Jihlave"}
+
+
 def test_a_repeated_part_is_not_joined_to_the_next_text(wait):
     arrive(*(part(*one) for one in (*FIRST, FIRST[0], SECOND[1])))
     wait(11)

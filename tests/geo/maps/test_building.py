@@ -9,7 +9,6 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 from kopis.geo.maps.source import BadMap
 from tests.support.maps import Osm, at, loop
@@ -52,7 +51,7 @@ def contents(file):
 def test_a_house_is_drawn_and_numbered_where_it_stands_and_only_from_close_by(built):
     file, (x, y) = built(village().text()), tile_of(*at(1206, 26), 14)
     labels, paths = read(file, 14, int(x), int(y))
-    middle = approx((x % 1 * 8192, y % 1 * 8192), abs=2)
+    middle = pytest.approx((x % 1 * 8192, y % 1 * 8192), abs=2)
     assert [shapely.Polygon(ring).centroid.coords[0] for ring in paths["building"]] == [middle]
     assert [tuple(label[3:]) for label in labels if label[:2] == ["house", "15/22"]] == [middle]
     assert {("street", "Cvičná"), ("road", "406")} <= {tuple(label[:2]) for label in labels}
@@ -67,7 +66,7 @@ def test_the_tiles_together_hold_a_wood_whole(built, east, north, side):
     tiles = [(x, y) for x in range(int(left), int(right) + 1) for y in range(int(top), int(bottom) + 1)]
     rings = [ring for place in tiles for ring in read(file, 14, *place)[1]["forest"]]
     area = sum(shapely.Polygon(ring).intersection(shapely.box(0, 0, 8192, 8192)).area for ring in rings)
-    assert area / 8192**2 == approx((right - left) * (bottom - top), rel=0.01)
+    assert area / 8192**2 == pytest.approx((right - left) * (bottom - top), rel=0.01)
 
 
 def test_order_and_packing_do_not_matter(built):

@@ -7,7 +7,6 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 from kopis.geo.maps.road_tags import limit_in
 from kopis.geo.maps.tasks import Tasks
@@ -64,7 +63,7 @@ def box(west, south, east, north):
     ],
 )
 def test_what_a_way_allows(drive, tags, there, back):
-    assert (drive(loop(**tags)).metres, drive(loop(**tags), EAST, WEST).metres) == approx(
+    assert (drive(loop(**tags)).metres, drive(loop(**tags), EAST, WEST).metres) == pytest.approx(
         (there, back), rel=0.005
     )
 
@@ -79,12 +78,14 @@ def test_what_a_way_allows(drive, tags, there, back):
     ],
 )
 def test_what_a_barrier_allows(drive, tags, metres):
-    assert drive(loop().node((1500, 0), **tags)).metres == approx(metres, rel=0.005)
+    assert drive(loop().node((1500, 0), **tags)).metres == pytest.approx(metres, rel=0.005)
 
 
 def test_a_road_is_open_up_to_its_gate_from_both_sides(drive):
     osm = loop().node((1500, 0), barrier="gate")
-    assert [drive(osm, end=(east, 0)).metres for east in (1400, 1600)] == approx([1400, 4400], rel=0.005)
+    assert [drive(osm, end=(east, 0)).metres for east in (1400, 1600)] == pytest.approx(
+        [1400, 4400], rel=0.005
+    )
 
 
 @pytest.mark.parametrize(
@@ -100,22 +101,22 @@ def test_a_road_is_open_up_to_its_gate_from_both_sides(drive):
     ],
 )
 def test_a_limit_has_its_unit(written, limit):
-    assert limit_in(written) == approx(limit, rel=0.001)
+    assert limit_in(written) == pytest.approx(limit, rel=0.001)
 
 
 def test_a_lighter_vehicle_crosses_a_weak_bridge(drive):
-    assert drive(loop(maxweight="3.5"), tonnes=3).metres == approx(3000, rel=0.005)
+    assert drive(loop(maxweight="3.5"), tonnes=3).metres == pytest.approx(3000, rel=0.005)
 
 
 def test_a_track_serves_the_last_stretch_and_the_rest_is_off_the_road(drive):
     osm = loop().road(EAST, (3000, -500), highway="track").road((3000, -500), (3000, -900), highway="track")
     trip = drive(osm, end=(3100, -800))
-    assert (trip.metres, trip.off_road, trip.seconds) == approx((3900, 100, 380 + 36), rel=0.01)
+    assert (trip.metres, trip.off_road, trip.seconds) == pytest.approx((3900, 100, 380 + 36), rel=0.01)
 
 
 def test_of_two_ways_between_two_junctions_the_faster_counts_alone(drive):
     trip = drive(loop(highway="primary"))
-    assert (trip.seconds, trip.metres) == approx((250, 3000), rel=0.005)
+    assert (trip.seconds, trip.metres) == pytest.approx((250, 3000), rel=0.005)
 
 
 def test_a_bridge_is_no_junction(drive):
@@ -124,17 +125,17 @@ def test_a_bridge_is_no_junction(drive):
         .road((0, 0), (2000, 0), (2000, 1000), (1000, 1000))
         .road((1000, 1000), (1000, -1000), bridge="yes")
     )
-    assert drive(osm, end=(1000, -500)).metres == approx(5500, rel=0.005)
+    assert drive(osm, end=(1000, -500)).metres == pytest.approx(5500, rel=0.005)
 
 
 def test_a_motorway_gives_both_directions(drive):
     trip = drive(motorway(), (0, 0), (2000, -10))
-    assert (trip.seconds, trip.opposite_seconds) == approx((2000 / 30 + 1, 18_000 / 30 + 3), rel=0.01)
+    assert (trip.seconds, trip.opposite_seconds) == pytest.approx((2000 / 30 + 1, 18_000 / 30 + 3), rel=0.01)
 
 
 def test_a_house_beside_a_motorway_is_reached_by_its_street(drive):
     osm = motorway().road((0, -500), (3000, -500), (3000, -200))
-    assert drive(osm, (0, -500), (3000, -70)).metres == approx(3430, rel=0.005)
+    assert drive(osm, (0, -500), (3000, -70)).metres == pytest.approx(3430, rel=0.005)
 
 
 @pytest.mark.parametrize(
@@ -150,19 +151,19 @@ def test_a_house_beside_a_motorway_is_reached_by_its_street(drive):
     ids=["around", "before", "behind", "at", "an area", "no road there"],
 )
 def test_a_closure_is_driven_around_or_up_to(drive, closed, end, metres):
-    assert drive(loop(), end=end, closed=(closed,)).metres == approx(metres, rel=0.005)
+    assert drive(loop(), end=end, closed=(closed,)).metres == pytest.approx(metres, rel=0.005)
 
 
 @pytest.mark.parametrize("osm", [loop(access="no"), loop().node((1500, 0), barrier="gate")])
 def test_the_centre_opens_what_is_shut(drive, osm):
-    assert drive(osm, opened=(point(1450, 0),)).metres == approx(3000, rel=0.005)
+    assert drive(osm, opened=(point(1450, 0),)).metres == pytest.approx(3000, rel=0.005)
 
 
 def test_without_a_road_it_goes_by_air_and_says_why(drive):
     cut = (box(1400, -100, 1600, 1100),)
     trips = drive(loop(), end=(9000, 0)), drive(loop(), (9000, 0), WEST), drive(loop(), closed=cut)
     assert [trip.no_road for trip in trips] == [NoRoad.AT_END, NoRoad.AT_START, NoRoad.BETWEEN]
-    assert [trip.metres for trip in trips] == approx([9000, 9000, 3000], rel=0.005)
+    assert [trip.metres for trip in trips] == pytest.approx([9000, 9000, 3000], rel=0.005)
 
 
 def test_a_start_off_the_map_does_not_fail_the_others(built):
@@ -200,11 +201,11 @@ def test_times_are_those_of_floyd_and_warshall_and_each_line_is_as_long_as_its_t
     for by, one, other in product(CORNERS, repeat=3):
         seconds[one, other] = min(seconds[one, other], seconds[one, by] + seconds[by, other])
     trips = Tasks(None).trips(built(osm.text()).path, ENGINE, [at(*one) for one in CORNERS], at(*end), True)
-    assert [trip.seconds for trip in trips] == approx(
+    assert [trip.seconds for trip in trips] == pytest.approx(
         [seconds[one, end] for one in CORNERS], rel=0.005, abs=0.1
     )
     drawn = [sum(metres_between(*step) for step in pairwise(trip.line)) for trip in trips]
-    assert drawn == approx([trip.metres for trip in trips], rel=0.005, abs=4)
+    assert drawn == pytest.approx([trip.metres for trip in trips], rel=0.005, abs=4)
 
 
 def test_each_unit_arrives_once_whichever_end_of_a_road_it_comes_by(built):
@@ -213,4 +214,4 @@ def test_each_unit_arrives_once_whichever_end_of_a_road_it_comes_by(built):
     path, area = built(Osm().road((0, 0), (6000, 0)).text()).path, shapely.from_wkb(box(-99, -99, 7000, 99))
     found = Tasks(None).arrivals(path, ENGINE, stations, area, homes)
     expected = [[220, 1100, math.inf], [620, 700, math.inf], [math.inf] * 3]
-    assert (found.homes, found.stations_without_road) == (approx(np.array(expected), abs=15), [2])
+    assert (found.homes, found.stations_without_road) == (pytest.approx(np.array(expected), abs=15), [2])

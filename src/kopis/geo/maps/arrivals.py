@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from kopis.geo.maps import tiles
 from kopis.geo.maps.mercator import Array, metres_in_a_unit, project, projected, spans
+from kopis.geo.maps.road_tags import CLASSES
 from kopis.geo.maps.routing import Router
 from kopis.geo.maps.trips import BANDS, FARTHEST_OFF_ROAD, OFF_ROAD_KMH, RANKS, Arrivals, Station
 
@@ -36,7 +37,11 @@ def arrivals(router: Router, stations: Sequence[Station], area: BaseGeometry, ho
     shapely.prepare(border)
     inside = shapely.contains_xy(border, *middles.T)
     drawn = _drawn(starts[inside], finishes[inside], owners[inside], reached[inside])
-    return Arrivals(_LEVEL, drawn, _at_homes(project(homes), middles, reached), unplaced)
+    has_homes = graph.is_mainland[network.tails[edges]] & (
+        network.roads["road_class"][edges] != CLASSES.index("motorway")
+    )
+    at_homes = _at_homes(project(homes), middles[has_homes[owners]], reached[has_homes[owners]])
+    return Arrivals(_LEVEL, drawn, at_homes, unplaced)
 
 
 def _first_units(

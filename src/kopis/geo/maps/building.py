@@ -17,7 +17,7 @@ from kopis.geo.maps import naming, tags
 from kopis.geo.maps.collecting import Collector
 from kopis.geo.maps.file import FORMAT, SCHEMA, Facts
 from kopis.geo.maps.mercator import Array, metres_in_a_unit, projected, unproject
-from kopis.geo.maps.network import Network, network_of
+from kopis.geo.maps.network import Network, key_of, network_of
 from kopis.geo.maps.source import BadMap, Source
 from kopis.geo.maps.tiles import FINEST
 from kopis.words import Words
@@ -98,9 +98,9 @@ def _store_network(
 
 
 def _outline_of(network: Network) -> list[list[float]]:
-    ends = network.points[np.r_[network.starts[:-1], network.starts[1:] - 1]]
     step = 2**13
-    hull = shapely.LineString(np.r_[ends[:1], np.unique(ends // step, axis=0) * step + step // 2]).convex_hull
+    squares = np.unique(key_of(network.points // step))
+    hull = shapely.MultiPoint(np.c_[squares >> 32, squares & 0xFFFFFFFF] * step + step // 2).convex_hull
     outline = shapely.get_coordinates(hull.buffer(2 * step).simplify(step / 2))
     return list(unproject(outline).round(5).tolist())
 

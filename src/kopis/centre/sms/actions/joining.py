@@ -171,8 +171,10 @@ def _settle(gathering: _Gathering, namesakes: list[_Gathering], wait: timedelta)
         not (one.is_complete or one.message.is_apart or one.parts.keys() & gathering.parts.keys())
         for one in earlier
     )
-    # Its missing part may be in the message before it. If that came out of order, so may that one's own.
-    shown = []
+    # Its missing part may be in a later message that came out of order, or in the one before it. If that
+    # came out of order, so may that one's own.
+    disordered = [one for one in rivals if one in later and one.is_complete and not one.is_in_order]
+    shown = [piece for one in disordered for piece in _take_apart(one)]
     for rival in reversed([one for one in rivals if one in earlier]):
         is_in_order = rival.is_in_order
         shown += _take_apart(rival)

@@ -37,7 +37,7 @@ export async function mount(signal) {
     map.fitBounds(bounds, { animate: false });
     roads = roadsOf(drawing, () => Number(form.elements.rank.value)).addTo(shown);
     for (const [name, ...position] of units) {
-      pin(position, { sign: "■", kind: "small" }).bindTooltip(text(name)).addTo(shown);
+      pin(position, { kind: "small" }).bindTooltip(text(name)).addTo(shown);
     }
     showRank();
   }

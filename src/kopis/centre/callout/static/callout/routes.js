@@ -22,7 +22,6 @@ export function showRoutes(map, signal) {
     layer.clearLayers();
     lines = routes.map((route) => {
       const station = {
-        sign: "■",
         kind: route.is_sent ? "accent small" : "small",
         bubblingMouseEvents: true,
       };

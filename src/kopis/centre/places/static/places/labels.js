@@ -9,12 +9,13 @@ const OWN_TOWNS_FROM_ZOOM = 11;
 const LANDMARK = { from: 17, font: "10.5px", ink: "detail", sign: "•", wraps: true };
 const NUMBER = { font: "600 10px", ink: "name", apart: 260, room: 6 };
 // `from` and `to` are zooms. `room` is kept clear around it, and the same words stay `apart`.
+// A town's name is lifted off its middle, where pins so often stand.
 const STYLES = {
-  city: { to: 14.5, font: "600 13.5px", ink: "name", room: 12, apart: 200 },
-  town: { to: 15.5, font: "600 12px", ink: "street", room: 12, apart: 200 },
+  city: { to: 14.5, font: "600 13.5px", ink: "name", room: 12, apart: 200, lift: 16 },
+  town: { to: 15.5, font: "600 12px", ink: "street", room: 12, apart: 200, lift: 15 },
   motorway: { ...NUMBER, plate: "motorway" },
   exit: { ...NUMBER, plate: "road", before: "↗ ", apart: 90 },
-  village: { to: 17, font: "11.5px", ink: "street", room: 18, apart: 200 },
+  village: { to: 17, font: "11.5px", ink: "street", room: 18, apart: 200, lift: 14 },
   road: { ...NUMBER, from: 10, plate: "secondary" },
   suburb: { from: 13, to: 17, font: "italic 12px", ink: "street", room: 8 },
   hamlet: { from: 13, font: "11px", ink: "street", room: 8 },

@@ -21,8 +21,9 @@ export class Writer {
   write(labels, style) {
     this.pen.font = `${style.font} ${this.family}`;
     for (const { text, points } of labels) {
-      if (points.length === 2) this.#atPoint((style.before ?? "") + text, ...points, style);
-      else this.#onLine(text, points, style);
+      if (points.length === 2) {
+        this.#atPoint((style.before ?? "") + text, points[0], points[1] - (style.lift ?? 0), style);
+      } else this.#onLine(text, points, style);
     }
   }
 
