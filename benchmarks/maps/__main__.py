@@ -57,11 +57,12 @@ def somewhere(chance, is_city=False):
     return (column // 10 * 10 + 4, row // 10 * 10 + 4) if is_city else (column, row)
 
 
-def near(chance, column, row, squares):
-    east, north = country.centre_of(column, row)
-    return north + chance.uniform(-squares, squares) * country.HIGH, east + chance.uniform(
-        -squares, squares
-    ) * country.WIDE
+def near(chance, column, row, kilometres):
+    """Anywhere in that circle, but on the map."""
+    away, angle = kilometres / 3.5 * chance.random() ** 0.5, chance.uniform(0, 2 * np.pi)
+    east = np.clip(column + 0.5 + away * np.cos(angle), 0.3, country.COLUMNS - 0.3)
+    north = np.clip(row + 0.5 + away * np.sin(angle), 0.3, country.ROWS - 0.3)
+    return float(country.SOUTH + north * country.HIGH), float(country.WEST + east * country.WIDE)
 
 
 def measure_routes(chance):
@@ -70,14 +71,14 @@ def measure_routes(chance):
     show(
         "Reading the roads, after a start", timed(roads.trips, [(50, 15)], (50, 15), is_patient=True)[0], "ms"
     )
-    for kilometres, squares in ((15, 4.3), (50, 14)):
+    for kilometres in (15, 55):  # the 30 nearest of all units, and of professional ones
         times, by_road = [], []
         for _ in range(10):
             middle = somewhere(chance)
-            stations = [near(chance, *middle, squares) for _ in range(30)]
-            first, _trips = timed(roads.trips, stations, near(chance, *middle, 1), is_patient=True)
+            stations = [near(chance, *middle, kilometres) for _ in range(30)]
+            first, _trips = timed(roads.trips, stations, near(chance, *middle, 4), is_patient=True)
             for _ in range(10):
-                took, trips = timed(roads.trips, stations, near(chance, *middle, 1), is_patient=True)
+                took, trips = timed(roads.trips, stations, near(chance, *middle, 4), is_patient=True)
                 times.append(took)
                 by_road += [trip.by_road for trip in trips]
         show_times(f"30 stations within {kilometres} km to one point", times, 50)

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browsers import SlowAnswer, arriving, go, ready, same_document
+from tests.support.browsers import SlowAnswer, SlowRequest, arriving, go, ready, same_document
 from tests.support.console import INCIDENT, Phone, close_as, follow, new_incident
 
 
@@ -114,11 +114,11 @@ def test_one_incidents_update_never_lands_on_another(desk, two_incidents):
 
 @pytest.mark.parametrize(
     ("status", "words", "draft"),
-    [(204, None, ""), (422, "was not saved", "Pozdě"), (503, "The server is overloaded", "Pozdě")],
+    [(None, None, ""), (422, "was not saved", "Pozdě"), (503, "The server is overloaded", "Pozdě")],
 )
 def test_the_answer_to_a_page_that_was_left_is_still_heard(desk, two_incidents, status, words, draft):
     first, second = two_incidents
-    slow = SlowAnswer(desk, f"{second}notes/", "hx-request")
+    slow = SlowRequest(desk, f"{second}notes/")
     desk.fill("#id_note", "Pozdě")
     desk.press("#id_note", "Enter")
     slow.wait()

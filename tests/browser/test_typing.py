@@ -191,6 +191,8 @@ def test_moving_the_caller_takes_along_what_was_typed_a_moment_ago(desk, demo):
     expect(desk.locator("#console-notes")).to_contain_text("Uvnitř je dítě")
     expect(desk.locator("#console-notes")).to_contain_text("Klíč má soused")
     expect(desk.locator("#id_text")).to_have_value("Kde jste")
+    desk.get_by_role("button", name="I have told them").click()
+    expect(desk.locator("#console-deliveries")).to_contain_text("Ambulance: told by telephone")
     close_as(desk, "emergency")
 
 

@@ -39,7 +39,9 @@ def main(release, *, with_surface):
         "answers": {path: answer(admin, path) for path in notes["paths"]},
         "journal": {str(item.pop("id")): item for item in journal},
         "parameters": {item["name"]: item for item in answer(admin, "/parameters?limit=1000")["items"]},
-        "exports": {kind: exported(kind, formats[0]) for kind, (formats, _) in inside.imports().items()},
+        "exports": {
+            kind: exported(kind, formats[0]) for kind, (formats, _) in inside.imports().items() if formats
+        },
         "imports": reimported(release / "registers.zip"),
         "subjects": {table: inside.subject_of(model(pk=1)) for table, model in models().items()},
         "logins": logins(notes),

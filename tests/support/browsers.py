@@ -111,9 +111,10 @@ class SlowRequest:
     def wait(self):
         wait_until(lambda: self.page.evaluate("true") and self._routes)
 
-    def release(self):
+    def release(self, status=None):
+        """With a `status`, it is answered so and never reaches the server."""
         self.wait()
-        self._routes[0].fulfill(response=self._routes[0].fetch())
+        self._routes[0].fulfill(**({"status": status} if status else {"response": self._routes[0].fetch()}))
         round_trip(self.page)
 
 

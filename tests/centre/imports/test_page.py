@@ -1,6 +1,5 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from kopis.centre.imports import uploads
 from kopis.centre.imports.queries import offered
 from kopis.centre.warning.models import Device
 from tests.support.forms import page_of
@@ -35,7 +34,7 @@ def test_faults_are_listed_by_row_and_column_in_the_users_language(browse, perso
 def test_an_empty_or_a_large_file_is_refused(browse, person, monkeypatch):
     client = browse(person("technician"))
     assert "not empty" in send(client, "", "import").text
-    monkeypatch.setattr(uploads, "MOST_MEGABYTES", 1)
+    monkeypatch.setitem(vars(offered()["sirens"]), "most_megabytes", 1)
     assert "larger than 1 MB" in send(client, SIRENS + "\n" * 10**6, "import").text
 
 
@@ -44,7 +43,7 @@ def test_every_kind_has_a_page_a_template_and_an_export(browse, person):
     downloads = page_of(client.get("/imports/")).xpath("//a[@download]/@href")
     for kind, offer in offered().items():
         assert client.get(f"/imports/{kind}/").status_code == 200
-        assert f"/imports/{kind}/template/?format={offer.formats[0]}" in downloads
+        assert kind == "map" or f"/imports/{kind}/template/?format={offer.formats[0]}" in downloads
     for url in (url for url in downloads if "xlsx" not in url or "sirens" in url):
         response = client.get(url)
         assert response["Content-Disposition"].startswith("attachment"), url

@@ -13,7 +13,7 @@ from kopis.centre.imports.queries import offered
 
 # What other registers refer to.
 FIRST = ["boundaries", "stations", "units"]
-KINDS = list(dict.fromkeys([*FIRST, *offered()]))
+KINDS = list(dict.fromkeys([*FIRST, *(kind for kind, offer in offered().items() if offer.formats)]))
 
 
 def written(write, kind, file_format):

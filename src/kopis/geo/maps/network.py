@@ -10,7 +10,7 @@ from kopis.geo.maps.mercator import Array, metres_in_a_unit, spans, squares_unde
 from kopis.geo.maps.road_tags import Gate, Road
 
 ROAD = np.dtype(list(zip(Road._fields, ("u1", "u1", "?", "?", "<f4", "<f4", "<f4"), strict=True)))
-_CELL = 2**14  # about 400 m
+_CELL, _NEIGHBOURHOOD = 2**14, 2**17  # about 400 m and 3 km
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +71,10 @@ def network_of(
     junction_keys = np.unique(np.r_[ordered[1:][ordered[1:] == ordered[:-1]], keys[is_end | is_gate]])
     nearest = np.searchsorted(junction_keys, keys).clip(max=len(junction_keys) - 1)
     cuts = np.flatnonzero(junction_keys[nearest] == keys)
+    # A search is a third faster if neighbours have near numbers.
+    districts = np.zeros(len(junction_keys), np.int64)
+    districts[nearest[cuts]] = key_of(points[cuts] // _NEIGHBOURHOOD)
+    numbers = np.argsort(np.argsort(districts, kind="stable"))
     is_edge = ways[cuts[:-1]] == ways[cuts[1:]]
     firsts, lasts = cuts[:-1][is_edge], cuts[1:][is_edge]
 
@@ -86,7 +90,7 @@ def network_of(
     bounds = np.hstack([extreme.reduceat(points, starts[:-1]) for extreme in (np.minimum, np.maximum)])
     edges, columns, lines = squares_under(bounds, _CELL)
     order = np.argsort(cells := (columns << 16 | lines).astype(np.uint32), kind="stable")
-    tails, heads = (nearest[ends].astype(np.int32) for ends in (firsts, lasts))
+    tails, heads = (numbers[nearest[ends]].astype(np.int32) for ends in (firsts, lasts))
     metres = (along[lasts] - along[firsts]).astype(np.float32)
     network = Network(
         points, starts, tails, heads, metres, roads, cells[order], edges[order].astype(np.int32)

@@ -16,7 +16,7 @@ from kopis.geo.maps.mercator import Array, Position, metres_in_a_unit, unproject
 from kopis.geo.maps.trips import OFF_ROAD_KMH, NoRoad, Trip, by_air
 
 # A search goes first as far as the farthest start is likely to be, and wider only if that is not enough.
-_SPARE_SECONDS, _SECONDS_A_KM = 300, 100
+_SPARE_SECONDS, _SECONDS_A_KM = 420, 90
 _STRAYING_METRES = 2
 _ALONG_ONE_EDGE = -1
 
@@ -67,14 +67,18 @@ class Router:
     def _search(
         self, leavings: Sequence[Approach | None], arrival: Approach, likely: float
     ) -> tuple[list[_Way | None], Array]:
-        for most in (likely, 2.5 * likely, math.inf):
+        for most in (likely, 1.4 * likely, 3 * likely, math.inf):
             times, onward = self.graph.arriving.run(arrival.seeds, most)
             ways = [self._fastest(leaving, arrival, times) if leaving else None for leaving in leavings]
-            if all(
-                way and way.seconds <= most for way, leaving in zip(ways, leavings, strict=True) if leaving
-            ):
+            pairs = zip(ways, leavings, strict=True)
+            if all(way and way.seconds <= most + self._unseen(one, times) for way, one in pairs if one):
                 break
         return ways, onward
+
+    def _unseen(self, leaving: Approach, times: Array) -> float:
+        """The least time to a junction that the search has not reached."""
+        beyond = (at for at in leaving.steps if self.graph.is_mainland[at] and times[at] == math.inf)
+        return min((leaving.steps[at].seconds for at in beyond), default=math.inf)
 
     def _fastest(self, leaving: Approach, arrival: Approach, times: Array) -> _Way | None:
         ways = [(step.seconds + times.item(junction), junction) for junction, step in leaving.steps.items()]

@@ -50,7 +50,7 @@ function followForm(form, map) {
     );
     form.elements.shape.value = JSON.stringify(shape);
     form.elements.is_opening.value = pressed.dataset.isOpening ?? "false";
-    form.elements.confirm.textContent = pressed.dataset.title;
+    form.querySelector(".primary").textContent = pressed.dataset.title;
     form.hidden = false;
     // Or the Enter that has chosen the place would send the form.
     setTimeout(() => form.elements.reason.focus());

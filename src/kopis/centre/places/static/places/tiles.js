@@ -91,13 +91,13 @@ export class Tiles {
     const [size, { min, max }] = [sizeOf(where.level, 0), this.bounds];
     const isOnMap = where.x <= max.x / size && where.x + 1 >= min.x / size && where.y <= max.y / size &&
       where.y + 1 >= min.y / size;
-    const bytes = isOnMap ? this.#fetch(key) : Promise.resolve(new ArrayBuffer(0));
+    const bytes = isOnMap ? this.#ask(key) : Promise.resolve(new ArrayBuffer(0));
     const coming = bytes.then((content) => (coming.tile = { ...where, ...read(content) }));
     return coming;
   }
 
   // The newest wish goes first, since the map may have moved on.
-  async #fetch(key) {
+  async #ask(key) {
     const { signal } = this;
     if (this.#fetching >= AT_ONCE) await new Promise((resume) => this.#waiting.push(resume));
     else this.#fetching++;
