@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import httpx
@@ -141,6 +142,15 @@ def measure_pages(chance, node):
             times.append(took)
             assert answer.content
         show_times("A tile, over HTTP", times, 30)
+        idle = [timed(client.get, "/healthz")[0] for _ in range(200)]
+        with ThreadPoolExecutor(1) as pool:
+            ends = [{"from": f"49.0{number},12.9", "to": f"50.7{number},17.3"} for number in range(10)]
+            routes, busy = pool.submit(lambda: [node.api("GET", "/routes", params=one) for one in ends]), []
+            while not routes.done():
+                busy.append(timed(client.get, "/healthz")[0])
+        assert all(answer.json()["by_road"] for answer in routes.result())
+        show("A request to an idle node, 99th percentile", np.percentile(idle, 99), "ms")
+        show("  while routes across the whole country are searched", np.percentile(busy, 99), "ms", 50)
 
 
 def drag(page):

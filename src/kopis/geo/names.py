@@ -84,9 +84,15 @@ class NameIndex:
         return costs
 
     def fitting(self, words: Sequence[str], spare_costs: Sequence[float]) -> tuple[NDArray[np.intp], Costs]:
-        """The entries whose name some word of letters fits, and their costs. A spare word has its cost."""
+        """The entries whose name some telling word fits, and their costs. A spare word has its cost."""
         in_names = [self._names.costs(self._readings(word)) for word in words]
-        telling = [costs for word, costs in zip(words, in_names, strict=True) if word.isalpha()]
+        # The `D` of `D1` and a `km` begin many a name, and mean none.
+        fewest = 1 if all(map(str.isalpha, words)) and max(map(len, words), default=0) < 3 else 3
+        telling = [
+            costs
+            for word, costs in zip(words, in_names, strict=True)
+            if word.isalpha() and len(word) >= fewest
+        ]
         entries = np.flatnonzero(np.minimum.reduce(telling) < np.inf if telling else [])
         total, named = np.zeros(len(entries), np.float32), np.zeros(len(entries), np.int32)
         # What it costs more to read at least one word as a part of the name.

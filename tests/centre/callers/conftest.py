@@ -23,7 +23,7 @@ class Sources:
     def know(self, contact, *persons):
         read = register.read_answer(json.dumps({"persons": persons}).encode())
         outcome = Lookup.FOUND if persons else Lookup.NOT_FOUND
-        routing.take_register_answers([lookups.RegisterAnswer(contact.pk, outcome, read)])
+        routing.take_register_answers([lookups.RegisterAnswer(contact.pk, outcome, lookups.geocoded(read))])
 
     def fail(self, contact):
         routing.take_register_answers([lookups.RegisterAnswer(contact.pk, Lookup.FAILED)])

@@ -82,6 +82,7 @@ def test_the_postcode_counts_and_a_spare_word_lowers_a_match_but_never_empties_i
         "Neznámá 14, Telč": "Telč (Jihlava)",
         "Pokusná 14, Třebíč": "Třebíč (Třebíč)",
         "qqq www": None,
+        "as 12": "Aš (Cheb)",
     }
     assert {text: first(text) for text in expected} == expected
 
@@ -123,7 +124,7 @@ def test_a_kilometre_lies_on_the_carriageway_of_its_direction(load):
         assert (found.address, found.estimated) == (address, is_estimated)
         assert metres_between((found.latitude, found.longitude), at(*point)) < 3
     assert len(search("D9 km 102")) == 2
-    assert not any(one.kind for text in ("D9 km 300", "D8 km 102") for one in search(text))
+    assert [one for text in ("D9 km 300", "D8 km 102", "P1234") for one in search(text)] == []
 
 
 def points(*rows):

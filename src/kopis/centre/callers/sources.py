@@ -10,6 +10,7 @@ from kopis.centre.callers.actions import lookups
 from kopis.centre.callers.actions.lookups import NetworkAnswer, RegisterAnswer
 from kopis.centre.callers.models import Lookup
 from kopis.centre.config import Config, HttpLink, LocationServer, NeedsRegister
+from kopis.centre.db import database
 from kopis.centre.runtime import courier, link_health
 from kopis.centre.runtime.courier import Batching
 from kopis.centre.runtime.models import Link
@@ -126,4 +127,6 @@ class _Register(_Source):
             self._report(fault)
             return RegisterAnswer(contact_id, Lookup.FAILED)
         self._report(None)
+        if any(address.latitude is None for person in persons for address in person.addresses):
+            persons = await database.call(lookups.geocoded, persons)
         return RegisterAnswer(contact_id, Lookup.FOUND if persons else Lookup.NOT_FOUND, persons)

@@ -149,7 +149,8 @@ def _lock(keys: list[int]) -> None:
 def _take_persons(contact: Contact, persons: Sequence[register.Person]) -> str:
     """Returns the region that they give."""
     persons = [
-        person.model_copy(update={"addresses": tuple(map(_placed, person.addresses))}) for person in persons
+        person.model_copy(update={"addresses": tuple(map(_with_region, person.addresses))})
+        for person in persons
     ]
     contact.register_answer = "\n".join(person.model_dump_json() for person in persons)
     contact.save(update_fields=["register_answer"])
@@ -167,13 +168,21 @@ def _take_persons(contact: Contact, persons: Sequence[register.Person]) -> str:
     return chosen.region if chosen else ""
 
 
-def _placed(address: register.Address) -> register.Address:
-    """The register may give words alone, or a position without its region."""
-    if address.latitude is None and (found := geocode(address.text, address.region)):
+def geocoded(persons: Sequence[register.Person]) -> list[register.Person]:
+    """The register may give words alone. Not in a transaction: after an import, a search takes seconds."""
+
+    def placed(address: register.Address) -> register.Address:
+        if address.latitude is not None or not (found := geocode(address.text, address.region)):
+            return address
         radius = None if found.address else _TOWN_METRES
-        address = address.model_copy(
+        return address.model_copy(
             update={"latitude": found.latitude, "longitude": found.longitude, "radius": radius}
         )
+
+    return [one.model_copy(update={"addresses": tuple(map(placed, one.addresses))}) for one in persons]
+
+
+def _with_region(address: register.Address) -> register.Address:
     if address.region or address.latitude is None or address.longitude is None:
         return address
     location = locate(address.latitude, address.longitude)

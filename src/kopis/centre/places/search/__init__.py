@@ -36,7 +36,10 @@ class Indexes(NamedTuple):
 def indexes() -> Indexes:
     (register, own), file = _stored(), maps.current()
     with _building:
-        return Indexes(register, own, _of_map(file, register) if file else None)
+        mapped = _of_map(file) if file else None
+    if mapped:
+        mapped.with_houses = register.with_houses
+    return Indexes(register, own, mapped)
 
 
 def search(
@@ -61,8 +64,8 @@ def _stored() -> tuple[RegisterIndex, OwnIndex]:
 
 
 @lru_cache(1)
-def _of_map(file: MapFile, register: RegisterIndex) -> MapIndex:
-    return MapIndex(file, register.with_houses)
+def _of_map(file: MapFile) -> MapIndex:
+    return MapIndex(file)
 
 
 def _by_name(known: Indexes, readings: list[Wish], regions: Sequence[str]) -> list[Found]:

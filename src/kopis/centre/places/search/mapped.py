@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from functools import cache
 
 import numpy as np
 import shapely
@@ -43,17 +42,16 @@ _FOUND_BY_KIND = ("hospital", "school", "fire-station", "fuel", "church", "stati
 
 
 class MapIndex(Index):
-    """`with_houses` are the places whose addresses RÚIAN gives."""
+    with_houses: Collection[str] = ()
+    """The places whose addresses RÚIAN gives."""
 
-    def __init__(self, file: MapFile, with_houses: Collection[str]) -> None:
-        self.file, self._with_houses, self._atlas = file, with_houses, atlas()
+    def __init__(self, file: MapFile) -> None:
+        self.file, known = file, atlas()
         self._towns = file.rows("SELECT name, x, y, people FROM towns ORDER BY id")
         districts = _districts_of(self._towns)
         self._entries = entries = file.rows("SELECT kind, name, town, x, y FROM names ORDER BY rowid")
         parts = file.rows("SELECT part FROM names ORDER BY rowid")
-        around = [
-            (town[0], self._atlas.name_of(code)) for town, code in zip(self._towns, districts, strict=True)
-        ]
+        around = [(town[0], known.name_of(code)) for town, code in zip(self._towns, districts, strict=True)]
         self.names = NameIndex(
             [_searched(kind, name) for kind, name, *_ in entries],
             [
@@ -80,13 +78,12 @@ class MapIndex(Index):
             (districts[one[2]][:5] for one in entries),
             (self._towns[one[2]][3] for one in entries),
         )
-        self._middle_of = cache(lambda town: self._atlas.locate(*position_of(*self._towns[town][1:3])))
 
     def results(self, entry: int, wish: Wish, *, has_spare_words: bool) -> Iterator[tuple[float, Found]]:
         kind, name, town, x, y = self._entries[entry]
         place, is_inhabited = self._place_of(town, x, y), kind == "street" or kind in SETTLEMENTS
         is_town = name in (place, place.rpartition(" (")[0]) and is_inhabited
-        if wish.number and is_inhabited and place not in self._with_houses:
+        if wish.number and is_inhabited and place not in self.with_houses:
             houses = list(self._houses(town, name, place, wish, is_town=is_town))
             if not houses and is_town and not has_spare_words:
                 houses = list(self._houses(town, None, place, wish, is_town=False))
@@ -148,10 +145,11 @@ class MapIndex(Index):
 
     def _place_of(self, town: int, x: float, y: float) -> str:
         """An imported border goes before the map's town, and that before the nearest known place."""
-        name, here = self._towns[town][0], self._atlas.locate(*position_of(x, y))
+        known, (name, *middle, _people) = atlas(), self._towns[town]
+        here = known.locate(*position_of(x, y))
         if not here or not name or "place" not in here.guessed:
             return here.place if here else str(name)
-        return self._atlas.spelt(name, (self._middle_of(town) or here).district)
+        return known.spelt(name, (known.locate(*position_of(*middle)) or here).district)
 
 
 def _searched(kind: str, name: str) -> str:

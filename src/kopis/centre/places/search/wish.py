@@ -71,4 +71,5 @@ def wishes(text: str, within: BaseGeometry | None, limit: int) -> Iterator[Wish]
             found["kind"] or "", int(found["first"]), int(found["second"] or 0), found["letter"] or ""
         )
         words = words_of(f"{text[: found.start()]} {text[found.end() :]}")
-        yield Wish(words[:_MOST_WORDS], number, postcode, within, limit)
+        if any(len(word) > 1 for word in words):
+            yield Wish(words[:_MOST_WORDS], number, postcode, within, limit)
