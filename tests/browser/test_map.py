@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -14,6 +15,7 @@ from tests.support.browsers import go
 from tests.support.commands import wait_until
 from tests.support.console import new_incident, save
 from tests.support.maps import at, loop
+from tests.support.outside import program
 
 PAINTED = ".squares[data-painted]:last-child"
 
@@ -76,6 +78,7 @@ def test_a_map_is_imported_on_its_page_and_drawn_in_both_themes_beside_a_wms(cen
     wait_until(lambda: colour_at(page, 100) == "#1c384e")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert colour_at(page, 100) == "#b7d5e9"
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
     asked.clear()
     page.get_by_label("Aerial").check()
     wait_until(
@@ -138,3 +141,18 @@ def test_the_planner_colours_the_roads_for_each_unit(demo, log_in):
     first = late_pixels()
     page.get_by_role("radio", name="Third unit").check()
     assert late_pixels() > 2 * first > 0
+
+
+def test_an_incidents_sheet_is_printed_with_its_streets(demo, desk, tmp_path):
+    body = {"description": "Hoří", "latitude": 49.1861, "longitude": 15.4562}
+    desk.emulate_media(color_scheme="dark")
+    go(desk, f"/incidents/{demo.api('POST', '/incidents', json=body).json()['id']}/print/")
+    desk.wait_for_selector(PAINTED, state="attached")
+    desk.pdf(path=tmp_path / "sheet.pdf", format="A4")
+    subprocess.run(
+        [program("pdftoppm"), "-png", "-singlefile", tmp_path / "sheet.pdf", tmp_path / "sheet"], check=True
+    )
+    colours = {
+        colour: count for count, colour in Image.open(tmp_path / "sheet.png").convert("RGB").getcolors(2**24)
+    }
+    assert colours.get((0xEB, 0xE9, 0xE3), 0) > 50_000  # the town, in the light theme

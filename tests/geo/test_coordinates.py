@@ -132,7 +132,8 @@ def test_a_position_is_read_from_one_text(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "49.1842", "Cvičná 12", "49 15", "49/15", "47.1, 9.5", "https://maps.example/s/abc"]
+    "text",
+    ["", "49.1842", "Cvičná 12", "49 15", "49/15", "12,50 15,20", "47.1, 9.5", "https://maps.example/s/abc"],
 )
 def test_anything_else_is_no_position(text):
     with pytest.raises(BadPoint):

@@ -122,10 +122,11 @@ def coordinates_in(text: str) -> list[tuple[str, str]]:
         link = unquote_plus(text)
         return [(found["north"], found["east"]) for form in _IN_LINKS if (found := form.search(link))][:1]
     bare = _LABEL.sub(" ", text[:100]).strip()
-    if re.fullmatch(r"\d\d\D+\d\d", bare):  # whole degrees are more likely a house's two numbers
-        return []
-    halves = ((bare[: gap.start()], bare[gap.end() :]) for gap in _BETWEEN.finditer(bare))
-    return [(first.strip(" ,;"), second.strip(" ,;")) for first, second in halves]
+    halves = (
+        (bare[: gap.start()].strip(" ,;"), bare[gap.end() :].strip(" ,;")) for gap in _BETWEEN.finditer(bare)
+    )
+    # A whole degree is more likely a house's number.
+    return [pair for pair in halves if min(map(len, pair)) > 2]
 
 
 @lru_cache(maxsize=32)

@@ -82,6 +82,7 @@ def test_the_postcode_counts_and_a_spare_word_lowers_a_match_but_never_empties_i
         "Neznámá 14, Telč": "Telč (Jihlava)",
         "Pokusná 14, Třebíč": "Třebíč (Třebíč)",
         "qqq www": None,
+        "588 56": "Telč (Jihlava)",
         "as 12": "Aš (Cheb)",
     }
     assert {text: first(text) for text in expected} == expected
@@ -103,6 +104,9 @@ def test_the_map_gives_addresses_crossings_codes_and_objects(load):
         "škola zkušební lhota": f"ZŠ U Lípy, {lhota}",
         "vrch cvicak": f"Cvičák, {lhota}",
         "bod záchrany cv012": "CV 012, Telč (Jihlava)",
+        "jsem na {:.5f}, {:.5f} u Telče".format(*at(0, 2100)): lhota,
+        "přejezd 6390": "P6390, Zkušební Lhota (Jihlava)",
+        "588 99": lhota,
         "N{} E{}".format(*at(0, 2100)): lhota,
     }
     assert {text: first(text) for text in expected} == expected
@@ -123,8 +127,31 @@ def test_a_kilometre_lies_on_the_carriageway_of_its_direction(load):
         found = search(text)[0]
         assert (found.address, found.estimated) == (address, is_estimated)
         assert metres_between((found.latitude, found.longitude), at(*point)) < 3
+    for text in (
+        "nehoda D9 102 Brno levý pruh",
+        "D9 102 od Prahy",
+        "D9 102 z Prahy do Brna",
+        "D9 102 směr Brno u Telče",
+        "dálnice 102. km pravý pruh na Brno",
+    ):
+        assert search(text)[0].address == "D9 km 102 towards Brno", text
+    for text in ("D9 102 z Brna na Prahu", "nehoda D9 102 Praha kamion"):
+        assert search(text)[0].address == "D9 km 102 towards Praha", text
+    assert search("D9 102 od Brna")[0].latitude == pytest.approx(at(2000, 10)[0], abs=1e-5)
     assert len(search("D9 km 102")) == 2
-    assert [one for text in ("D9 km 300", "D8 km 102", "P1234") for one in search(text)] == []
+    assert [
+        one
+        for text in (
+            "D9 km 300",
+            "D8 km 102",
+            "D9 999",
+            "E50 km 112",
+            "P1234",
+            "bod záchrany JI 013",
+            "https://maps.example/abc",
+        )
+        for one in search(text)
+    ] == []
 
 
 def points(*rows):

@@ -223,9 +223,17 @@ def test_two_repeated_parts_of_two_texts_do_not_make_a_third(wait):
 
 
 def test_a_repeated_part_is_not_joined_to_the_next_text(wait):
-    arrive(*(part(*one) for one in (*FIRST, FIRST[0], SECOND[1])))
+    arrive(*(part(*one) for one in FIRST))
+    wait(30)
+    arrive(part(*FIRST[0]), part(*SECOND[1]))
     wait(11)
     assert texts() == ["Nehoda je v Telci", "Nehoda je […]", "[…]v Jihlave"]
+
+
+def test_of_two_texts_that_share_a_part_within_seconds_neither_is_trusted(wait):
+    arrive(*(part(*one) for one in (FIRST[0], SECOND[1], *SECOND)))
+    wait(11)
+    assert set(texts()) == {"Nehoda je […]", "Ja jsem […]", "[…]v Jihlave"}
 
 
 def test_a_whole_message_that_is_sent_again_is_kept(wait):

@@ -154,6 +154,20 @@ def test_a_closure_is_driven_around_or_up_to(drive, closed, end, metres):
     assert drive(loop(), end=end, closed=(closed,)).metres == pytest.approx(metres, rel=0.005)
 
 
+def test_each_unit_enters_a_closed_area_at_its_own_edge(drive):
+    trips = [drive(loop(), start, (1500, 0), closed=(box(1300, -100, 1600, 100),)) for start in (WEST, EAST)]
+    assert [(trip.metres, trip.seconds, trip.is_through_closure) for trip in trips] == [
+        (pytest.approx(1500, rel=0.005), pytest.approx(150 + slowly, abs=3), True) for slowly in (72, 36)
+    ]
+
+
+def test_a_motorway_that_is_closed_behind_a_crash_is_still_its_way(drive):
+    osm = motorway().road((0, -500), (5000, -500), (5000, 500))
+    trip = drive(osm, (0, 0), (5100, -10), closed=(point(2500, -10),))
+    assert (trip.metres, trip.seconds) == pytest.approx((5110, 171 + 180), rel=0.01)
+    assert trip.is_through_closure
+
+
 @pytest.mark.parametrize("osm", [loop(access="no"), loop().node((1500, 0), barrier="gate")])
 def test_the_centre_opens_what_is_shut(drive, osm):
     assert drive(osm, opened=(point(1450, 0),)).metres == pytest.approx(3000, rel=0.005)

@@ -65,6 +65,7 @@ class RouteOut(Schema):
     metres: int
     by_road: bool
     no_road: NoRoad | None = Field(description="Why it goes by air.")
+    through_closure: bool = Field(description="A closure cuts off its start or its end, and it goes through.")
     off_road_metres: int = Field(description="From the road to the end. They count in the totals.")
     opposite_seconds: int | None = Field(description="To the other carriageway, if the end is on one of two.")
     line: list[tuple[float, float]] = Field(description="Longitudes and latitudes, as in GeoJSON.")
@@ -76,6 +77,7 @@ class RouteOut(Schema):
             metres=round(trip.metres),
             by_road=trip.by_road,
             no_road=trip.no_road,
+            through_closure=trip.is_through_closure,
             off_road_metres=round(trip.off_road),
             opposite_seconds=None if trip.opposite_seconds is None else round(trip.opposite_seconds),
             line=[(longitude, latitude) for latitude, longitude in trip.line],

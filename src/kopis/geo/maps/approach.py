@@ -12,11 +12,12 @@ from shapely.ops import substring
 from kopis.geo.maps.graph import MOST_SEEDS, Graph
 from kopis.geo.maps.mercator import Array, Position, metres_in_a_unit, point_of
 from kopis.geo.maps.road_tags import CLASSES
-from kopis.geo.maps.trips import FARTHEST_OFF_ROAD
+from kopis.geo.maps.trips import FARTHEST_OFF_ROAD, OFF_ROAD_KMH
 
 _RADII = (60, 300, FARTHEST_OFF_ROAD)
-_MOST_TRIES = 12
+_MOST_TRIES = 30
 _AT_A_JUNCTION = 1.5
+_PASSING_A_BLOCK = 180
 # A place that is farther from a motorway is not on it. It is reached that way only for want of another road.
 _ON_A_MOTORWAY, _BEHIND_A_FENCE, _ABOVE_A_TUNNEL = 25, 500, 40
 _BETWEEN_CARRIAGEWAYS = 60
@@ -45,6 +46,7 @@ class Step(NamedTuple):
 class Approach:
     foot: Foot
     steps: dict[int, Step]
+    is_through_closure: bool = False
 
     @property
     def seeds(self) -> dict[int, float]:
@@ -54,11 +56,19 @@ class Approach:
 def approach_of(graph: Graph, place: Position, *, is_arriving: bool) -> Approach | None:
     tries = 0
     for foot in _feet(graph, point_of(place)):
-        steps = _steps(graph, foot, is_arriving=is_arriving)
-        if graph.is_mainland[list(steps)].any():
-            return Approach(foot, steps)
-        if (tries := tries + (len(steps) > 2)) == _MOST_TRIES:
+        if approach := _approach(graph, foot, is_arriving=is_arriving):
+            return approach
+        if (tries := tries + 1) == _MOST_TRIES:
             break
+    return None
+
+
+def _approach(graph: Graph, foot: Foot, *, is_arriving: bool) -> Approach | None:
+    """A road is closed behind a crash, and an area around a fire. With no other way, engines go through."""
+    for is_through in (False, True) if graph.blocks else (False,):
+        steps = _steps(graph, foot, is_arriving=is_arriving, is_through=is_through)
+        if graph.is_mainland[list(steps)].any():
+            return Approach(foot, steps, is_through)
     return None
 
 
@@ -71,21 +81,28 @@ def opposite_of(graph: Graph, place: Position, own: Foot) -> Approach | None:
 
     for foot in _nearest(graph, point_of(place), own.gap + _BETWEEN_CARRIAGEWAYS) if is_divided(own) else ():
         if is_divided(foot) and foot.heading @ own.heading < 0:
-            return Approach(foot, _steps(graph, foot, is_arriving=True))
+            return _approach(graph, foot, is_arriving=True)
     return None
 
 
 def is_passable(graph: Graph, foot: Foot, to_share: float) -> bool:
     """Between a foot and another point of its edge, whichever way."""
-    if graph.is_open[foot.edge]:
-        return True
-    line = shapely.LineString(graph.network.shape_of(foot.edge))
-    piece, start = (
-        substring(line, foot.share, to_share, normalized=True),
-        line.interpolate(foot.share, normalized=True),
-    )
-    blocks = [block for block in graph.blocks if foot.edge in block.edges and block.shape.intersects(piece)]
-    return all(block.is_point and block.shape.contains(start) for block in blocks)
+    return not _delay(graph, foot.edge, foot.share, to_share)
+
+
+def _delay(graph: Graph, edge: int, start: float = 0, end: float = 1) -> float:
+    """The seconds that closures add between two shares of an edge."""
+    if graph.is_open[edge]:
+        return 0
+    line, seconds = shapely.LineString(graph.network.shape_of(edge)), 0.0
+    piece, first = substring(line, start, end, normalized=True), line.interpolate(start, normalized=True)
+    for block in (block for block in graph.blocks if edge in block.edges and block.shape.intersects(piece)):
+        if not block.is_point:
+            metres = block.shape.intersection(piece).length * metres_in_a_unit(first.y)
+            seconds += 1 + 3.6 * metres / OFF_ROAD_KMH
+        elif not (0 < start < 1 and block.shape.contains(first)):
+            seconds += _PASSING_A_BLOCK
+    return seconds
 
 
 def _feet(graph: Graph, point: Array) -> Iterator[Foot]:
@@ -123,7 +140,7 @@ def _nearest(graph: Graph, point: Array, metres: float) -> list[Foot]:
     )
 
 
-def _steps(graph: Graph, foot: Foot, *, is_arriving: bool) -> dict[int, Step]:
+def _steps(graph: Graph, foot: Foot, *, is_arriving: bool, is_through: bool) -> dict[int, Step]:
     """They end where they meet the public roads, so a track is never a short cut."""
     network, edge = graph.network, foot.edge
     arcs = (graph.arriving if is_arriving else graph.leaving).arcs
@@ -132,19 +149,20 @@ def _steps(graph: Graph, foot: Foot, *, is_arriving: bool) -> dict[int, Step]:
         share, is_backward = abs(end - foot.share), bool(end) == is_arriving
         metres = share * network.metres.item(edge)
         is_lawful = not (is_backward and network.roads["is_one_way"][edge]) or metres < _AT_A_JUNCTION
-        if is_lawful and is_passable(graph, foot, end):
-            waiting.append(
-                (Step(share * graph.seconds.item(edge), metres, 2 * edge + is_backward, -1), junction)
-            )
+        delay = _delay(graph, edge, foot.share, end)
+        if is_lawful and (is_through or not delay):
+            seconds = share * graph.seconds.item(edge) + delay
+            waiting.append((Step(seconds, metres, 2 * edge + is_backward, -1), junction))
     waiting.sort()
+    is_usable = graph.is_allowed if is_through else graph.is_open
     steps: dict[int, Step] = {}
     while waiting and len(steps) < MOST_SEEDS:
         step, junction = heapq.heappop(waiting)
         if steps.setdefault(junction, step) is not step or graph.is_mainland[junction]:
             continue
         for at in range(arcs.starts.item(junction), arcs.starts.item(junction + 1)):
-            if graph.is_open[edge := (arc := arcs.arcs.item(at)) >> 1]:
-                seconds, metres = graph.seconds.item(edge), network.metres.item(edge)
+            if is_usable[edge := (arc := arcs.arcs.item(at)) >> 1]:
+                seconds, metres = graph.seconds.item(edge) + _delay(graph, edge), network.metres.item(edge)
                 further = Step(step.seconds + seconds, step.metres + metres, arc, junction)
                 heapq.heappush(waiting, (further, arcs.others.item(at)))
     return steps

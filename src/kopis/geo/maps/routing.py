@@ -52,16 +52,11 @@ class Router:
             slowly = 3.6 * off_road / OFF_ROAD_KMH
             metres = off_road + self._metres(leaving, way, *path, arrival)
             line = (start, *self._line(leaving, way, *path, arrival), end) if with_lines else ()
-            trips.append(
-                Trip(
-                    way.seconds + slowly,
-                    metres,
-                    None,
-                    arrival.foot.gap,
-                    other and other.seconds + slowly,
-                    line,
-                )
+            is_through, across = (
+                leaving.is_through_closure or arrival.is_through_closure,
+                other and other.seconds + slowly,
             )
+            trips.append(Trip(way.seconds + slowly, metres, None, arrival.foot.gap, across, line, is_through))
         return trips
 
     def _search(

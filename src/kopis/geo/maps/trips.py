@@ -47,6 +47,7 @@ class Trip:
     opposite_seconds: float | None = None
     """To the other carriageway, if it ends on one of two."""
     line: tuple[Position, ...] = ()
+    is_through_closure: bool = False
 
     @property
     def by_road(self) -> bool:

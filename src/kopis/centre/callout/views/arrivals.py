@@ -3,7 +3,7 @@
 import base64
 import json
 
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
@@ -12,6 +12,7 @@ from django.views.decorators.gzip import gzip_page
 from kopis.centre.callout import arrivals
 from kopis.centre.places.atlas import border_of
 from kopis.centre.places.models import Area
+from kopis.centre.units.models import Unit
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, page
 from kopis.geo.maps.trips import BANDS, RANKS
@@ -23,8 +24,11 @@ _WORST_TOWNS = 12
 
 @page("arrivals.view")
 def planner(request: Request) -> HttpResponse:
+    """It opens on the region that has the most units."""
     areas = _areas_of(request).order_by("code").only("code", "name", "kind")
-    return render(request, "callout/arrivals.html", {"areas": areas, "bands": BANDS})
+    units = Unit.objects.within(request.user).values_list("region").annotate(count=Count("id"))
+    first = next((region for region, _count in units.order_by("-count", "region")), "")
+    return render(request, "callout/arrivals.html", {"areas": areas, "first": first, "bands": BANDS})
 
 
 @gzip_page
@@ -48,6 +52,7 @@ def result(request: Request) -> HttpResponse:
         "units": [[unit.name, unit.latitude, unit.longitude] for unit in study.units],
     }
     context = {
+        "has_roads": bool(study.arrivals.paths),
         "everyone": everyone,
         "ranks": ranks,
         "minutes": arrivals.LIMIT_MINUTES,

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,6 @@ from kopis.centre.places.search.own import OwnIndex
 from kopis.centre.places.search.register import RegisterIndex
 from kopis.centre.places.search.wish import Wish, wishes
 from kopis.geo.maps.file import MapFile
-from kopis.geo.maps.mercator import Array, point_of
-from kopis.geo.names import words_of
 
 __all__ = ["Found", "indexes", "search"]
 
@@ -50,12 +48,11 @@ def search(
     `within`, in WGS 84, leaves out the names that are outside, but never coordinates, a code or a kilometre.
     """
     known, text = indexes(), text[:LONGEST_TEXT]
-    certain = [
-        *exact.by_coordinates(text, known.mapped),
-        *exact.by_code(text, known.mapped),
-        *roadside.by_road(text, known.mapped, partial(_town_named, known)),
-    ]
-    return certain[:limit] or _by_name(known, list(wishes(text, within, limit)), regions)
+    # A link, a code or a kilometre that is not known is not taken for a name.
+    for by_number in (exact.by_coordinates, roadside.by_road, exact.by_code):
+        if (found := by_number(text, known.mapped)) is not None:
+            return found[:limit]
+    return _by_name(known, list(wishes(text, within, limit)), regions)
 
 
 @revision.kept
@@ -101,14 +98,3 @@ def _by_name(known: Indexes, readings: list[Wish], regions: Sequence[str]) -> li
 def _cost_if_spare(word: str, known: Indexes) -> float:
     is_town = word in known.register.town_words or (known.mapped and word in known.mapped.town_words)
     return SPARE_TOWN if is_town else SPARE
-
-
-def _town_named(known: Indexes, text: str) -> tuple[str, Array] | None:
-    wish = Wish(words_of(text), None, 0, None, 1)
-    for cost, entry in known.register.best(wish, [np.inf] * len(wish.words), (), 1):
-        for _extra, found in known.register.results(entry, wish, has_spare_words=False) if cost < 0.6 else ():
-            return found.address or found.place.partition(" (")[0], point_of(
-                (found.latitude, found.longitude)
-            )
-    town = known.mapped and known.mapped.town_named(wish.words)
-    return (town[0], np.array(town[1:], float)) if town else None

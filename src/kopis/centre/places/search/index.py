@@ -75,6 +75,9 @@ class Index:
     ) -> list[tuple[float, int]]:
         """Costs and entries, the best first."""
         entries, costs = self.names.fitting(wish.words, spare_costs)
+        if wish.postcode in self.postcodes and not (wish.words or wish.number):
+            entries = np.flatnonzero(np.isin(self.towns, self.postcodes[wish.postcode]))
+            costs = np.zeros(len(entries), np.float32)
         is_preferred = np.isin(
             np.arange(len(REGIONS) + 1), [_REGION_NUMBERS.get(code, -1) for code in regions]
         )

@@ -10,7 +10,7 @@ from kopis.centre.places.atlas import atlas
 from kopis.centre.places.search import index
 from kopis.centre.places.search.index import KINDS, Found, Index
 from kopis.centre.places.search.wish import Wish
-from kopis.geo.gazetteer import folded, settlements
+from kopis.geo.gazetteer import settlements
 from kopis.geo.maps.file import MapFile
 from kopis.geo.maps.mercator import metres_in_a_unit, position_of, project, unproject
 from kopis.geo.maps.tags import SETTLEMENTS
@@ -22,7 +22,7 @@ _HOUSE = np.dtype(
 # The register's own word on the same thing goes first.
 _OF_THE_MAP, _AN_OBJECT, _A_CROSSING = 0.05, 0.35, 0.2
 _STREETS_CROSSED, _ABROAD_METRES = 20, 20_000
-# What a caller says, though the name may lack it: the first as a part of the name.
+# What a caller says, though the name may lack it.
 _CALLED = {
     "hospital": "nemocnice hospital",
     "school": "škola školka school",
@@ -47,26 +47,25 @@ class MapIndex(Index):
 
     def __init__(self, file: MapFile) -> None:
         self.file, known = file, atlas()
-        self._towns = file.rows("SELECT name, x, y, people FROM towns ORDER BY id")
-        districts = _districts_of(self._towns)
-        self._entries = entries = file.rows("SELECT kind, name, town, x, y FROM names ORDER BY rowid")
-        parts = file.rows("SELECT part FROM names ORDER BY rowid")
-        around = [(town[0], known.name_of(code)) for town, code in zip(self._towns, districts, strict=True)]
-        self.names = NameIndex(
-            [_searched(kind, name) for kind, name, *_ in entries],
-            [
-                (*around[one[2]], part, _CALLED.get(one[0], ""))
-                for one, (part,) in zip(entries, parts, strict=True)
-            ],
-        )
-        corners = np.array(file.rows("SELECT west, south, east, north FROM names ORDER BY rowid"))
+        self.seats = file.rows("SELECT name, x, y, people FROM towns ORDER BY id")
+        districts = _districts_of(self.seats)
+        columns = "kind, name, town, x, y, part, west, south, east, north"
+        rows = file.rows(f"SELECT {columns} FROM names ORDER BY rowid")
+        # A school is also found as "the school" of its town.
+        by_kind = [row for row in rows if row[0] in _FOUND_BY_KIND]
+        names = [row[1] for row in rows] + [_CALLED[row[0]].split()[0] for row in by_kind]
+        rows += by_kind
+        self._entries = entries = [row[:5] for row in rows]
+        around = [(town[0], known.name_of(code)) for town, code in zip(self.seats, districts, strict=True)]
+        self.names = NameIndex(names, [(*around[row[2]], row[5], _CALLED.get(row[0], "")) for row in rows])
+        corners = np.array([row[6:] for row in rows])
         self.bounds = unproject(corners.reshape(-1, 2)).reshape(-1, 4)
         self.towns = np.array([one[2] for one in entries], int)
         postcodes = defaultdict(list)
         for postcode, town in file.rows("SELECT * FROM postcodes"):
             postcodes[postcode].append(town)
         self.postcodes = dict(postcodes)
-        self.town_words = {word for town in self._towns for word in words_of(town[0])[:1]}
+        self.town_words = {word for town in self.seats for word in words_of(town[0])[:1]}
         costs = dict.fromkeys(SETTLEMENTS, index.A_PART) | {
             "street": index.A_STREET,
             "city": 0,
@@ -76,7 +75,7 @@ class MapIndex(Index):
         self.rank(
             (_OF_THE_MAP + costs.get(one[0], _AN_OBJECT) for one in entries),
             (districts[one[2]][:5] for one in entries),
-            (self._towns[one[2]][3] for one in entries),
+            (self.seats[one[2]][3] for one in entries),
         )
 
     def results(self, entry: int, wish: Wish, *, has_spare_words: bool) -> Iterator[tuple[float, Found]]:
@@ -108,7 +107,7 @@ class MapIndex(Index):
         if not (rows := [row for row in rows if (row[0], row[2]) in named and row[1] < row[2]]):
             return
         names = NameIndex(
-            [f"{row[1]} {row[2]}" for row in rows], [[self._towns[row[0]][0], "x a and ulic"] for row in rows]
+            [f"{row[1]} {row[2]}" for row in rows], [[self.seats[row[0]][0], "x a and ulic"] for row in rows]
         )
         for at, cost in zip(*names.fitting(wish.words, spare_costs), strict=True):
             town, street, other, x, y = rows[at]
@@ -118,11 +117,6 @@ class MapIndex(Index):
                     self._place_of(town, x, y), f"{street} × {other}", *position_of(x, y), "crossing"
                 )
                 yield float(cost) + _A_CROSSING + alone / 100, found
-
-    def town_named(self, words: Sequence[str]) -> tuple[str, float, float] | None:
-        entries, costs = self.names.fitting(words, [np.inf] * len(words))
-        fitting = (self._entries[at] for at in entries[np.argsort(costs)][:50])
-        return next(((name, x, y) for kind, name, _, x, y in fitting if kind in SETTLEMENTS), None)
 
     def place_at(self, x: float, y: float) -> str:
         query = "SELECT id FROM towns ORDER BY (x - ?1) * (x - ?1) + (y - ?2) * (y - ?2) LIMIT 1"
@@ -145,16 +139,11 @@ class MapIndex(Index):
 
     def _place_of(self, town: int, x: float, y: float) -> str:
         """An imported border goes before the map's town, and that before the nearest known place."""
-        known, (name, *middle, _people) = atlas(), self._towns[town]
+        known, (name, *middle, _people) = atlas(), self.seats[town]
         here = known.locate(*position_of(x, y))
         if not here or not name or "place" not in here.guessed:
             return here.place if here else str(name)
         return known.spelt(name, (known.locate(*position_of(*middle)) or here).district)
-
-
-def _searched(kind: str, name: str) -> str:
-    word = _CALLED[kind].split()[0] if kind in _FOUND_BY_KIND else ""
-    return name if not word or folded(word) in folded(name) else f"{name} {word}"
 
 
 def _districts_of(towns: Sequence[tuple[str, int, int, int]]) -> list[str]:

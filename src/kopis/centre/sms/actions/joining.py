@@ -159,8 +159,9 @@ def _settle(gathering: _Gathering, namesakes: list[_Gathering], wait: timedelta)
         ]
         if not (shifted or _is_mixed(gathering, earlier if gathering.is_in_order else namesakes)):
             return [gathering]
-        # Of two that share a part, only one that came first and in order is whole.
-        mixed = [one for one in namesakes if gathering.mixes(one) and (one in later or not one.is_in_order)]
+        # Of two that share a part, only one that came well before and in order is surely whole.
+        sure = [one for one in earlier if one.is_in_order and one not in near]
+        mixed = [one for one in namesakes if gathering.mixes(one) and one not in sure]
         return [piece for one in dict.fromkeys([*shifted, *mixed, gathering]) for piece in _take_apart(one)]
     # Only now is it certain that these were repeats, and not the start of the same text sent again.
     if all(any(one.parts.get(at) == part for one in earlier) for at, part in gathering.parts.items()):

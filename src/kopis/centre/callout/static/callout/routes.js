@@ -24,6 +24,7 @@ export function showRoutes(map, signal) {
       const station = {
         kind: route.is_sent ? "accent small" : "small",
         bubblingMouseEvents: true,
+        zIndexOffset: -1000,
       };
       pin(route.line[0], station).bindTooltip(text(route.title)).addTo(layer);
       const style = { color: colour("accent"), dashArray: route.by_road ? null : "2 8", interactive: false };

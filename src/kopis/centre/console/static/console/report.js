@@ -1,4 +1,5 @@
 import { createMap, pin } from "../places/map.js";
+import { showMarks } from "./marks.js";
 
 export async function mount(signal) {
   const element = document.getElementById("map");
@@ -6,4 +7,5 @@ export async function mount(signal) {
   const map = await createMap(element, signal, { scrollWheelZoom: false });
   map.setView(here, map.hasDetailAt(here) ? 16 : 11, { animate: false });
   pin(here, { sign: "!", kind: "danger", interactive: false }).addTo(map);
+  showMarks(map, signal, { mayMove: () => false });
 }

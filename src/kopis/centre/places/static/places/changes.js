@@ -21,7 +21,12 @@ export function showChanges(map, signal) {
       L.polyline(roads, { ...style, weight: 4, lineCap: "butt", dashArray: isOpening ? null : "5 4" }).addTo(
         layer,
       );
-      const sign = { sign: isOpening ? "✓" : "✕", kind: `${kind} small`, bubblingMouseEvents: true };
+      const sign = {
+        sign: isOpening ? "✓" : "✕",
+        kind: `${kind} small`,
+        bubblingMouseEvents: true,
+        zIndexOffset: -1000,
+      };
       pin(area.getBounds().getCenter(), sign).bindTooltip(text(title)).addTo(layer);
     }
   });

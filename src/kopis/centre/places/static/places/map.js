@@ -89,6 +89,14 @@ function groundOf({ url, kinds, outline: degrees }, element, signal, ownColour) 
   return { tiles, bounds, layer: new Squares("ground", load, paint) };
 }
 
+// Chromium prints a canvas by replaying its last drawing, whose clearing would wipe the map beneath.
+function fixAsPixels(canvas) {
+  const pen = canvas.getContext("2d");
+  pen.getImageData(0, 0, 1, 1);
+  pen.fillRect(0, 0, 0.1, 0.1);
+  pen.getImageData(0, 0, 1, 1);
+}
+
 // The browser remembers the choice. Until there is one, the imported map goes first.
 function offerLayers(map, own, { url, layers, subdomains, credit, name, own_name: ownName }, isImported) {
   const options = {
@@ -178,6 +186,7 @@ export async function createMap(element, signal, { opensOnOwnMap, ...options } =
     addEventListener(name, () => {
       isPrinting = name === "beforeprint";
       document.dispatchEvent(new Event("kopis:theme"));
+      if (isPrinting) element.querySelectorAll(".leaflet-pane > canvas").forEach(fixAsPixels);
     }, { signal });
   }
   const sizes = new ResizeObserver(() => map.invalidateSize());

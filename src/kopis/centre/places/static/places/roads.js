@@ -51,6 +51,7 @@ function followForm(form, map) {
     form.elements.shape.value = JSON.stringify(shape);
     form.elements.is_opening.value = pressed.dataset.isOpening ?? "false";
     form.querySelector(".primary").textContent = pressed.dataset.title;
+    if (pressed.dataset.isOpening) form.elements.until.value = "";
     form.hidden = false;
     // Or the Enter that has chosen the place would send the form.
     setTimeout(() => form.elements.reason.focus());
