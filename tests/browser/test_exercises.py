@@ -57,7 +57,7 @@ def classify(page):
 
 def call_out(page, unit):
     page.get_by_role("button", name=f"Call out {unit}").click()
-    expect(page.locator("#callout-units-assigned")).to_contain_text(unit)
+    expect(page.locator("#callout-sent")).to_contain_text(unit)
 
 
 def pick_sirens(page, *names):

@@ -97,7 +97,7 @@ def test_a_colleagues_closure_changes_the_times_and_a_crew_drives_the_road(demo,
     find(desk, "#id_place", "D1 116 Brno", "D1 km 116 towards Brno")
     save(desk)
     expect(desk.locator("#map")).to_contain_text("Roads and houses are made up")
-    offer = desk.locator("#callout-units-offer li[data-unit]").first
+    offer = desk.locator("#callout-offer li[data-unit]").first
     expect(offer).to_contain_text(re.compile(r"\d+ min.*other direction \d+ min", re.DOTALL))
     before = offer.inner_text()
 

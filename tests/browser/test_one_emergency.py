@@ -13,8 +13,8 @@ STORY = [
     f"Text from +420601000001: {TEXT}",
     "Reply: Jedeme k vám.",
     "Incident saved: Fire. Mrákotín",
-    "SDH Mrákotín called out",
-    "SDH Mrákotín: on the way",
+    "SDH Mrákotín, CAS 20 called out",
+    "SDH Mrákotín, CAS 20: on the way",
     "General warning ordered",
     "General warning has left the transmitter",
     "STOP ordered",
@@ -51,7 +51,7 @@ def test_a_text_becomes_an_incident_a_unit_is_called_out_and_a_siren_sounds(tmp_
     save(desk)
 
     desk.get_by_role("button", name="Call out SDH Mrákotín").click()
-    expect(desk.locator("#callout-units-assigned")).to_contain_text("on the way")
+    expect(desk.locator("#callout-sent")).to_contain_text("on the way")
 
     follow(desk, "Warn the public", "/warning/")
     pick_siren(desk, "jihlava skola")

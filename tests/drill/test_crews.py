@@ -2,6 +2,7 @@
 
 import asyncio
 import tomllib
+from types import SimpleNamespace
 
 import pytest
 
@@ -26,7 +27,8 @@ async def until(condition):
     ],
 )
 async def test_a_crew_answers_its_alarm_over_noisy_audio_as_it_is_directed(conduct, answers):
-    network = RadioNetwork(None)
+    # No centre answers their tablets.
+    network = RadioNetwork(SimpleNamespace(centre_url="http://127.0.0.1:1", tokens={"fleet": "none"}))
     network.direct(conduct, pace=200)
     life = asyncio.create_task(network.run())
     url = next(

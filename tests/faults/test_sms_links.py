@@ -110,7 +110,7 @@ def test_two_binds_share_the_texts_within_their_windows_over_tls(centre, smsc, t
     window = [general.expect(SUBMIT_SM) for _ in range(3)]
     wait_until(lambda: states(node).count("sent") == 1)
     soon = "now() + interval '1 s'" if node.database_url else "datetime('now', '+1 second')"
-    assert sql(node, f"SELECT count(*) FROM core_parcel WHERE available_at < {soon}") == [(2,)]
+    wait_until(lambda: sql(node, f"SELECT count(*) FROM core_parcel WHERE available_at < {soon}") == [(2,)])
     general.answer(window[2])
     wait_until(lambda: states(node).count("sent") == 2)
     general.close()

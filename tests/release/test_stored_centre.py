@@ -16,6 +16,7 @@ OF_DJANGO = {"django_content_type", "django_session"}
 # A column that a migration rewrites or drops on purpose goes here, as (table, column), with its reason.
 MIGRATED = {
     ("incidents_incident", "words"),  # what the search reads, which has the notes too
+    ("callout_callout", "assignment_id"),  # now a row of `callout_callout_assignments`, as its route shows
 }
 
 

@@ -26,6 +26,7 @@ _PEOPLE = {
     "radio-officer": Role.RADIO_OFFICER,
     "admin": Role.ADMIN,
 }
+_MACHINES = [role.value for role in Role if role not in PEOPLE or role in (Role.AUDITOR, Role.DISPATCHER)]
 
 
 def furnish(world: World) -> dict[str, str]:
@@ -37,6 +38,11 @@ def furnish(world: World) -> dict[str, str]:
             _import_registers(world)
             folder.replace(path, json.dumps(_new_logins(), indent=2))
     logins: dict[str, dict[str, str]] = json.loads(path.read_text())
+    if missing := [role for role in _MACHINES if role not in logins["tokens"]]:
+        logins["tokens"] |= {
+            role: accounts.add_token(f"drill-{role}", role, by=COMMAND_LINE) for role in missing
+        }
+        folder.replace(path, json.dumps(logins, indent=2))
     world.tokens = logins["tokens"]
     return logins["passwords"]
 
@@ -63,11 +69,7 @@ def _new_logins() -> dict[str, Any]:
         accounts.add_user(
             name, role, [] if role == Role.ADMIN else [REGION], passwords[name], by=COMMAND_LINE
         )
-    machines = [role.value for role in Role if role not in PEOPLE or role == Role.AUDITOR]
-    return {
-        "passwords": passwords,
-        "tokens": {role: accounts.add_token(f"drill-{role}", role, by=COMMAND_LINE) for role in machines},
-    }
+    return {"passwords": passwords, "tokens": {}}
 
 
 def _import_registers(world: World) -> None:

@@ -129,6 +129,16 @@ def disc(latitude: float, longitude: float, metres: float) -> shapely.Polygon:
     return shapely.Polygon(np.column_stack([longitudes, latitudes]))
 
 
+def sector(latitude: float, longitude: float, metres: float, bearing: float, angle: float) -> shapely.Polygon:
+    """Its middle points to the `bearing`. Both are in degrees, clockwise from the north."""
+    east, north = metres_in_a_degree(latitude)
+    angles = np.radians(np.linspace(bearing - angle / 2, bearing + angle / 2, 25))
+    arc = np.column_stack(
+        [longitude + np.sin(angles) * metres / east, latitude + np.cos(angles) * metres / north]
+    )
+    return shapely.Polygon([(longitude, latitude), *arc])
+
+
 def square_kilometres(shape: BaseGeometry) -> float:
     parts = shapely.get_parts(shape)
     parts = parts[shapely.area(parts) > 0]

@@ -28,7 +28,7 @@ def volunteers(units):
 
 @pytest.fixture
 def call(incident, dispatcher):
-    return lambda *units: actions.call_out(units, incident, dispatcher)[0].assignment
+    return lambda *units: actions.call_out(units, incident, dispatcher)[0]
 
 
 @pytest.fixture
@@ -59,17 +59,13 @@ def transmit_pages():
 
 
 def test_the_nearest_available_units_are_suggested(units, incident, dispatcher):
-    def suggested(name=""):
-        return [
-            (str(each.unit), round(each.kilometres))
-            for each in queries.nearest(incident, dispatcher, 5, name)
-        ]
+    def suggested():
+        return [(str(each.unit), round(each.kilometres)) for each in queries.nearest(incident, dispatcher, 5)]
 
     assert suggested() == [("SDH Mrákotín", 0), ("HZS Telč", 5), ("HZS Třešť", 13)]
-    hear("697051")
+    hear("697052")
     reports.set_unit(units["HZS Telč"], "unavailable", dispatcher)
-    assert suggested() == suggested("trest") == [("HZS Třešť", 13)]
-    assert suggested("mrak") == [("SDH Mrákotín", 0)]
+    assert suggested() == [("HZS Třešť", 13)]
 
 
 def test_a_call_out_never_waits_for_texts_while_it_holds_the_lock_that_stop_needs(
@@ -142,11 +138,12 @@ def test_an_alarm_that_could_not_leave_is_reported_and_never_sent_stale(voluntee
     assert transmit() == []
 
 
-@pytest.mark.parametrize("deeds", [[actions.release], [actions.confirm, actions.release]])
-def test_releasing_a_unit_withdraws_its_alarm(volunteers, call, dispatcher, wait, deeds):
-    assignment = call(volunteers)
-    for deed in deeds:
-        deed(assignment, dispatcher)
+@pytest.mark.parametrize("is_confirmed", [False, True])
+def test_releasing_a_unit_withdraws_its_alarm(volunteers, call, dispatcher, wait, is_confirmed):
+    call_out = call(volunteers)
+    if is_confirmed:
+        actions.confirm(call_out, dispatcher)
+    actions.release(call_out.assignments.get(), dispatcher)
     wait(700)
     assert (transmit(), alarms(), status_of(volunteers)) == ([], [], "ready")
 
@@ -165,12 +162,12 @@ def test_a_unit_that_has_not_turned_out_in_time_is_flagged(units, volunteers, ca
 
 
 def test_the_dispatcher_alerts_again_or_reaches_the_unit_by_phone(volunteers, call, wait, browse, dispatcher):
-    assignment = call(volunteers)
+    call_out = call(volunteers)
     wait(40)
     for _ in range(2):
-        browse(dispatcher).post(f"/assignments/{assignment.pk}/again/")
+        browse(dispatcher).post(f"/call-outs/{call_out.pk}/again/")
     assert (transmit(), alarms()) == (["69B05C"], [])
-    browse(dispatcher).post(f"/assignments/{assignment.pk}/confirm/")
+    browse(dispatcher).post(f"/call-outs/{call_out.pk}/confirm/")
     wait(60)
     assert (transmit(), alarms()) == ([], [])
 
@@ -191,7 +188,7 @@ def test_a_busy_unit_is_refused_and_one_on_its_way_home_is_sent_on(units, volunt
     hear("697051", "697055")
     actions.call_out([volunteers], other, dispatcher)
     hear("697051")
-    assert story_of(other)[-1] == "SDH Mrákotín: on the way (PJI 705)"
+    assert story_of(other)[-1] == "SDH Mrákotín, CAS 25: on the way (PJI 705)"
 
 
 def test_only_a_dispatcher_of_the_region_calls_out(volunteers, incident, person, officer):
@@ -207,7 +204,7 @@ def test_all_means_go_out_together_and_each_has_its_own_word(equip, volunteers, 
     assert transmit() == ["69B05B"]
     assert {message.number for message in Message.objects.all()} == {"+420601000101", "+420601000102"}
     page = PublicWarning.objects.get(words="").request["pager_text"]
-    assert page.startswith("CALL-OUT SDH Mrákotín / #")
+    assert page.startswith("CALL-OUT SDH Mrákotín, CAS 25 / #")
     assert page.endswith(" / Mrákotín (Jihlava) / 49.19000,15.38000")
     assert "Nováková" not in page
     transmit_pages()

@@ -187,7 +187,7 @@ def test_units_are_offered_by_road_with_both_directions_and_their_routes(load, b
         "Beyond 13 min 18.5 km other direction 2 min",
         "Nowhere 25.0 km by air",
     ]
-    assert "By air, since no open road is near the start." in desk.reads("callout-units-offer")
+    assert "By air, since no open road is near the start." in desk.reads("callout-offer")
     drawn = browse(desk.user).get(page.xpath("//@data-routes")[0]).json()["routes"]
     assert sorted((one["title"], one["by_road"]) for one in drawn) == [
         ("Behind · 6 min", True),

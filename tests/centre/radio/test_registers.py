@@ -120,7 +120,7 @@ def test_the_registers_are_shown_searched_and_weeded(units, browse, officer):
     assert [row["Call sign"] for row in table_in(client.get("/radio/registers/?q=Mrákotín"))] == ["PJI 705"]
     client.post(f"/radio/registers/radios/{Radio.objects.get(code='69705').pk}/remove/")
     assert hear("697051").unit is None
-    assert Vehicle.objects.count() == 3
+    assert Vehicle.objects.filter(is_stand_in=False).count() == 3
 
 
 def test_the_console_explains_and_spells(browse, dispatcher):

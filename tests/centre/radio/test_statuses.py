@@ -12,7 +12,7 @@ from tests.support.radio import CHANNEL, alarms, hear, status_of, story_of, tran
 
 @pytest.fixture
 def telc(units, incident, dispatcher):
-    incidents.assign(units["HZS Telč"], incident, dispatcher)
+    incidents.assign(units["HZS Telč"].vehicles.first(), incident, dispatcher)
     return units["HZS Telč"]
 
 
@@ -20,19 +20,20 @@ def test_a_whole_trip_moves_the_unit_and_lands_on_the_timeline(telc, incident):
     seen = [hear(f"69121{digit}") and status_of(telc) for digit in "1234567"]
     assert seen == ["on-the-way", "on-scene", "on-scene", "on-scene", "returning", "at-base", "ready"]
     said = ["on the way", "at the scene", "contained", "extinguished", "returning", "back at base"]
-    assert story_of(incident) == [f"HZS Telč: {words} (PJI 121)" for words in said]
+    assert story_of(incident) == [f"HZS Telč, CAS 20: {words} (PJI 121)" for words in said]
 
 
 def test_a_unit_is_where_its_furthest_vehicle_is(telc):
     hear("691211", "691231", "691212", "691235", "691236", "695216")
     assert status_of(telc) == "on-scene"
     hear("691216")
-    assert incident_of(telc) is None
+    assert status_of(telc) == "at-base"
+    assert incident_of(telc.pk) is None
 
 
 def test_a_late_status_from_the_last_trip_does_not_undo_a_call_out(telc, incident):
     hear("691215", "691216", "691217")
-    assert (status_of(telc), incident_of(telc)) == ("called", incident)
+    assert (status_of(telc), incident_of(telc.pk)) == ("called", incident)
 
 
 def test_a_repeated_status_counts_once_but_is_logged(telc, incident, client, bearer, dispatcher, wait):
@@ -113,11 +114,11 @@ def test_a_dispatcher_enters_a_status_by_hand(telc, incident, browse, dispatcher
 
 
 def test_a_unit_out_of_service_stays_so_until_a_dispatcher_says(telc, incident, dispatcher):
-    actions.set_unit(telc, "unavailable", dispatcher)
+    incidents.set_unit(telc, "unavailable", dispatcher)
     hear("691211", "691217")
-    assert (status_of(telc), incident_of(telc)) == ("unavailable", None)
+    assert (status_of(telc), incident_of(telc.pk)) == ("unavailable", None)
     with pytest.raises(Refused, match="out of service"):
-        incidents.assign(telc, incident, dispatcher)
+        incidents.assign(telc.vehicles.first(), incident, dispatcher)
 
 
 def test_a_silent_channel_is_an_alarm_that_a_restart_does_not_put_off(configure, wait):

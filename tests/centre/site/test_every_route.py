@@ -1,13 +1,16 @@
 """Walks every route with every role: nobody reads or acts outside their rights or their territory."""
 
 import re
+from datetime import timedelta
 
 import pytest
 from django.db import transaction
 from django.test import Client
 from django.urls import get_resolver
+from django.utils import timezone
 
 from kopis.centre.callers import actions as callers
+from kopis.centre.callout.actions import call_out
 from kopis.centre.console import actions as console
 from kopis.centre.core import alarms
 from kopis.centre.core.actors import COMMAND_LINE
@@ -15,15 +18,22 @@ from kopis.centre.core.models import Alarm, JournalEntry, Role
 from kopis.centre.core.rights import PEOPLE, RIGHTS
 from kopis.centre.desks import queries as desks
 from kopis.centre.incidents import actions as incidents
+from kopis.centre.incidents.models import Booking
+from kopis.centre.shifts.models import ShiftChange, StandingNote
 from kopis.centre.site.api import api
-from kopis.centre.units.actions import save_unit
-from kopis.centre.units.models import Unit
+from kopis.centre.units.actions import save_unit, save_vehicle
+from kopis.centre.units.models import Unit, Vehicle
 from kopis.centre.web.bearer import Bearer
 from tests.support import texts
 from tests.support.texts import connected  # noqa: F401
 
 PUBLIC = {"healthz", "login/", "login/code/", "logout/", "language/"}
 PUBLISHED = {f"approved-types/{rest}" for rest in ("", "<int:application_id>/", "photos/<int:document_id>/")}
+# A station's screen has a key in place of an account.
+PUBLISHED |= {
+    f"station/{rest}"
+    for rest in ("", "orders/", "map/base/", "map/tiles/<slug:token>/<int:level>/<int:x>/<int:y>")
+}
 SECRET = "Tajemstvi"
 JIHLAVA = (49.3961, 15.5912)
 _PARAMETER = re.compile(r"<(?:\w+:)?(\w+)>|\{(?:\w+:)?(\w+)\}")
@@ -79,6 +89,9 @@ def vysocina():
     console.save(incident, details, incident.version, owner)
     unit = Unit(name=SECRET, kind=Unit.Kind.VOLUNTEER, latitude=JIHLAVA[0], longitude=JIHLAVA[1])
     save_unit(unit, by=COMMAND_LINE)
+    save_vehicle(vehicle := Vehicle(unit=unit, name=SECRET), by=COMMAND_LINE)
+    [call] = call_out([vehicle], incident, owner)
+    tomorrow, of_owner = timezone.now() + timedelta(days=1), {"region": "CZ063"}
     alarms.notify("account.locked_out", region="CZ063", name=SECRET)
     return {
         "region": "CZ063",
@@ -87,7 +100,15 @@ def vysocina():
         "work_id": work.pk,
         "entry_id": entry.pk,
         "unit_id": unit.pk,
-        "assignment_id": incidents.assign(unit, incident, owner).pk,
+        "assignment_id": call.assignments.get().pk,
+        "call_out_id": call.pk,
+        "vehicle_id": vehicle.pk,
+        "booking_id": Booking.objects.create(vehicle=vehicle, incident=incident, order=1, author=owner).pk,
+        "member_id": unit.members.create(name=SECRET, phone="+420601000101").pk,
+        "screen_id": unit.screens.create(name=SECRET, digest=SECRET).pk,
+        "event_id": incidents.begin_event(SECRET, "CZ063", owner).pk,
+        "note_id": StandingNote.objects.create(text=SECRET, until=tomorrow, **of_owner, author=owner).pk,
+        "change_id": ShiftChange.objects.create(giver=owner, taker=owner, taken_at=tomorrow, **of_owner).pk,
         "alarm_id": Alarm.objects.get(kind="account.locked_out").pk,
         "user_id": owner.pk,
     }

@@ -1,5 +1,6 @@
 """The life of one alert: sent, awaited, sent again, and at last given up aloud."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
@@ -13,13 +14,12 @@ from kopis.centre.callout.parameters import TRIES
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.models import User
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.runtime import deadlines
 from kopis.centre.runtime.models import Lane
 from kopis.centre.sms.models import Message
-from kopis.centre.units.models import Means, Unit
+from kopis.centre.units.models import Means
 from kopis.errors import KopisError
 
 _LONGEST_QUEUE = timedelta(seconds=35)
@@ -27,16 +27,15 @@ _LOOK_EVERY_SECONDS = 1
 _State = Alert.State
 
 
-def lock_for(unit: Unit) -> None:
+def lock_for(unit_ids: Iterable[int], *other_numbers: str) -> None:
     """Withdrawing a text needs its number. That is locked first, so that no STOP waits meanwhile."""
     lock(Lock.UNITS)
-    latest = CallOut.objects.filter(assignment__unit=unit).order_by("-id")[:1]
-    texted = Alert.objects.filter(means=Means.SMS, call_out__in=latest)
+    texted = Alert.objects.filter(means=Means.SMS, call_out__unit__in=unit_ids, call_out__ended_at=None)
     keys = [key for alert in texted for key in alert.carriers]
-    lock_numbers(*Message.objects.filter(pk__in=keys).values_list("number", flat=True))
+    lock_numbers(*other_numbers, *Message.objects.filter(pk__in=keys).values_list("number", flat=True))
 
 
-def start(call_out: CallOut, means: Means, by: User) -> None:
+def start(call_out: CallOut, means: Means, by: Actor) -> None:
     _send(Alert.objects.create(call_out=call_out, means=means), by)
 
 
@@ -83,7 +82,7 @@ def stop(alert: Alert, *, withdraw: bool) -> None:
 def _look(alert_id: int) -> None:
     lock(Lock.UNITS)
     for alert in Alert.objects.filter(pk=alert_id):
-        lock_for(alert.call_out.unit)
+        lock_for([alert.call_out.unit_id])
         review(alert)
 
 
@@ -141,7 +140,6 @@ def _move(alert: Alert, state: Alert.State, kind: str) -> None:
     alert.state = state
     alert.save()
     if kind:
-        assignment = alert.call_out.assignment
-        facts: dict[str, Any] = {"unit": assignment.unit.name, "means": alert.means, "state": state}
-        journal.record(kind, CENTRE, assignment.incident, detail=WAYS[alert.means].detail(alert), **facts)
+        facts: dict[str, Any] = {"unit": alert.call_out.unit.name, "means": alert.means, "state": state}
+        journal.record(kind, CENTRE, alert.call_out.incident, detail=WAYS[alert.means].detail(alert), **facts)
     live.publish("units")

@@ -10,10 +10,10 @@ import shapely
 from django.utils.translation import gettext as _
 from shapely.geometry.base import BaseGeometry
 
-from kopis.centre.callout.actions import turnout_minutes
 from kopis.centre.core.errors import Refused
 from kopis.centre.places import maps, people, roads
 from kopis.centre.units.models import Unit
+from kopis.centre.units.queries import turnout_minutes
 from kopis.geo.maps.helper import Helper
 from kopis.geo.maps.trips import RANKS, Arrivals, Station
 

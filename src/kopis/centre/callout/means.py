@@ -1,6 +1,7 @@
 """The ways to alert a unit. Each hands the alarm to the app that carries it, and reads how it fares there."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 
 from django.conf import settings
 from django.utils import translation
@@ -9,12 +10,16 @@ from django.utils.translation import gettext as _
 from kopis.centre.callout.models import Alert, CallOut
 from kopis.centre.callout.parameters import WAIT_SECONDS
 from kopis.centre.core.actors import Actor
+from kopis.centre.core.errors import Refused
 from kopis.centre.radio import actions as radio
+from kopis.centre.radio.channels import channel_for
 from kopis.centre.radio.models import ToneCall
 from kopis.centre.radio.parameters import ANSWER_SECONDS
+from kopis.centre.runtime.models import Link
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.models import Message
-from kopis.centre.units.models import Means, Unit
+from kopis.centre.sms.queries import operators
+from kopis.centre.units.models import Means, Radio, Unit
 from kopis.centre.units.queries import alarm_address_of, base_of, plan_of
 from kopis.centre.warning import actions as warning
 from kopis.centre.warning.models import Delivery, PublicWarning
@@ -28,6 +33,10 @@ class Way(ABC):
 
     confirms = True
     repeats_when_silent = True
+
+    @abstractmethod
+    def links(self, unit: Unit) -> list[str]:
+        """The names of the configured links that could carry it."""
 
     @abstractmethod
     def reaches(self, unit: Unit) -> bool: ...
@@ -62,6 +71,11 @@ class _Tones(Way):
     def __init__(self, alerting: ars.Alerting | None) -> None:
         self._alerting = alerting
 
+    def links(self, unit: Unit) -> list[str]:
+        signal = self._signal(unit)
+        channel = signal and channel_for(signal.tones, unit.region)
+        return [f"Radio {channel}"] if channel else []
+
     def reaches(self, unit: Unit) -> bool:
         return self._signal(unit) is not None
 
@@ -95,8 +109,32 @@ class _Tones(Way):
         return ars.AddressedCall(base.code) if (base := base_of(unit)) and base.code else None
 
 
+class _VehicleCall(_Tones):
+    """An addressed call to a vehicle that is on the road. The dispatcher then tells the crew where to go."""
+
+    def reaches(self, unit: Unit) -> bool:
+        return True
+
+    def send(self, alert: Alert, by: Actor) -> list[int]:
+        unit = alert.call_out.unit
+        if not (own := _radio_on_the_road(alert.call_out)):
+            raise Refused(_("The register has nothing for it."))
+        return [
+            radio.queue_call(ars.AddressedCall(own.code), unit.region, str(own), unit, by, is_alarm=True).pk
+        ]
+
+
 class _WarningNetwork(Way):
     confirms = False
+
+    def links(self, unit: Unit) -> list[str]:
+        configured = (("POCSAG", settings.KOPIS.pocsag), ("DMR", settings.KOPIS.dmr))
+        return [
+            f"{name} {unit.region}"
+            for name, links in configured
+            for link in links
+            if link.region == unit.region
+        ]
 
     def progress(self, alert: Alert) -> Alert.State:
         order = PublicWarning.objects.get(pk=alert.carriers[-1])
@@ -121,7 +159,7 @@ class _FireAlarm(_WarningNetwork):
         return unit.sirens.exists()
 
     def send(self, alert: Alert, by: Actor) -> list[int]:
-        return [warning.call_out_sirens(alert.call_out.unit, by, alert.call_out.assignment.incident).pk]
+        return [warning.call_out_sirens(alert.call_out.unit, by, alert.call_out.incident).pk]
 
     def progress(self, alert: Alert) -> Alert.State:
         deliveries = Delivery.objects.filter(warning__in=alert.carriers)
@@ -138,11 +176,14 @@ class _Page(_WarningNetwork):
 
     def send(self, alert: Alert, by: Actor) -> list[int]:
         call = alert.call_out
-        return [warning.page(call.unit.pagers.all(), order_text(call), by, call.assignment.incident).pk]
+        return [warning.page(call.unit.pagers.all(), order_text(call), by, call.incident).pk]
 
 
 class _Texts(Way):
     """It has arrived once one member's phone has it."""
+
+    def links(self, unit: Unit) -> list[str]:
+        return [f"SMS {operator}" for operator in operators()]
 
     def reaches(self, unit: Unit) -> bool:
         return unit.members.exists()
@@ -177,20 +218,70 @@ WAYS: dict[str, Way] = {
     Means.FIRE_ALARM: _FireAlarm(),
     Means.PAGE: _Page(),
     Means.SMS: _Texts(),
+    Means.VEHICLE_CALL: _VehicleCall(None),
 }
+# These reach a crew wherever it is.
+_PERSONAL = (Means.TONES_PAGER, Means.PAGE, Means.SMS)
 
 
 def order_text(call: CallOut) -> str:
     """In the centre's language, and without what the caller said."""
-    incident = call.assignment.incident
+    incident = call.incident
     position = "{:.5f},{:.5f}".format(*incident.position) if incident.position else ""
     with translation.override(settings.LANGUAGE_CODE):
         heading = _("DRILL, CALL-OUT") if settings.KOPIS.mode == "drill" else _("CALL-OUT")
-        return " / ".join(filter(None, [f"{heading} {call.unit}", str(incident), incident.where, position]))
+        said = [f"{heading} {call.label}", str(incident), incident.where, incident.unit_words, position]
+        return " / ".join(filter(None, said))
 
 
 def means_of(unit: Unit) -> list[Means]:
-    """Those of its plan; without one, the first that reaches it."""
+    """Those of its plan; without one, the first that reaches it, if possible over a configured link."""
     if planned := plan_of(unit).means:
         return [Means(means) for means in planned]
-    return next(([Means(means)] for means, way in WAYS.items() if way.reaches(unit)), [])
+    reaching = (
+        Means(means) for means, way in WAYS.items() if means != Means.VEHICLE_CALL and way.reaches(unit)
+    )
+    unlinked = []
+    for means in reaching:
+        if WAYS[means].links(unit):
+            return [means]
+        unlinked.append(means)
+    return unlinked[:1]
+
+
+def means_for(call: CallOut) -> list[Means]:
+    """No siren sounds for a crew that is on the road."""
+    if call.assignments.filter(is_from_base=True).exists():
+        return means_of(call.unit)
+    return means_on_the_road(call.unit, has_radio=bool(_radio_on_the_road(call)))
+
+
+def means_on_the_road(unit: Unit, *, has_radio: bool) -> list[Means]:
+    personal = [means for means in means_of(unit) if means in _PERSONAL]
+    return (
+        [Means.VEHICLE_CALL, *(one for one in personal if one != Means.TONES_PAGER)]
+        if has_radio
+        else personal
+    )
+
+
+def obstacle(means: Means, unit: Unit, down: Collection[str]) -> str:
+    """Why it would not leave now, in words. `down` are the names of the links that are."""
+    if means == Means.VEHICLE_CALL:
+        return ""
+    if not WAYS[means].reaches(unit):
+        return _("The register has nothing for it.")
+    return "" if set(WAYS[means].links(unit)) - set(down) else _("not connected")
+
+
+def links_down() -> set[str]:
+    """Those of which no node has one up."""
+    states = [
+        (link.name.partition(" #")[0] if link.name.startswith("SMS") else link.name, link.state)
+        for link in Link.objects.all()
+    ]
+    return {name for name, _state in states} - {name for name, state in states if state is Link.State.UP}
+
+
+def _radio_on_the_road(call: CallOut) -> Radio | None:
+    return Radio.objects.filter(vehicle__assignments__call_outs=call).exclude(code="").first()

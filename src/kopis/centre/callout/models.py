@@ -3,27 +3,40 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import User
-from kopis.centre.incidents.models import Assignment
-from kopis.centre.units.models import Means, Unit
+from kopis.centre.incidents.models import Assignment, Incident
+from kopis.centre.units.models import Means, Status, Unit
+from kopis.centre.units.models.vehicles import label_of
 
 
 class CallOut(models.Model):
-    """A unit's way from being called to turning out."""
+    """One alarm of a unit, for one or more of its vehicles, until they have all turned out."""
 
-    assignment = models.OneToOneField(Assignment, models.PROTECT, related_name="call_out")
+    incident = models.ForeignKey(Incident, models.PROTECT, related_name="call_outs")
+    unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
+    assignments = models.ManyToManyField(Assignment, related_name="call_outs")
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     started_at = models.DateTimeField(default=timezone.now)
     turn_out_by = models.DateTimeField()
     reached_at = models.DateTimeField(null=True, help_text="by the dispatcher, another way")
     turned_out_at = models.DateTimeField(null=True)
     is_late = models.BooleanField(default=False)
+    ended_at = models.DateTimeField(null=True, help_text="once no vehicle is awaited")
+
+    class Meta:
+        indexes = [models.Index(fields=["unit"], condition=models.Q(ended_at=None), name="awaited_call_outs")]
 
     def __str__(self) -> str:
-        return str(self.assignment)
+        return f"{self.unit}: {self.incident}"
 
     @property
-    def unit(self) -> Unit:
-        return self.assignment.unit
+    def label(self) -> str:
+        return label_of(
+            self.unit.name, " + ".join(one.vehicle.name for one in self.assignments.order_by("id"))
+        )
+
+    @property
+    def awaited(self) -> list[Assignment]:
+        return list(self.assignments.filter(released_at=None, vehicle__status=Status.CALLED))
 
     @property
     def latest_alerts(self) -> list["Alert"]:

@@ -1,25 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.parameters import Parameter
-from kopis.centre.units.models import Unit
-
-TURNOUT_MINUTES: dict[str, Parameter[int]] = {
-    Unit.Kind.PROFESSIONAL: Parameter(
-        "callout.professional_minutes",
-        label=_("Minutes for a professional unit to turn out"),
-        default=2,
-        limits=(1, 60),
-        regional=True,
-    ),
-    Unit.Kind.VOLUNTEER: Parameter(
-        "callout.volunteer_minutes",
-        label=_("Minutes for a volunteer unit to turn out"),
-        default=10,
-        limits=(1, 60),
-        regional=True,
-    ),
-}
-
 
 TRIES = Parameter(
     "callout.tries",

@@ -1,17 +1,16 @@
 from dataclasses import dataclass
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from kopis.centre.callout.means import means_of
+from kopis.centre.callout.models import CallOut
 from kopis.centre.core.models import User
 from kopis.centre.incidents.models import Assignment, Incident
 from kopis.centre.places import roads
-from kopis.centre.units.models import Means, Unit
+from kopis.centre.units.models import Means, Status, Unit, Vehicle
 from kopis.geo.distance import kilometres
-from kopis.geo.gazetteer import folded
 from kopis.geo.maps.trips import Trip
 
-_AVAILABLE = (Unit.Status.READY, Unit.Status.AT_BASE, Unit.Status.RETURNING)
 _ROUTED = 30  # the nearest by air
 
 
@@ -25,16 +24,17 @@ class Suggestion:
     trip: Trip | None = None
 
 
-def nearest(incident: Incident, user: User, most: int, name: str = "") -> list[Suggestion]:
-    """Without a position they go by name. A `name` also finds a unit that is out for no incident."""
-    current = Assignment.objects.filter(released_at=None)
-    busy = current.filter(Q(incident=incident) | ~Q(unit__status=Unit.Status.RETURNING)).values("unit")
-    free = Unit.objects.within(user).exclude(pk__in=busy).exclude(status=Unit.Status.UNAVAILABLE)
-    available = (free if name else free.filter(status__in=_AVAILABLE)).order_by("name")
-    rows = available.values_list("pk", "latitude", "longitude", "name")
-    if not (found := [row for row in rows if not name or folded(name) in folded(row[3])]):
+def nearest(incident: Incident, user: User, most: int) -> list[Suggestion]:
+    """The units that have a free vehicle. Without a position they go by name."""
+    there = incident.assignments.filter(released_at=None).values("unit")
+    free = Unit.objects.filter(
+        is_out_of_service=False, vehicles__status__in=Vehicle.FREE, vehicles__removed_at=None
+    )
+    available = Unit.objects.within(user).filter(pk__in=free).exclude(pk__in=there).order_by("name")
+    rows = available.values_list("pk", "latitude", "longitude")
+    if not rows:
         return []
-    keys, latitudes, longitudes, _names = zip(*found, strict=True)
+    keys, latitudes, longitudes = zip(*rows, strict=True)
     ranked: list[tuple[int, float | None, Trip | None]] = [(key, None, None) for key in keys[:most]]
     if incident.position:
         distances = kilometres(*incident.position, latitudes, longitudes)
@@ -52,9 +52,10 @@ def _fastest(trips: list[Trip], most: int) -> list[int]:
     return [*first[:-1], min(opposite)[1]] if opposite and min(opposite)[1] not in first else first
 
 
-def assignments_of(incident: Incident) -> QuerySet[Assignment]:
-    return (
-        incident.assignments.select_related("unit", "call_out")
-        .prefetch_related("call_out__alerts")
-        .order_by("id")
-    )
+def with_calls(assignments: QuerySet[Assignment]) -> list[tuple[Assignment, CallOut | None]]:
+    """Each with its call-out, while that still awaits it."""
+    found = list(assignments.select_related("unit", "vehicle__unit", "vehicle__radio").order_by("id"))
+    awaited = [one.pk for one in found if not one.released_at and one.vehicle.status == Status.CALLED]
+    links = CallOut.assignments.through.objects.filter(assignment__in=awaited).select_related("callout")
+    calls = {link.assignment_id: link.callout for link in links.prefetch_related("callout__alerts")}
+    return [(one, calls.get(one.pk)) for one in found]

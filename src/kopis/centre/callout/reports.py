@@ -1,4 +1,4 @@
-"""Word from the radio or from a dispatcher about a unit, and what follows for its call-out."""
+"""Word from the radio, a tablet or a dispatcher about a vehicle, and what follows for its call-out."""
 
 from datetime import datetime
 
@@ -6,9 +6,10 @@ from django.db import transaction
 
 from kopis.centre.callout import actions
 from kopis.centre.core.models import User
+from kopis.centre.incidents import actions as incidents
 from kopis.centre.radio import actions as radio
 from kopis.centre.radio.models import Heard, ToneCall
-from kopis.centre.units.models import Radio, Unit
+from kopis.centre.units.models import Radio, Unit, Vehicle
 
 
 @transaction.atomic
@@ -29,9 +30,20 @@ def enter_status(sender: Radio, status: str, by: User) -> Heard:
 
 
 @transaction.atomic
+def take_status(vehicle: Vehicle, status: str, at: datetime, by: User) -> Heard:
+    return _follow(radio.take_status(vehicle, status, at, by))
+
+
+@transaction.atomic
+def set_vehicle(vehicle: Vehicle, status: str, by: User, defect: str = "") -> None:
+    incidents.set_vehicle(vehicle, status, by, defect)
+    actions.follow_unit(vehicle.unit_id)
+
+
+@transaction.atomic
 def set_unit(unit: Unit, status: str, by: User) -> None:
-    radio.set_unit(unit, status, by)
-    actions.note_moved(unit)
+    incidents.set_unit(unit, status, by)
+    actions.follow_unit(unit.pk)
 
 
 @transaction.atomic
@@ -41,11 +53,11 @@ def note_sent(call_id: int) -> None:
 
 def _follow(hearing: radio.Hearing) -> Heard:
     if hearing.moved:
-        actions.note_moved(hearing.moved)
+        actions.follow_unit(hearing.moved.unit_id)
     _review(hearing.answered)
     return hearing.heard
 
 
 def _review(call: ToneCall | None) -> None:
-    if call and call.is_alarm and call.unit:
-        actions.review_alerts(call.unit)
+    if call and call.is_alarm and call.unit_id:
+        actions.review_alerts(call.unit_id)

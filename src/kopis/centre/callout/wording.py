@@ -27,3 +27,4 @@ phrases.add("callout.cancelled", _("The alarm for {unit} was cancelled ({means})
 phrases.add("callout.late", _("{unit} has not turned out in time."))
 
 alarms.put_first("callout.late", "callout.no_means", "callout.not_sent", "callout.unanswered")
+phrases.add("callout.uncovered", _("District {district}: no free unit is within {minutes} min of {town}."))

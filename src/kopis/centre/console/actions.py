@@ -10,11 +10,14 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers import actions as callers
+from kopis.centre.callout import actions as callout
+from kopis.centre.callout import alerts
 from kopis.centre.console import unsent
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
+from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot, region_name
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock, lock_numbers
@@ -56,21 +59,35 @@ def save(
 
 
 @transaction.atomic
-def conclude(incident: Incident, outcome: Incident.Outcome, by: User, seen: dict[int, int]) -> None:
-    """Ends the user's own chats with it. `seen` holds the revision of each that they have read."""
+def conclude(
+    incident: Incident, outcome: Incident.Outcome, by: User, seen: dict[int, int], *, ends_chats: bool = True
+) -> None:
+    """Releases its vehicles, and ends the user's own chats. `seen` has the revisions that they have read."""
     chats = Work.objects.filter(kind="sms", contact__ties__incident=incident, contact__ties__frozen_at=None)
-    lock_numbers(*chats.values_list("contact__number", flat=True))
+    lock(Lock.UNITS)
+    sent = list(incident.assignments.filter(released_at=None))
+    alerts.lock_for({one.unit_id for one in sent}, *chats.values_list("contact__number", flat=True))
     incidents.hold_for_saving(incident, by)
     for work in chats.exclude(state=Work.State.DONE).select_related("contact", "desk__user"):
-        if not (work.contact and work.is_held_by(by)):
+        if not (ends_chats and work.contact and work.is_held_by(by)):
             raise Refused(_("The conversation with {number} is still open.").format(number=work.contact))
         sms.end(work.contact, by, seen.get(work.contact.pk, 0))
     _write_down_typing(incident, outcome, by)
-    if outcome == Incident.Outcome.EMERGENCY and incident.saved_at:
+    if outcome in incidents.ATTENDED and incident.saved_at:
         _require_seen_to(incident, by)
+        incidents.number(incident)
+    for booking in incident.bookings.all():
+        incidents.unbook(booking, by)
+    for assignment in sent:
+        require(by, "unit.call_out", assignment.unit.territory)
+        incidents.release(assignment, by)
     incidents.conclude(incident, outcome, by)
     contacts = callers.learn_from(incident)
     desks.note_closed(incident)
+    for unit_id in {
+        one.unit_id for one in sent
+    }:  # last, since withdrawing an alarm takes the lock that STOP needs
+        callout.follow_unit(unit_id)
     live.publish(*(contact.topic for contact in contacts))
 
 
@@ -152,7 +169,7 @@ def _write_down_typing(incident: Incident, outcome: Incident.Outcome, by: User) 
     """The user's own goes where it was meant to. The rest, and what is in doubt, goes on the timeline."""
     for draft in incident.drafts.exclude(values={}).select_related("author"):
         form = unsent.form_of(draft) if draft.kind == Draft.FORM and draft.author == by else None
-        if form and form.is_valid() and outcome == Incident.Outcome.EMERGENCY:
+        if form and form.is_valid() and outcome in incidents.ATTENDED:
             save(incident, form.details(), incident.version, by)
         elif form and form.is_valid():
             incidents.write_down(incident, form.details(), by)

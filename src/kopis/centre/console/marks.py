@@ -9,6 +9,8 @@ from django.urls import reverse
 
 from kopis.centre.callers.models import Contact, Fix
 from kopis.centre.incidents.models import Incident
+from kopis.centre.incidents.overview import Line
+from kopis.centre.incidents.progress import State
 from kopis.centre.web.templatetags.kopis import clock
 
 # The map opens on the finest that was measured, and on the registered address only if nothing was (4.3.6.17).
@@ -16,6 +18,12 @@ _FIXES = {
     Contact.Source.NETWORK: ("N", "accent", 2),
     Contact.Source.AML: ("A", "ok", 2),
     Contact.Source.REGISTER: ("⌂", "warn", 1),
+}
+_SHAPES = {
+    State.WAITING: "waiting",
+    State.SENT: "sent accent",
+    State.ON_SCENE: "accent",
+    State.CONTAINED: "contained",
 }
 
 
@@ -35,6 +43,13 @@ class Mark:
 def of_incident(incident: Incident, kind: str = "danger") -> list[Mark]:
     url = reverse("incident", args=[incident.pk])
     return [Mark(str(incident), "!", kind, incident.position, url=url)] if incident.position else []
+
+
+def of_line(line: Line) -> tuple[object, ...]:
+    """For the overview, which has hundreds. Its type's first letters are its sign."""
+    row, state = line.row, line.progress.state
+    kind = "waiting danger" if line.is_unserved else _SHAPES.get(state, "resting")
+    return row.id, str(row.type or "?")[:2], kind, f"{row.name}: {state.label}", row.latitude, row.longitude
 
 
 def as_json(marks: Iterable[Mark]) -> str:

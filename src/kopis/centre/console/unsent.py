@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from django.utils.translation import gettext as _
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
-from kopis.centre.console.forms.incident import SERVICES, IncidentForm
+from kopis.centre.console.forms.incident import TICKS, IncidentForm
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.incidents.actions import drafts
@@ -80,7 +80,7 @@ def ticks_in(draft: Draft) -> dict[str, bool]:
     return {
         name: True
         for name, value in _changes_in(draft.values).items()
-        if name in SERVICES and value in (True, "on")
+        if name in TICKS and value in (True, "on")
     }
 
 
@@ -90,7 +90,7 @@ def words_of(draft: Draft) -> str:
         return str(changes.get(draft.kind, "")).strip()
     form, said = IncidentForm(draft.incident), []
     for name in filter(changes.__contains__, form.fields):
-        value = form.kinds.get(str(changes[name])) if name in ("type", "subtype") else changes[name]
+        value = form.in_words(name, changes[name])
         said.append(f"{form.fields[name].label}: {_('yes') if value is True else value or '—'}")
     return "; ".join(said)
 

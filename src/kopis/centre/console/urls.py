@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from kopis.centre.console.views import blacklists, caller, chat, incident, lists, places, queue, rail  # noqa: F401
+from kopis.centre.console.views import blacklists, caller, chat, incident, lists, places, queue, rail, storm  # noqa: F401
 
 _work = [
     path("", queue.show, name="work"),
@@ -33,12 +33,27 @@ _contact = [
     path("hang-up/", caller.end_call, name="contact-hang-up"),
 ]
 
+_open = [
+    path("", storm.show, name="open-incidents"),
+    path("vehicles/", storm.find_vehicle, name="open-vehicles"),
+    path("give/<int:vehicle_id>/", storm.give, name="open-give"),
+    path("postpone/", storm.postpone, {"is_postponed": True}, name="open-postpone"),
+    path("resume/", storm.postpone, {"is_postponed": False}, name="open-resume"),
+    path("merge/", storm.merge, name="open-merge"),
+    path("close/", storm.close, name="open-close"),
+    path("event/", storm.put_under, name="open-put-under"),
+    path("events/<int:event_id>/", storm.event, name="event"),
+    path("events/<int:event_id>/end/", storm.end_event, name="event-end"),
+]
+
 urlpatterns = [
     path("", lists.home, name="home"),
     path("desk/pause/", queue.pause, name="desk-pause"),
     path("desks/", queue.desks, name="desks"),
     path("work/<int:work_id>/", include(_work)),
     path("incidents/", lists.incidents, name="incidents"),
+    path("incidents/open/", include(_open)),
+    path("incidents/marks/", lists.open_marks, name="incident-marks"),
     path("incidents/drafts/", incident.keep_drafts, name="incident-drafts"),
     path("incidents/place/", places.name, name="incident-place"),
     path("incidents/new/", incident.create, name="incident-create"),

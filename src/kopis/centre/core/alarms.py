@@ -38,6 +38,15 @@ def clear(kind: str, key: object = "") -> None:
         _record("alarm.cleared", CENTRE, alarm)
 
 
+def keys_of(kind: str, beginning: str) -> list[str]:
+    """Of the active alarms of a kind."""
+    return list(
+        Alarm.objects.filter(kind=kind, key__startswith=beginning, cleared_at=None).values_list(
+            "key", flat=True
+        )
+    )
+
+
 @transaction.atomic
 def acknowledge(alarm: Alarm, by: User) -> None:
     require(by, "alarm.acknowledge", alarm.territory)

@@ -15,3 +15,10 @@ HAND_OVER_SECONDS = Parameter(
     default=60,
     limits=(5, 3600),
 )
+UNSERVED_SECONDS = Parameter(
+    "incidents.unserved_seconds",
+    label=_("Seconds until an urgent incident without a vehicle raises an alarm"),
+    default=60,
+    limits=(5, 3600),
+    regional=True,
+)

@@ -1,21 +1,24 @@
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import starmap
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.core.territory import Spot
-from kopis.centre.incidents.models import Incident, IncidentType
+from kopis.centre.incidents.models import Assignment, Incident, IncidentType
 from kopis.centre.incidents.parameters import NEAR_METRES
 from kopis.centre.runtime import webhooks
 from kopis.centre.runtime.models import WebhookDelivery
-from kopis.centre.units.models import Unit
 from kopis.geo.distance import kilometres
 from kopis.geo.gazetteer import folded
 from kopis.protocols.sms import is_phone_number, normal_number
+
+FIRE_CODE, UNATTENDED_FIRE_CODE, FALSE_ALARM_CODE = "12", "19", "81"
 
 _RECENT = timedelta(hours=24)
 _MOST_RELATED = 8
@@ -161,6 +164,35 @@ def timeline(incident: Incident) -> QuerySet[JournalEntry]:
     return JournalEntry.objects.filter(subject__in=subjects_of(incident)).order_by("at", "id")
 
 
-def incident_of(unit: Unit) -> Incident | None:
-    current = unit.assignments.filter(released_at=None).select_related("incident").first()
-    return current.incident if current else None
+def incident_of(unit_id: int | None, vehicle_id: int | None = None) -> Incident | None:
+    """The vehicle's, or without one the only one that the unit is on."""
+    own = Assignment.objects.filter(
+        Q(vehicle=vehicle_id) if vehicle_id else Q(unit=unit_id), released_at=None
+    )
+    return own[0].incident if len({one.incident_id for one in own}) == 1 else None
+
+
+def statistical_code(incident: Incident) -> str:
+    """Empty if its type has none."""
+    usual = [kind.statistical_code for kind in (incident.subtype, incident.type) if kind]
+    is_unattended = FIRE_CODE in usual and bool(incident.closed_at) and not incident.assignments.exists()
+    return _code_of(incident.chosen_code, incident.outcome, is_unattended, *usual)
+
+
+def statistical_codes(incidents: QuerySet[Incident]) -> Iterator[str]:
+    is_unattended = Q(~Exists(Assignment.objects.filter(incident=OuterRef("pk"))), closed_at__isnull=False)
+    columns = (
+        "chosen_code",
+        "outcome",
+        "is_unattended",
+        "subtype__statistical_code",
+        "type__statistical_code",
+    )
+    return starmap(_code_of, incidents.annotate(is_unattended=is_unattended).values_list(*columns))
+
+
+def _code_of(chosen: str, outcome: str, is_unattended: bool, *usual: str | None) -> str:
+    if chosen or outcome == Incident.Outcome.FALSE_ALARM:
+        return chosen or FALSE_ALARM_CODE
+    code = next(filter(None, usual), "")
+    return UNATTENDED_FIRE_CODE if code == FIRE_CODE and is_unattended else code

@@ -11,6 +11,7 @@ from kopis.geo.distance import kilometres, metres_in_a_degree
 from kopis.geo.maps.mercator import Position, metres_in_a_unit, point_of, position_of
 
 _OBJECT_METRES, _HYDRANT_METRES, _SAME_HYDRANT_METRES = 200, 1000, 10
+_AT_METRES = 30
 _MOST_OBJECTS, _MOST_HYDRANTS = 6, 3
 _HYDRANTS = {
     "pillar": _("above ground"),
@@ -30,6 +31,14 @@ def objects_near(here: Position) -> list[Near]:
     points = _own(Point.Kind.OBJECT, here, _OBJECT_METRES + MOST_RADIUS)
     near = (one for point, one in points if point.note and one.metres <= _OBJECT_METRES + point.radius)
     return sorted(near)[:_MOST_OBJECTS]
+
+
+def objects_at(here: Position) -> list[str]:
+    """The names of those that reach here, the nearest first."""
+    points = _own(Point.Kind.OBJECT, here, _AT_METRES + MOST_RADIUS)
+    return [
+        one.name for one in sorted(one for point, one in points if one.metres <= _AT_METRES + point.radius)
+    ]
 
 
 def hydrants_near(here: Position) -> list[Near]:

@@ -5,7 +5,8 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import User
 from kopis.centre.core.phrases import said
-from kopis.centre.radio.models import Channel
+from kopis.centre.incidents.wording import activity_label
+from kopis.centre.radio.models import Channel, StatusCode
 from kopis.centre.units.models import Radio
 from kopis.centre.web.forms import PeriodFilter
 from kopis.centre.web.pages import Request
@@ -15,11 +16,16 @@ from kopis.protocols import ars
 FORM = ("GET", "POST")
 
 
-def statuses_of(radio: Radio | None = None) -> list[tuple[str, str]]:
-    """Without a radio, as a vehicle means them."""
-    kind = ars.RadioKind(radio.kind) if radio else ars.RadioKind.VEHICLE
-    reports = (ars.StatusReport("", digit) for digit in "1234567890")
-    return [(report.status, f"{report.status} {said(ars.meaning_of(report, kind))}") for report in reports]
+def statuses_of(radio: Radio | None = None, region: str = "") -> list[tuple[str, str]]:
+    """Without a radio, as a vehicle means them; without a region, as annex 5 does."""
+    kind, region = (
+        ars.RadioKind(radio.kind) if radio else ars.RadioKind.VEHICLE,
+        radio.region if radio else region,
+    )
+    entries = StatusCode.objects.filter(region=region, radio_kind__in=["", kind]) if region else []
+    own = {entry.code: activity_label(entry.activity) for entry in entries}
+    usual = {digit: said(ars.meaning_of(ars.StatusReport("", digit), kind)) for digit in "1234567890"}
+    return [(digit, f"{digit} {own.get(digit, meaning)}") for digit, meaning in usual.items()]
 
 
 def region_field(user: User) -> forms.ChoiceField:

@@ -8,8 +8,8 @@ from kopis.centre.core.models import User
 from kopis.centre.core.phrases import said
 from kopis.centre.incidents.models import Assignment
 from kopis.centre.radio.channels import route_of
-from kopis.centre.radio.models import Heard, Recording, Summons, ToneCall
-from kopis.centre.units.models import Radio, Unit
+from kopis.centre.radio.models import Heard, Recording, StatusCode, Summons, ToneCall
+from kopis.centre.units.models import Unit
 from kopis.protocols import ars
 
 _DECODING_LAG = timedelta(seconds=2)
@@ -24,17 +24,26 @@ def code_by_plan(name: str) -> str | None:
         raise Refused(said(error)) from None
 
 
+def own_meaning(region: str, status: str, radio_kind: str) -> str:
+    """The activity, where the region's table differs from annex 5; else empty."""
+    entries = StatusCode.objects.filter(region=region, code=status, radio_kind__in=["", radio_kind])
+    return entries.order_by("-radio_kind").values_list("activity", flat=True).first() or ""
+
+
 def board(user: User) -> QuerySet[Unit]:
-    """Each unit has its `current` assignments, one at most, and its `moving` radios."""
-    current = Assignment.objects.filter(released_at=None).select_related(
-        "incident__type", "incident__subtype"
-    )
-    moving = Radio.objects.exclude(kind=ars.RadioKind.BASE).select_related("vehicle")
+    """Each unit has its `current` assignments."""
+    current = Assignment.objects.filter(released_at=None).order_by("id")
     return (
         Unit.objects.within(user)
-        .prefetch_related(Prefetch("assignments", current, "current"), Prefetch("radios", moving, "moving"))
+        .prefetch_related(Prefetch("assignments", current, "current"))
         .order_by("kind", "name")
     )
+
+
+def distress_on(channel: str, region: str) -> Summons | None:
+    """One that nobody has acknowledged. One that came by no channel counts on all of its region's."""
+    unanswered = Summons.objects.filter(answered_at=None, is_distress=True, region=region)
+    return unanswered.filter(heard__channel__in=[channel, ""]).select_related("heard").first()
 
 
 def waiting(user: User, *, is_distress: bool) -> QuerySet[Summons]:

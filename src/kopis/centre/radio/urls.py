@@ -1,7 +1,6 @@
 from django.urls import include, path
 
 from kopis.centre.radio.views import desk, reference, traffic
-from kopis.centre.units.models import Radio, Vehicle
 
 _radio = [
     path("waiting/<int:summons_id>/answer/", desk.answer, name="radio-answer"),
@@ -17,8 +16,7 @@ _radio = [
         path(f"registers/{kind}/", reference.register, {"kind": kind})
         for kind in ("radios", "units", "vehicles", "stations")
     ),
-    path("registers/radios/<int:key>/remove/", reference.remove, {"kind": Radio}, name="radio-remove"),
-    path("registers/vehicles/<int:key>/remove/", reference.remove, {"kind": Vehicle}, name="vehicle-remove"),
+    path("registers/radios/<int:key>/remove/", reference.remove, name="radio-remove"),
     path("plan/", reference.plan, name="radio-plan"),
 ]
 

@@ -1,10 +1,8 @@
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import phrases
-from kopis.centre.core.phrases import said
 from kopis.centre.core.territory import region_name
-from kopis.protocols.ars import Activity, Owner, RadioKind
-from kopis.protocols.ars.explaining import ACTIVITIES
+from kopis.protocols.ars import Owner, RadioKind
 
 OWNERS = {
     Owner.FIRE_SERVICE: _("fire service"),
@@ -19,17 +17,15 @@ RADIO_KINDS = {
 }
 
 
-def activity_label(activity: str) -> str:
-    return said(ACTIVITIES[Activity(activity)]) if activity else ""
-
-
-phrases.add("radio.reported", _("{unit}: {activity} ({call_sign})"), activity=activity_label)
 phrases.add("radio.distress", _("DISTRESS CALL from {radio}"))
 phrases.add("radio.distress_answered", _("Distress call from {radio} acknowledged"))
 phrases.add("radio.request", _("{radio} asks to speak"))
 phrases.add("radio.request_answered", _("Request of {radio} answered"))
 phrases.add("radio.call_ordered", _("Addressed call {tones} to {called}"))
-phrases.add("radio.call_not_sent", _("The call to {called} was not sent: the channel was busy or down."))
+phrases.add(
+    "radio.call_not_sent",
+    _("The call to {called} was not sent: the channel was busy or down, or held for a distress call."),
+)
 phrases.add("radio.test_ordered", _("Test {tones} of the receiver of {called}"))
 phrases.add("radio.test_passed", _("The receiver of {called} confirmed its test"))
 phrases.add("radio.test_failed", _("The receiver of {called} did not confirm its test."))

@@ -1,10 +1,24 @@
 import re
+from typing import TypeVar
 
-from kopis.centre.units.models import AlertPlan, Radio, Unit, UnitEntry
+from django.db.models import QuerySet
+
+from kopis.centre.core.actors import Actor
+from kopis.centre.units.models import AlertPlan, Radio, Station, Unit, UnitEntry, Vehicle
+from kopis.centre.units.parameters import TURNOUT_MINUTES
+from kopis.geo.distance import kilometres
+from kopis.geo.gazetteer import folded
+
+_Named = TypeVar("_Named", Unit, Station)
+_SAME_PLACE_KM = 3
 
 
 def plan_of(unit: Unit) -> AlertPlan:
     return getattr(unit, "alert_plan", None) or AlertPlan()
+
+
+def turnout_minutes(unit: Unit) -> float:
+    return plan_of(unit).turnout_minutes or TURNOUT_MINUTES[unit.counts_as].get(unit.region)
 
 
 def radio_named(name: str) -> Radio | None:
@@ -29,3 +43,27 @@ def base_of(unit: Unit) -> Radio | None:
 
 def unit_at(alarm_address: str) -> Unit | None:
     return Unit.objects.filter(entry__alarm_address=alarm_address).first()
+
+
+def vehicles_of(user: Actor) -> QuerySet[Vehicle]:
+    """With the stand-ins."""
+    vehicles = Vehicle.objects.select_related("unit")
+    return vehicles.filter(unit__in=Unit.objects.within(user)) if user.territory else vehicles
+
+
+def spelling(name: str) -> str:
+    """What is left of a name when case, accents, spaces and punctuation are gone."""
+    return "".join(filter(str.isalnum, folded(name)))
+
+
+def namesake(things: QuerySet[_Named], name: str, position: tuple[float, float] | None) -> _Named | None:
+    """The one of that name, or else one nearby that is only spelt otherwise. Far ones are others."""
+    if same := things.filter(name=name).first():
+        return same
+    if position:
+        things = things.filter(latitude__range=(position[0] - 0.05, position[0] + 0.05))
+    wanted = spelling(name)
+    for key, other, *there in things.values_list("pk", "name", "latitude", "longitude"):
+        if spelling(other) == wanted and (not position or kilometres(*position, *there) < _SAME_PLACE_KM):
+            return things.get(pk=key)
+    return None

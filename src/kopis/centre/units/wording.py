@@ -5,3 +5,6 @@ from kopis.centre.core import phrases
 phrases.add("unit.added", _("Unit {unit} added"))
 phrases.add("callout.member_removed", _("{name} removed from the members of {unit}"))
 phrases.add("radio.removed", _("{name} removed from the register"))
+phrases.add("unit.changed", _("{name} changed in the register"))
+phrases.add("unit.merged", _("{twin} merged into {kept}"))
+phrases.add("unit.strength", _("Strength of {unit}: {people}"))

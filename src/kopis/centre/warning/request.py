@@ -36,6 +36,10 @@ class Selection(BaseModel):
         default=None, description="A GeoJSON polygon or multipolygon, in WGS 84."
     )
     circle: Circle | None = None
+    heard: bool | None = Field(
+        default=None,
+        description="Also the sirens outside that are heard in it. By default only if none is inside.",
+    )
     regions: _Codes = []
     districts: _Codes = []
     orps: _Codes = []
@@ -48,7 +52,9 @@ class Selection(BaseModel):
 
     @property
     def names_nothing(self) -> bool:
-        return self.area is None and not any(getattr(self, name) for name in Selection.model_fields)
+        return self.area is None and not any(
+            getattr(self, name) for name in Selection.model_fields if name != "heard"
+        )
 
     @property
     def names_places(self) -> bool:

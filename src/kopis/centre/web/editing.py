@@ -8,7 +8,7 @@ from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 
-from kopis.centre.core.errors import Forbidden
+from kopis.centre.core.errors import BadEntry, Forbidden
 from kopis.centre.core.phrases import said
 from kopis.centre.web.pages import go_to
 from kopis.errors import KopisError
@@ -43,7 +43,8 @@ def refusals_in(form: BaseForm, field: str | None = None) -> Iterator[None]:
     except Forbidden:
         raise
     except KopisError as error:
-        form.add_error(field, said(error))
+        blamed = error.field if isinstance(error, BadEntry) and error.field in form.fields else field
+        form.add_error(blamed, said(error))
 
 
 def render_form(request: HttpRequest, template: str, form: BaseForm, **context: object) -> HttpResponse:

@@ -5,6 +5,7 @@ from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Q
 from django.forms.renderers import TemplatesSetting
+from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -14,6 +15,11 @@ class Renderer(TemplatesSetting):
 
     form_template_name = "web/_form.html"
     field_template_name = "web/_field.html"
+
+
+def keys_in(fields: QueryDict, name: str) -> list[int]:
+    """The rows' keys among a request's fields of this name. Anything else is left out."""
+    return [int(key) for key in fields.getlist(name) if key.isascii() and key.isdecimal() and len(key) < 16]
 
 
 class DayField(forms.DateField):

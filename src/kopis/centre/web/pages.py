@@ -64,11 +64,11 @@ def is_from_script(request: HttpRequest) -> bool:
     return "HX-Request" in request.headers or "X-Live" in request.headers
 
 
-def done(message: str = "") -> HttpResponse:
+def done(message: str = "", tone: str = "ok") -> HttpResponse:
     """Nothing to swap in: the live update shows the result, or else the message does."""
     response = HttpResponse(status=204)
     if message:
-        response["HX-Trigger"] = json.dumps({"kopis:done": message})
+        response["HX-Trigger"] = json.dumps({"kopis:done": {"value": message, "tone": tone}})
     return response
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from kopis.centre.db import live
-from kopis.drill.exercises import stage
+from kopis.drill.exercises import other_system, stage
 from kopis.drill.exercises.review import Line, Mark, Review, Reviews
 from kopis.drill.exercises.run import Run
 from kopis.drill.exercises.scenario import Scenario, said
@@ -62,7 +62,11 @@ class Director(Part):
             if (exercise := self.exercise) and await self._listen(exercise) and exercise is self.exercise:
                 for event in exercise.run.tick(time.monotonic()):
                     stage.play(event, self.world, exercise.language)
-                if exercise.run.is_over:
+                    if event.incident or event.storm_damage:
+                        exercise.run.subjects[event.name] = await other_system.report(
+                            event, self.world, exercise.language
+                        )
+                if exercise is self.exercise and exercise.run.is_over:
                     self.finish()
 
     async def _listen(self, exercise: Exercise) -> bool:
@@ -84,7 +88,7 @@ class Director(Part):
         if exercise.read_up_to is not None and lines:
             exercise.timeline += lines
             for line in lines:
-                exercise.run.hear(line.kind, time.monotonic())
+                exercise.run.hear(line.kind, time.monotonic(), line.subject)
             live.announce(TOPIC)
         exercise.read_up_to = lines[-1].id if lines else exercise.read_up_to or 0
         return True

@@ -16,6 +16,7 @@ class Line(BaseModel):
     kind: str
     actor: str
     text: str
+    subject: str = ""
 
 
 class Mark(BaseModel):

@@ -27,6 +27,8 @@ class Run:
         self._waiting = list(scenario.event)
         self._met: dict[int, float] = {}
         self._came = {"": 0.0}
+        self.subjects: dict[str | None, str] = {}
+        """By its name, the incident that an event has reported."""
 
     @property
     def is_paused(self) -> bool:
@@ -63,11 +65,13 @@ class Run:
         self._came |= {event.name: clock for event in due if event.name}
         return due
 
-    def hear(self, kind: str, now: float) -> None:
+    def hear(self, kind: str, now: float, subject: str = "") -> None:
         """The trainee may do things in any order, but can't answer an event before it has happened."""
         clock, events = self.clock(now), {event.name for event in self._waiting}
         self._came.setdefault(kind, clock)
         for place, goal in enumerate(self.scenario.goal):
+            if goal.about and self.subjects.get(goal.about) != subject:
+                continue
             if goal.done == kind and place not in self._met and goal.after not in events:
                 self._met[place] = clock
                 if goal.name:

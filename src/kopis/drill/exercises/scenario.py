@@ -69,6 +69,16 @@ class Fault(Table):
         return self
 
 
+class Report(Table):
+    """An incident, as the API takes it."""
+
+    subtype: str
+    words: Words
+    latitude: float = Field(ge=48, le=52)
+    longitude: float = Field(ge=12, le=19)
+    people_in_danger: bool = False
+
+
 class Event(Table):
     """All that it names happens `at` seconds after the start, or after what `after` names."""
 
@@ -78,6 +88,8 @@ class Event(Table):
     text: Text | None = None
     call: _Number | None = None
     flood_of_texts: int = Field(0, ge=0, le=5000)
+    storm_damage: int = Field(0, ge=0, le=1000)
+    incident: Report | None = None
     railway: Annotated[str, _one_of(lambda: (detector.sensor_id for detector in DETECTORS))] | None = None
     weather: tuple[Annotated[str, _one_of(WEATHER.keys)], ...] | None = None
     crews: Conduct | None = None
@@ -93,6 +105,7 @@ class Goal(Table):
     hint: Words = _NO_WORDS
     done: str
     after: str = ""
+    about: _Name | None = None
     within: _Seconds | None = None
 
 
@@ -118,6 +131,9 @@ class Scenario(Table):
         names = [step.name for step in self.steps if step.name]
         if twice := {name for name in names if names.count(name) > 1}:
             raise ValueError(f"the name {min(twice)!r} stands twice")
+        reporting = {event.name for event in self.event if event.incident}
+        if wrong := {goal.about for goal in self.goal if goal.about} - reporting:
+            raise ValueError(f"about = {min(wrong)!r} names no event that has an incident")
         if never := _never_reached(self.steps):
             raise ValueError(
                 f"after = {never[0]!r} never comes: no step has that name, or it waits in a circle"

@@ -11,12 +11,13 @@ from enum import StrEnum
 from functools import partial
 
 import numpy as np
+import shapely
 
 from kopis.centre.db import live
-from kopis.drill.radio import stations
-from kopis.drill.radio.driving import TIMES_AS_FAST, Drive, Route, routes_of
+from kopis.drill.radio import driving, stations
+from kopis.drill.radio.driving import TIMES_AS_FAST, Drive, Route
 from kopis.drill.radio.schedule import daily_checks, operators
-from kopis.drill.radio.stations import BRIGADES, Brigade
+from kopis.drill.radio.stations import BRIGADES, Brigade, Engine
 from kopis.drill.wires import Channel
 from kopis.drill.world import REGION, Part, World
 from kopis.protocols import ars, selcall
@@ -30,6 +31,8 @@ _SMOOTH_CALL_OUTS = 2  # a newcomer first sees it work
 _TRIP = (("1", 4), ("2", 45), ("3", 40), ("4", 40), ("5", 30), ("6", 45), ("7", 10))
 # The statuses that end a drive: there, and back. With a route, that gives their seconds.
 _ARRIVALS, _SHORTEST_DRIVE = ("2", "6"), 20
+_POSITION_SECONDS = 3
+_ONE_ALARM_SECONDS = 40  # through the centre's repeats
 _DISTRESS_AFTER = "2"
 _DISTRESS_SECONDS = 15
 
@@ -61,8 +64,9 @@ class RadioNetwork(Part):
         self.pace = 1
         self._channels = {district: Channel() for district in sorted({each.code[:2] for each in BRIGADES})}
         self._bursts: deque[Burst] = deque(maxlen=12)
-        self._trips: dict[Brigade, Conduct] = {}
-        self._drives: dict[Brigade, Drive] = {}
+        self._alarms: dict[Brigade, tuple[Conduct, float]] = {}
+        self._trips: dict[Engine, tuple[int | None, asyncio.Task[None]]] = {}
+        self._drives: dict[Engine, Drive] = {}
         self._call_outs = 0
         self._chance, self._noise = random.Random(), np.random.default_rng()
         self._tasks = asyncio.TaskGroup()
@@ -83,26 +87,32 @@ class RadioNetwork(Part):
                 self._tasks.create_task(
                     channel.run(partial(self._hear, district, selcall.Decoder(_STANDARD)))
                 )
+            while True:
+                await asyncio.sleep(_POSITION_SECONDS)
+                if self._drives:
+                    await driving.tell_positions(self.drives(), self.world)
 
     def bursts(self) -> list[Burst]:
         """Newest first. The centre's have no sender."""
         return list(self._bursts)
 
-    def drives(self) -> dict[Brigade, Drive]:
+    def drives(self) -> dict[Engine, Drive]:
         return dict(self._drives)
 
     def direct(self, conduct: Conduct, pace: int) -> None:
         self.conduct, self.pace = conduct, pace
 
-    def report(self, brigade: Brigade, status: str) -> None:
-        self._tasks.create_task(self._send(brigade, brigade.code + status))
+    def report(self, crew: Brigade | Engine, status: str) -> None:
+        self._tasks.create_task(self._send(crew, crew.code + status))
 
     def alert(self, brigade: Brigade, confirmation: str = "") -> None:
-        """The crew gets an alarm, by whatever means. One that is out only confirms it."""
-        if brigade not in self._trips:
-            self._trips[brigade] = self._draw()
-            self._tasks.create_task(self._go(brigade))
-        if confirmation and self._trips[brigade] is not Conduct.SILENT:
+        """The unit gets an alarm, by whatever means. Its repeats are answered in the same way."""
+        conduct, heard_at = self._alarms.get(brigade, (Conduct.GOOD, -float("inf")))
+        if time.monotonic() - heard_at > _ONE_ALARM_SECONDS / self.pace:
+            self._alarms[brigade] = (conduct := self._draw(), time.monotonic())
+        if conduct not in (Conduct.SILENT, Conduct.STAYS):
+            self._tasks.create_task(self._turn_out(brigade, conduct))
+        if confirmation and conduct is not Conduct.SILENT:
             self._tasks.create_task(self._send(brigade, confirmation))
 
     def _hear(self, district: str, decoder: selcall.Decoder, samples: Samples) -> None:
@@ -115,9 +125,14 @@ class RadioNetwork(Part):
         match signal:
             case ars.Alarm(brigade.alarm_code, ars.Alerting()) | ars.AddressedCall(brigade.alarm_code):
                 self.alert(brigade, signal.confirmation)
-            case ars.Alarm(brigade.alarm_code) | ars.AddressedCall(brigade.code):
-                if signal.confirmation and self.conduct is not Conduct.SILENT:
+            case _ if self.conduct is Conduct.SILENT:
+                pass
+            case ars.Alarm(brigade.alarm_code):
+                self._tasks.create_task(self._send(brigade, signal.confirmation))
+            case ars.AddressedCall(code) if any(engine.code == code for engine in brigade.engines):
+                if signal.confirmation:
                     self._tasks.create_task(self._send(brigade, signal.confirmation))
+                self._tasks.create_task(self._turn_out(brigade, Conduct.GOOD, is_alarm=False))
 
     def _draw(self) -> Conduct:
         self._call_outs += 1
@@ -127,36 +142,59 @@ class RadioNetwork(Part):
             return Conduct.GOOD
         return self._chance.choices(list(_ODDS), list(_ODDS.values()))[0]
 
-    async def _go(self, brigade: Brigade) -> None:
-        conduct = self._trips[brigade]
-        if conduct in (Conduct.SILENT, Conduct.STAYS):
-            await asyncio.sleep(40 / self.pace)  # through the centre's repeats
-        else:
-            routes = dict(zip(_ARRIVALS, await routes_of(brigade, self.world) or (), strict=False))
-            for status, seconds in _TRIP:
-                if status in routes:
-                    await self._drive(brigade, routes[status])
-                else:
-                    await asyncio.sleep(seconds * self._chance.uniform(0.8, 1.2) / self.pace)
-                await self._send(brigade, brigade.code + status)
-                if conduct is Conduct.DISTRESS and status == _DISTRESS_AFTER:
-                    await asyncio.sleep(_DISTRESS_SECONDS / self.pace)
-                    await self._send(brigade, f"{brigade.code}9")
-        del self._trips[brigade]
-        self._drives.pop(brigade, None)
+    async def _turn_out(self, brigade: Brigade, conduct: Conduct, *, is_alarm: bool = True) -> None:
+        """The vehicles that the order names go; without one, the first."""
+        orders = await driving.orders_of(self.world)
+        if orders is None and is_alarm:
+            orders = {brigade.vehicle: {"status": "called", "incident_id": None}}
+        for engine in brigade.engines:
+            if (order := (orders or {}).get(engine.call_sign)) and order["status"] == "called":
+                last, trip = self._trips.get(engine, (None, None))
+                if trip and last == order["incident_id"]:
+                    continue
+                if trip:
+                    trip.cancel()
+                trip = self._tasks.create_task(self._go(brigade, engine, order["incident_id"], conduct))
+                self._trips[engine] = order["incident_id"], trip
+
+    async def _go(self, brigade: Brigade, engine: Engine, incident_id: int | None, conduct: Conduct) -> None:
+        """A crew that the dispatcher has released is taken to have been told, and goes home."""
+        base, scene = stations.positions()[brigade.town], await driving.scene_of(incident_id, self.world)
+        ends = dict(zip(_ARRIVALS, (scene, base), strict=True)) if scene else {}
+        if drive := self._drives.get(engine):  # it stops where it is
+            self._drives[engine] = Drive(Route(shapely.LineString([drive.position()[::-1]] * 2), 1), 1, 0)
+        for status, seconds in _TRIP:
+            if status < _ARRIVALS[1] and incident_id and await self._is_released(engine):
+                continue
+            here = self._drives[engine].position() if engine in self._drives else base
+            if status in ends and (route := await driving.route_of(here, ends[status], self.world)):
+                await self._drive(engine, route)
+            else:
+                await asyncio.sleep(seconds * self._chance.uniform(0.8, 1.2) / self.pace)
+            await self._send(engine, engine.code + status)
+            if conduct is Conduct.DISTRESS and status == _DISTRESS_AFTER:
+                await asyncio.sleep(_DISTRESS_SECONDS / self.pace)
+                await self._send(engine, f"{engine.code}9")
+        del self._trips[engine]
+        self._drives.pop(engine, None)
         live.announce("drill.crews")
 
-    async def _drive(self, brigade: Brigade, route: Route) -> None:
+    async def _is_released(self, engine: Engine) -> bool:
+        orders = await driving.orders_of(self.world) or {}
+        return not orders.get(engine.call_sign, {}).get("incident_id", True)
+
+    async def _drive(self, engine: Engine, route: Route) -> None:
         seconds = max(route.seconds / TIMES_AS_FAST, _SHORTEST_DRIVE) / self.pace
-        self._drives[brigade] = Drive(route, seconds, time.monotonic())
+        self._drives[engine] = Drive(route, seconds, time.monotonic())
         for _ in range(steps := max(round(seconds), 1)):
             await asyncio.sleep(seconds / steps)
             live.announce("drill.crews")
 
-    async def _send(self, brigade: Brigade, tones: str) -> None:
+    async def _send(self, crew: Brigade | Engine, tones: str) -> None:
+        """A burst that has begun is sent whole, though the trip be given up meanwhile."""
         audio = np.pad(selcall.encode(tones, _STANDARD), round(_HISS_SECONDS * RATE))
-        await self._channels[brigade.code[:2]].send(self._with_noise(audio))
-        self._show(tones, brigade.name)
+        await asyncio.shield(self._channels[crew.code[:2]].send(self._with_noise(audio)))
+        self._show(tones, crew.name if isinstance(crew, Brigade) else crew.unit)
 
     def _with_noise(self, samples: Samples) -> Samples:
         return samples + _NOISE * self._noise.standard_normal(len(samples), np.float32)

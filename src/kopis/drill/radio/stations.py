@@ -41,6 +41,48 @@ _VOLUNTEERS = (
 )
 
 
+_SEATS = ("Jihlava", "Havlíčkův Brod", "Pelhřimov", "Třebíč", "Žďár nad Sázavou")
+# By the last digit of the call sign. Every station has the first, and a district's seat all.
+_ENGINES = {
+    "1": ("CAS 20/4000/240-S2T", "1+5"),
+    "2": ("CAS 30/9000/540-S3VH", "1+3"),
+    "3": ("AZ 30", "1+1"),
+    "6": ("TA-L1", "1+1"),
+}
+_DESIGNATIONS = {
+    "Jihlava": "A, S",
+    "Humpolec": "A",
+    "Velké Meziříčí": "A",
+    "Havlíčkův Brod": "C, S",
+    "Třebíč": "C, S",
+}
+_PLAN = {
+    "Telč": (
+        ("HZS Telč", "SDH Mrákotín", "HZS Třešť"),
+        ("SDH Nová Říše", "SDH Batelov", "HZS Jihlava", "SDH Počátky"),
+    ),
+    "Jihlava": (
+        ("HZS Jihlava", "HZS Polná", "SDH Brtnice"),
+        ("HZS Třešť", "HZS Havlíčkův Brod", "HZS Humpolec"),
+    ),
+}
+_PAID = ("Batelov", "Přibyslav", "Počátky")
+
+
+@dataclass(frozen=True, slots=True)
+class Engine:
+    """A vehicle of any type."""
+
+    unit: str
+    name: str
+    call_sign: str
+    crew: str
+
+    @property
+    def code(self) -> str:
+        return _code_of(self.call_sign)
+
+
 @dataclass(frozen=True, slots=True)
 class Brigade:
     """`alarm_code` is what it listens for: its receiver's address, or the code of its station."""
@@ -58,6 +100,13 @@ class Brigade:
     @property
     def code(self) -> str:
         return _code_of(self.vehicle)
+
+    @property
+    def engines(self) -> list[Engine]:
+        if not self.is_professional:
+            return [Engine(self.name, "CAS 20", self.vehicle, "1+3")]
+        own = list(_ENGINES.items())[: len(_ENGINES) if self.town in _SEATS else 1]
+        return [Engine(self.name, name, self.vehicle[:-1] + digit, crew) for digit, (name, crew) in own]
 
 
 def _code_of(call_sign: str) -> str:
@@ -86,8 +135,16 @@ def registers() -> dict[str, list[dict[str, object]]]:
 
     def unit(brigade: Brigade) -> dict[str, object]:
         if brigade.is_professional:
-            return {"kind": "professional", "station": brigade.town}
-        return {"kind": "volunteer", "alarm_address": brigade.alarm_code, **position(brigade.town)}
+            return {
+                "category": "I",
+                "station": brigade.town,
+                "designation": _DESIGNATIONS.get(brigade.town, "C"),
+            }
+        return {
+            "category": "II" if brigade.town in _PAID else "III",
+            "alarm_address": brigade.alarm_code,
+            **position(brigade.town),
+        }
 
     return {
         "stations": [{"name": town, **position(town), "call_sign": sign} for town, sign in STATIONS.items()],
@@ -95,11 +152,19 @@ def registers() -> dict[str, list[dict[str, object]]]:
         "vehicles": [
             {
                 "unit": each.name,
-                "name": "CAS 20",
-                "call_sign": each.vehicle,
+                "name": engine.name,
+                "call_sign": engine.call_sign,
+                "crew": engine.crew,
                 "has_converter": each.is_professional,
             }
             for each in BRIGADES
+            for engine in each.engines
+        ],
+        "alarm-plan": [
+            {"town": town, "level": level, "unit": unit}
+            for town, levels in _PLAN.items()
+            for level, units in enumerate(levels, 1)
+            for unit in units
         ],
         "members": [
             {"unit": "SDH Nová Říše", "name": post, "phone": f"+42060100010{number}"}

@@ -18,7 +18,7 @@ from kopis.protocols import ars
 
 frame.menu(frame.Section.DRILL, "drill-road", gettext_lazy("Crews on the road"), "drill.play", 60)
 
-_BRIGADES = {brigade.code: brigade for brigade in BRIGADES}
+_ENGINES = {engine.code: engine for brigade in BRIGADES for engine in brigade.engines}
 
 
 class _Direction(forms.Form):
@@ -40,7 +40,7 @@ class _Direction(forms.Form):
 class _Report(forms.Form):
     crew = forms.ChoiceField(
         label=gettext_lazy("Crew"),
-        choices=[(code, f"{each.name} · {each.vehicle}") for code, each in _BRIGADES.items()],
+        choices=[(code, f"{each.unit} · {each.call_sign}") for code, each in _ENGINES.items()],
     )
     status = forms.ChoiceField(label=gettext_lazy("Status"), choices=statuses_of)
 
@@ -63,7 +63,7 @@ def _crews(request: Request) -> dict[str, Any]:
 def on_the_road(request: Request) -> HttpResponse:
     outside = world.current()
     drives = outside.call(outside.part(RadioNetwork).drives)
-    crews = {brigade.name: drive.position() for brigade, drive in drives.items()}
+    crews = {f"{engine.unit}, {engine.name}": drive.position() for engine, drive in drives.items()}
     return render(request, "drill_radio/road.html", {"crews": json.dumps(crews)})
 
 
@@ -77,5 +77,5 @@ def direct(request: Request) -> HttpResponse:
 @action("drill.play")
 def report(request: Request) -> HttpResponse:
     chosen, outside = chosen_in(_Report(request.POST)), world.current()
-    outside.call(outside.part(RadioNetwork).report, _BRIGADES[chosen["crew"]], chosen["status"])
+    outside.call(outside.part(RadioNetwork).report, _ENGINES[chosen["crew"]], chosen["status"])
     return done()

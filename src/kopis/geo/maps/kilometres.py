@@ -72,6 +72,18 @@ def point_at(
     return ends[0] + share * (ends[1] - ends[0]), True
 
 
+def kilometre_at(point: Array, posts: Iterable[tuple[float, Array]]) -> float | None:
+    """From the nearest post towards, or away from, the nearest of another number."""
+    near = sorted(posts, key=lambda post: float(np.hypot(*(post[1] - point))))
+    if not near or not (second := next((post for post in near if post[0] != near[0][0]), None)):
+        return None
+    (low, start), (high, end) = near[0], second
+    if np.hypot(*(start - point)) * metres_in_a_unit(point[1]) > 1000 * _WIDEST_GAP_BY_AIR_KM:
+        return None
+    along = end - start
+    return low + (high - low) * float((point - start) @ along / max(along @ along, 1))
+
+
 def sides_at(point: Array, lines: Sequence[Line]) -> list[Side]:
     """The nearest first. Without a line, it is the point itself."""
     here, unit = shapely.Point(point), metres_in_a_unit(point[1])

@@ -12,7 +12,7 @@ from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Disability
 from kopis.centre.core.models import User
 from kopis.centre.incidents import actions as incidents
-from kopis.centre.incidents.models import IncidentType
+from kopis.centre.incidents.models import IncidentType, Priority
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.models import Language
 
@@ -39,6 +39,23 @@ class _TypeForm(CodedForm[IncidentType]):
     name_cs = forms.CharField(label=_("Name in Czech"), max_length=100)
     name_en = forms.CharField(label=_("Name in English"), max_length=100)
     order = order_field()
+    priority = forms.TypedChoiceField(
+        label=_("Priority"), choices=Priority.choices, coerce=int, initial=Priority.NORMAL
+    )
+    response = forms.ChoiceField(label=_("At the first level, send"), choices=IncidentType.Response.choices)
+    needs = forms.CharField(
+        label=_("Vehicles that it needs"),
+        max_length=100,
+        initial="CAS",
+        help_text=_("CAS, CAS, AZ/AP are two pumpers, and a ladder or a platform."),
+    )
+    designations = forms.CharField(
+        label=_("Designation"),
+        max_length=30,
+        required=False,
+        help_text=_("One unit is to have one of these letters."),
+    )
+    statistical_code = forms.RegexField("^[0-9]{2}$", label=_("Statistical code"), required=False)
     is_active = forms.BooleanField(label=_("Offered to dispatchers"), required=False, initial=True)
 
     def save(self) -> None:
@@ -48,7 +65,7 @@ class _TypeForm(CodedForm[IncidentType]):
 class IncidentTypes(Listing[IncidentType]):
     slug, form = "types", _TypeForm
     title, adding = _("Incident types"), _("New type or subtype")
-    headings = (_("Type"), _("Code"), _("Order"), _("State"))
+    headings = (_("Type"), _("Code"), _("Priority"), _("Vehicles"), _("Order"), _("State"))
 
     def rows(self, user: User) -> Iterator[IncidentType]:
         for kind in IncidentType.objects.filter(parent=None).prefetch_related("subtypes"):
@@ -56,7 +73,8 @@ class IncidentTypes(Listing[IncidentType]):
 
     def cells(self, row: IncidentType) -> Sequence[object]:
         name = f"{row.parent}: {row}" if row.parent else row
-        return name, row.code, row.order, "" if row.is_active else badge(_("not offered"))
+        state = "" if row.is_active else badge(_("not offered"))
+        return name, row.code, row.get_priority_display(), row.needs, row.order, state
 
     def remove(self, row: IncidentType, by: User) -> None:
         incidents.remove_type(row, by)

@@ -33,7 +33,7 @@ class _TemplateForm(CodedForm[Template]):
     order = order_field()
     outcomes = forms.MultipleChoiceField(
         label=_("Only for these kinds of incident"),
-        choices=[kind for kind in Incident.Outcome.choices if kind[0] != Incident.Outcome.CANCELLED],
+        choices=[kind for kind in Incident.Outcome.choices if kind[0] in Incident.TEXTED],
         widget=forms.CheckboxSelectMultiple,
         required=False,
     )

@@ -7,8 +7,9 @@ from django.utils.translation import gettext as _
 from kopis.centre.callout import reports
 from kopis.centre.core.errors import Refused
 from kopis.centre.units.models import Unit
-from kopis.centre.units.queries import radio_named
+from kopis.centre.units.queries import radio_named, vehicles_of
 from kopis.centre.web.pages import Request, action, done
+from kopis.protocols.markup import printable
 
 
 @action("radio.operate")
@@ -22,4 +23,14 @@ def enter(request: Request) -> HttpResponse:
 @action("radio.operate")
 def set_unit(request: Request, unit_id: int) -> HttpResponse:
     reports.set_unit(get_object_or_404(Unit, pk=unit_id), request.POST.get("status", ""), request.user)
+    return done()
+
+
+@action("unit.report")
+def set_vehicle(request: Request, vehicle_id: int) -> HttpResponse:
+    vehicle, defect = (
+        get_object_or_404(vehicles_of(request.user), pk=vehicle_id),
+        request.POST.get("defect", ""),
+    )
+    reports.set_vehicle(vehicle, request.POST.get("status", ""), request.user, printable(defect).strip())
     return done()

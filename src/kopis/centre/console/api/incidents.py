@@ -28,7 +28,7 @@ from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import actions as desks
 from kopis.centre.incidents import actions, queries
 from kopis.centre.incidents.actions import Details
-from kopis.centre.incidents.models import Incident, IncidentType, Note, Request
+from kopis.centre.incidents.models import Incident, IncidentType, Note, Priority, Request
 from kopis.centre.places.queries import locate
 from kopis.centre.web.bearer import ApiRequest, Bearer, idempotency_key
 from kopis.centre.web.paging import paged
@@ -126,6 +126,8 @@ def _details_of(body: IncidentChange, incident: Incident) -> Details:
     if "services" in given:
         services = given.pop("services")
         given |= {f"needs_{name}": name in services for name in Incident.Service.values}
+    if "priority" in given:
+        given["chosen_priority"] = Priority[word.upper()].value if (word := given.pop("priority")) else None
     if "number" in given:
         given["number"] = normal_number(given["number"])
         if (

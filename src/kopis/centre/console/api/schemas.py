@@ -5,9 +5,9 @@ from ninja import Field, Schema
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from kopis.centre.config import EmergencyService
-from kopis.centre.incidents import queries
-from kopis.centre.incidents.actions import LONGEST_DESCRIPTION, LONGEST_NOTE
-from kopis.centre.incidents.models import Incident, Note
+from kopis.centre.incidents import progress, queries
+from kopis.centre.incidents.actions import LONGEST_DESCRIPTION, LONGEST_NOTE, LONGEST_UNIT_WORDS
+from kopis.centre.incidents.models import Incident, Note, Priority
 from kopis.protocols.markup import printable
 
 
@@ -35,6 +35,8 @@ class IncidentChange(BaseModel):
     )
     level: _Level = "1"
     people_in_danger: bool = False
+    priority: Literal["urgent", "normal", "low"] | None = Field(None, description="null: by its subtype")
+    unit_words: _Text = _text(LONGEST_UNIT_WORDS)
     place: _Text = _text(200)
     address: _Text = _text(200)
     caller_name: _Text = _text(150)
@@ -73,6 +75,12 @@ class IncidentOut(Schema):
     services: list[str]
     level: int | Literal["special"]
     people_in_danger: bool
+    priority: str
+    state: str = Field(description="it follows from the vehicles")
+    unit_words: str
+    record_number: str | None
+    statistical_code: str | None
+    merged_into: int | None = Field(alias="merged_into_id")
     caller_name: str
     number: str
     outside_number: str
@@ -88,6 +96,22 @@ class IncidentOut(Schema):
     @staticmethod
     def resolve_municipality(incident: Incident) -> str | None:
         return incident.municipality or None
+
+    @staticmethod
+    def resolve_priority(incident: Incident) -> str:
+        return Priority(incident.priority).name.lower()
+
+    @staticmethod
+    def resolve_state(incident: Incident) -> str:
+        return progress.State.OVER if incident.closed_at else progress.of(incident).state
+
+    @staticmethod
+    def resolve_record_number(incident: Incident) -> str | None:
+        return incident.record_number or None
+
+    @staticmethod
+    def resolve_statistical_code(incident: Incident) -> str | None:
+        return queries.statistical_code(incident) or None
 
     @staticmethod
     def resolve_level(incident: Incident) -> int | str:

@@ -11,12 +11,13 @@ from django.utils.translation import gettext_lazy
 
 from kopis.centre.console.forms import whereabouts
 from kopis.centre.console.forms.whereabouts import Whereabouts
-from kopis.centre.incidents.actions import Details
-from kopis.centre.incidents.models import Incident, IncidentType
+from kopis.centre.incidents.actions import LONGEST_UNIT_WORDS, Details
+from kopis.centre.incidents.models import Incident, IncidentType, Priority
 from kopis.geo.coordinates import BadPoint, read_position
 from kopis.protocols.sms import is_phone_number, normal_number
 
-SERVICES = ("needs_fire", "needs_ambulance", "needs_police")
+TICKS = ("needs_fire", "needs_ambulance", "needs_police", "people_in_danger")
+_TEXTS = ("description", "address", "caller_name", "number", "unit_words")
 
 
 class _Subtypes(forms.Select):
@@ -43,7 +44,9 @@ class IncidentForm(forms.Form):
         widget=forms.Textarea({"rows": 2, "dir": "auto", "data-key": "F4"}),
     )
     type = forms.ChoiceField(label=gettext_lazy("Type"), required=False)
-    subtype = forms.ChoiceField(label=gettext_lazy("Subtype"), required=False, widget=_Subtypes)
+    subtype = forms.ChoiceField(
+        label=gettext_lazy("Subtype"), required=False, widget=_Subtypes({"data-key": "Alt+U"})
+    )
     place = _line(
         gettext_lazy("Place"),
         200,
@@ -62,6 +65,20 @@ class IncidentForm(forms.Form):
     needs_fire = forms.BooleanField(label=gettext_lazy("Fire service"), required=False)
     needs_ambulance = forms.BooleanField(label=gettext_lazy("Ambulance"), required=False)
     needs_police = forms.BooleanField(label=gettext_lazy("Police"), required=False)
+    people_in_danger = forms.BooleanField(
+        label=gettext_lazy("People in danger"),
+        required=False,
+        widget=forms.CheckboxInput({"data-key": "Alt+O"}),
+    )
+    priority = forms.ChoiceField(
+        label=gettext_lazy("Priority"),
+        required=False,
+        choices=[("", gettext_lazy("by the subtype")), *Priority.choices],
+    )
+    level = forms.ChoiceField(
+        label=gettext_lazy("Level of alarm"), required=False, choices=Incident.Level.choices
+    )
+    unit_words = _line(gettext_lazy("For the unit, in its page or text"), LONGEST_UNIT_WORDS)
     seen = forms.JSONField(widget=forms.HiddenInput)
     # The place that the user has been asked about. Saving it again is their answer.
     asked = forms.CharField(widget=forms.HiddenInput, required=False)
@@ -125,8 +142,14 @@ class IncidentForm(forms.Form):
             place=self._where.place,
             latitude=latitude,
             longitude=longitude,
-            **{name: values[name] for name in ("description", "address", "caller_name", "number", *SERVICES)},
+            chosen_priority=int(values["priority"]) if values["priority"] else None,
+            level=values["level"] or self.incident.level,
+            **{name: values[name] for name in (*_TEXTS, *TICKS)},
         )
+
+    def in_words(self, name: str, value: str | bool) -> object:
+        choices = {str(key): label for key, label in getattr(self.fields[name], "choices", ()) if key}
+        return choices.get(str(value), "") if choices else value
 
     def _check_place(self) -> None:
         """A place that was typed but not picked counts, if its name leaves no doubt in the whole country."""
@@ -155,9 +178,8 @@ class IncidentForm(forms.Form):
         data["seen"] = self.fields["seen"].prepare_value(self.stored)
 
     def _conflict(self, name: str, theirs: str | bool) -> str:
-        shown = self.kinds.get(str(theirs), "") if name in ("type", "subtype") else theirs
         message = _("Meanwhile {name} has saved “{value}” here. Save again to replace it with yours.")
-        return message.format(name=self.incident.handler or "Kopis", value=shown)
+        return message.format(name=self.incident.handler or "Kopis", value=self.in_words(name, theirs))
 
 
 class EndingForm(forms.Form):
@@ -175,10 +197,11 @@ def spelt(latitude: float, longitude: float) -> str:
 
 
 def _values_of(incident: Incident) -> dict[str, Any]:
-    plain = ("description", "place", "address", "caller_name", "number", *SERVICES)
+    plain = ("place", "level", *_TEXTS, *TICKS)
     return {
         "type": str(incident.type_id or ""),
         "subtype": str(incident.subtype_id or ""),
+        "priority": str(incident.chosen_priority or ""),
         "position": spelt(*incident.position) if incident.position else "",
         **{name: getattr(incident, name) for name in plain},
     }

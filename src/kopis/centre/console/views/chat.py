@@ -51,7 +51,7 @@ def _chat(request: Request, incident: Incident) -> dict[str, Any] | None:
         "languages": (known := list(Language.objects.all())),
         "callers_language": languages.for_templates(scene.language, known),
         "kept": partial(unsent.kept, incident, request.user, Draft.TEXT, contact.pk),
-        "kinds": [choice for choice in Incident.Outcome.choices if choice[0] != Incident.Outcome.CANCELLED],
+        "kinds": [choice for choice in Incident.Outcome.choices if choice[0] in Incident.TEXTED],
         "is_read_only": bool(moved),
         "writable_in": _writable_in(moved, request.user) if moved else [],
     }

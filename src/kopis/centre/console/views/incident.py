@@ -15,8 +15,9 @@ from kopis.centre.console.forms.incident import EndingForm, IncidentForm
 from kopis.centre.console.scene import has_only_frozen_ties, scene_of
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
+from kopis.centre.core.rights import may
 from kopis.centre.desks.queries import desk_of
-from kopis.centre.incidents import actions, queries
+from kopis.centre.incidents import actions, progress, queries
 from kopis.centre.incidents.models import Draft, Incident
 from kopis.centre.runtime import webhooks
 from kopis.centre.web import frame
@@ -43,7 +44,11 @@ def go_to_incident(request: Request, incident: Incident) -> HttpResponse:
 def show(request: Request, incident_id: int) -> HttpResponse:
     incident = incident_for(request, incident_id)
     topics = " ".join(queries.subjects_of(incident))
-    return render(request, "console/incident.html", {"incident": incident, "topics": topics})
+    return render(
+        request,
+        "console/incident.html",
+        {"incident": incident, "topics": topics, "state": lambda: progress.of(incident).state},
+    )
 
 
 @page("incident.view")
@@ -176,7 +181,19 @@ def _related(request: Request, incident: Incident) -> dict[str, Any]:
     near = [
         mark for one in related if one.incident.pk in visible for mark in marks.of_incident(one.incident, "")
     ]
-    return {"related": related, "visible": visible, "marks": marks.as_json(near), "scene": scene}
+    may_merge = may(request.user, "unit.call_out") and incident.saved_at and not incident.closed_at
+    mergeable = {
+        one.incident.pk
+        for one in related
+        if may_merge and one.incident.saved_at and not one.incident.closed_at
+    }
+    return {
+        "related": related,
+        "visible": visible,
+        "mergeable": mergeable & visible,
+        "marks": marks.as_json(near),
+        "scene": scene,
+    }
 
 
 @frame.panel("console-notes", "console/_notes.html", "incident.view")

@@ -1,16 +1,17 @@
 """The overview, and the list of all incidents."""
 
+import json
 from collections.abc import Hashable
-from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
+from django.views.decorators.gzip import gzip_page
 
-from kopis.centre.console import marks
+from kopis.centre.console import marks, rows
 from kopis.centre.console.forms.filters import IncidentFilter
 from kopis.centre.incidents import queries
 from kopis.centre.incidents.models import Incident
@@ -18,30 +19,15 @@ from kopis.centre.web import frame, sharing
 from kopis.centre.web.pages import Request, page
 from kopis.centre.web.paging import sheet_of
 
-_MOST_IN_OVERVIEW = 100
+_MOST_IN_OVERVIEW = 50
 
 frame.menu(frame.Section.DISPATCH, "home", _("Overview"), "console.use", 10)
-frame.menu(frame.Section.DISPATCH, "incidents", _("Incidents"), "incident.view", 20)
+frame.menu(frame.Section.DISPATCH, "incidents", _("All incidents"), "incident.view", 20)
 
 
 @page("console.use")
 def home(request: Request) -> HttpResponse:
     return render(request, "console/home.html")
-
-
-@dataclass(frozen=True, slots=True)
-class _Row:
-    key: int
-    name: str
-    where: str
-    is_saved: bool
-    opened_at: datetime
-
-
-def _overview_audience(request: Request) -> Hashable:
-    """Two users of one territory may differ, since each also sees what they opened for another."""
-    user, opened = request.user, sharing.shared(request, "opened incidents", queries.where_each_has_opened)
-    return frame.territory(request) if all(map(user.reaches, opened.get(user.pk, ()))) else user.pk
 
 
 @frame.panel(
@@ -50,19 +36,27 @@ def _overview_audience(request: Request) -> Hashable:
     "incident.view",
     slot="overview",
     order=10,
-    audience=_overview_audience,
+    audience=rows.audience,
 )
 def _open_incidents(request: Request) -> dict[str, Any]:
-    incidents = list(queries.still_open(request.user)[:_MOST_IN_OVERVIEW])
-    rows = [
-        _Row(one.pk, str(one), one.where or one.get_source_display(), bool(one.saved_at), one.opened_at)
-        for one in incidents
-    ]
+    lines = rows.open_lines(request)
     return {
-        "rows": sharing.rendered("console/_open_incident.html", rows),
-        "has_more": len(incidents) == _MOST_IN_OVERVIEW,
-        "marks": marks.as_json(mark for incident in incidents for mark in marks.of_incident(incident)),
+        "rows": sharing.rendered("console/_open_incident.html", map(rows.shown, lines[:_MOST_IN_OVERVIEW])),
+        "total": len(lines),
+        "has_more": len(lines) > _MOST_IN_OVERVIEW,
     }
+
+
+@gzip_page
+@page("incident.view")
+def open_marks(request: Request) -> HttpResponse:
+    def read() -> str:
+        return json.dumps(
+            {"marks": [marks.of_line(line) for line in rows.open_lines(request) if line.row.latitude]}
+        )
+
+    key = "marks", rows.audience(request), get_language()
+    return HttpResponse(sharing.shared(request, key, read), "application/json")
 
 
 @page("incident.view")

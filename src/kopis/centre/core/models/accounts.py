@@ -19,6 +19,7 @@ class Role(models.TextChoices):
     AML = "aml", _("AML gateway")
     CAP = "cap", _("Source of CAP alerts")
     MONITOR = "monitor", _("Monitoring system")
+    FLEET = "fleet", _("Source of vehicles' statuses and positions")
 
 
 class User(AbstractBaseUser):

@@ -1,8 +1,10 @@
-from kopis.centre.incidents.actions.assignments import assign, move_unit, release
+from kopis.centre.incidents.actions.assignments import assign, number, release, unbook
 from kopis.centre.incidents.actions.erasure import erase_before
 from kopis.centre.incidents.actions.incidents import (
+    ATTENDED,
     LONGEST_DESCRIPTION,
     LONGEST_NOTE,
+    LONGEST_UNIT_WORDS,
     Details,
     Outdated,
     add_note,
@@ -23,34 +25,54 @@ from kopis.centre.incidents.actions.incidents import (
     update,
     write_down,
 )
+from kopis.centre.incidents.actions.sorting import (
+    begin_event,
+    end_event,
+    put_under,
+    raise_level,
+    set_postponed,
+)
+from kopis.centre.incidents.actions.trips import MOVES, set_unit, set_vehicle, take_report
 from kopis.centre.incidents.actions.types import remove_type, save_type
 
 __all__ = [
+    "ATTENDED",
     "LONGEST_DESCRIPTION",
     "LONGEST_NOTE",
+    "LONGEST_UNIT_WORDS",
+    "MOVES",
     "Details",
     "Outdated",
     "add_note",
     "assign",
     "attach",
+    "begin_event",
     "classify",
     "conclude",
+    "end_event",
     "entrust",
     "erase_before",
     "hold_for_saving",
     "hold_open",
     "let_in",
     "locate_at",
-    "move_unit",
     "name_caller",
     "note_telephoned",
+    "number",
     "open_incident",
     "presume_region",
+    "put_under",
+    "raise_level",
     "release",
     "remove_type",
     "reopen",
     "require_part_in",
     "save_type",
+    "set_postponed",
+    "set_unit",
+    "set_vehicle",
+    "take_report",
+    "unbook",
     "update",
     "write_down",
 ]

@@ -4,7 +4,7 @@ from django.db import transaction
 
 from kopis.centre.incidents.models import Draft, Incident, Note, Request
 
-_TEXTS = ("description", "place", "address", "number", "caller_name", "words")
+_TEXTS = ("description", "place", "address", "number", "caller_name", "unit_words", "words")
 
 
 @transaction.atomic

@@ -16,11 +16,15 @@ from kopis.centre.core.territory import Spot
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock, lock_row
 from kopis.centre.incidents.actions.handover import hand_over, watch
-from kopis.centre.incidents.models import Attachment, Incident, IncidentType, Note
+from kopis.centre.incidents.actions.urgency import watch_urgent
+from kopis.centre.incidents.models import Attachment, Incident, IncidentType, Note, ParentEvent, Priority
 from kopis.centre.places.queries import locate
 from kopis.geo.gazetteer import folded
 
 LONGEST_NOTE = LONGEST_DESCRIPTION = 2000
+LONGEST_UNIT_WORDS = 160
+# These were real to a dispatcher, and may have had vehicles.
+ATTENDED = (Incident.Outcome.EMERGENCY, Incident.Outcome.FALSE_ALARM)
 
 
 class Outdated(Refused):
@@ -45,6 +49,8 @@ class Details:
     needs_police: bool = False
     level: str = Incident.Level.FIRST.value
     people_in_danger: bool = False
+    chosen_priority: int | None = None
+    unit_words: str = ""
     outside_number: str = ""
 
     @classmethod
@@ -83,7 +89,26 @@ def update(incident: Incident, details: Details, version: int, by: User, spot: S
     _write(incident, details, "incident.saved" if is_first else "incident.updated", by, spot)
     let_in(incident, by)
     hand_over(incident)
+    if is_first:
+        _join_event(incident)
     return True
+
+
+def amend(incident: Incident, details: Details, by: Actor) -> None:
+    """For one who holds the incident, and leaves its place and its work as they are."""
+    incident.version += 1
+    _write(incident, details, "incident.updated", by)
+    hand_over(incident)
+
+
+def note_fire_sent(incident: Incident) -> None:
+    """The fire service takes part from now on, and the incident is postponed no longer."""
+    if incident.is_postponed or not incident.needs_fire:
+        incident.version += not incident.needs_fire
+        incident.needs_fire, incident.is_postponed = True, False
+        incident.save(update_fields=["needs_fire", "is_postponed", "version"])
+        live.publish(subject_of(incident))
+        hand_over(incident)
 
 
 def write_down(incident: Incident, details: Details, by: User) -> None:
@@ -111,7 +136,7 @@ def presume_region(incident: Incident, region: str) -> None:
     """A source's late word (4.3.6.26.1). It counts until a dispatcher has placed or saved the incident."""
     _hold(incident)
     if not (incident.region or incident.saved_at or incident.closed_at):
-        _announce(incident)
+        announce(incident)
         incident.region = region
         incident.save(update_fields=["region"])
         live.publish(subject_of(incident))
@@ -122,11 +147,12 @@ def classify(incident: Incident, kind: IncidentType, subtype: IncidentType | Non
     """A machine's word on what has happened. It never replaces a type that the incident has."""
     _hold(incident)
     if incident.type is None:
-        incident.version += 1
         description = f"{words}\n{incident.description}".strip()[:LONGEST_DESCRIPTION]
-        details = replace(Details.of(incident), type=kind, subtype=subtype, description=description)
-        _write(incident, details, "incident.updated", CENTRE)
-        hand_over(incident)
+        amend(
+            incident,
+            replace(Details.of(incident), type=kind, subtype=subtype, description=description),
+            CENTRE,
+        )
 
 
 @transaction.atomic
@@ -146,10 +172,7 @@ def locate_at(incident: Incident, latitude: float, longitude: float) -> None:
     """A machine's word on the position. It never replaces one that the incident has."""
     _hold(incident)
     if incident.position is None:
-        incident.version += 1
-        details = replace(Details.of(incident), latitude=latitude, longitude=longitude)
-        _write(incident, details, "incident.updated", CENTRE)
-        hand_over(incident)
+        amend(incident, replace(Details.of(incident), latitude=latitude, longitude=longitude), CENTRE)
 
 
 @transaction.atomic
@@ -158,9 +181,7 @@ def name_caller(incident: Incident, name: str, instead_of: str) -> None:
     _hold(incident)
     is_open_to_it = not incident.caller_name or (incident.caller_name == instead_of and not incident.saved_at)
     if is_open_to_it and name != incident.caller_name:
-        incident.version += 1
-        _write(incident, replace(Details.of(incident), caller_name=name), "incident.updated", CENTRE)
-        hand_over(incident)
+        amend(incident, replace(Details.of(incident), caller_name=name), CENTRE)
 
 
 @transaction.atomic
@@ -182,7 +203,7 @@ def add_note(incident: Incident, text: str, by: Actor) -> Note:
 def conclude(incident: Incident, outcome: Incident.Outcome, by: Actor) -> None:
     """Closes the incident as what it has turned out to be."""
     hold_for_saving(incident, by)
-    if outcome == Incident.Outcome.EMERGENCY and not incident.saved_at:
+    if outcome in ATTENDED and not incident.saved_at:
         raise Refused(_("Save the incident first, or cancel it."))
     if incident.assignments.filter(released_at=None).exists():
         raise Refused(_("Units are still assigned. Release them first."))
@@ -194,7 +215,8 @@ def conclude(incident: Incident, outcome: Incident.Outcome, by: Actor) -> None:
     incident.version += 1
     incident.save()
     hand_over(incident)
-    _announce(incident)
+    watch_urgent(incident)
+    announce(incident)
     if not incident.region and (last := incident.handler or incident.dispatcher):
         incident.region = last.home_region  # or it would stay in every region's lists and statistics
         incident.save(update_fields=["region"])
@@ -209,11 +231,13 @@ def reopen(incident: Incident, by: User) -> bool:
     if not incident.closed_at:
         return False
     incident.outcome, incident.closed_at, incident.dispatcher = Incident.Outcome.EMERGENCY, None, by
+    incident.merged_into = None
     incident.version += 1
     incident.save()
     journal.record("incident.reopened", by, incident)
     hand_over(incident)
-    _announce(incident)
+    watch_urgent(incident)
+    announce(incident)
     return True
 
 
@@ -254,20 +278,23 @@ def _write(incident: Incident, details: Details, kind: str, by: Actor, spot: Spo
     if details.subtype and details.subtype.parent != details.type:
         raise Refused(_("The subtype does not belong to this type."))
     if incident.pk:
-        _announce(incident)  # where it has been so far
-    was_at = incident.position
+        announce(incident)  # where it has been so far
+    was_at, was_level, was_urgent = incident.position, incident.level, incident.priority == Priority.URGENT
     for field in fields(details):
         setattr(incident, field.name, getattr(details, field.name))
     if incident.position and (location := locate(*incident.position)):
         if incident.position != was_at or location.municipality:
             incident.region, incident.municipality = location.region, location.municipality
-        incident.place = incident.place or location.place
+        incident.place, incident.district = incident.place or location.place, location.district
     if spot:
         incident.region, incident.municipality = spot
+    usual = incident.kind.priority if incident.kind else Priority.NORMAL
+    incident.priority = Priority.URGENT if incident.people_in_danger else incident.chosen_priority or usual
+    incident.is_postponed &= incident.priority != Priority.URGENT
     incident.telephoned = [service for service in incident.telephoned if service in incident.services]
     said = [incident.where, incident.description, incident.caller_name, incident.number]
     notes = incident.notes.values_list("text", flat=True) if incident.pk else []
-    incident.words = folded(" ".join([*said, incident.outside_number, *notes]))
+    incident.words = folded(" ".join([*said, incident.outside_number, incident.record_number, *notes]))
     incident.save()
     kinds = [kind for kind in (details.type, details.subtype) if kind]
     journal.record(
@@ -283,10 +310,24 @@ def _write(incident: Incident, details: Details, kind: str, by: Actor, spot: Spo
             "caller": [incident.caller_name, incident.number],
         },
     )
-    _announce(incident)
+    if incident.level != was_level:
+        journal.record("incident.level", by, incident, level=incident.level)
+    if was_urgent or incident.priority == Priority.URGENT:
+        watch_urgent(incident)
+    announce(incident)
 
 
-def _announce(incident: Incident) -> None:
+def _join_event(incident: Incident) -> None:
+    """A running parent event gathers the new incidents of the kinds that it has already."""
+    running = ParentEvent.objects.filter(region=incident.region, ended_at=None)
+    alike = running.filter(incidents__type=incident.type, incidents__subtype=incident.subtype)
+    if incident.type and not incident.parent_id and (event := alike.order_by("id").last()):
+        incident.parent = event
+        incident.save(update_fields=["parent"])
+        journal.record("incident.put_under", CENTRE, incident, name=event.name)
+
+
+def announce(incident: Incident) -> None:
     live.publish(topics.where("incidents", incident))
     helpers = incident.helpers.values_list("pk", flat=True)
     live.publish(*(topics.for_user("incidents", key) for key in (incident.opened_by_id, *helpers) if key))

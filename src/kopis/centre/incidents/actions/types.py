@@ -10,7 +10,10 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.incidents.models import IncidentType
+from kopis.centre.units.vehicle_types import read_designations, read_needs
 from kopis.geo.gazetteer import REGIONS
+
+_LONGEST_NEEDS = 100
 
 
 @transaction.atomic
@@ -21,6 +24,10 @@ def save_type(kind: IncidentType, by: Actor) -> None:
         raise Refused(_("The code and the parent of a type can't be changed."))
     if kind.parent and kind.parent.parent:
         raise Refused(_("A subtype can't have subtypes."))
+    kind.needs = ", ".join("/".join(need) for need in read_needs(kind.needs))
+    kind.designations = read_designations(kind.designations)
+    if not 0 < len(kind.needs) <= _LONGEST_NEEDS:
+        raise Refused(_("The text must have {low} to {high} characters.").format(low=1, high=_LONGEST_NEEDS))
     kind.save()
     journal.record("incident_type.saved", by, kind, code=kind.code, name=kind.name_cs, offered=kind.is_active)
 

@@ -1,29 +1,34 @@
 from django.db import models
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import Located, User
+from kopis.centre.incidents.models.types import IncidentType, Priority
 
 
-class IncidentType(models.Model):
-    """A type, or with a parent a subtype. Other systems know it by its code."""
+class ParentEvent(Located):
+    """One cause of many incidents, such as a windstorm."""
 
-    parent = models.ForeignKey(
-        "self", models.PROTECT, null=True, blank=True, related_name="subtypes", verbose_name=_("subtype of")
-    )
-    code = models.SlugField(_("code"), max_length=40, unique=True)
-    name_cs = models.CharField(_("Czech name"), max_length=100)
-    name_en = models.CharField(_("English name"), max_length=100)
-    order = models.PositiveIntegerField(_("order"), default=1000)
-    is_active = models.BooleanField(_("offered"), default=True)
-
-    class Meta:
-        ordering = ["order", "id"]
-        verbose_name = _("incident type")
-        verbose_name_plural = _("incident types")
+    name = models.CharField(max_length=100)
+    began_at = models.DateTimeField(default=timezone.now)
+    ended_at = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
-        return self.name_en if translation.get_language() == "en" else self.name_cs
+        return self.name
+
+
+class Serial(models.Model):
+    """The last number that a region has given in a year."""
+
+    region = models.CharField(max_length=5)
+    year = models.PositiveSmallIntegerField()
+    last = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["region", "year"], name="one_serial")]
+
+    def __str__(self) -> str:
+        return f"{self.region}-{self.year}"
 
 
 class Incident(Located):
@@ -38,6 +43,7 @@ class Incident(Located):
 
     class Outcome(models.TextChoices):
         EMERGENCY = "emergency", _("Emergency")
+        FALSE_ALARM = "false-alarm", _("False alarm")
         INFORMATION = "information", _("Information")
         MALICIOUS = "malicious", _("Malicious")
         CANCELLED = "cancelled", _("Cancelled")
@@ -52,6 +58,9 @@ class Incident(Located):
         SECOND = "2", _("second level")
         THIRD = "3", _("third level")
         SPECIAL = "special", _("special level")
+
+    # The kinds that have templates of texts.
+    TEXTED = (Outcome.EMERGENCY, Outcome.INFORMATION, Outcome.MALICIOUS)
 
     source = models.CharField(max_length=12, choices=Source)
     outcome = models.CharField(max_length=12, choices=Outcome, default=Outcome.EMERGENCY)
@@ -70,6 +79,15 @@ class Incident(Located):
     telephoned = models.JSONField(default=list, help_text="the services that a dispatcher has told by voice")
     level = models.CharField(max_length=7, choices=Level, default=Level.FIRST)
     people_in_danger = models.BooleanField(default=False)
+    priority = models.PositiveSmallIntegerField(choices=Priority, default=Priority.NORMAL)
+    chosen_priority = models.PositiveSmallIntegerField(choices=Priority, null=True, help_text="by a person")
+    is_postponed = models.BooleanField(default=False)
+    unit_words = models.CharField(max_length=160, blank=True, help_text="what pages and texts say of it")
+    district = models.CharField(max_length=12, blank=True)
+    parent = models.ForeignKey(ParentEvent, models.PROTECT, null=True, related_name="incidents")
+    merged_into = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", db_index=False)
+    record_number = models.CharField(max_length=20, blank=True, help_text="of its region's year")
+    chosen_code = models.CharField(max_length=2, blank=True, help_text="the statistical code, by a person")
     outside_number = models.CharField(max_length=64, blank=True, db_index=True, help_text="another system's")
     # What the search reads: the texts above and the notes, without case or accents.
     words = models.TextField(blank=True)
@@ -93,7 +111,15 @@ class Incident(Located):
     def title(self) -> str:
         if self.outcome != self.Outcome.EMERGENCY:
             return self.get_outcome_display()
-        return ": ".join(str(kind) for kind in (self.type, self.subtype) if kind) or str(_("Unclassified"))
+        return self.title_of(self.type, self.subtype)
+
+    @staticmethod
+    def title_of(*kinds: IncidentType | None) -> str:
+        return ": ".join(str(kind) for kind in kinds if kind) or str(_("Unclassified"))
+
+    @property
+    def kind(self) -> IncidentType | None:
+        return self.subtype or self.type
 
     @property
     def where(self) -> str:

@@ -1,13 +1,15 @@
 """A road's kilometre or exit, with its direction: `D1 112 Brno`, `exit 112`, `I/38 km 160`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from django.utils.translation import gettext as _
 
+from kopis.centre.places import maps
 from kopis.centre.places.models import Point
 from kopis.centre.places.queries import locate
 from kopis.centre.places.search.exact import place_at
@@ -16,8 +18,8 @@ from kopis.centre.places.search.index import Found
 from kopis.centre.places.search.mapped import MapIndex
 from kopis.geo.gazetteer import folded
 from kopis.geo.maps.file import MapFile
-from kopis.geo.maps.kilometres import Line, Side, point_at, sides_at
-from kopis.geo.maps.mercator import Array, point_of, position_of
+from kopis.geo.maps.kilometres import Line, Side, kilometre_at, point_at, sides_at
+from kopis.geo.maps.mercator import Array, Position, metres_in_a_unit, point_of, position_of
 from kopis.geo.maps.tags import road_number
 
 _KM = r"\d{1,3}(?:[.,]\d{1,3})?"
@@ -28,6 +30,8 @@ _KILOMETRES = [
     re.compile(form)
     for form in (rf"\b(?:km|kilometr\w*)\.? ?({_KM})\b", rf"\b({_KM})\.? ?(?:km|kilometr\w*)\b")
 ]
+_LEADING_ROAD = re.compile(r"^\d{1,5}(?= (?:km|exit))")
+_ON_THE_ROAD = 30
 _ANY_NUMBER = re.compile(rf"\b({_KM})\b")
 
 
@@ -63,6 +67,58 @@ def by_road(text: str, mapped: MapIndex | None) -> list[Found] | None:
     )
 
 
+class RoadSpot(NamedTuple):
+    """`side` is the carriageway that the position is on, if the map tells."""
+
+    road: str
+    km: float
+    words: str
+    side: Side | None
+
+
+def spot_of(address: str, position: Position | None, roads: Collection[str]) -> RoadSpot | None:
+    """Where on one of these roads an incident is: by its address, or by a position on the road itself."""
+    if not roads:
+        return None
+    file, point = maps.current(), point_of(position) if position else None
+    written, text = _take(_ROAD, folded(address))
+    written, text = (written, text) if written else _take(_LEADING_ROAD, text)
+    km = next(filter(None, (_take(form, text)[0] for form in (*_KILOMETRES, _EXIT))), "")
+    if km and (road := road_number(written)) in roads:
+        side = _side_at(point, _lines(file, road)) if point is not None else None
+        return RoadSpot(road, float(km.rstrip("abc").replace(",", ".")), text, side)
+    for road in roads if file and point is not None else ():
+        assert point is not None
+        if (side := _side_at(point, _lines(file, road))) and (at := kilometre_at(point, _posts(file, road))):
+            return RoadSpot(road, at, text, side)
+    return None
+
+
+def leads_to(spot: RoadSpot, town: str) -> bool | None:
+    """Whether its carriageway does; `None` if that can't be told."""
+    if spot.side and spot.side.line and (heading := heading_in(folded(town), None)):
+        return spot.side.leads_to(heading.point)
+    return True if re.search(rf"\b{re.escape(folded(town))}\b", spot.words) else None
+
+
+def _side_at(point: Array, lines: list[Line]) -> Side | None:
+    gaps = shapely.distance(shapely.Point(point), [line.shape for line in lines])
+    if not lines or gaps.min() * metres_in_a_unit(point[1]) > _ON_THE_ROAD:
+        return None
+    nearest = lines[gaps.argmin()]
+    return Side(point, nearest.shape if nearest.is_one_way else None)
+
+
+def _posts(file: MapFile | None, road: str) -> list[tuple[float, Array]]:
+    """The centre's own, and the map's others."""
+    own = Point.objects.filter(code=road, kind=Point.Kind.KILOMETRE).values_list(
+        "km", "latitude", "longitude"
+    )
+    posts = [(number or 0, point_of((latitude, longitude))) for number, latitude, longitude in own]
+    taken = {number for number, _point in posts}
+    return posts + [post for post in _marks(file, road, "kilometre") if post[0] not in taken]
+
+
 def _motorways(file: MapFile | None) -> list[str]:
     return (
         [number for (number,) in file.rows("SELECT DISTINCT number FROM roads WHERE number GLOB 'D*'")]
@@ -91,13 +147,7 @@ def _exits(file: MapFile | None, road: str, code: str) -> Iterator[tuple[str, st
 
 def _kilometres(file: MapFile | None, road: str, written: str) -> Iterator[tuple[str, str, str, Side, bool]]:
     km, lines = float(written.replace(",", ".")), _lines(file, road)
-    own = Point.objects.filter(code=road, kind=Point.Kind.KILOMETRE).values_list(
-        "km", "latitude", "longitude"
-    )
-    posts = [(number or 0, point_of((latitude, longitude))) for number, latitude, longitude in own]
-    taken = {number for number, _point in posts}
-    posts += [post for post in _marks(file, road, "kilometre") if post[0] not in taken]
-    found = point_at(km, posts, lines)
+    found = point_at(km, _posts(file, road), lines)
     # A Czech exit has the number of its kilometre.
     if (
         not found

@@ -19,9 +19,13 @@ from kopis.geo.maps.file import MADE_UP
 @gzip_page
 @page("places.view")
 def base_map(request: Request) -> HttpResponse:
+    return JsonResponse(base_for(request.user.regions, "/map/"))
+
+
+def base_for(regions: list[str], root: str) -> dict[str, Any]:
     base, file, tiles = queries.base_map(), maps.current(), settings.KOPIS.tiles
     sources = ["GeoNames, CC BY 4.0", _("borders are approximate") if base["approximate"] else ""]
-    own: dict[str, Any] = {"regions": request.user.regions, "tiles": None, "own": None}
+    own: dict[str, Any] = {"regions": regions, "tiles": None, "own": None}
     if tiles:
         own["tiles"] = tiles.model_dump() | {"name": tiles.name or _("Tiles"), "own_name": _("Map")}
     if file:
@@ -30,11 +34,11 @@ def base_map(request: Request) -> HttpResponse:
             0, _("Roads and houses are made up") if is_made_up else _("© OpenStreetMap contributors")
         )
         own["own"] = {
-            "url": f"/map/tiles/{file.path.stem}",
+            "url": f"{root}tiles/{file.path.stem}",
             "kinds": file.facts.kinds,
             "outline": file.facts.outline,
         }
-    return JsonResponse(base | own | {"credit": " · ".join(filter(None, sources))})
+    return base | own | {"credit": " · ".join(filter(None, sources))}
 
 
 def _lasting(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
@@ -54,6 +58,10 @@ def _lasting(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpRespons
 @_lasting
 @page("places.view")
 def tile(request: Request, token: str, level: int, x: int, y: int) -> HttpResponse:
+    return tile_at(level, x, y)
+
+
+def tile_at(level: int, x: int, y: int) -> HttpResponse:
     """A page that was opened before an import gets the new map."""
     file = maps.current()
     response = HttpResponse(content := file.tile(level, x, y) if file else b"", "application/octet-stream")

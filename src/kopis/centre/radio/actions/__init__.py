@@ -2,8 +2,7 @@
 
 from kopis.centre.radio.actions.calls import call_radio, check_receiver, note_sent, queue_call, withdraw
 from kopis.centre.radio.actions.channels import note_traffic, open_channels
-from kopis.centre.radio.actions.hearing import Hearing, answer, enter_status, hear, was_heard
-from kopis.centre.radio.actions.moving import set_unit
+from kopis.centre.radio.actions.hearing import Hearing, answer, enter_status, hear, take_status, was_heard
 
 __all__ = [
     "Hearing",
@@ -16,7 +15,7 @@ __all__ = [
     "note_traffic",
     "open_channels",
     "queue_call",
-    "set_unit",
+    "take_status",
     "was_heard",
     "withdraw",
 ]

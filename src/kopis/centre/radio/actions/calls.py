@@ -16,7 +16,7 @@ from kopis.centre.core.territory import Spot
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock
 from kopis.centre.radio import channels, queries
-from kopis.centre.radio.models import ToneCall
+from kopis.centre.radio.models import Summons, ToneCall
 from kopis.centre.radio.parameters import ANSWER_SECONDS, OWN_CODE
 from kopis.centre.runtime import deadlines, outbox
 from kopis.centre.runtime.models import Lane
@@ -77,6 +77,10 @@ def queue_call(
     lock(Lock.UNITS)
     if not (channel := channels.channel_for(signal.tones, region)):
         raise Refused(_("No radio channel of this region can transmit."))
+    if not is_alarm and (distress := _distress_in_the_way(signal.tones, channel, region)):
+        raise Refused(
+            _("{radio} is in distress. Acknowledge that first (article 81).").format(radio=distress)
+        )
     now, route = timezone.now(), channels.route_of(channel, is_alarm=is_alarm)
     waiting = ToneCall.objects.filter(
         tones=signal.tones, route=route, state=_State.QUEUED, expires_at__gt=now
@@ -116,7 +120,13 @@ def wanted_call(call_id: int) -> ToneCall | None:
 def note_keying(call_id: int) -> bool:
     """The last check before the tones leave. From here on a confirmation counts."""
     lock(Lock.UNITS)
-    return bool(wanted_call(call_id) and ToneCall.objects.filter(pk=call_id).update(keyed_at=timezone.now()))
+    if not (call := wanted_call(call_id)):
+        return False
+    if not call.is_alarm and _distress_in_the_way(call.tones, call.route.partition(":")[2], call.region):
+        _overdue.cancel(call.pk)
+        _move(call, _State.NOT_SENT)
+        return False
+    return bool(ToneCall.objects.filter(pk=call_id).update(keyed_at=timezone.now()))
 
 
 @transaction.atomic
@@ -150,6 +160,12 @@ def _overdue(call_id: int) -> None:
             _move(call, _State.NOT_SENT)
         elif call.state == _State.SENT and call.answer:
             _move(call, _State.UNANSWERED)
+
+
+def _distress_in_the_way(tones: str, channel: str, region: str) -> Summons | None:
+    """All other traffic stops (article 81b). The radio in distress may still be called."""
+    distress = queries.distress_on(channel, region)
+    return distress if distress and distress.heard.code != tones[:5] else None
 
 
 def _order(call: ToneCall, by: User) -> ToneCall:

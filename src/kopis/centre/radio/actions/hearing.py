@@ -16,10 +16,11 @@ from kopis.centre.core.rights import require
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents.queries import incident_of
+from kopis.centre.radio import queries
 from kopis.centre.radio.actions import calls, moving
 from kopis.centre.radio.models import Heard, Summons, ToneCall
 from kopis.centre.radio.parameters import REPEAT_SECONDS
-from kopis.centre.units.models import Radio, Unit
+from kopis.centre.units.models import Radio, Status, Vehicle
 from kopis.centre.units.queries import unit_at
 from kopis.protocols import ars
 
@@ -28,10 +29,10 @@ _ECHO = timedelta(seconds=0.3)
 
 @dataclass(frozen=True, slots=True)
 class Hearing:
-    """What was heard, with the unit that it has moved or the call that it has answered."""
+    """What was heard, with the vehicle that it may have moved or the call that it has answered."""
 
     heard: Heard
-    moved: Unit | None = None
+    moved: Vehicle | None = None
     answered: ToneCall | None = None
 
 
@@ -51,7 +52,7 @@ def hear(tones: str, region: str, channel: str = "", at: datetime | None = None)
     match ars.read_sequence(tones):
         case ars.StatusReport(code, status):
             radio = _name(heard, code)
-            heard.status = status
+            heard.status, heard.activity = status, queries.own_meaning(region, status, heard.radio_kind)
             heard.is_repeat = _is_repeat(heard)
             heard.save()
             if not heard.is_repeat:
@@ -88,14 +89,49 @@ def enter_status(radio: Radio, status: str, by: User) -> Hearing:
         region=radio.region,
         code=radio.code,
         status=status,
+        activity=queries.own_meaning(radio.region, status, radio.kind),
         call_sign=radio.call_sign,
         radio_kind=radio.kind,
         unit=radio.unit,
+        vehicle=getattr(radio, "vehicle", None),
         entered_by=by,
     )
     moved = _take_status(heard, radio)
     live.publish("radio")
     return Hearing(heard, moved)
+
+
+@transaction.atomic
+def take_status(vehicle: Vehicle, status: str, at: datetime, by: User) -> Hearing:
+    """From a digital network or a tablet: a code of the region's table, or an activity's own word.
+
+    Such a report may come late. It is then logged as a repeat, unless it is a call for help.
+    """
+    require(by, "unit.report", vehicle.unit.territory)
+    lock(Lock.UNITS)
+    vehicle.refresh_from_db()
+    radio, region, is_word = vehicle.radio, vehicle.unit.region, status in tuple(ars.Activity)
+    code = str(int(status)) if status.isdecimal() else ""
+    activity = status if is_word else queries.own_meaning(region, code, ars.RadioKind.VEHICLE)
+    if not activity and len(code) != 1:
+        raise Refused(_("“{name}” is not in the table of statuses.").format(name=status))
+    heard = Heard(
+        at=at,
+        region=region,
+        code=radio.code if radio else "",
+        status=code,
+        activity=activity,
+        call_sign=radio.call_sign if radio else "",
+        radio_kind=ars.RadioKind.VEHICLE,
+        unit=vehicle.unit,
+        vehicle=vehicle,
+        entered_by=by,
+    )
+    known_at = vehicle.status_at if vehicle.status == Status.CALLED else vehicle.reported_at
+    heard.is_repeat = not heard.is_distress and known_at is not None and at < known_at
+    heard.save()
+    live.publish("radio")
+    return Hearing(heard, None if heard.is_repeat else _take_status(heard, radio))
 
 
 @transaction.atomic
@@ -110,8 +146,9 @@ def answer(summons: Summons, by: User) -> None:
 
 def _name(heard: Heard, code: str) -> Radio | None:
     heard.code, heard.call_sign = code, ars.call_sign_of(code) or ""
-    if radio := Radio.objects.filter(code=code).select_related("unit").first():
+    if radio := Radio.objects.filter(code=code).select_related("unit", "vehicle").first():
         heard.call_sign, heard.radio_kind, heard.unit = radio.call_sign, radio.kind, radio.unit
+        heard.vehicle = getattr(radio, "vehicle", None)
     return radio
 
 
@@ -121,26 +158,28 @@ def _is_repeat(heard: Heard) -> bool:
     last = counted.order_by("-id").first()
     if not last or last.status != heard.status:
         return False
+    if heard.vehicle and heard.vehicle.status == Status.CALLED and heard.vehicle.status_at > last.at:
+        return False  # that was of its last trip, or a radio check
     return abs(heard.at - last.at) < timedelta(seconds=REPEAT_SECONDS.get(heard.region))
 
 
-def _take_status(heard: Heard, radio: Radio | None) -> Unit | None:
-    """Distress counts from any radio at all. Returns the unit that has moved."""
+def _take_status(heard: Heard, radio: Radio | None) -> Vehicle | None:
+    """Distress counts from any radio at all. Returns the vehicle that may have moved."""
     match heard.activities:
         case [ars.Activity.DISTRESS]:
             _summon(heard, is_distress=True)
         case [ars.Activity.REQUEST_TO_SPEAK]:
-            if radio or ars.territories_of(heard.code[:2]):
+            if radio or heard.vehicle or ars.territories_of(heard.code[:2]):
                 _summon(heard, is_distress=False)
-        case [activity] if radio:
-            return moving.take_report(radio, activity, heard.entered_by or CENTRE)
+        case [activity] if radio or heard.vehicle:
+            return moving.take_report(heard, radio, activity)
     return None
 
 
 def _summon(heard: Heard, *, is_distress: bool) -> None:
     summons, is_new = Summons.objects.get_or_create(
         region=heard.region,
-        caller=heard.call_sign or heard.code,
+        caller=heard.call_sign or heard.code or (heard.vehicle and heard.vehicle.label),
         is_distress=is_distress,
         answered_at=None,
         defaults={"heard": heard},
@@ -150,6 +189,6 @@ def _summon(heard: Heard, *, is_distress: bool) -> None:
 
 
 def _record(kind: str, by: Actor, summons: Summons) -> None:
-    unit = summons.heard.unit
-    journal.record(kind, by, (unit and incident_of(unit)) or summons, radio=summons.caller)
+    incident = incident_of(summons.heard.unit_id, summons.heard.vehicle_id)
+    journal.record(kind, by, incident or summons, radio=summons.caller)
     live.publish("radio.summons")

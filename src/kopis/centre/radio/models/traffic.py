@@ -4,8 +4,9 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import Located, User
 from kopis.centre.core.phrases import said
-from kopis.centre.units.models import Unit
+from kopis.centre.units.models import Unit, Vehicle
 from kopis.protocols import ars
+from kopis.protocols.ars.explaining import ACTIVITIES
 
 
 class Channel(Located):
@@ -19,16 +20,18 @@ class Channel(Located):
 
 
 class Heard(Located):
-    """A sequence of tones from whomever, or a status entered by hand. It is never changed (article 69)."""
+    """A sequence of tones, or a status by hand or by the API. It is never changed (article 69)."""
 
     at = models.DateTimeField(default=timezone.now, db_index=True)
     channel = models.CharField(max_length=60, blank=True)
     tones = models.CharField(max_length=40)
     code = models.CharField(max_length=5, blank=True)
-    status = models.CharField(max_length=1, blank=True)
+    status = models.CharField(max_length=4, blank=True)
+    activity = models.CharField(max_length=20, blank=True, help_text="where annex 5 did not give it")
     call_sign = models.CharField(max_length=12, blank=True)
     radio_kind = models.CharField(max_length=10, blank=True, help_text="empty if it is not in the register")
     unit = models.ForeignKey(Unit, models.PROTECT, null=True, related_name="+")
+    vehicle = models.ForeignKey(Vehicle, models.PROTECT, null=True, related_name="+", db_index=False)
     is_repeat = models.BooleanField(default=False)
     entered_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
 
@@ -40,12 +43,20 @@ class Heard(Located):
 
     @property
     def activities(self) -> tuple[ars.Activity, ...]:
+        if self.activity:
+            return (ars.Activity(self.activity),)
         return ars.StatusReport(self.code, self.status).activities(self._kind) if self.status else ()
 
     @property
     def meaning(self) -> str:
+        if self.activity:
+            return said(ACTIVITIES[ars.Activity(self.activity)])
         signal = ars.StatusReport(self.code, self.status) if self.status else ars.read_sequence(self.tones)
         return said(ars.meaning_of(signal, self._kind)) if signal else ""
+
+    @property
+    def is_distress(self) -> bool:
+        return self.activities == (ars.Activity.DISTRESS,)
 
     @property
     def _kind(self) -> ars.RadioKind | None:
@@ -56,7 +67,7 @@ class Summons(Located):
     """A radio that waits for a dispatcher: it asks to speak (article 70), or is in distress (81)."""
 
     heard = models.OneToOneField(Heard, models.PROTECT, related_name="+")
-    caller = models.CharField(max_length=12)
+    caller = models.CharField(max_length=170)
     is_distress = models.BooleanField()
     answered_at = models.DateTimeField(null=True)
     answered_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")

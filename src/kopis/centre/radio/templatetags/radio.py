@@ -1,12 +1,13 @@
 from django import template
 
 from kopis.centre.core.phrases import said
+from kopis.centre.incidents.wording import activity_label
 from kopis.centre.radio import wording
 from kopis.protocols.ars import Owner, RadioKind
 
 register = template.Library()
 register.filter("said", said)
-register.filter("activity", wording.activity_label)
+register.filter("activity", activity_label)
 
 
 @register.filter

@@ -19,7 +19,7 @@ _MOST_WAITING = 20
 @frame.panel("radio-distress", "radio/_distress.html", "radio.view", slot="banner", order=0)
 def _distress(request: Request) -> dict[str, Any]:
     calls = list(queries.waiting(request.user, is_distress=True)[:_MOST_WAITING])
-    return {"distress": [(call, call.heard.unit and incident_of(call.heard.unit)) for call in calls]}
+    return {"distress": [(call, incident_of(call.heard.unit_id, call.heard.vehicle_id)) for call in calls]}
 
 
 @frame.panel("radio-asking", "radio/_asking.html", "radio.operate", slot="bar")
@@ -31,7 +31,7 @@ def _requests(request: Request) -> dict[str, Any]:
 @frame.panel("radio-controls", "radio/_controls.html", "radio.call", slot="board-desk")
 def _controls(request: Request) -> dict[str, Any]:
     calls = queries.calls_by(request.user).filter(is_alarm=False)
-    return {"choices": statuses_of(), "calls": calls[:1]}
+    return {"choices": statuses_of(region=request.user.home_region), "calls": calls[:1]}
 
 
 @frame.panel("radio-latest", "radio/_latest.html", "radio.view", slot="board-side", order=20)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.phrases import said
 from kopis.centre.radio.forms import statuses_of
+from kopis.centre.radio.models import StatusCode
 from kopis.centre.units.actions import equipment
 from kopis.centre.units.models import Radio, Station, Unit, Vehicle
 from kopis.centre.web import frame
@@ -40,9 +41,8 @@ def register(request: Request, kind: str = "radios") -> HttpResponse:
 
 
 @action("radio.manage")
-def remove(request: Request, kind: type[Radio] | type[Vehicle], key: int) -> HttpResponse:
-    thing: Any = get_object_or_404(kind, pk=key)
-    equipment.remove(thing, request.user)
+def remove(request: Request, key: int) -> HttpResponse:
+    equipment.remove_radio(get_object_or_404(Radio, pk=key), request.user)
     return done()
 
 
@@ -56,6 +56,7 @@ def plan(request: Request) -> HttpResponse:
         "explained": _answer(request, "explain", ars.explain),
         "spelt": _answer(request, "spell", spelling.readings),
         "statuses": [(digit, label[2:], hand[digit][2:]) for digit, label in sorted(statuses_of())],
+        "own_statuses": StatusCode.objects.within(request.user),
         "frequencies": [(alike, explaining.CTCSS[alike[0].ctcss]) for alike in uses.values()],
         "territories": ars.TERRITORIES,
         "groups": indexes.GROUPS,
@@ -85,7 +86,9 @@ def _rows(request: Request, kind: str, sought: str) -> QuerySet[Any]:
         case "vehicles":
             vehicles = Vehicle.objects.filter(having("name", "plate", "unit__name", "radio__call_sign"))
             return (
-                vehicles.filter(unit__in=units).select_related("unit", "radio").order_by("unit__name", "id")
+                vehicles.filter(unit__in=units, is_stand_in=False)
+                .select_related("unit", "radio")
+                .order_by("unit__name", "id")
             )
         case "stations":
             stations = Station.objects.within(request.user).filter(having("name"))

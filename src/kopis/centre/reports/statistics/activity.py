@@ -7,6 +7,7 @@ from django.db.models import BooleanField, Count, Exists, ExpressionWrapper, Out
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.callers.models import Channel, Contact, Tie
+from kopis.centre.incidents.actions import ATTENDED
 from kopis.centre.incidents.models import Incident
 from kopis.centre.reports.charts import Chart
 from kopis.centre.reports.scope import Scope
@@ -46,9 +47,10 @@ def _counts(scope: Scope) -> Iterator[tuple[str, str, int]]:
     both = ExpressionWrapper(call & chat, BooleanField())
     kinds = incidents.values_list("opened_by__username", kind_of(), "source", both)
     for name, kind, source, has_both, count in kinds.annotate(Count("id")):
-        yield name, f"{kind} {source}", count
-        if kind == Incident.Outcome.EMERGENCY:
-            yield name, kind, count
+        is_real = kind in ATTENDED  # a false alarm was an emergency to whoever took it
+        yield name, f"{Incident.Outcome.EMERGENCY if is_real else kind} {source}", count
+        if is_real:
+            yield name, Incident.Outcome.EMERGENCY, count
         if has_both:
             yield name, f"both {source}", count
 

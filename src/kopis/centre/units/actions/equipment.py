@@ -12,7 +12,7 @@ from kopis.centre.core.rights import require
 from kopis.centre.db import live
 from kopis.centre.places.queries import locate
 from kopis.centre.units import queries
-from kopis.centre.units.models import Radio, Station, UnitEntry, Vehicle
+from kopis.centre.units.models import Radio, Station, UnitEntry
 from kopis.protocols import ars
 
 
@@ -61,19 +61,12 @@ def save_radio(radio: Radio, by: Actor) -> None:
     live.publish("units")
 
 
-def save_vehicle(vehicle: Vehicle, by: Actor) -> None:
-    require(by, "radio.manage", vehicle.unit.territory)
-    vehicle.save()
-    live.publish("units")
-
-
 @transaction.atomic
-def remove(thing: Radio | Vehicle, by: User) -> None:
+def remove_radio(radio: Radio, by: User) -> None:
     """The logs name a radio by its call sign, so they lose nothing."""
-    home = thing if isinstance(thing, Radio) else thing.unit
-    require(by, "radio.manage", home.territory)
-    journal.record("radio.removed", by, home, name=str(thing))
-    thing.delete()
+    require(by, "radio.manage", radio.territory)
+    journal.record("radio.removed", by, radio, name=str(radio))
+    radio.delete()
     live.publish("units")
 
 

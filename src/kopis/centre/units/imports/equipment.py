@@ -1,5 +1,6 @@
 """The registers of stations, vehicles and radios."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,17 +8,26 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.core.actors import Actor
-from kopis.centre.core.errors import BadEntry
+from kopis.centre.core.errors import BadEntry, Refused
 from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change, TableImport
 from kopis.centre.imports.storing import each, each_once, named, put, reached, texts, together
-from kopis.centre.units import queries
-from kopis.centre.units.actions import equipment
+from kopis.centre.units import queries, vehicle_types
+from kopis.centre.units.actions import equipment, save_vehicle
 from kopis.centre.units.imports import columns
+from kopis.centre.units.imports.names import better_name, known_again
 from kopis.centre.units.models import Radio, Station, Unit, Vehicle
 from kopis.protocols import ars
-from kopis.tables import Choice, Column, Flag, Row, Table, Text
+from kopis.tables import Choice, Column, Flag, Integer, Parsed, Row, Table, Text
 from kopis.tables.positions import position_columns, position_of
+
+
+def _read_crew(text: str) -> int:
+    """Also as crews are written: 1+5."""
+    if not re.fullmatch(r"[0-9]{1,2}( ?\+ ?[0-9]{1,2})?", text):
+        raise Refused(_("A crew is a number such as 6, or 1+5, not “{text}”.").format(text=text))
+    return sum(map(int, text.split("+")))
+
 
 _KINDS = Choice(
     {
@@ -37,7 +47,10 @@ _STATION_TABLE = Table(
 )
 _VEHICLE_TABLE = Table(
     columns.unit_column(required=True),
-    Column("name", "název", Text(60), aliases=("vozidlo", "vehicle", "typ"), required=True, example="CAS 20"),
+    Column("name", "název", Text(60), aliases=("vozidlo", "vehicle"), example="CAS 20/4000/240-S2T"),
+    Column("type", "typ", Text(60), aliases=("druh",), example="CAS"),
+    Column("crew", "posádka", Parsed(_read_crew), aliases=("osádka", "počet osob"), example=6),
+    Column("water", "voda", Integer(0, 100_000), aliases=("nádrž",), example=4000),
     Column("plate", "SPZ", Text(12), aliases=("RZ", "registrační značka"), unique=True),
     columns.call_sign_column("PJI 121"),
     columns.CODE,
@@ -55,15 +68,15 @@ _RADIO_TABLE = Table(
 )
 
 
-def _store_station(row: Row, by: Actor) -> Change:
+def _store_station(taken: set[int], row: Row, by: Actor) -> Change:
     if not (position := position_of(row)):
         return Change.UNCHANGED
-    station = Station.objects.filter(name=row["name"]).first() or Station()
+    station = known_again(Station.objects.all(), row["name"], position, taken) or Station()
     owner = row["owner"] or station.owner or _owner_by_plan(row["call_sign"])
-    change = put(
-        station, {"name": row["name"], "latitude": position[0], "longitude": position[1], "owner": owner}
-    )
+    name = better_name(station.name, row["name"])
+    change = put(station, {"name": name, "latitude": position[0], "longitude": position[1], "owner": owner})
     equipment.save_station(station, by)
+    taken.add(station.pk)
     if not row["call_sign"]:
         return change
     base = station.radios.filter(call_sign=row["call_sign"]).first() or station.base or Radio()
@@ -73,7 +86,14 @@ def _store_station(row: Row, by: Actor) -> Change:
 def _store_vehicle(taken: set[int], row: Row, by: Actor) -> Change:
     """A vehicle is known again by its plate, its call sign in its unit, or else its name there."""
     unit = named(Unit.objects.all(), row["unit"], "unit")
-    namesakes = unit.vehicles.filter(name=row["name"]).exclude(pk__in=taken)
+    if not (name := row["name"] or row["type"]):
+        raise BadEntry("name", _("A vehicle needs a name or a type."))
+    alike = [
+        one.pk
+        for one in unit.vehicles.all()
+        if one.name and queries.spelling(one.name) == queries.spelling(name)
+    ]
+    namesakes = unit.vehicles.filter(pk__in=alike).exclude(pk__in=taken)
     namesakes = namesakes.filter(plate="") if row["plate"] else namesakes
     vehicle = (
         (row["plate"] and Vehicle.objects.filter(plate=row["plate"]).first())
@@ -82,9 +102,7 @@ def _store_vehicle(taken: set[int], row: Row, by: Actor) -> Change:
         or Vehicle(unit=unit)
     )
     require(by, "radio.manage", vehicle.unit.territory)
-    values = {"unit": unit, "name": row["name"], **texts(row, "plate")}
-    if "has_converter" in row.given():
-        values["has_converter"] = row["has_converter"]
+    values = {"unit": unit, "name": name, **texts(row, "plate"), **_facts_of(vehicle, name, row)}
     radio_change = Change.UNCHANGED
     if row["call_sign"]:
         spare = unit.radios.filter(call_sign=row["call_sign"], vehicle=None).first()
@@ -92,9 +110,24 @@ def _store_vehicle(taken: set[int], row: Row, by: Actor) -> Change:
         owner = _owner_of(unit) or _owner_by_plan(row["call_sign"])
         radio_change = _store(radio, row, by, kind=ars.RadioKind.VEHICLE, unit=unit, owner=owner)
     change = put(vehicle, values)
-    equipment.save_vehicle(vehicle, by)
+    save_vehicle(vehicle, by)
     taken.add(vehicle.pk)
     return together(change, radio_change)
+
+
+def _facts_of(vehicle: Vehicle, name: str, row: Row) -> dict[str, Any]:
+    """What the file leaves out stays, unless it was read from a name that has changed."""
+    given = row.given()
+    facts: dict[str, Any] = {column: given[column] for column in ("has_converter", "crew") if column in given}
+    try:
+        kind = vehicle_types.read_type(row["type"]) if row["type"] and row["name"] else ""
+    except Refused as error:
+        raise BadEntry("type", str(error)) from None
+    if "type" in given or name != vehicle.name:
+        facts["type"] = kind or vehicle_types.type_in(name)
+    if "water" in given or name != vehicle.name:
+        facts["water"] = vehicle_types.water_in(name) if row["water"] is None else row["water"]
+    return facts
 
 
 def _store_radio(row: Row, by: Actor) -> Change:
@@ -151,7 +184,7 @@ def _stations(by: Actor) -> Iterator[dict[str, Any]]:
 
 
 def _vehicles(by: Actor) -> Iterator[dict[str, Any]]:
-    own = Vehicle.objects.filter(unit__in=reached(Unit.objects.all(), by))
+    own = Vehicle.objects.filter(unit__in=reached(Unit.objects.all(), by), is_stand_in=False)
     for vehicle in own.select_related("unit", "radio"):
         yield vars(vehicle) | {"unit": vehicle.unit.name} | _signs(vehicle.radio)
 
@@ -170,7 +203,7 @@ STATIONS = TableImport(
     hint=gettext_lazy("Each with the call sign of its base radio. Import them before the units."),
     right="radio.manage",
     table=_STATION_TABLE,
-    load=each(_store_station),
+    load=each_once(_store_station),
     export=_stations,
 )
 VEHICLES = TableImport(

@@ -8,32 +8,36 @@ from django.utils.translation import gettext_lazy
 
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry
-from kopis.centre.core.rights import require
 from kopis.centre.imports.kinds import Change, TableImport
-from kopis.centre.imports.storing import each, named, put, reached, texts, together
+from kopis.centre.imports.storing import each, each_once, named, put, reached, texts, together
 from kopis.centre.units import queries
-from kopis.centre.units.actions import save_unit
+from kopis.centre.units.actions import save_member, save_plan, save_unit
 from kopis.centre.units.actions.equipment import save_entry
 from kopis.centre.units.imports import columns
-from kopis.centre.units.models import Means, Member, Station, Unit, UnitEntry
+from kopis.centre.units.imports.names import better_name, known_again
+from kopis.centre.units.models import Category, Means, Member, Station, Unit, UnitEntry
+from kopis.centre.units.models.units import kind_of
 from kopis.centre.units.queries import plan_of
+from kopis.centre.units.vehicle_types import read_designations
 from kopis.protocols import ars, sms
 from kopis.tables import Choice, Column, Many, Number, Parsed, Row, Table, Text
 from kopis.tables.positions import position_columns, position_of
 
+_CREWS = ("", "/1", "/2")
+# Either column may say either: some files have "JPO III" as a kind, and some "SDH" as a category.
 _KINDS = Choice(
     {
-        Unit.Kind.PROFESSIONAL.value: ("profesionální", "HZS", "HZS ČR", "HZS podniku", "JPO I", "JPO IV"),
-        Unit.Kind.VOLUNTEER.value: (
-            "dobrovolná",
-            "SDH",
-            "JSDH",
-            "JSDHO",
-            "JPO II",
-            "JPO III",
-            "JPO V",
-            "JPO VI",
-        ),
+        Unit.Kind.PROFESSIONAL.value: ("profesionální", "HZS", "HZS ČR", "HZS podniku"),
+        Unit.Kind.VOLUNTEER.value: ("dobrovolná", "SDH", "JSDH", "JSDHO"),
+        **{
+            roman: [
+                f"{jpo}{number}{crews}"
+                for jpo in ("", "JPO")
+                for number in (roman, arabic)
+                for crews in _CREWS
+            ]
+            for arabic, roman in enumerate(Category.values, 1)
+        },
     }
 )
 _MEANS = Choice(
@@ -56,8 +60,14 @@ _UNIT_TABLE = Table(
         unique=True,
         example="HZS Telč",
     ),
+    Column("kind", "druh", _KINDS, aliases=("type", "typ"), example="professional"),
+    Column("category", "kategorie", _KINDS, aliases=("kategorie JPO",), example="I"),
     Column(
-        "kind", "druh", _KINDS, aliases=("type", "typ", "kategorie"), required=True, example="professional"
+        "designation",
+        "předurčenost",
+        Parsed(read_designations, ", ".join),
+        aliases=("designations",),
+        example="C",
     ),
     *position_columns(required=False),
     columns.STATION,
@@ -76,23 +86,37 @@ _MEMBER_TABLE = Table(
     Column(
         "phone", "telefon", Parsed(str), aliases=("mobil", "number"), required=True, example="+420601000101"
     ),
+    Column("function", "funkce", Text(60), aliases=("zařazení", "role"), example="velitel"),
 )
 
 
-def _store_unit(row: Row, by: Actor) -> Change:
-    unit = Unit.objects.filter(name=row["name"]).first() or Unit()
+def _store_unit(taken: set[int], row: Row, by: Actor) -> Change:
     station = named(Station.objects.all(), row["station"], "station") if row["station"] else None
-    home = station or (unit if unit.pk else None)
-    position = position_of(row) or (home and (home.latitude, home.longitude))
-    if not position:
-        if row["latitude"] or row["longitude"]:
-            return Change.UNCHANGED  # refused already
+    position = position_of(row) or ((station.latitude, station.longitude) if station else None)
+    if not position and (row["latitude"] or row["longitude"]):
+        return Change.UNCHANGED  # refused already
+    unit = known_again(Unit.objects.all(), row["name"], position, taken) or Unit(name=row["name"])
+    if not (position := position or (unit.position if unit.pk else None)):
         raise BadEntry("latitude", _("A unit needs a position or a station."))
-    change = put(
-        unit, {"name": row["name"], "kind": row["kind"], "latitude": position[0], "longitude": position[1]}
-    )
+    values = {"latitude": position[0], "longitude": position[1], **_kind_and_category(unit, row)}
+    if "designation" in row.given():
+        values["designations"] = row["designation"] or ""
+    change = put(unit, values | {"name": better_name(unit.name, row["name"])})
     save_unit(unit, by)
-    return together(change, _store_entry(unit, station, row, by), _store_plan(unit, row))
+    taken.add(unit.pk)
+    return together(change, _store_entry(unit, station, row, by), _store_plan(unit, row, by))
+
+
+def _kind_and_category(unit: Unit, row: Row) -> dict[str, Any]:
+    said = [row["category"], row["kind"]]
+    category = next((one for one in said if one in Category.values), "")
+    if not (
+        kind := next((one for one in said if one in Unit.Kind.values), category and kind_of(category))
+        or unit.kind
+    ):
+        raise BadEntry("kind", _("A unit needs a kind or a category."))
+    is_kept = not category and "category" not in row.given() and kind == unit.kind
+    return {"kind": kind, "category": unit.category if is_kept else category}
 
 
 def _store_entry(unit: Unit, station: Station | None, row: Row, by: Actor) -> Change:
@@ -104,36 +128,28 @@ def _store_entry(unit: Unit, station: Station | None, row: Row, by: Actor) -> Ch
     return change
 
 
-def _store_plan(unit: Unit, row: Row) -> Change:
+def _store_plan(unit: Unit, row: Row, by: Actor) -> Change:
     plan, given = plan_of(unit), row.given()
     values = {"means": list(dict.fromkeys(row["means"] or [])), "turnout_minutes": row["turnout_minutes"]}
     change = put(plan, {name: value for name, value in values.items() if name in given})
-    if {Means.TONES_SIREN, Means.TONES_PAGER} & set(plan.means) and not queries.alarm_address_of(unit):
-        raise BadEntry("means", _("Tones need an alarm address."))
-    if {Means.TONES_SIREN, Means.TONES_PAGER} <= set(plan.means):
-        raise BadEntry("means", _("A receiver gets one alarm: with the siren, or with the pager alone."))
     plan.unit = unit
-    plan.save()
+    save_plan(plan, by)
     return change
 
 
 def _store_member(row: Row, by: Actor) -> Change:
     unit = named(Unit.objects.all(), row["unit"], "unit")
-    require(by, "unit.manage", unit.territory)
-    if not sms.is_mobile(phone := sms.normal_number(row["phone"])):
-        raise BadEntry("phone", _("“{number}” is not a mobile number.").format(number=row["phone"][:40]))
-    member = unit.members.filter(phone=phone).first() or Member(unit=unit, phone=phone)
-    change = put(member, {"name": row["name"]})
-    member.save()
+    member = unit.members.filter(phone=sms.normal_number(row["phone"])).first()
+    change = put(member := member or Member(unit=unit, phone=row["phone"]), texts(row, "name", "function"))
+    save_member(member, by)
     return change
 
 
 def _units(by: Actor) -> Iterator[dict[str, Any]]:
     for unit in reached(Unit.objects.select_related("entry__station", "alert_plan"), by).order_by("name"):
         entry = queries.entry_of(unit) or UnitEntry()
-        yield (
-            vars(entry) | vars(plan_of(unit)) | vars(unit) | {"station": entry.station and entry.station.name}
-        )
+        named_otherwise = {"station": entry.station and entry.station.name, "designation": unit.designations}
+        yield vars(entry) | vars(plan_of(unit)) | vars(unit) | named_otherwise
 
 
 def _members(by: Actor) -> Iterator[dict[str, Any]]:
@@ -147,7 +163,7 @@ UNITS = TableImport(
     hint=gettext_lazy("Each with a position or a station, and the means by which it is called out."),
     right="unit.manage",
     table=_UNIT_TABLE,
-    load=each(_store_unit),
+    load=each_once(_store_unit),
     export=_units,
 )
 MEMBERS = TableImport(

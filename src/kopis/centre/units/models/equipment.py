@@ -73,18 +73,3 @@ class Radio(Located):
 
     def __str__(self) -> str:
         return self.call_sign
-
-
-class Vehicle(models.Model):
-    unit = models.ForeignKey(Unit, models.PROTECT, related_name="vehicles")
-    name = models.CharField(max_length=60)
-    plate = models.CharField(max_length=12, blank=True)
-    radio = models.OneToOneField(Radio, models.SET_NULL, null=True, related_name="vehicle")
-    has_converter = models.BooleanField(default=False)
-
-    class Meta:
-        db_table = "radio_vehicle"
-        ordering = ["id"]
-
-    def __str__(self) -> str:
-        return self.name

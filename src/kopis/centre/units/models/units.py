@@ -3,34 +3,82 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import Located
+from kopis.centre.core.models.located import LocatedQuerySet
+
+
+class Status(models.TextChoices):
+    READY = "ready", _("ready")
+    CALLED = "called", _("called out")
+    ON_THE_WAY = "on-the-way", _("on the way")
+    ON_SCENE = "on-scene", _("at the scene")
+    RETURNING = "returning", _("returning")
+    AT_BASE = "at-base", _("back at base")
+    UNAVAILABLE = "unavailable", _("out of service")
+
+
+class Category(models.TextChoices):
+    """Vyhláška 247/2001 Sb., § 11."""
+
+    REGIONAL = "I", "JPO I"
+    PAID = "II", "JPO II"
+    VOLUNTEER = "III", "JPO III"
+    PLANT = "IV", "JPO IV"
+    LOCAL = "V", "JPO V"
+    PLANT_VOLUNTEER = "VI", "JPO VI"
+
+
+_Located = models.Manager.from_queryset(LocatedQuerySet)
+
+
+class _InUse(_Located["Unit"]):
+    def get_queryset(self) -> LocatedQuerySet["Unit"]:
+        return LocatedQuerySet(self.model).filter(removed_at=None)
 
 
 class Unit(Located):
+    """Its `status` sums up those of its vehicles."""
+
     class Kind(models.TextChoices):
         PROFESSIONAL = "professional", _("professional")
         VOLUNTEER = "volunteer", _("volunteer")
 
-    class Status(models.TextChoices):
-        READY = "ready", _("ready")
-        CALLED = "called", _("called out")
-        ON_THE_WAY = "on-the-way", _("on the way")
-        ON_SCENE = "on-scene", _("at the scene")
-        RETURNING = "returning", _("returning")
-        AT_BASE = "at-base", _("back at base")
-        UNAVAILABLE = "unavailable", _("out of service")
-
     name = models.CharField(max_length=100)
     kind = models.CharField(max_length=12, choices=Kind)
+    category = models.CharField(max_length=3, choices=Category, blank=True)
+    designations = models.CharField(max_length=9, blank=True, help_text="a letter each")
     latitude = models.FloatField()
     longitude = models.FloatField()
     status = models.CharField(max_length=12, choices=Status, default=Status.READY)
     status_at = models.DateTimeField(default=timezone.now)
+    is_out_of_service = models.BooleanField(default=False)
+    strength = models.PositiveSmallIntegerField(null=True, help_text="the people on its shift")
+    strength_at = models.DateTimeField(null=True)
+    removed_at = models.DateTimeField(null=True)
+
+    objects = _InUse()  # type: ignore[misc]
 
     class Meta:
         db_table = "incidents_unit"
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def position(self) -> tuple[float, float]:
+        return self.latitude, self.longitude
+
+    @property
+    def counts_as(self) -> Category:
+        return Category(self.category or usual_category(self.kind))
+
+
+def usual_category(kind: str) -> Category:
+    return Category.REGIONAL if kind == Unit.Kind.PROFESSIONAL else Category.VOLUNTEER
+
+
+def kind_of(category: str) -> Unit.Kind:
+    is_professional = category in (Category.REGIONAL, Category.PLANT)
+    return Unit.Kind.PROFESSIONAL if is_professional else Unit.Kind.VOLUNTEER
 
 
 class Means(models.TextChoices):
@@ -40,6 +88,7 @@ class Means(models.TextChoices):
     FIRE_ALARM = "fire-alarm", _("fire alarm signal")
     PAGE = "page", _("POCSAG page")
     SMS = "sms", _("SMS to members")
+    VEHICLE_CALL = "vehicle-call", _("call to the vehicle")  # in no plan: it is for one that is on the road
 
 
 class AlertPlan(models.Model):
@@ -60,6 +109,7 @@ class Member(models.Model):
     unit = models.ForeignKey(Unit, models.CASCADE, related_name="members")
     name = models.CharField(max_length=100)
     phone = models.CharField(max_length=20)
+    function = models.CharField(max_length=60, blank=True)
 
     class Meta:
         db_table = "callout_member"

@@ -16,10 +16,12 @@ from kopis.centre.core.rights import require
 from kopis.centre.warning import bulk, levels
 from kopis.centre.warning.models import Device, Group, Kind, Pager, PagerGroup
 from kopis.centre.warning.request import Request, Selection
-from kopis.geo.distance import kilometres
-from kopis.geo.shapes import read_area
+from kopis.geo.acoustics import Surroundings, sound_of
+from kopis.geo.distance import kilometres, metres_in_a_degree
+from kopis.geo.shapes import disc, read_area
 
 _NOTHING = Q(pk__in=[])
+_EARSHOT_DEGREES = 0.15  # further than any siren carries
 
 
 class Chosen(NamedTuple):
@@ -47,6 +49,8 @@ class Choice:
     devices: list[Chosen] = field(default_factory=list)
     left_out: int = 0
     """Devices in the area or in a group that belong to someone else's territory."""
+    heard: int = 0
+    """Devices that stand outside the area, and are chosen since they are heard in it."""
 
 
 def choose(selection: Selection, by: Actor) -> Choice:
@@ -55,7 +59,11 @@ def choose(selection: Selection, by: Actor) -> Choice:
         raise Refused(_("Choose an area or some devices."))
     named = _named(selection)
     levels.require_reach(by, Device.objects.filter(named))
-    everything = named | _in_groups(selection.groups) | Q(pk__in=bulk.among(_in_shapes(selection)))
+    inside = _in_shapes(selection)
+    names_more = selection.names_places or selection.groups or selection.devices
+    is_heard_too = not (inside or names_more) if selection.heard is None else selection.heard
+    outside = _heard_in(selection) - set(inside) if is_heard_too else set()
+    everything = named | _in_groups(selection.groups) | Q(pk__in=bulk.among([*inside, *outside]))
     warning_devices = Q(everything) & ~Q(kind=Kind.SENSOR)
     rows = bulk.rows(levels.devices_of(by).filter(warning_devices), *Chosen._fields)
     devices = list(map(Chosen._make, rows))
@@ -64,7 +72,7 @@ def choose(selection: Selection, by: Actor) -> Choice:
         raise Forbidden(_("Every device in this area is outside your territory."))
     if not devices:
         raise Refused(_("There is no warning device in this area."))
-    return Choice(devices, left_out)
+    return Choice(devices, left_out, sum(device.id in outside for device in devices))
 
 
 def pager_addresses(request: Request, by: Actor, *, forgiving: bool = False) -> dict[str, list[int]]:
@@ -121,7 +129,9 @@ def _in_shapes(selection: Selection) -> list[int]:
     area = read_area(selection.area) if selection.area is not None else None
     if area is None and not selection.circle:
         return []
-    rows = np.array(bulk.rows(Device.objects.all(), "id", "latitude", "longitude"), float).reshape(-1, 3)
+    rows = np.array(
+        bulk.rows(Device.objects.exclude(kind=Kind.SENSOR), "id", "latitude", "longitude"), float
+    ).reshape(-1, 3)
     keys, latitudes, longitudes = rows.T
     inside = np.zeros(len(keys), bool)
     if area is not None:
@@ -132,3 +142,23 @@ def _in_shapes(selection: Selection) -> list[int]:
             kilometres(circle.latitude, circle.longitude, latitudes, longitudes) * 1000 <= circle.radius_m
         )
     return list(map(int, keys[inside]))
+
+
+def _heard_in(selection: Selection) -> set[int]:
+    """Those that are loud enough anywhere in the area or the circle, among the usual houses and noise."""
+    shapes = [read_area(selection.area)] if selection.area is not None else []
+    shapes += [disc(one.latitude, one.longitude, one.radius_m) for one in filter(None, [selection.circle])]
+    if not shapes:
+        return set()
+    west, south, east, north = (area := shapely.union_all(shapes)).envelope.buffer(_EARSHOT_DEGREES).bounds
+    near = Device.objects.filter(latitude__range=(south, north), longitude__range=(west, east))
+    metres, usual = np.array(metres_in_a_degree((south + north) / 2)), Surroundings()
+    shapely.prepare(flat := shapely.transform(area, lambda degrees: degrees * metres))
+    return {
+        device.id
+        for device in map(Chosen._make, bulk.rows(near, *Chosen._fields))
+        if (sound := sound_of(device))
+        and shapely.dwithin(
+            flat, shapely.Point(metres * (device.longitude, device.latitude)), sound.reach_m(usual)
+        )
+    }

@@ -20,6 +20,7 @@ from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.rights import may
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents import queries as incidents
+from kopis.centre.incidents.models import Incident
 from kopis.centre.places.models import Area
 from kopis.centre.warning import actions, levels, queries, wording
 from kopis.centre.warning import request as requests
@@ -39,6 +40,7 @@ from kopis.centre.warning.models import (
 from kopis.centre.warning.planning.preview import Preview, preview
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done, go_to, page
+from kopis.centre.zones.queries import first_warning
 from kopis.errors import KopisError
 from kopis.geo.gazetteer import REGIONS
 from kopis.geo.orps import ORPS
@@ -58,7 +60,7 @@ def compose(request: Request) -> HttpResponse:
     ties = _ties(request.GET, request.user)
     context = {
         **ties,
-        "start": json.dumps(ties["follows"].request if ties["follows"] else {}),
+        "start": json.dumps(ties["follows"].request if ties["follows"] else _first(ties["incident"])),
         "has_devices": levels.devices_of(request.user).exists(),
         "presets": wording.PRESET_TITLES,
         "voice": voice.ORDER,
@@ -155,6 +157,10 @@ def delete_scenario(request: Request, scenario_id: int) -> HttpResponse:
         get_object_or_404(Scenario.objects.within(request.user), pk=scenario_id), request.user
     )
     return done()
+
+
+def _first(incident: Incident | None) -> dict[str, Any]:
+    return first_warning(incident) if incident else {}
 
 
 def _read(request: Request) -> requests.Request:

@@ -38,11 +38,25 @@ export async function takePoint(lat, lon, signal) {
   if (found.place && isUnchanged) takePlace({ place: found.place, position });
 }
 
+// While there is no type, every subtype is offered, and brings its own.
 function offerSubtypes() {
+  const type = field("type").value;
   for (const option of field("subtype").options) {
-    option.hidden = option.disabled = Boolean(option.value) && option.dataset.type !== field("type").value;
+    option.hidden = option.disabled = Boolean(option.value && type && !isTypeImplied) &&
+      option.dataset.type !== type;
   }
-  if (field("subtype").selectedOptions[0]?.hidden) fill("subtype", "");
+  const [chosen] = field("subtype").selectedOptions;
+  if (chosen?.value && chosen.dataset.type !== type) fill("subtype", "");
+}
+
+// Typing a subtype's name passes through others, so a type that came so does not narrow the list.
+let isTypeImplied = false;
+
+function implyType() {
+  const { type } = field("subtype").selectedOptions[0].dataset;
+  if (!type || type === field("type").value) return;
+  isTypeImplied = true;
+  fill("type", type);
 }
 
 function isChanged({ type, value, defaultValue, checked, defaultChecked, selectedOptions }) {
@@ -55,16 +69,19 @@ function settle() {
   offerSubtypes();
 }
 
-function onInput({ target }) {
+function onInput({ target, isTrusted }) {
   if (target.form !== form() || target.name === "seen") return;
   form().dataset.keep = "";
   fill("seen", field("seen").value); // a draft must remember what it was a change to
-  if (target.name === "type") offerSubtypes();
+  if (target.name === "subtype") implyType();
+  if (target.name !== "type") return;
+  isTypeImplied &&= !isTrusted;
+  offerSubtypes();
 }
 
 export function mountForm(signal) {
   const on = (name, listener) => document.addEventListener(name, listener, { signal });
-  pickedAddress = null;
+  [pickedAddress, isTypeImplied] = [null, false];
   on("input", onInput);
   // A refusal has shown the colleague's changes, so from now on the draft counts them as seen.
   on("htmx:afterSettle", ({ target }) => {

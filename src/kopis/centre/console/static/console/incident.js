@@ -1,5 +1,6 @@
 // The incident's page: its form, its map, and the chat if it has one.
 
+import { showFleet } from "../callout/fleet.js";
 import { showRoutes } from "../callout/routes.js";
 import { showChanges } from "../places/changes.js";
 import { createMap, pin } from "../places/map.js";
@@ -42,6 +43,7 @@ function followPosition(map, signal) {
   showMarks(map, signal, { mayMove: () => !map.hasLayer(here) });
   showChanges(map, signal);
   showRoutes(map, signal);
+  showFleet(map, signal, { areLinks: false });
   for (const name of ["input", "htmx:afterSwap", "kopis:updated"]) {
     document.addEventListener(name, showPosition, { signal });
   }

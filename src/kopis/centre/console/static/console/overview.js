@@ -1,6 +1,9 @@
 // The overview: its map, and work that opens without a key being pressed.
 
+import { showFleet } from "../callout/fleet.js";
 import { showChanges } from "../places/changes.js";
+import { keepFetching } from "../places/following.js";
+import { Gathered } from "../places/gathered.js";
 import { createMap } from "../places/map.js";
 import { isLeaving } from "../web/leaving.js";
 import { visit } from "../web/navigation.js";
@@ -8,6 +11,7 @@ import { isActing } from "../web/requests.js";
 import { showMarks } from "./marks.js";
 
 const RINGING_MS = 1500;
+const MARKS_EVERY_MS = 2000;
 const own = () => [...document.querySelectorAll("#console-queue [data-own]")].map((link) => link.href);
 const offer = () => document.querySelector("#console-queue li:not([inert]) [data-auto-answer]");
 
@@ -17,6 +21,18 @@ export async function mount(signal) {
   const map = await createMap(document.getElementById("map"), signal);
   showMarks(map, signal);
   showChanges(map, signal);
+  showFleet(map, signal);
+  const incidents = new Gathered(map);
+  keepFetching(
+    map,
+    signal,
+    "/incidents/marks/",
+    { everyMs: MARKS_EVERY_MS, topic: "incidents" },
+    ({ marks }) =>
+      incidents.show(marks.map(([key, sign, kind, title, ...position]) => {
+        return { key, sign, kind, title, position, url: `/incidents/${key}/` };
+      })),
+  );
 }
 
 // Work that lands on the desk by itself, such as an answered call, opens at once (SMS-T_04).

@@ -33,9 +33,14 @@ export function text(words) {
   return Object.assign(document.createElement("span"), { textContent: words });
 }
 
-export function pin(position, { sign = "", kind = "", title = "", ...options }) {
+export function pin(position, { sign = "", kind = "", title = "", anchor, ...options }) {
   const size = kind.includes("small") ? 16 : 24;
-  const icon = L.divIcon({ className: `pin ${kind}`, html: text(sign), iconSize: [size, size] });
+  const icon = L.divIcon({
+    className: `pin ${kind}`,
+    html: text(sign),
+    iconSize: [size, size],
+    iconAnchor: anchor,
+  });
   return L.marker(position, { icon, title, keyboard: false, ...options });
 }
 
@@ -120,8 +125,8 @@ function offerLayers(map, own, { url, layers, subdomains, credit, name, own_name
 
 // It opens on the user's territory, and ends with the `signal`. With `opensOnOwnMap` it opens on the
 // imported map instead, if that is smaller or elsewhere.
-export async function createMap(element, signal, { opensOnOwnMap, ...options } = {}) {
-  const base = keepTrying(() => fetchJson("/map/base/", { signal }), { parts: () => [element], signal });
+export async function createMap(element, signal, { opensOnOwnMap, root = "/map/", ...options } = {}) {
+  const base = keepTrying(() => fetchJson(`${root}base/`, { signal }), { parts: () => [element], signal });
   const { areas, places, regions, tiles, own, credit, approximate, has_municipalities: hasMunicipalities } =
     await base;
   const map = L.map(element, {

@@ -85,6 +85,7 @@ function request() {
     ...selection,
     ...texts,
     [isPreset ? "preset" : "order"]: what,
+    heard: fields.heard.checked || undefined,
     wait_for_blocking: fields.wait_for_blocking.checked,
   };
 }
@@ -95,6 +96,7 @@ function load(saved) {
     circle: saved.circle,
     ...Object.fromEntries(LISTS.map((name) => [name, saved[name] ?? []])),
   };
+  fields.heard.checked = Boolean(saved.heard);
   for (const name of TEXTS) fields[name].value = saved[name] ?? "";
   byId("texts").open = TEXTS.some((name) => saved[name]);
   const what = saved.preset ?? saved.order ??
@@ -146,6 +148,7 @@ function change(delay = 0) {
   const shown = chips();
   byId("chips").replaceChildren(...shown);
   byId("own").hidden = fields.what.value !== "own";
+  byId("heard-field").hidden = !selection.circle && !selection.area;
   byId("radius-field").hidden = !selection.circle;
   if (selection.circle && document.activeElement !== fields.radius) {
     fields.radius.value = selection.circle.radius_m / 1000;

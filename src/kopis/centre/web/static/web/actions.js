@@ -32,7 +32,7 @@ document.addEventListener("htmx:confirm", async (event) => {
   if (await confirmed(question, button)) issueRequest(true);
 });
 
-document.addEventListener("kopis:done", ({ detail }) => toast(detail.value));
+document.addEventListener("kopis:done", ({ detail }) => toast(detail.value, detail.tone));
 document.addEventListener("htmx:afterSwap", ({ detail: { xhr } }) => {
   if (xhr.status === 422) document.querySelector("[aria-invalid=true]")?.focus();
 });

@@ -2,6 +2,7 @@
 
 const SOUNDS = {
   distress: { notes: [988, 740, 988, 740, 988, 740], every: 2 },
+  turnout: { notes: [523, 659, 784, 1047, 784, 1047], every: 2 },
   offer: { notes: [659, 784, 988], every: 3 },
   alarm: { notes: [554, 415], every: 15 },
   reminder: { notes: [587, 587], every: 20 },
@@ -12,9 +13,13 @@ const audio = new AudioContext();
 const switchOn = document.getElementById("sound-off");
 const playedAt = {};
 
+export function showIfMute() {
+  switchOn.hidden = audio.state === "running";
+}
+
 export function play(name) {
   playedAt[name] = Date.now();
-  switchOn.hidden = audio.state === "running";
+  showIfMute();
   if (audio.state !== "running") return;
   SOUNDS[name].notes.forEach((frequency, index) => {
     const start = audio.currentTime + index * NOTE_SECONDS;

@@ -1,6 +1,6 @@
 // Short messages in the corner of the page.
 
-const SECONDS = { ok: 4, danger: 15 };
+const SECONDS = { ok: 4, warn: 15, danger: 15 };
 const toasts = document.getElementById("toasts");
 
 export function toast(text, kind = "ok") {

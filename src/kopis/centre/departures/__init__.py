@@ -1,0 +1,1 @@
+"""The departure order: on paper, and on a station's screen."""

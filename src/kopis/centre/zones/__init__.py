@@ -1,0 +1,1 @@
+"""The danger zone of an incident, and the checklist for evacuating it."""
