@@ -19,7 +19,7 @@ test: install
 
 # Without browsers, running nodes, seeded stories and the walk over every route.
 test-fast: install
-	$(PYTEST) $(addprefix --ignore=tests/,browser cli faults release centre/site simulation/warning/test_seeds.py simulation/intake)
+	$(PYTEST) $(addprefix --ignore=tests/,browser cli faults release centre/site simulation/warning/test_seeds.py simulation/intake simulation/dispatch)
 
 test-postgresql: install
 	KOPIS_TEST_DATABASE_URL=private $(PYTEST) $(TESTS)

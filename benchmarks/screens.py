@@ -20,6 +20,7 @@ class Screen:
     def __init__(self, port, cookies, on_shown=lambda screen, html: None):
         self._port, self._on_shown = port, on_shown
         cookie = "; ".join(f"{name}={value}" for name, value in (cookies | {"csrftoken": _CSRF}).items())
+        self.cookie = cookie
         self._headers = f"Host: 127.0.0.1:{port}\r\nCookie: {cookie}\r\nX-CSRFToken: {_CSRF}\r\n"
         self._idle, self._frame = [], ""
         self._parts = {"frame": {}, "page": {}}

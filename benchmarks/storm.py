@@ -192,11 +192,11 @@ class Storm:
             count = max(int(waiting[1]) - self.waiting_before, self.texts_shown[screen])
             self.seconds["text"] += [now - at for at in self.texts[self.texts_shown[screen] : count]]
             self.texts_shown[screen] = count
-        if (newest := _NEWEST.search(html)) and int(newest[1]) > self.newest_shown[screen][0]:
-            self.newest_shown[screen] = int(newest[1]), now
+        if (newest := max(map(int, _NEWEST.findall(html)), default=0)) > self.newest_shown[screen][0]:
+            self.newest_shown[screen] = newest, now
             due = self.incidents_due[screen]
-            self.seconds["incident"] += [now - at for key, at in due if key <= int(newest[1])]
-            due[:] = [(key, at) for key, at in due if key > int(newest[1])]
+            self.seconds["incident"] += [now - at for key, at in due if key <= newest]
+            due[:] = [(key, at) for key, at in due if key > newest]
 
 
 def report(storm, share, seconds, targets):

@@ -67,6 +67,7 @@ def test_what_was_done_before_its_event_does_not_count(read):
 def test_in_any_order_of_deeds_each_event_comes_once_and_no_time_is_negative(path, data):
     played = scenario.read(path)
     run, came, now = Run(played, now=0), [], 0
+    run.subjects = {goal.about: "" for goal in played.goal}
     kinds = [goal.done for goal in played.goal] + [step.after for step in played.steps if "." in step.after]
     for kind in [*data.draw(st.lists(st.sampled_from([*kinds, "pause", "resume"]), max_size=20)), "resume"]:
         now += data.draw(st.integers(0, 60))
@@ -107,3 +108,14 @@ def test_a_file_from_notepad_reads_the_same(read, encoding):
 def test_a_mistake_is_named(read, old, new, cause):
     with pytest.raises(ConfigError, match=cause):
         read(SMALL.replace(old, new))
+
+
+def test_a_goal_about_one_incident_is_not_met_by_another():
+    run = Run(scenario.read(next(path for path in SHIPPED if "windstorm" in path.name)), now=0)
+    run.tick(10)
+    run.hear("unit.booked", 10)
+    run.tick(40)
+    run.subjects["grave"] = "incidents.incident:7"
+    run.hear("callout.ordered", 45, "incidents.incident:6")
+    run.hear("callout.ordered", 50, "incidents.incident:7")
+    assert seconds(run)[2] == 10

@@ -6,7 +6,7 @@ from tests.release import losses, surface
 
 # Wrong results that were corrected. Each is in the manual, under "Upgrades".
 CORRECTED = {"the default of kopis.toml > location > [] > stop_angle was 'bearing' and is 'width'"}
-# These headers now name a column of their own, which takes what they held. `test_units.py` imports such files.
+# These headers now name a column of their own, which takes what they held, as `test_units.py` shows.
 MOVED = {"units > kind no longer takes kategorie", "vehicles > name no longer takes typ"}
 
 

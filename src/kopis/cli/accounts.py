@@ -27,6 +27,7 @@ class RoleName(StrEnum):
     AML = "aml"
     CAP = "cap"
     MONITOR = "monitor"
+    FLEET = "fleet"
 
 
 Name = Annotated[str, typer.Argument(metavar="NAME", show_default=False)]

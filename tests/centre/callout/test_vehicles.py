@@ -13,7 +13,7 @@ from kopis.centre.radio.models import Summons
 from kopis.centre.runtime.models import Link
 from kopis.centre.sms.models import Message
 from tests.support.desk import Desk
-from tests.support.dispatch import JIHLAVA, MRAKOTIN, fleet, saved, send, state_of, statuses, unit_named  # noqa: F401
+from tests.support.dispatch import JIHLAVA, MRAKOTIN, state_of, statuses, unit_named
 from tests.support.radio import alarms, hear, status_of, story_of, transmit
 
 

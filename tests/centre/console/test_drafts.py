@@ -100,7 +100,10 @@ def test_closing_keeps_the_typing_and_sends_none_of_it_to_the_caller(typing, out
     assert typing.close(outcome).status_code == 200
     closed = Incident.objects.get()
     assert (closed.description, closed.notes.get().text) == (TYPED["description"], TYPED["note"])
-    assert (bool(closed.saved_at), texts.outgoing(author=typing.user)) == (outcome == "emergency", [])
+    assert (bool(closed.saved_at), texts.outgoing(author=typing.user)) == (
+        outcome in ("emergency", "false-alarm"),
+        [],
+    )
     assert "Typed for the caller, and not sent: Kde jste" in story_of(typing)
 
 

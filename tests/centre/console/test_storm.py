@@ -7,7 +7,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident, ParentEvent
 from tests.support.desk import Desk, words
-from tests.support.dispatch import JIHLAVA, MRAKOTIN, configure, fleet, saved, send, state_of, statuses  # noqa: F401
+from tests.support.dispatch import JIHLAVA, MRAKOTIN, state_of, statuses
 from tests.support.radio import alarms, hear, story_of
 
 OPEN = "/incidents/open/"

@@ -6,7 +6,7 @@ from kopis.centre.callout import actions as callout
 from kopis.centre.departures.models import Screen
 from kopis.centre.sms.models import Message
 from tests.support.desk import words
-from tests.support.dispatch import MRAKOTIN, configure, fleet, saved, send, unit_named  # noqa: F401
+from tests.support.dispatch import MRAKOTIN, unit_named
 from tests.support.radio import alarms, hear
 
 

@@ -8,7 +8,6 @@ from kopis.centre.incident_reports import actions, queries
 from kopis.centre.incidents.models import Assignment
 from kopis.centre.incidents.queries import statistical_code
 from tests.support.desk import Desk, words
-from tests.support.dispatch import configure, fleet, saved, send  # noqa: F401
 from tests.support.radio import hear
 
 
@@ -124,13 +123,13 @@ def test_the_statistical_code_follows_the_type_the_outcome_and_the_commander(
 def test_the_statistics_hold_each_unit_to_its_categorys_limit(fire, browse, supervisor):
     def table(slug):
         lines = browse(supervisor).get(f"/statistics/{slug}.csv").content.decode("utf-8-sig").splitlines()
-        return [line.split(",") for line in lines[1:]]
+        return [line.split(";") for line in lines[1:]]
 
     by_category = {row[0]: row[1:] for row in table("unit-times")}
-    assert by_category["JPO I"] == ["2", "2", "22", "3.0", "3.0", "0.0", "8.0", "8.0", "100.0"]
-    assert by_category["JPO III"] == ["1", "10", "20", "5.0", "5.0", "100.0", "6.0", "6.0", "100.0"]
+    assert by_category["JPO I"] == ["2", "2", "22", "3", "3", "0", "8", "8", "100"]
+    assert by_category["JPO III"] == ["1", "10", "20", "5", "5", "100", "6", "6", "100"]
     assert [row[:3] for row in table("call-outs")][:2] == [["HZS Telč", "I", "1"], ["HZS Třešť", "I", "1"]]
-    assert table("codes")[0] == ["12", "1", "100.0"]
+    assert table("codes")[0] == ["12", "1", "100"]
 
 
 def test_names_and_words_are_erased_with_the_incidents_and_the_figures_stay(fire, fleet, dispatcher):

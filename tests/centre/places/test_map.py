@@ -14,8 +14,10 @@ from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.imports.actions import run_import
 from kopis.centre.imports.kinds import Job
+from kopis.centre.incidents.models import Incident
 from kopis.centre.places import link, maps, parameters, roads
 from kopis.centre.places.models import MapImport, RoadChange
+from kopis.centre.proposals.plan import entries_for
 from kopis.errors import KopisError
 from tests.support import texts
 from tests.support.desk import Desk, words
@@ -180,19 +182,42 @@ def test_units_are_offered_by_road_with_both_directions_and_their_routes(load, b
     desk.save(description="Nehoda", position="{}, {}".format(*at(8000, -10)))
     page = desk.get()
     assert [
-        row.split(" Call out")[0].replace(" no means of alerting", "")
+        row.split(" Call out")[0].replace(" no means of alerting ·", "").replace(" no means of alerting", "")
         for row in words(page.xpath("//li[@data-unit]"))
     ] == [
-        "Behind 6 min 8.5 km other direction 9 min",
-        "Beyond 13 min 18.5 km other direction 2 min",
-        "Nowhere 25.0 km by air",
+        "Behind the fastest CAS · other direction 11 min 8 min 8.5 km",
+        "Beyond other direction 4 min 15 min 18.5 km",
+        "Nowhere ≈45 min 25.0 km",
     ]
     assert "By air, since no open road is near the start." in desk.reads("callout-offer")
     drawn = browse(desk.user).get(page.xpath("//@data-routes")[0]).json()["routes"]
     assert sorted((one["title"], one["by_road"]) for one in drawn) == [
-        ("Behind · 6 min", True),
-        ("Beyond · 13 min", True),
-        ("Nowhere · 43 min", False),
+        ("Behind · 6 min of driving", True),
+        ("Beyond · 13 min of driving", True),
+        ("Nowhere · 43 min of driving", False),
+    ]
+
+
+def test_the_alarm_plan_finds_a_stretch_and_its_direction_by_a_position_on_the_carriageway(load, dispatcher):
+    osm = motorway()
+    for km, east in ((100, 0), (110, 10_000)):
+        osm.node((east, -30), highway="milestone", distance=km, ref="D1")
+    load("map", osm.text())
+    add_units(load, East=(0, 500), West=(10_000, 500))
+    load(
+        "alarm-plan",
+        "road;from_km;to_km;direction;level;unit\nD1;105;110;Brno;1;East\nD1;105;110;Tábor;1;West",
+    )
+
+    def planned(*point):
+        incident = Incident(**dict(zip(("latitude", "longitude"), at(*point), strict=True)))
+        return [entry.unit.name for entry in entries_for(incident)]
+
+    assert [planned(*point) for point in ((8000, -10), (8000, 10), (4000, -10), (8000, -200))] == [
+        ["East"],
+        ["West"],
+        [],
+        [],
     ]
 
 

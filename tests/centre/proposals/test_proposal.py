@@ -43,7 +43,8 @@ def test_a_busy_unit_is_replaced_and_not_asked_for_again_once_it_is_free(
     plan, fleet, saved, ticked, send, dispatcher
 ):
     [other] = send(saved("technical-tree"), "121")
-    assert ticked(fire := saved()) == [
+    fire = saved()
+    assert ticked(fire) == [
         f"SDH Krahulčí: {FIRST}",
         "HZS Třešť, CAS 20: in place of HZS Telč, which is busy",
     ]
@@ -81,7 +82,8 @@ def test_without_a_map_a_stretch_goes_by_the_address_and_an_unknown_direction_ge
 ):
     load(
         "alarm-plan",
-        "silnice;od km;do km;směr;stupeň;jednotka\nD1;119;104,5;Brno;I;HZS Jihlava\nD1;104,5;119;Praha;I.;HZS Třešť",
+        "silnice;od km;do km;směr;stupeň;jednotka\n"
+        "D1;119;104,5;Brno;I;HZS Jihlava\nD1;104,5;119;Praha;I.;HZS Třešť",
     )
 
     def units(address):
@@ -170,7 +172,8 @@ def test_the_search_goes_by_whole_words_and_shows_busy_vehicles(fleet, load, sav
 def test_the_api_finds_the_plan_by_the_code_that_it_was_given(fleet, load, client, bearer, dispatcher):
     load(
         "alarm-plan",
-        "municipality,level,order,unit\n999001,1,2,HZS Telč\n999001,1,1,SDH Krahulčí\n999001,special,1,HZS Jihlava",
+        "municipality,level,order,unit\n"
+        "999001,1,2,HZS Telč\n999001,1,1,SDH Krahulčí\n999001,special,1,HZS Jihlava",
     )
     headers, body = (
         bearer(dispatcher),

@@ -60,7 +60,7 @@ def test_the_register_decides_where_the_plan_has_several_codes(load):
     load("units", "name;kind;lat;lon\nHZS Brno;professional;49.195;16.607")
     load("radios", "call_sign;code;unit\nPBO 121;4121;HZS Brno\nPBM 131;;HZS Brno")
     assert dict(Radio.objects.values_list("call_sign", "code")) == {"PBO 121": "04121", "PBM 131": ""}
-    assert status_of(hear("041211").unit) == "on-the-way"
+    assert status_of(hear("041212").unit) == "on-scene"
 
 
 @pytest.mark.parametrize(

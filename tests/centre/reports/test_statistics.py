@@ -11,8 +11,10 @@ from django.utils import timezone
 from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Contact, Tie
 from kopis.centre.callers.queries import incident_of
+from kopis.centre.callout.actions import call_out
 from kopis.centre.calls import actions as calls
 from kopis.centre.console import actions as console
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.desks import actions as desks
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident, IncidentType
@@ -20,6 +22,8 @@ from kopis.centre.reports.charts import Chart
 from kopis.centre.reports.statistics import STATISTICS
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.models import Message
+from kopis.centre.units.actions import save_unit
+from kopis.centre.units.models import Unit
 from tests.support.forms import errors_in, page_of, table_in
 from tests.support.texts import chat, journal, phone, seated, text, work_of
 
@@ -249,6 +253,10 @@ def test_every_statistic_has_a_chart_and_a_fixed_number_of_queries(
     morning, browse, supervisor, eva, slug, django_assert_num_queries, django_assert_max_num_queries
 ):
     client, url = browse(supervisor), f"/statistics/{slug}/"
+    save_unit(
+        unit := Unit(name="HZS Telč", kind="professional", latitude=49.18, longitude=15.45), COMMAND_LINE
+    )
+    call_out([unit], incidents.open_incident("manual", incidents.Details(), supervisor), supervisor)
     with django_assert_max_num_queries(40) as before:
         assert page_of(client.get(url)).xpath("//figure//rect/title")
     count = len(before)

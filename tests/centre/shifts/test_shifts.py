@@ -5,13 +5,12 @@ from django.utils import timezone
 
 from kopis.centre.callout import reports
 from kopis.centre.core.errors import Forbidden, Refused
-from kopis.centre.core.models import User
 from kopis.centre.desks.queries import desk_of, work_of
 from kopis.centre.runtime.models import Link
 from kopis.centre.shifts import actions
 from kopis.centre.shifts.models import ShiftChange
 from tests.support.desk import Desk
-from tests.support.dispatch import configure, fleet, saved, unit_named  # noqa: F401
+from tests.support.dispatch import unit_named
 
 
 @pytest.fixture
@@ -23,7 +22,8 @@ def giver(browse, fleet, configure):
 @pytest.fixture
 def taker(giver, browse):
     desk = Desk(browse, "night", number=None)
-    User.objects.filter(pk=desk.user.pk).update(password="made up")
+    desk.user.set_password("made up")  # one without a password is a machine
+    desk.user.save()
     return desk
 
 

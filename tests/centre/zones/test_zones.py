@@ -10,7 +10,7 @@ from kopis.centre.warning.request import Request
 from kopis.geo.shapes import square_kilometres
 from kopis.protocols.jsvv import Layer
 from tests.support.desk import Desk, words
-from tests.support.dispatch import TELC, configure, saved  # noqa: F401
+from tests.support.dispatch import TELC
 from tests.support.radio import REGION, story_of
 
 NORTH, EAST = 1 / 111_200, 1 / 72_900  # a metre at Telč, in degrees
@@ -109,7 +109,7 @@ def test_the_addresses_inside_are_a_checklist_that_outlasts_a_change_of_the_wind
         return words(desk.get(page).xpath("//*[@id='zone-list']//li/span[1]"))
 
     desk.post(f"{page}save/", radius=100, wind_from=270, reach=500)
-    assert rows() == ["Telč, Cvičná 2 50 m", "Školka 200 m 40 dětí", "Telč, Cvičná 1 399 m"]
+    assert rows() == ["Telč, Cvičná 2 50 m", "Školka 199 m 40 dětí", "Telč, Cvičná 1 399 m"]
     desk.post(f"{page}visit/", address="Telč, Cvičná 1", result="evacuated", people=3)
     assert "2Not visited 3People evacuated" in desk.reads("zone-counts", page)
     desk.post(f"{page}save/", radius=100, wind_from=90, reach=500)

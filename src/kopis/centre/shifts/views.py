@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
@@ -94,13 +95,13 @@ def offer(request: Request) -> HttpResponse:
 
 @action("desk.work")
 def call_off(request: Request, change_id: int) -> HttpResponse:
-    actions.call_off(get_object_or_404(ShiftChange, pk=change_id), request.user)
+    actions.call_off(_own(request, change_id), request.user)
     return done()
 
 
 @action("desk.work")
 def take_over(request: Request, change_id: int) -> HttpResponse:
-    actions.take_over(get_object_or_404(ShiftChange, pk=change_id), request.user)
+    actions.take_over(_own(request, change_id), request.user)
     return go_to(request, "/")
 
 
@@ -115,6 +116,10 @@ def add_note(request: Request) -> HttpResponse:
 def end_note(request: Request, note_id: int) -> HttpResponse:
     actions.end_note(get_object_or_404(StandingNote.objects.within(request.user), pk=note_id), request.user)
     return done()
+
+
+def _own(request: Request, change_id: int) -> ShiftChange:
+    return get_object_or_404(ShiftChange, Q(giver=request.user) | Q(taker=request.user), pk=change_id)
 
 
 def _blank(request: Request) -> _NoteForm:

@@ -1,0 +1,1 @@
+from tests.support.dispatch import configure, fleet, saved, send  # noqa: F401
