@@ -39,13 +39,13 @@ _MAPS = {"/": {"/incidents/marks/": 2, "/units/positions/": 5}, "incident": {"/u
 
 
 def import_registers(node):
-    towns = _TOWNS[:UNITS]
+    towns = itertools.islice(itertools.cycle(_TOWNS), UNITS)
     units = [
-        f"JPO {at},{'I' if at < 21 else 'III'},{town.latitude},{town.longitude}"
+        f"Night {at},{'I' if at < 21 else 'III'},{town.latitude},{town.longitude}"
         for at, town in enumerate(towns)
     ]
     vehicles = [
-        f"JPO {at % UNITS},{'CAS 20' if at < UNITS else 'AZ 30' if at < UNITS + 5 else 'DA 12'}"
+        f"Night {at % UNITS},{'CAS 20' if at < UNITS else 'AZ 30' if at < UNITS + 5 else 'DA 12'}"
         for at in range(VEHICLES)
     ]
     for kind, rows in (
@@ -53,7 +53,8 @@ def import_registers(node):
         ("vehicles", ["unit,name", *vehicles]),
     ):
         (file := node.folder / f"{kind}.csv").write_text("\n".join(rows))
-        node.run("import", kind, file).check_returncode()
+        done = node.run("import", kind, file)
+        assert done.returncode == 0, done.stderr
     node.run("import", "map", country.draw(node.folder / "map.osm.pbf")()).check_returncode()
 
 
@@ -66,7 +67,7 @@ def open_incidents(chief):
     from kopis.centre.incidents.models import Incident, IncidentType
     from kopis.centre.units.models import Vehicle
 
-    dice, vehicles, keys = random.Random(1), list(Vehicle.objects.filter(unit__name__startswith="JPO ")), []
+    dice, vehicles, keys = random.Random(1), list(Vehicle.objects.filter(unit__name__startswith="Night ")), []
     for town, vehicle in itertools.zip_longest(
         dice.choices(_TOWNS, k=OPEN_INCIDENTS), dice.sample(vehicles, SENT)
     ):
@@ -136,7 +137,7 @@ class Night:
 
     @staticmethod
     def position_of(vehicle, dice):
-        town = _TOWNS[vehicle % UNITS]
+        town = _TOWNS[vehicle % len(_TOWNS)]
         return {
             "vehicle_id": vehicle,
             "latitude": town.latitude + dice.uniform(0, 0.01),

@@ -71,10 +71,7 @@ def send(fleet, dispatcher):
 def ticked(dispatcher):
     def lines(incident):
         incident.refresh_from_db()
-        return [
-            f"{one.vehicle.label.partition('/')[0]}: {one.reason}"
-            for one in propose(incident, dispatcher).ticked
-        ]
+        return [f"{one.vehicle.label}: {one.reason}" for one in propose(incident, dispatcher).ticked]
 
     return lines
 

@@ -91,7 +91,7 @@ def test_a_grave_incident_among_sixty_trees_is_first_and_no_filter_hides_it(save
     act(desk, "postpone", trees[1])
     assert listed(desk) == [one.pk for one in (crash, fire, door, *trees[2:], trees[0], trees[1])]
     assert desk.reads("console-open-incidents", "/").index(f"#{crash.pk} ") < 60
-    assert "HZS Telč, CAS 20/4000/240-S2T: called out" in desk.reads(f"incident-{fire.pk}", OPEN)
+    assert "HZS Telč, CAS 20: called out" in desk.reads(f"incident-{fire.pk}", OPEN)
     assert listed(desk, "?state=sent&priority=3") == [trees[0].pk]
     assert f"#{crash.pk} Traffic accident: people trapped: no vehicle" in desk.reads(
         "console-open", f"{OPEN}?state=sent"

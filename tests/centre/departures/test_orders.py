@@ -29,7 +29,7 @@ def test_each_unit_has_its_own_order_with_what_happened_and_the_others(saved, se
     facts = dict(zip(words(page.xpath("//article//dt")), words(page.xpath("//article//dd")), strict=True))
     assert facts["HZS Jihlava"] == "CAS 20 PJI 151, AZ 30 PJI 153"
     assert (facts["What happened"], facts["For the unit"]) == ("Volá paní Nováková", "Vzít <b>dýchače</b>")
-    assert (facts["Also called"], facts["Route"]) == ("HZS Telč, CAS 20/4000/240-S2T;", "28 km by air")
+    assert (facts["Also called"], facts["Route"]) == ("HZS Telč, CAS 20", "28 km by air")
     assert (
         browse(dispatcher).get(f"/incidents/{fire.pk}/orders/{unit_named('HZS Třešť').pk}/").status_code
         == 404

@@ -67,7 +67,7 @@ def test_it_is_filled_from_the_statuses_completed_signed_and_then_fixed(
     url = url_of(fire, fleet, "121")
     [own, other] = [words(row.xpath("td")) for row in desk.get(url).xpath("//*[@id='report-trips']/tbody/tr")]
     assert (own[:2], own.count("—"), other[0]) == (
-        ["HZS Telč, CAS 20/4000/240-S2T", "6"],
+        ["HZS Telč, CAS 20", "6"],
         2,
         "SDH Mrákotín, CAS 25",
     )

@@ -199,14 +199,11 @@ def test_units_are_offered_by_road_with_both_directions_and_their_routes(load, b
 
 
 def test_the_alarm_plan_finds_a_stretch_and_its_direction_by_a_position_on_the_carriageway(load, dispatcher):
-    osm = motorway()
-    for km, east in ((100, 0), (110, 10_000)):
-        osm.node((east, -30), highway="milestone", distance=km, ref="D1")
-    load("map", osm.text())
+    load("map", motorway().text())
     add_units(load, East=(0, 500), West=(10_000, 500))
     load(
         "alarm-plan",
-        "road;from_km;to_km;direction;level;unit\nD1;105;110;Brno;1;East\nD1;105;110;Tábor;1;West",
+        "road;from_km;to_km;direction;level;unit\nD9;105;110;Brno;1;East\nD9;105;110;Tábor;1;West",
     )
 
     def planned(*point):

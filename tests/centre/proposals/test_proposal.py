@@ -209,3 +209,17 @@ def test_a_file_replaces_the_plan_of_its_own_places_only(plan, load, saved, tick
 def test_a_faulty_plan_is_refused_with_its_cause(fleet, load, row, fault):
     with pytest.raises(BadTable, match=fault):
         load("alarm-plan", f"town;road;from_km;to_km;level;order;unit\n{row}")
+
+
+def test_a_vehicle_at_a_lesser_incident_is_shown_if_it_would_be_first(fleet, saved, send, dispatcher):
+    send(saved("technical-tree", (49.30, 15.53)), "121")
+    send(saved("fire-house", (49.30, 15.53)), "705")
+    hear("691212", "697052")
+
+    def busy(code, at):
+        return [
+            (one.vehicle.label, round(one.seconds / 60)) for one in propose(saved(code, at), dispatcher).busy
+        ]
+
+    assert busy("traffic-trapped", (49.31, 15.53)) == [("HZS Telč, CAS 20", 2)]
+    assert busy("traffic-trapped", JIHLAVA) == busy("technical-door", (49.31, 15.53)) == []

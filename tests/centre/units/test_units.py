@@ -26,6 +26,13 @@ def test_a_name_gives_the_type_and_the_water(name, kind, water):
     assert (vehicle_types.type_in(name), vehicle_types.water_in(name)) == (kind, water)
 
 
+@pytest.mark.parametrize(
+    "name", ["CAS 20/4000/240-S2T Scania", "CAS 20/4000/240 S2T Scania", "CAS 20 Scania"]
+)
+def test_a_short_name_has_no_tanks(name):
+    assert vehicle_types.short_name(name) == "CAS 20 Scania"
+
+
 @given(
     st.lists(st.lists(st.sampled_from(vehicle_types.TYPES), min_size=1, max_size=3), max_size=5), st.data()
 )

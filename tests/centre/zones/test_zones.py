@@ -73,6 +73,7 @@ def test_the_warning_starts_from_the_zone_and_takes_the_sirens_that_are_heard_in
     )
     planned = preview(Request(**start), desk.user)
     assert (start["preset"], planned.sirens, planned.choice.heard) == (preset, 1, 1)
+    assert 0.1 < planned.choice.unheard_share < 0.9  # its far side is a kilometre from the siren
 
 
 def test_any_area_with_no_siren_inside_takes_those_that_are_heard_unless_told_not_to(sirens, dispatcher):

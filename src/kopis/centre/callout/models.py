@@ -6,6 +6,7 @@ from kopis.centre.core.models import User
 from kopis.centre.incidents.models import Assignment, Incident
 from kopis.centre.units.models import Means, Status, Unit
 from kopis.centre.units.models.vehicles import label_of
+from kopis.centre.units.vehicle_types import short_name
 
 
 class CallOut(models.Model):
@@ -31,7 +32,8 @@ class CallOut(models.Model):
     @property
     def label(self) -> str:
         return label_of(
-            self.unit.name, " + ".join(one.vehicle.name for one in self.assignments.order_by("id"))
+            self.unit.name,
+            " + ".join(short_name(one.vehicle.name) for one in self.assignments.order_by("id")),
         )
 
     @property

@@ -78,11 +78,18 @@ def in_order(lines: Iterable[Line]) -> list[Line]:
     """By priority, and then the longest waiting. One that is not saved yet may turn out to be urgent."""
 
     def rank(line: Line) -> tuple[float, ...]:
-        row, (state, since, *_vehicles) = line
+        row, (state, since, _vehicles, booked) = line
         if line.is_unserved:
             return 0, not row.people_in_danger, since.timestamp()
         if not row.saved_at:
             return 1, -row.id
-        return 2, state in _NEEDS_NOTHING, row.priority, state is not State.WAITING, since.timestamp()
+        return (
+            2,
+            state in _NEEDS_NOTHING,
+            row.priority,
+            state is not State.WAITING,
+            bool(booked),
+            since.timestamp(),
+        )
 
     return sorted(lines, key=rank)

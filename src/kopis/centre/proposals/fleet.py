@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from typing import NamedTuple
 
 from django.db.models import Q
@@ -64,7 +63,10 @@ class Home(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Candidate:
-    """`start` is where it has just said that it is, or else its base."""
+    """`start` is where it has just said that it is, or the scene that it is at, or else its base.
+
+    `priority` is that of its incident, and 0 without one.
+    """
 
     id: int
     name: str
@@ -75,6 +77,7 @@ class Candidate:
     unit: Home
     start: Position
     incident_id: int | None
+    priority: int
     is_booked: bool
 
     @property
@@ -102,9 +105,13 @@ class Candidate:
 
 def read(which: Q) -> list[Candidate]:
     """Each unit's in the order of the register."""
-    busy = dict(Assignment.objects.filter(released_at=None).values_list("vehicle", "incident"))
+    of_incident = ("incident", "incident__priority", "incident__latitude", "incident__longitude")
+    busy = {
+        row[0]: row[1:]
+        for row in Assignment.objects.filter(released_at=None).values_list("vehicle", *of_incident)
+    }
     booked = set(Booking.objects.values_list("vehicle", flat=True))
-    fresh_since: datetime = timezone.now() - POSITION_HOLDS_FOR
+    fresh_since = timezone.now() - POSITION_HOLDS_FOR
     located = Vehicle.objects.filter(is_out=True, position_at__gt=fresh_since)
     # To a hundred metres, so that the same question is not put to the roads anew at every report.
     positions = {
@@ -122,9 +129,12 @@ def read(which: Q) -> list[Candidate]:
     for key, name, kind, sign, status, is_out, *rest in rows:
         unit = Home._make(rest)
         state = Status.UNAVAILABLE if unit.is_out_of_service else status
-        start = positions.get(key, unit.position)
+        incident_id, priority, north, east = busy.get(key, (None, 0, None, None))
+        start = positions.get(key, (north, east) if status == Status.ON_SCENE and north else unit.position)
         found.append(
-            Candidate(key, name, kind, sign or "", state, is_out, unit, start, busy.get(key), key in booked)
+            Candidate(
+                key, name, kind, sign or "", state, is_out, unit, start, incident_id, priority, key in booked
+            )
         )
     return found
 

@@ -1,6 +1,7 @@
 """The vehicles to tick for an incident, each with its reason, and the next that could go."""
 
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -10,7 +11,7 @@ from django.utils.translation import gettext as _
 from kopis.centre.core.models import User
 from kopis.centre.core.territory import region_name
 from kopis.centre.incidents import progress
-from kopis.centre.incidents.models import Assignment, Incident, IncidentType
+from kopis.centre.incidents.models import Assignment, Incident, IncidentType, Priority
 from kopis.centre.places.queries import locate
 from kopis.centre.proposals import fleet, plan
 from kopis.centre.proposals.fleet import Candidate
@@ -22,7 +23,7 @@ from kopis.centre.units.parameters import REACH_MINUTES
 from kopis.geo.distance import kilometres
 from kopis.geo.maps.trips import Trip
 
-_ROUTED, _ROUTED_OF_A_KIND, _OTHERS = 30, 4, 3
+_ROUTED, _ROUTED_OF_A_KIND, _OTHERS, _BUSY = 30, 4, 3, 2
 _OWN_SITE_KM = 1
 _NEEDS_NO_MORE = (progress.State.CONTAINED, progress.State.OVER, progress.State.OTHERS)
 
@@ -50,6 +51,8 @@ class Proposal:
 
     ticked: list[Offer] = field(default_factory=list)
     others: list[Offer] = field(default_factory=list)
+    busy: list[Offer] = field(default_factory=list)
+    """On lesser incidents, and nearer than any that is ticked."""
     remarks: list[str] = field(default_factory=list)
     plan: str = ""
     fleet: list[Candidate] = field(default_factory=list)
@@ -96,6 +99,7 @@ class _Choice:
             if not self._entries:
                 self._proposal.ticked.sort(key=lambda offer: offer.seconds or 0)
         self._proposal.others = self._next_best()
+        self._proposal.busy = self._sooner_if_redirected()
         return self._proposal
 
     def _weigh(self, free: list[Candidate]) -> list[Offer]:
@@ -196,6 +200,29 @@ class _Choice:
         first = min(opposite, key=lambda offer: offer.opposite_seconds or 0, default=None)
         return [*shown, first] if first in others[len(shown) :] and first else shown
 
+    def _sooner_if_redirected(self) -> list[Offer]:
+        incident = self._incident
+        if not (
+            incident.position
+            and incident.priority == Priority.URGENT
+            and self._state is progress.State.WAITING
+        ):
+            return []
+        lesser = [
+            one
+            for one in self._proposal.fleet
+            if one.is_general
+            and not one.is_free
+            and one.priority > incident.priority
+            and self._user.reaches(one.unit.spot)
+        ]
+        near = fleet.by_air(lesser, incident.position)[:_BUSY]
+        trips = fleet.trips_of(near, incident.position) if near else {}
+        first = min((offer.seconds or 0 for offer in self._proposal.ticked), default=math.inf)
+        return [
+            offer for offer in (Offer(one, trips[one.start]) for one in near) if (offer.seconds or 0) < first
+        ]
+
     def _of_unit(self, unit_id: int, *, only_needed: bool) -> Offer | None:
         """A ladder does not go in place of its station's pumper."""
         own = sorted(
@@ -216,17 +243,17 @@ class _Choice:
         may_go_far: bool = False,
         is_optional: bool = False,
     ) -> bool:
-        """Special equipment goes anywhere. So do the region's own units, if nobody nearer is free."""
+        """Special equipment goes anywhere. If a JPO I would have to come from afar, the fastest does."""
         fitting = [offer for offer in self._offers if offer.trip and fits(offer.vehicle)]
         if offer := next((one for one in fitting if is_special or self._is_in_reach(one)), None):
             self._tick(offer, reason)
             return True
-        far: Iterable[str] = REACH_MINUTES if may_go_far or not self._is_first_level else [Category.REGIONAL]
-        if not is_optional and (
-            offer := next((one for one in fitting if one.vehicle.unit.category in far), None)
-        ):
-            self._tick(offer, _("{reason}; beyond its reach, since no other is free").format(reason=reason))
-        return offer is not None
+        far = [one for one in fitting if one.vehicle.unit.category in REACH_MINUTES]
+        has_regional = any(one.vehicle.unit.category == Category.REGIONAL for one in far)
+        if is_optional or not far or not (has_regional or may_go_far or not self._is_first_level):
+            return False
+        self._tick(far[0], _("{reason}; beyond its reach, since none within is free").format(reason=reason))
+        return True
 
     def _tick(self, offer: Offer, reason: str) -> None:
         self._offers.remove(offer)

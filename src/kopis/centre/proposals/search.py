@@ -40,7 +40,7 @@ def search(text: str, position: Position | None, user: User, most: int) -> list[
 
 def _fits(vehicle: Candidate, words: list[str], types: set[str]) -> bool:
     """A type counts only as that, so `AZ` finds no unit of Lazy. Any other word may be a beginning."""
-    own = _words_of(f"{vehicle.label} {vehicle.call_sign}")
+    own = _words_of(f"{vehicle.unit.name} {vehicle.name} {vehicle.call_sign}")
     return all(
         word.upper() == vehicle.type if word.upper() in types else any(one.startswith(word) for one in own)
         for word in words

@@ -95,12 +95,12 @@ def take_over(change: ShiftChange, by: User) -> None:
         desks.give(work, by)
     on_the_line = Work.objects.filter(desk__user=giver, state=Work.State.TAKEN).values("contact")
     own = Incident.objects.filter(closed_at=None, dispatcher=giver).exclude(ties__contact__in=on_the_line)
-    for incident in own.order_by("id"):
+    for incident in (own := own.order_by("id")):
         incidents.entrust(incident, by)
         drafts.pass_on(incident.drafts.filter(author=giver), incident, by)
         journal.record("shift.incident_taken", by, incident, name=giver.username)
     desks.set_paused(False, by)
-    journal.record("shift.taken", by, change, name=giver.username, incidents=change.summary[0]["count"])
+    journal.record("shift.taken", by, change, name=giver.username, incidents=len(own))
     _announce(change)
 
 

@@ -21,7 +21,8 @@ from kopis.centre.units.queries import vehicles_of
 from kopis.centre.warning.queries import Current
 from kopis.centre.web.templatetags.kopis import clock, stamp
 
-_MOST_LINES = 40
+_MOST_LINES = 60
+_LEAST_CREW = 4
 
 
 class Line(NamedTuple):
@@ -29,6 +30,9 @@ class Line(NamedTuple):
     detail: str = ""
     url: str = ""
     is_grave: bool = False
+    unit_id: int = 0
+    """Of a line that has a field for the unit's `strength`."""
+    strength: int | None = None
 
 
 class Part(NamedTuple):
@@ -50,13 +54,11 @@ def summary_for(user: User, giver: User) -> list[Part]:
     links = [link for link in Link.objects.within(user).order_by("name") if link.state is not Link.State.UP]
     closures = roads.changes_in_force().filter(region__in=user.regions)
     parts = {
-        "incidents": (_("Open incidents"), list(_incidents(user))),
         "work": (
             _("On the desk of {name}").format(name=giver),
             [Line(work.title or f"#{work.incident_id}") for work in held],
         ),
         "vehicles": (_("Out of service"), list(_out_of_service(user))),
-        "strength": (_("Stations’ strength"), list(_strength(user))),
         "links": (
             _("Links that are not up"),
             [Line(str(link), link.detail or str(link.state.label), is_grave=True) for link in links],
@@ -70,6 +72,8 @@ def summary_for(user: User, giver: User) -> list[Part]:
             _("Closed and opened roads"),
             [Line(str(one), stamp(one.until), reverse("map")) for one in closures],
         ),
+        "strength": (_("Stations’ strength"), list(_strength(user))),
+        "incidents": (_("Open incidents"), list(_incidents(user))),
     }
     return [Part(name, heading, len(lines), lines[:_MOST_LINES]) for name, (heading, lines) in parts.items()]
 
@@ -95,9 +99,8 @@ def _strength(user: User) -> Iterator[Line]:
     units = Unit.objects.within(user).filter(Q(kind=Unit.Kind.PROFESSIONAL) | Q(strength__isnull=False))
     for unit in units.order_by("kind", "name"):
         said = _("not reported") if unit.strength is None else f"{unit.strength} ({clock(unit.strength_at)})"
-        yield Line(
-            unit.name, said, reverse("unit", args=[unit.pk]), unit.strength is not None and unit.strength < 4
-        )
+        is_short = unit.strength is not None and unit.strength < _LEAST_CREW
+        yield Line(unit.name, said, reverse("unit", args=[unit.pk]), is_short, unit.pk, unit.strength)
 
 
 def _warnings(user: User) -> Iterator[Line]:

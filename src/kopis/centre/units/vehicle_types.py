@@ -12,6 +12,7 @@ TYPES = "CAS DA AZ AP TA RZA VEA AS PHA PLHA PRHA KHA HA PPLA VA VYA AJ AC ANK".
 GENERAL = (PUMPER, "DA", "")
 
 _PUMP_AND_WATER = re.compile(r"\d+ ?/ ?(\d{3,5})\b")
+_TANKS = re.compile(r"(?<=\d) ?/ ?\d{3,5}(/\S*)?( ?-? ?[A-Z]{1,2} ?\d ?[A-Z]{0,3}\b)?")
 _TYPE = re.compile("[A-Z]{2,5}")
 
 
@@ -22,6 +23,11 @@ def type_in(name: str) -> str:
 
 def water_in(name: str) -> int | None:
     return int(found[1]) if (found := _PUMP_AND_WATER.search(name)) else None
+
+
+def short_name(name: str) -> str:
+    """As it is called on the radio: `CAS 20`."""
+    return _TANKS.sub("", name)
 
 
 def read_type(text: str) -> str:

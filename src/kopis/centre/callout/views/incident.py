@@ -50,7 +50,7 @@ class Line(NamedTuple):
 def _offer(request: Request, incident: Incident) -> dict[str, Any]:
     may_call = may(request.user, "unit.call_out") and not incident.closed_at
     proposal = propose(incident, request.user) if may_call else Proposal()
-    offers = [*proposal.ticked, *proposal.others]
+    offers = [*proposal.ticked, *proposal.others, *proposal.busy]
     lines, trips = lines_of(offers, request.user), [one.trip for one in offers if one.trip]
     sent = list(incident.assignments.filter(released_at=None).values_list("unit", flat=True))
     drawn = {
@@ -62,7 +62,8 @@ def _offer(request: Request, incident: Incident) -> dict[str, Any]:
         "may_call": may_call,
         "proposal": proposal,
         "ticked": lines[: len(proposal.ticked)],
-        "others": lines[len(proposal.ticked) :],
+        "others": lines[len(proposal.ticked) : len(lines) - len(proposal.busy)],
+        "busy": lines[len(lines) - len(proposal.busy) :],
         "has_sent": bool(sent),
         "gaps": cover.gaps({one.vehicle.id for one in proposal.ticked}, proposal.fleet),
         "as_of": _as_of(incident),

@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from kopis.centre.units.models.equipment import Radio
 from kopis.centre.units.models.units import Status, Unit
+from kopis.centre.units.vehicle_types import short_name
 
 POSITION_HOLDS_FOR = timedelta(minutes=3)
 
@@ -66,4 +67,4 @@ class Vehicle(models.Model):
 
 
 def label_of(unit: str, vehicle: str) -> str:
-    return f"{unit}, {vehicle}" if vehicle else unit
+    return f"{unit}, {short_name(vehicle)}" if vehicle else unit

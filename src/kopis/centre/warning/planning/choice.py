@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
+from shapely.geometry.base import BaseGeometry
 
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Forbidden, Refused
@@ -21,6 +22,7 @@ from kopis.geo.distance import kilometres, metres_in_a_degree
 from kopis.geo.shapes import disc, read_area
 
 _NOTHING = Q(pk__in=[])
+_GRID = 30
 _EARSHOT_DEGREES = 0.15  # further than any siren carries
 
 
@@ -51,6 +53,8 @@ class Choice:
     """Devices in the area or in a group that belong to someone else's territory."""
     heard: int = 0
     """Devices that stand outside the area, and are chosen since they are heard in it."""
+    unheard_share: float = 0
+    """Of the area, where none of the devices is loud enough. It is worked out only with `heard`."""
 
 
 def choose(selection: Selection, by: Actor) -> Choice:
@@ -62,7 +66,8 @@ def choose(selection: Selection, by: Actor) -> Choice:
     inside = _in_shapes(selection)
     names_more = selection.names_places or selection.groups or selection.devices
     is_heard_too = not (inside or names_more) if selection.heard is None else selection.heard
-    outside = _heard_in(selection) - set(inside) if is_heard_too else set()
+    area = _area_of(selection) if is_heard_too else None
+    outside = _heard_in(area) - set(inside) if area else set()
     everything = named | _in_groups(selection.groups) | Q(pk__in=bulk.among([*inside, *outside]))
     warning_devices = Q(everything) & ~Q(kind=Kind.SENSOR)
     rows = bulk.rows(levels.devices_of(by).filter(warning_devices), *Chosen._fields)
@@ -72,7 +77,8 @@ def choose(selection: Selection, by: Actor) -> Choice:
         raise Forbidden(_("Every device in this area is outside your territory."))
     if not devices:
         raise Refused(_("There is no warning device in this area."))
-    return Choice(devices, left_out, sum(device.id in outside for device in devices))
+    unheard = _unheard_share(area, devices) if area else 0
+    return Choice(devices, left_out, sum(device.id in outside for device in devices), unheard)
 
 
 def pager_addresses(request: Request, by: Actor, *, forgiving: bool = False) -> dict[str, list[int]]:
@@ -144,13 +150,29 @@ def _in_shapes(selection: Selection) -> list[int]:
     return list(map(int, keys[inside]))
 
 
-def _heard_in(selection: Selection) -> set[int]:
-    """Those that are loud enough anywhere in the area or the circle, among the usual houses and noise."""
+def _area_of(selection: Selection) -> BaseGeometry | None:
     shapes = [read_area(selection.area)] if selection.area is not None else []
     shapes += [disc(one.latitude, one.longitude, one.radius_m) for one in filter(None, [selection.circle])]
-    if not shapes:
-        return set()
-    west, south, east, north = (area := shapely.union_all(shapes)).envelope.buffer(_EARSHOT_DEGREES).bounds
+    return shapely.union_all(shapes) if shapes else None
+
+
+def _unheard_share(area: BaseGeometry, devices: list[Chosen]) -> float:
+    """By a grid of points."""
+    west, south, east, north = area.bounds
+    grid = np.meshgrid(np.linspace(west, east, _GRID), np.linspace(south, north, _GRID))
+    longitudes, latitudes = (axis[shapely.intersects_xy(area, *grid)] for axis in grid)
+    is_unheard, usual = np.ones(len(latitudes), bool), Surroundings()
+    for device in devices:
+        if sound := sound_of(device):
+            is_unheard &= 1000 * kilometres(
+                device.latitude, device.longitude, latitudes, longitudes
+            ) > sound.reach_m(usual)
+    return float(is_unheard.mean()) if len(latitudes) else 0
+
+
+def _heard_in(area: BaseGeometry) -> set[int]:
+    """Those that are loud enough anywhere in it, among the usual houses and noise."""
+    west, south, east, north = area.envelope.buffer(_EARSHOT_DEGREES).bounds
     near = Device.objects.filter(latitude__range=(south, north), longitude__range=(west, east))
     metres, usual = np.array(metres_in_a_degree((south + north) / 2)), Surroundings()
     shapely.prepare(flat := shapely.transform(area, lambda degrees: degrees * metres))

@@ -3,7 +3,8 @@
 import { visit } from "../web/navigation.js";
 import { L, pin, text } from "./map.js";
 
-const CELL_PIXELS = 40;
+const CELL_PIXELS = 27;
+const AROUND = [0, -1, 1].flatMap((x) => [0, -1, 1].map((y) => [x, y]));
 const NAMED = 8;
 
 export class Gathered {
@@ -21,14 +22,24 @@ export class Gathered {
     this.#draw();
   }
 
-  #draw() {
+  // A mark joins the first that it would cover. No two of those share a cell, so nine cells tell.
+  #gatherings() {
     const [zoom, view, cells] = [this.map.getZoom(), this.map.getBounds().pad(0.2), new Map()];
     for (const mark of this.#marks) {
       if (zoom < mark.fromZoom || !view.contains(mark.position)) continue;
-      const cell = String(this.map.project(mark.position, zoom).divideBy(this.cellPixels).floor());
-      cells.set(cell, [...(cells.get(cell) ?? []), mark]);
+      const point = this.map.project(mark.position, zoom).divideBy(this.cellPixels);
+      const covered = AROUND.map((step) => cells.get(String(point.floor().add(step))))
+        .find((other) =>
+          other && Math.max(Math.abs(other.point.x - point.x), Math.abs(other.point.y - point.y)) < 1
+        );
+      if (covered) covered.marks.push(mark);
+      else cells.set(String(point.floor()), { point, marks: [mark] });
     }
-    const wanted = new Map([...cells.values()].map((marks) => [lookOf(marks), marks]));
+    return [...cells.values()].map(({ marks }) => marks);
+  }
+
+  #draw() {
+    const wanted = new Map(this.#gatherings().map((marks) => [lookOf(marks), marks]));
     for (const [look, marker] of this.#drawn) {
       if (!wanted.has(look)) this.#drawn.delete(look) && marker.remove();
     }
