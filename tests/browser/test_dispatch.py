@@ -4,7 +4,6 @@ import re
 
 import pytest
 from playwright.sync_api import expect
-from shots import shot  # SHOT
 
 from tests.browser.test_every_page import serious_findings
 from tests.support.browsers import arriving, go
@@ -53,12 +52,10 @@ def test_a_leak_from_six_keys_to_the_evacuated_house_and_the_report(demo, desk, 
     desk.keyboard.press("Control+s")
     expect(desk.locator("#callout-ticked li")).to_have_count(3)
     expect(desk.locator("#callout-ticked")).to_contain_text("poplachový plán, první stupeň")
-    shot(desk, "proposal")  # SHOT
     desk.keyboard.press("Alt+v")
     expect(station.locator(".order")).to_contain_text("Bílý mrak z cisterny")
     expect(desk.locator("#callout-sent > li")).to_have_count(3)
     expect(desk.locator("#id_needs_fire")).to_be_checked()
-    shot(station, "station")  # SHOT
 
     for name, value in {"radius": "100", "un_number": "1005", "wind_from": "270", "reach": "600"}.items():
         desk.fill(f"#zone-{name}", value)
@@ -66,12 +63,10 @@ def test_a_leak_from_six_keys_to_the_evacuated_house_and_the_report(demo, desk, 
     desk.press("#zone-reach", "Enter")
     expect(desk.locator("#zones-zone")).to_contain_text("UN 1005 amoniak")
     expect(station.locator(".order")).to_contain_text("UN 1005 amoniak")
-    shot(desk, "zone-panel")  # SHOT
     go(chief, f"{incident}zone/")
     follow(desk, "Varovat obyvatele", "/warning/")
     expect(desk.locator("#what")).to_have_value("chemical-accident")
     expect(desk.locator("#preview")).to_contain_text("jsou slyšet")
-    shot(desk, "warn")  # SHOT
     with arriving(desk, ORDER):
         desk.locator("#preview [hx-post]").click()
         desk.click("#confirm [value=yes]")
@@ -83,13 +78,11 @@ def test_a_leak_from_six_keys_to_the_evacuated_house_and_the_report(demo, desk, 
     house.get_by_role("button", name="evakuováno").click()
     expect(desk.locator("#zone-list li").first).to_contain_text("evakuováno: 4")
     expect(desk.locator("#zone-list [name=people]").first).to_have_value("2")
-    shot(desk, "checklist")  # SHOT
     assert_all_goals_met(chief, 5)
 
     go(desk, incident)
     unit = re.search(r"\d+", desk.locator("#callout-sent a").first.get_attribute("href"))[0]
     go(chief, f"{incident}orders/{unit}/")
-    shot(chief, "order", pdf=True)  # SHOT
     assert len(re.findall(rb"/Type /Page\b", chief.pdf(format="A4"))) == 1
     findings = serious_findings(station)
     close_as(desk, "emergency")
@@ -98,13 +91,11 @@ def test_a_leak_from_six_keys_to_the_evacuated_house_and_the_report(demo, desk, 
     follow(desk, "Vyplnit", r"/reports/\d+/\d+/edit/")
     desk.fill("#id_commander", "velitel čety")
     desk.fill("#id_narrative", "Únik zastaven, mrak skrápěn.")
-    shot(desk, "report-edit")  # SHOT
     with arriving(desk, r"/reports/\d+/\d+/"):
         desk.keyboard.press("Control+s")
     with arriving(desk, r"/reports/\d+/\d+/"):
         confirm(desk, "Schválit")
     expect(desk.locator("h1")).to_contain_text("schválena")
-    shot(desk, "report", pdf=True)  # SHOT
     assert findings == []
 
 
@@ -114,7 +105,6 @@ def open_station_screen(admin, unit):
     admin.get_by_label("Kde visí").fill("garáž")
     admin.get_by_role("button", name="Nová obrazovka").click()
     address = admin.inner_text("#screen-address")
-    shot(admin, "unit")  # SHOT
     admin.context.clear_cookies(name="sessionid")
     admin.goto(address)
     expect(admin.locator("#orders")).to_have_text("Žádný poplach.")
@@ -135,7 +125,6 @@ def test_a_windstorm_with_one_grave_incident_in_it_and_the_change_of_shift(demo,
     desk.get_by_role("button", name="Přidělit vozidlu…").click()
     desk.keyboard.type("telc")
     expect(desk.locator("#give-found li")).to_have_count(1)
-    shot(desk, "give")  # SHOT
     desk.get_by_role("button", name="Přidělit: HZS Telč").click()
     expect(desk.locator("#console-open tr", has_text="HZS Telč")).to_have_count(3)
     tick(desk, 2)  # and leaves them ticked while the second wave comes
@@ -144,15 +133,12 @@ def test_a_windstorm_with_one_grave_incident_in_it_and_the_change_of_shift(demo,
     expect(grave).to_contain_text("vyproštění osob")
     expect(chief.locator(".pin.waiting.danger").first).to_be_visible()
     expect(desk.locator("#console-open .unserved")).to_contain_text("řidič je zaklíněný")
-    shot(chief, "overview")  # SHOT
-    shot(desk, "open")  # SHOT
     with arriving(chief, INCIDENT):
         grave.get_by_role("link").click()
     expect(chief.locator("#callout-ticked")).to_contain_text("HZS Třešť")
     chief.keyboard.press("Alt+j")
     chief.keyboard.type("cas telc")
     expect(chief.locator("#callout-found")).to_contain_text("má další v pořadí")
-    shot(chief, "redirect")  # SHOT
     chief.locator("#callout-found").get_by_role("button", name=re.compile("Přesměrovat|Vyhlásit")).click()
     expect(chief.locator("#callout-sent")).to_contain_text("na místě")
 
@@ -160,13 +146,10 @@ def test_a_windstorm_with_one_grave_incident_in_it_and_the_change_of_shift(demo,
     desk.get_by_role("button", name="Uzavřít jako…").click()
     desk.get_by_role("button", name="Planý poplach").click()
     expect(desk.locator("#bulk [data-count]")).to_have_text("0")
-    go(chief, "/units/")  # SHOT
-    shot(chief, "board")  # SHOT
     assert_all_goals_met(chief, 4)
 
     go(desk, "/shift/")
     desk.select_option("#shift-taker", label="supervisor")
-    shot(desk, "shift")  # SHOT
     desk.get_by_role("button", name="Potvrdit a předat").click()
     follow(chief, "Převzít směnu", "/shift/")
     with arriving(chief, "/"):

@@ -14,6 +14,7 @@ from kopis.centre.callout.parameters import TRIES
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.errors import Refused
+from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.runtime import deadlines
@@ -142,4 +143,4 @@ def _move(alert: Alert, state: Alert.State, kind: str) -> None:
     if kind:
         facts: dict[str, Any] = {"unit": alert.call_out.unit.name, "means": alert.means, "state": state}
         journal.record(kind, CENTRE, alert.call_out.incident, detail=WAYS[alert.means].detail(alert), **facts)
-    live.publish("units")
+    live.publish("units", subject_of(alert.call_out.incident))

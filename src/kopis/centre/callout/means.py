@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
+from functools import cache
 
 from django.conf import settings
+from django.db.models import prefetch_related_objects
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -19,10 +21,10 @@ from kopis.centre.runtime.models import Link
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.models import Message
 from kopis.centre.sms.queries import operators
-from kopis.centre.units.models import Means, Radio, Unit
-from kopis.centre.units.queries import alarm_address_of, base_of, plan_of
+from kopis.centre.units.models import Means, Member, Radio, Unit
+from kopis.centre.units.queries import alarm_address_of, base_of, entry_of, plan_of
 from kopis.centre.warning import actions as warning
-from kopis.centre.warning.models import Delivery, PublicWarning
+from kopis.centre.warning.models import Delivery, Device, Pager, PublicWarning
 from kopis.protocols import ars
 
 _State = Alert.State
@@ -156,7 +158,7 @@ class _FireAlarm(_WarningNetwork):
     repeats_when_silent = False
 
     def reaches(self, unit: Unit) -> bool:
-        return unit.sirens.exists()
+        return _has(unit, "sirens")
 
     def send(self, alert: Alert, by: Actor) -> list[int]:
         return [warning.call_out_sirens(alert.call_out.unit, by, alert.call_out.incident).pk]
@@ -172,7 +174,7 @@ class _FireAlarm(_WarningNetwork):
 
 class _Page(_WarningNetwork):
     def reaches(self, unit: Unit) -> bool:
-        return unit.pagers.exists()
+        return _has(unit, "pagers")
 
     def send(self, alert: Alert, by: Actor) -> list[int]:
         call = alert.call_out
@@ -186,7 +188,7 @@ class _Texts(Way):
         return [f"SMS {operator}" for operator in operators()]
 
     def reaches(self, unit: Unit) -> bool:
-        return unit.members.exists()
+        return _has(unit, "members")
 
     def send(self, alert: Alert, by: Actor) -> list[int]:
         unit, text = alert.call_out.unit, order_text(alert.call_out)
@@ -265,6 +267,22 @@ def means_on_the_road(unit: Unit, *, has_radio: bool) -> list[Means]:
     )
 
 
+def units_with_means(keys: list[int]) -> dict[int, Unit]:
+    """For asking many about their means, in a fixed number of queries."""
+    units = Unit.objects.select_related("alert_plan", "entry__station").in_bulk(keys)
+    stations = [entry.station for unit in units.values() if (entry := entry_of(unit)) and entry.station]
+    prefetch_related_objects(stations, "radios")
+
+    @cache
+    def having(register: str) -> set[int | None]:
+        model = {"sirens": Device, "pagers": Pager, "members": Member}[register]
+        return set(model._default_manager.filter(unit__in=keys).order_by().values_list("unit", flat=True))
+
+    for unit in units.values():
+        vars(unit)["_registers"] = having
+    return units
+
+
 def obstacle(means: Means, unit: Unit, down: Collection[str]) -> str:
     """Why it would not leave now, in words. `down` are the names of the links that are."""
     if means == Means.VEHICLE_CALL:
@@ -281,6 +299,12 @@ def links_down() -> set[str]:
         for link in Link.objects.all()
     ]
     return {name for name, _state in states} - {name for name, state in states if state is Link.State.UP}
+
+
+def _has(unit: Unit, register: str) -> bool:
+    """Whether it has any sirens, pagers or members."""
+    known = vars(unit).get("_registers")
+    return bool(getattr(unit, register).exists() if known is None else unit.pk in known(register))
 
 
 def _radio_on_the_road(call: CallOut) -> Radio | None:

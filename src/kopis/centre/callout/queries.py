@@ -56,6 +56,8 @@ def with_calls(assignments: QuerySet[Assignment]) -> list[tuple[Assignment, Call
     """Each with its call-out, while that still awaits it."""
     found = list(assignments.select_related("unit", "vehicle__unit", "vehicle__radio").order_by("id"))
     awaited = [one.pk for one in found if not one.released_at and one.vehicle.status == Status.CALLED]
+    if not awaited:
+        return [(one, None) for one in found]
     links = CallOut.assignments.through.objects.filter(assignment__in=awaited).select_related("callout")
     calls = {link.assignment_id: link.callout for link in links.prefetch_related("callout__alerts")}
     return [(one, calls.get(one.pk)) for one in found]

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from django.urls import reverse
@@ -45,11 +46,21 @@ def of_incident(incident: Incident, kind: str = "danger") -> list[Mark]:
     return [Mark(str(incident), "!", kind, incident.position, url=url)] if incident.position else []
 
 
-def of_line(line: Line) -> tuple[object, ...]:
-    """For the overview, which has hundreds. Its type's first letters are its sign."""
-    row, state = line.row, line.progress.state
-    kind = "waiting danger" if line.is_unserved else _SHAPES.get(state, "resting")
-    return row.id, str(row.type or "?")[:2], kind, f"{row.name}: {state.label}", row.latitude, row.longitude
+def of_lines(lines: Iterable[Line]) -> list[tuple[object, ...]]:
+    """For the overview, which has hundreds. Its type's first letters are an incident's sign."""
+    states, titles = {state: str(state.label) for state in State}, cache(Incident.title_of)
+    return [
+        (
+            row.id,
+            titles(row.type)[:2] if row.type else "?",
+            "waiting danger" if line.is_unserved else _SHAPES.get(line.progress.state, "resting"),
+            f"#{row.id} {titles(row.type, row.subtype)}: {states[line.progress.state]}",
+            round(row.latitude, 5),
+            round(row.longitude, 5),
+        )
+        for line in lines
+        if (row := line.row).latitude and row.longitude
+    ]
 
 
 def as_json(marks: Iterable[Mark]) -> str:

@@ -151,8 +151,12 @@ def named(name: str) -> User:
     raise Refused(_("There is no account {name}.").format(name=name))
 
 
+# Every request of the API asks, and the ORM would take longer to build this than the database to answer.
+_HOLDER = "SELECT u.* FROM core_user u JOIN core_token t ON t.user_id = u.id WHERE digest = %s AND is_active"
+
+
 def holder_of(token: str) -> User | None:
-    return User.objects.filter(tokens__digest=_digest(token), is_active=True).first()
+    return next(iter(User.objects.raw(_HOLDER, [_digest(token)])), None)
 
 
 def _digest(token: str) -> str:

@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 from kopis.centre.incidents import progress
 from kopis.centre.incidents.models import Incident, IncidentType, Priority
 from kopis.centre.incidents.progress import Progress, State
+from kopis.centre.incidents.queries import OPEN
 
 _NEEDS_NOTHING = (State.POSTPONED, State.OVER, State.OTHERS)
 
@@ -65,11 +66,7 @@ def lines_of(incidents: QuerySet[Incident], *, are_open: bool = True) -> list[Li
         Row(kinds.get(kind), kinds.get(subtype), *rest)
         for kind, subtype, *rest in incidents.order_by().values_list(*Row._fields)
     ]
-    among = Q(
-        incident__in=Incident.objects.filter(closed_at=None).values("pk")
-        if are_open
-        else incidents.values("pk")
-    )
+    among = Q(incident__in=OPEN if are_open else incidents.values("pk"))
     known = progress.of_each(rows, among)
     return in_order(Line(row, known[row.id]) for row in rows)
 

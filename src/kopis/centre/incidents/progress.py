@@ -80,16 +80,13 @@ class Progress(NamedTuple):
 
 
 def of(incident: Incident) -> Progress:
-    return of_each([incident])[incident.pk]
+    """Without the vehicles that are `booked`."""
+    return _progress(incident, _trips(Q(incident=incident.pk))[incident.pk], ())
 
 
-def of_each(incidents: Sequence[Facts], among: Q | None = None) -> dict[int, Progress]:
-    """`among` is a cheaper way to name their assignments, and may name more."""
-    among = among or Q(incident__in=[one.id for one in incidents])
-    trips, booked = defaultdict(list), defaultdict(list)
-    columns = ("incident", "unit__name", "vehicle__name", "vehicle__status", *Trip._fields[3:])
-    for key, *row in Assignment.objects.filter(among).order_by("id").values_list(*columns):
-        trips[key].append(Trip._make(row))
+def of_each(incidents: Sequence[Facts], among: Q) -> dict[int, Progress]:
+    """`among` names their assignments, and may name more."""
+    trips, booked = _trips(among), defaultdict(list)
     for key, *names in Booking.objects.filter(among).values_list(
         "incident", "vehicle__unit__name", "vehicle__name"
     ):
@@ -97,7 +94,17 @@ def of_each(incidents: Sequence[Facts], among: Q | None = None) -> dict[int, Pro
     return {one.id: _progress(one, trips[one.id], booked[one.id]) for one in incidents}
 
 
+def _trips(among: Q) -> dict[int, list[Trip]]:
+    trips = defaultdict(list)
+    columns = ("incident", "unit__name", "vehicle__name", "vehicle__status", *Trip._fields[3:])
+    for key, *row in Assignment.objects.filter(among).order_by("id").values_list(*columns):
+        trips[key].append(Trip._make(row))
+    return trips
+
+
 def _progress(incident: Facts, trips: list[Trip], booked: Iterable[str]) -> Progress:
+    if not trips:
+        return Progress(_unattended(incident), incident.saved_at or incident.opened_at, (), tuple(booked))
     lost = [trip.released_at for trip in trips if trip.released_at and trip.ending != Assignment.Ending.DONE]
     state = _state(incident, trips)
     since = max([incident.saved_at or incident.opened_at, *(lost if state is State.WAITING else ())])
@@ -118,7 +125,11 @@ def _state(incident: Facts, trips: list[Trip]) -> State:
         return State.CONTAINED if any(trip.contained_at for trip in trips) else State.ON_SCENE
     if at_work:
         return State.SENT
-    if _is_finished(trips):
+    return State.OVER if _is_finished(trips) else _unattended(incident)
+
+
+def _unattended(incident: Facts) -> State:
+    if incident.closed_at:
         return State.OVER
     if incident.is_postponed:
         return State.POSTPONED

@@ -5,12 +5,15 @@ from datetime import timedelta
 from itertools import starmap
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
 from kopis.centre.core.models import JournalEntry, User
+from kopis.centre.core.models.located import reached_by
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.core.territory import Spot
 from kopis.centre.incidents.models import Assignment, Incident, IncidentType
+from kopis.centre.incidents.nearby import KILOMETRES_PER_DEGREE
 from kopis.centre.incidents.parameters import NEAR_METRES
 from kopis.centre.runtime import webhooks
 from kopis.centre.runtime.models import WebhookDelivery
@@ -20,9 +23,11 @@ from kopis.protocols.sms import is_phone_number, normal_number
 
 FIRE_CODE, UNATTENDED_FIRE_CODE, FALSE_ALARM_CODE = "12", "19", "81"
 
+# Every page asks, and the ORM takes longer to build a subquery than the database to answer it.
+OPEN = RawSQL("SELECT id FROM incidents_incident WHERE closed_at IS NULL", [])
+_HELPED = "SELECT incident_id FROM incidents_incident_helpers WHERE user_id = %s"
 _RECENT = timedelta(hours=24)
 _MOST_RELATED = 8
-_KILOMETRES_PER_DEGREE = 69  # of longitude, at the country's northern tip: the least anywhere in it
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,16 +63,15 @@ class Cooperation:
 
 def visible_to(user: User) -> QuerySet[Incident]:
     """Those of the user's territory, and those that they opened or took for another."""
-    incidents = Incident.objects.within(user)
-    if user.territory:
-        helped = Incident.helpers.through.objects.filter(user=user).values("incident")
-        incidents |= Incident.objects.filter(Q(opened_by=user) | Q(pk__in=helped))
-    return incidents.select_related("type", "subtype").order_by("-id")
+    incidents = Incident.objects.select_related("type", "subtype").order_by("-id")
+    if not user.territory:
+        return incidents
+    return incidents.filter(reached_by(user) | Q(opened_by=user.pk) | Q(pk__in=RawSQL(_HELPED, [user.pk])))
 
 
 def still_open(user: User) -> QuerySet[Incident]:
     """Through a subquery, or the database would walk all the past ones to keep the order."""
-    return visible_to(user).filter(pk__in=Incident.objects.filter(closed_at=None).values("pk"))
+    return visible_to(user).filter(pk__in=OPEN)
 
 
 def where_each_has_opened() -> dict[int, list[Spot]]:
@@ -125,17 +129,17 @@ def related(
 
     The user is dealing with the `caller`, and so sees that number's open incidents in any territory.
     """
-    others = visible_to(user).exclude(pk=incident.pk).exclude(outcome=Incident.Outcome.CANCELLED)
     lately = Q(closed_at=None) | Q(closed_at__gte=timezone.now() - _RECENT)
     found = list(open_of(caller).exclude(pk=incident.pk)[:_MOST_RELATED]) if caller else []
     if incident.number:
+        others = visible_to(user).exclude(pk=incident.pk).exclude(outcome=Incident.Outcome.CANCELLED)
         found += [
             one for one in others.filter(lately, number=incident.number)[:_MOST_RELATED] if one not in found
         ]
     related = [Related(other, True, None) for other in found]
     if position := position or incident.position:
         reach = NEAR_METRES.get(incident.region) / 1000
-        latitude, longitude, degrees = *position, reach / _KILOMETRES_PER_DEGREE
+        latitude, longitude, degrees = *position, reach / KILOMETRES_PER_DEGREE
         around = (
             still_open(user)
             .exclude(pk__in=[incident.pk, *(other.pk for other in found)])

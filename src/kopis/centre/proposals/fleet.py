@@ -1,7 +1,6 @@
 """The vehicles as the proposal weighs them: many at a time, and so as plain rows."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from django.db.models import Q
@@ -61,8 +60,7 @@ class Home(NamedTuple):
         return Spot(self.region, self.municipality)
 
 
-@dataclass(frozen=True, slots=True)
-class Candidate:
+class Candidate(NamedTuple):
     """`start` is where it has just said that it is, or the scene that it is at, or else its base.
 
     `priority` is that of its incident, and 0 without one.

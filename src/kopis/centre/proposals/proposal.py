@@ -24,6 +24,7 @@ from kopis.geo.distance import kilometres
 from kopis.geo.maps.trips import Trip
 
 _ROUTED, _ROUTED_OF_A_KIND, _OTHERS, _BUSY = 30, 4, 3, 2
+_WATCHED = 8
 _OWN_SITE_KM = 1
 _NEEDS_NO_MORE = (progress.State.CONTAINED, progress.State.OVER, progress.State.OTHERS)
 
@@ -55,6 +56,8 @@ class Proposal:
     """On lesser incidents, and nearer than any that is ticked."""
     remarks: list[str] = field(default_factory=list)
     plan: str = ""
+    watched: set[int] = field(default_factory=set)
+    """The units whose vehicles, by going or coming back, would change it."""
     fleet: list[Candidate] = field(default_factory=list)
 
 
@@ -100,7 +103,23 @@ class _Choice:
                 self._proposal.ticked.sort(key=lambda offer: offer.seconds or 0)
         self._proposal.others = self._next_best()
         self._proposal.busy = self._sooner_if_redirected()
+        self._proposal.watched = self._watched()
         return self._proposal
+
+    def _watched(self) -> set[int]:
+        """Those that are shown, the plan's, and the nearest of each kind that are not free now."""
+        proposal, position = self._proposal, self._incident.position
+        taken = [one for one in proposal.fleet if not one.is_free]
+        taken = fleet.by_air(taken, position) if position else taken
+        shown = [offer.vehicle for offer in (*proposal.ticked, *proposal.others, *proposal.busy)]
+        needed = [
+            one
+            for need in self._needs
+            for one in [each for each in taken if each.is_one_of(need)][:_ROUTED_OF_A_KIND]
+        ]
+        return {one.unit.id for one in (*shown, *needed, *taken[:_WATCHED])} | {
+            entry.unit_id for entry in self._entries
+        }
 
     def _weigh(self, free: list[Candidate]) -> list[Offer]:
         """The first to arrive first. The roads are asked only about those that may be chosen."""

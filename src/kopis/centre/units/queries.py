@@ -1,9 +1,11 @@
 import re
 from typing import TypeVar
 
+from django.db import connection
 from django.db.models import QuerySet
 
 from kopis.centre.core.actors import Actor
+from kopis.centre.core.territory import Spot
 from kopis.centre.units.models import AlertPlan, Radio, Station, Unit, UnitEntry, Vehicle
 from kopis.centre.units.parameters import TURNOUT_MINUTES
 from kopis.geo.distance import kilometres
@@ -11,6 +13,11 @@ from kopis.geo.gazetteer import folded
 
 _Named = TypeVar("_Named", Unit, Station)
 _SAME_PLACE_KM = 3
+# Every report of a position asks.
+_PLACE_OF_A_VEHICLE = (
+    "SELECT v.id, u.region, u.municipality FROM radio_vehicle v JOIN incidents_unit u ON u.id = v.unit_id"
+    " LEFT JOIN radio_radio r ON r.id = v.radio_id WHERE v.removed_at IS NULL"
+)
 
 
 def plan_of(unit: Unit) -> AlertPlan:
@@ -49,6 +56,21 @@ def vehicles_of(user: Actor) -> QuerySet[Vehicle]:
     """With the stand-ins."""
     vehicles = Vehicle.objects.select_related("unit")
     return vehicles.filter(unit__in=Unit.objects.within(user)) if user.territory else vehicles
+
+
+def key_of_vehicle(user: Actor, key: int | None, call_sign: str = "") -> int | None:
+    """By its own key, or else by its radio's name; `None` unless the user reaches it."""
+    typed = re.sub(r"[\s-]", "", call_sign).upper()
+    column, value = (
+        ("v.id", key)
+        if key
+        else ("r.code", typed)
+        if typed.isdecimal()
+        else ("r.call_sign", f"{typed[:3]} {typed[3:]}")
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(f"{_PLACE_OF_A_VEHICLE} AND {column} = %s", [value])
+        return next((own for own, *spot in cursor.fetchall() if user.reaches(Spot(*spot))), None)
 
 
 def spelling(name: str) -> str:

@@ -10,6 +10,7 @@ from kopis.centre.core import journal
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import actions as desks
@@ -48,7 +49,7 @@ def book(vehicle: Vehicle, wanted: Iterable[Incident], by: User) -> None:
         Booking.objects.create(vehicle=vehicle, incident=incident, order=order, author=by)
         journal.record("unit.booked", by, incident, unit=vehicle.label)
         note_changed(incident)
-    live.publish("units")
+    live.publish("units", subject_of(vehicle.unit))
     send_to_next(vehicle, by)
 
 

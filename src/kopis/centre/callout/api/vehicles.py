@@ -2,7 +2,8 @@ from datetime import datetime, timedelta
 from typing import Annotated, Self
 
 from django.db import transaction
-from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -15,7 +16,7 @@ from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents.models import Assignment
 from kopis.centre.units import actions as units
 from kopis.centre.units.models import Vehicle
-from kopis.centre.units.queries import radio_named, vehicles_of
+from kopis.centre.units.queries import key_of_vehicle, vehicles_of
 from kopis.centre.web.bearer import ApiRequest, Bearer
 from kopis.centre.web.paging import paged
 
@@ -104,50 +105,48 @@ def list_vehicles(request: ApiRequest) -> QuerySet[Vehicle]:
 @router.post("/vehicles/reports", response=ReportsOut, auth=_REPORTER)
 def take_reports(request: ApiRequest, body: ReportsIn) -> dict[str, object]:
     """Of many vehicles, in order. One that is refused does not hold up the others."""
-    own, refused, positions = vehicles_of(request.auth), [], []
-    known = own.in_bulk([one.vehicle_id for one in body.reports if one.vehicle_id])
+    refused, fixes = [], []
     for index, report in enumerate(body.reports):
-        radio = radio_named(report.call_sign) if not report.vehicle_id else None
-        vehicle = own.filter(radio=radio).first() if radio else known.get(report.vehicle_id)
         try:
-            if not vehicle:
-                raise Refused(
-                    _("“{name}” is not in the register.").format(name=report.vehicle_id or report.call_sign)
-                )
-            positions += _take(vehicle, report, request)
+            if not (key := key_of_vehicle(request.auth, report.vehicle_id, report.call_sign)):
+                name = report.vehicle_id or report.call_sign
+                raise Refused(_("“{name}” is not in the register.").format(name=name))
+            fixes += _take(key, report, request)
         except Refused as refusal:
             refused.append({"index": index, "detail": str(refusal)})
-    units.note_positions(positions)
+    units.note_positions(fixes)
     return {"taken": len(body.reports) - len(refused), "refused": refused}
 
 
 @router.post("/vehicles/{int:vehicle_id}/reports", response={204: None}, auth=_REPORTER)
 def take_report(request: ApiRequest, vehicle_id: int, body: ReportIn) -> None:
     """A status, a position or both. What is older than the vehicle's last word changes nothing."""
-    units.note_positions(_take(get_object_or_404(vehicles_of(request.auth), pk=vehicle_id), body, request))
+    if not (key := key_of_vehicle(request.auth, min(vehicle_id, 2**62))):
+        raise Http404
+    units.note_positions(_take(key, body, request))
 
 
 @router.put("/vehicles/{int:vehicle_id}/service", response={204: None}, auth=_REPORTER)
 @transaction.atomic
 def set_service(request: ApiRequest, vehicle_id: int, body: ServiceIn) -> None:
     lock(Lock.UNITS)
-    vehicle = get_object_or_404(vehicles_of(request.auth), Q(pk=vehicle_id))
+    vehicle = get_object_or_404(vehicles_of(request.auth), pk=vehicle_id)
     if not body.in_service:
         reports.set_vehicle(vehicle, "unavailable", request.auth, body.defect)
     elif vehicle.status == "unavailable":
         reports.set_vehicle(vehicle, "returning" if vehicle.is_out else "ready", request.auth)
 
 
-def _take(vehicle: Vehicle, report: ReportIn, request: ApiRequest) -> list[units.Fix]:
+def _take(key: int, report: ReportIn, request: ApiRequest) -> list[units.Fix]:
     """Gives its position, which is stored with the others."""
     now = timezone.now()
     if (at := report.at or now) > now + _CLOCK_MAY_GAIN:
         raise Refused(_("This time is in the future."))
     if report.status:
-        reports.take_status(vehicle, report.status, min(at, now), request.auth)
+        reports.take_status(get_object_or_404(Vehicle, pk=key), report.status, min(at, now), request.auth)
     # A receiver without a fix says 0, 0.
     return (
-        [units.Fix(vehicle.pk, report.latitude, report.longitude, min(at, now))]
+        [units.Fix(key, report.latitude, report.longitude, min(at, now))]
         if report.latitude and report.longitude
         else []
     )

@@ -17,6 +17,7 @@ from kopis.centre.callout.templatetags.callout import minutes
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import may
+from kopis.centre.core.subjects import prefix_of
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Assignment, Booking, Incident
 from kopis.centre.incidents.queries import visible_to
@@ -56,7 +57,7 @@ def _offer(request: Request, incident: Incident) -> dict[str, Any]:
     drawn = {
         "offered": list(dict.fromkeys(one.vehicle.unit.id for one in offers)),
         # The map fetches the routes again whenever this changes.
-        "as_of": crc32(repr((incident.position, sent, roads.conditions())).encode()),
+        "as_of": crc32(repr((incident.position, trips, sent, sent and roads.conditions())).encode()),
     }
     return {
         "may_call": may_call,
@@ -64,6 +65,7 @@ def _offer(request: Request, incident: Incident) -> dict[str, Any]:
         "ticked": lines[: len(proposal.ticked)],
         "others": lines[len(proposal.ticked) : len(lines) - len(proposal.busy)],
         "busy": lines[len(lines) - len(proposal.busy) :],
+        "watched": " ".join(f"{prefix_of(Unit)}{key}" for key in sorted(proposal.watched)),
         "has_sent": bool(sent),
         "gaps": cover.gaps({one.vehicle.id for one in proposal.ticked}, proposal.fleet),
         "as_of": _as_of(incident),
@@ -92,12 +94,9 @@ def _sent(request: Request, incident: Incident) -> dict[str, Any]:
 def lines_of(offers: Sequence[Offer], user: User) -> list[Line]:
     if not offers:
         return []
-    keys, down = [one.vehicle.unit.id for one in offers], means.links_down()
-    units = Unit.objects.select_related("alert_plan", "entry__station").prefetch_related(
-        "entry__station__radios"
-    )
-    known = units.in_bulk(keys)
-    busy = visible_to(user).in_bulk([one.vehicle.incident_id for one in offers if one.vehicle.incident_id])
+    known, down = means.units_with_means([one.vehicle.unit.id for one in offers]), means.links_down()
+    keys = [one.vehicle.incident_id for one in offers if not one.vehicle.is_free and one.vehicle.incident_id]
+    busy = visible_to(user).in_bulk(keys) if keys else {}
 
     def line_of(offer: Offer) -> Line:
         vehicle, unit = offer.vehicle, known[offer.vehicle.unit.id]

@@ -17,7 +17,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import may
 from kopis.centre.desks.queries import desk_of
-from kopis.centre.incidents import actions, progress, queries
+from kopis.centre.incidents import actions, nearby, progress, queries
 from kopis.centre.incidents.models import Draft, Incident
 from kopis.centre.runtime import webhooks
 from kopis.centre.web import frame
@@ -169,18 +169,18 @@ def _related(request: Request, incident: Incident) -> dict[str, Any]:
     scene = scene_of(request, incident)
     finest = finest_fix(scene.fixes)
     position = incident.position or ((finest.latitude, finest.longitude) if finest else None)
-    related = queries.related(incident, request.user, position, scene.movable.title if scene.movable else "")
+    caller = scene.movable.title if scene.movable else ""
+    related = queries.related(incident, request.user, position, caller)
     # By number, an incident whose chat has moved on is not offered (4.3.5).
     related = [one for one in related if not (one.has_same_number and has_only_frozen_ties(one.incident))]
-    keys = [one.incident.pk for one in related]
-    visible = (
-        set(queries.visible_to(request.user).filter(pk__in=keys).values_list("pk", flat=True))
-        if keys
-        else set()
-    )
+    visible = {one.incident.pk for one in related if not one.has_same_number}
+    if keys := [one.incident.pk for one in related if one.has_same_number]:
+        visible.update(queries.visible_to(request.user).filter(pk__in=keys).values_list("pk", flat=True))
     near = [
         mark for one in related if one.incident.pk in visible for mark in marks.of_incident(one.incident, "")
     ]
+    watched = [nearby.of_caller(number) for number in {incident.number, caller} if number]
+    watched += nearby.around(position, incident.region) if position else []
     may_merge = may(request.user, "unit.call_out") and incident.saved_at and not incident.closed_at
     mergeable = {
         one.incident.pk
@@ -188,6 +188,7 @@ def _related(request: Request, incident: Incident) -> dict[str, Any]:
         if may_merge and one.incident.saved_at and not one.incident.closed_at
     }
     return {
+        "watched": " ".join(watched),
         "related": related,
         "visible": visible,
         "mergeable": mergeable & visible,

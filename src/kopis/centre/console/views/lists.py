@@ -51,9 +51,7 @@ def _open_incidents(request: Request) -> dict[str, Any]:
 @page("incident.view")
 def open_marks(request: Request) -> HttpResponse:
     def read() -> str:
-        return json.dumps(
-            {"marks": [marks.of_line(line) for line in rows.open_lines(request) if line.row.latitude]}
-        )
+        return json.dumps({"marks": marks.of_lines(rows.open_lines(request))})
 
     key = "marks", rows.audience(request), get_language()
     return HttpResponse(sharing.shared(request, key, read), "application/json")

@@ -10,13 +10,16 @@ if TYPE_CHECKING:
 _Model = TypeVar("_Model", bound=models.Model, covariant=True)
 
 
+def reached_by(user: "Actor") -> models.Q:
+    """For one who has a territory."""
+    regions = [*user.regions, ""] if user.regions else []
+    return models.Q(region__in=regions) | models.Q(municipality__in=user.territory)
+
+
 class LocatedQuerySet(models.QuerySet[_Model]):
     def within(self, user: "Actor") -> Self:
         """The rows for which `User.reaches` holds."""
-        if not user.territory:
-            return self
-        regions = [*user.regions, ""] if user.regions else []
-        return self.filter(models.Q(region__in=regions) | models.Q(municipality__in=user.territory))
+        return self.filter(reached_by(user)) if user.territory else self
 
 
 class Located(models.Model):

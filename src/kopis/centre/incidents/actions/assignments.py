@@ -81,7 +81,7 @@ def unbook(booking: Booking, by: Actor) -> None:
     journal.record("unit.unbooked", by, booking.incident, unit=booking.vehicle.label)
     booking.delete()
     announce(booking.incident)
-    live.publish("units")
+    live.publish("units", subject_of(booking.vehicle.unit))
 
 
 def number(incident: Incident) -> None:

@@ -15,6 +15,7 @@ from kopis.centre.core.subjects import subject_of
 from kopis.centre.core.territory import Spot
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock, lock_row
+from kopis.centre.incidents import nearby
 from kopis.centre.incidents.actions.handover import hand_over, watch
 from kopis.centre.incidents.actions.urgency import watch_urgent
 from kopis.centre.incidents.models import Attachment, Incident, IncidentType, Note, ParentEvent, Priority
@@ -328,6 +329,9 @@ def _join_event(incident: Incident) -> None:
 
 
 def announce(incident: Incident) -> None:
-    live.publish(topics.where("incidents", incident))
-    helpers = incident.helpers.values_list("pk", flat=True)
-    live.publish(*(topics.for_user("incidents", key) for key in (incident.opened_by_id, *helpers) if key))
+    names = ["incidents", *([nearby.of_place(*incident.position)] if incident.position else [])]
+    users = [key for key in (incident.opened_by_id, *incident.helpers.values_list("pk", flat=True)) if key]
+    live.publish(*(topics.where(name, incident) for name in names))
+    live.publish(*(topics.for_user(name, key) for name in names for key in users))
+    if incident.number:
+        live.publish(nearby.of_caller(incident.number))

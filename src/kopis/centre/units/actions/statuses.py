@@ -4,13 +4,18 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db import transaction
-from django.db.models import Q
+from django.db import connection, transaction
 from django.utils import timezone
 
+from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
 from kopis.centre.units.models import Status, Unit, Vehicle
 
+# It runs dozens of times a second.
+_MOVE = (
+    "UPDATE radio_vehicle SET latitude = %s, longitude = %s, position_at = %s"
+    " WHERE id = %s AND (position_at IS NULL OR position_at <= %s)"
+)
 _FURTHEST_FIRST = (Status.ON_SCENE, Status.ON_THE_WAY, Status.CALLED, Status.RETURNING)
 
 
@@ -24,9 +29,10 @@ class Fix(NamedTuple):
 @transaction.atomic
 def note_positions(fixes: Iterable[Fix]) -> None:
     """Only the latest is kept, outside the journal. Maps ask every few seconds, so nobody is told."""
-    for key, latitude, longitude, at in sorted(fixes):
-        earlier = Vehicle.objects.filter(Q(position_at=None) | Q(position_at__lte=at), pk=key)
-        earlier.update(latitude=latitude, longitude=longitude, position_at=at)
+    with connection.cursor() as cursor:
+        for key, latitude, longitude, moment in sorted(fixes):
+            at = connection.ops.adapt_datetimefield_value(moment)
+            cursor.execute(_MOVE, [latitude, longitude, at, key, at])
 
 
 def set_status(vehicle: Vehicle, status: Status) -> None:
@@ -51,4 +57,4 @@ def sum_up(unit: Unit) -> None:
     if status != unit.status:
         unit.status, unit.status_at = status, timezone.now()
         unit.save(update_fields=["status", "status_at"])
-    live.publish("units")
+    live.publish("units", subject_of(unit))
