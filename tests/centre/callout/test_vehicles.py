@@ -208,7 +208,7 @@ def test_a_regions_own_table_gives_a_status_its_meaning_from_then_on(fleet, load
         "PJI 121",
         "PJI 151",
     }
-    assert load("statuses", "region;status;meaning\nCZ063;8;distress").counts["removed"] == 1
+    assert load("statuses", "region;status;meaning\nCZ063;8,0;distress").counts["removed"] == 1
 
 
 @pytest.fixture

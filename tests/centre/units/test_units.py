@@ -192,3 +192,9 @@ def test_what_is_removed_stays_in_past_incidents_and_nothing_on_one_is_removed(
         ]
         == 1
     )
+
+
+@pytest.mark.parametrize("crew", ["6", "6,0", "1+5", "1 + 5"])
+def test_a_crew_is_read_as_it_is_written(fleet, load, crew):
+    load("vehicles", f"jednotka;název;posádka\nHZS Telč;DA 12;{crew}")
+    assert Vehicle.objects.get(name="DA 12", unit__name="HZS Telč").crew == 6

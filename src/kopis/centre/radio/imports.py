@@ -1,6 +1,5 @@
 """The table of statuses. A file replaces the rows of each region that it names."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from kopis.centre.core.actors import Actor
-from kopis.centre.core.errors import BadEntry, Refused
+from kopis.centre.core.errors import BadEntry
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.imports.kinds import Change, TableImport
@@ -16,15 +15,8 @@ from kopis.centre.imports.storing import REGION_CODES, each_once, put, reached
 from kopis.centre.radio.models import StatusCode
 from kopis.protocols import ars
 from kopis.protocols.ars.explaining import ACTIVITIES
-from kopis.tables import Choice, Column, Parsed, Row, Table
+from kopis.tables import Choice, Column, Integer, Row, Table
 from kopis.words import in_language
-
-
-def _read_code(text: str) -> str:
-    if not re.fullmatch("[0-9]{1,4}", text):
-        raise Refused(_("A status has one to four digits."))
-    return str(int(text))
-
 
 _MEANINGS = Choice(
     {one.value: [in_language(words, code) for code in ("cs", "en")] for one, words in ACTIVITIES.items()}
@@ -34,9 +26,7 @@ _KINDS = Choice(
 )
 _TABLE = Table(
     Column("region", "kraj", REGION_CODES, required=True, example="CZ072"),
-    Column(
-        "status", "status", Parsed(_read_code), aliases=("kód", "code", "KTČ"), required=True, example="9"
-    ),
+    Column("status", "status", Integer(0, 9999), aliases=("kód", "code", "KTČ"), required=True, example=9),
     Column(
         "meaning",
         "význam",
@@ -55,7 +45,7 @@ def _load(rows: list[Row], by: Actor) -> Iterator[Change]:
 
     def store(taken: set[int], row: Row, by: Actor) -> Change:
         require(by, "radio.manage", [Spot(row["region"])])
-        key = {"region": row["region"], "code": row["status"], "radio_kind": row["radio"] or ""}
+        key = {"region": row["region"], "code": str(row["status"]), "radio_kind": row["radio"] or ""}
         entry = StatusCode.objects.filter(**key).first() or StatusCode(**key)
         if entry.pk in taken:
             raise BadEntry("status", _("An earlier row has this status too."))
@@ -74,7 +64,7 @@ def _export(by: Actor) -> Iterator[dict[str, Any]]:
     for one in reached(StatusCode.objects.all(), by):
         yield {
             "region": one.region,
-            "status": one.code,
+            "status": int(one.code),
             "meaning": one.activity,
             "radio": one.radio_kind or None,
         }

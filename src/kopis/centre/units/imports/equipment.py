@@ -1,6 +1,5 @@
 """The registers of stations, vehicles and radios."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -24,9 +23,10 @@ from kopis.tables.positions import position_columns, position_of
 
 def _read_crew(text: str) -> int:
     """Also as crews are written: 1+5."""
-    if not re.fullmatch(r"[0-9]{1,2}( ?\+ ?[0-9]{1,2})?", text):
-        raise Refused(_("A crew is a number such as 6, or 1+5, not “{text}”.").format(text=text))
-    return sum(map(int, text.split("+")))
+    try:
+        return sum(Integer(0, 99).read(part.strip()) for part in text.split("+", 1))
+    except ValueError:
+        raise Refused(_("A crew is a number such as 6, or 1+5, not “{text}”.").format(text=text)) from None
 
 
 _KINDS = Choice(
