@@ -57,12 +57,16 @@ def test_a_leak_from_six_keys_to_the_evacuated_house_and_the_report(demo, desk, 
     expect(desk.locator("#callout-sent > li")).to_have_count(3)
     expect(desk.locator("#id_needs_fire")).to_be_checked()
 
-    for name, value in {"radius": "100", "un_number": "1005", "wind_from": "270", "reach": "600"}.items():
+    desk.keyboard.press("Alt+z")
+    desk.keyboard.type("100")
+    expect(desk.locator("#zone-radius")).to_have_value("100")
+    for name, value in {"un_number": "1005", "wind_from": "270", "reach": "600"}.items():
         desk.fill(f"#zone-{name}", value)
     expect(desk.locator("#callout-sent")).to_contain_text("na místě")  # the page has changed meanwhile
     desk.press("#zone-reach", "Enter")
     expect(desk.locator("#zones-zone")).to_contain_text("UN 1005 amoniak")
     expect(station.locator(".order")).to_contain_text("UN 1005 amoniak")
+    assert '"area": {' in station.locator("[data-drawing]").get_attribute("data-drawing")
     go(chief, f"{incident}zone/")
     follow(desk, "Varovat obyvatele", "/warning/")
     expect(desk.locator("#what")).to_have_value("chemical-accident")
@@ -155,3 +159,14 @@ def test_a_windstorm_with_one_grave_incident_in_it_and_the_change_of_shift(demo,
     with arriving(chief, "/"):
         chief.get_by_role("button", name="Přečteno, přebírám").click()
     expect(desk.locator("#shift-changes")).to_contain_text("dispatcher → supervisor")
+
+
+def test_the_overview_asks_for_no_incidents_for_one_who_may_not_see_them(demo, log_in):
+    officer = log_in(demo, "radio-officer")
+    go(officer, "/units/")
+    expect(officer.get_by_role("link", name="New unit")).to_be_visible()
+    asked = []
+    officer.on("request", lambda request: asked.append(request.url))
+    with officer.expect_response("**/units/positions/*"):
+        go(officer, "/")
+    assert not [url for url in asked if "/incidents/" in url]

@@ -258,9 +258,11 @@ def test_one_bad_report_of_many_holds_up_no_other_and_distress_is_never_too_old(
         {"call_sign": "PJI 999", "status": 2},
         {"call_sign": "pji121", "status": 2},
         {"vehicle_id": fleet["121"].pk, "status": 9, "at": old},
+        {"call_sign": "PJI 131", "latitude": 149, "longitude": 15},
     ]
     answer = api("/reports", {"reports": many}).json()
-    assert (answer["taken"], [one["index"] for one in answer["refused"]]) == (2, [0])
+    assert (answer["taken"], [one["index"] for one in answer["refused"]]) == (2, [0, 3])
+    assert answer["refused"][1]["detail"].startswith("latitude: ")
     assert (statuses(fleet["121"]), Summons.objects.get().caller) == (["on-scene"], "PJI 121")
 
 

@@ -1,6 +1,9 @@
+import json
+
 import pytest
 
 from kopis.centre.callout import actions as callout
+from kopis.centre.callout import reports
 from kopis.centre.console import actions as console
 from kopis.centre.console import merging
 from kopis.centre.core.errors import Refused
@@ -24,6 +27,10 @@ def listed(desk, query=""):
 
 def act(desk, deed, *ticked, **fields):
     return desk.post(f"{OPEN}{deed}/", incident=[one.pk for one in ticked], **fields)
+
+
+def said(answer):
+    return json.loads(answer["HX-Trigger"])["kopis:done"]["value"]
 
 
 def unserved():
@@ -115,9 +122,8 @@ def test_postponing_ends_with_a_vehicle_or_with_danger_and_is_refused_for_the_ur
     saved, send, desk, dispatcher
 ):
     first, second, fire = saved("technical-tree"), saved("technical-tree"), saved()
-    assert (
-        f"Done: 2. #{fire.pk}: An urgent incident can't be postponed."
-        == act(desk, "postpone", first, second, fire).text
+    assert f"Done: 2. #{fire.pk}: An urgent incident can't be postponed." == said(
+        act(desk, "postpone", first, second, fire)
     )
     [call] = send(first, "121")
     callout.release(call.assignments.get(), dispatcher)
@@ -129,7 +135,7 @@ def test_postponing_ends_with_a_vehicle_or_with_danger_and_is_refused_for_the_ur
 def test_closing_many_releases_their_vehicles_and_spares_an_urgent_one(fleet, saved, desk):
     trees, crash = [saved("technical-tree") for _ in range(3)], saved("traffic-trapped")
     assert act(desk, f"give/{fleet['121'].pk}", *trees).status_code == 204
-    assert act(desk, "close", *trees, crash, outcome="emergency").text.startswith(
+    assert said(act(desk, "close", *trees, crash, outcome="emergency")).startswith(
         f"Done: 3. #{crash.pk}: It is urgent"
     )
     assert (listed(desk), statuses(fleet["121"]), fleet["121"].bookings.count()) == ([crash.pk], ["ready"], 0)
@@ -139,7 +145,9 @@ def test_merging_keeps_the_graver_of_the_two_with_the_vehicles_the_notes_and_the
     fleet, saved, send, desk
 ):
     send(tree := saved("technical-tree"), "121")
-    send(crash := saved("traffic-trapped", MRAKOTIN, needs_ambulance=True, number="+420601000007"), "705")
+    send(
+        crash := saved("traffic-trapped", (49.19, 15.46), needs_ambulance=True, number="+420601000007"), "705"
+    )
     incidents.add_note(crash, "Řidič komunikuje", desk.user)
     assert act(desk, "merge", tree, crash).status_code == 204
     hear("697051")
@@ -150,8 +158,42 @@ def test_merging_keeps_the_graver_of_the_two_with_the_vehicles_the_notes_and_the
         tree,
         2,
     )
-    assert "+420601000007" in tree.notes.first().text
+    assert (tree.position, tree.number) == ((49.19, 15.46), "+420601000007")
+    assert "49.18420, 15.45280" in tree.notes.first().text
     assert {"Note: Řidič komunikuje", "SDH Mrákotín, CAS 25: on the way (PJI 705)"} <= set(story_of(tree))
+
+
+def test_incidents_in_two_villages_are_not_merged(saved, desk):
+    tree, crash = saved("technical-tree"), saved("traffic-trapped", MRAKOTIN)
+    assert act(desk, "merge", tree, crash).text.startswith(f"#{crash.pk}: It is 5.6 km from #{tree.pk}")
+    assert listed(desk) == [crash.pk, tree.pk]
+
+
+def test_merging_loses_no_word_that_is_meant_for_the_crew(saved, desk):
+    first = saved("technical-tree", description="Strom", unit_words="vezměte pilu")
+    second = saved(
+        "technical-tree", description="Leží tam člověk", unit_words="POZOR dráty", address="za mostem"
+    )
+    wordy = saved("technical-tree", unit_words="x" * 150)
+    assert "too long" in said(act(desk, "merge", first, second, wordy))
+    first.refresh_from_db()
+    assert (first.description, first.address) == ("Strom · Leží tam člověk", "za mostem")
+    assert (first.unit_words, listed(desk)) == ("vezměte pilu · POZOR dráty", [first.pk, wordy.pk])
+
+
+def test_what_a_colleague_has_given_to_a_vehicle_is_not_given_to_another(fleet, saved, desk):
+    trees = [saved("technical-tree") for _ in range(3)]
+    act(desk, f"give/{fleet['121'].pk}", *trees[:2])
+    assert said(act(desk, f"give/{fleet['131'].pk}", *trees)).endswith(f"#{trees[0].pk}, #{trees[1].pk}.")
+    assert [one.incident for one in fleet["131"].assignments.all()] == trees[2:]
+    assert "have a vehicle already" in act(desk, f"give/{fleet['151'].pk}", *trees).text
+
+
+def test_an_incident_that_loses_its_vehicle_keeps_its_place_in_the_list(fleet, saved, send, desk):
+    send(first := saved("technical-tree"), "121")
+    second = saved("technical-tree")
+    reports.set_vehicle(fleet["121"], "unavailable", desk.user)
+    assert listed(desk) == [first.pk, second.pk]
 
 
 def test_an_incident_with_a_caller_on_the_line_is_not_merged_away(browse, saved, configure, dispatcher):

@@ -223,3 +223,9 @@ def test_a_vehicle_at_a_lesser_incident_is_shown_if_it_would_be_first(fleet, sav
 
     assert busy("traffic-trapped", (49.31, 15.53)) == [("HZS Telč, CAS 20", 2)]
     assert busy("traffic-trapped", JIHLAVA) == busy("technical-door", (49.31, 15.53)) == []
+
+
+def test_a_ladder_at_a_lesser_incident_is_shown_although_pumpers_are_nearer(fleet, saved, send, dispatcher):
+    send(saved("technical-tree", JIHLAVA), "153")
+    busy = propose(saved("fire-high-rise", JIHLAVA), dispatcher).busy
+    assert [one.vehicle.label for one in busy] == ["HZS Jihlava, AZ 30"]

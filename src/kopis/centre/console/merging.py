@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from django.conf import settings
 from django.db import transaction
+from django.template.defaultfilters import floatformat
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -22,7 +23,11 @@ from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.actions import Details
 from kopis.centre.incidents.actions.assignments import note_changed
 from kopis.centre.incidents.models import Attachment, Incident
+from kopis.centre.incidents.parameters import NEAR_METRES
 from kopis.centre.incidents.queries import subjects_of
+from kopis.geo.distance import kilometres
+
+_LONGEST_DESCRIPTION = 2000
 
 
 @transaction.atomic
@@ -41,6 +46,7 @@ def merge(twin: Incident, kept: Incident, by: User) -> None:
         raise Refused(_("The conversation with {number} is still open.").format(number=work.contact))
     if twin.source == Incident.Source.RAILWAY:
         raise Refused(_("A railway's incident follows its detectors. Merge the other into it."))
+    _require_near(twin, kept)
     _take_words(twin, kept, by)
     _take_vehicles(twin, kept)
     for tie in twin.ties.filter(frozen_at=None).select_related("contact"):
@@ -55,31 +61,61 @@ def merge(twin: Incident, kept: Incident, by: User) -> None:
     live.publish("units")
 
 
+def _require_near(twin: Incident, kept: Incident) -> None:
+    """One tick too many must not move an emergency to another village."""
+    apart = float(kilometres(*twin.position, *kept.position)) if twin.position and kept.position else 0
+    if 1000 * apart > NEAR_METRES.get(kept.region):
+        words = _("It is {km} km from {other}. If they are one emergency, correct the wrong place first.")
+        raise Refused(words.format(km=floatformat(apart), other=f"{kept} ({kept.where})"))
+
+
+def _joined(*texts: str) -> str:
+    return " · ".join(dict.fromkeys(filter(None, texts)))
+
+
 def _take_words(twin: Incident, kept: Incident, by: User) -> None:
-    """The graver of the two counts in everything."""
+    """The graver of the two counts in everything, its place too. What can't be taken stays in a note."""
     own, levels = Details.of(kept), Incident.Level.values
-    graver = twin if twin.priority < kept.priority and twin.type else kept
+    graver, lesser = (twin, kept) if twin.priority < kept.priority else (kept, twin)
+    kind = graver if graver.type else lesser
+    placed = lesser if lesser.position and not graver.position else graver
     flags = ("needs_fire", "needs_ambulance", "needs_police", "people_in_danger")
     details = replace(
         own,
-        type=graver.type,
-        subtype=graver.subtype,
-        chosen_priority=twin.priority if twin.priority < kept.priority else own.chosen_priority,
+        type=kind.type,
+        subtype=kind.subtype,
+        description=_joined(graver.description, lesser.description)[:_LONGEST_DESCRIPTION],
+        place=placed.place or graver.place or lesser.place,
+        address=placed.address or graver.address or lesser.address,
+        latitude=placed.latitude,
+        longitude=placed.longitude,
+        chosen_priority=twin.priority if graver is twin else own.chosen_priority,
         level=max(twin.level, kept.level, key=levels.index),
-        unit_words=own.unit_words or twin.unit_words,
+        unit_words=_joined(graver.unit_words, lesser.unit_words),
         **{name: getattr(twin, name) or getattr(kept, name) for name in flags},
     )
-    if not kept.position and twin.position:
-        details = replace(details, place=twin.place, latitude=twin.latitude, longitude=twin.longitude)
+    if len(details.unit_words) > incidents.LONGEST_UNIT_WORDS:
+        raise Refused(_("Together, their words for the unit are too long. Shorten them first."))
+    if not (kept.number or kept.caller_name or kept.ties.exists()):
+        details = replace(details, number=twin.number, caller_name=twin.caller_name)
+    is_moved = kept.position and kept.position != placed.position
+    told = [(one.pk, _summary_of(one)) for one in (kept, twin) if one is twin or is_moved]
+    told += [(twin.pk, text) for text in twin.notes.values_list("text", flat=True)]
     kept.telephoned = list(dict.fromkeys([*kept.telephoned, *twin.telephoned]))
     kept.save(update_fields=["telephoned"])
     console.save(kept, details, kept.version, by)
     with translation.override(settings.LANGUAGE_CODE):
-        heading = _("From incident #{number}").format(number=twin.pk)
-        said = [twin.title, twin.where, twin.description, twin.caller_name, twin.number]
-        for words in (" · ".join(filter(None, said)), *twin.notes.values_list("text", flat=True)):
+        for number, words in told:
+            heading = _("From incident #{number}").format(number=number)
             for piece in textwrap.wrap(f"{heading}: {words}", incidents.LONGEST_NOTE):
                 incidents.add_note(kept, piece, by)
+
+
+def _summary_of(incident: Incident) -> str:
+    position = "{:.5f}, {:.5f}".format(*incident.position) if incident.position else ""
+    with translation.override(settings.LANGUAGE_CODE):
+        said = [incident.title, incident.where, position, incident.description]
+        return _joined(*said, incident.caller_name, incident.number)
 
 
 def _take_vehicles(twin: Incident, kept: Incident) -> None:

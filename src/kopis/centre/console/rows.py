@@ -55,7 +55,8 @@ def shown(line: Line) -> Shown:
         row.people_in_danger,
         row.level,
     )
-    return Shown(*facts, *line.progress, bool(row.saved_at), line.is_unserved)
+    state, since, vehicles, booked, _lost_at = line.progress
+    return Shown(*facts, state, since, vehicles, booked, bool(row.saved_at), line.is_unserved)
 
 
 def audience(request: Request) -> Hashable:

@@ -20,6 +20,7 @@ from kopis.centre.zones.models import Zone
 from kopis.centre.zones.queries import zone_of
 from kopis.geo.maps.mercator import Position
 from kopis.geo.maps.trips import Trip
+from kopis.geo.shapes import as_geojson
 
 SHOWN_FOR = timedelta(minutes=15)
 _RECALL_SHOWN_FOR = timedelta(minutes=5)
@@ -75,7 +76,9 @@ class Order:
 
     @property
     def drawing(self) -> str:
-        return json.dumps({"end": self.incident.position, "line": self.trip.line if self.trip else []})
+        area = as_geojson(self.zone.area) if self.zone and self.zone.area else None
+        line = self.trip.line if self.trip else []
+        return json.dumps({"end": self.incident.position, "line": line, "area": area})
 
 
 def order_for(incident: Incident, unit: Unit) -> Order | None:

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.incident_reports.queries import TIMES, Sheet
 from kopis.centre.incidents.queries import statistical_code
+from kopis.centre.zones.queries import evacuated_from
 
 LABELS = dict(
     zip(
@@ -76,6 +77,8 @@ class ReportForm(forms.Form):
         )
         if not report.is_main:
             del self.fields["code"]
+        elif count := evacuated_from(report.incident):
+            self.fields["evacuated"].help_text = gettext("The zone's list has {count}.").format(count=count)
         for trip in sheet.trips:
             self.fields[f"{trip.pk}-crew"] = forms.IntegerField(
                 label=_("Crew"), min_value=0, max_value=99, required=False

@@ -75,7 +75,7 @@ def in_order(lines: Iterable[Line]) -> list[Line]:
     """By priority, and then the longest waiting. One that is not saved yet may turn out to be urgent."""
 
     def rank(line: Line) -> tuple[float, ...]:
-        row, (state, since, _vehicles, booked) = line
+        row, (state, since, _vehicles, booked, _lost_at) = line
         if line.is_unserved:
             return 0, not row.people_in_danger, since.timestamp()
         if not row.saved_at:

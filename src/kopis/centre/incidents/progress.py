@@ -71,12 +71,18 @@ class Facts(Protocol):
 
 
 class Progress(NamedTuple):
-    """`since` is when it last began to wait. `vehicles` have their statuses; `booked` ones come later."""
+    """`vehicles` have their statuses, and `booked` ones come later. `since` is when it was saved."""
 
     state: State
     since: datetime
     vehicles: tuple[tuple[str, str], ...] = ()
     booked: tuple[str, ...] = ()
+    lost_at: datetime | None = None
+    """When a vehicle was last taken away or turned back."""
+
+    @property
+    def waits_since(self) -> datetime:
+        return max(self.since, self.lost_at or self.since)
 
 
 def of(incident: Incident) -> Progress:
@@ -106,10 +112,9 @@ def _progress(incident: Facts, trips: list[Trip], booked: Iterable[str]) -> Prog
     if not trips:
         return Progress(_unattended(incident), incident.saved_at or incident.opened_at, (), tuple(booked))
     lost = [trip.released_at for trip in trips if trip.released_at and trip.ending != Assignment.Ending.DONE]
-    state = _state(incident, trips)
-    since = max([incident.saved_at or incident.opened_at, *(lost if state is State.WAITING else ())])
     vehicles = tuple((label_of(one.unit, one.vehicle), one.status) for one in trips if not one.released_at)
-    return Progress(state, since, vehicles, tuple(booked))
+    since = incident.saved_at or incident.opened_at
+    return Progress(_state(incident, trips), since, vehicles, tuple(booked), max(lost, default=None))
 
 
 def _state(incident: Facts, trips: list[Trip]) -> State:

@@ -28,8 +28,8 @@ from kopis.tables import Choice, Column, Digits, Integer, Number, Row, Table, Te
 _LEVELS = Choice(
     {
         **{
-            str(at): [f"{name}{word}" for name in (at, "I" * at) for word in ("", " stupeň")]
-            for at in (1, 2, 3)
+            str(at): [f"{name}{word}" for name in (at, "I" * at, spelt_out) for word in ("", " stupeň")]
+            for at, spelt_out in enumerate(("první", "druhý", "třetí"), 1)
         },
         "special": ("zvláštní", "zvláštní stupeň", "Z", "4", "IV"),
     }

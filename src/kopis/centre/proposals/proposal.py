@@ -53,7 +53,7 @@ class Proposal:
     ticked: list[Offer] = field(default_factory=list)
     others: list[Offer] = field(default_factory=list)
     busy: list[Offer] = field(default_factory=list)
-    """On lesser incidents, and nearer than any that is ticked."""
+    """On lesser incidents, and nearer than one that is ticked."""
     remarks: list[str] = field(default_factory=list)
     plan: str = ""
     watched: set[int] = field(default_factory=set)
@@ -220,27 +220,25 @@ class _Choice:
         return [*shown, first] if first in others[len(shown) :] and first else shown
 
     def _sooner_if_redirected(self) -> list[Offer]:
-        incident = self._incident
-        if not (
-            incident.position
-            and incident.priority == Priority.URGENT
-            and self._state is progress.State.WAITING
-        ):
+        """For each need, those that would be there before the last one that is ticked for it."""
+        incident, ticked = self._incident, self._proposal.ticked
+        is_wanting = ticked or self._state is progress.State.WAITING
+        if not (incident.position and incident.priority == Priority.URGENT and is_wanting):
             return []
         lesser = [
             one
             for one in self._proposal.fleet
-            if one.is_general
-            and not one.is_free
-            and one.priority > incident.priority
-            and self._user.reaches(one.unit.spot)
+            if not one.is_free and one.priority > incident.priority and self._user.reaches(one.unit.spot)
         ]
-        near = fleet.by_air(lesser, incident.position)[:_BUSY]
-        trips = fleet.trips_of(near, incident.position) if near else {}
-        first = min((offer.seconds or 0 for offer in self._proposal.ticked), default=math.inf)
-        return [
-            offer for offer in (Offer(one, trips[one.start]) for one in near) if (offer.seconds or 0) < first
-        ]
+        lesser, to_beat = fleet.by_air(lesser, incident.position), {}
+        for need in self._needs or [list(vehicle_types.GENERAL)]:
+            times = [offer.seconds or 0 for offer in ticked if offer.vehicle.is_one_of(need)]
+            if times or need in self._unmet() or not self._going:
+                for one in [each for each in lesser if each.is_one_of(need)][:_BUSY]:
+                    to_beat[one] = max(times, default=math.inf)
+        trips = fleet.trips_of(list(to_beat), incident.position) if to_beat else {}
+        offers = (Offer(one, trips[one.start]) for one in to_beat)
+        return [offer for offer in offers if (offer.seconds or 0) < to_beat[offer.vehicle]]
 
     def _of_unit(self, unit_id: int, *, only_needed: bool) -> Offer | None:
         """A ladder does not go in place of its station's pumper."""

@@ -14,6 +14,11 @@ from kopis.geo.gazetteer import folded
 from kopis.geo.maps.mercator import Position
 
 _ROUTED = 20
+_TYPES_IN_WORDS = {
+    **dict.fromkeys(("zebrik", "ladder"), "az"),
+    **dict.fromkeys(("plosina", "platform"), "ap"),
+    **dict.fromkeys(("cisterna", "pumper"), "cas"),
+}
 _SPARE_WORDS = {"the", "nearest", "nejblizsi"}
 
 
@@ -21,7 +26,7 @@ def search(text: str, position: Position | None, user: User, most: int) -> list[
     """The first to arrive first, busy ones too; those out of service last. Without words, all usual ones."""
     vehicles = fleet.read(Q(unit__in=Unit.objects.within(user)))
     types = {*vehicle_types.TYPES, *(one.type for one in vehicles)}
-    words = [word for word in _words_of(text) if word not in _SPARE_WORDS]
+    words = [_TYPES_IN_WORDS.get(word, word) for word in _words_of(text) if word not in _SPARE_WORDS]
     found = [one for one in vehicles if (_fits(one, words, types) if words else one.is_general)]
     if not position:
         return [Offer(one, None) for one in sorted(found, key=lambda one: one.unit.name)[:most]]

@@ -1,7 +1,9 @@
 from typing import Any
 
+from django.db.models import Sum
+
 from kopis.centre.incidents.models import Incident
-from kopis.centre.zones.models import Zone
+from kopis.centre.zones.models import Visit, Zone
 from kopis.centre.zones.substances import RADIOACTIVE
 from kopis.geo.shapes import as_geojson
 
@@ -10,6 +12,10 @@ LEAK = "leak"
 
 def zone_of(incident: Incident) -> Zone | None:
     return getattr(incident, "zone", None)
+
+
+def evacuated_from(incident: Incident) -> int:
+    return incident.visits.filter(result=Visit.Result.EVACUATED).aggregate(all=Sum("people"))["all"] or 0
 
 
 def is_leak(incident: Incident) -> bool:

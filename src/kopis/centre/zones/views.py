@@ -17,7 +17,7 @@ from kopis.centre.web.paging import sheet_of
 from kopis.centre.zones import actions
 from kopis.centre.zones.forms import WINDS, ZoneForm
 from kopis.centre.zones.models import Visit, Zone
-from kopis.centre.zones.queries import is_leak, zone_of
+from kopis.centre.zones.queries import evacuated_from, is_leak, zone_of
 from kopis.geo.gazetteer import folded
 from kopis.geo.shapes import as_geojson
 from kopis.protocols.markup import printable
@@ -77,15 +77,13 @@ def checklist(request: Request, incident_id: int) -> HttpResponse:
         "found": found,
         "left": found.total - len(listed.keys() & visits.keys()),
         "results": [(result, results[result]) for result in Visit.Result],
-        "evacuated": sum(
-            visit.people or 0 for visit in visits.values() if visit.result == Visit.Result.EVACUATED
-        ),
-        "sheet": (sheet := sheet_of(request, shown, MOST_LISTED if "all" in request.GET else _A_PAGE)),
+        "evacuated": evacuated_from(incident),
+        "sheet": sheet_of(request, shown, MOST_LISTED if "all" in request.GET else _A_PAGE),
         "marks": _marks(zone, weight=1),
         "houses": json.dumps(
             [
                 (label, visit.result if visit else "", *address.position)
-                for label, address, visit in sheet
+                for label, address, visit in shown
                 if address
             ]
         ),

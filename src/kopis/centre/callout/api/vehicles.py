@@ -8,7 +8,15 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from ninja import Field, Router, Schema
-from pydantic import AwareDatetime, BaseModel, ConfigDict, model_validator
+from pydantic import (
+    AwareDatetime,
+    BaseModel,
+    ConfigDict,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from kopis.centre.callout import reports
 from kopis.centre.core.errors import Refused
@@ -73,8 +81,17 @@ class NamedReportIn(ReportIn):
     )
 
 
+def _or_refusal(value: object, validate: ValidatorFunctionWrapHandler) -> object:
+    """One tablet's bad fix must not lose another's distress."""
+    try:
+        return validate(value)
+    except ValidationError as error:
+        faults = (": ".join([*map(str, fault["loc"]), fault["msg"]]) for fault in error.errors())
+        return Refused("; ".join(faults))
+
+
 class ReportsIn(BaseModel):
-    reports: list[NamedReportIn] = Field(max_length=1000)
+    reports: list[Annotated[NamedReportIn, WrapValidator(_or_refusal)]] = Field(max_length=1000)
 
 
 class RefusalOut(Schema):
@@ -108,6 +125,8 @@ def take_reports(request: ApiRequest, body: ReportsIn) -> dict[str, object]:
     refused, fixes = [], []
     for index, report in enumerate(body.reports):
         try:
+            if isinstance(report, Refused):
+                raise report
             if not (key := key_of_vehicle(request.auth, report.vehicle_id, report.call_sign)):
                 name = report.vehicle_id or report.call_sign
                 raise Refused(_("“{name}” is not in the register.").format(name=name))

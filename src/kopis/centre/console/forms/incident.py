@@ -1,6 +1,7 @@
 """The incident's form. It knows what its user saw, so two people's changes merge field by field."""
 
 import json
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -94,8 +95,11 @@ class IncidentForm(forms.Form):
         in_use = (incident.type_id, incident.subtype_id)
         kinds = [kind for kind in IncidentType.objects.all() if kind.is_active or kind.pk in in_use]
         self.kinds = {str(kind.pk): kind for kind in kinds}
-        for name, is_subtype in (("type", False), ("subtype", True)):
-            own = [(key, str(kind)) for key, kind in self.kinds.items() if bool(kind.parent_id) == is_subtype]
+        of_type = defaultdict(list)
+        for key, kind in self.kinds.items():
+            of_type[kind.parent_id].append((key, str(kind)))
+        subtypes = [(name, of_type[int(key)]) for key, name in of_type[None] if of_type[int(key)]]
+        for name, own in (("type", of_type[None]), ("subtype", subtypes)):
             self.fields[name].choices = [("", "—"), *own]  # type: ignore[attr-defined]
         self.fields["subtype"].widget.parents = {key: kind.parent_id for key, kind in self.kinds.items()}
         # A channel's number is a fact, and the blacklists rest on it.

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -32,6 +32,7 @@ from kopis.centre.web.pages import Request, action, done, go_to, page
 from kopis.centre.web.paging import sheet_of
 
 _A_PAGE, _FOUND = 100, 8
+_SERVED = (State.SENT, State.ON_SCENE, State.CONTAINED)
 
 frame.menu(frame.Section.DISPATCH, "open-incidents", gettext_lazy("Open incidents"), "incident.view", 15)
 
@@ -74,10 +75,21 @@ def find_vehicle(request: Request) -> HttpResponse:
 
 
 @action("unit.call_out")
+@transaction.atomic
 def give(request: Request, vehicle_id: int) -> HttpResponse:
-    vehicle = get_object_or_404(vehicles_of(request.user), pk=vehicle_id)
-    callout.book(vehicle, ticked := _ticked(request), request.user)
-    return done(_("Given to {vehicle}: {count}").format(vehicle=vehicle.label, count=len(ticked)))
+    """A colleague may have been quicker. A second vehicle is sent from the incident's own page."""
+    lock(Lock.UNITS)
+    vehicle, ticked = get_object_or_404(vehicles_of(request.user), pk=vehicle_id), _ticked(request)
+    known = progress.of_each(ticked, Q(incident__in=ticked))
+    served = [one for one in ticked if known[one.pk].state in _SERVED or known[one.pk].booked]
+    skipped = _("Left out, since they have a vehicle already: {incidents}.").format(
+        incidents=", ".join(f"#{one.pk}" for one in served)
+    )
+    if not (waiting := [one for one in ticked if one not in served]):
+        raise Refused(skipped)
+    callout.book(vehicle, waiting, request.user)
+    said = _("Given to {vehicle}: {count}").format(vehicle=vehicle.label, count=len(waiting))
+    return done(f"{said}. {skipped}", "warn") if served else done(said)
 
 
 @action("unit.call_out")
@@ -111,7 +123,10 @@ def merge(request: Request) -> HttpResponse:
     kept = min(ticked, key=lambda one: (one.source != Incident.Source.RAILWAY, not one.record_number, one.pk))
     if len(ticked) < 2:
         raise Refused(_("Choose at least two incidents."))
-    _each([one for one in ticked if one != kept], lambda twin: merging.merge(twin, kept, request.user))
+    twins = [one for one in ticked if one != kept]
+    count, refusals = _try_each(twins, lambda twin: merging.merge(twin, kept, request.user))
+    if refusals:
+        return _outcome(count, refusals)
     if "go" in request.GET:
         return go_to(request, reverse("incident", args=[kept.pk]))
     return done(_("Merged into {incident}").format(incident=kept))
@@ -168,6 +183,10 @@ def _ticked(request: Request) -> list[Incident]:
 
 
 def _each(ticked: Iterable[Incident], do: Callable[[Incident], None]) -> HttpResponse:
+    return _outcome(*_try_each(ticked, do))
+
+
+def _try_each(ticked: Iterable[Incident], do: Callable[[Incident], None]) -> tuple[int, str]:
     """Each in a transaction of its own, so that no emergency waits and one refusal undoes nothing."""
     count, refused = 0, defaultdict(list)
     for incident in ticked:
@@ -176,8 +195,12 @@ def _each(ticked: Iterable[Incident], do: Callable[[Incident], None]) -> HttpRes
             count += 1
         except Refused as refusal:
             refused[str(refusal)].append(f"#{incident.pk}")
+    return count, " ".join(f"{', '.join(numbers)}: {reason}" for reason, numbers in refused.items())
+
+
+def _outcome(count: int, refusals: str) -> HttpResponse:
+    """Once anything is done, the page drops its ticks."""
+    if not count:
+        raise Refused(refusals)
     said = _("Done: {count}").format(count=count)
-    if refused:
-        reasons = " ".join(f"{', '.join(numbers)}: {reason}" for reason, numbers in refused.items())
-        raise Refused(f"{said}. {reasons}" if count else reasons)
-    return done(said)
+    return done(f"{said}. {refusals}", "warn") if refusals else done(said)

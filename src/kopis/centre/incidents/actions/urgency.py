@@ -20,7 +20,7 @@ def watch_urgent(incident: Incident) -> None:
     is_urgent = incident.priority == Priority.URGENT and incident.saved_at and not incident.closed_at
     known, seconds = progress.of(incident) if is_urgent else None, UNSERVED_SECONDS.get(incident.region)
     if known and known.state is progress.State.WAITING:
-        _is_due.set(incident.pk, known.since + timedelta(seconds=seconds))
+        _is_due.set(incident.pk, known.waits_since + timedelta(seconds=seconds))
         return
     _clear(incident)
     if known:  # its last vehicle may be leaving in a transaction that has not seen it become urgent
@@ -37,7 +37,7 @@ def _is_due(incident_id: int) -> None:
     lock(Lock.UNITS)
     lock_row(Lock.INCIDENT, incident := Incident.objects.get(pk=incident_id))
     known = progress.of(incident)
-    due_at = known.since + timedelta(seconds=UNSERVED_SECONDS.get(incident.region))
+    due_at = known.waits_since + timedelta(seconds=UNSERVED_SECONDS.get(incident.region))
     if incident.priority != Priority.URGENT or known.state is not progress.State.WAITING:
         _clear(incident)
         return

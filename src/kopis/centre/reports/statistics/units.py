@@ -109,9 +109,9 @@ def _by_category(scope: Scope) -> Table:
 
     def bar(tally: _Tally) -> list[int]:
         in_time = tally.counts["turned out in time"]
-        return [in_time, len(tally.turnouts) - in_time, tally.counts["call-outs"] - len(tally.turnouts)]
+        return [in_time, tally.counts["call-outs"] - len(tally.turnouts), len(tally.turnouts) - in_time]
 
-    series = [_("In time"), _("Late"), _("Not timed")]
+    series = [_("In time"), _("Not timed"), _("Late")]
     return Table(
         (_("Category"), _("Call-outs"), _("Limit to turn out (min)"), _("Limit to arrive (min)"), *_TIMES),
         [

@@ -45,6 +45,9 @@ function offerSubtypes() {
     option.hidden = option.disabled = Boolean(option.value && type && !isTypeImplied) &&
       option.dataset.type !== type;
   }
+  for (const group of field("subtype").querySelectorAll("optgroup")) {
+    group.hidden = group.firstElementChild.hidden;
+  }
   const [chosen] = field("subtype").selectedOptions;
   if (chosen?.value && chosen.dataset.type !== type) fill("subtype", "");
 }

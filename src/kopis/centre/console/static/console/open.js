@@ -2,10 +2,17 @@
 
 const boxes = () => [...document.querySelectorAll("#console-open [name=incident]")];
 
+function nameOf(box) {
+  const { cells } = box.closest("tr");
+  return `${cells[1].querySelector("a").textContent.trim()}, ${cells[2].textContent.trim()}`;
+}
+
 function count() {
-  const ticked = boxes().filter((box) => box.checked).length;
-  for (const shown of document.querySelectorAll("[data-count]")) shown.textContent = ticked;
-  document.getElementById("bulk")?.toggleAttribute("disabled", !ticked);
+  const ticked = boxes().filter((box) => box.checked);
+  for (const shown of document.querySelectorAll("[data-count]")) shown.textContent = ticked.length;
+  document.getElementById("bulk")?.toggleAttribute("disabled", !ticked.length);
+  const merge = document.getElementById("merge");
+  merge?.setAttribute("hx-confirm", `${merge.dataset.question} ${ticked.map(nameOf).join("; ")}`);
 }
 
 function tick(isTicked) {

@@ -22,11 +22,13 @@ export async function mount(signal) {
   showMarks(map, signal);
   showChanges(map, signal);
   showFleet(map, signal);
+  const url = map.getContainer().dataset.incidents;
+  if (!url) return;
   const incidents = new Gathered(map);
   keepFetching(
     map,
     signal,
-    "/incidents/marks/",
+    url,
     { everyMs: MARKS_EVERY_MS, topic: "incidents" },
     ({ marks }) =>
       incidents.show(marks.map(([key, sign, kind, title, ...position]) => {

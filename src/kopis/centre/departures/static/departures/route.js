@@ -1,4 +1,4 @@
-// An order's route and its end, on a map.
+// An order's route, its end and its zone, on a map.
 
 import { colour, L, pin } from "../places/map.js";
 
@@ -11,10 +11,16 @@ export function routeOn(map) {
     if (drawing === drawn) return;
     drawn = drawing;
     layer.clearLayers();
-    const { end, line } = JSON.parse(drawing ?? "{}");
+    const { end, line, area } = JSON.parse(drawing ?? "{}");
     if (!end) return;
+    const style = { color: colour("danger"), weight: 2, fillOpacity: 0.15 };
+    const zone = L.geoJSON(area, { style, interactive: false }).addTo(layer);
     L.polyline(line, { color: colour("accent"), weight: 5, interactive: false }).addTo(layer);
     pin(end, { sign: "!", kind: "danger", interactive: false }).addTo(layer);
-    map.fitBounds([end, ...line], { padding: [25, 25], maxZoom: CLOSEST_ZOOM, animate: false });
+    map.fitBounds(zone.getBounds().extend([end, ...line, end]), {
+      padding: [25, 25],
+      maxZoom: CLOSEST_ZOOM,
+      animate: false,
+    });
   };
 }

@@ -21,7 +21,14 @@ document.addEventListener("keydown", (event) => {
   if (!element) return;
   event.preventDefault();
   if (event.repeat || isBeingLeft(element)) return;
-  if (element.matches("a, button, summary, [type=checkbox], [type=radio]")) element.click();
+  // Toggling would close a form that is open out of sight, and leave the typing where it was.
+  const first = element.matches("summary") && element.parentElement.querySelector("input:not([type=hidden])");
+  if (first) {
+    element.parentElement.open = true;
+    element.parentElement.scrollIntoView({ block: "nearest" });
+    first.focus();
+    first.select();
+  } else if (element.matches("a, button, summary, [type=checkbox], [type=radio]")) element.click();
   else element.focus();
 });
 

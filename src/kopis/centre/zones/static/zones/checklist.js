@@ -1,4 +1,4 @@
-// The zone, and the addresses on this page of its list.
+// The zone, and the addresses of its list.
 
 import { showMarks } from "../console/marks.js";
 import { Gathered } from "../places/gathered.js";
