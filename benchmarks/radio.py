@@ -29,11 +29,11 @@ CHANNELS = 14
 TARGET_MS = 500
 TARGET_CORES = 0.5
 _BLOCK = RATE // 50
-_LANES = {"1": "on-the-way", "2": "on-scene", "5": "returning"}
+_LANES = {"2": "on-scene", "5": "returning"}
 _WATCH = """([lane, unit]) => {
   window.seen = new Promise((resolve) => {
     const look = new MutationObserver(() => {
-      if (!document.querySelector(`#lane-${lane} #unit-${unit}`)) return;
+      if (!document.querySelector(`#lane-${lane} [href="/units/${unit}/"]`)) return;
       look.disconnect();
       requestAnimationFrame(() => resolve(Date.now()));
     });
@@ -135,7 +135,7 @@ def _delays(node, air, count):
         page = browsers.log_in(browser.new_page(), node, "desk1", "/units/")
         time.sleep(3)
         for number in range(count):
-            unit, status = number % 30, list(_LANES)[number // 30 % 3]
+            unit, status = number % 30, list(_LANES)[number // 30 % 2]
             page.evaluate(_WATCH, [_LANES[status], keys[f"SDH {unit}"]])
             ended = air.send(number % CHANNELS, f"69{700 + unit}{status}", gap=random.random() / 2)
             shown, ended_at = page.evaluate("window.seen"), ended.result() * 1000

@@ -62,7 +62,9 @@ def test_a_leak_from_six_keys_to_the_evacuated_house_and_the_report(demo, desk, 
     expect(desk.locator("#zone-radius")).to_have_value("100")
     for name, value in {"un_number": "1005", "wind_from": "270", "reach": "600"}.items():
         desk.fill(f"#zone-{name}", value)
-    expect(desk.locator("#callout-sent")).to_contain_text("na místě")  # the page has changed meanwhile
+    expect(
+        desk.locator("#callout-sent .badge", has_text="na místě").first
+    ).to_be_visible()  # the page has changed meanwhile
     desk.press("#zone-reach", "Enter")
     expect(desk.locator("#zones-zone")).to_contain_text("UN 1005 amoniak")
     expect(station.locator(".order")).to_contain_text("UN 1005 amoniak")
@@ -144,7 +146,7 @@ def test_a_windstorm_with_one_grave_incident_in_it_and_the_change_of_shift(demo,
     chief.keyboard.type("cas telc")
     expect(chief.locator("#callout-found")).to_contain_text("má další v pořadí")
     chief.locator("#callout-found").get_by_role("button", name=re.compile("Přesměrovat|Vyhlásit")).click()
-    expect(chief.locator("#callout-sent")).to_contain_text("na místě")
+    expect(chief.locator("#callout-sent .badge", has_text="na místě").first).to_be_visible()
 
     expect(desk.locator("#bulk [data-count]")).to_have_text("2")
     desk.get_by_role("button", name="Uzavřít jako…").click()

@@ -32,7 +32,7 @@ def add_note(page, path, words):
 def test_a_later_link_wins_over_a_slow_one(desk):
     slow = SlowAnswer(desk, "/incidents/")
     with arriving(desk, "/blacklists/"):
-        desk.get_by_role("link", name="Incidents").click()
+        desk.get_by_role("link", name="All incidents").click()
         slow.wait()
         desk.get_by_role("link", name="Blacklists").click()
     slow.release()
@@ -149,7 +149,7 @@ def test_a_page_that_can_not_be_fetched_leaves_the_old_one_usable(desk, address)
 
 
 def test_a_step_back_that_fails_is_taken_back(desk):
-    follow(desk, "Incidents", "/incidents/")
+    follow(desk, "All incidents", "/incidents/")
     follow(desk, "Blacklists", "/blacklists/")
     desk.route("/incidents/", lambda route: route.fulfill(status=503))
     desk.evaluate("history.back()")

@@ -21,7 +21,7 @@ def test_a_detector_and_a_bulletin_reach_the_dispatcher(demo, log_in):
 
     with arriving(page, r"/alerts/\d+/"):
         page.locator("#cap-rail").get_by_role("link", name="Severe thunderstorms").click()
-    expect(page.locator("#map .pin")).to_have_text("▲")
+    expect(page.locator("#map .pin.danger")).to_have_text("▲")
     with arriving(page, "/warning/"):
         page.get_by_role("button", name="Draft a public warning").click()
     expect(page.locator("#compose [name=headline]")).to_have_value("Velmi silné bouřky")

@@ -98,7 +98,7 @@ def test_a_colleagues_closure_changes_the_times_and_a_crew_drives_the_road(demo,
     save(desk)
     expect(desk.locator("#map")).to_contain_text("Roads and houses are made up")
     offer = desk.locator("#callout-offer li[data-unit]").first
-    expect(offer).to_contain_text(re.compile(r"\d+ min.*other direction \d+ min", re.DOTALL))
+    expect(offer).to_contain_text(re.compile(r"other direction \d+ min.*\d+ min", re.DOTALL))
     before = offer.inner_text()
 
     go(colleague, "/map/")

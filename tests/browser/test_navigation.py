@@ -63,7 +63,7 @@ def test_one_document_and_one_stream_last_through_every_page_twice(admin):
 
 
 def test_an_incidents_page_leaves_no_listener_behind_and_works_again(desk):
-    follow(desk, "Incidents", "/incidents/")
+    follow(desk, "All incidents", "/incidents/")
     before = listeners(desk)
     with same_document(desk):
         path = new_incident(desk)
@@ -136,7 +136,7 @@ def test_a_fragment_scrolls_and_fetches_nothing(demo, log_in):
 def test_a_link_opens_in_a_new_tab_when_it_is_asked_to(desk):
     for how in ({"modifiers": ["Control"]}, {"button": "middle"}):
         with desk.context.expect_page() as opening:
-            desk.get_by_role("link", name="Incidents").click(**how)
+            desk.get_by_role("link", name="All incidents").click(**how)
         expect(opening.value.locator(".rail")).to_be_visible()
         expect(opening.value).to_have_url("/incidents/")
         expect(desk).to_have_url("/")
@@ -144,7 +144,7 @@ def test_a_link_opens_in_a_new_tab_when_it_is_asked_to(desk):
 
 def test_forms_keep_the_frame(admin):
     with same_document(admin):
-        follow(admin, "Incidents", "/incidents/")
+        follow(admin, "All incidents", "/incidents/")
         admin.fill("[name=text]", "žádná taková")
         with arriving(admin, "/incidents/"):
             admin.press("[name=text]", "Enter")
@@ -192,7 +192,7 @@ def test_a_page_without_a_frame_is_loaded_by_the_browser(admin):
 def test_a_change_of_language_stays_on_the_page_and_reaches_the_other_tabs_frame(desk):
     other = desk.context.new_page()
     go(other, "/")
-    follow(desk, "Incidents", "/incidents/")
+    follow(desk, "All incidents", "/incidents/")
     desk.click(".bar [popovertarget=account]")
     with arriving(desk, "/incidents/"):
         desk.get_by_role("button", name="Čeština").click()

@@ -51,7 +51,7 @@ def test_a_text_becomes_an_incident_a_unit_is_called_out_and_a_siren_sounds(tmp_
     save(desk)
 
     desk.get_by_role("button", name="Call out SDH Mrákotín").click()
-    expect(desk.locator("#callout-sent")).to_contain_text("on the way")
+    expect(desk.locator("#callout-sent .badge", has_text="on the way").first).to_be_visible()
 
     follow(desk, "Warn the public", "/warning/")
     pick_siren(desk, "jihlava skola")

@@ -12,7 +12,7 @@ def test_a_unit_is_called_out_by_tones_and_answers_with_tones(demo, log_in):
 
     page.get_by_role("button", name="Call out SDH Mrákotín").click()
 
-    expect(units.locator("#callout-sent")).to_contain_text("on the way")
+    expect(units.locator("#callout-sent .badge", has_text="on the way").first).to_be_visible()
     timeline = page.locator(".timeline")
     expect(timeline).to_contain_text("Alarm sent to SDH Mrákotín (tones with siren 69B05C)")
     expect(timeline).to_contain_text("Alarm for SDH Mrákotín: confirmed")

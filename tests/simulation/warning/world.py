@@ -16,6 +16,7 @@ from kopis.centre.imports.actions import run_import
 from kopis.centre.imports.kinds import Job
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.runtime.models import Parcel
+from kopis.centre.units.actions.vehicles import keep_stand_in
 from kopis.centre.units.models import Unit
 from kopis.centre.warning import actions
 from kopis.centre.warning.actions.network import keys
@@ -276,9 +277,11 @@ class World:
         unit = Unit.objects.create(
             name=f"SDH {post.name}", kind="volunteer", latitude=49, longitude=15, region=post.region
         )
+        keep_stand_in(unit)
         Device.objects.filter(pk__in=self._devices[post.name]).update(unit=unit)
         incident = incidents.open_incident("manual", incidents.Details(), self._dispatcher, post.region)
-        self._assignments[post.name] = callout.call_out([unit], incident, self._dispatcher)[0].assignment
+        [call] = callout.call_out([unit], incident, self._dispatcher)
+        self._assignments[post.name] = call.assignments.get()
 
     @_do.register
     def _(self, event: s.Release):
