@@ -4,7 +4,7 @@ import { showAges } from "../web/clock.js";
 import { keptWork } from "../web/history.js";
 import { fetchJson, fetchText, report } from "../web/requests.js";
 import { keepTrying } from "../web/stale.js";
-import { createMap, L, pin } from "../places/map.js";
+import { createMap, pin } from "../places/map.js";
 import { Dots, frame, outline } from "./dots.js";
 import { Drawing } from "../places/drawing.js";
 import { findAmong } from "./finder.js";
@@ -56,10 +56,6 @@ export async function mount(signal) {
     const position = JSON.parse(words.incident);
     pin(position, { sign: "!", kind: "danger", interactive: false, pane: "overlayPane" }).addTo(map);
     map.setView(position, 12, { animate: false });
-    // With room around it for the sirens that are heard there.
-    if (selection.area) {
-      map.fitBounds(L.geoJSON(selection.area).getBounds().pad(1), { maxZoom: 15, animate: false });
-    }
   } else if ("framesDevices" in words) {
     frame(map, dots, outline({}));
   }
@@ -207,7 +203,8 @@ function showPreview(...parts) {
     else dot.tone = dot.faulty ? "weak" : "";
   }
   if (repaired) drawShapes({ ...selection, area: repaired });
-  if (wantsFrame) frame(map, dots.filter((dot) => chosen.has(dot.id)), shapes);
+  const closest = words.incident && selection.area ? 14 : undefined; // a zone is a few streets
+  if (wantsFrame) frame(map, dots.filter((dot) => chosen.has(dot.id)), shapes, closest);
   wantsFrame = false;
   layer.show(dots);
 }

@@ -145,7 +145,7 @@ export function outline({ area, circle }) {
   return L.featureGroup(shapes);
 }
 
-export function frame(map, dots, shapes) {
+export function frame(map, dots, shapes, maxZoom = 12) {
   const bounds = dots.reduce((all, dot) => all.extend(dot.position), shapes.getBounds());
-  if (bounds.isValid()) map.fitBounds(bounds, { maxZoom: 12, padding: [40, 40], animate: false });
+  if (bounds.isValid()) map.fitBounds(bounds, { maxZoom, padding: [40, 40], animate: false });
 }
