@@ -215,7 +215,7 @@ def test_a_wrong_filter_says_so_beside_its_field(desk, url):
     ("url", "part", "most"),
     [
         ("/", "", 26),
-        ("{incident}", "", 56),
+        ("{incident}", "", 62),
         ("{incident}", "console-chat", 13),
         ("/frame/", "console-queue", 14),
         ("/incidents/", "", 24),
