@@ -14,8 +14,10 @@ export DENO_NO_UPDATE_CHECK = 1
 demo: .venv/.product
 	$(BIN)/kopis demo
 
+# With SHORT=1, as in CI: no long test, and of the apps only those whose storage differs from PostgreSQL's.
+APPS = $(filter-out tests/centre/db/ tests/centre/radio/ tests/centre/operations/,$(wildcard tests/centre/*/))
 test: install
-	$(PYTEST)
+	$(PYTEST) $(if $(SHORT),-m 'not long' $(addprefix --deselect=,$(APPS)))
 
 # Without browsers, running nodes, seeded stories and the walk over every route.
 test-fast: install
@@ -44,6 +46,7 @@ format: install
 	$(BIN)/deno fmt
 
 bench: install
+	$(if $(ONLY),,$(PYTEST) -m long)
 	$(BIN)/python -m benchmarks $(ONLY)
 
 install: .venv/.development

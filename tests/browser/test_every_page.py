@@ -1,5 +1,6 @@
 """Every page that the menus lead to, and a live chat, under axe-core."""
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -20,6 +21,7 @@ def links(page, selector):
     return page.eval_on_selector_all(selector, "links => links.map(link => link.pathname)")
 
 
+@pytest.mark.long
 def test_no_page_has_a_serious_finding(demo, log_in):
     desk = log_in(demo, "dispatcher")
     Phone(desk).text("Hoří")

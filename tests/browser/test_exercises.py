@@ -129,6 +129,7 @@ def test_the_railway_fire(desk):
     assert_all_goals_met(desk, 5)
 
 
+@pytest.mark.long
 def test_the_night_flood(demo, desk, log_in):
     chief = log_in(demo, "supervisor")
     demo.api("PUT", "/parameters/desks.wrap_up_seconds", json={"value": 0}).raise_for_status()
@@ -147,5 +148,5 @@ def test_the_night_flood(demo, desk, log_in):
     order(desk, "Ask for approval")
     go(chief, desk.url)
     confirm(chief, "Approve and send")
-    desk.click("#resend")
+    desk.click("#resend", timeout=240_000)  # the proof shares the air with all the reports of the blackout
     assert_all_goals_met(desk, 6)

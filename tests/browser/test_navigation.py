@@ -47,6 +47,7 @@ def walk_the_menu(page):
     return seen
 
 
+@pytest.mark.long
 def test_one_document_and_one_stream_last_through_every_page_twice(admin):
     streams, complaints = [], []
     admin.on("request", lambda request: request.url.endswith("/events/") and streams.append(request))

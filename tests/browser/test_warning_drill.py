@@ -90,6 +90,7 @@ def expect_heard(drill, names, sound):
         expect(others.filter(has_text=name)).to_contain_text(re.compile(f"{sound}|motor", re.IGNORECASE))
 
 
+@pytest.mark.long
 def test_two_warnings_and_a_fire_alarm_at_once_do_what_their_pages_say(
     tmp_path, furnished_demo, nodes, log_in
 ):

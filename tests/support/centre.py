@@ -143,7 +143,10 @@ class Centre(Node):
     @contextmanager
     def refusing_writes(self, table):
         """Meanwhile an insert into the table fails with an operational error."""
-        steps = [f"ALTER TABLE {table} RENAME TO away", f"ALTER TABLE away RENAME TO {table}"]
+        steps = [
+            f"CREATE TRIGGER full_disk BEFORE INSERT ON {table} BEGIN SELECT * FROM nowhere; END",
+            "DROP TRIGGER full_disk",
+        ]
         if self.database_url:
             steps = [
                 "CREATE FUNCTION full_disk() RETURNS trigger LANGUAGE plpgsql"

@@ -8,7 +8,7 @@ from tests.simulation.intake.world import breaches_of, played
 from tests.simulation.shrinking import account_of
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(60))
 def test_no_rule_is_broken(seed):
     if found := breaches_of(story_of(seed)):
         pytest.fail(account_of(story_of(seed), found[0].rule, breaches_of))

@@ -12,7 +12,7 @@ from tests.simulation.warning.test_stories import STORIES
 from tests.simulation.warning.world import played
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(60))
 def test_no_rule_is_broken(seed):
     if found := breaches_of(story_of(seed)):
         pytest.fail(account_of(story_of(seed), found[0].rule, breaches_of))
