@@ -124,12 +124,11 @@ def merge(request: Request) -> HttpResponse:
     if len(ticked) < 2:
         raise Refused(_("Choose at least two incidents."))
     twins = [one for one in ticked if one != kept]
-    count, refusals = _try_each(twins, lambda twin: merging.merge(twin, kept, request.user))
-    if refusals:
-        return _outcome(count, refusals)
     if "go" in request.GET:
-        return go_to(request, reverse("incident", args=[kept.pk]))
-    return done(_("Merged into {incident}").format(incident=kept))
+        merged = go_to(request, reverse("incident", args=[kept.pk]))
+    else:
+        merged = done(_("Merged into {incident}").format(incident=kept))
+    return _each(twins, lambda twin: merging.merge(twin, kept, request.user), if_all_done=merged)
 
 
 @action("incident.edit")
@@ -182,11 +181,9 @@ def _ticked(request: Request) -> list[Incident]:
     return ticked
 
 
-def _each(ticked: Iterable[Incident], do: Callable[[Incident], None]) -> HttpResponse:
-    return _outcome(*_try_each(ticked, do))
-
-
-def _try_each(ticked: Iterable[Incident], do: Callable[[Incident], None]) -> tuple[int, str]:
+def _each(
+    ticked: Iterable[Incident], do: Callable[[Incident], None], if_all_done: HttpResponse | None = None
+) -> HttpResponse:
     """Each in a transaction of its own, so that no emergency waits and one refusal undoes nothing."""
     count, refused = 0, defaultdict(list)
     for incident in ticked:
@@ -195,12 +192,8 @@ def _try_each(ticked: Iterable[Incident], do: Callable[[Incident], None]) -> tup
             count += 1
         except Refused as refusal:
             refused[str(refusal)].append(f"#{incident.pk}")
-    return count, " ".join(f"{', '.join(numbers)}: {reason}" for reason, numbers in refused.items())
-
-
-def _outcome(count: int, refusals: str) -> HttpResponse:
-    """Once anything is done, the page drops its ticks."""
-    if not count:
-        raise Refused(refusals)
+    reasons = " ".join(f"{', '.join(numbers)}: {reason}" for reason, numbers in refused.items())
+    if not count:  # the page keeps its ticks only after a refusal
+        raise Refused(reasons)
     said = _("Done: {count}").format(count=count)
-    return done(f"{said}. {refusals}", "warn") if refusals else done(said)
+    return done(f"{said}. {reasons}", "warn") if refused else if_all_done or done(said)
