@@ -19,4 +19,4 @@ def test_init_writes_a_configuration_and_adds_one_administrator(tmp_path):
 
     path.write_text(re.sub(r"^#(?=\S)", "", written, flags=re.MULTILINE))
     every_link = config.load(path)
-    assert [name for name, value in every_link if value == ()] == ["voice"]
+    assert [name for name, value in every_link if value == ()] == ["voice", "contact", "address_system"]

@@ -19,6 +19,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from tests.support import pdus
 from tests.support.commands import free_port, wait_until
+from tests.support.console import set_parameter
 from tests.support.pdus import PHONE, SUBMIT_SM, deliver
 from tests.support.smsc import ENQUIRE_LINK, RESPONSE, SmsCentre, sql
 
@@ -167,6 +168,7 @@ def test_killed_in_a_flood_it_loses_no_acknowledged_text_and_opens_no_conversati
     ]
     for is_last in (False, False, False, True):
         node.start()
+        set_parameter(node, "sms.parts_seconds", 300)  # a restart may come between two parts
         bind, in_flight = operator.accept(), {}
         killer = threading.Timer(dice.uniform(0, 0.3), node.kill)
         acknowledged, fatal = 0, None if is_last else dice.randrange(50, 200)
@@ -188,7 +190,9 @@ def test_killed_in_a_flood_it_loses_no_acknowledged_text_and_opens_no_conversati
             killer.join()
 
     wait_until(lambda: not sql(node, "SELECT 1 FROM sms_arrival WHERE turn IS NOT NULL"))
-    texts = Counter(sql(node, "SELECT number, text FROM sms_message WHERE state = 'received'"))
+    shown = "SELECT number, text FROM sms_message WHERE state = 'received'"
+    wait_until(lambda: len(set(sql(node, shown))) >= 2 * len(numbers))  # parts out of order wait a second
+    texts = Counter(sql(node, shown))
     assert texts.keys() == {(number, text) for number in numbers for text in ("whole", "ab")}
     for once in (
         "title FROM desks_work",

@@ -52,6 +52,14 @@ def add_user(
     role: Role,
     regions: Regions = None,
     municipalities: Municipalities = None,
+    towns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--town",
+            metavar="NAME",
+            help="Without borders, this place counts as that municipality; may be repeated.",
+        ),
+    ] = None,
     password_stdin: PasswordStdin = False,
     config_file: ConfigFile = None,
 ) -> None:
@@ -59,8 +67,15 @@ def add_user(
 
     Example: kopis user add desk1 --role dispatcher --region CZ063
     """
+    if towns and len(municipalities or []) != 1:
+        raise typer.BadParameter("it needs one --municipality", param_hint="--town")
     open_centre(config_file)
+    from kopis.centre.places import home, queries
+
+    places = list(map(queries.town_named, towns or []))
     add_account(name, role.value, [*(regions or []), *(municipalities or [])], password_stdin)
+    for code in municipalities or []:
+        home.presume(code, [(place.latitude, place.longitude) for place in places])
 
 
 def add_account(name: str, role: str, territory: list[str], password_stdin: bool) -> None:

@@ -1,6 +1,7 @@
 """What the drill's world is made of."""
 
 from kopis.drill.exercises.director import Director
+from kopis.drill.messengers.world import Messengers
 from kopis.drill.phones.network import MobileNetwork
 from kopis.drill.radio.network import RadioNetwork
 from kopis.drill.railway.diagnostics import Railway
@@ -10,6 +11,7 @@ from kopis.drill.world import Part
 
 PARTS: list[type[Part]] = [
     MobileNetwork,
+    Messengers,
     RadioNetwork,
     WarningNetwork,
     Railway,

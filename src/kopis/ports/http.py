@@ -11,8 +11,9 @@ import httpx
 
 from kopis.errors import KopisError
 from kopis.ports._http_pool import transport_for, trusted
+from kopis.ports._link import reason
 
-__all__ = ["Answer", "HttpError", "request", "trusted"]
+__all__ = ["Answer", "HttpError", "reach", "request", "trusted"]
 
 _DEFAULT_HEADERS = {"Accept": "*/*", "Accept-Encoding": "gzip, deflate", "User-Agent": "Kopis"}
 _parsed = lru_cache(64)(httpx.URL)
@@ -74,6 +75,20 @@ async def request(
         raise HttpError(f"no connection: {error}") from None
     except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError) as error:
         raise HttpError(f"the exchange failed: {type(error).__name__}") from None
+
+
+async def reach(url: str, seconds: float = 5) -> None:
+    """Opens a connection to its host, and asks nothing."""
+    target = _parsed(url)
+    is_secure = target.scheme == "https"
+    try:
+        async with asyncio.timeout(seconds):
+            _, writer = await asyncio.open_connection(
+                target.host, target.port or (443 if is_secure else 80), ssl=trusted() if is_secure else None
+            )
+    except (OSError, UnicodeError) as error:
+        raise HttpError(f"no connection: {reason(error)}") from None
+    writer.transport.abort()
 
 
 def _with_defaults(headers: Mapping[str, str]) -> dict[str, str]:

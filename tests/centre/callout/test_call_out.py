@@ -211,7 +211,7 @@ def test_all_means_go_out_together_and_each_has_its_own_word(equip, volunteers, 
     hear("69B30")
     Delivery.objects.update(state="sounded")
     Message.objects.filter(number="+420601000101").update(state="delivered")
-    wait(200)
+    wait(170)
     assert states() == {
         "tones-pager": "confirmed",
         "fire-alarm": "sounded",
@@ -238,7 +238,7 @@ def test_texts_that_reach_nobody_are_sent_again(equip, volunteers, call, wait):
     call(volunteers)
     for _ in range(4):
         Message.objects.update(state="failed")
-        wait(2)
+        wait(3)
     assert (Message.objects.count(), states()) == (6, {"sms": "unanswered"})
 
 

@@ -19,6 +19,8 @@ from kopis.centre.core.rights import PEOPLE, RIGHTS
 from kopis.centre.desks import queries as desks
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Booking
+from kopis.centre.officials.models import Rule
+from kopis.centre.residents.models import Mailing, Resident
 from kopis.centre.shifts.models import ShiftChange, StandingNote
 from kopis.centre.site.api import api
 from kopis.centre.units.actions import save_unit, save_vehicle
@@ -34,6 +36,8 @@ PUBLISHED |= {
     f"station/{rest}"
     for rest in ("", "orders/", "map/base/", "map/tiles/<slug:token>/<int:level>/<int:x>/<int:y>")
 }
+# So have a gateway and whoever holds a personal link. The public's pages are off by default.
+VISITED = ("a/", "m/", "n/", "r/", "gateway/", "public/")
 SECRET = "Tajemstvi"
 JIHLAVA = (49.3961, 15.5912)
 _PARAMETER = re.compile(r"<(?:\w+:)?(\w+)>|\{(?:\w+:)?(\w+)\}")
@@ -51,7 +55,9 @@ def _walk(patterns, prefix=""):
 def pages():
     """Method, route and right."""
     own = [
-        (route, view) for route, view in _walk(get_resolver().url_patterns) if route not in PUBLIC | PUBLISHED
+        (route, view)
+        for route, view in _walk(get_resolver().url_patterns)
+        if route not in PUBLIC | PUBLISHED and not route.startswith(VISITED)
     ]
     return [
         (method, f"/{route}", view.right)
@@ -111,6 +117,11 @@ def vysocina():
         "change_id": ShiftChange.objects.create(giver=owner, taker=owner, taken_at=tomorrow, **of_owner).pk,
         "alarm_id": Alarm.objects.get(kind="account.locked_out").pk,
         "user_id": owner.pk,
+        "rule_id": Rule.objects.create(name=SECRET, people=[], **of_owner).pk,
+        "resident_id": Resident.objects.create(address=SECRET, latitude=49.4, longitude=15.6, **of_owner).pk,
+        "mailing_id": Mailing.objects.create(
+            kind="notice", text=SECRET, audience={}, until=tomorrow, **of_owner
+        ).pk,
     }
 
 
@@ -142,6 +153,14 @@ def test_every_route_turns_a_stranger_away(client):
         assert client.generic(method, filled(route, {"region": "CZ063"})).url.startswith("/login/"), route
     for method, route, _right in operations():
         assert client.generic(method, filled(route, {})).status_code == 401, route
+
+
+def test_a_visitors_route_gives_nothing_without_its_key(client, vysocina):
+    routes = [route for route, _view in _walk(get_resolver().url_patterns) if route.startswith(VISITED)]
+    for route in routes:
+        answers = {client.generic(method, filled(f"/{route}", {})).status_code for method in ("GET", "POST")}
+        assert answers - {405} == {404}, route
+    assert len(routes) > len(VISITED)
 
 
 @pytest.mark.parametrize("role", Role.values)

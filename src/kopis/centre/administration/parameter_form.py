@@ -15,7 +15,10 @@ from kopis.centre.sms.queries import operators
 from kopis.geo.gazetteer import REGIONS
 
 _GROUPS = {
+    "centre": _("This centre"),
     "sms": _("Texts"),
+    "messaging": _("Texts and e-mail"),
+    "residents": _("Residents"),
     "approvals": _("Type approval"),
     "callers": _("Locating a caller"),
     "desks": _("The queue and the desks"),

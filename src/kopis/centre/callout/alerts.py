@@ -8,6 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from kopis.centre.callout import summonses
 from kopis.centre.callout.means import WAYS
 from kopis.centre.callout.models import Alert, CallOut
 from kopis.centre.callout.parameters import TRIES
@@ -17,23 +18,22 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock, lock_numbers
+from kopis.centre.messaging import actions as messaging
 from kopis.centre.runtime import deadlines
 from kopis.centre.runtime.models import Lane
-from kopis.centre.sms.models import Message
 from kopis.centre.units.models import Means
 from kopis.errors import KopisError
 
 _LONGEST_QUEUE = timedelta(seconds=35)
-_LOOK_EVERY_SECONDS = 1
+_LOOK_EVERY_SECONDS, _LOOK_AT_TEXTS_SECONDS = 1, 3
 _State = Alert.State
 
 
 def lock_for(unit_ids: Iterable[int], *other_numbers: str) -> None:
     """Withdrawing a text needs its number. That is locked first, so that no STOP waits meanwhile."""
     lock(Lock.UNITS)
-    texted = Alert.objects.filter(means=Means.SMS, call_out__unit__in=unit_ids, call_out__ended_at=None)
-    keys = [key for alert in texted for key in alert.carriers]
-    lock_numbers(*other_numbers, *Message.objects.filter(pk__in=keys).values_list("number", flat=True))
+    calls = CallOut.objects.filter(unit__in=unit_ids, ended_at=None)
+    lock_numbers(*other_numbers, *messaging.numbers_at_operators(summonses.messages_of(*calls)))
 
 
 def start(call_out: CallOut, means: Means, by: Actor) -> None:
@@ -46,6 +46,8 @@ def review(alert: Alert) -> None:
         return
     way, region = WAYS[alert.means], alert.call_out.unit.region
     progress = way.progress(alert)
+    if is_delivered := progress == _State.DELIVERED:
+        progress = _State.SENT
     if progress in Alert.ARRIVED:
         if alert.state == _State.QUEUED:  # a quick answer overtakes the word that the alert has left
             _move(alert, _State.SENT, "callout.sent")
@@ -60,11 +62,15 @@ def review(alert: Alert) -> None:
     elif progress in Alert.FAILED:
         _fail(alert, progress, may_repeat=True)
     elif timezone.now() < alert.wait_until:
-        _look.start(alert.pk, _LOOK_EVERY_SECONDS)
+        is_settled = alert.means == Means.SMS and progress == _State.SENT  # an answer wakes it anyway
+        left = (alert.wait_until - timezone.now()).total_seconds()
+        _look.start(alert.pk, min(left, _LOOK_AT_TEXTS_SECONDS) if is_settled else _LOOK_EVERY_SECONDS)
     elif progress == _State.QUEUED:
         _fail(alert, _State.NOT_SENT, may_repeat=False)
     else:
         _fail(alert, _State.UNANSWERED, may_repeat=way.repeats_when_silent)
+    if is_delivered and alert.state == _State.SENT:
+        _move(alert, _State.DELIVERED, "")
 
 
 def stop(alert: Alert, *, withdraw: bool) -> None:
@@ -112,7 +118,8 @@ def _fail(alert: Alert, state: Alert.State, *, may_repeat: bool) -> None:
     elif may_repeat and state == _State.UNANSWERED and alert.tries < TRIES.get(alert.call_out.unit.region):
         _send(alert, CENTRE)
     else:
-        if state == _State.NOT_SENT:  # the dispatcher will now reach them another way
+        # A dispatcher will now reach them another way. After a rule's call-out there may be none.
+        if state == _State.NOT_SENT and alert.call_out.author_id:
             way.withdraw(alert)
         _give_up(alert, state)
 

@@ -1,6 +1,7 @@
 """The ways to alert a unit. Each hands the alarm to the app that carries it, and reads how it fares there."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Collection
 from functools import cache
 
@@ -9,18 +10,20 @@ from django.db.models import prefetch_related_objects
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from kopis.centre.callout import summonses
 from kopis.centre.callout.models import Alert, CallOut
-from kopis.centre.callout.parameters import WAIT_SECONDS
+from kopis.centre.callout.parameters import CREW_SECONDS, WAIT_SECONDS
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
+from kopis.centre.messaging import actions as messages
+from kopis.centre.messaging import queries as messaging
+from kopis.centre.messaging.models import Medium, OutgoingMessage
 from kopis.centre.radio import actions as radio
 from kopis.centre.radio.channels import channel_for
 from kopis.centre.radio.models import ToneCall
 from kopis.centre.radio.parameters import ANSWER_SECONDS
 from kopis.centre.runtime.models import Link
-from kopis.centre.sms import actions as sms
-from kopis.centre.sms.models import Message
-from kopis.centre.sms.queries import operators
+from kopis.centre.units import crews
 from kopis.centre.units.models import Means, Member, Radio, Unit
 from kopis.centre.units.queries import alarm_address_of, base_of, entry_of, plan_of
 from kopis.centre.warning import actions as warning
@@ -182,35 +185,47 @@ class _Page(_WarningNetwork):
 
 
 class _Texts(Way):
-    """It has arrived once one member's phone has it."""
+    """It is confirmed once the least crew has said that it is coming."""
 
     def links(self, unit: Unit) -> list[str]:
-        return [f"SMS {operator}" for operator in operators()]
+        ways = [*messaging.ways(Medium.TEXT), *(messaging.ways(Medium.MAIL) if _mails(unit) else ())]
+        return [title for way in ways for title in way.titles]
 
     def reaches(self, unit: Unit) -> bool:
-        return _has(unit, "members")
+        return bool(members_of(unit))
 
     def send(self, alert: Alert, by: Actor) -> list[int]:
-        unit, text = alert.call_out.unit, order_text(alert.call_out)
-        return [sms.notify(member.phone, text, by, region=unit.region).pk for member in unit.members.all()]
+        if not self.links(alert.call_out.unit):
+            raise Refused(_("No link for texts is set up."))
+        return summonses.send(alert.call_out, order_text(alert.call_out))
 
     def progress(self, alert: Alert) -> Alert.State:
-        messages = list(Message.objects.filter(pk__in=alert.carriers).order_by("id"))
-        if any(message.state == Message.State.DELIVERED for message in messages):
+        if summonses.crew_of(alert.call_out).is_whole:
+            return _State.CONFIRMED
+        states, theirs = (
+            set(summonses.messages_of(alert.call_out).values_list("state", flat=True)),
+            OutgoingMessage.State,
+        )
+        if theirs.DELIVERED in states:
             return _State.DELIVERED
-        latest = set({message.number: message.state for message in messages}.values())
-        if latest & {Message.State.SENT, Message.State.UNCONFIRMED}:
-            return _State.SENT
-        return _State.QUEUED if Message.State.QUEUED in latest else _State.UNANSWERED
+        return (
+            _State.SENT
+            if theirs.SENT in states
+            else _State.QUEUED
+            if theirs.QUEUED in states
+            else _State.UNANSWERED
+        )
 
     def withdraw(self, alert: Alert) -> None:
-        for message in Message.objects.filter(pk__in=alert.carriers, state=Message.State.QUEUED):
-            sms.withdraw(message)
+        messages.withdraw(summonses.messages_of(alert.call_out))
+
+    def patience(self, region: str) -> int:
+        return CREW_SECONDS.get(region)
 
     def detail(self, alert: Alert) -> str:
-        numbers = Message.objects.filter(pk__in=alert.carriers).values("number").distinct()
-        delivered = numbers.filter(state=Message.State.DELIVERED).count()
-        return f"{delivered}/{numbers.count()}" if delivered else f"{numbers.count()}×"
+        people = summonses.messages_of(alert.call_out).values("about").distinct()
+        delivered = people.filter(state=OutgoingMessage.State.DELIVERED).count()
+        return f"{delivered}/{people.count()}" if delivered else f"{people.count()}×"
 
 
 WAYS: dict[str, Way] = {
@@ -275,11 +290,18 @@ def units_with_means(keys: list[int]) -> dict[int, Unit]:
 
     @cache
     def having(register: str) -> set[int | None]:
-        model = {"sirens": Device, "pagers": Pager, "members": Member}[register]
+        model: type[Device | Pager] = Device if register == "sirens" else Pager
         return set(model._default_manager.filter(unit__in=keys).order_by().values_list("unit", flat=True))
 
+    @cache
+    def members() -> defaultdict[int, list[Member]]:
+        by_unit = defaultdict(list)
+        for member in Member.objects.filter(unit__in=keys):
+            by_unit[member.unit_id].append(member)
+        return by_unit
+
     for unit in units.values():
-        vars(unit)["_registers"] = having
+        vars(unit).update(_registers=having, _members=members)
     return units
 
 
@@ -289,7 +311,11 @@ def obstacle(means: Means, unit: Unit, down: Collection[str]) -> str:
         return ""
     if not WAYS[means].reaches(unit):
         return _("The register has nothing for it.")
-    return "" if set(WAYS[means].links(unit)) - set(down) else _("not connected")
+    if not set(WAYS[means].links(unit)) - set(down):
+        return _("not connected")
+    if means == Means.SMS and not (crew := crews.available(unit, members_of(unit))).is_whole:
+        return _("can't make a crew: {lack}").format(lack=crew.lack)
+    return ""
 
 
 def links_down() -> set[str]:
@@ -301,8 +327,17 @@ def links_down() -> set[str]:
     return {name for name, _state in states} - {name for name, state in states if state is Link.State.UP}
 
 
+def members_of(unit: Unit) -> list[Member]:
+    known = vars(unit).get("_members")
+    return list(unit.members.all() if known is None else known()[unit.pk])
+
+
+def _mails(unit: Unit) -> bool:
+    return bool(messaging.ways(Medium.MAIL)) and any(member.email for member in members_of(unit))
+
+
 def _has(unit: Unit, register: str) -> bool:
-    """Whether it has any sirens, pagers or members."""
+    """Whether it has any sirens or pagers."""
     known = vars(unit).get("_registers")
     return bool(getattr(unit, register).exists() if known is None else unit.pk in known(register))
 

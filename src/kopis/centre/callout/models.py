@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import User
 from kopis.centre.incidents.models import Assignment, Incident
-from kopis.centre.units.models import Means, Status, Unit
+from kopis.centre.units.models import Means, Member, Status, Unit
 from kopis.centre.units.models.vehicles import label_of
 from kopis.centre.units.vehicle_types import short_name
 
@@ -15,12 +15,15 @@ class CallOut(models.Model):
     incident = models.ForeignKey(Incident, models.PROTECT, related_name="call_outs")
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="+")
     assignments = models.ManyToManyField(Assignment, related_name="call_outs")
-    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    author = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", help_text="none for a rule's"
+    )
     started_at = models.DateTimeField(default=timezone.now)
     turn_out_by = models.DateTimeField()
     reached_at = models.DateTimeField(null=True, help_text="by the dispatcher, another way")
     turned_out_at = models.DateTimeField(null=True)
     is_late = models.BooleanField(default=False)
+    is_short = models.BooleanField(default=False, db_default=False, help_text="of its least crew")
     ended_at = models.DateTimeField(null=True, help_text="once no vehicle is awaited")
 
     class Meta:
@@ -41,6 +44,10 @@ class CallOut(models.Model):
         return list(self.assignments.filter(released_at=None, vehicle__status=Status.CALLED))
 
     @property
+    def has_texts(self) -> bool:
+        return any(alert.means == Means.SMS for alert in self.alerts.all())
+
+    @property
     def latest_alerts(self) -> list["Alert"]:
         return list({alert.means: alert for alert in self.alerts.all()}.values())
 
@@ -58,7 +65,7 @@ class Alert(models.Model):
         NOT_SENT = "not-sent", _("NOT SENT")
         CANCELLED = "cancelled", _("cancelled")
 
-    ARRIVED = (State.CONFIRMED, State.SOUNDED, State.DELIVERED)
+    ARRIVED = (State.CONFIRMED, State.SOUNDED)  # a text in a phone brings nobody yet
     FAILED = (State.UNANSWERED, State.NOT_SENT)
 
     call_out = models.ForeignKey(CallOut, models.PROTECT, related_name="alerts")
@@ -79,3 +86,27 @@ class Alert(models.Model):
     @property
     def has_failed(self) -> bool:
         return self.state in self.FAILED
+
+
+class Summons(models.Model):
+    """One member's alarm, with their link and their answer."""
+
+    class Answer(models.TextChoices):
+        COMING = "coming", _("coming")
+        LATER = "later", _("coming later")
+        NOT_COMING = "not-coming", _("not coming")
+
+    call_out = models.ForeignKey(CallOut, models.PROTECT, related_name="summonses")
+    member = models.ForeignKey(Member, models.SET_NULL, null=True, related_name="+")
+    name = models.CharField(max_length=100)
+    phone = models.CharField(max_length=20, db_index=True)
+    function = models.CharField(max_length=60, blank=True)
+    token = models.CharField(max_length=20, unique=True)
+    answer = models.CharField(max_length=10, choices=Answer, blank=True)
+    answered_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return self.name

@@ -13,8 +13,15 @@ TRIES = Parameter(
 
 WAIT_SECONDS = Parameter(
     "callout.wait_seconds",
-    label=_("Seconds to wait for word of a unit's siren, page or SMS"),
+    label=_("Seconds to wait for word of a unit's siren or page"),
     default=30,
     limits=(25, 600),  # the warning centre takes the same page within 20 s for a double click
+    regional=True,
+)
+CREW_SECONDS = Parameter(
+    "callout.crew_seconds",
+    label=_("Seconds until a unit that is short of its crew is alerted again"),
+    default=180,
+    limits=(5, 1800),
     regional=True,
 )

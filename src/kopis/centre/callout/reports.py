@@ -3,13 +3,20 @@
 from datetime import datetime
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from kopis.centre.callout import actions
+from kopis.centre.callout.models import Summons
+from kopis.centre.callout.summonses import vehicles_of
+from kopis.centre.core.actors import CENTRE, Actor
+from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
+from kopis.centre.db.locks import Lock, lock
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.radio import actions as radio
 from kopis.centre.radio.models import Heard, ToneCall
 from kopis.centre.units.models import Radio, Unit, Vehicle
+from kopis.protocols.ars import Activity
 
 
 @transaction.atomic
@@ -35,7 +42,21 @@ def take_status(vehicle: Vehicle, status: str, at: datetime, by: User) -> Heard:
 
 
 @transaction.atomic
-def set_vehicle(vehicle: Vehicle, status: str, by: User, defect: str = "") -> None:
+def take_from_phone(summons: Summons, vehicle_id: int, activity: Activity, at: datetime) -> None:
+    """What has waited in a phone with no signal changes nothing, if the vehicle has said more since."""
+    lock(Lock.UNITS)
+    if not (vehicle := next((one for one in vehicles_of(summons) if one.pk == vehicle_id), None)):
+        raise Refused(_("This vehicle is no longer on this incident."))
+    if activity not in incidents.MOVES:
+        raise Refused(_("A unit can't be given this status by hand."))
+    if not vehicle.reported_at or at >= vehicle.reported_at:
+        Vehicle.objects.filter(pk=vehicle.pk).update(reported_at=at)
+        incidents.take_report(vehicle, activity, summons.name, CENTRE, at)
+        actions.follow_unit(vehicle.unit_id)
+
+
+@transaction.atomic
+def set_vehicle(vehicle: Vehicle, status: str, by: Actor, defect: str = "") -> None:
     incidents.set_vehicle(vehicle, status, by, defect)
     actions.follow_unit(vehicle.unit_id)
 

@@ -20,6 +20,8 @@ urlpatterns = [
     path("units/stations/", board.stations, name="station-marks"),
     path("units/positions/", board.positions, name="vehicle-marks"),
     path("units/<int:unit_id>/", unit.show, name="unit"),
+    path("units/members/<int:member_id>/test/", unit.test_member, name="member-test"),
+    path("units/members/<int:member_id>/back/", unit.note_back, name="member-back"),
     path("incidents/<int:incident_id>/", include(_incident)),
     path("assignments/<int:assignment_id>/release/", incident.release, name="callout-release"),
     *(

@@ -1,6 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.callout.models import Alert
+from kopis.centre.callout.models import Alert, Summons
 from kopis.centre.core import alarms, phrases
 from kopis.centre.units.models import Means
 
@@ -26,5 +26,12 @@ phrases.add("callout.no_means", _("{unit} has no means of alerting in the regist
 phrases.add("callout.cancelled", _("The alarm for {unit} was cancelled ({means})"), **_LABELS)
 phrases.add("callout.late", _("{unit} has not turned out in time."))
 
-alarms.put_first("callout.late", "callout.no_means", "callout.not_sent", "callout.unanswered")
+phrases.add("callout.answered", _("{name} ({unit}): {answer}"), answer=phrases.label_in(Summons.Answer))
+phrases.add(
+    "callout.short", _("{unit} is short of a crew: {coming} of {least} are coming. Send another unit.")
+)
+phrases.add("callout.test_sent", _("A test alarm sent to {name}"))
+alarms.put_first(
+    "callout.short", "callout.late", "callout.no_means", "callout.not_sent", "callout.unanswered"
+)
 phrases.add("callout.uncovered", _("District {district}: no free unit is within {minutes} min of {town}."))

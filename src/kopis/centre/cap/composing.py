@@ -1,57 +1,29 @@
 """A public warning in CAP's terms, in Czech and English."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from django.conf import settings
 from django.db.models import Q
-from django.utils import timezone, translation
+from django.utils import timezone
 
 from kopis.centre.cap.footprint import area_of
 from kopis.centre.cap.models import Publication
 from kopis.centre.cap.parameters import SENDER_NAME
-from kopis.centre.warning import bulk
+from kopis.centre.warning import advice, bulk
 from kopis.centre.warning.models import IN_FORCE_FOR, PublicWarning
 from kopis.centre.warning.planning import precedence
-from kopis.centre.warning.wording import PRESET_TITLES
 from kopis.protocols import cap
-from kopis.protocols.jsvv import PRESETS, Message
-
-
-@dataclass(frozen=True, slots=True)
-class _Danger:
-    """`advice` renders the panel text of JSVV annex I in English."""
-
-    category: str
-    response: str
-    severity: cap.Severity
-    advice: str
-
 
 _Step = Publication.Step
-_SHELTER = "Take shelter, or stay in the building you are in. Follow the media."
+# The category, the response and the severity.
 _DANGERS = {
-    "flood-wave": _Danger(
-        "Safety",
-        "Prepare",
-        cap.Severity.EXTREME,
-        "Prepare to evacuate, keep to high ground and follow the media.",
-    ),
-    "chemical-accident": _Danger("CBRNE", "Shelter", cap.Severity.EXTREME, _SHELTER),
-    "radiation-accident": _Danger("CBRNE", "Shelter", cap.Severity.EXTREME, _SHELTER),
-    "general-warning": _Danger("Safety", "Shelter", cap.Severity.SEVERE, _SHELTER),
+    "flood-wave": ("Safety", "Prepare", cap.Severity.EXTREME),
+    "chemical-accident": ("CBRNE", "Shelter", cap.Severity.EXTREME),
+    "radiation-accident": ("CBRNE", "Shelter", cap.Severity.EXTREME),
+    "general-warning": ("Safety", "Shelter", cap.Severity.SEVERE),
 }
-_UNTOLD = ("Věnujte pozornost probíhajícímu hlášení.", "Listen to the announcement, and follow the media.")
-_LAST_WORDS = {
-    _Step.ENDED: (
-        ("Konec varování", "Sledujte další pokyny."),
-        ("End of warning", "Follow further instructions."),
-    ),
-    _Step.STOPPED: (
-        ("Varování bylo zastaveno", "Sledujte další pokyny."),
-        ("The warning has been stopped", "Follow further instructions."),
-    ),
-}
+_LAST_WORDS = {_Step.ENDED: advice.ENDED, _Step.STOPPED: advice.STOPPED}
 _TYPES = {
     _Step.ISSUED: cap.MessageType.ALERT,
     _Step.UPDATED: cap.MessageType.UPDATE,
@@ -97,43 +69,35 @@ def _last_words(
     warning: PublicWarning, devices: set[int], sent: datetime, step: Publication.Step, response: str
 ) -> list[cap.Info]:
     return [
-        replace(info, urgency="Past", responses=(response,), headline=headline, instruction=advice)
-        for info, (headline, advice) in zip(_infos_of(warning, devices, sent), _LAST_WORDS[step], strict=True)
+        replace(info, urgency="Past", responses=(response,), headline=headline, instruction=words)
+        for info, (headline, words) in zip(_infos_of(warning, devices, sent), _LAST_WORDS[step], strict=True)
     ]
 
 
 def _infos_of(warning: PublicWarning, devices: set[int], sent: datetime) -> list[cap.Info]:
-    """A dispatcher's own words outrank the standard's, so no English advice may contradict them."""
-    commands = set(warning.order.commands) if warning.order else set()
-    spoken = {command for command in commands if isinstance(command, Message)}
-    told = next((key for key in _DANGERS if spoken & set(PRESETS[key].order.commands)), None)
-    key = told or "general-warning"
-    danger, request = _DANGERS[key], warning.request
-    own = request.get("instruction") or request.get("panel_text") or (warning.order and warning.order.text)
-    standard = (PRESETS[key].panel_text(), danger.advice) if told else _UNTOLD
-    czech, english = (own, f"Follow these instructions, given in Czech: {own}") if own else standard
+    told = advice.advice_for(warning.order, warning.request)
+    category, response, severity = _DANGERS[told.danger]
     common = cap.Info(
         event="",
-        categories=(danger.category,),
-        responses=("Execute" if own else danger.response if told else "Monitor",),
+        categories=(category,),
+        responses=("Execute" if told.is_own else response if told.is_named else "Monitor",),
         urgency="Immediate",
-        severity=danger.severity,
+        severity=severity,
         certainty="Observed",
         effective=sent,
         expires=_local(sent.astimezone(UTC) + IN_FORCE_FOR),
         sender_name=SENDER_NAME.get(warning.region),
         areas=(area_of(warning, devices),),
     )
-    cs, en = _title(key, "cs"), _title(key, "en")
+    cs, en = told.czech, told.english
     return [
-        replace(common, language="cs", event=cs, headline=request.get("headline") or cs, instruction=czech),
-        replace(common, language="en-GB", event=en, headline=en, instruction=english),
+        replace(
+            common, language="cs", event=told.title_in("cs"), headline=cs.headline, instruction=cs.instruction
+        ),
+        replace(
+            common, language="en-GB", event=en.headline, headline=en.headline, instruction=en.instruction
+        ),
     ]
-
-
-def _title(key: str, language: str) -> str:
-    with translation.override(language):
-        return str(PRESET_TITLES[key])
 
 
 def _local(moment: datetime) -> datetime:

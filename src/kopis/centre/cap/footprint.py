@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from kopis.centre.cap.outlines import circle, polygons_in
 from kopis.centre.places.models import Area
+from kopis.centre.places.queries import named
 from kopis.centre.warning import bulk
 from kopis.centre.warning.models import Device, PublicWarning
 from kopis.geo.gazetteer import REGIONS
@@ -32,18 +33,19 @@ def area_of(warning: PublicWarning, keys: Set[int]) -> cap.Area:
         Device.objects.filter(deliveries__warning=warning), "id", "longitude", "latitude", "place"
     )
     points = np.array([row[1:3] for row in rows], float).reshape(-1, 2)
-    named = _named_by(warning)
-    shapely.prepare(named)
-    outside = np.unique(points[~shapely.intersects_xy(named, *points.T)], axis=0)
+    meant = _named_by(warning)
+    shapely.prepare(meant)
+    outside = np.unique(points[~shapely.intersects_xy(meant, *points.T)], axis=0)
     around = (circle(latitude, longitude, _AROUND_A_DEVICE_KM, corners=12) for longitude, latitude in outside)
-    area = shapely.union_all([named, *around])
+    area = shapely.union_all([meant, *around])
     if 0 < len(keys) < len(rows):
         area &= _nearest_to([row[0] in keys for row in rows], points, area)
     polygons = _without_holes(polygons_in(_simplified(area)))
     places = sorted({place for key, _x, _y, place in rows if key in keys})
     is_few = all(places) and len(places) <= _MOST_NAMES
     return cap.Area(
-        ", ".join(places if is_few else [REGIONS.get(code, code) for code in warning.regions]),
+        ", ".join(places if is_few else [REGIONS.get(code, code) for code in warning.regions])
+        or warning.where,
         tuple(tuple((point[1], point[0]) for point in polygon.exterior.coords) for polygon in polygons),
     )
 
@@ -68,8 +70,15 @@ def _named_by(warning: PublicWarning) -> BaseGeometry:
         shapes.append(shape(request["area"]))
     if drawn := request.get("circle"):
         shapes.append(circle(drawn["latitude"], drawn["longitude"], drawn["radius_m"] / 1000))
+    for name in request.get("places", ()) if warning.has_no_devices else ():
+        shapes += [
+            circle(one.latitude, one.longitude, _AROUND_A_DEVICE_KM)
+            for one in named(name, warning.regions)[:1]
+        ]
     territory = warning.author.territory if warning.author else []
-    return shapely.union_all(shapes) & _land_of(territory) if territory else shapely.union_all(shapes)
+    land = _land_of(territory)  # a municipality has none until its border is imported
+    is_cut = territory and not (warning.has_no_devices and land.is_empty)
+    return shapely.union_all(shapes) & land if is_cut else shapely.union_all(shapes)
 
 
 def _land_of(codes: list[str]) -> BaseGeometry:

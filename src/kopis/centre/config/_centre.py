@@ -30,6 +30,15 @@ from kopis.centre.config._links import (
     SmppLink,
     Webhook,
 )
+from kopis.centre.config._messaging import (
+    AddressSystem,
+    ContactLink,
+    Mailbox,
+    MessagingLink,
+    ModemLink,
+    SmsGateway,
+    SmtpLink,
+)
 from kopis.centre.config._values import Table, host_and_port
 
 
@@ -106,6 +115,12 @@ class Config(Table):
     radio: tuple[RadioLink, ...] = ()
     webhook: tuple[Webhook, ...] = ()
     cap_feed: tuple[CapFeed, ...] = ()
+    modem: tuple[ModemLink, ...] = ()
+    sms_gateway: tuple[SmsGateway, ...] = ()
+    smtp: tuple[SmtpLink, ...] = ()
+    mailbox: tuple[Mailbox, ...] = ()
+    contact: tuple[ContactLink, ...] = ()
+    address_system: tuple[AddressSystem, ...] = ()
 
     def has_role(self, role: NodeRole) -> bool:
         return self.role in (None, role)
@@ -161,6 +176,16 @@ class Config(Table):
         for key, link in self.links():
             if self.mode == "drill" and not link.stays_on_loopback():
                 raise ValueError(f"{key}: a drill opens loopback links only")
+        return self
+
+    @model_validator(mode="after")
+    def _a_message_names_its_link(self) -> Self:
+        taken = {link.name for link in self.smpp}
+        for key, link in self.links():
+            if isinstance(link, MessagingLink):
+                if link.name in taken:
+                    raise ValueError(f"{key}: another link is called {link.name} too")
+                taken.add(link.name)
         return self
 
     @model_validator(mode="after")

@@ -160,7 +160,7 @@ class NeedsRegister(HttpLink):
     timeout: float = Field(30, gt=0, le=300)
 
 
-WebhookEvent = Literal["cap", "incident"]
+WebhookEvent = Literal["call-out", "cap", "incident"]
 EmergencyService = Literal["fire", "ambulance", "police"]
 
 

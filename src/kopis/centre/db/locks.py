@@ -25,6 +25,7 @@ class Lock(Enum):
     RADIO_PERMITS = "radio permits"
     RADIO_LOGS = "radio logs"
     RECORDINGS = "recordings"  # (channel)
+    RESIDENTS = "residents"
     RAILWAY = "railway"
     CAP = "cap"
     UNITS = "units"

@@ -1,1 +1,1 @@
-"""The departure order: on paper, and on a station's screen."""
+"""The departure order: on paper, on a station's screen, and on a member's phone."""

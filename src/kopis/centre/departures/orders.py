@@ -11,6 +11,8 @@ import shapely
 from django.db.models import Q
 from django.utils import timezone
 
+from kopis.centre.callout.models import CallOut
+from kopis.centre.callout.summonses import Muster, muster_of
 from kopis.centre.incidents.models import Assignment, Incident
 from kopis.centre.places import roads, surroundings
 from kopis.centre.places.queries import locate
@@ -51,6 +53,12 @@ class Order:
             not one.released_at and one.is_from_base and one.vehicle.status == Status.CALLED
             for one in self.own
         )
+
+    @property
+    def muster(self) -> Muster | None:
+        """Who is coming, if its members were texted."""
+        call = CallOut.objects.filter(assignments__in=self.own, summonses__isnull=False).order_by("id").last()
+        return muster_of(call) if call else None
 
     @property
     def towns(self) -> list[str]:

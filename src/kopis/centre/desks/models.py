@@ -67,6 +67,7 @@ class Work(Located):
         CALL = "call", _("Call")
         CALL_BACK = "call-back", _("Missed call")
         RAILWAY = "railway", _("Railway detector")
+        MESSAGE = "message", _("Incoming message")
         INCIDENT = "incident", _("Incident from outside")
         UNSAVED = "unsaved", _("Unfinished incident")
 

@@ -17,7 +17,7 @@ from kopis.centre.operations.actions import nodes
 from kopis.centre.runtime import link_health, workers
 from kopis.centre.runtime.models import Deadline, Lease, Link, Node, Parcel
 from kopis.centre.sms.models import Arrival
-from kopis.centre.web import limits
+from kopis.centre.web import kept, limits
 
 _registry = CollectorRegistry()
 ProcessCollector(registry=_registry)
@@ -96,11 +96,11 @@ def _by(label: str, name: str, meaning: str, values: Mapping[str, float]) -> Met
 _registry.register(_State())
 
 
-def counted(application: limits.Application) -> limits.Application:
-    async def serve(scope: limits.Scope, receive: limits.Receive, send: limits.Send) -> None:
+def counted(application: kept.Application) -> kept.Application:
+    async def serve(scope: kept.Scope, receive: kept.Receive, send: kept.Send) -> None:
         began = time.monotonic()
 
-        async def send_and_count(event: limits.Event) -> None:
+        async def send_and_count(event: kept.Event) -> None:
             if event["type"] == "http.response.start":
                 REQUESTS.labels(f"{event['status'] // 100}xx").observe(time.monotonic() - began)
             await send(event)

@@ -10,7 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from kopis.centre.places import revision
-from kopis.centre.places.models import Area, Municipality
+from kopis.centre.places.models import Area, Municipality, PresumedPlace
 from kopis.geo.distance import metres_in_a_degree
 from kopis.geo.gazetteer import Settlement, settlements
 
@@ -31,7 +31,7 @@ _SLIVER_M, _DISAGREEMENT_M = 30, 1000
 
 @dataclass(frozen=True, slots=True)
 class Location:
-    """`municipality` and `orp` are empty until their borders are imported."""
+    """`municipality` and `orp` are empty until their borders are imported, or the former is presumed."""
 
     region: str
     district: str
@@ -108,6 +108,7 @@ class Atlas:
         self._district_names = dict(Area.objects.filter(kind=Area.Kind.DISTRICT).values_list("code", "name"))
         stated = Municipality.objects.values_list("code", "district", "orp")
         self._stated = {code: (district, orp) for code, district, orp in stated}
+        self._presumed = dict(PresumedPlace.objects.values_list("place", "municipality"))
         self._places = places = settlements()
         self._points = np.array([(place.longitude, place.latitude) for place in places]).T.copy()
         # A point that no imported border holds is in no region or district that has one.
@@ -149,7 +150,7 @@ class Atlas:
         return Location(
             region=code[:5],
             district=code,
-            municipality=town.code if town else "",
+            municipality=town.code if town else self._presumed.get(self.spelt(name, code), ""),
             place=self.spelt(name, code),
             approximate=not any(found),
             orp=orp.code if orp else stated_orp,

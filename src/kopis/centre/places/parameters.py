@@ -1,6 +1,16 @@
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.parameters import Parameter
+from kopis.centre.places.queries import town_named
+
+
+class _Town(Parameter[str]):
+    def _check(self, value: object) -> None:
+        if value:
+            town_named(str(value))
+
+
+TOWN = _Town("centre.town", label=_("A small centre's own town"), default="", limits=(0, 150))
 
 # By `road_tags.CLASSES`.
 KMH = {

@@ -4,7 +4,9 @@ from typing import Any
 
 import shapely
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
+from kopis.centre.core.errors import Refused
 from kopis.centre.places import revision
 from kopis.centre.places.atlas import Location, atlas, border_of
 from kopis.centre.places.models import Area, Place
@@ -13,7 +15,7 @@ from kopis.geo.gazetteer import folded
 from kopis.geo.residents import Town
 from kopis.geo.shapes import as_geojson
 
-__all__ = ["Location", "base_map", "border_of", "locate", "municipalities_in", "named"]
+__all__ = ["Location", "base_map", "border_of", "locate", "municipalities_in", "named", "town_named"]
 
 _MOST_ON_A_MAP = 1500
 
@@ -32,6 +34,16 @@ def named(text: str, regions: list[str]) -> list[Place]:
     places = map(_as_place, _by_name().get(name, []))
     matching = [place for place in places if district in ("", folded(place.district.name))]
     return [place for place in matching if place.district.region in regions] or matching
+
+
+def town_named(typed: str) -> Place:
+    """A municipality and the gazetteer's place of its name are one town."""
+    if not (found := named(typed, [])):
+        raise Refused(_("There is no town “{name}”.").format(name=typed[:100]))
+    if len(names := set(map(str, found))) > 1:
+        words = _("Several towns are called so. Write one of these: {names}")
+        raise Refused(words.format(names=", ".join(sorted(names, key=folded))))
+    return max(found, key=lambda place: place.population)
 
 
 @revision.kept

@@ -74,7 +74,11 @@ class _Choice:
         self._entries = plan.entries_for(incident)
         self._needs = vehicle_types.read_needs(self._kind.needs)
         cut_short = (Assignment.Ending.RECALLED, Assignment.Ending.TAKEN_AWAY)
-        sent = set(incident.assignments.exclude(ending__in=cut_short).values_list("vehicle", flat=True))
+        trips = list(
+            incident.assignments.exclude(ending__in=cut_short).values_list("vehicle", "unit", "is_short")
+        )
+        sent = {vehicle for vehicle, _unit, is_short in trips if not is_short}
+        self._short = {unit for _vehicle, unit, is_short in trips if is_short}
         which = Q(unit__in=[entry.unit_id for entry in self._entries]) | Q(pk__in=sent)
         which |= Q(unit__region__in=[incident.region] if incident.region else user.regions)
         vehicles = fleet.read(which | fleet.around(incident.position) if incident.position else which)
@@ -87,7 +91,10 @@ class _Choice:
             [
                 one
                 for one in vehicles
-                if one.is_free and one not in self._going and user.reaches(one.unit.spot)
+                if one.is_free
+                and one not in self._going
+                and one.unit.id not in self._short
+                and user.reaches(one.unit.spot)
             ]
         )
 
@@ -169,6 +176,8 @@ class _Choice:
                 words.format(unit=entry.unit, region=region_name(entry.unit.region))
             )
             reason = _("in place of {unit}, of another territory")
+        elif entry.unit_id in self._short:
+            reason = _("in place of {unit}, which is short of a crew")
         elif all(one.status == Status.UNAVAILABLE for one in own if one.is_general or one is own[0]):
             reason = _("in place of {unit}, which is out of service")
         else:

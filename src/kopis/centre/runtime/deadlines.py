@@ -68,10 +68,13 @@ class Timer:
     def wake_next(self, table: QuerySet[Any], not_before: datetime | None = None) -> None:
         """Replaces all its deadlines by the table's earliest `due_at`."""
         # First, so that the rows behind every deleted deadline are committed and seen.
-        Deadline.objects.filter(kind=self.kind).delete()
+        self.cancel_all()
         due = table.filter(due_at__isnull=False).order_by("due_at").values_list("due_at", flat=True)
         if earliest := due.first():
             self.wake_by(max(earliest, not_before or timezone.now()))
+
+    def cancel_all(self) -> None:
+        Deadline.objects.filter(kind=self.kind).delete()
 
     def cancel(self, key: int) -> None:
         Deadline.objects.filter(kind=self.kind, key=key).delete()

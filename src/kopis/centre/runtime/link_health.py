@@ -25,6 +25,10 @@ class LinkHealth:
     detail: str = ""
     alive_at: datetime | None = None
 
+    @property
+    def is_down(self) -> bool:
+        return self.state is Link.State.DOWN
+
     def report(self, is_up: bool, detail: str = "") -> None:
         news = (Link.State.UP, "") if is_up else (Link.State.DOWN, detail)
         if is_up:
@@ -49,6 +53,13 @@ def watch(name: str, region: str = "") -> LinkHealth:
     return _links[-1]
 
 
+def release(health: LinkHealth) -> None:
+    """For a link that is closed while the node runs. Its name is its own."""
+    _links[:] = [link for link in _links if link is not health]
+    del _namesakes[health.name]
+    live.announce(_TOPIC)
+
+
 def own() -> list[LinkHealth]:
     return list(_links)
 
@@ -59,8 +70,10 @@ def node_name() -> str:
 
 async def keep_reporting() -> None:
     with live.subscribe(_TOPIC) as news:
-        await database.call(_forget_gone, [link.name for link in _links])
+        known = None
         while True:
+            if (names := [link.name for link in _links]) != known:
+                await database.call(_forget_gone, known := names)
             if _links:
                 await database.call(_store, [replace(link) for link in _links])
             await news.wait(Link.REPORTED_EVERY.total_seconds())
@@ -106,3 +119,4 @@ def _forget_gone(configured: list[str]) -> None:
     for row in Link.objects.filter(node=node_name()).exclude(name__in=configured):
         alarms.clear("link.down", row.pk)
         row.delete()
+    live.publish("links")

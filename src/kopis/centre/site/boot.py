@@ -151,6 +151,7 @@ def _fill(config: Config) -> None:
     from kopis.centre.core import keys
     from kopis.centre.core.models import Installation
     from kopis.centre.places.actions import load_gazetteer
+    from kopis.centre.warning.registers.towns import presume_towns
 
     mode = Installation.objects.get_or_create(pk=1, defaults={"mode": config.mode})[0].mode
     if mode != config.mode:
@@ -161,3 +162,4 @@ def _fill(config: Config) -> None:
             " copy the *.key files here from another node or from a backup"
         )
     load_gazetteer()
+    presume_towns()

@@ -83,7 +83,7 @@ def examine(named: Path | None) -> Iterator[Finding]:
         return
     file = path_of(named)
     yield from machine.configuration(config, file if file.exists() else None)
-    is_running = False
+    is_running, stored = False, []
     try:
         boot.open_centre(config)
         translation.activate("en")
@@ -93,12 +93,13 @@ def examine(named: Path | None) -> Iterator[Finding]:
         with boot.explained():
             yield from centre.examine()
             yield from connections.as_reported(config)
+            stored = connections.stored_links()
             is_running = Node.objects.filter(name=config.name, seen_at__gte=Node.silent_before()).exists()
     except KopisError as error:
         yield doctor.bad("database", str(error), "check database_url, its server, and the data folder")
     yield from machine.data_folder(config)
     yield from machine.clock()
-    yield from connections.by_trying(config, is_running=is_running or _is_listening(config))
+    yield from connections.by_trying(config, is_running=is_running or _is_listening(config), stored=stored)
 
 
 def adopt_keys(config: Config) -> list[str]:

@@ -50,6 +50,13 @@ class UnitForm(forms.Form):
         required=False,
         help_text=_("Without them, its category's."),
     )
+    least_crew = forms.IntegerField(
+        label=_("Least crew"),
+        min_value=1,
+        max_value=20,
+        required=False,
+        help_text=_("Without it, the usual one."),
+    )
     alarm_address = forms.CharField(label=_("Alarm address"), max_length=8, required=False)
     means = forms.MultipleChoiceField(
         label=_("Alerted by"),
@@ -102,6 +109,7 @@ class UnitForm(forms.Form):
         actions.save_entry(entry, self.by)
         plan = queries.plan_of(saved)
         plan.unit, plan.means, plan.turnout_minutes = saved, values["means"], values["turnout_minutes"]
+        plan.least_crew = values["least_crew"]
         actions.save_plan(plan, self.by)
         if not is_new:
             journal.record("unit.changed", self.by, saved, name=name)
@@ -168,7 +176,10 @@ class VehicleForm(forms.Form):
 class MemberForm(forms.Form):
     name = forms.CharField(label=_("Member"), max_length=100)
     phone = forms.CharField(label=_("Mobile number"), max_length=30)
-    function = forms.CharField(label=_("Function"), max_length=60, required=False)
+    function = forms.CharField(
+        label=_("Function"), max_length=60, required=False, help_text=_("Such as commander, driver, or both.")
+    )
+    email = forms.CharField(label=_("E-mail address"), max_length=254, required=False)
 
     def __init__(self, data: QueryDict | None, member: Member, by: User) -> None:
         self.member, self.by = member, by
@@ -177,6 +188,7 @@ class MemberForm(forms.Form):
     @transaction.atomic
     def save(self) -> None:
         lock(Lock.UNITS)
-        member = Member(pk=self.member.pk, unit=self.member.unit, **self.cleaned_data)
+        member = Member.objects.filter(pk=self.member.pk).first() or self.member
+        vars(member).update(self.cleaned_data)
         actions.save_member(member, self.by)
         journal.record("unit.changed", self.by, member.unit, personal={"name": member.name})

@@ -41,3 +41,10 @@ REACH_MINUTES: dict[str, Parameter[int]] = {
         (Category.VOLUNTEER, "volunteer", _("Minutes of driving that a unit of category III reaches"), 10),
     )
 }
+LEAST_CREW = Parameter(
+    "callout.least_crew",
+    label=_("The least crew of a volunteer unit, with its commander and driver"),
+    default=4,
+    limits=(1, 20),
+    regional=True,
+)

@@ -72,6 +72,10 @@ class Request(Selection):
     pager_text: _Text = Field(default="", max_length=LONGEST_PAGE)
     headline: _Text = Field(default="", max_length=160, description="For apps and cell broadcast.")
     instruction: _Text = Field(default="", max_length=2000)
+    residents: bool = Field(
+        default=True,
+        description="A warning also goes to the subscribed residents and loudspeakers in its area.",
+    )
     wait_for_blocking: bool = Field(
         default=False, description="Send to blocked devices when their time is over."
     )

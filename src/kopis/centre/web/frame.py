@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import may
+from kopis.centre.web.kinds import listed_pages
 from kopis.centre.web.pages import Request
 
 if TYPE_CHECKING:
@@ -118,7 +119,12 @@ def territory(request: Request) -> Hashable:
 
 
 def menu_for(user: User, path: str) -> Menu:
-    allowed = [(entry, reverse(entry.url_name)) for entry in _entries if may(user, entry.right)]
+    listed = listed_pages()
+    allowed = [
+        (entry, reverse(entry.url_name))
+        for entry in _entries
+        if may(user, entry.right) and (not listed or entry.url_name in listed)
+    ]
     above = [(entry, url) for entry, url in allowed if path.startswith(url)]
     current = max(above, key=lambda pair: len(pair[1]))[0] if above else None
     here = current.section if current else None

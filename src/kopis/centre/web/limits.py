@@ -3,22 +3,15 @@
 import asyncio
 import json
 from collections import Counter
-from collections.abc import Awaitable, Callable, Mapping
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
-from typing import Any
 
+from kopis.centre.web.kept import PUBLIC, Application, Event, Kept, Receive, Scope, Send
 from kopis.centre.web.precedence import Precedence, Rendering
-
-Event = Mapping[str, Any]
-Scope = dict[str, Any]
-Receive = Callable[[], Awaitable[Event]]
-Send = Callable[[Event], Awaitable[None]]
-Application = Callable[[Scope, Receive, Send], Awaitable[None]]
 
 MOST_BYTES = 64 * 2**20
 # A machine's message waits without a thread, so a burst of alarms need not be refused.
-MOST_AT_ONCE = {"request": 256, "fetch": 1000, "stream": 1000, "message": 2000, "upload": 1}
+MOST_AT_ONCE = {"request": 256, "fetch": 1000, "stream": 1000, "message": 2000, "public": 100, "upload": 1}
 SILENCE_SECONDS = 30
 _HANDLED_AT_ONCE = 2
 _FULL_BODIES_HELD = 32
@@ -53,6 +46,8 @@ def allow_one_large(path: str, most_bytes: int) -> None:
 def kind_of(scope: Scope) -> str:
     if scope["path"] == "/events/":
         return "stream"
+    if scope["path"].startswith(PUBLIC) or "is_public" in scope:
+        return "public"
     if _queue_of(scope):
         return "message"
     if scope["path"] in _large and scope.get("method") == "POST":
@@ -64,6 +59,10 @@ def limited(application: Application, precedence: Precedence) -> Application:
     open_now: Counter[str] = Counter()
 
     async def serve(scope: Scope, receive: Receive, send: Send) -> None:
+        if not await kept.answer(scope, send):
+            await serve_afresh(scope, receive, send)
+
+    async def serve_afresh(scope: Scope, receive: Receive, send: Send) -> None:
         kind, queue = kind_of(scope), _queue_of(scope)
         most_bytes = queue.most_bytes if queue else _large[scope["path"]] if kind == "upload" else MOST_BYTES
         open_now[kind] += 1
@@ -84,11 +83,12 @@ def limited(application: Application, precedence: Precedence) -> Application:
         finally:
             open_now[kind] -= 1
 
+    kept = Kept(serve_afresh)
     return serve
 
 
 def _place_for(scope: Scope, kind: str, precedence: Precedence) -> AbstractAsyncContextManager[None]:
-    if scope["path"].startswith("/map/tiles/"):
+    if kind == "public" or "/map/tiles/" in scope["path"]:
         return precedence.rendering(Rendering.TILE)
     if scope["method"] == "GET" and (kind == "fetch" or _has_header(scope, b"x-frame")):
         return precedence.rendering(Rendering.FETCH if kind == "fetch" else Rendering.PAGE)

@@ -167,8 +167,13 @@ def registers() -> dict[str, list[dict[str, object]]]:
             for unit in units
         ],
         "members": [
-            {"unit": "SDH Nová Říše", "name": post, "phone": f"+42060100010{number}"}
-            for number, post in enumerate(("velitel", "strojník", "hasič"), 1)
+            {
+                "unit": "SDH Nová Říše",
+                "name": post,
+                "function": post.rstrip(" 12"),
+                "phone": f"+42060100010{number}",
+            }
+            for number, post in enumerate(("velitel", "strojník", "hasič 1", "hasič 2"), 1)
         ],
         "radios": [
             {"call_sign": "PJI 100", "kind": "base"},

@@ -80,7 +80,7 @@ def read_part(message: ShortMessage, default: DefaultAlphabet = DefaultAlphabet.
     if port is not None and data.startswith(alphabets.PACKED_AML):
         alphabet = Alphabet.BINARY  # whatever the operator has labelled it
     elif alphabet is Alphabet.GSM and default is DefaultAlphabet.PACKED_GSM:
-        data = alphabets.unpack(data, _fill_bits(header))
+        data = alphabets.unpack(data, fill_bits(header))
 
     marks = elements.get(_JOINED_16) or elements.get(_JOINED_8) or b""
     if len(marks) in (3, 4):
@@ -102,10 +102,9 @@ def write_part(
     wants_receipt: bool = False,
 ) -> ShortMessage:
     """A part that `split` made, in the form that the operator expects."""
-    header = bytes([5, _JOINED_8, 3, part.reference, part.total, part.index]) if part.total > 1 else b""
-    data = part.data
+    header, data = header_of(part), part.data
     if part.alphabet is Alphabet.GSM and default is DefaultAlphabet.PACKED_GSM:
-        data = alphabets.pack(data, _fill_bits(header))
+        data = alphabets.pack(data, fill_bits(header))
     elif part.alphabet is Alphabet.GSM and default is DefaultAlphabet.LATIN1:
         data = alphabets.decode(data, Alphabet.GSM).replace("€", "EUR").encode("latin-1", "replace")
     return ShortMessage(
@@ -118,6 +117,19 @@ def write_part(
     )
 
 
+def header_of(part: Part) -> bytes:
+    return bytes([5, _JOINED_8, 3, part.reference, part.total, part.index]) if part.total > 1 else b""
+
+
+def marked_part(header: bytes, data: bytes, alphabet: Alphabet) -> Part:
+    """With the marks of a long text, if its header has any that make sense."""
+    elements = _elements(header)
+    marks = elements.get(_JOINED_16) or elements.get(_JOINED_8) or b""
+    if len(marks) in (3, 4) and 1 <= marks[-1] <= marks[-2]:
+        return Part(data, alphabet, int.from_bytes(marks[:-2]), marks[-2], marks[-1])
+    return Part(data, alphabet)
+
+
 def _elements(header: bytes) -> dict[int, bytes]:
     elements, position = {}, 1
     while position + 2 <= len(header):
@@ -127,6 +139,6 @@ def _elements(header: bytes) -> dict[int, bytes]:
     return elements
 
 
-def _fill_bits(header: bytes) -> int:
+def fill_bits(header: bytes) -> int:
     """Packed text starts on the next septet after the header."""
     return -len(header) * 8 % 7

@@ -8,11 +8,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from kopis.centre.callout import alerts
+from kopis.centre.callout.actions import crews
 from kopis.centre.callout.actions.following import follow_unit, send
 from kopis.centre.callout.means import means_for
 from kopis.centre.callout.models import Alert, CallOut
 from kopis.centre.core import journal
-from kopis.centre.core.actors import CENTRE
+from kopis.centre.core.actors import CENTRE, Actor, account_of
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.db import live
@@ -26,14 +27,15 @@ from kopis.centre.units.vehicle_types import GENERAL
 
 
 @transaction.atomic
-def call_out(wanted: Collection[Vehicle | Unit], incident: Incident, by: User) -> list[CallOut]:
+def call_out(wanted: Collection[Vehicle | Unit], incident: Incident, by: Actor) -> list[CallOut]:
     """All or none. A vehicle that is called to this incident already is not alerted again."""
     lock(Lock.UNITS)
     if not wanted:
         raise Refused(_("Choose at least one unit."))
     vehicles = dict.fromkeys(one if isinstance(one, Vehicle) else _first_of(one, incident) for one in wanted)
-    desks.note_called_out(incident, by)
-    return send([incidents.assign(vehicle, incident, by) for vehicle in vehicles], by, by)
+    if author := account_of(by):
+        desks.note_called_out(incident, author)
+    return send([incidents.assign(vehicle, incident, by) for vehicle in vehicles], author, by)
 
 
 @transaction.atomic
@@ -82,6 +84,7 @@ def confirm(call: CallOut, by: User) -> None:
         journal.record("callout.reached", by, call.incident, unit=call.unit.name)
     for alert in call.alerts.all():
         alerts.stop(alert, withdraw=False)
+    crews.note_not_short(call)
     live.publish("units")
 
 

@@ -7,9 +7,11 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from kopis.centre.callout import alerts
+from kopis.centre.callout import alerts, handover, summonses
+from kopis.centre.callout.actions import crews
 from kopis.centre.callout.means import means_for
 from kopis.centre.callout.models import CallOut
+from kopis.centre.callout.parameters import CREW_SECONDS
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.models import User
@@ -20,12 +22,12 @@ from kopis.centre.incidents import progress
 from kopis.centre.incidents.models import Assignment, Booking
 from kopis.centre.runtime import deadlines
 from kopis.centre.runtime.models import Lane
-from kopis.centre.units.models import Category, Vehicle
+from kopis.centre.units.models import Category, Means, Vehicle
 from kopis.centre.units.parameters import TURNOUT_MINUTES
 from kopis.centre.units.queries import turnout_minutes
 
 
-def send(assignments: Sequence[Assignment], author: User, by: Actor) -> list[CallOut]:
+def send(assignments: Sequence[Assignment], author: User | None, by: Actor) -> list[CallOut]:
     """The vehicles at one base share one alarm. Each that is on the road gets its own."""
     groups = defaultdict(list)
     for one in assignments:
@@ -53,6 +55,10 @@ def follow_unit(unit_id: int) -> None:
             alarms.clear("callout.no_means", call.pk)
             for alert in call.alerts.all():
                 alerts.stop(alert, withdraw=not has_turned_out)
+            crews.note_not_short(call)
+            if not has_turned_out:
+                summonses.recall(call)
+            handover.hand_over(call)
     booked = Booking.objects.filter(vehicle__unit=unit_id, vehicle__status__in=Vehicle.FREE)
     for vehicle_id in set(booked.values_list("vehicle", flat=True)):
         _next_is_due.start(vehicle_id, 0)
@@ -77,7 +83,7 @@ def _next_is_due(vehicle_id: int) -> None:
 
 
 @transaction.atomic
-def _start(assignments: list[Assignment], author: User, by: Actor) -> None:
+def _start(assignments: list[Assignment], author: User | None, by: Actor) -> None:
     incident, unit, is_from_base = assignments[0].incident, assignments[0].unit, assignments[0].is_from_base
     minutes = turnout_minutes(unit) if is_from_base else TURNOUT_MINUTES[Category.REGIONAL].get(unit.region)
     due_at = timezone.now() + timedelta(minutes=minutes)
@@ -90,6 +96,9 @@ def _start(assignments: list[Assignment], author: User, by: Actor) -> None:
         alarms.notify("callout.no_means", call.pk, region=unit.region, unit=call.label)
     for means in all_means:
         alerts.start(call, means, by)
+    if Means.SMS in all_means:
+        crews.crew_is_due.start(call.pk, CREW_SECONDS.get(unit.region))
+    handover.hand_over(call)
 
 
 @deadlines.timer("callout.late", Lane.CALL_OUT)

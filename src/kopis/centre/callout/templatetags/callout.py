@@ -1,7 +1,8 @@
 from django import template
 
 from kopis.centre.callout.means import WAYS
-from kopis.centre.callout.models import Alert
+from kopis.centre.callout.models import Alert, CallOut
+from kopis.centre.callout.summonses import Muster, muster_of
 
 register = template.Library()
 
@@ -19,3 +20,8 @@ def minutes(seconds: float) -> int:
 @register.filter
 def in_kilometres(metres: float) -> float:
     return metres / 1000
+
+
+@register.filter
+def muster(call: CallOut) -> Muster:
+    return muster_of(call)

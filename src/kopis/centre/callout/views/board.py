@@ -16,6 +16,7 @@ from django.views.decorators.gzip import gzip_page
 from kopis.centre.callout import queries
 from kopis.centre.core.rights import may
 from kopis.centre.incidents.models import Assignment, Booking, Incident, IncidentType
+from kopis.centre.units import crews
 from kopis.centre.units.models import Status, Unit
 from kopis.centre.units.models.vehicles import POSITION_HOLDS_FOR, label_of
 from kopis.centre.units.queries import vehicles_of
@@ -49,6 +50,7 @@ class _Home(NamedTuple):
     key: int
     name: str
     vehicles: tuple[str, ...]
+    is_short: bool
 
 
 @page("radio.view")
@@ -79,7 +81,10 @@ def _board(request: Request) -> dict[str, Any]:
             lanes[lane].append(_Card(key, unit_id, label_of(unit, name), at, defect, **extras.get(key, {})))
         else:
             homes[unit_id, unit].append(kind or name)
-    at_home = [_Home(*unit, tuple(filter(None, vehicles))) for unit, vehicles in homes.items()]
+    short = crews.short_for_absence()
+    at_home = [
+        _Home(*unit, tuple(filter(None, vehicles)), unit[0] in short) for unit, vehicles in homes.items()
+    ]
 
     def cards(status: Status) -> tuple[Status, int, str]:
         in_order = sorted(lanes[status], key=lambda card: card.status_at)

@@ -235,10 +235,10 @@ def _entrust(incident: Incident, to: User, *, with_drafts: bool) -> None:
 
 
 def _is_abandoned(incident: Incident) -> bool:
-    """A railway's incident stands on its own alarm, whichever chat has left it."""
+    """A railway's incident, or a message's, stands on its own alarm, whichever chat has left it."""
     is_in_use = incident.ties.filter(frozen_at=None).exists() or incident.assignments.exists()
-    is_railways = incident.source == Incident.Source.RAILWAY
-    return not (incident.saved_at or incident.closed_at or is_in_use or is_railways)
+    is_own_alarm = incident.source in (Incident.Source.RAILWAY, Incident.Source.MESSAGE)
+    return not (incident.saved_at or incident.closed_at or is_in_use or is_own_alarm)
 
 
 def _hold(work: Work) -> None:

@@ -22,6 +22,7 @@ from kopis.centre.incidents.actions.incidents import (
     presume_region,
     reopen,
     require_part_in,
+    save_unattended,
     update,
     write_down,
 )
@@ -68,6 +69,7 @@ __all__ = [
     "reopen",
     "require_part_in",
     "save_type",
+    "save_unattended",
     "set_postponed",
     "set_unit",
     "set_vehicle",

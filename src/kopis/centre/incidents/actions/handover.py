@@ -4,6 +4,7 @@ from typing import Any
 
 from kopis.centre.core import alarms
 from kopis.centre.db.locks import Lock, lock_row
+from kopis.centre.incidents import signals
 from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.centre.incidents.parameters import HAND_OVER_SECONDS
 from kopis.centre.incidents.queries import cooperation_of
@@ -18,6 +19,7 @@ def hand_over(incident: Incident) -> None:
     """Nothing leaves before the first save. After it everything does, a cancellation too."""
     if not incident.saved_at:
         return
+    signals.incident_changed.send(None, incident=incident)
     withdrawal = {"id": incident.pk, "version": incident.version, "withdrawn": True}
     own_regions = incident.handler.regions if incident.handler else []
     webhooks.send(

@@ -95,6 +95,14 @@ def update(incident: Incident, details: Details, version: int, by: User, spot: S
     return True
 
 
+def save_unattended(incident: Incident) -> None:
+    """A rule has opened it, and stands for the dispatcher."""
+    incident.saved_at = timezone.now()
+    _write(incident, Details.of(incident), "incident.saved", CENTRE)
+    hand_over(incident)
+    _join_event(incident)
+
+
 def amend(incident: Incident, details: Details, by: Actor) -> None:
     """For one who holds the incident, and leaves its place and its work as they are."""
     incident.version += 1

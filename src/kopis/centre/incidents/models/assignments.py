@@ -21,6 +21,9 @@ class Assignment(models.Model):
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="assignments")
     vehicle = models.ForeignKey(Vehicle, models.PROTECT, related_name="assignments")
     is_from_base = models.BooleanField(default=True)
+    is_short = models.BooleanField(
+        default=False, db_default=False, help_text="too few have said that they come"
+    )
     crew = models.PositiveSmallIntegerField(null=True)
     assigned_at = models.DateTimeField(default=timezone.now, db_index=True)
     left_at = models.DateTimeField(null=True)

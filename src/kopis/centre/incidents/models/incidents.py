@@ -38,6 +38,7 @@ class Incident(Located):
         SMS = "sms", _("Text")
         CALL = "call", _("Call")
         RAILWAY = "railway", _("Railway detector")
+        MESSAGE = "message", _("Incoming message")
         MANUAL = "manual", _("Entered by hand")
         API = "api", _("Another system")
 

@@ -1,13 +1,28 @@
 """The checks of links. A running node is asked; its links are not opened a second time."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterable, Iterator
 from contextlib import AbstractAsyncContextManager
 from functools import partial
 from urllib.parse import urlsplit
 
-from kopis.centre.config import AudioLink, Config, DmrLink, HttpLink, SmppLink
-from kopis.centre.operations.doctor import Finding, bad, good
+from kopis.centre.config import (
+    MESSAGING_TABLES,
+    AddressSystem,
+    AudioLink,
+    Config,
+    ContactLink,
+    DmrLink,
+    HttpLink,
+    LinkTable,
+    Mailbox,
+    MessagingLink,
+    ModemLink,
+    SmppLink,
+    SmsGateway,
+    SmtpLink,
+)
+from kopis.centre.operations.doctor import Finding, bad, good, messaging
 from kopis.errors import KopisError
 from kopis.ports import smpp
 from kopis.ports.audio import audio_port
@@ -21,6 +36,12 @@ _ADVICE = {
     AudioLink: "check the sound card's name, or the address of the audio gateway",
     DmrLink: "check the master's host, port, peer_id and password",
     HttpLink: "check the URL, the proxy and the firewall",
+    SmsGateway: "check the URL, the proxy and the firewall",
+    AddressSystem: "check its URL or its relay",
+    ModemLink: "check its cable, its port, its antenna and the SIM",
+    SmtpLink: "check host, port, security, user and password",
+    Mailbox: "check host, port, security, user, password and folder",
+    ContactLink: "check its pin, and that this user may read it",
 }
 
 
@@ -32,14 +53,30 @@ def as_reported(config: Config) -> Iterator[Finding]:
         if link.state is Link.State.UP:
             yield good(subject, "up")
         elif link.state is Link.State.DOWN:
-            yield bad(subject, f"down: {link.detail}", "check its far end, and its entry in kopis.toml")
+            yield bad(subject, f"down: {link.detail}", "check its far end, and its settings")
 
 
-def by_trying(config: Config, *, is_running: bool) -> list[Finding]:
+def stored_links() -> list[tuple[str, LinkTable]]:
+    """Those that were set up on a page."""
+    from kopis.centre.messaging.models import StoredLink
+
+    return [
+        (row.kind, MESSAGING_TABLES[row.kind].model_validate(row.values)) for row in StoredLink.objects.all()
+    ]
+
+
+def by_trying(
+    config: Config, *, is_running: bool, stored: Iterable[tuple[str, LinkTable]] = ()
+) -> list[Finding]:
     """Nothing is sent on any of them."""
 
     async def try_all() -> list[Finding]:
-        links = [(key, link) for key, link in config.links() if isinstance(link, HttpLink) or not is_running]
+        links = [
+            (key, link)
+            for key, link in (*config.links(), *stored)
+            if isinstance(link, HttpLink) or not is_running
+        ]
+        links = [(key, link) for key, link in links if getattr(link, "node", None) in (None, config.name)]
         return await asyncio.gather(*(_examine(key, link) for key, link in links))
 
     return asyncio.run(try_all())
@@ -67,6 +104,8 @@ def _try(link: object) -> Awaitable[str]:
     if isinstance(link, DmrLink):
         login = (link.host, link.port, link.peer_id, link.password.get_secret_value())
         return _open(lambda report: HomebrewClient(*login, on_state=report))
+    if isinstance(link, MessagingLink):
+        return messaging.try_link(link)
     assert isinstance(link, HttpLink)
     return _connect(link.proxy or link.url)
 

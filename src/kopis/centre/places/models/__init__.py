@@ -1,4 +1,12 @@
-from kopis.centre.places.models.areas import Addresses, Area, Directory, Municipality, Place, Revision
+from kopis.centre.places.models.areas import (
+    Addresses,
+    Area,
+    Directory,
+    Municipality,
+    Place,
+    PresumedPlace,
+    Revision,
+)
 from kopis.centre.places.models.maps import Map, MapImport, MapPiece, RoadChange
 from kopis.centre.places.models.points import Point
 
@@ -12,6 +20,7 @@ __all__ = [
     "Municipality",
     "Place",
     "Point",
+    "PresumedPlace",
     "Revision",
     "RoadChange",
 ]

@@ -66,6 +66,18 @@ class Municipality(models.Model):
         return self.name
 
 
+class PresumedPlace(models.Model):
+    """A place of the gazetteer that counts as a municipality's while no border says whose it is."""
+
+    place = models.CharField(max_length=200, primary_key=True, help_text="with its district")
+    municipality = models.CharField(max_length=6)
+    latitude = models.FloatField()
+    longitude = models.FloatField()
+
+    def __str__(self) -> str:
+        return self.place
+
+
 class Addresses(models.Model):
     """One municipality's addresses, packed as `houses` describes. A `Directory` puts them in force."""
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.gzip import gzip_page
 
 from kopis.centre.places import maps, queries
+from kopis.centre.places.home import bounds_for
 from kopis.centre.places.imports.map import summary_of
 from kopis.centre.places.models import MapImport
 from kopis.centre.web import frame
@@ -19,7 +20,7 @@ from kopis.geo.maps.file import MADE_UP
 @gzip_page
 @page("places.view")
 def base_map(request: Request) -> HttpResponse:
-    return JsonResponse(base_for(request.user.regions, "/map/"))
+    return JsonResponse(base_for(request.user.regions, "/map/") | {"home": bounds_for(request.user)})
 
 
 def base_for(regions: list[str], root: str) -> dict[str, Any]:

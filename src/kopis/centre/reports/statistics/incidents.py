@@ -18,6 +18,7 @@ _SOURCES = {
     Incident.Source.SMS: _("From a text"),
     Incident.Source.RAILWAY: _("From a railway detector"),
     Incident.Source.MANUAL: _("Entered by hand"),
+    Incident.Source.MESSAGE: _("From a message"),
 }
 
 

@@ -6,7 +6,13 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import Located
 
-_KINDS_IN_WORDS = {"Radio": _("Radio"), "Voice": _("Voice")}
+_KINDS_IN_WORDS = {
+    "Radio": _("Radio"),
+    "Voice": _("Voice"),
+    "Gateway": _("Gateway"),
+    "Contact": _("Contact"),
+    "Loudspeakers": _("Loudspeakers"),
+}
 
 
 class Link(Located):

@@ -10,6 +10,8 @@ class Lane(models.IntegerChoices):
     CALL_OUT = 20
     REPLY = 30
     ROUTINE = 40
+    BULK = 50  # a warning to every resident
+    NOTICE = 60
 
 
 class Parcel(models.Model):

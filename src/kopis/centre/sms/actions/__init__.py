@@ -8,9 +8,10 @@ from kopis.centre.sms.actions.administration import (
     save_template,
     set_routes,
 )
-from kopis.centre.sms.actions.conversations import end, notify, reply, send_one_off, send_warning
+from kopis.centre.sms.actions.conversations import end, notify, notify_all, reply, send_one_off, send_warning
 from kopis.centre.sms.actions.inbox import ARRIVED, PASSED_OVER, read_arrivals, store, wait_for_oldest
-from kopis.centre.sms.actions.sending import withdraw
+from kopis.centre.sms.actions.other_links import store_receipt, store_text
+from kopis.centre.sms.actions.sending import withdraw, withdraw_all
 from kopis.centre.sms.actions.watchdog import watch_silence
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "end",
     "erase_before",
     "notify",
+    "notify_all",
     "read_arrivals",
     "remove_language",
     "remove_template",
@@ -29,7 +31,10 @@ __all__ = [
     "send_warning",
     "set_routes",
     "store",
+    "store_receipt",
+    "store_text",
     "wait_for_oldest",
     "watch_silence",
     "withdraw",
+    "withdraw_all",
 ]

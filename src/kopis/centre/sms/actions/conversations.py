@@ -1,6 +1,6 @@
 """What a dispatcher sends. A conversation has one writer: whoever holds its work (4.3.4, 4.3.5)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -78,6 +78,17 @@ def notify(number: str, text: str, by: Actor, *, region: str = "") -> Message:
     )
     sending.send([message], Lane.CALL_OUT)
     return message
+
+
+def notify_all(messages: Sequence[Message], lane: Lane, sender: str = "") -> None:
+    """`notify` for many, whose numbers have been checked. Without a `sender`, no phone can answer."""
+    operator = _operator("")
+    for message in messages:
+        message.operator, message.service_number = (
+            operator,
+            sender or sending.unanswerable(sending.EMERGENCY_NUMBER),
+        )
+    sending.send(messages, lane)
 
 
 def _send(contact: Contact, text: str, by: User, purpose: str = "") -> Message:

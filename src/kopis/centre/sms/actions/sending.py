@@ -62,16 +62,24 @@ def send(messages: Sequence[Message], lane: Lane) -> None:
     _dispatch(messages)
 
 
-@transaction.atomic
 def withdraw(message: Message) -> None:
     """It is not sent if it has not left yet, and in any case tries no further route."""
-    lock_numbers(message.number)
-    message.refresh_from_db()
-    outbox.withdraw([message])
-    if message.state in (State.QUEUED, State.SENT):
-        message.state = State.WITHDRAWN if message.state == State.QUEUED else State.UNCONFIRMED
-        message.due_at = None
-        message.save(update_fields=["state", "due_at"])
+    withdraw_all([message])
+
+
+@transaction.atomic
+def withdraw_all(messages: Sequence[Message]) -> None:
+    """Each is left with the state that it then has."""
+    if not messages:
+        return
+    lock_numbers(*(message.number for message in messages))
+    outbox.withdraw(messages)
+    rows = Message.objects.filter(pk__in=[message.pk for message in messages])
+    rows.filter(state=State.QUEUED).update(state=State.WITHDRAWN, due_at=None)
+    rows.filter(state=State.SENT).update(state=State.UNCONFIRMED, due_at=None)
+    now = {key: (state, due_at) for key, state, due_at in rows.values_list("pk", "state", "due_at")}
+    for message in messages:
+        message.state, message.due_at = now[message.pk]
 
 
 @lru_cache(64)
@@ -136,7 +144,7 @@ def _receipts_overdue(_: int) -> None:
     due = due.filter(pk__in=numbers)
     if is_behind:
         # Their receipts may lie unread behind a flood, which sending them again would only swell.
-        due.filter(state=State.SENT, lane=Lane.ROUTINE).update(due_at=timezone.now() + _RESPITE)
+        due.filter(state=State.SENT, lane__gte=Lane.ROUTINE).update(due_at=timezone.now() + _RESPITE)
     stranded = fall_back(due.select_related("contact")[:_BATCH])
     rows = Message.objects.filter(pk__in=[message.pk for message in stranded])
     rows.filter(state=State.SENT).update(state=State.UNCONFIRMED)

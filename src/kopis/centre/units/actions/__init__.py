@@ -8,6 +8,7 @@ from kopis.centre.units.actions.units import (
     save_member,
     save_plan,
     save_unit,
+    set_away,
     set_strength,
 )
 from kopis.centre.units.actions.vehicles import merge_vehicles, remove_vehicle, save_vehicle
@@ -29,6 +30,7 @@ __all__ = [
     "save_station",
     "save_unit",
     "save_vehicle",
+    "set_away",
     "set_status",
     "set_strength",
     "sum_up",

@@ -1,3 +1,7 @@
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
 from django.db import models, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -7,6 +11,7 @@ from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry, Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
+from kopis.centre.core.subjects import subject_of
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock
 from kopis.centre.places.queries import locate
@@ -96,9 +101,27 @@ def save_member(member: Member, by: Actor) -> None:
         raise BadEntry("phone", _("“{number}” is not a mobile number.").format(number=member.phone[:40]))
     if other := member.unit.members.filter(phone=phone).exclude(pk=member.pk).first():
         raise BadEntry("phone", _("{code} already belongs to {other}.").format(code=phone, other=other))
-    member.phone = phone
+    try:
+        if member.email:
+            validate_email(member.email if member.email.isascii() else "")
+    except ValidationError:
+        raise BadEntry(
+            "email", _("“{address}” is not an e-mail address.").format(address=member.email[:60])
+        ) from None
+    if member.pk and not Member.objects.filter(pk=member.pk, phone=phone).exists():
+        member.token, member.test_sent_at, member.test_answered_at = "", None, None  # the old phone's
+    member.phone, member.email = phone, member.email.lower()
     member.save()
     live.publish("units")
+
+
+@transaction.atomic
+def set_away(member: Member, until: datetime | None, by: Actor) -> None:
+    require(by, "unit.report", member.unit.territory)
+    Member.objects.filter(pk=member.pk).update(away_until=until)
+    personal = {"name": member.name}
+    journal.record("member.away" if until else "member.back", by, member.unit, personal=personal)
+    live.publish("units", subject_of(member.unit))
 
 
 @transaction.atomic
@@ -123,6 +146,7 @@ def _merge_means(twin: Unit, kept: Unit) -> None:
     plan, other = queries.plan_of(kept), queries.plan_of(twin)
     plan.unit, plan.means = kept, plan.means or other.means
     plan.turnout_minutes = plan.turnout_minutes or other.turnout_minutes
+    plan.least_crew = plan.least_crew or other.least_crew
     plan.save()
 
 

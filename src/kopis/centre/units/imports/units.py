@@ -20,7 +20,7 @@ from kopis.centre.units.models.units import kind_of
 from kopis.centre.units.queries import plan_of
 from kopis.centre.units.vehicle_types import read_designations
 from kopis.protocols import ars, sms
-from kopis.tables import Choice, Column, Many, Number, Parsed, Row, Table, Text
+from kopis.tables import Choice, Column, Integer, Many, Number, Parsed, Row, Table, Text
 from kopis.tables.positions import position_columns, position_of
 
 _CREWS = ("", "/1", "/2")
@@ -79,6 +79,7 @@ _UNIT_TABLE = Table(
         "means", "způsob vyhlášení", Many(_MEANS), aliases=("vyhlášení", "svolání"), example=["station-call"]
     ),
     Column("turnout_minutes", "doba výjezdu", Number(0.1, 60, unit="min"), aliases=("turnout",), example=2),
+    Column("least_crew", "nejmenší počet", Integer(1, 20), aliases=("minimální počet",)),
 )
 _MEMBER_TABLE = Table(
     columns.unit_column(required=True),
@@ -87,6 +88,7 @@ _MEMBER_TABLE = Table(
         "phone", "telefon", Parsed(str), aliases=("mobil", "number"), required=True, example="+420601000101"
     ),
     Column("function", "funkce", Text(60), aliases=("zařazení", "role"), example="velitel"),
+    Column("email", "e-mail", Text(254), aliases=("mail",)),
 )
 
 
@@ -131,6 +133,7 @@ def _store_entry(unit: Unit, station: Station | None, row: Row, by: Actor) -> Ch
 def _store_plan(unit: Unit, row: Row, by: Actor) -> Change:
     plan, given = plan_of(unit), row.given()
     values = {"means": list(dict.fromkeys(row["means"] or [])), "turnout_minutes": row["turnout_minutes"]}
+    values["least_crew"] = row["least_crew"]
     change = put(plan, {name: value for name, value in values.items() if name in given})
     plan.unit = unit
     save_plan(plan, by)
@@ -140,7 +143,9 @@ def _store_plan(unit: Unit, row: Row, by: Actor) -> Change:
 def _store_member(row: Row, by: Actor) -> Change:
     unit = named(Unit.objects.all(), row["unit"], "unit")
     member = unit.members.filter(phone=sms.normal_number(row["phone"])).first()
-    change = put(member := member or Member(unit=unit, phone=row["phone"]), texts(row, "name", "function"))
+    change = put(
+        member := member or Member(unit=unit, phone=row["phone"]), texts(row, "name", "function", "email")
+    )
     save_member(member, by)
     return change
 

@@ -92,11 +92,12 @@ class Means(models.TextChoices):
 
 
 class AlertPlan(models.Model):
-    """How a unit is alerted, and how long it may take to turn out. Either may be left to the defaults."""
+    """How a unit is alerted, and how long it may take to turn out. Any may be left to the defaults."""
 
     unit = models.OneToOneField(Unit, models.CASCADE, related_name="alert_plan")
     means = models.JSONField(default=list)
     turnout_minutes = models.FloatField(null=True)
+    least_crew = models.PositiveSmallIntegerField(null=True)
 
     class Meta:
         db_table = "callout_alertplan"
@@ -110,6 +111,13 @@ class Member(models.Model):
     name = models.CharField(max_length=100)
     phone = models.CharField(max_length=20)
     function = models.CharField(max_length=60, blank=True)
+    email = models.CharField(max_length=254, blank=True, db_default="")
+    away_until = models.DateTimeField(null=True)
+    token = models.CharField(
+        max_length=20, blank=True, db_default="", db_index=True, help_text="of their own page"
+    )
+    test_sent_at = models.DateTimeField(null=True)
+    test_answered_at = models.DateTimeField(null=True)
 
     class Meta:
         db_table = "callout_member"
@@ -118,3 +126,7 @@ class Member(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def is_away(self) -> bool:
+        return self.away_until is not None and self.away_until > timezone.now()

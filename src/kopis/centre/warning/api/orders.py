@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404
 from ninja import Field, Router, Schema, Status
 
 from kopis.centre.incidents import queries as incidents
+from kopis.centre.residents.queries import proofs_for
 from kopis.centre.warning import actions, queries
 from kopis.centre.warning.models import Delivery, PublicWarning
 from kopis.centre.warning.planning.preview import preview
@@ -44,7 +45,12 @@ class WarningOut(Schema):
 class WarningInFull(WarningOut):
     request: dict[str, Any]
     deliveries: dict[str, int]
+    residents: dict[str, int] = Field(description="Its messages to residents and loudspeakers, by state.")
     parts: list[int] = Field(description="Orders that go with it, such as its panel text.")
+
+    @staticmethod
+    def resolve_residents(warning: PublicWarning) -> dict[str, int]:
+        return next((proof.states for proof in proofs_for(warning)), {}) if warning.is_public else {}
 
     @staticmethod
     def resolve_parts(warning: PublicWarning) -> list[int]:
@@ -72,6 +78,10 @@ class PreviewOut(Schema):
     in_part: list[int]
     without_mains: list[int]
     pagers: int
+    residents: int = Field(alias="reach.residents")
+    residents_parts: int = Field(alias="reach.parts", description="The parts of texts that they take in all.")
+    residents_seconds: float = Field(alias="reach.seconds")
+    loudspeakers: list[str] = Field(alias="reach.loudspeakers")
     blocked: dict[int, datetime]
     left_out: int = Field(alias="choice.left_out")
 

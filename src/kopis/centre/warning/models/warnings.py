@@ -132,6 +132,11 @@ class PublicWarning(Located):
         return self.purpose == Purpose.WARNING and self.part_of_id is None
 
     @property
+    def has_no_devices(self) -> bool:
+        """A warning that goes only to phones, to a town's loudspeakers and onto the public page."""
+        return self.is_public and not self.sirens
+
+    @property
     def is_in_force(self) -> bool:
         is_recent = self.released_at is not None and self.released_at > timezone.now() - IN_FORCE_FOR
         return self.is_public and is_recent and not self.ended_at and self.state not in self.UNDER_STOP

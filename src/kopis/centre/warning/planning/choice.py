@@ -1,7 +1,7 @@
 """The devices and pagers that a request names, among those that its author reaches."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -57,7 +57,7 @@ class Choice:
     """Of the area, where none of the devices is loud enough. It is worked out only with `heard`."""
 
 
-def choose(selection: Selection, by: Actor) -> Choice:
+def choose(selection: Selection, by: Actor, may_be_empty: Callable[[], bool] = bool) -> Choice:
     """An area is cut to the territory; a device or a region named outside it is refused."""
     if selection.names_nothing:
         raise Refused(_("Choose an area or some devices."))
@@ -66,13 +66,15 @@ def choose(selection: Selection, by: Actor) -> Choice:
     inside = _in_shapes(selection)
     names_more = selection.names_places or selection.groups or selection.devices
     is_heard_too = not (inside or names_more) if selection.heard is None else selection.heard
-    area = _area_of(selection) if is_heard_too else None
+    area = area_of(selection) if is_heard_too else None
     outside = _heard_in(area) - set(inside) if area else set()
-    everything = named | _in_groups(selection.groups) | Q(pk__in=bulk.among([*inside, *outside]))
+    everything = named | in_groups(selection.groups) | Q(pk__in=bulk.among([*inside, *outside]))
     warning_devices = Q(everything) & ~Q(kind=Kind.SENSOR)
     rows = bulk.rows(levels.devices_of(by).filter(warning_devices), *Chosen._fields)
     devices = list(map(Chosen._make, rows))
     left_out = Device.objects.filter(warning_devices).count() - len(devices) if levels.is_limited(by) else 0
+    if not devices and may_be_empty():
+        return Choice(left_out=left_out)
     if left_out and not devices:
         raise Forbidden(_("Every device in this area is outside your territory."))
     if not devices:
@@ -124,7 +126,7 @@ def _named(selection: Selection) -> Q:
     return named
 
 
-def _in_groups(keys: list[int]) -> Q:
+def in_groups(keys: list[int]) -> Q:
     groups = Group.objects.filter(pk__in=keys)
     if len(groups) != len(set(keys)):
         raise Refused(_("Some of these groups are not in the register."))
@@ -150,7 +152,7 @@ def _in_shapes(selection: Selection) -> list[int]:
     return list(map(int, keys[inside]))
 
 
-def _area_of(selection: Selection) -> BaseGeometry | None:
+def area_of(selection: Selection) -> BaseGeometry | None:
     shapes = [read_area(selection.area)] if selection.area is not None else []
     shapes += [disc(one.latitude, one.longitude, one.radius_m) for one in filter(None, [selection.circle])]
     return shapely.union_all(shapes) if shapes else None

@@ -12,9 +12,10 @@ from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.places import people as residents
+from kopis.centre.residents.audience import NOBODY, Reach
 from kopis.centre.warning import bulk, levels
 from kopis.centre.warning.models import Device, Kind, Master, Purpose
-from kopis.centre.warning.planning import busy, mains, precedence, sharing
+from kopis.centre.warning.planning import audience, busy, mains, precedence, sharing
 from kopis.centre.warning.planning.ability import part_for
 from kopis.centre.warning.planning.choice import Choice, choose, pager_addresses, pagers_at
 from kopis.centre.warning.planning.plan import MOST_SECONDS, Batch, Plan, channels, pager_batches, plan_for
@@ -36,6 +37,8 @@ class Preview:
     plan: Plan
     pages: list[Batch]
     needs_approval: bool
+    reach: Reach = NOBODY
+    """The residents and loudspeakers that get it too."""
 
     @cached_property
     def selected(self) -> set[int]:
@@ -47,7 +50,8 @@ class Preview:
 
     @cached_property
     def regions(self) -> list[str]:
-        return sorted({device.region for device in self.choice.devices} | {t.region for t in self.pages})
+        own = {device.region for device in self.choice.devices} | {t.region for t in self.pages}
+        return sorted(own | {town.region for town in self.reach.towns})
 
     @property
     def sirens(self) -> int:
@@ -200,17 +204,23 @@ def preview(request: Request, by: Actor) -> Preview:
         if not pages or not request.names_nothing:
             raise Refused(_("Choose what to send."))
         return Preview(request, None, Choice(), Plan([], set()), pages, needs_approval=False)
-    order, choice = orders[0], choose(request, by)
+    order = orders[0]
+    is_public = Purpose.of(order) is Purpose.WARNING and not order.text
+    reach = audience.reach_of(request, order, by) if is_public and request.residents else NOBODY
+    choice = choose(request, by, lambda: is_public and bool(reach or audience.published_in(request, by)))
+    if not choice.devices:
+        reach = reach or replace(reach, towns=audience.published_in(request, by))
     if order.text:
         choice = replace(choice, devices=[device for device in choice.devices if device.kind == Kind.PANEL])
     devices, purpose = choice.devices, Purpose.of(order)
     plan = plan_for(order, {device.id for device in devices}, {device.network for device in devices})
     # A warning must be ended even where no device can say so.
-    if not plan.batches and purpose is not Purpose.END:
+    if not plan.batches and purpose is not Purpose.END and (devices or not is_public):
         raise Refused(_("None of the chosen devices can carry out this order."))
     is_wide = len({device.municipality or device.place for device in devices}) > 1
+    is_wide |= len({town.municipality or town.place for town in reach.towns}) > 1
     is_grave = any(Purpose.of(each) in _NEED_APPROVAL for each in orders)
     needs_approval = is_wide and is_grave and isinstance(by, User) and levels.needs_second_person(by)
     if request.panel_text and purpose is Purpose.STOP:
         raise Refused(_("STOP and RESET go without a panel text."))
-    return Preview(request, order, choice, plan, pages, needs_approval)
+    return Preview(request, order, choice, plan, pages, needs_approval, reach)

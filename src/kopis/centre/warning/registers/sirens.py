@@ -19,6 +19,7 @@ from kopis.centre.units.models import Unit
 from kopis.centre.warning import levels
 from kopis.centre.warning.actions.devices import faults
 from kopis.centre.warning.models import AutonomousSystem, Device, Group, Kind
+from kopis.centre.warning.registers import towns
 from kopis.centre.warning.registers.base import PlacedRegister, set_fields
 from kopis.centre.warning.registers.groups import DMR_ADDRESS, POCSAG_ADDRESS, area_group
 from kopis.centre.warning.registers.placing import Placer
@@ -130,6 +131,7 @@ class Sirens(PlacedRegister[Device]):
         members.objects.bulk_create(
             members(group=group, device=device) for device, groups in self._new for group in groups
         )
+        towns.presume_towns()
 
     def find(self, row: Row) -> Device | None:
         """By an address; else by name, kind and position, so that a row can give a device a new address."""

@@ -21,6 +21,7 @@ from kopis.centre.core.rights import may
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents import queries as incidents
 from kopis.centre.incidents.models import Incident
+from kopis.centre.places.home import home
 from kopis.centre.places.models import Area
 from kopis.centre.warning import actions, levels, queries, wording
 from kopis.centre.warning import request as requests
@@ -37,6 +38,7 @@ from kopis.centre.warning.models import (
     Purpose,
     Scenario,
 )
+from kopis.centre.warning.planning import audience
 from kopis.centre.warning.planning.preview import Preview, preview
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done, go_to, page
@@ -62,6 +64,7 @@ def compose(request: Request) -> HttpResponse:
         **ties,
         "start": json.dumps(ties["follows"].request if ties["follows"] else _first(ties["incident"])),
         "has_devices": levels.devices_of(request.user).exists(),
+        "has_phones": audience.is_anybody_there(),
         "presets": wording.PRESET_TITLES,
         "voice": voice.ORDER,
         "commands": {
@@ -89,11 +92,12 @@ def catalogue(request: Request) -> HttpResponse:
         return sorted(filter(None, devices.values_list(field, flat=True).distinct()))
 
     with_code = devices.exclude(municipality="").values_list("municipality").annotate(Min("place")).order_by()
-    without_code = devices.filter(municipality="").values_list("place", flat=True).distinct()
+    without_code = set(devices.filter(municipality="").values_list("place", flat=True).distinct())
+    without_code |= audience.towns_of(user) - {name for _code, name in with_code}
     choices: list[Sequence[object]] = [
         # The smallest area first: a town's name and Enter must not warn its whole district.
         *(["municipalities", code, name, _("municipality")] for code, name in with_code),
-        *(["places", name, name, _("municipality")] for name in without_code),
+        *(["places", name, name, _("municipality")] for name in sorted(without_code)),
         *(["orps", code, ORPS[code].name, "ORP"] for code in held("orp") if code in ORPS and user.regions),
         *(["districts", code, areas[code], _("district")] for code in held("district") if code in areas),
         *(["regions", code, REGIONS[code], _("region")] for code in held("region") if code in areas),
@@ -160,7 +164,7 @@ def delete_scenario(request: Request, scenario_id: int) -> HttpResponse:
 
 
 def _first(incident: Incident | None) -> dict[str, Any]:
-    return first_warning(incident) if incident else {}
+    return first_warning(incident) if incident else {"places": [own.place]} if (own := home()) else {}
 
 
 def _read(request: Request) -> requests.Request:
@@ -180,7 +184,7 @@ def _ties(values: Any, user: User) -> dict[str, Any]:
 def _described(planned: Preview, request: Request) -> dict[str, Any]:
     order, stored = planned.order, planned.request.stored()
     effect = [wording.title_of(str(order or ""))]
-    if order:
+    if order and planned.selected:
         effect.append(
             ngettext("{count} device", "{count} devices", planned.sirens).format(count=planned.sirens)
         )
@@ -188,6 +192,9 @@ def _described(planned: Preview, request: Request) -> dict[str, Any]:
         effect.append(
             ngettext("{count} pager", "{count} pagers", planned.pagers).format(count=planned.pagers)
         )
+    if count := planned.reach.residents:
+        effect.append(ngettext("{count} resident", "{count} residents", count).format(count=count))
+    effect += planned.reach.loudspeakers
     if people := planned.people if order and order.commands else 0:
         effect.append(_("about {count} people").format(count=number_format(people, force_grouping=True)))
     effect += [wording.title_of(str(part)) for part in planned.request.orders()[1:]]

@@ -14,9 +14,11 @@ from django.views.decorators.gzip import gzip_page
 from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents.models import Incident
+from kopis.centre.residents.queries import proofs_for
 from kopis.centre.warning import actions, levels, queries
 from kopis.centre.warning.actions.orders import outcome, voice
 from kopis.centre.warning.models import Carrier, Delivery, Pager, PublicWarning, Purpose, Transmission
+from kopis.centre.warning.planning import audience
 from kopis.centre.warning.planning.choice import pagers_at
 from kopis.centre.web import frame, sharing
 from kopis.centre.web.pages import Request, action, done, go_to, page
@@ -168,6 +170,8 @@ def _proof(request: Request, warning: PublicWarning) -> dict[str, Any]:
         "blocked_until": blocked.aggregate(last=Max("blocked_until"))["last"],
         "pagers": _pagers_of(warning, user),
         "related": [*filter(None, [warning.follows, warning.part_of]), *warning.followers.all()],
+        "mailings": proofs_for(warning) if warning.is_public else [],
+        "awaited_reach": audience.awaited_by(warning),
         "spoken": spoken,
         "voice_waits": spoken and spoken.deliveries.filter(state__in=Delivery.UNSENT).exists(),
         "is_speaker": user.pk in (main.author_id, main.approved_by_id),

@@ -127,8 +127,7 @@ function offerLayers(map, own, { url, layers, subdomains, credit, name, own_name
 // imported map instead, if that is smaller or elsewhere.
 export async function createMap(element, signal, { opensOnOwnMap, root = "/map/", ...options } = {}) {
   const base = keepTrying(() => fetchJson(`${root}base/`, { signal }), { parts: () => [element], signal });
-  const { areas, places, regions, tiles, own, credit, approximate, has_municipalities: hasMunicipalities } =
-    await base;
+  const { areas, places, regions, tiles, own, credit, approximate, home } = await base;
   const map = L.map(element, {
     preferCanvas: true,
     minZoom: 6,
@@ -162,7 +161,7 @@ export async function createMap(element, signal, { opensOnOwnMap, root = "/map/"
     L.geoJSON(some, { style: style(), interactive: false, pane: "borders" })
   );
   const ours = land.getLayers().filter(({ feature }) => regions.includes(feature.properties.region));
-  const territory = ours.length ? L.featureGroup(ours).getBounds() : L.latLngBounds(COUNTRY);
+  const territory = ours.length && !home ? L.featureGroup(ours).getBounds() : L.latLngBounds(home ?? COUNTRY);
   const isBetter = opensOnOwnMap && ground &&
     (territory.contains(ground.bounds) || !territory.intersects(ground.bounds));
   map.fitBounds(isBetter ? ground.bounds : territory, { animate: false });
@@ -175,7 +174,7 @@ export async function createMap(element, signal, { opensOnOwnMap, root = "/map/"
     () => (own && approximate && map.getZoom() > GUESSES_UNTIL_ZOOM ? land.remove() : land.addTo(map));
   map.on("zoomend", showBorders);
   showBorders();
-  if (hasMunicipalities) followWithMunicipalities(map, towns, signal);
+  if ((await base).has_municipalities) followWithMunicipalities(map, towns, signal);
   const labels = new Labels(places, ground?.tiles, ownColour);
   const showLabels = () => (own || map.hasLayer(drawn) ? labels.addTo(map) : labels.remove());
   map.on("baselayerchange", showLabels);

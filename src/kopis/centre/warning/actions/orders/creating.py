@@ -1,7 +1,7 @@
 """The rows of a new order."""
 
 from collections import Counter
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 
 from django.db import connection
 from django.utils import timezone
@@ -9,9 +9,11 @@ from django.utils import timezone
 from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.models import User
 from kopis.centre.incidents import actions as incidents
+from kopis.centre.residents.audience import Town
 from kopis.centre.warning import bulk, levels
 from kopis.centre.warning.actions.orders import dispatch, records
 from kopis.centre.warning.models import Delivery, PublicWarning, Purpose
+from kopis.centre.warning.planning.choice import Chosen
 from kopis.centre.warning.planning.preview import Preview, preview
 from kopis.centre.warning.request import Request
 
@@ -20,12 +22,13 @@ _PLACES_NAMED = 3
 
 def create(warning: PublicWarning, planned: Preview, by: Actor) -> None:
     devices = planned.choice.devices
-    municipalities = {device.municipality for device in devices}
+    spots: Sequence[Chosen | Town] = [*devices, *planned.reach.towns]
+    municipalities = {spot.municipality for spot in devices or spots}
     warning.state, warning.purpose = PublicWarning.State.AWAITING_APPROVAL, Purpose.of(planned.order)
     warning.words, warning.request = str(planned.order or ""), planned.request.stored()
     warning.sirens, warning.air_time = planned.sirens, planned.air_time
     warning.regions, warning.networks = planned.regions, planned.networks
-    warning.places = places_of(device.place for device in devices)
+    warning.places = places_of(spot.place for spot in spots)
     warning.region = planned.regions[0] if len(planned.regions) == 1 else ""
     warning.municipality = municipalities.pop() if len(municipalities) == 1 else ""
     if isinstance(by, User):

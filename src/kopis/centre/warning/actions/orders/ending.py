@@ -4,9 +4,9 @@ from collections.abc import Set
 
 from django.utils import timezone
 
-from kopis.centre.core.actors import CENTRE
+from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.warning import bulk, signals
-from kopis.centre.warning.actions.orders import creating, dispatch, outcome, records, stopping
+from kopis.centre.warning.actions.orders import creating, dispatch, outcome, phones, records, stopping
 from kopis.centre.warning.models import Delivery, Device, Kind, PublicWarning, Purpose
 from kopis.centre.warning.planning import busy, precedence
 
@@ -18,15 +18,28 @@ def apply_end(ending: PublicWarning, devices: Set[int]) -> None:
         if count := _lift(warning, devices):
             kind = "warning.ended" if warning.ended_at else "warning.ended_in_part"
             records.record(kind, CENTRE, warning, sirens=count)
+            if warning.ended_at:
+                phones.take_back(warning, stopping.meant_with(warning), is_over=True)
             signal = signals.warning_ended if warning.ended_at else signals.warning_narrowed
             signal.send(None, warning=warning, is_over=True)
     _clear_panels(devices, has_text=False)
 
 
+def end_without_devices(warning: PublicWarning, by: Actor) -> None:
+    if _lift_whole(warning):
+        records.record("warning.ended", by, warning)
+        phones.take_back(warning, stopping.meant_with(warning), is_over=True)
+        signals.warning_ended.send(None, warning=warning, is_over=True)
+
+
 def apply_update(update: PublicWarning, devices: Set[int]) -> PublicWarning | None:
     """Gives the earlier warning if it now holds for a smaller area."""
-    if not (earlier := _warning_before(update)) or not _lift(earlier, devices):
+    if not (earlier := _warning_before(update)):
         return None
+    if not (_lift_whole(earlier) if earlier.has_no_devices else _lift(earlier, devices)):
+        return None
+    if earlier.ended_at:
+        phones.halt(earlier)
     _clear_panels(devices, has_text=True)
     return None if earlier.ended_at else earlier
 
@@ -36,6 +49,14 @@ def _warning_before(order: PublicWarning) -> PublicWarning | None:
         return None
     earlier.refresh_from_db()
     return earlier if earlier.is_public and earlier.released_at else None
+
+
+def _lift_whole(warning: PublicWarning) -> bool:
+    if is_news := not warning.ended_at:
+        warning.ended_at = timezone.now()
+        warning.save(update_fields=["ended_at"])
+        records.announce(warning)
+    return is_news
 
 
 def _lift(warning: PublicWarning, devices: Set[int]) -> int:

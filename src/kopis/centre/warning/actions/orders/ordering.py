@@ -23,6 +23,7 @@ from kopis.centre.warning.actions.orders import (
     approval,
     creating,
     dispatch,
+    ending,
     outcome,
     records,
     releasing,
@@ -127,7 +128,7 @@ def stop(warning: PublicWarning, by: Actor, *, reset: bool = False) -> PublicWar
     if not warning.released_at:
         approval.withdraw(warning, by)
         return None
-    if not warning.order:
+    if not warning.order or warning.has_no_devices:
         approval.hold(warning, "warning.stop", by)
         stopping.mark_stopped(warning, by)
         return None
@@ -163,6 +164,9 @@ def end(warning: PublicWarning, by: User) -> PublicWarning:
     if not warning.is_public or not warning.released_at:
         raise Refused(_("Only a warning that has been sent can be ended."))
     approval.hold(warning, "warning.send", by)
+    if warning.has_no_devices:
+        ending.end_without_devices(warning, by)
+        return warning
     ends = warning.followers.filter(purpose=Purpose.END, state__in=[_State.SENDING, _State.SENT])
     if warning.ended_at and (earlier := ends.last()):
         return earlier

@@ -31,7 +31,7 @@ def settle(warning: PublicWarning) -> None:
     if warning.deliveries.filter(state__in=Delivery.UNSENT).exists():
         return
     kinds = set(warning.transmissions.values_list("carrier", "state").distinct())
-    if (Carrier.PAGERS, Transmission.State.QUEUED) in kinds:
+    if (Carrier.PAGERS, Transmission.State.QUEUED) in kinds or (warning.has_no_devices and not kinds):
         return
     states = set(warning.deliveries.values_list("state", flat=True).distinct())
     has_left = any(state == Transmission.State.SENT for _carrier, state in kinds)

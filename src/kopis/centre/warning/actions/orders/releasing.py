@@ -7,7 +7,7 @@ from django.utils import timezone
 from kopis.centre.core import journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.warning import bulk, signals
-from kopis.centre.warning.actions.orders import dispatch, ending, stopping, system_tests, voice
+from kopis.centre.warning.actions.orders import dispatch, ending, phones, stopping, system_tests, voice
 from kopis.centre.warning.models import PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning.plan import Batch, Plan
 
@@ -32,6 +32,7 @@ def release(warning: PublicWarning, pages: Iterable[Batch] = (), plan: Plan | No
     for part in warning.parts.filter(released_at=None):
         release(part)
     if warning.is_public:
+        phones.warn(warning)
         signals.warning_issued.send(None, warning=warning)
     if narrowed:
         signals.warning_narrowed.send(None, warning=narrowed, is_over=False)

@@ -10,7 +10,7 @@ from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.db import live
 from kopis.centre.runtime.models import Lane
 from kopis.centre.warning import bulk, queries, signals
-from kopis.centre.warning.actions.orders import creating, dispatch, outcome, records
+from kopis.centre.warning.actions.orders import creating, dispatch, outcome, phones, records
 from kopis.centre.warning.models import Delivery, PublicWarning, Purpose
 from kopis.centre.warning.planning import busy, precedence
 from kopis.centre.warning.planning.busy import Load, LoadsByDevice
@@ -105,6 +105,7 @@ def mark_stopped(warning: PublicWarning, by: Actor) -> None:
         records.record("warning.stopped", by, warning)
         close_microphone(warning)
         if warning.is_public:
+            phones.take_back(warning, meant_with(warning), is_over=False)
             signals.warning_stopped.send(None, warning=warning)
 
 

@@ -86,6 +86,7 @@ function request() {
     ...texts,
     [isPreset ? "preset" : "order"]: what,
     heard: fields.heard.checked || undefined,
+    residents: fields.residents.checked,
     wait_for_blocking: fields.wait_for_blocking.checked,
   };
 }
@@ -97,6 +98,7 @@ function load(saved) {
     ...Object.fromEntries(LISTS.map((name) => [name, saved[name] ?? []])),
   };
   fields.heard.checked = Boolean(saved.heard);
+  fields.residents.checked = saved.residents ?? true;
   for (const name of TEXTS) fields[name].value = saved[name] ?? "";
   byId("texts").open = TEXTS.some((name) => saved[name]);
   const what = saved.preset ?? saved.order ??

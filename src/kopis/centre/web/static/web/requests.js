@@ -59,9 +59,10 @@ export function inTime(loading, signal) {
   });
 }
 
-// Until the document has loaded, htmx has not read its settings, and its timeout is zero.
+// Until the document has loaded, htmx has not read its settings. A visitor's page has only those.
 function patience() {
-  return htmx.config.timeout || JSON.parse(document.querySelector("meta[name=htmx-config]").content).timeout;
+  return globalThis.htmx?.config.timeout ||
+    JSON.parse(document.querySelector("meta[name=htmx-config]").content).timeout;
 }
 
 // With a `body` it is a POST. Aborting the `signal` throws the browser's AbortError, which is no failure.

@@ -1,0 +1,4 @@
+from kopis.centre.core.models import Role
+from kopis.centre.core.rights import declare
+
+declare("link.manage", {Role.ADMIN})

@@ -1,0 +1,1 @@
+"""Officials who are told of incidents, and acknowledge it."""

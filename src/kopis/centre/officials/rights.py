@@ -1,0 +1,3 @@
+from kopis.centre.core.rights import ADMINS, declare
+
+declare("official.manage", ADMINS)

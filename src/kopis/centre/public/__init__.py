@@ -1,0 +1,1 @@
+"""What the public sees: the warnings in force, and subscribing."""

@@ -1,0 +1,1 @@
+"""Residents who have subscribed, and what is sent to them and to a town's loudspeakers."""

@@ -1,0 +1,1 @@
+"""A small centre's way from nothing to a test alarm."""

@@ -1,0 +1,3 @@
+from kopis.centre.web.kinds import KIND
+
+__all__ = ["KIND"]

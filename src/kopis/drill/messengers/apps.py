@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class MessengersConfig(AppConfig):
+    name = "kopis.drill.messengers"
