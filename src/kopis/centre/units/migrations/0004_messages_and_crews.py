@@ -22,7 +22,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name="member",
             name="email",
-            field=models.CharField(blank=True, db_default="", max_length=254),
+            field=models.CharField(blank=True, db_default="", default="", max_length=254),
         ),
         migrations.AddField(
             model_name="member",
@@ -38,7 +38,7 @@ class Migration(migrations.Migration):
             model_name="member",
             name="token",
             field=models.CharField(
-                blank=True, db_default="", db_index=True, help_text="of their own page", max_length=20
+                blank=True, db_default="", default="", db_index=True, help_text="of their own page", max_length=20
             ),
         ),
     ]

@@ -111,10 +111,10 @@ class Member(models.Model):
     name = models.CharField(max_length=100)
     phone = models.CharField(max_length=20)
     function = models.CharField(max_length=60, blank=True)
-    email = models.CharField(max_length=254, blank=True, db_default="")
+    email = models.CharField(max_length=254, blank=True, default="", db_default="")
     away_until = models.DateTimeField(null=True)
     token = models.CharField(
-        max_length=20, blank=True, db_default="", db_index=True, help_text="of their own page"
+        max_length=20, blank=True, default="", db_default="", db_index=True, help_text="of their own page"
     )
     test_sent_at = models.DateTimeField(null=True)
     test_answered_at = models.DateTimeField(null=True)

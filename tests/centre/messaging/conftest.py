@@ -1,0 +1,1 @@
+from tests.support.village import configure, fleet, linked, saved, send, ticked, volunteers  # noqa: F401
