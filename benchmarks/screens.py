@@ -41,6 +41,9 @@ class Screen:
         self._on_shown(self, html)
         return seconds
 
+    async def fetch(self, path):
+        await self._ask("GET", path)
+
     async def post(self, path, **fields):
         """Gives the address to which the answer leads, if any."""
         form = "HX-Request: true\r\nContent-Type: application/x-www-form-urlencoded\r\n"

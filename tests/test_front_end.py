@@ -8,10 +8,11 @@ from tests.support.outside import ROOT
 from tools.check_front_end import faults_under
 
 
-def test_one_script_makes_every_request():
+def test_one_script_makes_every_request_of_the_console():
     asks = re.compile(r"\b(fetch\s*\(|XMLHttpRequest|sendBeacon|htmx\.ajax)")
     scripts = (ROOT / "src").rglob("*.js")
-    assert [path.name for path in scripts if asks.search(path.read_text())] == ["requests.js"]
+    visitors = {"page.js", "phone.js"}  # their pages have no frame and no login
+    assert {path.name for path in scripts if asks.search(path.read_text())} == {"requests.js", *visitors}
 
 
 @pytest.mark.parametrize(

@@ -50,15 +50,6 @@ def alarms(node):
     return " ".join(alarm["text"] for alarm in node.items("/alarms"))
 
 
-def logged_in(node):
-    browser = httpx.Client(base_url=node.url, trust_env=False, verify=False)
-    browser.get("/login/")
-    fields = {"username": "admin", "password": node.password_of("admin")}
-    browser.post("/login/", data=fields | {"csrfmiddlewaretoken": browser.cookies["csrftoken"]})
-    browser.headers["X-CSRFToken"] = browser.cookies["csrftoken"]
-    return browser
-
-
 def test_a_modem_from_a_wrong_pin_to_being_unplugged(centre, tmp_path, gateway):
     modem = Modem(tmp_path / "tty")
     link = f'[[modem]]\nname = "sim"\nport = "{modem.path}"\npin = "9999"\n'
@@ -109,7 +100,7 @@ def test_a_modem_from_a_wrong_pin_to_being_unplugged(centre, tmp_path, gateway):
         assert gammu.decoded(modem.sent[-1:])[0]["number"] == STRANGER  # the automatic reply
 
     wait_until(lambda: "Modem sim is down: it is unplugged" in alarms(node))
-    assert logged_in(node).post("/units/members/1/test/").status_code == 204
+    assert node.logged_in().post("/units/members/1/test/").status_code == 204
     gateway.text_to(ADAM, "TEST ALARM")
     modem.sim = dict.fromkeys((1, 2, 3), (3, modem.sent[0]))  # sent texts, which a phone has left there
     with modem.plugged():
@@ -128,7 +119,7 @@ def test_kannel_carries_an_alarm_its_receipt_and_the_answer(centre, tmp_path):
     link = f'[[sms_gateway]]\nname = "kannel"\nurl = "{url}"\nsecret = "made up&secret"\naccents = true\n'
     node = furnished(centre(link)).start()
     set_parameter(node, "messaging.sender", "SDHTelc")
-    texts_to = re.search(r"http://\S+/text", logged_in(node).get("/messaging/").text)[0]
+    texts_to = re.search(r"http://\S+/text", node.logged_in().get("/messaging/").text)[0]
     incident = call_out(node)
     wait_until(lambda: "Gateway kannel is down" in alarms(node))
     with SmsCentre("operator") as operator, kannel(tmp_path, operator, port, texts_to):
@@ -187,7 +178,7 @@ def test_an_alarm_comes_by_mail_or_a_contact_and_leaves_by_mail(centre, tmp_path
             deliver("Poplach", "Obec: Jihlava<br>from last year")
             findings = node.run("doctor").stdout
             assert all(words in findings for words in ("accepts the account", "can be read", "EPS: open"))
-            admin = logged_in(node.start())
+            admin = node.start().logged_in()
             for rule in (
                 {"senders": "@kopis.example", "pattern": "Obec: {place}\n{description}"},
                 {"senders": "EPS"},

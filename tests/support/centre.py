@@ -107,6 +107,15 @@ class Node:
     def items(self, path, role="admin", **query):
         return self.api("GET", path, role, params=query).raise_for_status().json()["items"]
 
+    def logged_in(self, name="admin"):
+        """A client with that person's session."""
+        client = httpx.Client(base_url=self.url, **_LOOPBACK)
+        client.get("/login/")
+        fields = {"username": name, "password": self.password_of(name)}
+        client.post("/login/", data=fields | {"csrfmiddlewaretoken": client.cookies["csrftoken"]})
+        client.headers["X-CSRFToken"] = client.cookies["csrftoken"]
+        return client
+
     def is_ready(self):
         assert self.process.poll() is None, self.output
         try:

@@ -204,7 +204,10 @@ def test_parts_are_joined_in_any_order_and_shown_apart_when_in_doubt(configure, 
             storing.store_raw("sim", "text", pdu, mark)
         wait(seconds)
         storing.decode_waiting()
-        return [message.text.replace("A", "").replace("B", "") for message in IncomingMessage.objects.order_by("id")]
+        return [
+            message.text.replace("A", "").replace("B", "")
+            for message in IncomingMessage.objects.order_by("id")
+        ]
 
     assert texts_after(one[1], one[1], one[0], mark="whole") == ["Telc"]
     assert texts_after(one[1], other[0], other[1], mark="a lost part") == []

@@ -17,7 +17,7 @@ def normal_address(typed: str) -> str:
     if "@" in typed:
         return typed.strip().strip("<>").removeprefix("mailto:").lower()
     number = sms.normal_number(re.sub(r"[\s()./-]", "", typed))
-    return number if number.startswith("+") else typed.strip()
+    return number if number.lstrip("+").isdecimal() else typed.strip()
 
 
 def read_address(typed: str) -> str:

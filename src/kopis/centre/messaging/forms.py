@@ -28,7 +28,7 @@ HINTS = {
     "contact": _("A rule for incoming alarms, with this name as its sender, says what it means."),
     "address_system": _("A warning starts them by a request to this address, or by closing a relay."),
 }
-_SECRETS = ("secret", "authorization", "password")
+_FIRST_NAMES = dict(zip(KINDS, ("SMS", "SIM", "e-mail", "KOPIS", "EPS", "MIS"), strict=True))
 
 
 def _line(label: Any, hint: Any = "", *, required: bool = False) -> forms.CharField:
@@ -100,9 +100,7 @@ class LinkForm(forms.Form):
 
     def __init__(self, data: QueryDict | None, row: StoredLink) -> None:
         self.row, known = row, MESSAGING_TABLES[row.kind].model_fields
-        super().__init__(
-            data, initial=row.values or {"name": row.kind.removeprefix("sms_").replace("_", " ")}
-        )
+        super().__init__(data, initial=row.values or {"name": _FIRST_NAMES[row.kind]})
         self.fields = _fields_of(row.kind)
         for name, field in self.fields.items():
             if isinstance(field.widget, forms.PasswordInput):

@@ -27,7 +27,7 @@ class RuleForm(forms.Form):
     minutes = forms.IntegerField(label=_("Minutes until the next is told"), min_value=1, max_value=120)
     region = forms.ChoiceField(label=_("Region"), required=False)
     people = forms.CharField(
-        label=_("People"),
+        label=_("Whom to tell"),
         max_length=3000,
         widget=forms.Textarea({"rows": 3}),
         help_text=_("One to a line, the first first: a name, and a mobile number or an e-mail address."),

@@ -10,9 +10,10 @@ from kopis.centre.places.home import home
 
 
 def warning(headline: str, instruction: str) -> tuple[str, str]:
-    """A title and a text, like the others."""
-    title = _title(_in_own_language(gettext_noop("WARNING")), headline)
-    return title, f"{title}. {instruction}"
+    """A title and a text, like the others. A headline said twice would cost a second part."""
+    title = _title(kind := _in_own_language(gettext_noop("WARNING")), headline)
+    is_repeated = headline.casefold() in instruction.casefold()
+    return title, f"{_title(kind)}: {instruction}" if is_repeated else f"{title}. {instruction}"
 
 
 def last_word(headline: str, instruction: str) -> tuple[str, str]:

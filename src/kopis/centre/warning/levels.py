@@ -10,6 +10,7 @@ from kopis.centre.core.actors import Actor, System
 from kopis.centre.core.errors import Forbidden, Refused
 from kopis.centre.core.models import User
 from kopis.centre.db.locks import Lock, lock
+from kopis.centre.places.home import home
 from kopis.centre.warning.models import Centre, Device, Operator
 from kopis.geo.gazetteer import REGIONS
 
@@ -99,7 +100,7 @@ def _centre_by_territory(user: User) -> dict[str, object]:
 def _found(wanted: dict[str, object]) -> Centre:
     centre = Centre(**wanted)
     if centre.level == Centre.Level.COUNTRY:
-        centre.name, centre.number = "OPIS GŘ HZS ČR", _LEVEL_I
+        centre.name, centre.number = own.name if (own := home()) else "OPIS GŘ HZS ČR", _LEVEL_I
     elif centre.level == Centre.Level.REGION:
         centre.name = f"KOPIS {REGIONS[centre.region]}"
         centre.number = number_of_regional_centre(centre.region)

@@ -38,7 +38,12 @@ class Migration(migrations.Migration):
             model_name="member",
             name="token",
             field=models.CharField(
-                blank=True, db_default="", default="", db_index=True, help_text="of their own page", max_length=20
+                blank=True,
+                db_default="",
+                default="",
+                db_index=True,
+                help_text="of their own page",
+                max_length=20,
             ),
         ),
     ]
