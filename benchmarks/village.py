@@ -1,4 +1,4 @@
-"""Times crews' alarms and answers, a warning to 10,000 residents, and STOP under a crowd. It exits 1 on a miss."""
+"""Times crews' alarms and answers, a warning to 10,000 residents, and STOP under a crowd of readers."""
 
 import asyncio
 import multiprocessing

@@ -19,7 +19,7 @@ from tests.support.outside import ROOT
 PHONE_SIZE, CHIEF = (390, 844), "+420601000101"
 _MISFITS = """() => {
   const shown = [...document.querySelectorAll("button, a.button, select, input, textarea, summary")]
-    .filter(one => one.checkVisibility({visibilityProperty: true, opacityProperty: true}) && !one.closest(".map"))
+    .filter(one => one.checkVisibility({visibilityProperty: true}) && !one.closest(".map"))
     .map(one => [one.innerText || one.name, one.getBoundingClientRect()]).filter(([, box]) => box.width > 1);
   const overlap = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
     && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
@@ -75,11 +75,6 @@ def press(page, name):
 
 
 def fits(page):
-    if folder := os.environ.get("SHOTS"):
-        page.wait_for_timeout(500)
-        page.screenshot(path=f"{folder}/{len(os.listdir(folder)):02}.png", full_page=True)
-        print(page.evaluate(_MISFITS), serious_findings(page))
-        return
     assert page.evaluate(_MISFITS) == []
 
 
@@ -90,7 +85,7 @@ def on_a_phone(chromium, address):
     return page
 
 
-def first_steps(page, gateway):
+def first_steps(page, gateway, name=None):
     fits(page)
     follow(page, named("SMS gateway"), "/messaging/.+")
     page.get_by_label(named("Address of the request")).fill(
@@ -100,10 +95,8 @@ def first_steps(page, gateway):
     fits(page)
     with arriving(page, "/"):
         press(page, named("Save"))
-    for name in (
-        page.get_by_label(named("Mobile number")).locator("../..").get_by_label(named("Your name")).all()
-    ):
-        name.fill("Adam")
+    if name:
+        page.get_by_label(named("Your name")).fill(name)
     page.get_by_label(named("Mobile number")).fill("601 000 101")
     fits(page)
     press(page, named("Send me a test alarm"))
@@ -115,7 +108,7 @@ def test_a_chief_gets_a_test_alarm_and_then_a_real_one_on_a_bad_connection(
 ):
     nodes.append(node := SmallCentre(tmp_path, "unit", "Nová Říše", "").start())
     chief = log_in(node, "admin", "cs", PHONE_SIZE)
-    phone = on_a_phone(chromium, link_in(first_steps(chief, gateway)))
+    phone = on_a_phone(chromium, link_in(first_steps(chief, gateway, "Adam")))
     fits(phone)
     press(phone, named("I have got it"))
     expect(chief.locator("#step-test")).to_contain_text("hotovo")

@@ -12,7 +12,7 @@ job, items = json.load(sys.stdin)
 def decoded(pdu):  # It leaves a zero and stale signs behind a text with escapes.
     one = gammu.DecodePDU(bytes.fromhex(pdu))
     marks = one["UDH"]
-    return {"number": one["Number"], "text": one["Text"].partition("\\0")[0], "type": one["Type"], "index": marks["PartNumber"],
+    return {"number": one["Number"], "text": one["Text"].partition("\\0")[0], "index": marks["PartNumber"],
             "total": marks["AllParts"], "validity": one["SMSC"]["Validity"]}
 
 def delivered(item):
@@ -20,7 +20,8 @@ def delivered(item):
     is_wide = any(ord(sign) > 127 for sign in text)
     entry = {"ID": "ConcatenatedTextLong", "Buffer": text}
     parts = gammu.EncodeSMS({"Class": -1, "Unicode": is_wide, "Entries": [entry]})
-    own = {"Type": "Deliver", "Number": sender, "SMSC": {"Number": "+420601000999"}, "DateTime": datetime.datetime.now()}
+    own = {"Type": "Deliver", "Number": sender}
+    own |= {"SMSC": {"Number": "+420601000999"}, "DateTime": datetime.datetime.now()}
     return [gammu.EncodePDU(part | own, "Deliver").hex() for part in parts]
 
 print(json.dumps(list(map(globals()[job], items))))

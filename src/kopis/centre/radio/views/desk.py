@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
@@ -11,6 +12,7 @@ from kopis.centre.radio.forms import statuses_of
 from kopis.centre.radio.models import Channel, Summons
 from kopis.centre.units.models import Unit
 from kopis.centre.web import frame
+from kopis.centre.web.kinds import KIND, Kind
 from kopis.centre.web.pages import Request, action, done
 
 _MOST_WAITING = 20
@@ -24,24 +26,32 @@ def _distress(request: Request) -> dict[str, Any]:
 
 @frame.panel("radio-asking", "radio/_asking.html", "radio.operate", slot="bar")
 @frame.panel("radio-requests", "radio/_requests.html", "radio.view", slot="board-side", order=10)
-def _requests(request: Request) -> dict[str, Any]:
-    return {"requests": list(queries.waiting(request.user, is_distress=False)[:_MOST_WAITING])}
+def _requests(request: Request) -> dict[str, Any] | None:
+    waiting = queries.waiting(request.user, is_distress=False)[:_MOST_WAITING]
+    return {"requests": list(waiting)} if _has_radio() else None
 
 
 @frame.panel("radio-controls", "radio/_controls.html", "radio.call", slot="board-desk")
-def _controls(request: Request) -> dict[str, Any]:
+def _controls(request: Request) -> dict[str, Any] | None:
+    if not _has_radio():
+        return None
     calls = queries.calls_by(request.user).filter(is_alarm=False)
     return {"choices": statuses_of(region=request.user.home_region), "calls": calls[:1]}
 
 
 @frame.panel("radio-latest", "radio/_latest.html", "radio.view", slot="board-side", order=20)
-def _latest(request: Request) -> dict[str, Any]:
-    return {"heard": queries.heard_by(request.user).filter(is_repeat=False)[:8]}
+def _latest(request: Request) -> dict[str, Any] | None:
+    return {"heard": queries.heard_by(request.user).filter(is_repeat=False)[:8]} if _has_radio() else None
 
 
 @frame.panel("radio-channels", "radio/_channels.html", "radio.view", slot="board-side", order=30)
-def _channels(request: Request) -> dict[str, Any]:
-    return {"channels": Channel.objects.within(request.user).order_by("name")}
+def _channels(request: Request) -> dict[str, Any] | None:
+    return {"channels": Channel.objects.within(request.user).order_by("name")} if _has_radio() else None
+
+
+def _has_radio() -> bool:
+    """A region always has; a small centre often none."""
+    return bool(settings.KOPIS.radio) or KIND.get() == Kind.REGION
 
 
 @action("radio.operate")

@@ -18,7 +18,8 @@ export function routeOn(map) {
     L.polyline(line, { color: colour("accent"), weight: 5, interactive: false }).addTo(layer);
     pin(end, { sign: "!", kind: "danger", interactive: false }).addTo(layer);
     map.fitBounds(zone.getBounds().extend([end, ...line, end]), {
-      padding: [25, 25],
+      paddingTopLeft: [65, 25], // clear of the buttons
+      paddingBottomRight: [35, 25],
       maxZoom: CLOSEST_ZOOM,
       animate: false,
     });
