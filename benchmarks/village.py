@@ -48,7 +48,6 @@ class Village:
         self.node, self.gateway, self.transmitter = node, gateway, transmitter
         self.shown = []
         self.desk = Screen(node.port, dict(node.logged_in("chief").cookies), self._note)
-        self.phone = Screen(node.port, {})
 
     def _note(self, _screen, html):
         self.shown.append((time.monotonic(), " ".join(html.split())))
@@ -71,13 +70,15 @@ class Village:
 
         sent = await asyncio.to_thread(wait_until, alarms)
         await asyncio.sleep(1)
+        phone = Screen(self.node.port, {})
         self.shown.clear()
-        tapped = time.monotonic()
-        await self.phone.post(f"{urlsplit(link_in(sent[0]['text'])).path}/answer", answer="coming")
+        link, tapped = urlsplit(link_in(sent[0]["text"])).path, time.monotonic()
+        await phone.post(f"{link}/answer", answer="coming")
         seen = await asyncio.to_thread(
             wait_until, lambda: [at for at, html in self.shown if "coming 1/4" in html]
         )
-        await self.api("POST", "/vehicles/reports", reports=[{"vehicle_id": 1, "status": "ready"}])
+        for status in ("on-the-way", "at-base"):
+            await phone.post(f"{link}/status", vehicle=1, status=status)
         return sent[0]["at"] - began, sent[-1]["at"] - began, seen[0] - tapped
 
     async def alarms(self, when):
