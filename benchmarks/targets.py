@@ -8,4 +8,4 @@ def show(name, value, unit="", most=None, *, least=None):
     if (most is not None and value > most) or (least is not None and value < least):
         misses.append(name)
         target += ", MISSED"
-    print(f"{name:<68}{value:>10,.{2 if value < 20 else 0}f} {unit:<6}{target}", flush=True)
+    print(f"{name:<68}{value:>10,.{2 if value < 20 else 0}f} {unit:<5} {target}", flush=True)

@@ -116,6 +116,9 @@ class Village:
             wait_until, lambda: sql(self.node, "SELECT 1 FROM residents_mailing WHERE state = 'sending'")
         )
         show(f"{RESIDENTS:,} residents are queued", time.monotonic() - began, "s", QUEUED_SECONDS)
+        assert sql(self.node, "SELECT count(*) FROM messaging_outgoingmessage WHERE lane = 50") == [
+            (RESIDENTS,)
+        ]
         await self.alarms("behind them")
         assert sql(self.node, "SELECT 1 FROM messaging_outgoingmessage WHERE state = 'queued' LIMIT 1")
         live.cancel()

@@ -11,7 +11,7 @@ from tests.browser.test_every_page import serious_findings
 from tests.support.browsers import arriving, go
 from tests.support.centre import PASSWORD, Node
 from tests.support.commands import KOPIS, wait_until
-from tests.support.console import ORDER, confirm, follow
+from tests.support.console import ORDER, confirm, follow, open_incident_at
 from tests.support.manual import samples
 from tests.support.messengers import Gateway, link_in
 from tests.support.outside import ROOT
@@ -202,3 +202,17 @@ def test_a_mayor_without_a_siren_warns_a_resident_who_has_just_subscribed(
     resident.goto(way_out)
     resident.click("button")
     expect(mayor.locator("main")).not_to_contain_text(number)
+
+
+def test_in_the_drill_a_unit_is_texted_past_an_unplugged_modem_and_answers(demo, log_in):
+    desk, drill = log_in(demo, "dispatcher"), log_in(demo, "supervisor")
+    go(drill, "/drill/")
+    press(drill, "Unplug the modem")
+    open_incident_at(desk, "49.139 15.564")
+    desk.get_by_role("button", name="Call out SDH Nová Říše").click()
+    expect(drill.locator("#messengers-phones-screen li", has_text="HTTP →")).to_have_count(4)
+    expect(drill.locator("#messengers-phones-screen")).to_contain_text("webhook → SDH Nová Říše")
+    press(drill, "Plug the modem in")
+    drill.get_by_label("A text to the modem").fill("Ano")
+    press(drill, "Send to the modem")
+    expect(desk.locator(".muster")).to_contain_text(re.compile(r"1/4\s+commander\s+no driver"))

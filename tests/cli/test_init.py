@@ -20,3 +20,15 @@ def test_init_writes_a_configuration_and_adds_one_administrator(tmp_path):
     path.write_text(re.sub(r"^#(?=\S)", "", written, flags=re.MULTILINE))
     every_link = config.load(path)
     assert [name for name, value in every_link if value == ()] == ["voice", "contact", "address_system"]
+
+
+def test_a_small_centre_needs_its_town_and_one_of_several_is_never_guessed(tmp_path):
+    assert "--town" in kopis("init", "--as", "unit", cwd=tmp_path).stderr
+    address = ("--public-url", "https://kopis.example/")
+    unclear = kopis("init", "--as", "plant", "--town", "Lhota", *address, cwd=tmp_path)
+    assert (unclear.returncode, unclear.stderr.count("Lhota (") > 1) == (1, True)
+    assert config.load(tmp_path / "kopis.toml").url == "https://kopis.example"
+    assert (
+        "in Telč" in kopis("init", "--as", "plant", "--town", "telc", "--unit", "Pila", cwd=tmp_path).stdout
+    )
+    assert "Pila" in kopis("export", "units", cwd=tmp_path).stdout
