@@ -12,6 +12,7 @@ from kopis.cli import (
     ddts,
     demo,
     device,
+    ecall,
     imports,
     init,
     journal,
@@ -51,6 +52,7 @@ app.add_typer(selcall.app, name="selcall")
 app.add_typer(radio.app, name="radio")
 app.add_typer(ddts.app, name="ddts")
 app.add_typer(cap.app, name="cap")
+app.add_typer(ecall.app, name="ecall")
 app.add_typer(jsvv.app, name="jsvv")
 app.add_typer(kpps.app, name="kpps")
 app.add_typer(device.app, name="device")

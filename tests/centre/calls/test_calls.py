@@ -1,12 +1,15 @@
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 
 from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import Cell, Contact
 from kopis.centre.callers.queries import incident_of, name_of
 from kopis.centre.calls import actions
 from kopis.centre.console import actions as console
+from kopis.centre.console.forms.incident import spelt
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Refused
 from kopis.centre.desks import actions as desks
@@ -14,8 +17,11 @@ from kopis.centre.desks import parameters
 from kopis.centre.desks.queries import desk_of
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.queries import related
+from kopis.centre.places.search.roadside import carriageway_at
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.queries import chat_of
+from tests.support.maps import at, metres_between, motorway
+from tests.support.msd import msd
 from tests.support.pdus import PHONE
 from tests.support.texts import chat, fresh, holder_of, journal, may_write, outgoing, seated, text, work_of
 
@@ -255,3 +261,48 @@ def test_an_id_that_is_used_again_is_another_call_and_a_repeated_report_is_not(r
     wait(11)
     assert (report("ended")["state"], report("ringing")["state"]) == ("ended", "ringing")
     assert Contact.objects.count() == 3
+
+
+def test_an_ecall_is_placed_on_the_carriageway_of_its_direction(report, load, browse):
+    load("map", motorway().text())
+    report("ringing", ecall=True)
+    page = browse(seated("anna"))
+    astray = at(2500, 12)  # across the central reservation
+    data = msd(astray, direction=44, fuels={"electric": True}, occupants=3).hex()
+    assert {report("vehicle-data", msd=data)["region"] for _repeat in range(2)} == {"CZ063"}
+    incident = report("answered", dispatcher="anna")["incident_id"]
+    shown = " ".join(page.get(f"/incidents/{incident}/").text.split())
+    assert all(
+        words in shown for words in ("by a crash", "electric drive", "<dd>3</dd>", "TESTVEH1CLE000001")
+    )
+    assert (call().fixes.count(), 'data-address="D9 km 102.5 towards Brno"' in shown) == (1, True)
+    assert spelt(*at(2500, -10)) in shown
+    assert [carriageway_at(*pair) for pair in ((astray, 0), (at(2500, 200), 90))] == [None, None]
+    assert metres_between(carriageway_at(at(2500, -20), 260).position, at(2500, 10)) < 1
+
+    report("ended")
+    assert actions.erase_before(timezone.now() + timedelta(days=1)) == 1
+
+
+def test_a_vehicles_data_route_its_call_if_it_trusts_them_and_never_refuse_it(report):
+    assert report("ringing", "a", msd=msd().hex())["region"] == "CZ063"
+    assert report("ringing", "b", number="", msd=msd(trusted=False).hex())["region"] == ""
+    assert report("ringing", "c", number="", msd="03 24 1")["state"] == "ringing"
+    assert (call().is_ecall, "pairs of hexadecimal" in str(journal())) == (True, True)
+
+
+def test_a_dispatcher_who_calls_out_or_pauses_on_the_telephone_is_offered_nothing(report, post, wait):
+    anna = seated("anna")
+
+    def agent(event):
+        return report(event, "", dispatcher="anna")["desk"]
+
+    assert report("ringing")["dispatcher"] == "anna"
+    assert (agent("outgoing"), report("ringing")["dispatcher"]) == ("busy", None)
+    assert [agent(one) for one in ("outgoing-ended", "paused", "ready")] == ["offered", "paused", "offered"]
+    agent("outgoing")
+    wait(601)
+    assert not desk_of(anna).is_calling
+    assert [post(*report).status_code for report in (("outgoing",), ("ringing", ""), ("vehicle-data",))] == [
+        422
+    ] * 3

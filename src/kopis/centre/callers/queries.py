@@ -105,8 +105,8 @@ def finest_fix(fixes: list[Fix]) -> Fix | None:
 
 
 def fix_to_take_over(fixes: list[Fix]) -> Fix | None:
-    """AML's if it is the finest; else the registered address, else the network's (4.3.6.26.1)."""
-    if (finest := finest_fix(fixes)) and finest.source == Contact.Source.AML:
+    """AML's or eCall's if it is the finest; else the registered address, else the network's (4.3.6.26.1)."""
+    if (finest := finest_fix(fixes)) and finest.source != Contact.Source.NETWORK:
         return finest
     return best_fixes(fixes).get(Contact.Source.REGISTER, finest)
 

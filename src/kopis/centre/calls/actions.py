@@ -1,28 +1,33 @@
 """Ringing, answer, transfer and end (4.3.5). Reports may be repeated, and any of them may be the first."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import Literal
 
+from django.conf import settings
 from django.db import transaction
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from kopis.centre.callers import actions as callers
 from kopis.centre.callers.models import BlacklistEntry, Channel, Contact
 from kopis.centre.callers.queries import incident_of, standing
-from kopis.centre.calls.models import Call
+from kopis.centre.calls.models import Call, VehicleData
 from kopis.centre.core import journal
+from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
+from kopis.centre.core.phrases import said
 from kopis.centre.core.rights import may, require
 from kopis.centre.core.territory import Spot
 from kopis.centre.db.locks import Lock, lock, lock_numbers
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Desk, Work
 from kopis.centre.desks.queries import desk_of, work_of
-from kopis.protocols import mlp, sms
+from kopis.protocols import ecall, mlp, sms
 
 State = Call.State
+AgentEvent = Literal["outgoing", "outgoing-ended", "paused", "ready"]
 _OVER = (State.ENDED, State.MISSED)
 # For so long after a call's end, a report of its ringing or its answer is a repeat, and not another call.
 _REPEATS_WITHIN = timedelta(seconds=10)
@@ -41,6 +46,8 @@ class Line:
     subscriber: str = ""
     is_payphone: bool = False
     is_ecall: bool = False
+    msd: str = ""
+    """In hexadecimal. Unlike the rest, it may come with any report."""
 
 
 @transaction.atomic
@@ -69,9 +76,7 @@ def answer(line: Line, dispatcher: str, by: User) -> Call:
     call = _call(line, by)
     if call.state in _OVER:
         return call
-    user = User.objects.filter(username=dispatcher).first()
-    if not (user and may(user, "desk.work")):
-        raise Refused(_("{name} is not a dispatcher.").format(name=dispatcher))
+    user = _dispatcher_named(dispatcher)
     lock(Lock.DESKS)
     if call.state == State.REFUSED:
         Contact.objects.filter(pk=call.pk).update(is_refused=False, ended_at=None)
@@ -108,6 +113,29 @@ def end(contact: Contact, by: User) -> None:
     _end(Call.objects.get(contact=contact), by)
 
 
+@transaction.atomic
+def note_agent(dispatcher: str, event: AgentEvent, by: User) -> Desk:
+    """What a dispatcher has done on the telephone alone (4.3.5)."""
+    user = _dispatcher_named(dispatcher)
+    require(by, "call.report", [Spot(user.home_region)])
+    if event in ("paused", "ready"):
+        desks.set_paused(event == "paused", user)
+    else:
+        desks.set_calling(event == "outgoing", user)
+    return desk_of(user)
+
+
+def erase_before(before: datetime) -> int:
+    return VehicleData.objects.filter(contact__ended_at__lt=before).delete()[0]
+
+
+def _dispatcher_named(name: str) -> User:
+    user = User.objects.filter(username=name).first()
+    if not (user and may(user, "desk.work")):
+        raise Refused(_("{name} is not a dispatcher.").format(name=name))
+    return user
+
+
 def _call(line: Line, by: User, *, is_ending: bool = False) -> Call:
     """With its number locked. A later report need not repeat the number, and an id may be used again."""
     require(by, "call.report", [Spot(line.region)])
@@ -119,6 +147,9 @@ def _call(line: Line, by: User, *, is_ending: bool = False) -> Call:
     if known:
         ended_at = (known := namesakes.get(pk=known.pk)).contact.ended_at
         if is_ending or not ended_at or timezone.now() <= ended_at + _REPEATS_WITHIN:
+            if region := _take_vehicle_data(known.contact, line.msd):
+                desks.note_located({known.pk: region}, Contact.Source.ECALL)
+            known.contact.refresh_from_db()
             return known
     is_barred = standing(number).call_level == BlacklistEntry.Level.REFUSED
     is_refused = is_barred and not (line.is_payphone or line.is_ecall)
@@ -138,11 +169,31 @@ def _call(line: Line, by: User, *, is_ending: bool = False) -> Call:
     journal.record(
         "call.refused" if is_refused else "call.ringing", by, contact, personal={"number": number or "?"}
     )
+    region = _take_vehicle_data(contact, line.msd)
+    contact.region = contact.region or region
     callers.begin_call(contact, line.cell)
     if not is_refused:
         desks.join_callers(desks.enqueue_contacts([contact]))
     state = State.REFUSED if is_refused else State.RINGING
     return Call.objects.create(contact=contact, system=by, external_id=line.external_id, state=state)
+
+
+def _take_vehicle_data(contact: Contact, written: str) -> str:
+    """Gives the region of new data. Bad data never refuse a call."""
+    if not written:
+        return ""
+    content, msd, fault = written.encode(), None, ""
+    try:
+        msd = ecall.read(content := ecall.from_hex(written))
+    except ecall.BadMsd as error:
+        with translation.override(settings.LANGUAGE_CODE):
+            fault = said(error)
+    if VehicleData.objects.filter(contact=contact, content=content).exists():
+        return ""
+    VehicleData.objects.create(contact=contact, content=content, is_readable=msd is not None)
+    Contact.objects.filter(pk=contact.pk).update(is_ecall=True)
+    journal.record("call.vehicle_data" if msd else "call.bad_vehicle_data", CENTRE, contact, cause=fault)
+    return callers.take_position(contact, msd) if msd else ""
 
 
 def _chats_beside(call: Work) -> list[Work]:

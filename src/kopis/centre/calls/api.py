@@ -1,4 +1,4 @@
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, cast, get_args
 
 from django.http import Http404
 from ninja import Field, Router
@@ -8,6 +8,7 @@ from kopis.centre.callers.queries import standing
 from kopis.centre.calls import actions
 from kopis.centre.calls.models import Call
 from kopis.centre.config import Region
+from kopis.centre.desks.models import Desk
 from kopis.centre.desks.queries import incident_of, work_of
 from kopis.centre.web.bearer import ApiRequest, Bearer
 from kopis.protocols import mlp
@@ -21,8 +22,8 @@ _Text = Annotated[str, AfterValidator(lambda text: printable(text).strip())]
 class EventIn(BaseModel):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    call_id: _Text = Field(min_length=1, max_length=100)
-    event: Literal["ringing", "answered", "transferred", "ended"]
+    call_id: _Text = Field("", max_length=100, description="a dispatcher's own events need none")
+    event: Literal["ringing", "answered", "transferred", "ended", "vehicle-data"] | actions.AgentEvent
     dispatcher: _Text = Field("", max_length=150, description="a user's name in Kopis")
     outside_number: _Text = Field("", max_length=64, description="of a transfer out of the centre")
     number: _Text = Field("", max_length=64)
@@ -34,14 +35,25 @@ class EventIn(BaseModel):
     subscriber: _Text = Field("", max_length=200)
     payphone: bool = False
     ecall: bool = False
+    msd: _Text = Field("", max_length=1000, description="an eCall's minimum set of data, in hexadecimal")
 
     @model_validator(mode="after")
     def _says_who(self) -> Self:
+        if self.is_agents and not self.dispatcher:
+            raise ValueError(f"{self.event} needs a dispatcher")
+        if not (self.is_agents or self.call_id):
+            raise ValueError("a call's event needs a call_id")
+        if self.event == "vehicle-data" and not self.msd:
+            raise ValueError("vehicle-data needs an msd")
         if self.event == "answered" and not self.dispatcher:
             raise ValueError("an answer needs a dispatcher")
         if self.event == "transferred" and bool(self.dispatcher) == bool(self.outside_number):
             raise ValueError("a transfer needs either a dispatcher or an outside_number")
         return self
+
+    @property
+    def is_agents(self) -> bool:
+        return self.event in get_args(actions.AgentEvent)
 
     @property
     def line(self) -> actions.Line:
@@ -57,7 +69,8 @@ class EventIn(BaseModel):
             cell,
             self.subscriber,
             self.payphone,
-            self.ecall,
+            self.ecall or bool(self.msd),
+            self.msd,
         )
 
 
@@ -70,10 +83,18 @@ class CallOut(BaseModel):
     incident_id: int | None
 
 
-@router.post("/calls/events", response=CallOut, auth=Bearer("call.report"))
-def report_event(request: ApiRequest, report: EventIn) -> CallOut:
-    """What has happened to a call. Repeating a report does no harm."""
-    if report.event == "ringing":
+class AgentOut(BaseModel):
+    dispatcher: str
+    desk: Desk.State
+
+
+@router.post("/calls/events", response=CallOut | AgentOut, auth=Bearer("call.report"))
+def report_event(request: ApiRequest, report: EventIn) -> CallOut | AgentOut:
+    """What has happened to a call, or at a dispatcher's telephone. Repeating a report does no harm."""
+    if report.is_agents:
+        desk = actions.note_agent(report.dispatcher, cast(actions.AgentEvent, report.event), request.auth)
+        return AgentOut(dispatcher=report.dispatcher, desk=desk.state)
+    if report.event in ("ringing", "vehicle-data"):
         return _described(actions.ring(report.line, request.auth, report.dispatcher))
     if report.event == "ended":
         return _described(actions.hang_up(report.line, request.auth))

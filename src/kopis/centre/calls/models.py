@@ -25,3 +25,14 @@ class Call(models.Model):
 
     def __str__(self) -> str:
         return self.external_id
+
+
+class VehicleData(models.Model):
+    """An eCall's minimum set of data, as it came."""
+
+    contact = models.ForeignKey(Contact, models.CASCADE, related_name="+")
+    content = models.BinaryField()
+    is_readable = models.BooleanField()
+
+    def __str__(self) -> str:
+        return f"eCall {self.pk}"

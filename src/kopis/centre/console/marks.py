@@ -18,6 +18,7 @@ from kopis.centre.web.templatetags.kopis import clock
 _FIXES = {
     Contact.Source.NETWORK: ("N", "accent", 2),
     Contact.Source.AML: ("A", "ok", 2),
+    Contact.Source.ECALL: ("E", "ok", 2),
     Contact.Source.REGISTER: ("⌂", "warn", 1),
 }
 _SHAPES = {

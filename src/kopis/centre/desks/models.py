@@ -25,6 +25,7 @@ class Desk(models.Model):
     user = models.OneToOneField(User, models.CASCADE, related_name="desk")
     is_present = models.BooleanField(default=False)
     is_paused = models.BooleanField(default=False)
+    is_calling = models.BooleanField(default=False, db_default=False, help_text="out, on the telephone")
     wrap_up_until = models.DateTimeField(null=True)
     idle_since = models.DateTimeField(default=timezone.now)
 
@@ -46,6 +47,8 @@ class Desk(models.Model):
             return self.State.OFFERED
         if not self.is_present:
             return self.State.AWAY
+        if self.is_calling:
+            return self.State.BUSY
         if self.is_paused:
             return self.State.PAUSED
         return self.State.WRAP_UP if self.wrap_up_until else self.State.FREE

@@ -28,6 +28,7 @@ class Contact(Located):
         NETWORK = "network", _("network")
         REGISTER = "register", _("registered address")
         AML = "aml", _("AML")
+        ECALL = "ecall", "eCall"
 
     channel = models.CharField(max_length=4, choices=Channel)
     number = models.CharField(max_length=64)

@@ -8,8 +8,9 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.callers import actions, queries
-from kopis.centre.callers.models import Channel, Contact, Tie
+from kopis.centre.callers.models import Channel, Contact, Fix, Tie
 from kopis.centre.calls import actions as calls
+from kopis.centre.calls.vehicles import vehicle_of
 from kopis.centre.console import marks
 from kopis.centre.console.forms.filters import ContactFilter
 from kopis.centre.console.forms.incident import spelt
@@ -48,6 +49,7 @@ def _caller(request: Request, incident: Incident) -> dict[str, Any] | None:
         "scene": scene,
         "contact": contact,
         "name": queries.name_of(contact),
+        "vehicle": vehicle_of(contact),
         "standing": scene.standing,
         "persons": [(person, queries.disabilities_of(person)) for person in contact.persons],
         # That the number called another region is shown; what it said there is not.
@@ -66,10 +68,18 @@ def _location(request: Request, incident: Incident) -> dict[str, Any] | None:
     return {
         "scene": scene,
         "contact": scene.tie.contact,
-        "fixes": [(fix, spelt(fix.latitude, fix.longitude)) for _source, fix in sorted(best.items())],
+        "fixes": [_offered(fix) for _source, fix in sorted(best.items())],
         "preferred": queries.fix_to_take_over(scene.fixes),
         "marks": marks.as_json(marks.of_fix(fix, is_finest=fix == finest) for fix in scene.fixes),
     }
+
+
+def _offered(fix: Fix) -> tuple[Fix, str, str]:
+    """With the position and the address that its button fills in."""
+    vehicle = vehicle_of(fix.contact) if fix.source == Contact.Source.ECALL else None
+    if vehicle and vehicle.msd.position == (fix.latitude, fix.longitude) and (road := vehicle.carriageway):
+        return fix, spelt(*road.position), road.address
+    return fix, spelt(fix.latitude, fix.longitude), ""
 
 
 @frame.panel("console-ending", "console/_ending.html", "incident.edit")

@@ -38,6 +38,7 @@ from kopis.centre.desks.actions.presence import (
     keep_present,
     leave,
     report_presence,
+    set_calling,
     set_paused,
 )
 
@@ -72,6 +73,7 @@ __all__ = [
     "place",
     "report_presence",
     "require_holder",
+    "set_calling",
     "set_paused",
     "take",
 ]

@@ -111,7 +111,7 @@ def join_callers(queued: Sequence[Work]) -> None:
             handling.give(by_number[number], incident.dispatcher, incident)
 
 
-def note_located(regions: Mapping[int, str]) -> None:
+def note_located(regions: Mapping[int, str], source: Contact.Source = Contact.Source.AML) -> None:
     """By contact. Work that has no region gets it, and goes to a dispatcher there if one is free."""
     untaken = (State.WAITING, State.OFFERED)
     unlocated = Work.objects.filter(contact__in=regions, region="", state__in=(*untaken, State.TAKEN))
@@ -122,8 +122,8 @@ def note_located(regions: Mapping[int, str]) -> None:
     for work in unlocated.select_related("contact", "desk__user"):
         region = regions[work.contact_id or 0]
         distribution.place(work, Contact(region=region))
-        Contact.objects.filter(work=work).update(routed_by=Contact.Source.AML)
-        journal.record("caller.routed", CENTRE, work.contact, region=region, source=Contact.Source.AML)
+        Contact.objects.filter(work=work).update(routed_by=source)
+        journal.record("caller.routed", CENTRE, work.contact, region=region, source=source)
         is_astray = work.state == State.OFFERED and work.desk and region not in work.desk.user.regions
         if is_astray and any(region in user.regions for user in free):
             distribution.requeue(work)

@@ -20,6 +20,7 @@ from kopis.centre.incidents.models import Draft, Incident
 from kopis.centre.runtime import deadlines
 
 ABSENT_AFTER_SECONDS = 30
+_LONGEST_CALL_SECONDS = 600
 
 _STARTED = time.monotonic()
 
@@ -56,19 +57,35 @@ def sit_down(desk: Desk) -> bool:
 
 @transaction.atomic
 def set_paused(paused: bool, by: User) -> None:
-    """Either way it ends a wrap-up."""
+    """Either way it ends a wrap-up, and an outgoing call whose end was not reported."""
     require(by, "desk.work")
     lock(Lock.DESKS)
     desk = desk_of(by)
-    if desk.is_paused == paused and not desk.wrap_up_until:
+    if desk.is_paused == paused and not (desk.wrap_up_until or desk.is_calling):
         return
     desk.is_paused, desk.wrap_up_until, desk.idle_since = paused, None, timezone.now()
+    desk.is_calling = False
     desk.save()
     distribution.announce_desk(desk)
     journal.record("desk.paused" if paused else "desk.ready", by, by)
     if paused:
         distribution.withdraw_offers(desk)
     distribution.offer_waiting()
+
+
+@transaction.atomic
+def set_calling(is_calling: bool, user: User) -> None:
+    """An outgoing call makes them busy. A lost report of its end must not keep them so all night."""
+    lock(Lock.DESKS)
+    desk = desk_of(user)
+    if is_calling:
+        _calling_lapses.start(desk.pk, _LONGEST_CALL_SECONDS)
+        distribution.withdraw_offers(desk)
+    if desk.is_calling != is_calling:
+        desk.is_calling = is_calling
+        desk.save(update_fields=["is_calling"])
+        distribution.announce_desk(desk)
+        distribution.offer_waiting()
 
 
 @transaction.atomic
@@ -121,6 +138,11 @@ def _wrapped_up(desk_id: int) -> None:
     Desk.objects.filter(pk=desk_id, wrap_up_until__lte=timezone.now()).update(wrap_up_until=None)
     distribution.announce_desk(Desk.objects.get(pk=desk_id))
     distribution.offer_waiting()
+
+
+@deadlines.timer("desks.calling")
+def _calling_lapses(desk_id: int) -> None:
+    set_calling(False, Desk.objects.get(pk=desk_id).user)
 
 
 @deadlines.timer("desks.absence")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
 from kopis.centre.places import maps
@@ -31,7 +32,8 @@ _KILOMETRES = [
     for form in (rf"\b(?:km|kilometr\w*)\.? ?({_KM})\b", rf"\b({_KM})\.? ?(?:km|kilometr\w*)\b")
 ]
 _LEADING_ROAD = re.compile(r"^\d{1,5}(?= (?:km|exit))")
-_ON_THE_ROAD = 30
+_ON_THE_ROAD, _BESIDE = 30, 50
+_SAME_WAY = 0.7  # the cosine of 45°
 _ANY_NUMBER = re.compile(rf"\b({_KM})\b")
 
 
@@ -92,6 +94,31 @@ def spot_of(address: str, position: Position | None, roads: Collection[str]) -> 
         if (side := _side_at(point, _lines(file, road))) and (at := kilometre_at(point, _posts(file, road))):
             return RoadSpot(road, at, text, side)
     return None
+
+
+class Carriageway(NamedTuple):
+    address: str
+    position: Position
+
+
+def carriageway_at(position: Position, bearing: float) -> Carriageway | None:
+    """That of a motorway which leads this way. A satellite's error is wider than the central reservation."""
+    file, point, angle = maps.current(), point_of(position), np.radians(bearing)
+    north = point_of((position[0] + 0.01, position[1])) - point
+    heading = np.array([np.sin(angle), np.sign(north[1]) * np.cos(angle)])
+    sides = [
+        (float(np.hypot(*(side.point - point))) * metres_in_a_unit(point[1]), road, side)
+        for road in _motorways(file)
+        for side in sides_at(point, _lines(file, road))
+        if side.line and side.course(_BESIDE) @ heading > _SAME_WAY
+    ]
+    metres, road, side = min(sides, key=lambda one: one[0], default=(np.inf, "", None))
+    if not side or metres > _BESIDE:
+        return None
+    km = kilometre_at(side.point, _posts(file, road))
+    name = road if km is None else f"{road} km {number_format(round(km, 1))}"
+    address = _("{road} towards {town}").format(road=name, town=town) if (town := town_ahead(side)) else name
+    return Carriageway(address, position_of(*side.point))
 
 
 def leads_to(spot: RoadSpot, town: str) -> bool | None:

@@ -19,6 +19,7 @@ from kopis.centre.sms.actions import admission
 from kopis.centre.sms.models import Routing
 
 Source = Contact.Source
+_SOURCES = (Source.NETWORK, Source.REGISTER, Source.AML)
 _BATCH = 100
 
 
@@ -97,7 +98,7 @@ def _advance(routings: Iterable[Routing], limits: Mapping[Source, timedelta]) ->
             undecided.append(routing)
         else:
             contact = routing.contact
-            answers = ((source.value, getattr(routing, source)) for source in Source)
+            answers = ((source.value, getattr(routing, source)) for source in _SOURCES)
             contact.routed_by, contact.region = next((pair for pair in answers if pair[1]), ("", ""))
             decided.append(contact)
     if undecided:
@@ -110,7 +111,7 @@ def _advance(routings: Iterable[Routing], limits: Mapping[Source, timedelta]) ->
 def _awaited_until(
     routing: Routing, limits: Mapping[Source, timedelta], now: datetime, needs_register: bool
 ) -> datetime | None:
-    for source in Source:
+    for source in _SOURCES:
         region, limit = getattr(routing, source), routing.started_at + limits[source]
         if region:
             break
@@ -130,5 +131,5 @@ def _store_regions(contacts: Iterable[Contact]) -> None:
 
 
 def _limits() -> dict[Source, timedelta]:
-    limits = zip(Source, parameters.TIME_LIMITS, strict=True)
+    limits = zip(_SOURCES, parameters.TIME_LIMITS, strict=True)
     return {source: timedelta(seconds=limit.get()) for source, limit in limits}
