@@ -263,7 +263,7 @@ def test_an_id_that_is_used_again_is_another_call_and_a_repeated_report_is_not(r
     assert Contact.objects.count() == 3
 
 
-def test_an_ecall_is_placed_on_the_carriageway_of_its_direction(report, load, browse):
+def test_an_ecall_is_placed_on_the_carriageway_of_its_direction(report, load, browse, wait):
     load("map", motorway().text())
     report("ringing", ecall=True)
     page = browse(seated("anna"))
@@ -281,7 +281,9 @@ def test_an_ecall_is_placed_on_the_carriageway_of_its_direction(report, load, br
     assert metres_between(carriageway_at(at(2500, -20), 260).position, at(2500, 10)) < 1
 
     report("ended")
-    assert actions.erase_before(timezone.now() + timedelta(days=1)) == 1
+    wait(60)
+    assert report("vehicle-data", msd=msd(number=2).hex())["state"] == "ended"
+    assert actions.erase_before(timezone.now() + timedelta(days=1)) == 2
 
 
 def test_a_vehicles_data_route_its_call_if_it_trusts_them_and_never_refuse_it(report):

@@ -95,7 +95,7 @@ def answer(line: Line, dispatcher: str, by: User) -> Call:
 @transaction.atomic
 def hang_up(line: Line, by: User, transferred_to: str = "") -> Call:
     """Also when the call leaves for an outside number. A chat never goes with it (4.3.5.3)."""
-    call = _call(line, by, is_ending=True)
+    call = _call(line, by, is_follow_up=True)
     if call.state in (State.RINGING, State.ANSWERED):
         if transferred_to:
             journal.record("call.transferred", by, call.contact, personal={"number": transferred_to})
@@ -111,6 +111,15 @@ def end(contact: Contact, by: User) -> None:
         raise Refused(_("This is not an open call."))
     desks.require_holder(work, by)
     _end(Call.objects.get(contact=contact), by)
+
+
+@transaction.atomic
+def note_vehicle_data(line: Line, by: User) -> Call:
+    """However late, they belong to the call that has had this id."""
+    call = _call(line, by, is_follow_up=True)
+    if work := work_of(call.contact):
+        desks.offer_new(work)
+    return call
 
 
 @transaction.atomic
@@ -136,7 +145,7 @@ def _dispatcher_named(name: str) -> User:
     return user
 
 
-def _call(line: Line, by: User, *, is_ending: bool = False) -> Call:
+def _call(line: Line, by: User, *, is_follow_up: bool = False) -> Call:
     """With its number locked. A later report need not repeat the number, and an id may be used again."""
     require(by, "call.report", [Spot(line.region)])
     lock(Lock.CALL, f"{by.pk} {line.external_id}")
@@ -146,7 +155,7 @@ def _call(line: Line, by: User, *, is_ending: bool = False) -> Call:
     lock_numbers(number, *([known.contact.number] if known else []))
     if known:
         ended_at = (known := namesakes.get(pk=known.pk)).contact.ended_at
-        if is_ending or not ended_at or timezone.now() <= ended_at + _REPEATS_WITHIN:
+        if is_follow_up or not ended_at or timezone.now() <= ended_at + _REPEATS_WITHIN:
             if region := _take_vehicle_data(known.contact, line.msd):
                 desks.note_located({known.pk: region}, Contact.Source.ECALL)
             known.contact.refresh_from_db()

@@ -94,7 +94,9 @@ def report_event(request: ApiRequest, report: EventIn) -> CallOut | AgentOut:
     if report.is_agents:
         desk = actions.note_agent(report.dispatcher, cast(actions.AgentEvent, report.event), request.auth)
         return AgentOut(dispatcher=report.dispatcher, desk=desk.state)
-    if report.event in ("ringing", "vehicle-data"):
+    if report.event == "vehicle-data":
+        return _described(actions.note_vehicle_data(report.line, request.auth))
+    if report.event == "ringing":
         return _described(actions.ring(report.line, request.auth, report.dispatcher))
     if report.event == "ended":
         return _described(actions.hang_up(report.line, request.auth))
