@@ -32,3 +32,9 @@ def test_a_small_centre_needs_its_town_and_one_of_several_is_never_guessed(tmp_p
         "in Telč" in kopis("init", "--as", "plant", "--town", "telc", "--unit", "Pila", cwd=tmp_path).stdout
     )
     assert "Pila" in kopis("export", "units", cwd=tmp_path).stdout
+
+
+def test_a_village_that_the_gazetteer_lacks_is_given_by_its_position(tmp_path):
+    wish = ("init", "--as", "unit", "--town", "Řásná", "--public-url", "https://kopis.example")
+    assert "--position" in kopis(*wish, cwd=tmp_path).stderr
+    assert "in Řásná (Jihlava)" in kopis(*wish, "--position", "49.2222, 15.3917", cwd=tmp_path).stdout

@@ -29,6 +29,7 @@ _WHO = """Who are you?
   unit          a fire unit (jednotka SDH)
   plant         a plant's brigade (podniková jednotka)
   municipality  a town or a village (obec)"""
+_WHERE = "It is not on Kopis's list. Its coordinates, such as 49.2222, 15.3917 (Enter to name another)"
 _URL_HELP = "At which phones reach this machine. With http://, Kopis listens to the whole network."
 
 
@@ -41,6 +42,9 @@ def init(
     ] = None,
     town: Annotated[str, typer.Option(metavar="NAME", help="A small centre's town or village.")] = "",
     unit: Annotated[str, typer.Option(metavar="NAME", help="Its fire unit.")] = "",
+    position: Annotated[
+        str, typer.Option(metavar="LAT,LON", help="Of a village that Kopis does not know.")
+    ] = "",
     public_url: Annotated[str, typer.Option(metavar="URL", help=_URL_HELP)] = "",
 ) -> None:
     """Start a live centre: write a commented configuration, unless there is one, and add its administrator.
@@ -56,7 +60,7 @@ def init(
         raise typer.BadParameter(
             "it is for a unit, a plant or a municipality, and they need it", param_hint="--town"
         )
-    if path.exists() and public_url:
+    if path.exists() and public_url and config.load(path).url != public_url.strip().rstrip("/"):
         raise KopisError(f"{path} is there already: set public_url in it")
     if not path.exists():
         if asks and is_small:
@@ -70,7 +74,7 @@ def init(
     if User.objects.filter(role=Role.ADMIN, is_active=True).exists():
         raise KopisError("this centre has an administrator already; `kopis user add` adds another")
     if is_small:
-        _found(who, town, unit, asks=asks)
+        _found(who, town, position, unit, asks=asks)
     accounts.add_account(admin, Role.ADMIN, [], password_stdin)
     links = "" if is_small else f"name the links in {path}, "
     typer.echo(f"Next: {links}run `kopis serve`, and log in as {admin} at {url}")
@@ -83,21 +87,26 @@ def _ask_who() -> Who:
     return Who(answer)
 
 
-def _found(who: Who, typed: str, unit: str, *, asks: bool) -> None:
+def _found(who: Who, typed: str, position: str, unit: str, *, asks: bool) -> None:
     from kopis.centre.core.actors import COMMAND_LINE
-    from kopis.centre.places.queries import town_named
-    from kopis.centre.setup.actions import found
+    from kopis.centre.places.queries import named, town_named
+    from kopis.centre.setup.actions import add_village, found
     from kopis.centre.web.kinds import Kind
 
     while True:
         try:
-            town = town_named(typed or typer.prompt("Your town or village"))
+            typed = typed or typer.prompt("Your town or village")
+            if asks and not position and not named(typed, []):
+                position = typer.prompt(_WHERE, default="", show_default=False)
+            if not position and not named(typed, []):
+                raise KopisError(f"Kopis does not know {typed}. Check the spelling, or give --position.")
+            town = add_village(typed, position) if position else town_named(typed)
             break
         except KopisError as refusal:
             if not asks:
                 raise
             typer.echo(refusal)
-            typed = ""
+            typed = position = ""
     if asks and not unit and who is not Who.MUNICIPALITY:
         unit = typer.prompt("Your unit's name", default=f"SDH {town.name}")
     found(Kind(who), town, unit, COMMAND_LINE)

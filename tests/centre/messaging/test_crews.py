@@ -6,9 +6,11 @@ from django.test import Client
 from kopis.centre.callout import actions
 from kopis.centre.callout.models import Alert, Summons
 from kopis.centre.console import actions as console
+from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.departures.actions import add_screen
 from kopis.centre.messaging.actions import receipts
 from kopis.centre.messaging.models import AcceptedPart, IncomingMessage
+from kopis.centre.messaging.parameters import FORWARD_TO
 from kopis.centre.runtime.models import WebhookDelivery
 from kopis.centre.units import crews
 from kopis.centre.units.models import Unit, Vehicle
@@ -200,3 +202,25 @@ def test_a_webhook_follows_the_call_out(fire, configure, send):
     body = WebhookDelivery.objects.get(state="waiting").body
     assert json.loads(body)["crew"] == {"coming": 1, "later": 0, "not-coming": 0, "silent": 4}
     assert (json.loads(body)["state"], "+420" in body) == ("called", False)
+
+
+def test_replies_in_peoples_own_words_count_and_the_chief_hears_of_a_short_crew(fire, links):
+    FORWARD_TO.set("601000900", by=COMMAND_LINE)
+    said = {
+        "Adam": "Ano, ale až za 20 min",
+        "Bára": "Nemůžu, jsem v práci",
+        "Cyril": "OK",
+        "Dana": "jedu z Telče",
+    }
+    for name, words in said.items():
+        hear(PHONES[name], words)
+    assert [Summons.objects.get(name=name).answer for name in said] == [
+        "later",
+        "not-coming",
+        "coming",
+        "coming",
+    ]
+    assert "Bára wrote: nemuzu jsem v praci" in story_of(fire)
+    assert "short of a crew" in carry()["+420601000900"]
+    hear(PHONES["Emil"], "Ano slyším, ale nemůžu")
+    assert IncomingMessage.objects.latest("id").fate == "person"

@@ -1,9 +1,11 @@
+import json
 import re
 from datetime import timedelta
 from html import unescape
 
 import pytest
 from django.test import Client
+from django.urls import reverse
 from django.utils import timezone
 
 from kopis.centre.cap.actions import publishing
@@ -14,6 +16,7 @@ from kopis.centre.incidents.queries import visible_to
 from kopis.centre.messaging.models import OutgoingMessage
 from kopis.centre.residents import actions
 from kopis.centre.residents.actions import mailings
+from kopis.centre.residents.actions.notices import Notice
 from kopis.centre.residents.models import Mailing, Resident
 from kopis.centre.residents.parameters import CODES_AN_HOUR
 from kopis.centre.runtime.models import Parcel
@@ -261,3 +264,34 @@ def test_a_mayor_has_their_town_without_ruian(configure, load, person, saved, br
     networks.enrol("layer 1", "CZ063", Layer.FIRST, 63)
     warnings.send(Request(preset="flood-wave", municipalities=["588024"]), mayor)
     assert set(delivered()) == {ANNA, BOB}
+
+
+def test_stop_for_an_area_stops_a_warning_that_has_no_siren(residents, dispatcher, browse):
+    desk, warning = browse(dispatcher), warnings.send(Request(**TOWN), dispatcher)
+    with pytest.raises(Refused, match="on its own page"):
+        warnings.send(Request(**TOWN | {"preset": "end-of-warning"}), dispatcher)
+    circle = {"latitude": TELC[0], "longitude": TELC[1], "radius_m": 3000}
+    statuses = [
+        desk.post(reverse("warning-stop-selection"), {"request": json.dumps(wanted)}).status_code
+        for wanted in ({"places": ["Jihlava (Jihlava)"]}, {"circle": circle})
+    ]
+    assert (statuses, state_of(warning), delivered()) == ([409, 204], "stopped", {})
+
+
+def test_a_town_halls_list_and_a_street_however_it_is_written(linked, load, dispatcher):
+    rows = [
+        "601000201;anna@town.example;Telč;Hradecká;5",
+        "601000201;;Telč;Hradecká;5",
+        ";bob@town.example;Telč;ul. hradecka;20",
+        "601000203;;Telč;Polní;1",
+    ]
+    load(
+        "residents",
+        "\n".join(["Telefon;E-mail;Obec;Ulice;Číslo popisné;Souhlas", *(f"{one};1.12.2026" for one in rows)]),
+    )
+    notice = Notice(
+        "Nepoteče voda", ["Telč (Jihlava)"], ["Hradecká"], timezone.now() + timedelta(days=1), False
+    )
+    actions.send_notice(notice, "key", dispatcher)
+    assert set(delivered()) == {ANNA, "anna@town.example", "bob@town.example"}
+    assert Resident.objects.get(address=ANNA).house == "Hradecká 5"

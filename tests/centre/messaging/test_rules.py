@@ -7,10 +7,15 @@ from django.test import Client
 from django.utils import timezone
 
 from kopis.centre.callout.models import CallOut
+from kopis.centre.core.actors import COMMAND_LINE
+from kopis.centre.desks.models import Work
 from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Incident, IncidentType
 from kopis.centre.messaging.models import IncomingMessage
+from kopis.centre.places.queries import locate
+from kopis.centre.setup import actions as setup
 from kopis.centre.triggers.models import Trigger
+from kopis.centre.web.kinds import KIND
 from tests.support.dispatch import JIHLAVA, MRAKOTIN
 from tests.support.radio import alarms, story_of
 from tests.support.village import GATEWAY, PHONES, carry, hear, path_in
@@ -169,3 +174,45 @@ def test_the_next_is_told_if_no_acknowledgement_comes(officials, saved, wait):
     assert silent in alarms()
     Client().post(link)
     assert silent not in alarms()
+
+
+def test_a_panel_alarms_again_once_the_crew_is_home_and_the_mayor_hears_of_it(
+    volunteers, admin, officials, configure, wait
+):
+    configure(sms_gateway=[GATEWAY], contact=[{"name": "EPS", "pin": "gpio:17"}])
+    KIND.set("plant", by=COMMAND_LINE)
+    admin.post("/incoming-alarms/new/", {"name": "EPS", "senders": "EPS", "unit": volunteers.pk})
+
+    def trip():
+        hear("EPS", "The contact EPS signals an alarm.", link="EPS", medium="contact")
+        wait(1)
+        return carry()
+
+    texts = trip()
+    assert (MAYOR in texts, "Mrákotín" in texts[PHONES["Adam"]], trip()) == (True, True, {})
+    for status in ("on-the-way", "at-base"):
+        Client().post(
+            f"{path_in(texts[PHONES['Adam']])}/status",
+            {"vehicle": volunteers.vehicles.first().pk, "status": status},
+        )
+    assert trip()[PHONES["Adam"]].startswith("CALL-OUT")
+    assert (Incident.objects.count(), Work.objects.count()) == (2, 0)
+
+
+@pytest.mark.parametrize(
+    ("written", "where"),
+    [
+        ("Lhota / č. 3", "Lhota, č. 3"),
+        ("Telc / č. 3", "Telč (Jihlava), č. 3 (the position is only the town's)"),
+    ],
+)
+def test_a_place_is_never_more_certain_than_the_map(rule, wait, written, where):
+    hear(CENTRE, f"KOPIS POZAR / {written} / kůlna")
+    incident = Incident.objects.get()
+    assert (incident.where, incident.position is None) == (where, "Lhota" in written)
+
+
+def test_a_village_that_was_added_by_its_position_is_found_and_named(rule):
+    setup.add_village("Řásná", "49.2222, 15.3917")
+    hear(CENTRE, "KOPIS POZAR / Rasna / / les")
+    assert locate(*Incident.objects.get().position).place == Incident.objects.get().place == "Řásná (Jihlava)"

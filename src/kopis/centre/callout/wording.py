@@ -35,3 +35,4 @@ alarms.put_first(
     "callout.short", "callout.late", "callout.no_means", "callout.not_sent", "callout.unanswered"
 )
 phrases.add("callout.uncovered", _("District {district}: no free unit is within {minutes} min of {town}."))
+phrases.add("callout.said", _("{name} wrote: {text}"))

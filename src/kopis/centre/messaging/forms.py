@@ -36,7 +36,7 @@ def _line(label: Any, hint: Any = "", *, required: bool = False) -> forms.CharFi
 
 
 def _secret(label: Any, hint: Any = "") -> forms.CharField:
-    widget = forms.PasswordInput({"autocomplete": "new-password"})
+    widget = forms.PasswordInput({"autocomplete": "new-password"}, render_value=True)
     return forms.CharField(label=label, help_text=hint, required=False, max_length=500, widget=widget)
 
 
@@ -96,7 +96,7 @@ def _fields_of(kind: str) -> dict[str, forms.Field]:
 
 
 class LinkForm(forms.Form):
-    """No secret is ever sent back to the browser. Left empty, it stays as it is."""
+    """No stored secret is ever sent to the browser. Left empty, it stays as it is."""
 
     def __init__(self, data: QueryDict | None, row: StoredLink) -> None:
         self.row, known = row, MESSAGING_TABLES[row.kind].model_fields
@@ -104,6 +104,7 @@ class LinkForm(forms.Form):
         self.fields = _fields_of(row.kind)
         for name, field in self.fields.items():
             if isinstance(field.widget, forms.PasswordInput):
+                self.initial = {**self.initial, name: ""}
                 field.widget.attrs["placeholder"] = "••••••" * bool(row.values.get(name))
             elif type(default := known[name].default) in (int, float, str):
                 field.widget.attrs["placeholder"] = default

@@ -25,7 +25,7 @@ SENDER = _Sender(
 )
 FORWARD_TO = _Address(
     "messaging.forward_to",
-    label=_("A phone or e-mail address that also gets the messages which match no rule"),
+    label=_("A phone or e-mail address that hears of unmatched messages, short crews and silent officials"),
     default="",
     limits=(0, 254),
 )

@@ -20,6 +20,7 @@ from kopis.centre.messaging import actions as messaging
 from kopis.centre.messaging import queries as messages
 from kopis.centre.messaging.models import OutgoingMessage
 from kopis.centre.officials.models import Notification, Rule
+from kopis.centre.places.home import home
 from kopis.centre.places.queries import locate
 from kopis.centre.runtime import deadlines
 from kopis.centre.runtime.models import Lane
@@ -103,13 +104,18 @@ def _match(incident_id: int) -> None:
 
 def _fits(rule: Rule, incident: Incident) -> bool:
     location, levels = locate(*incident.position) if incident.position else None, Incident.Level.values
+    may_be_here = bool(home()) and not (location or incident.place)
     types = {kind.pk for kind in rule.types.all()}
     return (
         rule.region in ("", incident.region)
         and rule.municipality in ("", incident.municipality)
         and levels.index(incident.level) >= levels.index(rule.level)
         and (not types or not types.isdisjoint([incident.type_id, incident.subtype_id]))
-        and (not rule.places or not {incident.place, location and location.place}.isdisjoint(rule.places))
+        and (
+            not rule.places
+            or may_be_here
+            or not {incident.place, location and location.place}.isdisjoint(rule.places)
+        )
     )
 
 
@@ -146,6 +152,8 @@ def _tell(rule: Rule, incident: Incident, step: int) -> None:
 def _look(key: int) -> None:
     if not (own := Notification.objects.filter(pk=key).first()):
         return
+    if own.incident.closed_at:
+        messaging.withdraw(messages.about(own))
     lock_row(Lock.INCIDENT, own.incident)
     rule, incident = own.rule, own.incident
     if (
@@ -164,6 +172,7 @@ def _look(key: int) -> None:
         facts: dict[str, Any] = {"rule": rule.name, "incident": incident.pk}
         journal.record("official.silent", CENTRE, incident, **facts)
         alarms.notify("official.silent", _key_of(own), region=incident.region, **facts)
+        messaging.forward_alarm("official.silent", **facts)
 
 
 def _key_of(notification: Notification) -> str:

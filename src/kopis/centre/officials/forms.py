@@ -7,7 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
-from kopis.centre.incidents.models import Incident, IncidentType
+from kopis.centre.incidents.choices import TypesField, types_in_order
+from kopis.centre.incidents.models import Incident
 from kopis.centre.messaging.addresses import read_address
 from kopis.centre.officials import actions
 from kopis.centre.officials.models import Rule
@@ -39,8 +40,8 @@ class RuleForm(forms.Form):
         widget=forms.Textarea({"rows": 2}),
         help_text=_("With commas between them."),
     )
-    types = forms.ModelMultipleChoiceField(
-        IncidentType.objects.filter(is_active=True),
+    types = TypesField(
+        types_in_order(),
         label=_("Only these types"),
         required=False,
         widget=forms.CheckboxSelectMultiple,

@@ -109,7 +109,7 @@ class Atlas:
         stated = Municipality.objects.values_list("code", "district", "orp")
         self._stated = {code: (district, orp) for code, district, orp in stated}
         self._presumed = dict(PresumedPlace.objects.values_list("place", "municipality"))
-        self._places = places = settlements()
+        self._places = places = [*settlements(), *_own_village()]
         self._points = np.array([(place.longitude, place.latitude) for place in places]).T.copy()
         # A point that no imported border holds is in no region or district that has one.
         exact = self.layers[Area.Kind.REGION].by_code.keys() | self.layers[Area.Kind.DISTRICT].by_code.keys()
@@ -188,6 +188,14 @@ class Atlas:
         nearest = np.argsort(squares)[:4] if name else [squares.argmin()]
         best = next((at for at in nearest if self._places[among[at]].name == name), nearest[0])
         return self._places[among[best]], float(squares[best]) ** 0.5
+
+
+def _own_village() -> list[Settlement]:
+    return [
+        Settlement(one.name, one.district, "", one.latitude, one.longitude, population=0)
+        for one in Municipality.objects.filter(code=Municipality.NO_CODE)
+        if one.latitude and one.longitude
+    ]
 
 
 @revision.kept

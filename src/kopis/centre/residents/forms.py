@@ -11,6 +11,7 @@ from kopis.centre.places.home import home
 from kopis.centre.residents.actions.notices import LONGEST, Notice
 from kopis.centre.residents.models import Resident
 from kopis.centre.residents.parameters import IS_PUBLIC
+from kopis.centre.residents.queries import spellings_of_streets
 from kopis.centre.web.forms import DayField
 from kopis.geo.gazetteer import folded
 
@@ -32,7 +33,7 @@ class NoticeForm(forms.Form):
         places = sorted(
             {*residents.values_list("place", flat=True).distinct(), *([own.place] if own else [])}, key=folded
         )
-        streets = sorted(filter(None, residents.values_list("street", flat=True).distinct()), key=folded)
+        streets = [max(alike) for _plain, alike in sorted(spellings_of_streets(by).items())]
         until = timezone.localdate() + timedelta(days=_USUAL_DAYS)
         super().__init__(
             data, initial={"until": until, "places": places[: len(places) == 1], "is_published": True}

@@ -13,6 +13,7 @@ from kopis.geo.gazetteer import folded
 from kopis.geo.shapes import disc
 
 _TOWN_METRES = 8000
+_STREET = re.compile(r"^(ul\.|ul |ulice )\s*", re.IGNORECASE)
 _NUMBER = re.compile(r"[\s,]*(?:\b(?:č\.? ?(?:p|ev)?\.?|čp\.?) ?)?\d+\w?(?:/\d+\w?)?$", re.IGNORECASE)
 
 
@@ -38,7 +39,7 @@ def _home_at(_revision: str, typed: str, house: str, position: tuple[float, floa
     if found and found[0].address and not found[0].kind and found[0].place == str(town):
         position, house, is_exact = (found[0].latitude, found[0].longitude), found[0].address, True
     position = position or middle
-    location, street = places.locate(*position), _NUMBER.sub("", house)
+    location, street = places.locate(*position), _STREET.sub("", _NUMBER.sub("", house))
     return {
         "place": str(town),
         "house": house[:200],

@@ -1,7 +1,7 @@
 """Residents who have given their consent elsewhere, such as on paper at the town hall."""
 
 from collections.abc import Iterator
-from datetime import datetime, time
+from datetime import date, datetime, time
 from typing import Any
 
 from django.utils import timezone
@@ -27,13 +27,13 @@ _TABLE = Table(
         "contact",
         "kontakt",
         Parsed(read_address),
-        aliases=("phone", "telefon", "mobil", "e-mail", "email"),
-        required=True,
-        unique=True,
+        aliases=("phone", "telefon", "mobil"),
         example="+420601000201",
     ),
+    Column("email", "e-mail", Parsed(read_address), aliases=("mail",)),
     Column("town", "obec", Text(200), aliases=("municipality", "město"), example="Telč"),
     Column("street", "ulice", Text(200), aliases=("address", "adresa"), example="Nádražní 5"),
+    Column("number", "číslo popisné", Text(20), aliases=("č. p.", "čp", "číslo domu", "house number")),
     *position_columns(required=False),
     Column("consent", "souhlas", Date(), aliases=("datum souhlasu",), required=True, example="2026-11-30"),
 )
@@ -44,23 +44,35 @@ def _load(rows: list[Row], by: Actor) -> Iterator[Change]:
     known, new = {resident.address: resident for resident in Resident.objects.all()}, []
     for row in rows:
         with refusing(row):
-            resident = known.get(row["contact"]) or Resident(address=row["contact"], token=new_token())
-            require(by, "resident.manage", resident.territory if resident.pk else [])
+            if not (addresses := set(filter(None, [row["contact"], row["email"]]))):
+                raise BadEntry("contact", _("Give a mobile number or an e-mail address."))
             if row["consent"] > timezone.localdate():
                 raise BadEntry("consent", _("This time is in the future."))
-            change = put(resident, home_at(row["town"] or "", row["street"] or "", position_of(row)))
-            require(by, "resident.manage", resident.territory)
-            if change is Change.ADDED:
-                resident.consent = _("given outside Kopis")
-                resident.consented_at = datetime.combine(
-                    row["consent"], time(12), timezone.get_current_timezone()
-                )
-                new.append(resident)
-            elif change is Change.CHANGED:
-                resident.save()
-            yield change
+            house = " ".join(filter(None, [row["street"], row["number"]]))
+            dwelling = home_at(row["town"] or "", house, position_of(row))
+            for address in sorted(addresses):  # a household may share one
+                if address not in known:
+                    new.append(known.setdefault(address, _new_resident(address, row["consent"])))
+                yield _settle(known[address], dwelling, by)
     bulk.create(new)
     live.publish("residents")
+
+
+def _new_resident(address: str, day: date) -> Resident:
+    noon = datetime.combine(day, time(12), timezone.get_current_timezone())
+    return Resident(address=address, token=new_token(), consent=_("given outside Kopis"), consented_at=noon)
+
+
+def _settle(resident: Resident, dwelling: dict[str, Any], by: Actor) -> Change:
+    is_repeated = not resident.pk and bool(resident.place)
+    if is_repeated and resident.place != dwelling["place"]:
+        raise BadEntry("contact", _("An earlier row has this contact in another town."))
+    require(by, "resident.manage", resident.territory if resident.pk else [])
+    change = Change.UNCHANGED if is_repeated else put(resident, dwelling)
+    require(by, "resident.manage", resident.territory)
+    if change is Change.CHANGED:
+        resident.save()
+    return change
 
 
 def _export(by: Actor) -> Iterator[dict[str, Any]]:

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from dataclasses import dataclass
 
 from django.db.models import Model, QuerySet
@@ -7,7 +8,8 @@ from kopis.centre.core.models import User
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.messaging import queries as messaging
 from kopis.centre.messaging.models import Medium, OutgoingMessage
-from kopis.centre.residents.models import Mailing
+from kopis.centre.residents.models import Mailing, Resident
+from kopis.geo.gazetteer import folded
 
 _FAILURES_NAMED = 20
 
@@ -45,3 +47,13 @@ def notices_of(user: User) -> QuerySet[Mailing]:
 def published_notices() -> QuerySet[Mailing]:
     out = (Mailing.State.QUEUEING, Mailing.State.SENDING, Mailing.State.DONE)
     return Mailing.objects.filter(is_published=True, state__in=out, until__gt=timezone.now()).order_by("-id")
+
+
+def spellings_of_streets(user: User) -> dict[str, list[str]]:
+    """By the name without case and accents: people write their street as they please."""
+    found = defaultdict(list)
+    for street in (
+        Resident.objects.within(user).exclude(street="").values_list("street", flat=True).distinct()
+    ):
+        found[folded(street)].append(street)
+    return found

@@ -26,6 +26,10 @@ def notice(words: str) -> tuple[str, str]:
     return title, f"{title}: {words}"
 
 
+def signature() -> str:
+    return f" ({own.name})" if (own := home()) else ""
+
+
 def leave_url(token: str) -> str:
     return address_of(f"/r/{token}")
 
@@ -37,8 +41,7 @@ def way_to_leave() -> str:
 
 def _title(kind: str, headline: str = "") -> str:
     drill = _in_own_language(gettext_noop("DRILL")) + ", " if settings.KOPIS.mode == "drill" else ""
-    town = f" ({own.name})" if (own := home()) else ""
-    return f"{drill}{kind}{town}" + (f": {headline.rstrip('.')}" if headline else "")
+    return f"{drill}{kind}{signature()}" + (f": {headline.rstrip('.')}" if headline else "")
 
 
 def _in_own_language(words: str) -> str:

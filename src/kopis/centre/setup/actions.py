@@ -16,13 +16,16 @@ from kopis.centre.messaging import actions as messaging
 from kopis.centre.messaging.actions.links import require_charge
 from kopis.centre.messaging.addresses import normal_address, read_address
 from kopis.centre.messaging.models import OutgoingMessage
-from kopis.centre.places.models import Place
+from kopis.centre.places import revision
+from kopis.centre.places.models import Municipality, Place
 from kopis.centre.places.parameters import TOWN
+from kopis.centre.places.queries import locate, named
 from kopis.centre.residents import texts
 from kopis.centre.runtime.models import Lane
 from kopis.centre.units import actions as units
 from kopis.centre.units.models import AlertPlan, Category, Means, Member, Unit
 from kopis.centre.web.kinds import KIND, Kind
+from kopis.geo.coordinates import read_position
 
 TEST = "setup.test"
 
@@ -42,6 +45,18 @@ def found(kind: Kind, town: Place, unit_name: str, by: Actor) -> None:
     )
     units.save_unit(unit, by)
     units.save_plan(AlertPlan(unit=unit, means=[Means.SMS]), by)
+
+
+@transaction.atomic
+def add_village(name: str, position: str) -> Place:
+    """The gazetteer lacks most of the smallest."""
+    point, name = read_position(position), " ".join(name.split())[:100]
+    if not (location := locate(point.latitude, point.longitude)):
+        raise Refused(_("This position is abroad."))
+    where = {"district": location.district, "latitude": point.latitude, "longitude": point.longitude}
+    Municipality.objects.update_or_create(code=Municipality.NO_CODE, defaults={"name": name, **where})
+    revision.renew()
+    return next(one for one in named(name, []) if one.district.code == location.district)
 
 
 @transaction.atomic

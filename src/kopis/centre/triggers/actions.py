@@ -31,6 +31,7 @@ from kopis.centre.runtime.models import Lane
 from kopis.centre.triggers import reading
 from kopis.centre.triggers.models import Firing, Trigger
 from kopis.centre.units.models import Status, Unit, Vehicle
+from kopis.centre.web.kinds import KIND, Kind
 
 _REPEAT_WITHIN = timedelta(minutes=10)
 _STALE_AFTER = timedelta(minutes=30)
@@ -59,18 +60,24 @@ def _take(message: IncomingMessage) -> Incident | None:
     """The first rule that fits. Nothing else can pass for a contact by taking its name as a sender."""
     is_impostor = message.medium != Medium.CONTACT and isinstance(link_named(message.sender), ContactLink)
     for trigger in Trigger.objects.select_related("type__parent", "unit") if not is_impostor else ():
-        if reading.allows(trigger, message.sender) and (details := reading.details_of(trigger, message.text)):
+        read = reading.of_a_panel if message.medium == Medium.CONTACT else reading.details_of
+        if reading.allows(trigger, message.sender) and (details := read(trigger, message.text)):
             return _repeated_by(message) or _open(trigger, message, details)
     return None
 
 
 def _repeated_by(message: IncomingMessage) -> Incident | None:
+    """Once its crew is home, the same words are a new alarm: a fire panel has no others."""
     alike = IncomingMessage.objects.filter(
         fate=IncomingMessage.Fate.RULE, text=message.text, incident__closed_at=None
     )
-    if (earlier := alike.filter(received_at__gt=timezone.now() - _REPEAT_WITHIN).last()) and earlier.incident:
-        record(message, earlier.incident)
-    return earlier.incident if earlier else None
+    earlier = alike.filter(received_at__gt=timezone.now() - _REPEAT_WITHIN).last()
+    if not (earlier and (incident := earlier.incident)):
+        return None
+    if incident.assignments.exists() and not incident.assignments.filter(released_at=None).exists():
+        return None
+    record(message, incident)
+    return incident
 
 
 def _open(trigger: Trigger, message: IncomingMessage, details: incidents.Details) -> Incident:
@@ -90,13 +97,24 @@ def _open(trigger: Trigger, message: IncomingMessage, details: incidents.Details
             _call_out.start(
                 Firing.objects.create(message=message, incident=incident, unit=trigger.unit).pk, 0
             )
-    desks.enqueue_incident(
-        Work.Kind.INCIDENT if incident.saved_at else Work.Kind.MESSAGE,
-        incident.where or trigger.name,
-        incident,
-    )
-    desks.offer_waiting()
+    # Nobody sits at a small centre's console, and its crew has the alarm.
+    if KIND.get() == Kind.REGION or not (incident.saved_at and trigger.unit):
+        _enqueue.start(incident.pk, 0)
     return incident
+
+
+@deadlines.timer("triggers.enqueue")
+def _enqueue(incident_id: int) -> None:
+    lock(Lock.DESKS)
+    for incident in Incident.objects.filter(pk=incident_id, closed_at=None, work=None):
+        kind = Work.Kind.INCIDENT if incident.saved_at else Work.Kind.MESSAGE
+        desks.enqueue_incident(kind, incident.where or incident.title, incident)
+        desks.offer_waiting()
+
+
+def note_closed(incident: Incident) -> None:
+    for kind in ("trigger.busy", "trigger.stale"):
+        alarms.clear(kind, incident.pk)
 
 
 @deadlines.timer("triggers.call_out", Lane.CALL_OUT)
@@ -114,6 +132,7 @@ def _call_out(key: int) -> None:
         except Refused as refusal:
             if not firing.incident.closed_at:
                 _text_anyway(firing, str(refusal))
+                _enqueue.start(firing.incident_id, 0)
         firing.delete()
 
 

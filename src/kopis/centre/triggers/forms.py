@@ -6,17 +6,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.phrases import said
-from kopis.centre.incidents.models import Incident, IncidentType
+from kopis.centre.incidents.choices import TypeField, types_in_order
 from kopis.centre.messaging.addresses import normal_address
 from kopis.centre.places.home import home
 from kopis.centre.triggers.models import Trigger
 from kopis.centre.units.models import Unit
 from kopis.protocols.patterns import BadPattern, Pattern
-
-
-class _TypeField(forms.ModelChoiceField):  # type: ignore[type-arg]
-    def label_from_instance(self, obj: IncidentType) -> str:
-        return Incident.title_of(obj.parent, obj)
 
 
 class TriggerForm(forms.Form):
@@ -48,8 +43,8 @@ class TriggerForm(forms.Form):
             " is an alarm."
         ),
     )
-    type = _TypeField(
-        IncidentType.objects.none(),
+    type = TypeField(
+        types_in_order(),
         label=_("Type, unless the message names one"),
         required=False,
         empty_label="—",
@@ -65,7 +60,6 @@ class TriggerForm(forms.Form):
         initial["unit"] = trigger.unit_id if trigger.pk or not home() else units.first()
         super().__init__(data, initial=initial)
         self.fields["unit"].queryset = units  # type: ignore[attr-defined]
-        self.fields["type"].queryset = IncidentType.objects.filter(is_active=True).select_related("parent")  # type: ignore[attr-defined]
 
     def clean_senders(self) -> list[str]:
         senders = [

@@ -2,18 +2,23 @@
 
 from dataclasses import replace
 
+from django.utils.translation import gettext as _
+
 from kopis.centre.incidents.actions import LONGEST_DESCRIPTION, LONGEST_UNIT_WORDS, Details
 from kopis.centre.incidents.models import IncidentType
 from kopis.centre.places.home import home
+from kopis.centre.places.queries import locate, named
 from kopis.centre.places.search import search
 from kopis.centre.places.search.index import Found
 from kopis.centre.triggers.models import Trigger
 from kopis.centre.units.queries import spelling
+from kopis.geo.distance import kilometres
 from kopis.geo.gazetteer import folded
 from kopis.geo.shapes import disc
 from kopis.protocols.patterns import Pattern
 
-_NEAR_METRES = 20_000
+_NEAR_METRES = 30_000
+_OF_A_PANEL = "fire-detector"
 _LONGEST = 200
 
 
@@ -40,29 +45,46 @@ def details_of(trigger: Trigger, text: str) -> Details | None:
         unit_words=(fields.get("description") or " ".join(text.split()))[:LONGEST_UNIT_WORDS],
         needs_fire=True,
     )
-    wanted = [fields.get("position", ""), written or trigger.place]
-    found = next(filter(None, (_find(words, trigger) for words in wanted if words)), None)
-    is_another_town = (
-        found
-        and place
-        and "position" not in fields
-        and spelling(found.place.partition(" (")[0]) not in spelling(written)
-    )
-    if not found or is_another_town:
+    stated = next(iter(search(fields["position"], limit=1)), None) if "position" in fields else None
+    if not (found := stated or _find(written or trigger.place, trigger)):
         return details
+    town = spelling(found.place.partition(" (")[0])
+    if place and not stated and town not in spelling(written):
+        return details
+    address = "" if spelling(details.address) == town else details.address
+    if address and not (stated or found.address):
+        address = _("{address} (the position is only the town's)").format(address=address[: _LONGEST - 40])
     return replace(
         details,
         place=found.place if not place or spelling(place) in spelling(found.place) else details.place,
+        address=address,
         latitude=found.latitude,
         longitude=found.longitude,
     )
 
 
-def _find(words: str, trigger: Trigger) -> Found | None:
-    """Near the unit first: many villages share a name."""
+def of_a_panel(trigger: Trigger, text: str) -> Details | None:
+    """Unless its rule says otherwise, it is a detector's alarm where the unit or the centre is."""
+    if not (details := details_of(trigger, text)):
+        return None
+    if not details.type and (kind := IncidentType.objects.filter(code=_OF_A_PANEL, is_active=True).first()):
+        details = replace(details, type=kind.parent or kind, subtype=kind if kind.parent else None)
     own = trigger.unit or home()
-    near = search(words, within=disc(own.latitude, own.longitude, _NEAR_METRES), limit=1) if own else []
-    return next(iter(near or search(words, regions=[own.region] if own else (), limit=1)), None)
+    if details.latitude is None and own and (location := locate(own.latitude, own.longitude)):
+        details = replace(details, place=location.place, latitude=own.latitude, longitude=own.longitude)
+    return details
+
+
+def _find(words: str, trigger: Trigger) -> Found | None:
+    """Many villages share a name, and most small ones are not on the map. A namesake afar is no guess."""
+    own = trigger.unit or home()
+    near = disc(own.latitude, own.longitude, _NEAR_METRES) if own else None
+    if not (words and (found := next(iter(search(words, within=near, limit=1)), None))):
+        return None
+    if own:
+        metres = 1000 * kilometres(own.latitude, own.longitude, found.latitude, found.longitude)
+        return found if metres <= _NEAR_METRES else None
+    return found if len(set(map(str, named(found.place.partition(" (")[0], [])))) <= 1 else None
 
 
 def _type_in(words: str) -> IncidentType | None:

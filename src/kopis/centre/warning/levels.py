@@ -12,6 +12,7 @@ from kopis.centre.core.models import User
 from kopis.centre.db.locks import Lock, lock
 from kopis.centre.places.home import home
 from kopis.centre.warning.models import Centre, Device, Operator
+from kopis.centre.web.kinds import KIND, Kind
 from kopis.geo.gazetteer import REGIONS
 
 CENTRE_NUMBERS = range(1, 256)
@@ -53,7 +54,7 @@ def require_reach(user: Actor, devices: QuerySet[Device]) -> None:
 def needs_second_person(user: User) -> bool:
     seat = _seat_of(user)
     centre = seat.centre if seat else Centre.objects.filter(**_centre_by_territory(user)).first()
-    return centre is None or centre.needs_second_person
+    return centre.needs_second_person if centre else KIND.get() == Kind.REGION
 
 
 def operator_for(user: User) -> Operator:
@@ -98,7 +99,7 @@ def _centre_by_territory(user: User) -> dict[str, object]:
 
 
 def _found(wanted: dict[str, object]) -> Centre:
-    centre = Centre(**wanted)
+    centre = Centre(**wanted, needs_second_person=KIND.get() == Kind.REGION)
     if centre.level == Centre.Level.COUNTRY:
         centre.name, centre.number = own.name if (own := home()) else "OPIS GŘ HZS ČR", _LEVEL_I
     elif centre.level == Centre.Level.REGION:

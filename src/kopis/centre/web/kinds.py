@@ -15,14 +15,14 @@ class Kind(models.TextChoices):
     MUNICIPALITY = "municipality"
 
 
-_OF_ALL = {"home", "incidents", "map", "cap", "alarms", "journal"}
+_OF_ALL = {"home", "open-incidents", "incidents", "map", "cap", "alarms", "journal"}
 _OF_ALL |= {"messaging", "triggers", "officials", "administration-accounts", "imports", "parameters"}
 _OF_A_CREW = {"board", "reports-due"}
 _OF_WARNING = {"warning", "warning-orders", "notices", "residents", "warning-devices", "warning-registers"}
 _PAGES: dict[str, set[str]] = {
     Kind.UNIT: _OF_ALL | _OF_A_CREW,
     Kind.PLANT: _OF_ALL | _OF_A_CREW | _OF_WARNING,
-    Kind.MUNICIPALITY: _OF_ALL | _OF_WARNING | {"board"},
+    Kind.MUNICIPALITY: _OF_ALL | _OF_WARNING,
 }
 
 

@@ -1,5 +1,6 @@
 """Members answer, and a unit that is short of its crew is said to be."""
 
+import re
 from datetime import datetime
 from typing import Any
 
@@ -24,12 +25,19 @@ from kopis.centre.units.models import Means
 
 Answer = Summons.Answer
 
-# The whole reply must be one of these: "ne, hoří i stodola" is for a person to read.
+# A bare no must be the whole reply: "ne, hoří i stodola" is for a person to read.
 _REPLIES = {
-    Answer.COMING: ("ano", "a", "jedu", "jdu", "ano jedu", "ano jdu", "1", "yes"),
+    Answer.COMING: ("ano", "a", "jedu", "jdu", "ano jedu", "ano jdu", "prijedu", "prijdu", "ok", "1", "yes"),
     Answer.LATER: ("pozdeji", "prijdu pozdeji", "prijedu pozdeji", "ano pozdeji", "3", "later"),
     Answer.NOT_COMING: ("ne", "n", "nejedu", "nejdu", "nemuzu", "nemohu", "ne nejedu", "2", "no"),
 }
+_YES = r"(ano|jedu|jdu|prijedu|prijdu)\b(?!.*\bne)"
+_BEGINNINGS = {
+    Answer.NOT_COMING: re.compile(r"(ne )?(nemuzu|nemohu|nejedu|nejdu|neprijedu|neprijdu|nestiham)\b"),
+    Answer.LATER: re.compile(rf"{_YES}.*\b(ale|az|pozdeji|za \d+)\b"),
+    Answer.COMING: re.compile(_YES),
+}
+_LONGEST_REPLY = 80
 
 
 @transaction.atomic
@@ -73,7 +81,7 @@ def crew_is_due(call_out_id: int) -> None:
 def _take_reply(sender: str, words: str) -> bool:
     """It answers the sender's latest alarm."""
     if not (word := next((word for word, replies in _REPLIES.items() if words in replies), None)):
-        return False
+        return _take_longer_reply(sender, words)
     own = summonses.valid().filter(phone=sender).order_by("id").last()
     on_test = [
         one
@@ -85,6 +93,17 @@ def _take_reply(sender: str, words: str) -> bool:
     if own and (not on_test or _awaits_crew(own.call_out)):
         answer(own, word)
     return bool(own or on_test)
+
+
+def _take_longer_reply(sender: str, words: str) -> bool:
+    """Such as "nemůžu, jsem v práci", while the crew is awaited. Its words go on the timeline."""
+    word = next((word for word, start in _BEGINNINGS.items() if start.match(words)), None)
+    own = summonses.valid().filter(phone=sender).order_by("id").last() if word else None
+    if not (word and own and len(words) <= _LONGEST_REPLY and _awaits_crew(own.call_out)):
+        return False
+    answer(own, word)
+    journal.record("callout.said", CENTRE, own.call_out.incident, personal={"name": own.name, "text": words})
+    return True
 
 
 def _awaits_crew(call: CallOut) -> bool:
@@ -113,6 +132,7 @@ def _note_short(call: CallOut) -> None:
         _set_short(call, is_short=True)
         journal.record("callout.short", CENTRE, call.incident, **facts)
         handover.hand_over(call)
+        messaging.forward_alarm("callout.short", **facts)
     alarms.begin("callout.short", call.pk, region=call.unit.region, **facts)
 
 

@@ -10,7 +10,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from pydantic import ValidationError
 
-from kopis.centre.config import MESSAGING_TABLES, AddressSystem, OutgoingLink
+from kopis.centre.config import MESSAGING_TABLES, AddressSystem, OutgoingLink, SmsGateway
 from kopis.centre.core import journal
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry, Refused
@@ -44,6 +44,8 @@ def save_link(row: StoredLink, values: Mapping[str, Any], by: Actor) -> None:
     except ValidationError as error:
         fault = error.errors(include_input=False)[0]
         raise BadEntry(str([*fault["loc"], ""][0]), fault["msg"].removeprefix("Value error, ")) from None
+    if isinstance(link, SmsGateway | AddressSystem) and link.uses("secret") and not link.secret:
+        raise BadEntry("secret", _("The request has {secret} in it, so this is needed."))
     taken = {*(one.name for one in queries.links()), *operators()} - {row.name}
     if link.name in taken:
         raise BadEntry("name", _("{name} is in the register already.").format(name=link.name))

@@ -14,6 +14,7 @@ from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.config import TextLink
 from kopis.centre.core import journal
 from kopis.centre.core.actors import CENTRE
+from kopis.centre.core.models import Alarm
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock
 from kopis.centre.desks import actions as desks
@@ -134,9 +135,18 @@ def _give_to_person(message: IncomingMessage) -> Fate:
 
 
 def forward(message: IncomingMessage) -> None:
+    _forward(f"{message.sender}: {message.text}", but_not_to=message.sender)
+
+
+def forward_alarm(kind: str, **facts: object) -> None:
+    with translation.override(settings.LANGUAGE_CODE):
+        _forward(str(Alarm(kind=kind, facts=facts)))
+
+
+def _forward(text: str, but_not_to: str = "") -> None:
     """In a small centre nobody sits at the console. The limit ends a loop with an automatic reply."""
     address, hour = normal_address(FORWARD_TO.get()), timedelta(hours=1)
     recent = OutgoingMessage.objects.filter(about=_FORWARDED, created_at__gt=timezone.now() - hour)
-    if address not in ("", message.sender) and recent.count() < _MOST_FORWARDS_AN_HOUR:
-        text = f"{message.sender}: {message.text}"[:_LONGEST_FORWARD]
+    if address not in ("", but_not_to) and recent.count() < _MOST_FORWARDS_AN_HOUR:
+        text = text[:_LONGEST_FORWARD]
         sending.send([sending.message_to(address, text, _FORWARDED, Lane.CALL_OUT, hour, title=text[:80])])

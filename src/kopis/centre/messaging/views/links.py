@@ -29,6 +29,7 @@ def index(request: Request) -> HttpResponse:
     rows = [
         {
             "link": link,
+            "title": Link.title_of(link.title),
             "key": stored.get(link.name),
             "health": [one for one in health if one.name == link.title],
             "memory": queries.memory_of(link.name),

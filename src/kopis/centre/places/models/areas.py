@@ -54,6 +54,9 @@ class Place(models.Model):
 class Municipality(models.Model):
     """What a table of population says of one. It needs no border."""
 
+    NO_CODE = "000000"
+    """Of a small centre's own village, if the gazetteer lacks it."""
+
     code = models.CharField(max_length=6, primary_key=True)
     name = models.CharField(max_length=100)
     district = models.CharField(max_length=12)

@@ -23,7 +23,11 @@ _CONSENT = gettext_lazy(
 
 class _ApplicationForm(forms.Form):
     address = forms.CharField(label=gettext_lazy("Mobile number or e-mail address"), max_length=254)
-    town = forms.CharField(label=gettext_lazy("Town or village"), max_length=100)
+    town = forms.CharField(
+        label=gettext_lazy("Town or village"),
+        max_length=100,
+        help_text=gettext_lazy("For a hamlet, its municipality."),
+    )
     house = forms.CharField(label=gettext_lazy("Street and number"), max_length=100, required=False)
     consent = forms.BooleanField(label=_CONSENT)
 

@@ -16,6 +16,7 @@ from kopis.centre.residents import texts
 from kopis.centre.residents.actions import mailings
 from kopis.centre.residents.audience import Audience, Reach, reach_of
 from kopis.centre.residents.models import Mailing
+from kopis.centre.residents.queries import spellings_of_streets
 from kopis.centre.web.kinds import KIND, Kind
 from kopis.centre.web.visitors import new_token
 from kopis.geo.gazetteer import folded
@@ -107,7 +108,9 @@ def withdraw_notice(mailing: Mailing, by: User) -> None:
 
 
 def _audience_of(notice: Notice, by: User) -> Audience:
-    return Audience(named={"place": notice.places}, streets=notice.streets, territory=by.territory)
+    known = spellings_of_streets(by) if notice.streets else {}
+    streets = [one for street in notice.streets for one in known.get(folded(street), [street])]
+    return Audience(named={"place": notice.places}, streets=streets, territory=by.territory)
 
 
 def _hold(mailing: Mailing, right: str, by: User) -> None:

@@ -31,6 +31,7 @@ _MOST_TRIES = 5
 _HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 _CODES_A_DAY_TO_AN_ADDRESS, _CODES_AN_HOUR_FOR_A_CLIENT = 2, 5
 _HOME_PREFIX = "+420"
+_THANKS = ("dekuji", "dekuju", "dekujeme", "diky", "dik", "ok", "dekuji za informaci")
 _WORDS_TO_LEAVE = ("stop", "konec", "odhlasit")
 
 
@@ -92,6 +93,11 @@ def _take_word_to_leave(sender: str, words: str) -> bool:
     return True
 
 
+@messaging.answers
+def _take_thanks(sender: str, words: str) -> bool:
+    return words in _THANKS and Resident.objects.filter(address=sender).exists()
+
+
 @transaction.atomic
 def _admit(application: Application) -> bool:
     lock(Lock.RESIDENTS)
@@ -109,7 +115,7 @@ def _admit(application: Application) -> bool:
     application.save()
     with translation.override(settings.LANGUAGE_CODE):
         words = _("{code} is your code for warnings. If you did not ask for it, do nothing.")
-    _tell(application, words.format(code=application.code))
+    _tell(application, words.format(code=application.code) + texts.signature())
     return True
 
 

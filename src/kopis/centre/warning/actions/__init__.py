@@ -10,6 +10,7 @@ from kopis.centre.warning.actions.orders.ordering import (
     resend,
     send,
     stop,
+    stop_without_devices,
 )
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "resend",
     "send",
     "stop",
+    "stop_without_devices",
     "system_tests",
     "voice",
     "withdraw",

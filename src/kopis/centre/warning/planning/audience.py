@@ -1,7 +1,9 @@
 """The residents and the town's loudspeakers that a request's area holds."""
 
+import shapely
 from django.conf import settings
 from django.db.models import Q
+from shapely.geometry.base import BaseGeometry
 
 from kopis.centre.core.actors import CENTRE, Actor
 from kopis.centre.core.models import User
@@ -15,8 +17,9 @@ from kopis.centre.residents.models import Resident
 from kopis.centre.residents.parameters import IS_PUBLIC
 from kopis.centre.warning import advice, bulk, levels
 from kopis.centre.warning.models import PublicWarning
+from kopis.centre.warning.planning import precedence
 from kopis.centre.warning.planning.choice import area_of, in_groups
-from kopis.centre.warning.request import Request
+from kopis.centre.warning.request import Request, Selection
 from kopis.geo.shapes import as_geojson
 from kopis.protocols.jsvv import Order
 
@@ -91,3 +94,27 @@ def towns_of(user: User) -> set[str]:
         *Resident.objects.within(user).values_list("place", flat=True).distinct(),
         *([own.place] if own else []),
     }
+
+
+def without_devices_in(selection: Selection, by: Actor) -> list[PublicWarning]:
+    """The warnings in force that have no device, and touch the selection."""
+    own = [
+        one
+        for one in precedence.warnings_in_force()
+        if one.has_no_devices and all(map(by.reaches, one.territory))
+    ]
+    ground = _ground_of(selection) if own else None
+    return [
+        one
+        for one in own
+        if set(one.regions) & set(selection.regions)
+        or one.municipality in filter(None, selection.municipalities)
+        or (ground and ground.intersects(_ground_of(Request.model_validate(one.request))))
+    ]
+
+
+def _ground_of(selection: Selection) -> BaseGeometry:
+    towns = [town for name in selection.places for town in places.named(name, [])]
+    wide = [places.border_of(code) for code in (*selection.regions, *selection.districts)]
+    points = [shapely.Point(town.longitude, town.latitude) for town in towns]
+    return shapely.union_all([*points, *wide, area_of(selection)])

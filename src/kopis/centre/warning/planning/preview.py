@@ -207,7 +207,13 @@ def preview(request: Request, by: Actor) -> Preview:
     order = orders[0]
     is_public = Purpose.of(order) is Purpose.WARNING and not order.text
     reach = audience.reach_of(request, order, by) if is_public and request.residents else NOBODY
-    choice = choose(request, by, lambda: is_public and bool(reach or audience.published_in(request, by)))
+
+    def may_have_no_devices() -> bool:
+        if Purpose.of(order) is Purpose.END and audience.without_devices_in(request, by):
+            raise Refused(_("A warning without sirens is ended on its own page, under “Orders”."))
+        return is_public and bool(reach or audience.published_in(request, by))
+
+    choice = choose(request, by, may_have_no_devices)
     if not choice.devices:
         reach = reach or replace(reach, towns=audience.published_in(request, by))
     if order.text:

@@ -133,7 +133,14 @@ def send(request: Request) -> HttpResponse:
 @action("warning.stop")
 def stop_selection(request: Request, order: str) -> HttpResponse:
     selection = _read(request).model_dump(include=set(requests.Selection.model_fields))
-    stop = actions.send(requests.Request(order=order, **selection), request.user)
+    wanted = requests.Request(order=order, **selection)
+    try:
+        stop = actions.send(wanted, request.user)
+    except Refused:
+        if not (stopped := actions.stop_without_devices(wanted, request.user)):
+            raise
+        return done(_("Stopped: {names}").format(names=", ".join(map(str, stopped))))
+    actions.stop_without_devices(wanted, request.user)
     return done(_("{order} ordered. Devices: {sirens}").format(order=stop, sirens=stop.sirens))
 
 

@@ -30,10 +30,10 @@ from kopis.centre.warning.actions.orders import (
     stopping,
 )
 from kopis.centre.warning.models import Delivery, Pager, PublicWarning, Purpose
-from kopis.centre.warning.planning import busy
+from kopis.centre.warning.planning import audience, busy
 from kopis.centre.warning.planning.air import PAGES_AT_ONCE
 from kopis.centre.warning.planning.preview import Preview, preview
-from kopis.centre.warning.request import LONGEST_PAGE, Request
+from kopis.centre.warning.request import LONGEST_PAGE, Request, Selection
 from kopis.protocols.jsvv import RESET, STOP, Order
 
 # Without a key, the same request within this time is taken for a double click or a retry.
@@ -147,6 +147,15 @@ def stop(warning: PublicWarning, by: Actor, *, reset: bool = False) -> PublicWar
         if piece.state not in PublicWarning.UNDER_STOP:
             stopping.stop_if_whole(piece, devices, by)
     return order
+
+
+@transaction.atomic
+def stop_without_devices(selection: Selection, by: Actor) -> list[PublicWarning]:
+    """A STOP for an area is also for what goes only to phones and loudspeakers there. That stops whole."""
+    require(by, "warning.stop")
+    for warning in (found := audience.without_devices_in(selection, by)):
+        stop(warning, by)
+    return found
 
 
 @transaction.atomic

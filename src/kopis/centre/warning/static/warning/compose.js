@@ -100,7 +100,7 @@ function load(saved) {
   fields.heard.checked = Boolean(saved.heard);
   fields.residents.checked = saved.residents ?? true;
   for (const name of TEXTS) fields[name].value = saved[name] ?? "";
-  byId("texts").open = TEXTS.some((name) => saved[name]);
+  byId("texts").open ||= TEXTS.some((name) => saved[name]);
   const what = saved.preset ?? saved.order ??
     (saved.panel_text || saved.pager_text ? "" : fields.what.options[0].value);
   const isListed = [...fields.what.options].some((option) => option.value === what);
