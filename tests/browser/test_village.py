@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_every_page import serious_findings
-from tests.support.browsers import arriving, go
+from tests.support.browsers import SlowRequest, arriving, go
 from tests.support.centre import PASSWORD, Node
 from tests.support.commands import KOPIS, wait_until
 from tests.support.console import ORDER, confirm, follow, open_incident_at
@@ -142,8 +142,10 @@ def test_a_chief_gets_a_test_alarm_and_then_a_real_one_on_a_bad_connection(
     expect(phone.locator("#unsent")).to_be_hidden()
     phone.context.grant_permissions(["geolocation"])
     phone.context.set_geolocation({"latitude": 49.15, "longitude": 15.5})
+    turnout = SlowRequest(phone, "**/status")
     phone.locator("[name=status]").first.click()
     phone.click("[data-shares]")
+    turnout.release()
     wait_until(lambda: "49.15," in chief.request.get("/units/positions/").text())
     expect(chief.locator("#callout-sent")).to_contain_text("na cestě")
     fits(phone)
@@ -204,6 +206,7 @@ def test_a_mayor_without_a_siren_warns_a_resident_who_has_just_subscribed(
     expect(mayor.locator("main")).not_to_contain_text(number)
 
 
+@pytest.mark.long
 def test_in_the_drill_a_unit_is_texted_past_an_unplugged_modem_and_answers(demo, log_in):
     desk, drill = log_in(demo, "dispatcher"), log_in(demo, "supervisor")
     go(drill, "/drill/")

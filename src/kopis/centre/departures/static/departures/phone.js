@@ -83,17 +83,27 @@ async function sendWaiting() {
     }
   }
   isSending = false;
+  tellPosition();
 }
 
-// An old position is of no use, so one that can't be sent is not kept.
+// The latest alone, and after the presses: the centre takes none from a vehicle that has not left.
+function tellPosition() {
+  if (!sharing?.latest || waiting.length || Date.now() < sharedAt + POSITION_EVERY_MS) return;
+  const { vehicle, latest: { at, ...position } } = sharing;
+  sharedAt = Date.now();
+  ask(
+    `${own}/position`,
+    new URLSearchParams({ vehicle, ...position, age: Math.max(sharedAt - at, 0) / 1000 }),
+  );
+}
+
 function share(vehicle) {
   if (sharing) navigator.geolocation.clearWatch(sharing.watch);
   sharing = null;
   if (!vehicle) return;
   function tell({ coords: { latitude, longitude } }) {
-    if (Date.now() < sharedAt + POSITION_EVERY_MS) return;
-    sharedAt = Date.now();
-    ask(`${own}/position`, new URLSearchParams({ vehicle, latitude, longitude }));
+    sharing.latest = { latitude, longitude, at: Date.now() };
+    tellPosition();
   }
   function fail({ code, PERMISSION_DENIED }) {
     if (code !== PERMISSION_DENIED) return; // a tunnel; it goes on by itself
@@ -121,6 +131,7 @@ document.addEventListener("visibilitychange", () => document.hidden || renew());
 
 async function keepRenewing() {
   await new Promise((resume) => setTimeout(resume, EVERY_MS));
+  tellPosition();
   if (!document.hidden) await renew();
   if (!isGone) keepRenewing();
 }
