@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 from django.db import transaction
-from django.utils import timezone
+from django.utils import timezone, translation
 from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
@@ -50,6 +50,8 @@ def test_a_message_goes_on_to_the_next_link_and_round_again_until_it_expires(con
     wait(16 * 60)
     assert (states(), Parcel.objects.count(), carry()) == (["failed"], 0, {})
     assert alarms() == ["Messages were given up unsent: it is unplugged"]
+    with translation.override("cs"):
+        assert (alarms()[0].endswith("je odpojen"), OutgoingMessage.objects.get().why) == (True, "je odpojen")
 
 
 def test_a_link_that_has_refused_or_lost_it_is_not_asked_again(configure, wait):

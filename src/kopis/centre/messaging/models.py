@@ -3,6 +3,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.incidents.models import Incident
+from kopis.centre.runtime.causes import in_words
 from kopis.centre.sms.models import Message
 
 
@@ -63,6 +64,10 @@ class OutgoingMessage(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_medium_display()} {self.pk}"
+
+    @property
+    def why(self) -> str:
+        return in_words(self.cause)
 
 
 class AcceptedPart(models.Model):

@@ -1,9 +1,10 @@
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import phrases
+from kopis.centre.runtime.causes import in_words
 from kopis.centre.runtime.models import Link
 
-phrases.add("link.down", _("{link} is down: {cause}"), link=Link.title_of)
+phrases.add("link.down", _("{link} is down: {cause}"), link=Link.title_of, cause=in_words)
 phrases.add("node.started", _("Node {node} started"))
 phrases.add("node.stopped", _("Node {node} stopped"))
 phrases.add("node.worker_failed", _("The task “{worker}” failed and was restarted ({cause})"))

@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core.models import Located
+from kopis.centre.runtime.causes import in_words
 
 _KINDS_IN_WORDS = {
     "Radio": _("Radio"),
@@ -45,6 +46,10 @@ class Link(Located):
         """Metrics and logs know a link by its name, which begins with its kind. People read the title."""
         kind, space, rest = name.partition(" ")
         return f"{_KINDS_IN_WORDS.get(kind, kind)}{space}{rest}"
+
+    @property
+    def cause(self) -> str:
+        return in_words(self.detail)
 
     @property
     def state(self) -> State:
