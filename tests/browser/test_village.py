@@ -219,3 +219,7 @@ def test_in_the_drill_a_unit_is_texted_past_an_unplugged_modem_and_answers(demo,
     drill.get_by_label("A text to the modem").fill("Ano")
     press(drill, "Send to the modem")
     expect(desk.locator(".muster")).to_contain_text(re.compile(r"1/4\s+commander\s+no driver"))
+    go(admin := log_in(demo, "admin"), "/messaging/")
+    admin.click("#link-webhooks button")
+    expect(drill.locator("#messengers-phones-screen")).to_contain_text("test: ")
+    expect(admin.locator("#link-webhooks")).to_contain_text("delivered")

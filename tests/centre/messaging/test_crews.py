@@ -2,6 +2,7 @@ import json
 
 import pytest
 from django.test import Client
+from django.urls import reverse
 
 from kopis.centre.callout import actions
 from kopis.centre.callout.models import Alert, Summons
@@ -189,7 +190,7 @@ def test_one_person_is_not_both_commander_and_driver(volunteers, functions, regi
     assert crews.crew_of(volunteers, functions, registered).lack == lack
 
 
-def test_a_webhook_follows_the_call_out(fire, configure, send):
+def test_a_webhook_follows_the_call_out(fire, configure, send, browse, person):
     hook = {
         "name": "app",
         "url": "http://127.0.0.1:1/",
@@ -202,6 +203,8 @@ def test_a_webhook_follows_the_call_out(fire, configure, send):
     body = WebhookDelivery.objects.get(state="waiting").body
     assert json.loads(body)["crew"] == {"coming": 1, "later": 0, "not-coming": 0, "silent": 4}
     assert (json.loads(body)["state"], "+420" in body) == ("called", False)
+    browse(person("admin", territory=[])).post(reverse("messaging-test"), {"webhooks": "all"})
+    assert json.loads(WebhookDelivery.objects.latest("id").body)["state"] == "test"
 
 
 def test_replies_in_peoples_own_words_count_and_the_chief_hears_of_a_short_crew(fire, links):

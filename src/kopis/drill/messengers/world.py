@@ -80,7 +80,9 @@ class Messengers(Part):
             await writer.drain()
             if body:
                 call = json.loads(body)
-                self._show("webhook", call["unit"]["name"], f"{call['state']}: {call['text']}")
+                self._show(
+                    "webhook", call.get("unit", {}).get("name", ""), f"{call['state']}: {call['text']}"
+                )
             elif not is_refused:
                 self._show("HTTP", fields["to"], fields["text"])
                 with tolerated("the drill's gateway reporting", http.HttpError):

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.utils import translation
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from pydantic import ValidationError
 
@@ -14,6 +14,7 @@ from kopis.centre.config import MESSAGING_TABLES, AddressSystem, OutgoingLink, S
 from kopis.centre.core import journal
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import BadEntry, Refused
+from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.core.territory import Spot
 from kopis.centre.db import live, memo
@@ -21,6 +22,7 @@ from kopis.centre.messaging import queries
 from kopis.centre.messaging.actions import sending
 from kopis.centre.messaging.addresses import read_address
 from kopis.centre.messaging.models import LinkMemory, Medium, OutgoingMessage, StoredLink
+from kopis.centre.runtime import webhooks
 from kopis.centre.runtime.models import Lane
 from kopis.centre.sms.queries import operators
 from kopis.geo.gazetteer import REGIONS
@@ -86,6 +88,16 @@ def send_test(name: str, typed: str, by: Actor) -> OutgoingMessage:
     sending.send([message := sending.message_to(address, text, TEST, Lane.REPLY, _TEST_LIFE, **more)])
     journal.record("messaging.tested", by, name=link.title)
     return message
+
+
+@transaction.atomic
+def test_webhooks(by: User) -> None:
+    """All that are told of call-outs."""
+    require_charge(by)
+    with translation.override(settings.LANGUAGE_CODE):
+        text = _("This is a test of Kopis by {link}. Nothing has happened.").format(link="webhook")
+    webhooks.send("call-out", by, {"state": "test", "text": text}, expires_at=timezone.now() + _TEST_LIFE)
+    journal.record("messaging.tested", by, name="webhook")
 
 
 @transaction.atomic

@@ -1,5 +1,6 @@
 """The administrator's page of links for messages."""
 
+from django.conf import settings
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -8,10 +9,10 @@ from django.utils.translation import gettext_lazy
 
 from kopis.centre.config import AddressSystem, OutgoingLink, SmsGateway, SmtpLink
 from kopis.centre.messaging import actions, queries
-from kopis.centre.messaging.actions.links import TEST, require_charge
+from kopis.centre.messaging.actions.links import TEST, require_charge, test_webhooks
 from kopis.centre.messaging.forms import HINTS, KINDS, LinkForm
 from kopis.centre.messaging.models import IncomingMessage, OutgoingMessage, StoredLink
-from kopis.centre.runtime.models import Link
+from kopis.centre.runtime.models import Link, WebhookDelivery
 from kopis.centre.web import frame
 from kopis.centre.web.editing import WITH_POST, form_page, posted
 from kopis.centre.web.pages import Request, action, done, page
@@ -44,6 +45,14 @@ def index(request: Request) -> HttpResponse:
     context = {
         "rows": rows,
         "kinds": KINDS,
+        "webhooks": [
+            (
+                hook.name,
+                WebhookDelivery.objects.filter(endpoint=hook.name).defer("body").order_by("id").last(),
+            )
+            for hook in settings.KOPIS.webhook
+            if "call-out" in hook.events
+        ],
         "outgoing": OutgoingMessage.objects.order_by("-id")[:_LATEST],
         "incoming": IncomingMessage.objects.order_by("-id")[:_LATEST],
     }
@@ -74,5 +83,8 @@ def remove(request: Request, link_id: int) -> HttpResponse:
 
 @action("link.manage")
 def test(request: Request) -> HttpResponse:
-    actions.send_test(request.POST.get("link", ""), request.POST.get("address", ""), request.user)
+    if "webhooks" in request.POST:
+        test_webhooks(request.user)
+    else:
+        actions.send_test(request.POST.get("link", ""), request.POST.get("address", ""), request.user)
     return done(_("The test is on its way."))
