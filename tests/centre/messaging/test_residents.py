@@ -14,6 +14,7 @@ from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Refused
 from kopis.centre.incidents.queries import visible_to
 from kopis.centre.messaging.models import OutgoingMessage
+from kopis.centre.places.home import presume
 from kopis.centre.residents import actions
 from kopis.centre.residents.actions import mailings
 from kopis.centre.residents.actions.notices import Notice
@@ -22,6 +23,7 @@ from kopis.centre.residents.parameters import CODES_AN_HOUR
 from kopis.centre.runtime.models import Parcel
 from kopis.centre.warning import actions as warnings
 from kopis.centre.warning.actions.network import networks
+from kopis.centre.warning.levels import devices_of
 from kopis.centre.warning.request import Request
 from kopis.protocols.jsvv import Layer
 from tests.support.dispatch import JIHLAVA, TELC
@@ -295,3 +297,12 @@ def test_a_town_halls_list_and_a_street_however_it_is_written(linked, load, disp
     actions.send_notice(notice, "key", dispatcher)
     assert set(delivered()) == {ANNA, "anna@town.example", "bob@town.example"}
     assert Resident.objects.get(address=ANNA).house == "Hradecká 5"
+
+
+def test_sirens_that_name_their_town_become_its_mayors(load, person):
+    load(
+        "sirens", "name;kind;lat;lon;pocsag_address;municipality\nRadnice;electronic;49.184;15.453;1001;Telč"
+    )
+    mayor = person("supervisor", "mayor", ["588024"])
+    presume("588024", [TELC])
+    assert [device.name for device in devices_of(mayor)] == ["Radnice"]

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 from django.db import transaction
+from django.urls import reverse
 from django.utils import timezone, translation
 from hypothesis import given
 from hypothesis import strategies as st
@@ -231,3 +232,12 @@ def test_a_text_is_no_emergency_text_unless_its_link_says_so(configure, client, 
     assert list(Message.objects.filter(direction="in").values_list("operator", "text")) == [("sim", "Hoří")]
     assert carry() == {"+420601000109": f"{PHONE}: Váš kredit je 0 Kč"}
     assert OutgoingMessage.objects.count() == 2
+
+
+def test_a_typed_secret_outlives_a_mistake_and_a_missing_one_is_refused(configure, browse, person):
+    configure(modem=[MODEM])
+    admin, address = browse(person("admin", territory=[])), reverse("messaging-new", args=["sms_gateway"])
+    fields = {"name": "SMS", "url": "http://127.0.0.1:1/?key={secret}&text={text}&to={number}"}
+    mistaken = admin.post(address, fields | {"url": f"{fields['url']}{{cislo}}", "secret": "made-up"})
+    assert 'value="made-up"' in mistaken.text
+    assert ("so this is needed" in admin.post(address, fields).text, StoredLink.objects.count()) == (True, 0)
