@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.support import postgres
 from tests.support.centre import Centre, Demo, prepare_data
+from tests.support.messengers import Gateway
 
 settings.register_profile(
     "kopis",
@@ -87,3 +88,9 @@ def centre(prepared_data, tmp_path_factory, nodes):
 def demo(tmp_path, nodes, furnished_demo):
     nodes.append(Demo(tmp_path, furnished_demo))
     return nodes[-1].start()
+
+
+@pytest.fixture
+def gateway():
+    with Gateway() as server:
+        yield server

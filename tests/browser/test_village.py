@@ -13,7 +13,7 @@ from tests.support.centre import PASSWORD, Node
 from tests.support.commands import KOPIS, wait_until
 from tests.support.console import ORDER, confirm, follow, open_incident_at
 from tests.support.manual import samples
-from tests.support.messengers import Gateway, link_in
+from tests.support.messengers import link_in
 from tests.support.outside import ROOT
 
 PHONE_SIZE, CHIEF = (390, 844), "+420601000101"
@@ -56,12 +56,6 @@ class SmallCentre(Node):
 
     def password_of(self, name):
         return PASSWORD
-
-
-@pytest.fixture
-def gateway():
-    with Gateway() as server:
-        yield server
 
 
 def named(label):

@@ -15,18 +15,12 @@ from aiosmtpd.smtp import AuthResult
 from tests.support import gammu, pdus
 from tests.support.commands import free_port, wait_until
 from tests.support.console import set_parameter
-from tests.support.messengers import Gateway, Modem, link_in
+from tests.support.messengers import Modem, link_in
 from tests.support.servers import dovecot, kannel
 from tests.support.smsc import SmsCentre, sql
 
 ADAM, STRANGER = "+420601000101", "+420601000999"
 TELC = {"latitude": 49.1842, "longitude": 15.4528}
-
-
-@pytest.fixture
-def gateway():
-    with Gateway() as server:
-        yield server
 
 
 def furnished(node):
