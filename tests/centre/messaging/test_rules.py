@@ -56,6 +56,7 @@ def test_a_rule_is_tried_on_its_sample_and_must_fit_it(volunteers, admin):
         for words in ("Fire", "Mrákotín (Jihlava)", "49.1", "hori stodola")
     )
     assert "does not fit" in admin.post("/incoming-alarms/new/", RULE | {"sample": "Zkouška"}).text
+    assert "does not fit" not in admin.post("/incoming-alarms/new/", RULE | {"try": 1}).text
     assert "no field" in admin.post("/incoming-alarms/new/", RULE | {"pattern": "{obec}"}).text
     assert not Trigger.objects.exists()
 

@@ -31,7 +31,7 @@ class RuleForm(forms.Form):
         label=_("Whom to tell"),
         max_length=3000,
         widget=forms.Textarea({"rows": 3}),
-        help_text=_("One to a line, the first first: a name, and a mobile number or an e-mail address."),
+        help_text=_("One to a line, in order: a name, and a mobile number or an e-mail address."),
     )
     places = forms.CharField(
         label=_("Only in these towns"),

@@ -52,6 +52,9 @@ def edit(request: Request, trigger_id: int | None = None) -> HttpResponse:
 
     if "try" not in request.POST or not form.is_valid():
         return form_page(request, form, submit, "triggers/edit.html", **context)
+    if not form.trigger.sample:
+        form.add_error("sample", form.fields["sample"].help_text)
+        return render_form(request, "triggers/edit.html", form, **context)
     details = reading.details_of(form.trigger, form.trigger.sample)
     title = details and Incident.title_of(details.type, details.subtype)
     return render_form(
