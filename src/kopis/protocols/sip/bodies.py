@@ -110,7 +110,8 @@ def _first_boundary(body: bytes) -> bytes:
 
 
 def _split(body: bytes, boundary: bytes) -> list[bytes]:
-    pieces, start = [], None
+    pieces: list[bytes] = []
+    start = None
     for line in _DASHED_LINE.finditer(body):
         if (name := line[1].rstrip()) not in (boundary, boundary + b"--"):
             continue

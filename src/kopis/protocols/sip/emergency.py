@@ -1,4 +1,4 @@
-"""Who calls, whom, and from where (RFC 5031, RFC 3325, RFC 6442, RFC 8147). No attachment can refuse a call."""
+"""Who calls, whom, and from where (RFC 5031, 3325, 6442 and 8147). No attachment can refuse a call."""
 
 import re
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _DIALLED = re.compile(r"\+?[0-9*#]+")
 _VISUAL_SEPARATORS = re.compile(r"[-.() ]")
 _NOBODY = ("anonymous", "unavailable", "unknown", "restricted")
 
-# 3GPP TS 24.229, 7.2A.4.3: the country and the network in decimal, then the area and the cell in hexadecimal.
+# 3GPP TS 24.229, 7.2A.4.3: country and network in decimal, then area and cell in hexadecimal.
 _CELLS = {
     "cgi-3gpp": [re.compile(r"\d{5,6}([\da-f]{4})([\da-f]{4})")],
     "utran-cell-id-3gpp": [

@@ -74,7 +74,7 @@ def response_to(
 
 
 def refusal_of(data: bytes, status: int, headers: Headers = ()) -> Response | None:
-    """From a glance at a request that is not worth reading, or can't be read. None if no answer is possible."""
+    """From a glance at a request that is not to be read, or can't be. None if it can't be answered."""
     glance = data[:_GLANCE]
     if not _ANSWERABLE.match(glance):
         return None
@@ -130,7 +130,7 @@ def _due(request: Request, status: int, contact: str) -> Iterator[tuple[str, str
 
 
 def _session_timer(request: Request) -> Headers:
-    """Kopis never refreshes. It may not overrule a caller who asks it to, so then no timer runs (RFC 4028, 9)."""
+    """Kopis never refreshes. If the caller wants it to, no timer runs (RFC 4028, 9)."""
     asked = request.header("Session-Expires")
     seconds = fields.number(fields.bare(asked))
     can_refresh = "timer" in map(str.lower, request.all("Supported") + request.all("Require"))
