@@ -172,7 +172,10 @@ class Transport:
         connection = self._new_connection(peer)
         try:
             await asyncio.get_running_loop().connect_accepted_socket(
-                lambda: connection, sock, ssl=context, ssl_handshake_timeout=context and _HANDSHAKE_SECONDS
+                lambda: connection,
+                sock,
+                ssl=context,
+                ssl_handshake_timeout=_HANDSHAKE_SECONDS if context else None,
             )
         except OSError as error:
             self._gate.refused["failed handshake"] += 1
@@ -191,7 +194,7 @@ class Transport:
                 host,
                 hop.port,
                 ssl=context,
-                server_hostname=context and hop.host,
+                server_hostname=hop.host if context else None,
                 local_addr=None if own_host == "::" else (own_host, 0),  # the address that a trunk knows
             )
         self._keep(connection)

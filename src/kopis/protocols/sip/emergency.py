@@ -35,7 +35,7 @@ _TANGLED = Words("The attachments can't be told apart.", "Přílohy od sebe nelz
 
 @dataclass(frozen=True, slots=True)
 class Caller:
-    """`references` are addresses at which a position can be fetched. `msd_id` is set even if `msd` is lost."""
+    """A position can be fetched from each of the `references`. `msd_id` is set even if `msd` is lost."""
 
     number: str = ""
     name: str = ""
