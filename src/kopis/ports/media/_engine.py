@@ -5,12 +5,17 @@ The engine keeps its legs while a node is away, and every method may be repeated
 Names are made of lower-case letters, digits and hyphens. Sound is signed 16-bit little-endian mono at 8 kHz.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
 from kopis.errors import KopisError
-from kopis.protocols.streams import AudioStream, TextStream
+from kopis.protocols.dtmf import KEYS
+from kopis.protocols.streams import RATE, AudioStream, TextStream
+
+MINUTE_BYTES = 60 * 2 * RATE
+HEARD_SECONDS = 2.0
 
 
 class EngineDown(KopisError):
@@ -19,6 +24,23 @@ class EngineDown(KopisError):
 
 class EngineRefused(KopisError):
     """There is no such leg or room, no free port, or no sense in a browser's offer."""
+
+
+def check_name(name: str) -> str:
+    """Names become those of files."""
+    if not re.fullmatch(r"[a-z0-9-]{1,100}", name):
+        raise EngineRefused(f"{name[:100]!r} is not a name of lower-case letters, digits and hyphens.")
+    return name
+
+
+def check_sound(sound: bytes) -> None:
+    if len(sound) % 2 or not 0 < len(sound) <= 5 * MINUTE_BYTES:
+        raise EngineRefused("A sound is made of whole samples, and lasts five minutes at the most.")
+
+
+def check_digits(digits: str) -> None:
+    if not set(digits) <= set(KEYS) or len(digits) > 100:
+        raise EngineRefused("A telephone can send up to 100 of the keys 0 to 9, * and #.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +59,8 @@ class Room:
     """The name of the sound, until it has ended."""
     played: str = ""
     """The name of the sound that was begun last."""
+    recording_fault: str = ""
+    """Why some of its recording was lost, such as a full disk. Only the embedded engine tells."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +79,7 @@ class Survey:
 
 
 class Engine(Protocol):
-    """Each method raises `EngineDown` within two seconds if there is no answer. The next call connects again."""
+    """Each method raises `EngineDown` after two seconds without an answer. The next call connects again."""
 
     async def survey(self) -> Survey: ...
 
