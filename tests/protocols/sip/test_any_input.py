@@ -107,7 +107,8 @@ def test_no_parser_takes_quadratic_time(sign):
     """Past the limit of a message, so that a quadratic one would take hours and not milliseconds."""
     filler = sign * 200_000
     for name in ("From", "Via", "Call-Info", "Session-Expires"):
-        assert emergency.read(request := replace(RICH, headers=((name, filler + "x"), *RICH.headers))).msd
+        request = replace(RICH, headers=((name, filler + "x"), *RICH.headers))
+        assert emergency.read(request).msd
         response_to(marked_with_source(request, "192.0.2.2", 9), 200, tag="ours")
     for start in ("", "\n", "\n--", "\nl:", "\na=rtpmap:"):
         body = (start + sign).encode() * 50_000

@@ -30,6 +30,14 @@ def test_the_caller_reverses_the_route_and_acknowledges_with_the_same_number():
     assert ack.all("Route") == bye.all("Route") == ["<sip:far.example;lr>", "<sip:near.example;lr>"]
 
 
+def test_the_ack_of_a_reinvite_keeps_the_dialogs_route_and_the_proof():
+    proof = sip.Content((("Proxy-Authorization", "Digest made-up"),))
+    _, reinvite = Dialog.answering(INVITE, "ours").request("INVITE", proof)
+    ack = ack_of(reinvite, response_to(reinvite, 200))
+    assert (ack.uri, ", ".join(ack.all("Route")), ack.header("CSeq")) == (reinvite.uri, ROUTES, "1 ACK")
+    assert ack.header("Proxy-Authorization") == "Digest made-up"
+
+
 def test_a_strict_router_as_in_rfc_3261():
     routes = "<sip:proxy1>, <sip:proxy2>, <sip:proxy3;lr>, <sip:proxy4>"
     _, bye = Dialog.answering(message(Contact="sip:user@remoteua", Record_Route=routes), "t").request("BYE")

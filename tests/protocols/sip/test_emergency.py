@@ -126,7 +126,8 @@ def test_bad_attachments_are_named_and_the_good_one_is_kept():
         (f"<gs:Ellipse {FLAT}>{POS}{AXES}</gs:Ellipse>", mlp.circle(CENTRE, 90)),
         (f"<gs:Ellipsoid {SOLID}>{POS}{AXES}</gs:Ellipsoid>", mlp.circle(CENTRE, 90)),
         (
-            f"<gs:ArcBand {FLAT}>{POS}<gs:innerRadius>1500</gs:innerRadius><gs:outerRadius>1650</gs:outerRadius>"
+            f"<gs:ArcBand {FLAT}>{POS}"
+            "<gs:innerRadius>1500</gs:innerRadius><gs:outerRadius>1650</gs:outerRadius>"
             "<gs:startAngle>266</gs:startAngle><gs:openingAngle>120</gs:openingAngle></gs:ArcBand>",
             mlp.sector(CENTRE, 1650, 266, 120),
         ),
