@@ -18,6 +18,7 @@ from kopis.cli import (
     journal,
     jsvv,
     kpps,
+    media,
     operations,
     pocsag,
     radio,
@@ -36,6 +37,7 @@ app = typer.Typer(
 app.command()(demo.demo)
 app.command()(init.init)
 app.command()(serve.serve)
+app.command()(media.media)
 for command in (
     operations.doctor,
     operations.backup,

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.callout import summonses
 from kopis.centre.callout.means import WAYS
-from kopis.centre.callout.models import Alert, CallOut
+from kopis.centre.callout.models import TO_MEMBERS, Alert, CallOut
 from kopis.centre.callout.parameters import TRIES
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE, Actor
@@ -62,7 +62,7 @@ def review(alert: Alert) -> None:
     elif progress in Alert.FAILED:
         _fail(alert, progress, may_repeat=True)
     elif timezone.now() < alert.wait_until:
-        is_settled = alert.means == Means.SMS and progress == _State.SENT  # an answer wakes it anyway
+        is_settled = alert.means in TO_MEMBERS and progress == _State.SENT  # an answer wakes it anyway
         left = (alert.wait_until - timezone.now()).total_seconds()
         _look.start(alert.pk, min(left, _LOOK_AT_TEXTS_SECONDS) if is_settled else _LOOK_EVERY_SECONDS)
     elif progress == _State.QUEUED:

@@ -11,8 +11,8 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from kopis.centre.callout import summonses
-from kopis.centre.callout.models import Alert, CallOut
-from kopis.centre.callout.parameters import CREW_SECONDS, WAIT_SECONDS
+from kopis.centre.callout.models import TO_MEMBERS, Alert, CallOut
+from kopis.centre.callout.parameters import CREW_SECONDS, RING_SECONDS, WAIT_SECONDS
 from kopis.centre.core.actors import Actor
 from kopis.centre.core.errors import Refused
 from kopis.centre.messaging import actions as messages
@@ -23,11 +23,15 @@ from kopis.centre.radio.channels import channel_for
 from kopis.centre.radio.models import ToneCall
 from kopis.centre.radio.parameters import ANSWER_SECONDS
 from kopis.centre.runtime.models import Link
+from kopis.centre.telephone import actions as telephone
+from kopis.centre.telephone.models import Leg
+from kopis.centre.telephone.queries import can_dial
 from kopis.centre.units import crews
 from kopis.centre.units.models import Means, Member, Radio, Unit
 from kopis.centre.units.queries import alarm_address_of, base_of, entry_of, plan_of
 from kopis.centre.warning import actions as warning
 from kopis.centre.warning.models import Delivery, Device, Pager, PublicWarning
+from kopis.ports.speech import can_speak
 from kopis.protocols import ars
 
 _State = Alert.State
@@ -228,6 +232,39 @@ class _Texts(Way):
         return f"{delivered}/{people.count()}" if delivered else f"{people.count()}×"
 
 
+class _Telephone(Way):
+    """Each member is rung and hears the alarm. It is confirmed as texts are."""
+
+    def links(self, unit: Unit) -> list[str]:
+        return ["SIP"] if can_dial() and can_speak() else []
+
+    def reaches(self, unit: Unit) -> bool:
+        return bool(members_of(unit))
+
+    def send(self, alert: Alert, by: Actor) -> list[int]:
+        if not self.links(alert.call_out.unit):
+            raise Refused(_("A call to members needs an exchange and the program espeak-ng."))
+        return summonses.ring(alert.call_out, order_text(alert.call_out, is_spoken=True))
+
+    def progress(self, alert: Alert) -> Alert.State:
+        if summonses.crew_of(alert.call_out).is_whole:
+            return _State.CONFIRMED
+        rings = summonses.rings_of(alert.call_out)
+        if rings.exclude(answered_at=None).exists():
+            return _State.DELIVERED
+        return _State.SENT if rings.exclude(state=Leg.State.WANTED).exists() else _State.QUEUED
+
+    def withdraw(self, alert: Alert) -> None:
+        telephone.withdraw(summonses.subjects_of(alert.call_out), even_answered=True)
+
+    def patience(self, region: str) -> int:
+        return RING_SECONDS.get(region)
+
+    def detail(self, alert: Alert) -> str:
+        people = summonses.rings_of(alert.call_out).values("number").distinct()
+        return f"{people.exclude(answered_at=None).count()}/{people.count()}"
+
+
 WAYS: dict[str, Way] = {
     Means.TONES_SIREN: _Tones(ars.Alerting.SIREN),
     Means.TONES_PAGER: _Tones(ars.Alerting.PAGER),
@@ -235,20 +272,21 @@ WAYS: dict[str, Way] = {
     Means.FIRE_ALARM: _FireAlarm(),
     Means.PAGE: _Page(),
     Means.SMS: _Texts(),
+    Means.TELEPHONE: _Telephone(),
     Means.VEHICLE_CALL: _VehicleCall(None),
 }
 # These reach a crew wherever it is.
-_PERSONAL = (Means.TONES_PAGER, Means.PAGE, Means.SMS)
+_PERSONAL = (Means.TONES_PAGER, Means.PAGE, *TO_MEMBERS)
 
 
-def order_text(call: CallOut) -> str:
+def order_text(call: CallOut, *, is_spoken: bool = False) -> str:
     """In the centre's language, and without what the caller said."""
     incident = call.incident
-    position = "{:.5f},{:.5f}".format(*incident.position) if incident.position else ""
+    position = "{:.5f},{:.5f}".format(*incident.position) if incident.position and not is_spoken else ""
     with translation.override(settings.LANGUAGE_CODE):
         heading = _("DRILL, CALL-OUT") if settings.KOPIS.mode == "drill" else _("CALL-OUT")
         said = [f"{heading} {call.label}", str(incident), incident.where, incident.unit_words, position]
-        return " / ".join(filter(None, said))
+        return (". " if is_spoken else " / ").join(filter(None, said))
 
 
 def means_of(unit: Unit) -> list[Means]:
@@ -313,7 +351,7 @@ def obstacle(means: Means, unit: Unit, down: Collection[str]) -> str:
         return _("The register has nothing for it.")
     if not set(WAYS[means].links(unit)) - set(down):
         return _("not connected")
-    if means == Means.SMS and not (crew := crews.available(unit, members_of(unit))).is_whole:
+    if means in TO_MEMBERS and not (crew := crews.available(unit, members_of(unit))).is_whole:
         return _("can't make a crew: {lack}").format(lack=crew.lack)
     return ""
 

@@ -8,6 +8,8 @@ from kopis.centre.units.models import Means, Member, Status, Unit
 from kopis.centre.units.models.vehicles import label_of
 from kopis.centre.units.vehicle_types import short_name
 
+TO_MEMBERS = (Means.SMS, Means.TELEPHONE)
+
 
 class CallOut(models.Model):
     """One alarm of a unit, for one or more of its vehicles, until they have all turned out."""
@@ -44,8 +46,8 @@ class CallOut(models.Model):
         return list(self.assignments.filter(released_at=None, vehicle__status=Status.CALLED))
 
     @property
-    def has_texts(self) -> bool:
-        return any(alert.means == Means.SMS for alert in self.alerts.all())
+    def asks_members(self) -> bool:
+        return any(alert.means in TO_MEMBERS for alert in self.alerts.all())
 
     @property
     def latest_alerts(self) -> list["Alert"]:

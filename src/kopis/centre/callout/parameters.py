@@ -25,3 +25,10 @@ CREW_SECONDS = Parameter(
     limits=(5, 1800),
     regional=True,
 )
+RING_SECONDS = Parameter(
+    "callout.ring_seconds",
+    label=_("Seconds until members who have not answered a call are rung again"),
+    default=60,
+    limits=(5, 600),
+    regional=True,
+)

@@ -18,8 +18,10 @@ from kopis.centre.messaging import actions as messaging
 from kopis.centre.messaging import queries as links
 from kopis.centre.messaging.models import Medium, OutgoingMessage
 from kopis.centre.runtime.models import Lane
+from kopis.centre.telephone import actions as telephone
+from kopis.centre.telephone.models import Leg
 from kopis.centre.units import crews
-from kopis.centre.units.models import Member, Vehicle
+from kopis.centre.units.models import Means, Member, Vehicle
 from kopis.centre.web.visitors import new_token
 
 Answer = Summons.Answer
@@ -38,9 +40,28 @@ class Muster:
 
 
 def send(call: CallOut, text: str) -> list[int]:
-    """To all who have not answered. Those who are away get only a repeat, unless the rest make no crew."""
+    due, hint = _summon(call, Means.SMS), way_to_answer()
+    messaging.send(
+        [
+            message
+            for member, own in due.items()
+            for message in messages_to(member, f"{text} {links.address_of(f'/a/{own.token}')}{hint}", own)
+        ]
+    )
+    return list(call.summonses.values_list("pk", flat=True))
+
+
+def ring(call: CallOut, words: str) -> list[int]:
+    numbers = {subject_of(own): member.phone for member, own in _summon(call, Means.TELEPHONE).items()}
+    telephone.ring_members(numbers, words, call.unit.region)
+    return list(call.summonses.values_list("pk", flat=True))
+
+
+def _summon(call: CallOut, means: Means) -> dict[Member, Summons]:
+    """All who have not answered. Those who are away get only a repeat, unless the rest make no crew."""
     members, earlier = list(call.unit.members.all()), {one.member_id: one for one in call.summonses.all()}
-    spares_away = not earlier and crews.available(call.unit, members).is_whole
+    is_repeat = call.alerts.filter(means=means, tries__gt=0).exists()
+    spares_away = not is_repeat and crews.available(call.unit, members).is_whole
     new = bulk.create(
         Summons(
             call_out=call,
@@ -53,13 +74,9 @@ def send(call: CallOut, text: str) -> list[int]:
         for one in members
         if one.pk not in earlier
     )
-    summonses, hint = earlier | {one.member_id: one for one in new}, way_to_answer()
-    messages = []
-    for member in members:
-        if not ((own := summonses[member.pk]).answer or (spares_away and member.is_away)):
-            messages += messages_to(member, f"{text} {links.address_of(f'/a/{own.token}')}{hint}", own)
-    messaging.send(messages)
-    return [one.pk for one in summonses.values()]
+    summonses = earlier | {one.member_id: one for one in new}
+    due = (one for one in members if not (summonses[one.pk].answer or (spares_away and one.is_away)))
+    return {member: summonses[member.pk] for member in due}
 
 
 def recall(call: CallOut) -> None:
@@ -69,6 +86,7 @@ def recall(call: CallOut) -> None:
     told = set(messages_of(call).filter(state__in=OutgoingMessage.HAS_LEFT).values_list("about", flat=True))
     with translation.override(settings.LANGUAGE_CODE):
         text = " ".join([f"{call.unit}:", _("RECALLED. Do not turn out."), str(call.incident)])
+    told |= set(rings_of(call).exclude(answered_at=None).values_list("room__about", flat=True))
     awaited = call.summonses.exclude(answer=Answer.NOT_COMING).select_related("member")
     members = [one.member for one in awaited if one.member and (one.answer or subject_of(one) in told)]
     messaging.send([message for member in members for message in messages_to(member, text, call)])
@@ -89,8 +107,16 @@ def way_to_answer() -> str:
 
 
 def messages_of(*calls: CallOut) -> QuerySet[OutgoingMessage]:
+    return OutgoingMessage.objects.filter(about__in=subjects_of(*calls))
+
+
+def rings_of(call: CallOut) -> QuerySet[Leg]:
+    return Leg.objects.filter(room__about__in=subjects_of(call))
+
+
+def subjects_of(*calls: CallOut) -> list[str]:
     keys = Summons.objects.filter(call_out__in=calls).values_list("pk", flat=True)
-    return OutgoingMessage.objects.filter(about__in=[f"{prefix_of(Summons)}{key}" for key in keys])
+    return [f"{prefix_of(Summons)}{key}" for key in keys]
 
 
 def crew_of(call: CallOut, answers: Iterable[str] = (Answer.COMING,)) -> crews.Crew:
@@ -101,10 +127,22 @@ def muster_of(call: CallOut) -> Muster:
     everyone, states = list(call.summonses.all()), defaultdict(list)
     for about, state in links.about(*everyone).values_list("about", "state"):
         states[about].append(state)
+    for leg in rings_of(call).select_related("room") if settings.KOPIS.sip else ():
+        states[leg.room.about if leg.room else ""].append(state_of(leg))
     return Muster(
         _crew_among(call, everyone, [Answer.COMING]),
         sorted((one for one in everyone if one.answer), key=lambda one: Answer.values.index(one.answer)),
         [(one, links.furthest(states[subject_of(one)])) for one in everyone if not one.answer],
+    )
+
+
+def state_of(ring: Leg) -> OutgoingMessage.State:
+    """A call, in the terms of a text."""
+    if ring.answered_at:
+        return OutgoingMessage.State.DELIVERED
+    theirs = OutgoingMessage.State
+    return {Leg.State.WANTED: theirs.QUEUED, Leg.State.RINGING: theirs.SENT}.get(
+        Leg.State(ring.state), theirs.FAILED
     )
 
 

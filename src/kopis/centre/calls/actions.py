@@ -14,7 +14,7 @@ from kopis.centre.callers.models import BlacklistEntry, Channel, Contact
 from kopis.centre.callers.queries import incident_of, standing
 from kopis.centre.calls.models import Call, VehicleData
 from kopis.centre.core import journal
-from kopis.centre.core.actors import CENTRE
+from kopis.centre.core.actors import CENTRE, Actor, account_of
 from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.phrases import said
@@ -25,6 +25,7 @@ from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Desk, Work
 from kopis.centre.desks.queries import desk_of, work_of
 from kopis.protocols import ecall, mlp, sms
+from kopis.protocols.sip.pidf import Location
 
 State = Call.State
 AgentEvent = Literal["outgoing", "outgoing-ended", "paused", "ready"]
@@ -47,11 +48,12 @@ class Line:
     is_payphone: bool = False
     is_ecall: bool = False
     msd: str = ""
-    """In hexadecimal. Unlike the rest, it may come with any report."""
+    """In hexadecimal. Unlike the rest, it and the locations may come with any report."""
+    locations: tuple[Location, ...] = ()
 
 
 @transaction.atomic
-def ring(line: Line, by: User, at: str = "") -> Call:
+def ring(line: Line, by: Actor, at: str = "") -> Call:
     """The queue picks a dispatcher, unless the telephone system already rings `at` one who is free."""
     call = _call(line, by)
     if at:
@@ -81,19 +83,25 @@ def answer(line: Line, dispatcher: str, by: User) -> Call:
     if call.state == State.REFUSED:
         Contact.objects.filter(pk=call.pk).update(is_refused=False, ended_at=None)
         call.contact.refresh_from_db()
-    work = work_of(call.contact) or desks.enqueue_contacts([call.contact])[0]
-    if not work.is_held_by(user):
-        chats = _chats_beside(work)
-        desks.give(work, user)
-        for chat in chats if desk_of(user).is_present else ():
-            desks.give(chat, user, incident_of(call.contact))
-        desks.offer_waiting()
-    _move(call, State.ANSWERED)
+    put_through(call.contact, user)
+    call.refresh_from_db()
     return call
 
 
+def put_through(contact: Contact, to: User) -> None:
+    """With the number and the desks locked. The caller's chat goes along (4.3.5.3)."""
+    work = work_of(contact) or desks.enqueue_contacts([contact])[0]
+    if not work.is_held_by(to):
+        chats = _chats_beside(work)
+        desks.give(work, to)
+        for chat in chats if desk_of(to).is_present else ():
+            desks.give(chat, to, incident_of(contact))
+        desks.offer_waiting()
+    Call.objects.filter(contact=contact).update(state=State.ANSWERED)
+
+
 @transaction.atomic
-def hang_up(line: Line, by: User, transferred_to: str = "") -> Call:
+def hang_up(line: Line, by: Actor, transferred_to: str = "") -> Call:
     """Also when the call leaves for an outside number. A chat never goes with it (4.3.5.3)."""
     call = _call(line, by, is_follow_up=True)
     if call.state in (State.RINGING, State.ANSWERED):
@@ -110,11 +118,18 @@ def end(contact: Contact, by: User) -> None:
     if contact.channel != Channel.CALL or not (work := work_of(contact)):
         raise Refused(_("This is not an open call."))
     desks.require_holder(work, by)
-    _end(Call.objects.get(contact=contact), by)
+    if not contact.call.system_id:
+        raise Refused(_("Hang up instead."))
+    finish(contact, by)
+
+
+def finish(contact: Contact, by: Actor, *, is_dropped: bool = False) -> None:
+    """With the number locked. A call that was dropped becomes work to call back, as a missed one does."""
+    _end(Call.objects.get(contact=contact), by, is_dropped=is_dropped)
 
 
 @transaction.atomic
-def note_vehicle_data(line: Line, by: User) -> Call:
+def note_vehicle_data(line: Line, by: Actor) -> Call:
     """However late, they belong to the call that has had this id."""
     call = _call(line, by, is_follow_up=True)
     if work := work_of(call.contact):
@@ -145,12 +160,13 @@ def _dispatcher_named(name: str) -> User:
     return user
 
 
-def _call(line: Line, by: User, *, is_follow_up: bool = False) -> Call:
+def _call(line: Line, by: Actor, *, is_follow_up: bool = False) -> Call:
     """With its number locked. A later report need not repeat the number, and an id may be used again."""
     require(by, "call.report", [Spot(line.region)])
-    lock(Lock.CALL, f"{by.pk} {line.external_id}")
+    system = account_of(by)
+    lock(Lock.CALL, f"{system and system.pk} {line.external_id}")
     number = sms.normal_number(line.number)
-    namesakes = Call.objects.filter(system=by, external_id=line.external_id).select_related("contact")
+    namesakes = Call.objects.filter(system=system, external_id=line.external_id).select_related("contact")
     known = (namesakes.filter(contact__number__in=[number, ""]) if number else namesakes).last()
     lock_numbers(number, *([known.contact.number] if known else []))
     if known:
@@ -158,6 +174,8 @@ def _call(line: Line, by: User, *, is_follow_up: bool = False) -> Call:
         if is_follow_up or not ended_at or timezone.now() <= ended_at + _REPEATS_WITHIN:
             if region := _take_vehicle_data(known.contact, line.msd):
                 desks.note_located({known.pk: region}, Contact.Source.ECALL)
+            if region := callers.take_locations(known.contact, line.locations):
+                desks.note_located({known.pk: region}, Contact.Source.SIP)
             known.contact.refresh_from_db()
             return known
     is_barred = standing(number).call_level == BlacklistEntry.Level.REFUSED
@@ -178,13 +196,13 @@ def _call(line: Line, by: User, *, is_follow_up: bool = False) -> Call:
     journal.record(
         "call.refused" if is_refused else "call.ringing", by, contact, personal={"number": number or "?"}
     )
-    region = _take_vehicle_data(contact, line.msd)
-    contact.region = contact.region or region
+    regions = _take_vehicle_data(contact, line.msd), callers.take_locations(contact, line.locations)
+    contact.region = contact.region or regions[0] or regions[1]
     callers.begin_call(contact, line.cell)
     if not is_refused:
         desks.join_callers(desks.enqueue_contacts([contact]))
     state = State.REFUSED if is_refused else State.RINGING
-    return Call.objects.create(contact=contact, system=by, external_id=line.external_id, state=state)
+    return Call.objects.create(contact=contact, system=system, external_id=line.external_id, state=state)
 
 
 def _take_vehicle_data(contact: Contact, written: str) -> str:
@@ -214,14 +232,14 @@ def _chats_beside(call: Work) -> list[Work]:
     )
 
 
-def _end(call: Call, by: User) -> None:
+def _end(call: Call, by: Actor, *, is_dropped: bool = False) -> None:
     lock(Lock.DESKS)
     work = Work.objects.get(contact=call.contact)
     is_missed = work.taken_at is None
     journal.record("call.missed" if is_missed else "call.ended", by, call.contact)
     _move(call, State.MISSED if is_missed else State.ENDED)
     desks.end(work)
-    if is_missed:
+    if is_missed or is_dropped:
         desks.call_back(call.contact)
     desks.offer_waiting()
 

@@ -16,7 +16,8 @@ class Call(models.Model):
         REFUSED = "refused", _("refused")
 
     contact = models.OneToOneField(Contact, models.CASCADE, primary_key=True, related_name="call")
-    system = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    # None for the centre's own telephone.
+    system = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     external_id = models.CharField(max_length=100, help_text="a later call may have it again")
     state = models.CharField(max_length=8, choices=State, default=State.RINGING)
 

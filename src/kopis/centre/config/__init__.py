@@ -29,7 +29,8 @@ from kopis.centre.config._messaging import (
     TextLink,
 )
 from kopis.centre.config._reading import ConfigError, load, path_of, read_table
-from kopis.centre.config._values import Region, Table, is_loopback
+from kopis.centre.config._telephone import Sip
+from kopis.centre.config._values import Region, Table, host_and_port, is_loopback
 
 __all__ = [
     "MESSAGING_TABLES",
@@ -55,6 +56,7 @@ __all__ = [
     "Probe",
     "RadioLink",
     "Region",
+    "Sip",
     "SmppLink",
     "SmsGateway",
     "SmtpLink",
@@ -63,6 +65,7 @@ __all__ = [
     "Tiles",
     "Webhook",
     "WebhookEvent",
+    "host_and_port",
     "is_loopback",
     "load",
     "path_of",

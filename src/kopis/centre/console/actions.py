@@ -32,12 +32,14 @@ from kopis.centre.incidents.queries import cooperation_of
 from kopis.centre.runtime import deadlines
 from kopis.centre.sms import actions as sms
 from kopis.centre.sms.parameters import ANSWER_SECONDS
+from kopis.centre.telephone import actions as telephone
 
 
 @transaction.atomic
 def take(work: Work, by: User) -> None:
     """Where the console takes texts by itself, taking one proves nobody is there. Only a reply does."""
     desks.take(work, by)
+    telephone.answer(work, by)
     if work.is_text and work.contact:
         sms.watch_silence(work.contact)
     if work.is_text and AUTO_ANSWER.get(by.home_region):

@@ -19,6 +19,7 @@ _FIXES = {
     Contact.Source.NETWORK: ("N", "accent", 2),
     Contact.Source.AML: ("A", "ok", 2),
     Contact.Source.ECALL: ("E", "ok", 2),
+    Contact.Source.SIP: ("S", "ok", 2),
     Contact.Source.REGISTER: ("⌂", "warn", 1),
 }
 _SHAPES = {

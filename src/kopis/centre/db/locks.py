@@ -37,6 +37,7 @@ class Lock(Enum):
     MASTERS = "warning masters"
     DEVICES = "warning devices"  # (network)
     WARNING_CENTRES = "warning centres"
+    LEG = "leg"  # its row
     JOURNAL = "journal"
 
 

@@ -16,6 +16,8 @@ from kopis.centre.sms import parameters
 from kopis.centre.sms.models import Message, Route, Template, TemplateText
 from kopis.protocols import sms
 
+# In the place of an operator, for an app that chats over SIP.
+APP = "app"
 # What a template may name in braces.
 PLACEHOLDERS = ("incident", "type", "subtype", "place", "address", "description", "name", "number")
 _TIMES = ("at", "delivered_at")
@@ -75,7 +77,8 @@ def revision_of(contact: Contact) -> int:
 
 def can_be_texted(contact: Contact) -> bool:
     """Whoever has sent a text can get one, but a call may have come from a fixed line (4.3.6.5)."""
-    return (sms.is_phone_number if contact.channel == Channel.SMS else sms.is_mobile)(contact.number)
+    is_fit = sms.is_phone_number if contact.channel == Channel.SMS else sms.is_mobile
+    return contact.operator == APP or is_fit(contact.number)
 
 
 def silence_of(contact: Contact) -> Silence | None:

@@ -64,6 +64,12 @@ def is_from_script(request: HttpRequest) -> bool:
     return "HX-Request" in request.headers or "X-Live" in request.headers
 
 
+def key_in(request: HttpRequest, name: str) -> int:
+    """A row's key or a count among the request's fields; 0, which no row has, if it is anything else."""
+    value = request.POST.get(name) or request.GET.get(name, "")
+    return int(value) if value.isdecimal() and len(value) < 16 else 0
+
+
 def done(message: str = "", tone: str = "ok") -> HttpResponse:
     """Nothing to swap in: the live update shows the result, or else the message does."""
     response = HttpResponse(status=204)

@@ -17,7 +17,7 @@ from kopis.centre.core.rights import may
 from kopis.centre.web import frame, open_pages, sharing
 from kopis.centre.web.pages import Request
 
-_FRAME_SLOTS = ("bar", "rail", "banner")
+_FRAME_SLOTS = ("bar", "rail", "banner", "strip")
 _TOPICS = re.compile(r' data-live="([^"]*)"')
 
 

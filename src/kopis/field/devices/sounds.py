@@ -1,28 +1,20 @@
 """What a device plays: the user's recordings, else our tones, else espeak-ng, else silence."""
 
-import io
 import re
-import shutil
-import subprocess
-import wave
 from pathlib import Path
-
-import numpy as np
 
 from kopis.field.devices.device import DeviceError
 from kopis.field.devices.timing import MESSAGE_SECONDS
 from kopis.field.devices.tones import tone
-from kopis.ports.audio import open_recording
-from kopis.protocols.audio import RATE, Resampler, Samples, from_pcm, silence
+from kopis.ports.speech import UnfitRecording, recorded, spoken
+from kopis.protocols.audio import RATE, Samples, silence
 from kopis.protocols.jsvv import Command, Edition, Gong, Message, Signal, wording_of
 from kopis.protocols.jsvv.commands import COMMANDS_BY_WORD
-from kopis.protocols.jsvv.wording import Wording
 
 __all__ = ["SoundBank", "render"]
 
 _SUFFIXES = (".wav", ".mp3", ".flac")
 _LONGEST_RECORDING = 600
-_WORDS_A_MINUTE = 150  # the longest message then takes 19 s of its 20
 
 
 class SoundBank:
@@ -47,7 +39,7 @@ class SoundBank:
     def _speech(self, message: Message) -> Samples:
         samples = silence(MESSAGE_SECONDS)
         if wording := wording_of(message, self._edition):
-            speech = _spoken(wording)[: len(samples)]
+            speech = spoken(wording.text, wording.language)[: len(samples)]
             samples[: len(speech)] = speech
         return samples
 
@@ -55,18 +47,6 @@ class SoundBank:
 def render(command: Command, edition: Edition = Edition.Y2025) -> Samples:
     """Any signal, gong or stored message without recordings. It takes up to a second: keep the result."""
     return SoundBank(edition=edition).render(command)
-
-
-def _spoken(wording: Wording) -> Samples:
-    """Empty where espeak-ng is missing or lacks the language."""
-    if not (espeak := shutil.which("espeak-ng")):
-        return silence(0)
-    call = [espeak, "-v", wording.language, "-s", str(_WORDS_A_MINUTE), "-b", "1", "--stdin", "--stdout"]
-    spoken = subprocess.run(call, input=wording.text.encode(), capture_output=True, check=False)
-    if spoken.returncode or not spoken.stdout:
-        return silence(0)
-    with wave.open(io.BytesIO(spoken.stdout)) as sound:
-        return _resampled(from_pcm(sound.readframes(sound.getnframes())), sound.getframerate())
 
 
 def _recordings(folder: Path) -> dict[Command, Samples]:
@@ -97,20 +77,7 @@ def _command_of(path: Path) -> Command:
 
 
 def _load(path: Path) -> Samples:
-    blocks, length = [], 0
-    with open_recording(path) as recording:
-        for block in recording.blocks:
-            blocks.append(block.mean(axis=1))
-            if (length := length + len(block)) > _LONGEST_RECORDING * recording.rate:
-                raise DeviceError(f"{path.name} is longer than {_LONGEST_RECORDING} s")
-    if not length:
-        raise DeviceError(f"{path.name} is empty")
-    return _resampled(np.concatenate(blocks), recording.rate)
-
-
-def _resampled(samples: Samples, rate: int) -> Samples:
-    if rate == RATE:
-        return samples
-    resampler = Resampler(rate, RATE)
-    seconds = [resampler.feed(samples[start : start + rate]) for start in range(0, len(samples), rate)]
-    return np.concatenate([*seconds, resampler.flush()])[: round(len(samples) * RATE / rate)]
+    try:
+        return recorded(path, _LONGEST_RECORDING)
+    except UnfitRecording as error:
+        raise DeviceError(str(error)) from None

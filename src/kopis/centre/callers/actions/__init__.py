@@ -9,6 +9,7 @@ from kopis.centre.callers.actions.contacts import (
     tie,
     tie_read_only,
 )
+from kopis.centre.callers.actions.conveyed import take_locations
 from kopis.centre.callers.actions.ecalls import take_position
 from kopis.centre.callers.actions.lists import (
     remove_disability,
@@ -34,6 +35,7 @@ __all__ = [
     "save_phone_entry",
     "take_aml",
     "take_back",
+    "take_locations",
     "take_position",
     "tie",
     "tie_read_only",

@@ -29,6 +29,7 @@ class Contact(Located):
         REGISTER = "register", _("registered address")
         AML = "aml", _("AML")
         ECALL = "ecall", "eCall"
+        SIP = "sip", _("sent with the call")
 
     channel = models.CharField(max_length=4, choices=Channel)
     number = models.CharField(max_length=64)

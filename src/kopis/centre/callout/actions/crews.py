@@ -10,17 +10,18 @@ from django.utils.translation import gettext as _
 
 from kopis.centre.callout import alerts, handover, summonses
 from kopis.centre.callout.actions.tests import note_test_answered, tested
-from kopis.centre.callout.models import Alert, CallOut, Summons
+from kopis.centre.callout.models import TO_MEMBERS, Alert, CallOut, Summons
 from kopis.centre.callout.parameters import CREW_SECONDS
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.errors import Refused
-from kopis.centre.core.subjects import subject_of
+from kopis.centre.core.subjects import key_of, subject_of
 from kopis.centre.db import live
 from kopis.centre.db.locks import Lock, lock
 from kopis.centre.messaging import actions as messaging
 from kopis.centre.runtime import deadlines
 from kopis.centre.runtime.models import Lane
+from kopis.centre.telephone import actions as telephone
 from kopis.centre.units.models import Means
 
 Answer = Summons.Answer
@@ -54,6 +55,7 @@ def answer(summons: Summons, word: str) -> None:
     call = CallOut.objects.select_related("unit", "incident").get(pk=summons.call_out_id)
     facts = {"unit": call.unit.name, "answer": word}
     journal.record("callout.answered", CENTRE, call.incident, personal={"name": summons.name}, **facts)
+    telephone.withdraw([subject_of(summons)])
     if _awaits_crew(call):
         _review(call)
     handover.hand_over(call)
@@ -75,6 +77,15 @@ def crew_is_due(call_out_id: int) -> None:
     for call in filter(_awaits_crew, CallOut.objects.filter(pk=call_out_id)):
         if not summonses.crew_of(call).is_whole:
             _note_short(call)
+
+
+@telephone.keyed
+def _take_key(about: str, key: str) -> bool:
+    word = next((word for word, replies in _REPLIES.items() if key in replies), None)
+    if word and (own := summonses.valid().filter(pk=key_of(about)).first()):
+        answer(own, word)
+        return True
+    return False
 
 
 @messaging.answers
@@ -112,17 +123,17 @@ def _awaits_crew(call: CallOut) -> bool:
 
 def _review(call: CallOut) -> None:
     """There is no need to wait three minutes once too many have said no."""
-    last = call.alerts.filter(means=Means.SMS).last()
-    was_whole, is_whole = last and last.state == Alert.State.CONFIRMED, summonses.crew_of(call).is_whole
+    is_whole = summonses.crew_of(call).is_whole
     is_due = (timezone.now() - call.started_at).total_seconds() >= CREW_SECONDS.get(call.unit.region)
     if is_whole:
         note_not_short(call)
     elif is_due or not summonses.crew_of(call, (Answer.COMING, "")).is_whole:
         _note_short(call)
-    if was_whole and not is_whole:
-        alerts.start(call, Means.SMS, CENTRE)
-    elif last:
-        alerts.review(last)
+    for last in (alert for alert in call.latest_alerts if alert.means in TO_MEMBERS):
+        if last.state == Alert.State.CONFIRMED and not is_whole:
+            alerts.start(call, Means(last.means), CENTRE)
+        else:
+            alerts.review(last)
 
 
 def _note_short(call: CallOut) -> None:

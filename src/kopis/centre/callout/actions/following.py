@@ -10,7 +10,7 @@ from django.utils import timezone
 from kopis.centre.callout import alerts, handover, summonses
 from kopis.centre.callout.actions import crews
 from kopis.centre.callout.means import means_for
-from kopis.centre.callout.models import CallOut
+from kopis.centre.callout.models import TO_MEMBERS, CallOut
 from kopis.centre.callout.parameters import CREW_SECONDS
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE, Actor
@@ -22,7 +22,7 @@ from kopis.centre.incidents import progress
 from kopis.centre.incidents.models import Assignment, Booking
 from kopis.centre.runtime import deadlines
 from kopis.centre.runtime.models import Lane
-from kopis.centre.units.models import Category, Means, Vehicle
+from kopis.centre.units.models import Category, Vehicle
 from kopis.centre.units.parameters import TURNOUT_MINUTES
 from kopis.centre.units.queries import turnout_minutes
 
@@ -96,7 +96,7 @@ def _start(assignments: list[Assignment], author: User | None, by: Actor) -> Non
         alarms.notify("callout.no_means", call.pk, region=unit.region, unit=call.label)
     for means in all_means:
         alerts.start(call, means, by)
-    if Means.SMS in all_means:
+    if set(TO_MEMBERS) & set(all_means):
         crews.crew_is_due.start(call.pk, CREW_SECONDS.get(unit.region))
     handover.hand_over(call)
 

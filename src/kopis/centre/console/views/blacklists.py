@@ -11,12 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from kopis.centre.callers import actions, queries
 from kopis.centre.callers.models import Channel
 from kopis.centre.console.forms.blacklist import BlacklistForm
-from kopis.centre.console.views.incident import key_in
 from kopis.centre.core.errors import Refused
 from kopis.centre.desks.queries import visible_contacts
 from kopis.centre.web import frame
 from kopis.centre.web.editing import WITH_POST
-from kopis.centre.web.pages import Request, action, done, page
+from kopis.centre.web.pages import Request, action, done, key_in, page
 from kopis.centre.web.paging import sheet_of
 
 _LATELY = timedelta(days=30)

@@ -14,14 +14,17 @@ from kopis.centre.callers.models import Channel, Contact
 from kopis.centre.console import unsent
 from kopis.centre.console.scene import scene_of
 from kopis.centre.console.views.caller import contact_for
-from kopis.centre.console.views.incident import incident_for, key_in
+from kopis.centre.console.views.incident import incident_for
+from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.incidents.models import Draft, Incident, IncidentType
 from kopis.centre.incidents.queries import visible_to
 from kopis.centre.sms import actions, languages, parameters, queries
 from kopis.centre.sms.models import Language
+from kopis.centre.telephone import actions as telephone
+from kopis.centre.telephone import queries as telephone_queries
 from kopis.centre.web import frame
-from kopis.centre.web.pages import Request, action, done, page
+from kopis.centre.web.pages import Request, action, done, key_in, page
 from kopis.centre.web.paging import sheet_of
 from kopis.protocols import sms
 
@@ -33,7 +36,8 @@ def _chat(request: Request, incident: Incident) -> dict[str, Any] | None:
         return None
     contact = scene.tie.contact
     chats = [tie for tie in scene.ties if tie.contact.channel == Channel.SMS]
-    is_live = scene.tie.is_writable and contact.channel == Channel.SMS and not contact.ended_at
+    is_typed = telephone_queries.text_leg(contact) is not None
+    is_live = scene.tie.is_writable and (is_typed or contact.channel == Channel.SMS) and not contact.ended_at
     has_open_chat = any(not tie.contact.ended_at and tie.contact.number == contact.number for tie in chats)
     moved = [tie.contact for tie in chats if not tie.is_writable]
     # Read before the messages: a text that comes between the two then counts as unseen.
@@ -45,9 +49,10 @@ def _chat(request: Request, incident: Incident) -> dict[str, Any] | None:
         "sheet": sheet_of(request, queries.chat_of(incident), parameters.PAGE_SIZE.get()),
         "has_many_numbers": len({tie.contact.number for tie in chats}) > 1,
         "is_live": is_live,
-        "silence": queries.silence_of(contact) if is_live else None,
+        "is_typed": is_typed,
+        "silence": queries.silence_of(contact) if is_live and not is_typed else None,
         "has_composer": scene.tie.is_writable and (scene.is_held if is_live else not has_open_chat),
-        "can_be_texted": queries.can_be_texted(contact),
+        "can_be_texted": is_typed or queries.can_be_texted(contact),
         "languages": (known := list(Language.objects.all())),
         "callers_language": languages.for_templates(scene.language, known),
         "kept": partial(unsent.kept, incident, request.user, Draft.TEXT, contact.pk),
@@ -69,6 +74,12 @@ def send(request: Request, contact_id: int) -> HttpResponse:
             keys = request.POST.get("templates", "").split()
             actions.reply(
                 contact, text, request.user, [int(key) for key in keys if key.isdecimal() and len(key) < 16]
+            )
+        elif telephone_queries.text_leg(contact):
+            telephone.type_text(contact, text, key_in(request, "at"), request.user, is_whole=True)
+        elif "at" in request.POST:
+            raise Refused(
+                _("The call has ended, so the caller has not read this. You can send it as a text.")
             )
         else:
             actions.send_one_off(contact, text, request.user)

@@ -21,19 +21,13 @@ from kopis.centre.incidents import actions, nearby, progress, queries
 from kopis.centre.incidents.models import Draft, Incident
 from kopis.centre.runtime import webhooks
 from kopis.centre.web import frame
-from kopis.centre.web.pages import Request, action, done, go_to, page
+from kopis.centre.web.pages import Request, action, done, go_to, key_in, page
 
 _LATEST_ENTRIES = 150
 
 
 def incident_for(request: Request, incident_id: int) -> Incident:
     return get_object_or_404(queries.visible_to(request.user), pk=incident_id)
-
-
-def key_in(request: Request, name: str) -> int:
-    """A row's key or a count among the request's fields; 0, which no row has, if it is anything else."""
-    value = request.POST.get(name) or request.GET.get(name, "")
-    return int(value) if value.isdecimal() and len(value) < 16 else 0
 
 
 def go_to_incident(request: Request, incident: Incident) -> HttpResponse:

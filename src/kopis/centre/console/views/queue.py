@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from kopis.centre.console import actions as console
 from kopis.centre.console import unsent
 from kopis.centre.console.scene import scene_of
-from kopis.centre.console.views.incident import go_to_incident, incident_for, key_in
+from kopis.centre.console.views.incident import go_to_incident, incident_for
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import may
 from kopis.centre.desks import actions, queries
@@ -20,7 +20,7 @@ from kopis.centre.incidents.models import Incident
 from kopis.centre.incidents.queries import open_of
 from kopis.centre.sms import languages
 from kopis.centre.web import frame
-from kopis.centre.web.pages import Request, action, done, go_to, page
+from kopis.centre.web.pages import Request, action, done, go_to, key_in, page
 
 frame.menu(frame.Section.DISPATCH, "desks", _("Desks"), "desk.view", 50)
 

@@ -20,6 +20,7 @@ from kopis.centre.desks.actions.handling import (
     give,
     hand_over,
     move_to_incident,
+    put_back,
     require_holder,
     take,
 )
@@ -71,6 +72,7 @@ __all__ = [
     "offer_waiting",
     "pass_to_territory",
     "place",
+    "put_back",
     "report_presence",
     "require_holder",
     "set_calling",

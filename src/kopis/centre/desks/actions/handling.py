@@ -139,6 +139,13 @@ def finish(work: Work, by: User) -> None:
     complete(work)
 
 
+def put_back(work: Work) -> None:
+    """In its old place, and its holder is the last to be offered it. Then offer what waits."""
+    if work.desk:
+        presence.wrap_up(work.desk)
+    distribution.requeue(work)
+
+
 def complete(work: Work) -> None:
     """In whatever state it is: a caller may hang up before anyone has answered."""
     end(work)

@@ -74,12 +74,13 @@ def set_paused(paused: bool, by: User) -> None:
 
 
 @transaction.atomic
-def set_calling(is_calling: bool, user: User) -> None:
+def set_calling(is_calling: bool, user: User, *, is_reported: bool = True) -> None:
     """An outgoing call makes them busy. A lost report of its end must not keep them so all night."""
     lock(Lock.DESKS)
     desk = desk_of(user)
-    if is_calling:
+    if is_calling and is_reported:
         _calling_lapses.start(desk.pk, _LONGEST_CALL_SECONDS)
+    if is_calling:
         distribution.withdraw_offers(desk)
     if desk.is_calling != is_calling:
         desk.is_calling = is_calling

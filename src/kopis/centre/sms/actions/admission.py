@@ -80,5 +80,5 @@ def _system_replies(purpose: Purpose, senders: Sequence[Message | Contact]) -> l
             purpose=purpose,
         )
         for sender in senders
-        if sms.is_phone_number(sender.number)
+        if sms.is_phone_number(sender.number) or sender.operator == queries.APP
     ]

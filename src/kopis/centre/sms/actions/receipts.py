@@ -100,7 +100,7 @@ def settle(submitted: list[Submission]) -> None:
             if one.refusal:
                 sending.record("sms.refused", message, cause=one.refusal)
     _note_sent(sent)
-    _fail(refused)
+    fail(refused)
 
     _take_early({form for _, forms in ids for form in forms}, phones)
 
@@ -179,7 +179,7 @@ def _judge(messages: dict[int, Message]) -> None:
             watchdog.note_delivered(message, message.contact)
     if rerouted := [message for message in delivered if message.attempt]:
         outbox.withdraw(rerouted)
-    _fail([message for message in failed if message.state in (State.SENT, State.UNCONFIRMED)])
+    fail([message for message in failed if message.state in (State.SENT, State.UNCONFIRMED)])
 
 
 def _note_sent(messages: list[Message]) -> None:
@@ -197,7 +197,7 @@ def _note_sent(messages: list[Message]) -> None:
     sending.set_timer(sooner)  # for the others, the timer wakes too early and sets itself again
 
 
-def _fail(messages: list[Message]) -> None:
+def fail(messages: list[Message]) -> None:
     stranded = sending.fall_back(messages)
     for message in stranded:
         message.state, message.due_at = State.FAILED, None

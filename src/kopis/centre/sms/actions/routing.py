@@ -14,6 +14,7 @@ from kopis.centre.core import journal
 from kopis.centre.db import bulk
 from kopis.centre.db.locks import lock_numbers
 from kopis.centre.desks import actions as desks
+from kopis.centre.desks.queries import work_of
 from kopis.centre.runtime import deadlines
 from kopis.centre.sms.actions import admission
 from kopis.centre.sms.models import Routing
@@ -61,6 +62,15 @@ def note_aml(carrier: AmlReport.Carrier, content: bytes, number: str, at: dateti
     regions = aml.take_aml(carrier, content, number, at)
     desks.note_located(regions)  # those that were queued without waiting for it
     return _answer(Source.AML, regions)
+
+
+def decide(contact: Contact, region: str, source: Source) -> bool:
+    """For a new conversation that has brought its own position. Returns whether it was still waiting."""
+    was_waiting = bool(Routing.objects.filter(pk=contact.pk).delete()[0])
+    if not (contact.region or work_of(contact)):
+        contact.region, contact.routed_by = region, source
+        _store_regions([contact])
+    return was_waiting
 
 
 @deadlines.timer("callers.routing")

@@ -48,6 +48,7 @@ _MEANS = Choice(
         Means.FIRE_ALARM.value: ("požární poplach", "JSVV"),
         Means.PAGE.value: ("POCSAG",),
         Means.SMS.value: ("SMS",),
+        Means.TELEPHONE.value: ("telefon", "AMDS", "hovor", "telefonát členům"),
     }
 )
 _UNIT_TABLE = Table(

@@ -88,6 +88,7 @@ class Means(models.TextChoices):
     FIRE_ALARM = "fire-alarm", _("fire alarm signal")
     PAGE = "page", _("POCSAG page")
     SMS = "sms", _("SMS to members")
+    TELEPHONE = "telephone", _("telephone call to members")
     VEHICLE_CALL = "vehicle-call", _("call to the vehicle")  # in no plan: it is for one that is on the road
 
 

@@ -1,12 +1,12 @@
 // Writing to the caller: Enter sends, Shift+Enter breaks the line, and the count follows the typing.
 
-import { fetchJson, report } from "../web/requests.js";
+import { fetchJson, fetchText, report } from "../web/requests.js";
 import { play } from "../web/sound.js";
 import { keepTrying } from "../web/stale.js";
 import { field } from "./form.js";
 
 const PAUSE_MS = 120;
-let timer, counting, counted, parts;
+let timer, counting, counted, parts, typing;
 
 function showCount() {
   const text = field("text")?.value.trim() ?? "";
@@ -46,6 +46,21 @@ function showParts(count) {
   showCount();
 }
 
+// In real-time text the caller reads the line as it is typed. `at` keeps a late request from undoing one.
+function typeAlong({ target }) {
+  const url = target === field("text") && target.form.dataset.types;
+  if (!url || typing) return;
+  typing = setTimeout(() => {
+    typing = null;
+    if (target.form.classList.contains("htmx-request")) return;
+    fetchText(url, { body: new URLSearchParams({ text: target.value, at: Date.now() }) }).catch(report);
+  }, PAUSE_MS);
+}
+
+function markLine({ detail: { elt, parameters } }) {
+  if (elt.dataset.types) parameters.at = Date.now();
+}
+
 function sendOnEnter(event) {
   if (event.target !== field("text") || event.key !== "Enter" || event.shiftKey || event.isComposing) return;
   event.preventDefault();
@@ -67,6 +82,8 @@ export function mountComposer(signal) {
   [counted, parts] = ["", 0];
   signal.addEventListener("abort", stopCounting);
   on("keydown", sendOnEnter);
+  on("input", typeAlong);
+  on("htmx:configRequest", markLine);
   for (const name of ["focusin", "pointerover"]) on(name, resize);
   resize();
   for (const name of ["input", "kopis:restored", "kopis:updated"]) on(name, showCount);

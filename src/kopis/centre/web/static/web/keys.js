@@ -1,4 +1,5 @@
 // `data-key="F2"` or "Ctrl+S" on a button or link clicks it, and on a field focuses it. F1 lists them.
+// Of several with one key, that with `data-key-first` has it, or else the first.
 
 import { labelOf } from "./actions.js";
 import { isBeingLeft } from "./leaving.js";
@@ -17,7 +18,8 @@ function nameOf(event) {
 
 document.addEventListener("keydown", (event) => {
   if (event.defaultPrevented || !event.key || document.querySelector("dialog:modal")) return;
-  const element = usable().find(({ dataset }) => dataset.key === nameOf(event));
+  const named = usable().filter(({ dataset }) => dataset.key === nameOf(event));
+  const element = named.find(({ dataset }) => "keyFirst" in dataset) ?? named[0];
   if (!element) return;
   event.preventDefault();
   if (event.repeat || isBeingLeft(element)) return;

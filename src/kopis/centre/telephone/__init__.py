@@ -1,0 +1,1 @@
+"""The centre's own telephone: calls over SIP, their sound and their text, and apps' chats."""

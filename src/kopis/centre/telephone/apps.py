@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class TelephoneConfig(AppConfig):
+    name = "kopis.centre.telephone"

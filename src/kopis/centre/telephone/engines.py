@@ -1,0 +1,99 @@
+"""This node's connections to the engines. Pages reach them from their threads."""
+
+import asyncio
+import hashlib
+from collections.abc import Callable, Coroutine
+from typing import Any, TypeVar
+
+from django.utils.translation import gettext as _
+
+from kopis.centre.config import Config, Sip, host_and_port, is_loopback
+from kopis.centre.core import folder
+from kopis.centre.core.errors import Refused
+from kopis.centre.runtime import link_health
+from kopis.centre.runtime.workers import POLL_SECONDS
+from kopis.centre.telephone.models import Room
+from kopis.ports import media
+from kopis.ports.media import Engine, EngineDown
+
+_Result = TypeVar("_Result")
+_running: list[tuple["Engines", asyncio.AbstractEventLoop]] = []
+
+
+def embedded_settings(config: Config, sip: Sip) -> media.Embedded:
+    """Every node of a cluster has the same keys, and so the same secret."""
+    key = folder.secret(config.data_dir / "session.key")
+    return media.Embedded(
+        sip.control,
+        config.data_dir / "media",
+        hashlib.sha256(f"media {key}".encode()).hexdigest(),
+        sip.media.host or sip.address[0],
+        sip.media.public_host or sip.media.host or sip.host,
+        sip.media.ports,
+    )
+
+
+class Engines:
+    """Without Janus, `main` is the embedded one."""
+
+    def __init__(self, config: Config, sip: Sip) -> None:
+        self._settings = embedded_settings(config, sip)
+        self._is_own = is_loopback(sip.control[0]) or sip.control[0] in (sip.address[0], sip.media.host)
+        self.embedded = media.EmbeddedEngine(self._settings)
+        self.main: Engine = self.embedded
+        if janus := sip.janus:
+            secret, rtpengine = janus.secret.get_secret_value(), host_and_port(janus.rtpengine)
+            self.main = media.JanusEngine(
+                media.Janus(janus.url, rtpengine, janus.folder, secret), self.embedded
+            )
+        self.health = link_health.watch("Media", sip.region or "")
+
+    @property
+    def all(self) -> list[Engine]:
+        return list(dict.fromkeys([self.main, self.embedded]))
+
+    def of(self, room: Room | None) -> Engine:
+        """A member answers with a key, which only the embedded engine hears."""
+        return self.embedded if room and room.about else self.main
+
+    async def keep(self) -> None:
+        """Starts the embedded engine whenever it is missing, if its place is on this machine."""
+        _running[:] = [(self, asyncio.get_running_loop())]
+        while True:
+            try:
+                await self._look()
+            except EngineDown as error:
+                self.health.report(False, str(error))
+            else:
+                self.health.report(True)
+            await asyncio.sleep(POLL_SECONDS)
+
+    async def _look(self) -> None:
+        try:
+            await self.embedded.survey()
+        except EngineDown:
+            if not self._is_own:
+                raise
+            await media.start(self._settings)
+        if self.main is not self.embedded:
+            await self.main.survey()
+
+
+def ask(job: Callable[[Engines], Coroutine[Any, Any, _Result]]) -> _Result:
+    if not _running:
+        raise Refused(_("This centre has no telephone of its own."))
+    engines, loop = _running[0]
+    try:
+        return asyncio.run_coroutine_threadsafe(job(engines), loop).result()
+    except EngineDown as error:
+        raise Refused(_("The engine that carries the sound does not answer.")) from error
+
+
+async def recording_of(engines: Engines, room: Room) -> bytes:
+    """As much as there is."""
+    engine, sound = engines.of(room), bytearray()
+    while more := await engine.read_recording(room.name, len(sound)):
+        sound += more
+        if len(more) < 2**14:  # a call that lasts always has a little more
+            break
+    return bytes(sound)
