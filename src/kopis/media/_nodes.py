@@ -75,8 +75,10 @@ class Nodes:
             try:
                 while True:
                     answers.create_task(self._answer(writer, *await _control.read(reader)))
-            except (OSError, EOFError, ValueError) as error:
-                log.info("A node has left (%s)", type(error).__name__)
+            except (OSError, EOFError):
+                log.info("A node has left")
+            except ValueError as error:
+                log.warning("A node that can't be understood is cut off: %s", error)
             finally:
                 self._welcome.remove(writer)
                 self.left_at = time.monotonic()

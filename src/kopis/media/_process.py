@@ -6,7 +6,10 @@ import logging
 import os
 import signal
 import time
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from logging.handlers import QueueHandler, QueueListener
+from queue import SimpleQueue
 
 from kopis._tolerance import tolerated
 from kopis.errors import KopisError
@@ -25,13 +28,28 @@ _UNHEARD_SECONDS = 600
 
 def run(settings: Embedded, *, stays: bool = True) -> None:
     """Until SIGTERM or Ctrl+C. Unless it `stays`, also until no node and no call needs it."""
-    asyncio.run(_serve(settings, stays))
+    with _logging_aside():
+        asyncio.run(_serve(settings, stays))
 
 
 def is_needed(now: float, node_left_at: float, call_heard_at: float | None) -> bool:
     if now < node_left_at + _ALONE_SECONDS:
         return True
     return call_heard_at is not None and now < call_heard_at + _UNHEARD_SECONDS
+
+
+@contextmanager
+def _logging_aside() -> Iterator[None]:
+    """Another thread writes the log, since its disk or pipe may block."""
+    root, records = logging.getLogger(), SimpleQueue[logging.LogRecord]()
+    handlers, root.handlers = root.handlers, [QueueHandler(records)]
+    writer = QueueListener(records, *handlers or [logging.StreamHandler()], respect_handler_level=True)
+    writer.start()
+    try:
+        yield
+    finally:
+        writer.stop()
+        root.handlers = handlers
 
 
 async def _serve(settings: Embedded, stays: bool) -> None:

@@ -60,7 +60,7 @@ class Room:
     played: str = ""
     """The name of the sound that was begun last."""
     recording_fault: str = ""
-    """Why some of its recording was lost, such as a full disk. Only the embedded engine tells."""
+    """Why some of its recording was lost, such as a full disk."""
 
 
 @dataclass(frozen=True, slots=True)
