@@ -81,7 +81,7 @@ def janus(folder, programs=None):
     """Gives `Janus`. `programs` gets "janus" and "rtpengine". Browsers need `in_own_network`."""
     api, admin, ng = free_port(), free_port(), free_udp_port()
     with ExitStack() as stack:
-        first = stack.enter_context(_block_of_ports())
+        first = stack.enter_context(block_of_ports())
         changes = {
             "/etc/janus": folder,
             "CHANGE-THE-SECRET": SECRET,
@@ -162,7 +162,7 @@ def _install(patterns, folder, changes):
 
 
 @contextmanager
-def _block_of_ports():
+def block_of_ports():
     """The first of a thousand, below those that the system hands out, which no other test has."""
     for first in random.sample(range(10000, 32000, _PORTS_IN_A_BLOCK), 22):
         with (Path(tempfile.gettempdir()) / f"kopis-ports-{os.geteuid()}-{first}.lock").open("w") as lock:

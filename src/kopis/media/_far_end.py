@@ -42,7 +42,7 @@ class FarEnd:
         is_silent = now > self._heard_at + HEARD_SECONDS
         if self._source is None:
             # Just after a transfer, the telephone that was left may still be sending.
-            return source == told or source != self._former_source or is_silent
+            return source[0] == told[0] or source != self._former_source or is_silent
         if source == told or source[0] == told[0] != self._source[0]:
             return True
         return source[0] == self._source[0] and is_silent  # its NAT has given it another port

@@ -2,20 +2,20 @@
 
 import asyncio
 import signal
+from dataclasses import replace
 
 import pytest
 
-from kopis.ports.media import EngineDown, Leg, Room, Survey
+from kopis.ports.media import EmbeddedEngine, EngineDown, JanusEngine, Leg, Room, Survey
 from tests.ports.media.rig import ANNOUNCEMENT, CALLER, COLLEAGUE, DISPATCHER, hear, only_janus, until
 from tests.support.rtp_phone import tone, tones_in
 
 
 async def is_recorded(rig, tones):
-    await until(lambda: _last_tones(rig), tones)
+    async def last_tones():
+        return tones_in((await rig.recording("call"))[-3200:])
 
-
-async def _last_tones(rig):
-    return tones_in((await rig.recording("call"))[-3200:])
+    await until(last_tones, tones)
 
 
 async def test_a_recording_holds_all_but_the_muted_and_is_read_while_it_grows(rig):
@@ -93,6 +93,24 @@ async def test_an_engine_that_hangs_is_down_until_it_goes_on(rig):
         rig.mixer.process.send_signal(signal.SIGCONT)
     assert [type(result) for result in results] == [EngineDown, EngineDown]
     assert (await rig.engine.survey()).rooms == {"call": Room()}
+
+
+@only_janus
+async def test_a_file_that_janus_cannot_write_is_told(rig):
+    async def fault():
+        return (await rig.engine.survey()).rooms["lost"].recording_fault
+
+    await rig.room("call", is_recorded=True)
+    (rig.janus.folder / "recordings" / "lost.0.wav").symlink_to(rig.janus.folder / "no" / "folder")
+    await rig.room("lost", is_recorded=True)
+    await until(fault, "Janus can't write its file")
+    assert (await rig.engine.survey()).rooms["call"] == Room()
+
+
+@only_janus
+async def test_a_wrong_secret_is_named(rig):
+    with pytest.raises(EngineDown, match="another secret"):
+        await JanusEngine(replace(rig.janus, secret="wrong"), EmbeddedEngine(rig.embedded)).survey()
 
 
 @only_janus

@@ -10,10 +10,18 @@ from typing import Any
 from kopis.ports._link import reason
 from kopis.ports.media import _control
 from kopis.ports.media._control import Message
-from kopis.ports.media._engine import EngineDown, EngineRefused, Leg, Room, Survey, Text, check_sound
+from kopis.ports.media._engine import (
+    ANSWER_SECONDS,
+    EngineDown,
+    EngineRefused,
+    Leg,
+    Room,
+    Survey,
+    Text,
+    check_sound,
+)
 from kopis.protocols.streams import AudioStream, TextStream
 
-_ANSWER_SECONDS = 1.9
 _PING_SECONDS = 1.0
 
 
@@ -154,7 +162,7 @@ class EmbeddedEngine:
     async def _exchange(self, method: str, arguments: Message, sound: bytes = b"") -> tuple[Any, bytes]:
         connection = None
         try:
-            async with asyncio.timeout(_ANSWER_SECONDS):
+            async with asyncio.timeout(ANSWER_SECONDS):
                 connection = await self._connect()
                 reply, sound = await connection.ask({"method": method, "arguments": arguments}, sound)
         except (OSError, EOFError, ValueError) as error:

@@ -16,6 +16,7 @@ from kopis.protocols.streams import RATE, AudioStream, TextStream
 
 MINUTE_BYTES = 60 * 2 * RATE
 HEARD_SECONDS = 2.0
+ANSWER_SECONDS = 1.9
 
 
 class EngineDown(KopisError):

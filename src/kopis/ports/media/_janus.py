@@ -5,26 +5,24 @@ All state is in those two, so a new object on any node carries on where another 
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 from weakref import WeakValueDictionary
 
 from kopis.ports._link import reason
 from kopis.ports.media._embedded import EmbeddedEngine
-from kopis.ports.media._engine import EngineDown, EngineRefused, Survey, check_digits, check_name, check_sound
+from kopis.ports.media._engine import EngineRefused, Survey, check_digits, check_name, check_sound
 from kopis.ports.media._janus_api import ROOM_EXISTS, Api, Handle, Janus, JanusRefused, session_of
 from kopis.ports.media._janus_files import Files, short_silence
 from kopis.ports.media._janus_notes import LOBBY, LegNote, RoomNote
-from kopis.ports.media._janus_survey import SOUND, Look, Surveyor
+from kopis.ports.media._janus_survey import SOUND, Surveyor
 from kopis.ports.media._rtpengine import Address, Rtpengine
 from kopis.protocols import webrtc
 from kopis.protocols.streams import RATE, AudioStream, Codec, TextStream
 
 _Result = TypeVar("_Result")
 
-_ANSWER_SECONDS = 1.9
 _LOOK_SECONDS = 0.5
 _PREBUFFERED_FRAMES = 2
 _SURE_SECONDS = 0.5
@@ -40,21 +38,14 @@ class JanusEngine:
         self._files = Files(settings.folder)
         self._embedded = embedded
         self._locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
-        self._last_look: Look | None = None
 
     async def survey(self) -> Survey:
-        async with self._working():
-            legs, rooms = await self._surveyor.survey()
+        legs, rooms = await self._surveyor.survey()
         return Survey(legs, rooms, (await self._embedded.survey()).texts)
 
     async def changed(self) -> None:
         """It looks twice a second, and may also return for what a node has changed."""
-        while True:
-            async with self._working():
-                look = await self._surveyor.look()
-            if look != self._last_look:
-                self._last_look = look
-                return
+        while not await self._surveyor.has_news():
             try:
                 await asyncio.wait_for(self._embedded.changed(), _LOOK_SECONDS)
                 return
@@ -63,23 +54,20 @@ class JanusEngine:
 
     async def add_room(self, room: str, *, is_recorded: bool) -> None:
         file = await self._on_disk(self._files.new_recording, room) if is_recorded else ""
-        async with self._working():
-            await self._create(check_name(room), str(file))
+        await self._create(check_name(room), str(file))
 
     async def remove_room(self, room: str) -> None:
-        async with self._working():
-            if not await self._surveyor.note_of(check_name(room)):
-                return
-        for leg, note in await self._members(room):  # Janus would hang up on them
-            async with self._working(leg):
+        if not await self._surveyor.note_of(check_name(room)):
+            return
+        for leg, note in await self._surveyor.members(room):  # Janus would hang up on them
+            async with self._lock(leg):
                 if (handle := await self._janus.handle_in(session_of(leg))) and handle.room == room:
                     await self._place(handle, "", note)
-        async with self._working():
-            await self._janus.ask("destroy", room=room)
+        await self._janus.ask("destroy", room=room)
         await self._on_disk(self._files.wait_until_closed, room)
 
     async def add_phone(self, leg: str, room: str, far: AudioStream | None) -> Address:
-        async with self._working(check_name(leg)):
+        async with self._lock(check_name(leg)):
             handle = await self._janus.handle_in(session_of(leg))
             note = LegNote.read(handle.display if handle else "")
             if not (handle and note.janus and note.address) or await self._rtpengine.is_heard(leg) is None:
@@ -90,7 +78,7 @@ class JanusEngine:
             return note.address
 
     async def retarget(self, leg: str, far: AudioStream) -> None:
-        async with self._working(leg):
+        async with self._lock(leg):
             await self._retarget(leg, await self._janus_address(leg), far)
 
     async def add_browser(self, leg: str, room: str, offer: str) -> str:
@@ -98,7 +86,7 @@ class JanusEngine:
             webrtc.read_offer(offer)
         except webrtc.BadOffer as error:
             raise EngineRefused(str(error)) from None
-        async with self._working(check_name(leg)):
+        async with self._lock(check_name(leg)):
             entry = await self._entry(leg, room, LegNote())
             await self._rtpengine.delete(leg)  # the leg that it replaces may be a telephone's
             handle = await self._janus.attach(leg)
@@ -110,12 +98,12 @@ class JanusEngine:
             return answer
 
     async def move(self, leg: str, room: str, *, is_muted: bool = False) -> None:
-        async with self._working(leg):
+        async with self._lock(leg):
             handle = await self._handle(leg)
             await self._place(handle, room, replace(LegNote.read(handle.display), is_muted=is_muted))
 
     async def remove(self, leg: str) -> None:
-        async with self._working(leg):
+        async with self._lock(leg):
             await self._janus.detach(leg)
             await self._rtpengine.delete(leg)
         await self._embedded.remove(leg)
@@ -124,7 +112,7 @@ class JanusEngine:
         check_name(name)
         check_sound(sound)
         file = await self._on_disk(self._files.sound, sound)
-        async with self._working(f"room {room}"):
+        async with self._lock(f"room {room}"):
             if not (note := await self._surveyor.note_of(check_name(room))):
                 raise EngineRefused(f"There is no room {room}.")
             sure_until = time.time() + (_A_DAY if repeats else _SURE_SECONDS)
@@ -137,14 +125,14 @@ class JanusEngine:
                 raise
 
     async def stop_playing(self, room: str) -> None:
-        async with self._working(f"room {room}"):
+        async with self._lock(f"room {room}"):
             if note := await self._surveyor.note_of(check_name(room)):
                 await self._janus.ask("stop_file", room=room, file_id=SOUND)
                 await self._describe(room, replace(note, sure_until=0))
 
     async def send_digits(self, leg: str, digits: str) -> None:
         check_digits(digits)
-        async with self._working(leg):
+        async with self._lock(leg):
             await self._janus_address(leg)
             for key in digits:
                 await self._rtpengine.press(leg, key)
@@ -164,25 +152,15 @@ class JanusEngine:
     async def close(self) -> None:
         await self._embedded.close()
 
-    @asynccontextmanager
-    async def _working(self, subject: str = "") -> AsyncIterator[None]:
-        """Within the time limit, and one step at a time on a subject: a leg's events have a single reader."""
-        lock = self._locks.setdefault(subject, asyncio.Lock()) if subject else asyncio.Lock()
-        try:
-            async with asyncio.timeout(_ANSWER_SECONDS), lock:
-                yield
-        except TimeoutError:
-            raise EngineDown("Janus or rtpengine is down: no answer in two seconds.") from None
+    def _lock(self, subject: str) -> asyncio.Lock:
+        """A change takes several requests, and a leg's events can have only one reader."""
+        return self._locks.setdefault(subject, asyncio.Lock())
 
     async def _on_disk(self, work: Callable[..., _Result], *arguments: object) -> _Result:
         try:
             return await asyncio.to_thread(work, *arguments)
         except OSError as error:
             raise EngineRefused(f"The folder of Janus can't be used: {reason(error)}.") from None
-
-    async def _members(self, room: str) -> list[tuple[str, LegNote]]:
-        async with self._working():
-            return await self._surveyor.members(room)
 
     async def _create(self, room: str, recording: str = "") -> None:
         try:

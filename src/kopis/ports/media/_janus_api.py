@@ -12,7 +12,7 @@ from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 from kopis.ports import http
-from kopis.ports.media._engine import EngineDown, EngineRefused
+from kopis.ports.media._engine import ANSWER_SECONDS, EngineDown, EngineRefused
 
 NO_SUCH_ROOM, ROOM_EXISTS = 485, 486
 
@@ -52,8 +52,6 @@ class Handle:
 
 
 class Api:
-    """The caller sets the time limit."""
-
     def __init__(self, settings: Janus) -> None:
         self._url, self._secret = settings.url.rstrip("/"), settings.secret
         parts = urlsplit(settings.url)
@@ -122,7 +120,7 @@ class Api:
         body = json.dumps({"transaction": secrets.token_hex(8), **request}).encode() if request else None
         try:
             answer = await http.request(
-                "POST" if body else "GET", url, headers={}, body=body, may_repeat=True
+                "POST" if body else "GET", url, headers={}, body=body, seconds=ANSWER_SECONDS, may_repeat=True
             )
             if not answer.is_success:
                 raise http.HttpError(str(answer))

@@ -2,9 +2,11 @@
 
 import hashlib
 import io
+import os
 import secrets
 import time
 import wave
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -25,8 +27,7 @@ class Files:
     def new_recording(self, room: str) -> Path:
         """Janus would overwrite what the room had before its death, so each life has a file of its own."""
         _make(self._recordings)
-        parts = self._parts(room)
-        return self._part(room, len(parts))
+        return self._part(room, len(self._parts(room)))
 
     def read_recording(self, room: str, start: int) -> bytes:
         """The header's length lags by seconds, so the file's size counts."""
@@ -53,24 +54,20 @@ class Files:
     def sound(self, pcm: bytes) -> Path:
         """As Opus in Ogg, which is all that Janus plays. A sound is converted once, and kept for an hour."""
         path = self._sounds / f"{hashlib.sha256(pcm).hexdigest()}.opus"
-        if not path.exists():
-            import soundfile  # it loads libsndfile, which a centre without Janus has no need of
-
+        try:
+            os.utime(path)
+        except FileNotFoundError:
             _make(self._sounds)
             self._erase_old_sounds()
-            draft = path.with_name(secrets.token_hex(8))
-            with draft.open("wb") as file:
-                soundfile.write(file, np.frombuffer(pcm, "<i2"), RATE, "OPUS", format="OGG")
-            draft.chmod(0o660)
-            draft.replace(path)
-        path.touch()
+            _convert(pcm, path)
         return path
 
     def _erase_old_sounds(self) -> None:
         """Janus holds a file open while it plays it."""
         for path in self._sounds.glob("*.opus"):
-            if path.stat().st_mtime < time.time() - _SOUNDS_KEPT_SECONDS:
-                path.unlink(missing_ok=True)
+            with suppress(FileNotFoundError):  # another node has been quicker
+                if path.stat().st_mtime < time.time() - _SOUNDS_KEPT_SECONDS:
+                    path.unlink()
 
     def _parts(self, room: str) -> list[Path]:
         parts: list[Path] = []
@@ -88,6 +85,16 @@ def short_silence() -> bytes:
         sound.setparams((1, 2, RATE, 0, "NONE", ""))
         sound.writeframes(bytes(960))
     return file.getvalue()
+
+
+def _convert(pcm: bytes, path: Path) -> None:
+    import soundfile  # it loads libsndfile, which a centre without Janus has no need of
+
+    draft = path.with_stem(secrets.token_hex(8))
+    soundfile.write(opus := io.BytesIO(), np.frombuffer(pcm, "<i2"), RATE, "OPUS", format="OGG")
+    draft.write_bytes(opus.getvalue())
+    draft.chmod(0o660)
+    draft.replace(path)
 
 
 def _is_closed(recording: Path) -> bool:

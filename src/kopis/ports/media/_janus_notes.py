@@ -22,10 +22,9 @@ class LegNote:
 
     @classmethod
     def read(cls, text: str) -> "LegNote":
-        found = json.loads(text or "{}")
-        return cls(
-            **{key: tuple(value) if isinstance(value, list) else value for key, value in found.items()}
-        )
+        found = json.loads(text or str(cls()))
+        janus, address = (each and tuple(each) for each in (found["janus"], found["address"]))
+        return cls(found["is_muted"], janus, address)
 
 
 @dataclass(frozen=True, slots=True)

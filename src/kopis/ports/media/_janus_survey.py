@@ -14,7 +14,7 @@ SOUND = "sound"
 
 
 @dataclass(frozen=True, slots=True)
-class Look:
+class _Look:
     """All that can change by itself."""
 
     heard: dict[str, bool]
@@ -25,21 +25,22 @@ class Surveyor:
     def __init__(self, janus: Api, rtpengine: Rtpengine) -> None:
         self._janus, self._rtpengine = janus, rtpengine
         self._phones: dict[int, str] = {}  # by session; it spares asking Janus about each again
+        self._last_look: _Look | None = None
+        self._has_news = False
 
-    async def look(self) -> Look:
-        await self._rtpengine.ping()
-        rooms = {
-            each["room"]: await self._room(each) for each in await self._listed() if each["room"] != LOBBY
-        }
-        sessions = await self._janus.sessions()
-        self._phones = {session: self._phones[session] for session in sessions if session in self._phones}
-        return Look(dict(filter(None, [await self._heard(session) for session in sessions])), rooms)
+    async def has_news(self) -> bool:
+        """Since this was last asked. What only a survey in between has seen counts too."""
+        await self._look()
+        has_news, self._has_news = self._has_news, False
+        return has_news
 
     async def survey(self) -> tuple[dict[str, Leg], dict[str, Room]]:
-        look, places, legs = await self.look(), {}, {}
+        places: dict[str, tuple[str, LegNote]] = {}
         for each in await self._listed():
             if each["num_participants"]:
                 places |= {leg: (each["room"], note) for leg, note in await self.members(each["room"])}
+        self._phones |= {session_of(leg): leg for leg, (_, note) in places.items() if note.janus}
+        look, legs = await self._look(), {}
         for leg, is_heard in look.heard.items():
             # One that was moved while the rooms were read may have been seen in none.
             if leg not in places and (handle := await self._janus.handle_in(session_of(leg))):
@@ -54,6 +55,23 @@ class Surveyor:
         return [
             (each["id"], LegNote.read(each.get("display", ""))) for each in listed.get("participants", [])
         ]
+
+    async def note_of(self, room: str) -> RoomNote | None:
+        """None if there is no such room."""
+        found = [each["description"] for each in await self._listed() if each["room"] == room]
+        return RoomNote.read(found[0]) if found else None
+
+    async def _look(self) -> _Look:
+        await self._rtpengine.ping()
+        rooms = {
+            each["room"]: await self._room(each) for each in await self._listed() if each["room"] != LOBBY
+        }
+        sessions = await self._janus.sessions()
+        self._phones = {session: self._phones[session] for session in sessions if session in self._phones}
+        look = _Look(dict(filter(None, [await self._heard(session) for session in sessions])), rooms)
+        self._has_news |= look != self._last_look
+        self._last_look = look
+        return look
 
     async def _heard(self, session: int) -> tuple[str, bool] | None:
         """None if the leg is gone. A telephone's is also gone when rtpengine has lost it."""
@@ -87,8 +105,3 @@ class Surveyor:
             if refusal.code != NO_SUCH_ROOM:
                 raise
             return {}
-
-    async def note_of(self, room: str) -> RoomNote | None:
-        """None if there is no such room."""
-        found = [each["description"] for each in await self._listed() if each["room"] == room]
-        return RoomNote.read(found[0]) if found else None

@@ -15,13 +15,13 @@ from ipaddress import ip_address
 from typing import Any
 
 from kopis.ports._link import reason
-from kopis.ports.media._engine import HEARD_SECONDS, EngineDown, EngineRefused
+from kopis.ports.media._engine import ANSWER_SECONDS, HEARD_SECONDS, EngineDown, EngineRefused
 from kopis.protocols.streams import AudioStream
 
 Address = tuple[str, int]
 
 _PHONE, _JANUS = "phone", "janus"
-_REPEAT_SECONDS = 0.4
+_TRIES = 4
 _NOWHERE = AudioStream("0.0.0.0", 9)
 # To be ready for digits, rtpengine decodes all sound, and so also cuts it into new packets.
 _FLAGS = ["port-latching", "strict-source", "inject-DTMF"]
@@ -32,8 +32,6 @@ class _NoSuchCall(EngineRefused):
 
 
 class Rtpengine:
-    """It asks until it is answered, so the caller sets the time limit."""
-
     def __init__(self, address: Address) -> None:
         self._address = address
 
@@ -108,13 +106,14 @@ class Rtpengine:
             with socket.socket(family, socket.SOCK_DGRAM) as udp:
                 udp.setblocking(False)
                 await loop.sock_connect(udp, self._address)
-                while True:
+                for _ in range(_TRIES):
                     udp.send(cookie + request)
                     with suppress(TimeoutError):
-                        async with asyncio.timeout(_REPEAT_SECONDS):
+                        async with asyncio.timeout(ANSWER_SECONDS / _TRIES):
                             reply = await loop.sock_recv(udp, 2**16)
                         if reply.startswith(cookie):
                             return reply.removeprefix(cookie)
+            raise TimeoutError("no answer in two seconds")
         except OSError as error:
             host, port = self._address
             raise EngineDown(f"rtpengine at {host}:{port} is down: {reason(error)}.") from None
