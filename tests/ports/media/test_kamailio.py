@@ -109,7 +109,7 @@ def test_a_node_calls_out_by_the_trunk(network):
         assert (status, bool(trunk.about(call)), stranger.about(call)) == (200, True, []), uri
 
 
-def test_a_dialog_keeps_to_its_node_until_that_dies_and_then_the_other_takes_all(network):
+def test_a_dialog_keeps_to_its_node_and_the_other_takes_all_while_that_is_dead(network):
     proxy, nodes, trunk, _ = network
     options = {"headers": "Route: <sip:{}:{};lr>\n".format(*proxy), "is_in_dialog": True}
     for node in nodes * 3:
@@ -122,4 +122,10 @@ def test_a_dialog_keeps_to_its_node_until_that_dies_and_then_the_other_takes_all
     for _, data in requests:
         trunk.udp.sendto(data, proxy)
     wait_until(lambda: all(living.about(call) for call, _ in requests), 20)
-    dead.is_alive = True
+
+    # Soon nothing is even tried at a dead node.
+    living.is_alive = False
+    wait_until(lambda: trunk.ask(proxy, "INVITE", "urn:service:sos")[1] == 503, 30)
+
+    dead.is_alive = living.is_alive = True
+    wait_until(lambda: dead.about(trunk.ask(proxy, "INVITE", "urn:service:sos")[0]))

@@ -1,5 +1,6 @@
 """Reading the state of all calls from Janus and rtpengine, neither of which tells of a change by itself."""
 
+import asyncio
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -35,10 +36,9 @@ class Surveyor:
         return has_news
 
     async def survey(self) -> tuple[dict[str, Leg], dict[str, Room]]:
-        places: dict[str, tuple[str, LegNote]] = {}
-        for each in await self._listed():
-            if each["num_participants"]:
-                places |= {leg: (each["room"], note) for leg, note in await self.members(each["room"])}
+        rooms = [each["room"] for each in await self._listed() if each["num_participants"]]
+        members = zip(rooms, await asyncio.gather(*map(self.members, rooms)), strict=True)
+        places = {leg: (room, note) for room, legs in members for leg, note in legs}
         self._phones |= {session_of(leg): leg for leg, (_, note) in places.items() if note.janus}
         look, legs = await self._look(), {}
         for leg, is_heard in look.heard.items():
@@ -68,7 +68,7 @@ class Surveyor:
         }
         sessions = await self._janus.sessions()
         self._phones = {session: self._phones[session] for session in sessions if session in self._phones}
-        look = _Look(dict(filter(None, [await self._heard(session) for session in sessions])), rooms)
+        look = _Look(dict(filter(None, await asyncio.gather(*map(self._heard, sessions)))), rooms)
         self._has_news |= look != self._last_look
         self._last_look = look
         return look
