@@ -19,7 +19,7 @@ from tests.simulation.shrinking import account_of
 STORIES = 10_000
 _SHRUNK = 3
 # The module of each that has `breaches_of`.
-_SIMULATIONS = {"warning": "search", "intake": "world", "dispatch": "world"}
+_SIMULATIONS = {"warning": "search", "intake": "world", "dispatch": "world", "telephone": "world"}
 
 
 def open_centre(folder, name):

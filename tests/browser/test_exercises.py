@@ -98,7 +98,11 @@ def test_the_first_steps_lead_a_newcomer_through(desk):
         desk.keyboard.press("F2")
     desk.click("#end-chat")
     desk.click("#confirm [value=yes]")
-    assert_all_goals_met(desk, 8)
+    guided_to("Answer the telephone")
+    take(desk)
+    guided_to("Hang up")
+    desk.click("#call-end")
+    assert_all_goals_met(desk, 10)
 
 
 def test_the_house_fire(desk):

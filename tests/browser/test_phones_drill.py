@@ -31,7 +31,7 @@ def test_the_drills_phones_text_and_call_through_all_three_operators(demo, log_i
     wait_until(lambda: all(fact in journal() for fact in facts))
 
     second = log_in(demo, "dispatcher2")
-    card.get_by_role("button", name="Call 112").click()
+    card.get_by_role("button", name="Call by another exchange").click()
     card.get_by_role("button", name="Pick up at the desk").click()
     expect(card).to_contain_text("talking: dispatcher2")
     card.get_by_label("Dispatcher or number").fill("155")

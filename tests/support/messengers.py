@@ -15,13 +15,13 @@ from tests.support.commands import wait_until
 
 
 class Gateway(ThreadingHTTPServer):
-    """It notes each request's fields with its `path` and its time `at`, and answers with `status`."""
+    """It notes each request's fields with its `path` and its time `at`, and answers with `status` and `body`."""
 
     request_queue_size = 64
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Request)
-        self.requests, self.status = [], 200
+        self.requests, self.status, self.body = [], 200, b""
         self.url = f"http://127.0.0.1:{self.server_port}"
 
     def __enter__(self):
@@ -57,13 +57,14 @@ class _Request(BaseHTTPRequestHandler):
 
     def do_GET(self):
         body, address = self.rfile.read(int(self.headers.get("Content-Length", 0))), urlsplit(self.path)
-        fields = dict(parse_qsl(address.query)) | (json.loads(body) if body else {})
+        fields = dict(parse_qsl(address.query)) | (json.loads(body) if body.startswith(b"{") else {})
         status = self.server.status
         if status == 200:
             self.server.requests.append({"path": address.path, "at": monotonic(), **fields})
         self.send_response(status)
-        self.send_header("Content-Length", "0")
+        self.send_header("Content-Length", len(self.server.body))
         self.end_headers()
+        self.wfile.write(self.server.body)
 
     do_POST = do_GET  # noqa: N815
 

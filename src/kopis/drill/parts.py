@@ -1,5 +1,6 @@
 """What the drill's world is made of."""
 
+from kopis.drill.callers.trunk import Trunk
 from kopis.drill.exercises.director import Director
 from kopis.drill.messengers.world import Messengers
 from kopis.drill.phones.network import MobileNetwork
@@ -11,6 +12,7 @@ from kopis.drill.world import Part
 
 PARTS: list[type[Part]] = [
     MobileNetwork,
+    Trunk,
     Messengers,
     RadioNetwork,
     WarningNetwork,

@@ -71,6 +71,7 @@ class Media(Table):
 
 class JanusServer(Table):
     url: Annotated[str, AfterValidator(web_address)]
+    admin_url: Annotated[str, AfterValidator(web_address)]
     rtpengine: _Address
     folder: Path
     secret: SecretStr = SecretStr("")
@@ -118,7 +119,10 @@ class Sip(LinkTable):
         addresses += [phone.partition("@")[2] for phone in self.desk_phones.values()]
         urls = [*self.location_servers]
         if self.janus:
-            addresses, urls = [*addresses, self.janus.rtpengine], [*urls, self.janus.url]
+            addresses, urls = (
+                [*addresses, self.janus.rtpengine],
+                [*urls, self.janus.url, self.janus.admin_url],
+            )
         hosts = [host_and_port(one)[0] for one in addresses if one] + [urlsplit(url).hostname for url in urls]
         return all(map(is_loopback, [*hosts, self.media.host or "localhost"]))
 

@@ -43,9 +43,9 @@ class Engines:
         self.main: Engine = self.embedded
         if janus := sip.janus:
             secret, rtpengine = janus.secret.get_secret_value(), host_and_port(janus.rtpengine)
-            self.main = media.JanusEngine(
-                media.Janus(janus.url, rtpengine, janus.folder, secret), self.embedded
-            )
+            settings = media.Janus(janus.url, rtpengine, janus.folder, secret, janus.admin_url)
+            self.main = media.JanusEngine(settings, self.embedded)
+        self.has_been_tried = asyncio.Event()
         self.health = link_health.watch("Media", sip.region or "")
 
     @property
@@ -66,6 +66,7 @@ class Engines:
                 self.health.report(False, str(error))
             else:
                 self.health.report(True)
+            self.has_been_tried.set()
             await asyncio.sleep(POLL_SECONDS)
 
     async def _look(self) -> None:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from django.conf import settings
+
 from kopis.centre.callers import queries as callers
 from kopis.centre.callers.models import Channel, Contact, Fix
 from kopis.centre.core import phrases
@@ -86,9 +88,12 @@ class Strip:
 
     @property
     def wants_sound(self) -> bool:
-        """Nobody is asked for their microphone while they take no work."""
-        is_at_work = bool(self.current or self.held or self.invitation) or not desk_of(self._user).is_paused
-        return is_at_work and not self.uses_desk_phone
+        """Nobody is asked for a microphone while they take no work, nor in a drill before a first call."""
+        is_expecting = settings.KOPIS.mode == "live" or bool(self.headset.window)
+        is_needed = bool(self.current or self.held or self.invitation)
+        return not self.uses_desk_phone and (
+            is_needed or (is_expecting and not desk_of(self._user).is_paused)
+        )
 
     @property
     def is_desk_phone_up(self) -> bool:

@@ -20,7 +20,7 @@ def _status(status: int) -> str:
     return gettext("the exchange could not put it through ({status})").format(status=status)
 
 
-alarms.put_first("telephone.engine_lost", "telephone.unheard", "telephone.turned_away")
+alarms.put_first("telephone.engine_lost", "telephone.no_sound", "telephone.turned_away")
 phrases.add("telephone.dialled", _("{purpose}: dialling {name}"), purpose=_purpose)
 phrases.add("telephone.invited", _("{purpose}: {name} is invited"), purpose=_purpose)
 phrases.add("telephone.joined", _("{name} has joined the call"))
@@ -45,5 +45,6 @@ phrases.add("telephone.not_recording", _("The recording of a call can't be store
 phrases.add("telephone.text_lost", _("Real-time text has failed. The call goes on by voice."))
 phrases.add("telephone.bad_sound", _("The announcement {name} can't be played: {cause}"))
 phrases.add("telephone.engine_lost", _("The sound of calls has failed. Calls broken off: {count}"))
+phrases.add("telephone.no_sound", _("{name} has a caller on the line, but no sound"))
 phrases.add("telephone.unheard", _("{name} had no sound, so their call is back in the queue"))
 phrases.add("telephone.turned_away", _("Calls could not be taken, and are in the queue to be called back"))

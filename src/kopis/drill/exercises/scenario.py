@@ -87,6 +87,7 @@ class Event(Table):
     at: _Seconds = 0
     text: Text | None = None
     call: _Number | None = None
+    says: Words = _NO_WORDS
     flood_of_texts: int = Field(0, ge=0, le=5000)
     storm_damage: int = Field(0, ge=0, le=1000)
     incident: Report | None = None

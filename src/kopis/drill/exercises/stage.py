@@ -1,7 +1,9 @@
 """Makes a scenario's events happen in the world."""
 
+from kopis.drill.callers.trunk import Kind, Trunk
 from kopis.drill.exercises.scenario import Event, said
 from kopis.drill.phones.network import MobileNetwork
+from kopis.drill.phones.people import PHONES
 from kopis.drill.radio.network import Conduct, RadioNetwork
 from kopis.drill.railway.diagnostics import Railway
 from kopis.drill.sirens.network import WarningNetwork
@@ -21,7 +23,7 @@ def play(event: Event, world: World, language: str) -> None:
     if event.text:
         phones.text(event.text.number, said(event.text.words, language))
     if event.call:
-        phones.call(event.call)
+        world.part(Trunk).ring(PHONES[event.call], Kind.SCRIPT, said(event.says, language), language)
     phones.flood(event.flood_of_texts)
     if event.railway:
         world.part(Railway).signal(Signal("výstraha", ddts.Event(sensor_id=event.railway)))

@@ -10,7 +10,9 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.core.rights import require
 from kopis.centre.db.locks import Lock, lock, lock_numbers
-from kopis.centre.desks.queries import colleagues_of, open_work_from
+from kopis.centre.desks import actions as desks
+from kopis.centre.desks.models import Work
+from kopis.centre.desks.queries import call_backs, colleagues_of, open_work_from
 from kopis.centre.incidents.actions import let_in, require_part_in
 from kopis.centre.runtime import deadlines
 from kopis.centre.telephone import queries
@@ -44,6 +46,8 @@ def call_back(contact: Contact, by: User) -> Room:
         role=Role.CALLED_BACK, room=room, user=by, number=contact.number, hop=way.hop if way else []
     )
     rooms.record("telephone.dialled", by, room, contact.number, purpose=Purpose.TALK)
+    for work in call_backs([contact.number]).exclude(state=Work.State.TAKEN):
+        desks.give(work, by, incident)
     rooms.listen_in(room, by)
     return room
 

@@ -10,6 +10,7 @@ from kopis.centre.core.errors import Refused
 from kopis.centre.core.models import User
 from kopis.centre.desks import actions as desks
 from kopis.centre.desks.models import Work
+from kopis.centre.desks.queries import Staff, desk_of
 from kopis.centre.telephone import queries
 from kopis.centre.telephone.actions import rooms
 from kopis.centre.telephone.models import Leg, Room, Seat
@@ -118,9 +119,11 @@ def note_unheard(seat_id: int) -> None:
         return
     user, work = seat.user, rooms.work_in(room)
     if work and work.is_held_by(user) and not room.seats.filter(inviter=None).exclude(pk=seat_id).exists():
+        alarms.notify("telephone.no_sound", room.pk, region=user.home_region, name=user.username)
+        if (desk := desk_of(user)).is_present and not Staff().keys - {desk.pk}:
+            return  # nobody else could answer, and they may yet mend it
         rooms.tell(room, "telephone.unheard", {"name": user.username})
         rooms.record("telephone.unheard", CENTRE, room, user.username)
-        alarms.notify("telephone.unheard", room.pk, region=user.home_region, name=user.username)
         desks.put_back(work)
         rooms.unseat(seat)
         desks.offer_waiting()

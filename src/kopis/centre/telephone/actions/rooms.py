@@ -1,6 +1,6 @@
 """Who is in a room, and when it is over. The other actions are made of these steps."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -108,14 +108,18 @@ def unseat(seat: Seat) -> None:
 
 
 def note_busy(user: User) -> None:
-    """Even without work of their own, as in an outgoing call (4.3.5)."""
-    desks.set_calling(Seat.objects.filter(user=user).exists(), user, is_reported=False)
+    """In a call that is not their own work, such as an outgoing one (4.3.5)."""
+    own = Work.objects.filter(state=Work.State.TAKEN, desk__user=user, contact__isnull=False).values(
+        "contact"
+    )
+    is_calling = Seat.objects.filter(user=user).exclude(room__contact__in=own).exists()
+    desks.set_calling(is_calling, user, is_reported=False)
 
 
 def entrust(room: Room, to: User) -> None:
     """The call's work goes to them, with its incident and the caller's chat (4.3.5.3)."""
     if room.contact and work_in(room):
-        calls.put_through(room.contact, to)
+        _note_seated_busy(room, lambda contact: calls.put_through(contact, to))
     elif room.contact and (incident := incident_of(room.contact)):
         let_in(incident, to)
 
@@ -162,7 +166,18 @@ def end_call(room: Room, by: Actor, *, is_dropped: bool = False) -> None:
     for leg in legs_of(room).filter(role=Role.CALLER):
         texts.finish_line(leg)
     if room.contact and work_in(room):
-        calls.finish(room.contact, by, is_dropped=is_dropped)
+        _note_seated_busy(room, lambda contact: calls.finish(contact, by, is_dropped=is_dropped))
+
+
+def _note_seated_busy(room: Room, change: Callable[[Contact], None]) -> None:
+    """Whoever loses the work while still on the line must not be offered other work in between."""
+    assert room.contact
+    users = {seat.user for seat in Seat.objects.filter(room__contact=room.contact)}
+    for user in users:
+        desks.set_calling(True, user, is_reported=False)
+    change(room.contact)
+    for user in users:
+        note_busy(user)
 
 
 def _desk_phone_legs(user: User) -> QuerySet[Leg]:

@@ -18,7 +18,7 @@ def workers(config: Config) -> list[Worker]:
     trunks = Trunks(config.sip, lambda request: incoming.handle(request, trunks, engines))
     return [
         Worker("media engine", engines.keep),
-        *trunks.workers(),
+        *trunks.workers(after=engines.has_been_tried),
         Worker("switchboard", Switchboard(trunks, engines, config.language).keep),
         Worker("app chat", app_chat.Replies(trunks).keep),
     ]

@@ -96,8 +96,7 @@ def _places(board: Board, survey: Survey) -> dict[str, tuple[str, bool]]:
     names = {room.pk: room.name for room in board.rooms if not room.ended_at}
     listening = {seat.user_id: names.get(seat.room_id, "") for seat in board.seats if seat.is_listening}
     places = {
-        leg.name: (names.get(leg.room_id or 0, "") if leg.state in Leg.LIVE else "", False)
-        for leg in board.legs
+        leg.name: (names.get(leg.room_id or 0, ""), False) for leg in board.legs if leg.state in Leg.LIVE
     }
     for headset in board.headsets.values():
         own = listening.get(headset.user_id, ""), headset.is_muted

@@ -12,7 +12,7 @@ import numpy as np
 from kopis._tolerance import tolerated
 from kopis.centre.db import database, live
 from kopis.centre.runtime import leases
-from kopis.centre.runtime.workers import POLL_SECONDS, together
+from kopis.centre.runtime.workers import IDLE_SECONDS, POLL_SECONDS, together
 from kopis.centre.telephone import queries
 from kopis.centre.telephone.actions import alerting, dialogs, handling, headsets, recordings, texts
 from kopis.centre.telephone.engines import Engines, recording_of
@@ -62,7 +62,7 @@ class Switchboard:
             while True:
                 with tolerated("arranging the calls", EngineDown):
                     await self._go_round()
-                await news.wait(POLL_SECONDS)
+                await news.wait(POLL_SECONDS if self._lasting else IDLE_SECONDS)
 
     async def _go_round(self) -> None:
         """The rows are read first: whatever they say is in an engine was put there before its survey."""
@@ -157,6 +157,7 @@ class Switchboard:
                 is_typed and seat.user_id in board.present
             )
             if not (seat.is_invited or is_there) and self._has_lasted(seat, _DISPATCHER_UNHEARD):
+                del self._lasting[seat]
                 self._act(f"seat {seat.pk}", handling.note_unheard, seat.pk)
 
     def _has_free_line(self, board: Board) -> bool:

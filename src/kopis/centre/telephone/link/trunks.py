@@ -52,8 +52,9 @@ class Trunks:
             if exchange.password:
                 self.credentials = Credentials(exchange.user, exchange.password.get_secret_value())
 
-    def workers(self) -> list[Worker]:
-        workers = [Worker("SIP", self._keep_listening)]
+    def workers(self, after: asyncio.Event) -> list[Worker]:
+        """A call that came while the engine was starting would be turned away. Unanswered, it is repeated."""
+        workers = [Worker("SIP", lambda: self._keep_listening(after))]
         if (exchange := self.settings.exchange) and (hop := self.exchange):
             workers.append(Worker("SIP exchange's address", lambda: self._keep_resolving(hop)))
             if exchange.registers and (credentials := self.credentials):
@@ -116,7 +117,8 @@ class Trunks:
         """The password is for the exchange alone."""
         return self.credentials if hop == self.exchange or hop.host in self._exchange_hosts else None
 
-    async def _keep_listening(self) -> None:
+    async def _keep_listening(self, after: asyncio.Event) -> None:
+        await after.wait()
         while True:
             try:
                 async with self.endpoint:

@@ -2,129 +2,363 @@
 
 import django.db.models.deletion
 import django.utils.timezone
-import kopis.centre.telephone.models
 from django.conf import settings
 from django.db import migrations, models
 
+import kopis.centre.telephone.models
+
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('callers', '0007_own_telephone'),
-        ('core', '0007_fleet_role'),
-        ('sms', '0004_message_is_apart'),
+        ("callers", "0007_own_telephone"),
+        ("core", "0007_fleet_role"),
+        ("sms", "0004_message_is_apart"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Headset',
+            name="Headset",
             fields=[
-                ('user', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='+', serialize=False, to=settings.AUTH_USER_MODEL)),
-                ('window', models.CharField(blank=True, max_length=40)),
-                ('is_heard', models.BooleanField(default=False)),
-                ('is_muted', models.BooleanField(default=False)),
-                ('prefers_browser', models.BooleanField(default=False, help_text='to their desk phone')),
-                ('test', models.CharField(blank=True, choices=[('speak', 'Speak after the tone.'), ('listen', 'You should hear yourself now.'), ('passed', 'The microphone works. If you have heard yourself, so do the earphones.'), ('silent', 'The microphone gave only silence. Check its switch and its plug.')], max_length=6)),
-                ('notice', models.JSONField(help_text='a phrase and its facts: why their last call ended', null=True)),
+                (
+                    "user",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                ("window", models.CharField(blank=True, max_length=40)),
+                ("is_heard", models.BooleanField(default=False)),
+                ("is_muted", models.BooleanField(default=False)),
+                ("prefers_browser", models.BooleanField(default=False, help_text="to their desk phone")),
+                (
+                    "test",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("speak", "Speak after the tone."),
+                            ("listen", "You should hear yourself now."),
+                            (
+                                "passed",
+                                "The microphone works. If you have heard yourself, so do the earphones.",
+                            ),
+                            ("silent", "The microphone gave only silence. Check its switch and its plug."),
+                        ],
+                        max_length=6,
+                    ),
+                ),
+                (
+                    "notice",
+                    models.JSONField(
+                        help_text="a phrase and its facts: why their last call ended", null=True
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Room',
+            name="Room",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('region', models.CharField(blank=True, max_length=5)),
-                ('municipality', models.CharField(blank=True, max_length=6)),
-                ('name', models.CharField(default=kopis.centre.telephone.models.new_name, max_length=20, unique=True)),
-                ('announcement', models.CharField(blank=True, choices=[('refused', 'Refused'), ('abuse', 'Abuse'), ('test', 'Test'), ('alarm', 'Alarm'), ('thanks', 'Thanks')], max_length=8)),
-                ('words', models.TextField(blank=True, help_text="of a member's alarm")),
-                ('about', models.CharField(blank=True, db_index=True, help_text="a member's summons", max_length=60)),
-                ('began_at', models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
-                ('ended_at', models.DateTimeField(null=True)),
-                ('is_stored', models.BooleanField(default=False, help_text='the engine is done with it')),
-                ('seconds', models.PositiveIntegerField(default=0, help_text='of its recording')),
-                ('digest', models.CharField(blank=True, help_text='empty without a recording', max_length=64)),
-                ('contact', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='rooms', to='callers.contact')),
-                ('parent', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='consultations', to='telephone.room')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("region", models.CharField(blank=True, max_length=5)),
+                ("municipality", models.CharField(blank=True, max_length=6)),
+                (
+                    "name",
+                    models.CharField(
+                        default=kopis.centre.telephone.models.new_name, max_length=20, unique=True
+                    ),
+                ),
+                (
+                    "announcement",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("refused", "Refused"),
+                            ("abuse", "Abuse"),
+                            ("test", "Test"),
+                            ("alarm", "Alarm"),
+                            ("thanks", "Thanks"),
+                        ],
+                        max_length=8,
+                    ),
+                ),
+                ("words", models.TextField(blank=True, help_text="of a member's alarm")),
+                (
+                    "about",
+                    models.CharField(
+                        blank=True, db_index=True, help_text="a member's summons", max_length=60
+                    ),
+                ),
+                ("began_at", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
+                ("ended_at", models.DateTimeField(null=True)),
+                ("is_stored", models.BooleanField(default=False, help_text="the engine is done with it")),
+                ("seconds", models.PositiveIntegerField(default=0, help_text="of its recording")),
+                (
+                    "digest",
+                    models.CharField(blank=True, help_text="empty without a recording", max_length=64),
+                ),
+                (
+                    "contact",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="rooms",
+                        to="callers.contact",
+                    ),
+                ),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="consultations",
+                        to="telephone.room",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Leg',
+            name="Leg",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(default=kopis.centre.telephone.models.new_name, help_text='also our tag', max_length=20, unique=True)),
-                ('role', models.CharField(choices=[('caller', 'Caller'), ('called-back', 'Called Back'), ('outside', 'Outside'), ('member', 'Member'), ('desk-phone', 'Desk Phone')], max_length=12)),
-                ('purpose', models.CharField(choices=[('talk', 'Call'), ('consultation', 'Consultation'), ('conference', 'Conference'), ('transfer', 'Transfer')], default='talk', max_length=12)),
-                ('state', models.CharField(choices=[('wanted', 'dialling'), ('ringing', 'ringing'), ('up', 'connected'), ('leaving', 'ended'), ('gone', 'ended')], default='wanted', max_length=8)),
-                ('number', models.CharField(blank=True, max_length=64)),
-                ('label', models.CharField(blank=True, max_length=150)),
-                ('began_at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('answered_at', models.DateTimeField(null=True)),
-                ('call_id', models.CharField(blank=True, db_index=True, help_text='its SHA-256', max_length=64)),
-                ('dialog', models.JSONField(help_text='while it lasts', null=True)),
-                ('hop', models.JSONField(default=list, help_text='transport, host and port')),
-                ('description', models.BinaryField(default=b'', help_text='our last SDP')),
-                ('version', models.PositiveIntegerField(default=0, help_text='of that')),
-                ('audio', models.JSONField(help_text='our host and port', null=True)),
-                ('text', models.JSONField(help_text='our host and port', null=True)),
-                ('is_holding', models.BooleanField(default=False, help_text='the far end has put us on hold')),
-                ('is_heard', models.BooleanField(default=True)),
-                ('owes_data', models.BooleanField(default=False, help_text='the vehicle is to be asked for them')),
-                ('text_read', models.PositiveIntegerField(default=0, help_text='characters of what has come')),
-                ('text_sent', models.TextField(blank=True, help_text='all that was typed, with its erasures')),
-                ('typed', models.TextField(blank=True, help_text="the dispatcher's unfinished line")),
-                ('typed_at', models.BigIntegerField(default=0, help_text='by the browser, so that no request overtakes')),
-                ('line', models.ForeignKey(help_text='unfinished', null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='sms.message')),
-                ('user', models.ForeignKey(help_text='who dialled', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('room', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='legs', to='telephone.room')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        default=kopis.centre.telephone.models.new_name,
+                        help_text="also our tag",
+                        max_length=20,
+                        unique=True,
+                    ),
+                ),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[
+                            ("caller", "Caller"),
+                            ("called-back", "Called Back"),
+                            ("outside", "Outside"),
+                            ("member", "Member"),
+                            ("desk-phone", "Desk Phone"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "purpose",
+                    models.CharField(
+                        choices=[
+                            ("talk", "Call"),
+                            ("consultation", "Consultation"),
+                            ("conference", "Conference"),
+                            ("transfer", "Transfer"),
+                        ],
+                        default="talk",
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("wanted", "dialling"),
+                            ("ringing", "ringing"),
+                            ("up", "connected"),
+                            ("leaving", "ended"),
+                            ("gone", "ended"),
+                        ],
+                        default="wanted",
+                        max_length=8,
+                    ),
+                ),
+                ("number", models.CharField(blank=True, max_length=64)),
+                ("label", models.CharField(blank=True, max_length=150)),
+                ("began_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("answered_at", models.DateTimeField(null=True)),
+                (
+                    "call_id",
+                    models.CharField(blank=True, db_index=True, help_text="its SHA-256", max_length=64),
+                ),
+                ("dialog", models.JSONField(help_text="while it lasts", null=True)),
+                ("hop", models.JSONField(default=list, help_text="transport, host and port")),
+                ("description", models.BinaryField(default=b"", help_text="our last SDP")),
+                ("version", models.PositiveIntegerField(default=0, help_text="of that")),
+                ("audio", models.JSONField(help_text="our host and port", null=True)),
+                ("text", models.JSONField(help_text="our host and port", null=True)),
+                (
+                    "is_holding",
+                    models.BooleanField(default=False, help_text="the far end has put us on hold"),
+                ),
+                ("is_heard", models.BooleanField(default=True)),
+                (
+                    "owes_data",
+                    models.BooleanField(default=False, help_text="the vehicle is to be asked for them"),
+                ),
+                (
+                    "text_read",
+                    models.PositiveIntegerField(default=0, help_text="characters of what has come"),
+                ),
+                (
+                    "text_sent",
+                    models.TextField(blank=True, help_text="all that was typed, with its erasures"),
+                ),
+                ("typed", models.TextField(blank=True, help_text="the dispatcher's unfinished line")),
+                (
+                    "typed_at",
+                    models.BigIntegerField(
+                        default=0, help_text="by the browser, so that no request overtakes"
+                    ),
+                ),
+                (
+                    "line",
+                    models.ForeignKey(
+                        help_text="unfinished",
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="sms.message",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        help_text="who dialled",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "room",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="legs",
+                        to="telephone.room",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Seat',
+            name="Seat",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('purpose', models.CharField(choices=[('talk', 'Call'), ('consultation', 'Consultation'), ('conference', 'Conference'), ('transfer', 'Transfer')], default='talk', max_length=12)),
-                ('is_listening', models.BooleanField(default=False)),
-                ('inviter', models.ForeignKey(help_text='until they join', null=True, on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('room', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='seats', to='telephone.room')),
-                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "purpose",
+                    models.CharField(
+                        choices=[
+                            ("talk", "Call"),
+                            ("consultation", "Consultation"),
+                            ("conference", "Conference"),
+                            ("transfer", "Transfer"),
+                        ],
+                        default="talk",
+                        max_length=12,
+                    ),
+                ),
+                ("is_listening", models.BooleanField(default=False)),
+                (
+                    "inviter",
+                    models.ForeignKey(
+                        help_text="until they join",
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "room",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="seats", to="telephone.room"
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='AppChat',
+            name="AppChat",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('chat_id', models.CharField(db_index=True, max_length=200)),
-                ('number', models.CharField(db_index=True, help_text='of its conversation', max_length=64)),
-                ('address', models.CharField(max_length=500)),
-                ('hop', models.JSONField()),
-                ('is_legacy', models.BooleanField()),
-                ('heard', models.JSONField(default=list, help_text="the last messages' marks, to know a repeat")),
-                ('sent', models.PositiveIntegerField(default=0)),
-                ('is_open', models.BooleanField(default=True)),
-                ('heard_at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('contact', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='callers.contact')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("chat_id", models.CharField(db_index=True, max_length=200)),
+                ("number", models.CharField(db_index=True, help_text="of its conversation", max_length=64)),
+                ("address", models.CharField(max_length=500)),
+                ("hop", models.JSONField()),
+                ("is_legacy", models.BooleanField()),
+                (
+                    "heard",
+                    models.JSONField(default=list, help_text="the last messages' marks, to know a repeat"),
+                ),
+                ("sent", models.PositiveIntegerField(default=0)),
+                ("is_open", models.BooleanField(default=True)),
+                ("heard_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "contact",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="callers.contact",
+                    ),
+                ),
             ],
             options={
-                'indexes': [models.Index(condition=models.Q(('is_open', True)), fields=['id'], name='open_app_chats')],
+                "indexes": [
+                    models.Index(condition=models.Q(("is_open", True)), fields=["id"], name="open_app_chats")
+                ],
             },
         ),
         migrations.AddIndex(
-            model_name='room',
-            index=models.Index(condition=models.Q(('is_stored', False)), fields=['id'], name='rooms_in_engine'),
+            model_name="room",
+            index=models.Index(
+                condition=models.Q(("is_stored", False)), fields=["id"], name="rooms_in_engine"
+            ),
         ),
         migrations.AddIndex(
-            model_name='leg',
-            index=models.Index(condition=models.Q(('state', 'gone'), _negated=True), fields=['id'], name='legs_in_engine'),
+            model_name="leg",
+            index=models.Index(
+                condition=models.Q(("state", "gone"), _negated=True), fields=["id"], name="legs_in_engine"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='seat',
-            constraint=models.UniqueConstraint(fields=('room', 'user'), name='one_seat'),
+            model_name="seat",
+            constraint=models.UniqueConstraint(fields=("room", "user"), name="one_seat"),
         ),
         migrations.AddConstraint(
-            model_name='seat',
-            constraint=models.UniqueConstraint(condition=models.Q(('is_listening', True)), fields=('user',), name='one_ear'),
+            model_name="seat",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("is_listening", True)), fields=("user",), name="one_ear"
+            ),
         ),
     ]

@@ -9,7 +9,7 @@ const MICROPHONE = { audio: { echoCancellation: true, noiseSuppression: true, au
 
 const strip = () => document.getElementById("telephone-strip").dataset;
 const headset = () => document.getElementById("headset");
-let microphone, connection, isBusy, fault;
+let microphone, connection, isBusy, isAskedFor, fault;
 let triedAt = -Infinity, soundAt = 0, heardAt = 0, packets = 0;
 
 // A reload keeps the mark, and so takes the sound back at once.
@@ -100,7 +100,7 @@ async function look() {
   }
   if (connection && !fault) await measure();
   if (isBusy) return;
-  const isWanted = connection || "wantsSound" in strip();
+  const isWanted = connection || isAskedFor || "wantsSound" in strip();
   const state = !isWanted ? "off" : fault ?? (connection ? stateOfConnection() : "connecting");
   show(state);
   // A browser that has not been touched yet refuses to play.
@@ -109,7 +109,11 @@ async function look() {
   if (isWanted && (!connection || state.startsWith("no-")) && waited > RETRY_MS) await connect();
 }
 
-document.addEventListener("click", ({ target }) => target.closest("#headset button") && connect());
+document.addEventListener("click", ({ target }) => {
+  if (!target.closest("#headset button")) return;
+  isAskedFor = true;
+  connect();
+});
 // A hidden tab's timers are slowed, but not while it has a live connection.
 setInterval(look, LOOK_EVERY_MS);
 look();

@@ -1,0 +1,1 @@
+"""The operators' trunk: callers who speak, cars that call by themselves, and whoever the centre rings."""
