@@ -68,6 +68,7 @@ def nodes():
     yield started
     for node in filter(lambda node: node.process, started):
         node.stop()
+        node.kill_engine()
         print(node.output)  # shown if the test has failed
     for node in started:
         assert not node.process or "Traceback" not in node.output, node.output

@@ -28,6 +28,7 @@ def shared_demo(tmp_path_factory, furnished_demo):
     node = Demo(tmp_path_factory.mktemp("demo"), furnished_demo).start()
     yield node
     node.stop()
+    node.kill_engine()
     assert "Traceback" not in node.output, node.output
 
 

@@ -148,7 +148,7 @@ def test_typing_and_calling_back_and_a_restart_of_the_engine(start, sit):
     expect(desk.locator("#id_text")).to_have_value("")
 
     own.trunk.answers[call.number] = 1600
-    own.kill_engine()
+    own.node.kill_engine()
     expect(desk.locator("#telephone-notice")).to_contain_text("has broken off")
     expect(desk.get_by_role("button", name="Call back")).to_be_visible()
     desk.keyboard.press("Alt+r")

@@ -62,7 +62,7 @@ def test_the_run_had_something_of_everything(rig, database):
     assert len(seen.texts) > 8000
     assert all(text.acknowledged_at for text in seen.texts)
     assert {text.number for text in seen.texts} == seen.answered_at.keys()
-    assert all((seen.railway, seen.statuses, seen.replies))
+    assert all((seen.railway, seen.statuses, seen.replies, seen.calls))
     assert len({(page.address < FIRST_ADDRESS, page.is_stop) for page in seen.pages}) == 4  # on both layers
     assert len({message.peer for message in seen.messages}) > 1
     states = {state for (state,) in database.execute("SELECT state FROM warning_publicwarning")}
@@ -137,6 +137,8 @@ PLANTED = [
     ("lost", "DELETE FROM radio_heard WHERE tones = (SELECT min(tones) FROM radio_heard)"),
     ("lost", "UPDATE warning_publicwarning SET state = 'sending' WHERE state = 'sent'"),
     ("lost", swallow_a_reply),
+    ("call", "UPDATE desks_work SET state = 'done' WHERE kind = 'call-back'"),
+    ("call", "UPDATE telephone_room SET digest = ''"),
     (
         "two conversations",
         "DROP INDEX one_conversation; UPDATE callers_contact SET number = '+420777000001'"

@@ -1,12 +1,14 @@
 """A real `kopis serve` or `kopis demo` in its own process."""
 
 import json
+import os
 import shutil
 import signal
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
 
 import httpx
 import psycopg
@@ -87,6 +89,13 @@ class Node:
 
     def kill(self):
         self.stop(signal.SIGKILL)
+
+    def kill_engine(self):
+        """The media engine that it has started, which outlives it while there are calls."""
+        for file in self.folder.glob("*/media/pid"):
+            with suppress(OSError):
+                if "kopis.media" in Path(f"/proc/{(pid := int(file.read_text()))}/cmdline").read_text():
+                    os.kill(pid, signal.SIGKILL)
 
     def restart(self):
         assert self.stop() == 0, self.output

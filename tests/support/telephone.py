@@ -1,9 +1,6 @@
 """A running centre with its own telephone, and dispatchers who work it without a browser."""
 
-import os
-import signal
 import threading
-from contextlib import suppress
 
 import httpx
 from lxml import html
@@ -50,14 +47,7 @@ class Telephone:
             desk.close()
         self.node.stop()
         self.trunk.close()
-        self.kill_engine()
-
-    def kill_engine(self):
-        with suppress(FileNotFoundError, ProcessLookupError):
-            pid = int((self.node.folder / "kopis-data" / "media" / "pid").read_text())
-            with open(f"/proc/{pid}/cmdline") as command:  # noqa: PTH123
-                if "kopis.media" in command.read():
-                    os.kill(pid, signal.SIGKILL)
+        self.node.kill_engine()
 
     def desk(self, name="desk1", node=None):
         self._desks.append(Desk(self, node or self.node, name))

@@ -11,11 +11,15 @@ from tests.support.rtp_phone import Phone
 
 HOST = "127.0.0.1"
 POSITION = """<presence xmlns="urn:ietf:params:xml:ns:pidf" xmlns:gp="urn:ietf:params:xml:ns:pidf:geopriv10"
- xmlns:gml="http://www.opengis.net/gml" xmlns:gs="http://www.opengis.net/pidflo/1.0" entity="pres:a@b.example">
+ xmlns:gml="http://www.opengis.net/gml" xmlns:gs="http://www.opengis.net/pidflo/1.0" entity="pres:a@b">
 <tuple id="t"><status><gp:geopriv><gp:location-info><gs:Circle srsName="urn:ogc:def:crs:EPSG::4326">
 <gml:pos>{} {}</gml:pos><gs:radius uom="urn:ogc:def:uom:EPSG::9001">25</gs:radius></gs:Circle>
 </gp:location-info><gp:method>GPS</gp:method></gp:geopriv></status></tuple></presence>"""
 TELC = (49.1842, 15.4528)
+
+
+class Unanswered(AssertionError):
+    pass
 
 
 class Message:
@@ -51,7 +55,7 @@ class Call:
         self.phone = Phone(hertz) if hertz is not None else None
         self.own, self.other = f"<sip:{number}@operator.example>;tag=far", ""
         self.target, self.routes, self.sequence, self.text = "", [], 0, None
-        self.invite = self.answer = None
+        self.invite = self.answer = self.port = None
         self._typed = 0
 
     def description(self, direction="sendrecv"):
@@ -63,10 +67,10 @@ class Call:
             lines += [f"m=text {self.text.getsockname()[1]} RTP/AVP 98", "a=rtpmap:98 t140/1000"]
         return "".join(f"{line}\r\n" for line in lines).encode()
 
-    def request(self, method, *headers, content=("", b""), to=None):
+    def request(self, method, *headers, content=("", b"")):
         self.sequence += method != "ACK"
         lines = [f"From: {self.own}", f"To: {self.other}", f"Call-ID: {self.id}", *self.routes, *headers]
-        return self.trunk.ask(method, self.target, self.sequence, lines, content, to)
+        return self.trunk.ask(method, self.target, self.sequence, lines, content, self.port)
 
     def offer(self, *headers, content):
         """An INVITE, and its ACK if it is accepted."""
@@ -79,10 +83,16 @@ class Call:
                 self.phone.send_to(self.answer.place_of("audio"))
         return self.answer
 
-    def hang_up(self, to=None):
-        assert self.request("BYE", to=to).status == 200
+    def hang_up(self):
+        assert self.request("BYE").status == 200
         if self.phone:
             self.phone.send_to(None)
+
+    def drop(self):
+        """The trunk forgets it."""
+        self.trunk.calls.remove(self)
+        for end in filter(None, (self.phone, self.text)):
+            end.close()
 
     def received(self, method):
         return [one for one in self.trunk.requests(method) if one["Call-ID"] == self.id]
@@ -110,13 +120,14 @@ class Call:
 class Trunk:
     """`answers` has, for each number that may be called, its tone or the status that refuses the call."""
 
-    def __init__(self, node_port, host=HOST):
+    def __init__(self, node_port, host=HOST, tries=120):
+        self._tries = tries
         self.node_port, self.answers, self.called = node_port, {}, {}
         self._socket = socket.socket(type=socket.SOCK_DGRAM)
         self._socket.bind((host, 0))
         self._socket.settimeout(0.1)
         self.address = "{}:{}".format(*self._socket.getsockname())
-        self._messages, self._calls, self._is_open = [], [], True
+        self._messages, self.calls, self._is_open = [], [], True
         self.message_status = 200
         self._thread = threading.Thread(target=self._listen, daemon=True)
         self._thread.start()
@@ -124,11 +135,12 @@ class Trunk:
     def close(self):
         self._is_open = False
         self._thread.join()
-        for end in (self._socket, *(end for call in self._calls for end in (call.phone, call.text) if end)):
-            end.close()
+        self._socket.close()
+        for call in self.calls[:]:
+            call.drop()
 
     def new_call(self, number="+420601000001", hertz=700, uri="urn:service:sos", types=False):
-        self._calls.append(call := Call(self, number, hertz))
+        self.calls.append(call := Call(self, number, hertz))
         call.target, call.other = uri, f"<{uri}>"
         if types:
             call.text = socket.socket(type=socket.SOCK_DGRAM)
@@ -147,14 +159,14 @@ class Trunk:
         branch = f"z9hG4bK{secrets.token_hex(8)}"
         lines = [f"Via: SIP/2.0/UDP {self.address};branch={branch}", "Max-Forwards: 70", *lines]
         data = self._written(f"{method} {uri} SIP/2.0", [*lines, f"CSeq: {sequence} {method}"], content)
-        for _ in range(120):
+        for _ in range(self._tries):
             self._socket.sendto(data, (HOST, to or self.node_port))
             for _ in range(50):
-                finals = [one for one in self._messages[:] if one.status >= 200 and branch in one["Via"]]
+                finals = [one for one in self._messages[-200:] if one.status >= 200 and branch in one["Via"]]
                 if finals or method == "ACK":
                     return next(iter(finals), None)
                 threading.Event().wait(0.01)
-        raise AssertionError(f"{method} was not answered")
+        raise Unanswered(f"{method} was not answered")
 
     def requests(self, method):
         """Each once."""
@@ -178,7 +190,9 @@ class Trunk:
 
     def _respond(self, request, sender):
         status, content = self.message_status if request.method == "MESSAGE" else 200, ("", b"")
-        if request.method == "INVITE":
+        if "tag=" in request["To"] and not any(call.id == request["Call-ID"] for call in self.calls):
+            status = 481
+        elif request.method == "INVITE":
             number = re.search(r"sip:([^@]*)@", request.first)[1]
             if (status := self.answers.get(number, 404)) % 50 == 0:
                 status, content = 200, ("application/sdp", self._take(request, number, status).description())
@@ -187,7 +201,7 @@ class Trunk:
         self._socket.sendto(self._written(f"SIP/2.0 {status} As it is", lines, content), sender)
 
     def _take(self, invite, number, hertz):
-        if call := next((call for call in self._calls if call.id == invite["Call-ID"]), None):
+        if call := next((call for call in self.calls if call.id == invite["Call-ID"]), None):
             return call
         call = self.new_call(number, hertz)
         call.id, call.own, call.other = invite["Call-ID"], f"{invite['To']};tag=far", invite["From"]

@@ -23,6 +23,7 @@ from kopis.centre.officials.models import Rule
 from kopis.centre.residents.models import Mailing, Resident
 from kopis.centre.shifts.models import ShiftChange, StandingNote
 from kopis.centre.site.api import api
+from kopis.centre.telephone.models import Room
 from kopis.centre.units.actions import save_unit, save_vehicle
 from kopis.centre.units.models import Unit, Vehicle
 from kopis.centre.web.bearer import Bearer
@@ -104,6 +105,8 @@ def vysocina():
         "incident_id": incident.pk,
         "contact_id": contact.pk,
         "work_id": work.pk,
+        "room_id": (room := Room.objects.create(contact=contact, **of_owner)).pk,
+        "leg_id": room.legs.create(role="caller", state="up", label=SECRET).pk,
         "entry_id": entry.pk,
         "unit_id": unit.pk,
         "assignment_id": call.assignments.get().pk,

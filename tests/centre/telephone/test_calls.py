@@ -163,7 +163,7 @@ def test_the_death_of_the_engine_makes_calls_work_to_call_back(telephone):
     incident = desk.address
     [listen] = desk.find("//@data-listens", incident)
     wait_until(lambda: (so_far := desk.client.post(listen)).is_success and CALLER in tones_recorded(so_far))
-    own.kill_engine()
+    own.node.kill_engine()
     wait_until(lambda: talking.received("BYE") and waiting.received("BYE") and phone.received("BYE"))
     own.wait_for_quiet()
     assert [(work["kind"], work["number"]) for work in own.work()] == [

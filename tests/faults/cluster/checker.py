@@ -19,6 +19,7 @@ def breaches(evidence, database, journal_key, only=None):
     """Pairs of a kind and a sentence. `database` is an open connection."""
     checks = {
         "lost": _lost(evidence, database),
+        "call": _calls(evidence, database),
         "two conversations": _two_conversations(database),
         "two writers": _two_writers(evidence, database),
         "stale": _stale(evidence),
@@ -62,6 +63,18 @@ def _lost(evidence, database):
             yield f"the warning {order.id} was accepted and is {state}"
         elif state == "sent" and not paged >= set(order.addresses) and not _was_cut(order, evidence):
             yield f"the warning {order.id} is shown as sent and was never on the air"
+
+
+def _calls(evidence, database):
+    """Nobody in the rig answers, so each ends as one to call back."""
+    waiting = "SELECT title FROM desks_work WHERE kind = 'call-back' AND state <> 'done'"
+    recorded = "SELECT number FROM telephone_leg JOIN telephone_room r ON r.id = room_id WHERE digest <> ''"
+    waiting, recorded = ({number for (number,) in database.execute(query)} for query in (waiting, recorded))
+    for call in evidence.calls:
+        if call.number not in waiting:
+            yield f"the call from {call.number} was answered, and nobody is to call it back"
+        if call.number not in recorded or call.packets == 0:
+            yield f"the call from {call.number} had no sound, or has no recording"
 
 
 def _was_cut(order, evidence):

@@ -32,6 +32,14 @@ class Text:
 
 
 @dataclass(slots=True)
+class Call:
+    """One that a node has answered. `packets` of sound had come when it was hung up."""
+
+    number: str
+    packets: int | None = None
+
+
+@dataclass(slots=True)
 class Order:
     """Each goes to sirens of its own, so a page tells which order it belongs to."""
 
@@ -74,6 +82,7 @@ class Evidence:
     texts: list[Text] = field(default_factory=list)
     # The acknowledged ones: each body, with the id that the answer gave its alarm.
     railway: list[tuple[bytes, int]] = field(default_factory=list)
+    calls: list[Call] = field(default_factory=list)
     statuses: list[str] = field(default_factory=list)
     orders: list[Order] = field(default_factory=list)
     pages: list[Page] = field(default_factory=list)

@@ -15,6 +15,7 @@ import psycopg
 
 from kopis.protocols import ars
 from tests.faults.cluster import checker, repeater
+from tests.faults.cluster.callers import Callers
 from tests.faults.cluster.evidence import FRESH_SECONDS, Evidence
 from tests.faults.cluster.people import People, siren_table
 from tests.faults.cluster.smsc import Operator
@@ -74,6 +75,7 @@ class Rig:
         self.folder, self.random, self.has_faults = folder, random.Random(seed), has_faults
         self.dice = random.Random(seed)  # for the faults: how often the load draws depends on timing
         self.evidence = Evidence()
+        self.callers = Callers(self.evidence, self.random)
         self.servers, self.nodes, self._wires = [], [], []
         self._numbers = itertools.count(601_000_000)
         self.texts_a_second = 5
@@ -104,6 +106,7 @@ class Rig:
             steady = (
                 self._text(),
                 self._signal(),
+                self._ring(),
                 self._warn(layer=1),
                 self._warn(layer=2),
                 self.people.keep_dispatching(self._find_text),
@@ -163,7 +166,9 @@ class Rig:
         self.repeater = await repeater.Repeater(self.evidence).__aenter__()
         for name in "abc":
             self.nodes.append(await self._member(self.folder / name))
-            self.nodes[-1].launch(self.has_faults)
+        await asyncio.to_thread(self.callers.start_engine, self.nodes[0])
+        for node in self.nodes:
+            node.launch(self.has_faults)
         for register, rows in (
             ("warning-networks", repeater.network_table()),
             ("sirens", siren_table(warnings)),
@@ -209,6 +214,7 @@ class Rig:
             smpp = [{{name = "o2", port = {self.operator.port}, window = 100}}]
             pocsag = [{{region = "CZ063", network_id = 63, audio = "tcp://127.0.0.1:{self.transmitter.port}"}}]
             radio = [{{region = "CZ063", audio = "tcp://127.0.0.1:{self.channel.port}"}}]
+            {self.callers.table()}
             [[dmr]]
             region = "CZ063"
             network_id = {repeater.NETWORK}
@@ -221,6 +227,7 @@ class Rig:
     async def _stop(self):
         for node in self.nodes:
             node.kill()
+        await asyncio.to_thread(self.callers.close)
         if hasattr(self, "people"):
             self._delivering.cancel()
             await self.people.close()
@@ -249,6 +256,10 @@ class Rig:
             self.send_status()
             await self._at_a_pace(self.people.report_fire(), 2)
 
+    async def _ring(self):
+        while True:
+            await self._at_a_pace(self.callers.call_and_hang_up(self.new_number()), 4)
+
     async def _warn(self, layer):
         plans = [
             {},
@@ -276,6 +287,7 @@ class Rig:
         [(waiting,)] = await self.sql(
             "SELECT (SELECT count(*) FROM sms_arrival WHERE turn IS NOT NULL)"
             " + (SELECT count(*) FROM core_parcel)"
+            " + (SELECT count(*) FROM telephone_room WHERE NOT is_stored)"
             " + (SELECT count(*) FROM warning_publicwarning WHERE state = 'sending')"
         )
         await asyncio.sleep(FRESH_SECONDS / 5)

@@ -128,7 +128,9 @@ def incoming(request):
     """Its `response` is what the node has answered."""
 
     def respond(status, content=SOUND, *, tag=""):
-        made.response = response_to(request, status, content, tag=tag or "none", contact="sip:kopis@127.0.0.1")
+        made.response = response_to(
+            request, status, content, tag=tag or "none", contact="sip:kopis@127.0.0.1"
+        )
         return True
 
     made = SimpleNamespace(request=request, hop=HOP, respond=respond, response=None)

@@ -37,7 +37,9 @@ def a_caller_who_waits_is_in_somebodys_sight(world):
             for call in filter(None, [strip.current, *strip.held])
             if telephone.number in call.names
         ]
-        is_held = any(world.now < world.broken_since.get(name, world.now) + _NOTICED_SECONDS for name in holders)
+        is_held = any(
+            world.now < world.broken_since.get(name, world.now) + _NOTICED_SECONDS for name in holders
+        )
         is_fresh = holders and world.now < world.last_taken_at + _NOTICED_SECONDS
         is_leaving = room and room.playing in ("abuse", "")
         if not (queued.exists() or is_held or is_fresh or is_leaving):

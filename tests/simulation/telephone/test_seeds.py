@@ -21,7 +21,12 @@ def test_no_rule_is_broken(seed):
 @pytest.mark.parametrize(
     ("module", "name", "events", "rule"),
     [
-        (handling, "note_unheard", [(0, s.Headset("anna", False))], "a_caller_who_waits_is_in_somebodys_sight"),
+        (
+            handling,
+            "note_unheard",
+            [(0, s.Headset("anna", False))],
+            "a_caller_who_waits_is_in_somebodys_sight",
+        ),
         (rooms.desks, "call_back", [(0, s.EngineDies())], "a_caller_who_was_not_helped_is_still_work"),
         (dialogs, "note_engine_lost", [(0, s.EngineDies())], "nobody_on_the_line_hears_only_silence"),
         (rooms, "settle", [(0, s.HangUp(FIRST))], "nothing_is_left_over"),

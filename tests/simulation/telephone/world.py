@@ -46,7 +46,9 @@ class Breach(NamedTuple):
 class World:
     def __init__(self, loop):
         self._loop, self.engine, self.network = loop, outside.Engine(self), outside.Network()
-        self.users = {name: accounts.add_user(name, "dispatcher", ["CZ063"], None, by=COMMAND_LINE) for name in s.DESKS}
+        self.users = {
+            name: accounts.add_user(name, "dispatcher", ["CZ063"], None, by=COMMAND_LINE) for name in s.DESKS
+        }
         self._ambulance = PhoneEntry.objects.create(name=s.AMBULANCE, number=s.AMBULANCE)
         self.broken_since, self.vanished_at, self.unhelped = {}, {}, set()
         self.last_taken_at = 0
@@ -71,9 +73,13 @@ class World:
 
     def company_of(self, leg):
         """The numbers and names of the others in its room who can be heard."""
-        names = {one.leg: one.number for one in self.network.up()} | {self.leg_of(name): name for name in s.DESKS}
+        names = {one.leg: one.number for one in self.network.up()} | {
+            self.leg_of(name): name for name in s.DESKS
+        }
         room = self.engine.legs.get(leg, Leg()).room
-        others = (name for name, other in self.engine.legs.items() if room and other.room == room and name != leg)
+        others = (
+            name for name, other in self.engine.legs.items() if room and other.room == room and name != leg
+        )
         return {names[name] for name in others if self.is_sending(name)}
 
     def play(self, event):
@@ -94,7 +100,11 @@ class World:
     def _ring(self, event):
         if self.network.up(event.number):
             return
-        marks = {"sender": f"sip:{event.number}@far.example", "call_id": str(next(self._serials)), "tag": "far"}
+        marks = {
+            "sender": f"sip:{event.number}@far.example",
+            "call_id": str(next(self._serials)),
+            "tag": "far",
+        }
         invite = sip.new_request("INVITE", "urn:service:sos", content=outside.SOUND, **marks)
         response = self._send(invite)
         assert response.status == 200
@@ -174,7 +184,9 @@ class World:
         self._tasks = [self._loop.create_task(job) for job in (board._work(), deadlines.keep(Lane.ROUTINE))]
 
     def _send(self, request):
-        self._loop.run_until_complete(incoming.handle(sent := outside.incoming(request), self._trunks, self._engines))
+        self._loop.run_until_complete(
+            incoming.handle(sent := outside.incoming(request), self._trunks, self._engines)
+        )
         return sent.response
 
 

@@ -71,7 +71,7 @@ class Media(Table):
 
 class JanusServer(Table):
     url: Annotated[str, AfterValidator(web_address)]
-    admin_url: Annotated[str, AfterValidator(web_address)]
+    admin_url: Annotated[str, AfterValidator(web_address)] | None = None
     rtpengine: _Address
     folder: Path
     secret: SecretStr = SecretStr("")
@@ -121,7 +121,7 @@ class Sip(LinkTable):
         if self.janus:
             addresses, urls = (
                 [*addresses, self.janus.rtpengine],
-                [*urls, self.janus.url, self.janus.admin_url],
+                [*urls, self.janus.url, self.janus.admin_url or self.janus.url],
             )
         hosts = [host_and_port(one)[0] for one in addresses if one] + [urlsplit(url).hostname for url in urls]
         return all(map(is_loopback, [*hosts, self.media.host or "localhost"]))

@@ -43,7 +43,7 @@ class Engines:
         self.main: Engine = self.embedded
         if janus := sip.janus:
             secret, rtpengine = janus.secret.get_secret_value(), host_and_port(janus.rtpengine)
-            settings = media.Janus(janus.url, rtpengine, janus.folder, secret, janus.admin_url)
+            settings = media.Janus(janus.url, rtpengine, janus.folder, secret, janus.admin_url or "")
             self.main = media.JanusEngine(settings, self.embedded)
         self.has_been_tried = asyncio.Event()
         self.health = link_health.watch("Media", sip.region or "")

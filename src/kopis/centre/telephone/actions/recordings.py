@@ -48,6 +48,13 @@ def store(room: Room, sound: bytes) -> bool:
     return True
 
 
+@transaction.atomic
+def note_fault(room: Room, cause: str) -> None:
+    """The engine can't write, so the recording will have a gap."""
+    journal.record("telephone.not_recording", CENTRE, room.contact or room, cause=cause)
+    alarms.begin("telephone.not_recording", cause=cause)
+
+
 def note_stored(room: Room) -> None:
     Room.objects.filter(pk=room.pk).update(is_stored=True)
 

@@ -45,6 +45,7 @@ class Switchboard:
         self._since: dict[object, float] = {}
         self._lasting: dict[object, float] = {}
         self._keys_read: dict[str, int] = {}
+        self._unrecorded: set[str] = set()
 
     async def keep(self) -> None:
         await self._sounds.prepare()
@@ -133,7 +134,11 @@ class Switchboard:
     def _follow_room(self, room: Room, board: Board, survey: Survey) -> None:
         now = survey.rooms.get(room.name)
         has_announced = room.announcement and now and now.played == room.announcement and not now.playing
+        if now and now.recording_fault and room.name not in self._unrecorded:
+            self._unrecorded.add(room.name)
+            self._act(f"{room.name} fault", recordings.note_fault, room, now.recording_fault)
         if room.ended_at:
+            self._unrecorded.discard(room.name)
             self._keys_read.pop(room.name, None)
             self._errands.begin(room.name, self._store, room)
         elif has_announced or (room.announcement and not board.legs_in[room.pk]):
