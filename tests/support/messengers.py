@@ -15,7 +15,7 @@ from tests.support.commands import wait_until
 
 
 class Gateway(ThreadingHTTPServer):
-    """It notes each request's fields with its `path` and its time `at`, and answers with `status` and `body`."""
+    """It notes each request's fields with its `path` and its time `at`, and answers `status`, `body`."""
 
     request_queue_size = 64
 

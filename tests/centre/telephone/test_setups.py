@@ -125,8 +125,8 @@ def test_a_call_over_tls_hears_the_centres_own_announcement(telephone, tmp_path)
 
 @pytest.mark.skipif(not postgres.chosen_url(), reason="two nodes need PostgreSQL")
 def test_behind_kamailio_another_node_carries_on_with_a_dead_nodes_call(telephone, nodes, tmp_path):
-    second_port, proxy_port = free_ports(), engines.free_udp_port()
-    own = telephone(f'media.control = "127.0.0.1:{free_ports()}"')
+    second_port, proxy_port = free_ports(4), engines.free_udp_port()
+    own = telephone()
     shutil.copytree(
         own.node.folder / "kopis-data", tmp_path / "kopis-data", ignore=shutil.ignore_patterns("media")
     )
@@ -148,6 +148,10 @@ def test_behind_kamailio_another_node_carries_on_with_a_dead_nodes_call(telephon
         wait_until(lambda: call.request("BYE").status == 200)
         wait_until(lambda: desk.phone.received("BYE"))
         own.wait_for_quiet()
+
+        own.node.kill_engine()
+        wait_until(lambda: (tmp_path / "kopis-data" / "media" / "pid").exists())
+        wait_until(lambda: (one := own.trunk.call()).answer.status == 200 and one).hears_the_centre()
 
 
 def test_members_are_rung_hear_the_alarm_and_answer_with_a_key(telephone):

@@ -105,9 +105,13 @@ class Sip(LinkTable):
         """As others reach it."""
         return self.public_host or self.address[0]
 
-    @property
-    def control(self) -> tuple[str, int]:
-        return host_and_port(self.media.control or f"127.0.0.1:{self.address[1] + _CONTROL_AFTER_SIP}")
+    def control(self, *, is_shared: bool) -> tuple[str, int]:
+        """Of the embedded engine. By default, only a cluster's can be reached from other machines."""
+        if self.media.control:
+            return host_and_port(self.media.control)
+        is_any_address = ipaddress.ip_address(self.address[0]).is_unspecified
+        host = "127.0.0.1" if not is_shared else self.host if is_any_address else self.address[0]
+        return host, self.address[1] + _CONTROL_AFTER_SIP
 
     def stays_on_loopback(self) -> bool:
         addresses = [

@@ -180,6 +180,16 @@ class Headset(models.Model):
         return self.test in (self.Test.SPEAK, self.Test.LISTEN)
 
 
+class EnginePlace(models.Model):
+    """One row: the embedded engine that a cluster has agreed on."""
+
+    host = models.CharField(max_length=45)
+    port = models.PositiveIntegerField()
+
+    def __str__(self) -> str:
+        return f"{self.host}:{self.port}"
+
+
 class AppChat(models.Model):
     """The way back to an app that writes by SIP MESSAGE (ETSI TS 103 698)."""
 

@@ -32,7 +32,9 @@ _ON_THE_MOTORWAY = (49.462, 15.59)
 @frame.panel("callers-trunk", "drill_callers/_trunk.html", "drill.play", slot="drill-left", order=5)
 def _trunk(request: Request) -> dict[str, Any]:
     trunk = world.current().part(Trunk)
-    calls = trunk.world.call(lambda: [(call, _LABELS.get(call.kind)) for call in trunk.calls.values()])
+    calls = trunk.world.call(
+        lambda: [(call, call.kind and _LABELS[call.kind]) for call in trunk.calls.values()]
+    )
     return {"phones": PHONES.values(), "kinds": _LABELS.items(), "calls": calls, "can_speak": can_speak()}
 
 

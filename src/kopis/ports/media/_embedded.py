@@ -3,7 +3,7 @@
 import asyncio
 import itertools
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -85,6 +85,16 @@ class EmbeddedEngine:
         self._connection: _Connection | None = None
         self._connecting = asyncio.Lock()
         self._news = asyncio.Event()
+
+    @property
+    def settings(self) -> Embedded:
+        return self._settings
+
+    async def turn_to(self, control: tuple[str, int]) -> None:
+        """From now on it asks the engine there."""
+        if control != self._settings.control:
+            self._settings = replace(self._settings, control=control)
+            await self.close()
 
     async def survey(self) -> Survey:
         found = await self._ask("survey")

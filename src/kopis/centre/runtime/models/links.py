@@ -10,6 +10,7 @@ from kopis.centre.runtime.causes import in_words
 _KINDS_IN_WORDS = {
     "Radio": _("Radio"),
     "Voice": _("Voice"),
+    "Media": _("Sound of calls"),
     "Gateway": _("Gateway"),
     "Contact": _("Contact"),
     "Loudspeakers": _("Loudspeakers"),

@@ -22,6 +22,7 @@ from kopis.centre.telephone.models import TOPIC, Leg
 
 LONGEST_LINE = 2000
 _ERASE, _NEW_LINE = "\b", "\u2028"
+_BLANK = {"text_read": 0, "text_sent": "", "typed": ""}
 # A caller need never end a line. One that has rested so long ends when it is answered.
 _REST = timedelta(seconds=3)
 
@@ -53,7 +54,7 @@ def take_text(leg: Leg, received: str) -> None:
 @transaction.atomic
 def note_lost(leg: Leg) -> None:
     """The embedded engine has died, while Janus still has the call's sound."""
-    if leg.room and Leg.objects.filter(pk=leg.pk, text__isnull=False).update(text=None, text_read=0):
+    if leg.room and Leg.objects.filter(pk=leg.pk, text__isnull=False).update(text=None, **_BLANK):
         journal.record("telephone.text_lost", CENTRE, leg.room.contact)
 
 

@@ -3,6 +3,9 @@
 import asyncio
 from contextlib import suppress
 from dataclasses import astuple
+from datetime import timedelta
+
+from django.utils import timezone
 
 from kopis._tolerance import note_failure, tolerated
 from kopis.centre.db import database
@@ -23,6 +26,8 @@ _RINGING_SECONDS = {Role.MEMBER.value: 25, Role.DESK_PHONE.value: 15}
 _USUAL_RINGING_SECONDS = 60
 _NO_ANSWER, _UNKNOWN, _NOT_ACCEPTABLE, _UNAVAILABLE = 408, 481, 488, 503
 _PROBE_EVERY_SECONDS = 30
+# After a node has been away for longer, the call would only confuse.
+_ALARM_LIFE, _WISH_LIFE = timedelta(minutes=15), timedelta(minutes=1)
 
 
 class Dialler:
@@ -34,7 +39,9 @@ class Dialler:
     async def dial(self, leg: Leg, room: Room | None) -> None:
         leg.room, self._ringing[leg.name] = room, asyncio.Event()
         try:
-            if await database.call(dialogs.move, leg, State.WANTED, State.RINGING):
+            if timezone.now() > leg.began_at + (_ALARM_LIFE if leg.role == Role.MEMBER else _WISH_LIFE):
+                await database.call(dialogs.note_unreached, leg, _UNAVAILABLE)
+            elif await database.call(dialogs.move, leg, State.WANTED, State.RINGING):
                 await self._ring(leg)
         except (EngineDown, EngineRefused, LookupError) as error:
             note_failure("dialling", error)

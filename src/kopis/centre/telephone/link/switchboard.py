@@ -49,7 +49,11 @@ class Switchboard:
 
     async def keep(self) -> None:
         await self._sounds.prepare()
-        await leases.serve("switchboard", self._trunks.health, lambda: self._trunks.is_listening, self._work)
+        await leases.serve("switchboard", self._trunks.health, self._is_fit, self._work)
+
+    def _is_fit(self) -> bool:
+        """A node that alone can't reach the engine would take all calls for lost."""
+        return self._trunks.is_listening and not self._engines.is_cut_off
 
     async def _work(self) -> None:
         self._since = {}

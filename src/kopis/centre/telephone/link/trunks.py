@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import TypeVar
 
-from kopis._tolerance import tolerated
+from kopis._tolerance import note_failure, tolerated
 from kopis.centre.config import Sip, host_and_port
 from kopis.centre.db import database
 from kopis.centre.runtime import link_health
@@ -39,7 +39,7 @@ class Trunks:
         self.endpoint = Endpoint(
             settings.address,
             handle=handle,
-            is_trusted=lambda host: self.is_trunk(host) or host in self._phone_hosts,
+            is_trusted=self._is_trusted,
             public_host=settings.public_host or "",
             tls_listen=host_and_port(settings.tls_listen) if settings.tls_listen else None,
             server_context=settings.server_context(),
@@ -116,6 +116,11 @@ class Trunks:
     def credentials_at(self, hop: Hop) -> Credentials | None:
         """The password is for the exchange alone."""
         return self.credentials if hop == self.exchange or hop.host in self._exchange_hosts else None
+
+    def _is_trusted(self, host: str) -> bool:
+        if not (is_trusted := self.is_trunk(host) or host in self._phone_hosts):
+            note_failure("a SIP request", PermissionError(f"{host} is not among the trunks"))
+        return is_trusted
 
     async def _keep_listening(self, after: asyncio.Event) -> None:
         await after.wait()
