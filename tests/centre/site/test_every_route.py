@@ -1,6 +1,7 @@
 """Walks every route with every role: nobody reads or acts outside their rights or their territory."""
 
 import re
+from collections import defaultdict
 from datetime import timedelta
 
 import pytest
@@ -8,9 +9,13 @@ from django.db import transaction
 from django.test import Client
 from django.urls import get_resolver
 from django.utils import timezone
+from ninja.openapi.schema import OpenAPISchema
 
 from kopis.centre.callers import actions as callers
 from kopis.centre.callout.actions import call_out
+from kopis.centre.cap import actions as cap
+from kopis.centre.cap.models import Hazard
+from kopis.centre.cap.models import Message as CapMessage
 from kopis.centre.console import actions as console
 from kopis.centre.core import alarms
 from kopis.centre.core.actors import COMMAND_LINE
@@ -21,16 +26,17 @@ from kopis.centre.incidents import actions as incidents
 from kopis.centre.incidents.models import Booking
 from kopis.centre.officials.models import Rule
 from kopis.centre.residents.models import Mailing, Resident
+from kopis.centre.residents.parameters import IS_PUBLIC, MAY_SUBSCRIBE
 from kopis.centre.shifts.models import ShiftChange, StandingNote
 from kopis.centre.site.api import api
 from kopis.centre.telephone.models import Room
 from kopis.centre.units.actions import save_unit, save_vehicle
 from kopis.centre.units.models import Unit, Vehicle
 from kopis.centre.web.bearer import Bearer
-from tests.support import texts
+from tests.support import machines, texts
 from tests.support.texts import connected  # noqa: F401
 
-PUBLIC = {"healthz", "login/", "login/code/", "logout/", "language/"}
+PUBLIC = {"healthz", "login/", "login/code/", "login/provider/", "login/return/", "logout/", "language/"}
 PUBLISHED = {f"approved-types/{rest}" for rest in ("", "<int:application_id>/", "photos/<int:document_id>/")}
 # A station's screen has a key in place of an account.
 PUBLISHED |= {
@@ -99,12 +105,16 @@ def vysocina():
     save_vehicle(vehicle := Vehicle(unit=unit, name=SECRET), by=COMMAND_LINE)
     [call] = call_out([vehicle], incident, owner)
     tomorrow, of_owner = timezone.now() + timedelta(days=1), {"region": "CZ063"}
+    warner = texts.seated(f"{SECRET}-chief", role="supervisor")
+    cap.receive(machines.alert(machines.info(SECRET)), SECRET, warner)
     alarms.notify("account.locked_out", region="CZ063", name=SECRET)
     return {
         "region": "CZ063",
         "incident_id": incident.pk,
         "contact_id": contact.pk,
         "work_id": work.pk,
+        "message_id": CapMessage.objects.get().pk,
+        "hazard_id": CapMessage.objects.get().hazards.get().pk,
         "room_id": (room := Room.objects.create(contact=contact, **of_owner)).pk,
         "leg_id": room.legs.create(role="caller", state="up", label=SECRET).pk,
         "entry_id": entry.pk,
@@ -185,6 +195,47 @@ def test_nobody_reads_or_changes_another_territory(visit, person, vysocina, role
         if response.status_code >= 500 or is_read or any(entry.region == "CZ063" for entry in written):
             breaches.append(route)
     assert breaches == []
+
+
+def test_a_personal_link_and_the_public_pages_reach_nothing_of_others(client, vysocina, person):
+    """The link is a member's in Brno, and every key that it sends is one of Vysočina's."""
+    for parameter in (IS_PUBLIC, MAY_SUBSCRIBE):
+        parameter.set(True, by=COMMAND_LINE)
+    Mailing.objects.update(text="A notice is for everybody.")
+    Hazard.objects.all().delete()
+    brno, where = person(territory=["CZ064"]), {"latitude": 49.1951, "longitude": 16.6068}
+    incident = incidents.open_incident("manual", incidents.Details(), brno)
+    console.save(incident, incidents.Details(description="Brno", **where), incident.version, brno)
+    save_unit(unit := Unit(name="Brno", kind=Unit.Kind.VOLUNTEER, **where), by=COMMAND_LINE)
+    member = unit.members.create(name="Brňan", phone="+420601000102", token="own")
+    [call] = call_out([unit], incident, brno)
+    call.summonses.update_or_create(member=member, defaults={"token": "own"})
+    fields = {"vehicle": vysocina["vehicle_id"], "status": "on-scene", "answer": "coming", **where}
+    last, reached = JournalEntry.objects.latest("id").pk, set()
+    for route in (route for route, _view in _walk(get_resolver().url_patterns) if route.startswith(VISITED)):
+        for answer in (
+            ask(filled(f"/{route}", {"token": "own"}), fields) for ask in (client.get, client.post)
+        ):
+            assert answer.status_code < 500, route
+            assert SECRET.encode() not in answer.getvalue(), route
+            reached |= {route} if answer.status_code == 200 else set()
+    assert {"a/<slug:token>", "m/<slug:token>", "public/"} <= reached
+    assert not JournalEntry.objects.filter(pk__gt=last, region="CZ063").exists()
+    assert Vehicle.objects.get(pk=vysocina["vehicle_id"]).status == "called"
+
+
+def test_no_name_in_the_apis_description_stands_for_two_things(monkeypatch):
+    seen, add = defaultdict(set), OpenAPISchema.add_schema_definitions
+
+    def note(self, definitions):
+        for name, one in definitions.items():
+            seen[name].add(str(one.get("enum") or list(one.get("properties", ()))))
+        add(self, definitions)
+
+    monkeypatch.setattr(OpenAPISchema, "add_schema_definitions", note)
+    described = api.get_openapi_schema(path_prefix="/api/v1/")["components"]["schemas"]
+    assert {name: meanings for name, meanings in seen.items() if len(meanings) > 1} == {}
+    assert "wrap-up" in described["DeskOut"]["properties"]["state"]["enum"]
 
 
 def test_the_same_walk_does_reach_the_users_own_territory(visit, person, vysocina):

@@ -2,7 +2,15 @@ from django.urls import include, path
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.administration.lists import LISTINGS
-from kopis.centre.administration.views import accounts, lists, login, own_account, parameters, setup  # noqa: F401
+from kopis.centre.administration.views import (
+    accounts,
+    lists,
+    login,
+    own_account,
+    parameters,
+    setup,  # noqa: F401
+    single_sign_on,
+)
 from kopis.centre.web import frame
 
 frame.menu(frame.Section.ADMINISTRATION, "parameters", _("Parameters"), "parameter.manage", 10)
@@ -16,6 +24,7 @@ _account = [
     path("unlock/", accounts.unlock, name="account-unlock"),
     path("password/", accounts.reset_password, name="account-reset-password"),
     path("second-factor/", accounts.reset_second_factor, name="account-reset-second-factor"),
+    path("second-factor/required/", accounts.require_second_factor, name="account-require-second-factor"),
     path("tokens/add/", accounts.add_token, name="account-add-token"),
     path("tokens/revoke/", accounts.revoke_tokens, name="account-revoke-tokens"),
 ]
@@ -23,6 +32,8 @@ _account = [
 urlpatterns = [
     path("login/", login.ask_for_password, name="login"),
     path("login/code/", login.ask_for_code, name="login-code"),
+    path("login/provider/", single_sign_on.begin, name="login-provider"),
+    path("login/return/", single_sign_on.come_back, name="login-return"),
     path("account/password/", own_account.password, name="own-password"),
     path("account/languages/", own_account.own_languages, name="own-languages"),
     path("account/second-factor/", own_account.own_second_factor, name="own-second-factor"),

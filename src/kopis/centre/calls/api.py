@@ -11,6 +11,7 @@ from kopis.centre.config import Region
 from kopis.centre.desks.models import Desk
 from kopis.centre.desks.queries import incident_of, work_of
 from kopis.centre.web.bearer import ApiRequest, Bearer
+from kopis.centre.web.schemas import Inline
 from kopis.protocols import mlp
 from kopis.protocols.markup import printable
 
@@ -76,7 +77,7 @@ class EventIn(BaseModel):
 
 class CallOut(BaseModel):
     call_id: str
-    state: Call.State
+    state: Inline[Call.State]
     dispatcher: str | None = Field(description="whose telephone is to ring, or who has the call")
     region: str
     blacklist_level: int
@@ -85,7 +86,7 @@ class CallOut(BaseModel):
 
 class AgentOut(BaseModel):
     dispatcher: str
-    desk: Desk.State
+    desk: Inline[Desk.State]
 
 
 @router.post("/calls/events", response=CallOut | AgentOut, auth=Bearer("call.report"))

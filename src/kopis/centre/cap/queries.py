@@ -1,10 +1,10 @@
 from collections.abc import Iterable
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from kopis.centre.cap import towns
-from kopis.centre.cap.models import Hazard, Publication
+from kopis.centre.cap.models import Hazard, Message, Publication
 from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.subjects import key_of, subject_of
 from kopis.centre.warning import bulk
@@ -57,6 +57,18 @@ def as_seen_by(user: User, found: Iterable[Hazard]) -> list[Hazard]:
             hazard.acknowledged_at = entry.at
             hazard.acknowledged_by = User.objects.filter(username=entry.actor).first()
     return found
+
+
+def received_for(user: User) -> QuerySet[Message]:
+    """Those with a hazard in the user's territory. One that warns of nothing is for its bringer's regions."""
+    if not user.territory:
+        return Message.objects.all()
+    is_brought_here = Q(pk__in=[])
+    for region in user.regions:
+        is_brought_here |= Q(regions__icontains=region)
+    own = Hazard.objects.within(user) | hazards(user, ended_at=None)
+    has_own, has_any = (Exists(some.filter(message=OuterRef("pk"))) for some in (own, Hazard.objects.all()))
+    return Message.objects.filter(has_own | (is_brought_here & ~has_any))
 
 
 def published() -> QuerySet[Publication]:

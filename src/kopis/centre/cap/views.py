@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy
 
 from kopis.centre.cap import actions, queries, towns
 from kopis.centre.cap.marks import marks_of
-from kopis.centre.cap.models import Hazard, Message
+from kopis.centre.cap.models import Hazard
 from kopis.centre.core.errors import Refused
 from kopis.centre.places.models import Area
 from kopis.centre.runtime import webhooks
@@ -68,7 +68,7 @@ def traffic(request: Request) -> HttpResponse:
     latest = list(published[:_MOST_PUBLISHED])
     newest = {publication.origin: publication for publication in reversed(latest)}
     context = {
-        "sheet": sheet_of(request, Message.objects.defer("packed").order_by("-id"), 20),
+        "sheet": sheet_of(request, queries.received_for(request.user).defer("packed").order_by("-id"), 20),
         "published": [
             (one, webhooks.deliveries(one.origin) if newest[one.origin] == one else []) for one in latest
         ],
@@ -78,12 +78,15 @@ def traffic(request: Request) -> HttpResponse:
 
 @page("cap.view")
 def received(request: Request, message_id: int) -> HttpResponse:
-    return download(get_object_or_404(Message, pk=message_id).body, f"cap-{message_id}.xml")
+    return download(
+        get_object_or_404(queries.received_for(request.user), pk=message_id).body, f"cap-{message_id}.xml"
+    )
 
 
 @page("cap.view")
 def sent(request: Request, publication_id: int) -> HttpResponse:
-    publication = get_object_or_404(queries.published(), pk=publication_id)
+    own = queries.published().filter(warning__in=visible_to(request.user))
+    publication = get_object_or_404(own, pk=publication_id)
     return download(publication.body.encode(), f"{publication}.xml")
 
 

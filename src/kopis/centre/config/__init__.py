@@ -29,10 +29,12 @@ from kopis.centre.config._messaging import (
     TextLink,
 )
 from kopis.centre.config._reading import ConfigError, load, path_of, read_table
+from kopis.centre.config._single_sign_on import EVERYWHERE, Oidc, is_territory
 from kopis.centre.config._telephone import Sip
 from kopis.centre.config._values import Region, Table, host_and_port, is_loopback
 
 __all__ = [
+    "EVERYWHERE",
     "MESSAGING_TABLES",
     "AddressSystem",
     "AudioLink",
@@ -51,6 +53,7 @@ __all__ = [
     "ModemLink",
     "NeedsRegister",
     "NodeRole",
+    "Oidc",
     "OutgoingLink",
     "PocsagLink",
     "Probe",
@@ -67,6 +70,7 @@ __all__ = [
     "WebhookEvent",
     "host_and_port",
     "is_loopback",
+    "is_territory",
     "load",
     "path_of",
     "read_table",

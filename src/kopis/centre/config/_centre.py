@@ -39,6 +39,7 @@ from kopis.centre.config._messaging import (
     SmsGateway,
     SmtpLink,
 )
+from kopis.centre.config._single_sign_on import Oidc
 from kopis.centre.config._telephone import Sip
 from kopis.centre.config._values import Table, host_and_port
 
@@ -123,6 +124,7 @@ class Config(Table):
     contact: tuple[ContactLink, ...] = ()
     address_system: tuple[AddressSystem, ...] = ()
     sip: Sip | None = None
+    oidc: Oidc | None = None
 
     def has_role(self, role: NodeRole) -> bool:
         return self.role in (None, role)

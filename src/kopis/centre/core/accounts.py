@@ -9,6 +9,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import F
 from django.utils.crypto import get_random_string
 from django.utils.translation import gettext as _
 
@@ -99,9 +100,18 @@ def unlock(user: User, *, by: Actor) -> None:
     """Ends a lock-out, and enables a disabled account."""
     require_charge_of(user, by)
     forget_failed_logins(username=user.username)
+    if not user.is_active:
+        end_sessions(user, by=by)
     user.is_active = True
     user.save(update_fields=["is_active"])
     journal.record("account.unlocked", by, user, name=user.username)
+
+
+@transaction.atomic
+def end_sessions(user: User, *, by: Actor) -> None:
+    require_charge_of(user, by)
+    User.objects.filter(pk=user.pk).update(sessions_ended=F("sessions_ended") + 1)
+    user.refresh_from_db(fields=["sessions_ended"])
 
 
 @transaction.atomic

@@ -6,6 +6,7 @@ from kopis.centre.desks import queries
 from kopis.centre.desks.models import Desk
 from kopis.centre.web.bearer import ApiRequest, Bearer
 from kopis.centre.web.paging import paged
+from kopis.centre.web.schemas import Inline
 
 router = Router(tags=["calls"])
 
@@ -13,7 +14,7 @@ router = Router(tags=["calls"])
 class DeskOut(Schema):
     dispatcher: str = Field(alias="user.username")
     regions: list[str] = Field(alias="user.regions")
-    state: Desk.State
+    state: Inline[Desk.State]
     idle_since: datetime
 
 

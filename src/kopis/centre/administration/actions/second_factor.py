@@ -13,12 +13,25 @@ from kopis.centre.core.rights import may
 
 
 def is_required_of(user: User) -> bool:
-    return SECOND_FACTOR_OF_EVERYONE.get() or (
-        may(user, "account.manage") and SECOND_FACTOR_OF_ADMINISTRATORS.get()
-    )
+    as_administrator = may(user, "account.manage") and SECOND_FACTOR_OF_ADMINISTRATORS.get()
+    return user.needs_second_factor or as_administrator or SECOND_FACTOR_OF_EVERYONE.get()
 
 
+@transaction.atomic
+def set_required(user: User, is_required: bool, *, by: Actor) -> None:
+    """Of this one person, from their next login."""
+    accounts.require_charge_of(user, by)
+    if user.needs_second_factor != is_required:
+        user.needs_second_factor = is_required
+        user.save(update_fields=["needs_second_factor"])
+        kind = "account.second_factor_required" if is_required else "account.second_factor_optional"
+        journal.record(kind, by, user, name=user.username)
+
+
+@transaction.atomic
 def require_of_nobody(*, by: Actor) -> None:
+    for user in User.objects.filter(needs_second_factor=True):
+        set_required(user, False, by=by)
     parameters.change(
         {SECOND_FACTOR_OF_ADMINISTRATORS.name: None, SECOND_FACTOR_OF_EVERYONE.name: None}, by=by
     )

@@ -39,6 +39,14 @@ def reset_second_factor(request: Request, user_id: int) -> HttpResponse:
 
 
 @action("account.manage")
+def require_second_factor(request: Request, user_id: int) -> HttpResponse:
+    second_factor.set_required(
+        _other(request, user_id), request.POST.get("required") == "yes", by=request.user
+    )
+    return _back(request, user_id)
+
+
+@action("account.manage")
 def add_token(request: Request, user_id: int) -> HttpResponse:
     user = _other(request, user_id)
     token = accounts.add_token(user.username, user.role, user.territory, by=request.user)

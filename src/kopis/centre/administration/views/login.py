@@ -2,18 +2,19 @@
 
 from base64 import b32encode
 from textwrap import wrap
-from typing import Any
+from typing import Any, cast
 
 import segno
 from axes.handlers.proxy import AxesProxyHandler
 from axes.helpers import get_lockout_response
 from django import forms
+from django.conf import settings
 from django.contrib import auth
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.signals import user_login_failed
 from django.contrib.auth.views import LoginView
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -25,6 +26,7 @@ from kopis.centre.web.editing import render_form
 
 _HALFWAY, _OFFERED = "halfway_login", "offered_key"
 _SECONDS_FOR_THE_CODE = 600
+_BACKEND = "django.contrib.auth.backends.ModelBackend"
 
 
 class CodeForm(forms.Form):
@@ -47,18 +49,25 @@ class _PasswordStep(LoginView):
     redirect_authenticated_user = True
 
     def form_valid(self, form: AuthenticationForm) -> HttpResponse:
-        user: Any = form.get_user()
-        if not (second_factor.is_set_up(user) or second_factor.is_required_of(user)):
-            return super().form_valid(form)
-        self.request.session.flush()
-        self.request.session[_HALFWAY] = {
-            "user": user.pk,
-            "password": user.get_session_auth_hash(),
-            "backend": user.backend,
-            "next": self.get_success_url(),
-            "until": timezone.now().timestamp() + _SECONDS_FOR_THE_CODE,
-        }
-        return redirect("login-code")
+        return let_in(self.request, cast(User, form.get_user()), self.get_success_url())
+
+    def get_context_data(self, **more: Any) -> dict[str, Any]:
+        return super().get_context_data(provider=settings.KOPIS.oidc and settings.KOPIS.oidc.name, **more)
+
+
+def let_in(request: HttpRequest, user: User, address: str) -> HttpResponse:
+    """For one who has proved who they are. They may still owe the code."""
+    if not (second_factor.is_set_up(user) or second_factor.is_required_of(user)):
+        auth.login(request, user, _BACKEND)
+        return HttpResponseRedirect(address)
+    request.session.flush()
+    request.session[_HALFWAY] = {
+        "user": user.pk,
+        "password": user.get_session_auth_hash(),
+        "next": address,
+        "until": timezone.now().timestamp() + _SECONDS_FOR_THE_CODE,
+    }
+    return redirect("login-code")
 
 
 ask_for_password = _PasswordStep.as_view()
@@ -79,8 +88,8 @@ def ask_for_code(request: HttpRequest) -> HttpResponse:
     form = CodeForm(request.POST if request.method == "POST" else None)
     if form.proves(user):
         del request.session[_HALFWAY]
-        auth.login(request, user, halfway["backend"])
-        return redirect(halfway["next"])
+        auth.login(request, user, _BACKEND)
+        return HttpResponseRedirect(halfway["next"])
     if form.is_bound:
         count_as_failed_login(request, user)
     return render_form(request, "administration/code.html", form, offer=offer)

@@ -67,16 +67,16 @@ def receive(body: bytes, source: str, by: Actor) -> Receipt:
     except Exception as error:
         log.exception("a CAP message from %s could not be taken", message.source)
         fault = f"Kopis failed on this message ({type(error).__name__})"
-    _keep_unread(message, markup.printable(fault))
+    _keep_unread(message, markup.printable(fault), sorted(by.regions))
     raise cap.BadAlert(fault)
 
 
 @transaction.atomic
-def _keep_unread(message: Message, fault: str) -> None:
+def _keep_unread(message: Message, fault: str, regions: list[str]) -> None:
     lock(Lock.CAP)
     if not Message.objects.filter(digest=message.digest).exists():
         kept = Message.objects.create(
-            source=message.source, packed=message.packed, digest=message.digest, fault=fault
+            source=message.source, packed=message.packed, digest=message.digest, regions=regions, fault=fault
         )
         alarms.notify("cap.unreadable", kept.source, source=kept.source, number=kept.pk)
         live.publish("cap")

@@ -10,6 +10,7 @@ from kopis.centre.desks.models import Work
 from kopis.centre.incidents.models import Incident
 from kopis.centre.web.bearer import ApiRequest, Bearer
 from kopis.centre.web.paging import paged
+from kopis.centre.web.schemas import Inline
 
 router = Router(tags=["incidents"])
 
@@ -17,7 +18,7 @@ router = Router(tags=["incidents"])
 class WorkOut(Schema):
     id: int
     kind: str
-    state: Work.State
+    state: Inline[Work.State]
     number: str | None
     region: str | None
     incident_id: int | None

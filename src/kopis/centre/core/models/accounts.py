@@ -30,9 +30,21 @@ class User(AbstractBaseUser):
     territory = models.JSONField(_("territory"), default=list, blank=True)
     languages = models.JSONField(_("languages"), default=list, blank=True)
     is_active = models.BooleanField(_("active"), default=True)
+    needs_second_factor = models.BooleanField(default=False, db_default=False)
+    sessions_ended = models.PositiveIntegerField(default=0, db_default=0, help_text="how many times")
+    subject = models.TextField(blank=True, default="", db_default="", help_text="at the provider of identity")
 
     USERNAME_FIELD = "username"
     objects = BaseUserManager["User"]()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["subject"], condition=~models.Q(subject=""), name="one_identity")
+        ]
+
+    def get_session_auth_hash(self) -> str:
+        """A session lasts while this stays the same."""
+        return super().get_session_auth_hash() + str(self.sessions_ended or "")
 
     @property
     def regions(self) -> list[str]:
