@@ -4,6 +4,7 @@
 """
 
 import statistics
+import subprocess
 import sys
 import tempfile
 import threading
@@ -83,14 +84,22 @@ def keep_answering(desk, is_over):
 
 
 def ring_for(own, folder, minutes):
-    """Each call lasts so long that 50 are up at once. A dispatcher takes one every two seconds."""
+    """Each call lasts so long that 50 are up at once. A dispatcher takes one every two seconds.
+
+    The rest hang up, and so thousands come to wait in the queue to be called back.
+    """
     count, is_over = round(CALLS_AN_HOUR * minutes / 60), threading.Event()
     engine = int((own.node.folder / "kopis-data" / "media" / "pid").read_text())
     own.node.api("PUT", "/parameters/desks.patience_seconds", json={"value": 600})
     threading.Thread(target=keep_answering, args=[own.desk("chief"), is_over], daemon=True).start()
     options = ["-r", CALLS_AN_HOUR / 3600, "-d", 1000 * CALL_SECONDS, "-l", 200, "-rtp_echo"]
+    (numbers := folder / "numbers.csv").write_text(
+        "".join(["SEQUENTIAL\n", *(f"+420602{at:06}\n" for at in range(count))])
+    )
+    usual = subprocess.run(["sipp", "-sd", "uac"], capture_output=True, text=True, check=False).stdout
+    scenario = usual.replace("From: sipp <sip:sipp@", "From: <sip:[field0]@")
     sizes, began, used = [], time.monotonic(), own.node.cpu_seconds
-    with sipp(folder / "sipp", "uac", *options, to=own.port, calls=count) as calls:
+    with sipp(folder / "sipp", scenario, "-inf", numbers, *options, to=own.port, calls=count) as calls:
         while calls.process.poll() is None:
             time.sleep(1)
             sizes.append((own.node.megabytes, usage.megabytes(engine)))

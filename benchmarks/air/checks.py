@@ -50,6 +50,7 @@ class Run:
     def figures(self, mode, curves):
         yield from self._sensitivity(mode, curves)
         yield from self._bad_paths(mode)
+        yield from self._real_channels(mode)
         yield from self._false_alarms(mode)
         yield from self._speed(mode)
 
@@ -69,7 +70,10 @@ class Run:
         if isinstance(mode, signals.Tones):
             for snr in (mode.target_snr, mode.target_snr + 1):
                 result = score(kopis, mode, self._trials(replace(mode, symbols=5), snr, _AT_TARGET))
-                yield Figure(f"{result.sent} of five tones at {snr} dB", str(result))
+                met = result.right >= 99 * result.sent // 100 and not result.wrong
+                yield Figure(
+                    f"{result.sent} of five tones at {snr} dB", str(result), "99 % right, none wrong", met
+                )
 
     def _bad_paths(self, mode):
         for name, path in signals.bad_paths(mode).items():
@@ -79,6 +83,13 @@ class Run:
         for name, path in (("open squelch", signals.OPEN_SQUELCH), ("limited to one bit", signals.LIMITED)):
             result = score(kopis, mode, self._trials(mode, 5, _A_PATH, path))
             yield Figure(f"{result.sent} at +5 dB, {name}", str(result), "none wrong", not result.wrong)
+
+    def _real_channels(self, mode):
+        for name, path in signals.CHANNELS.items() if isinstance(mode, signals.Tones) else ():
+            trials = self._trials(mode, signals.CHANNEL_SNR, _A_PATH, path)
+            ours, theirs = (score(receiver, mode, trials) for receiver in (kopis, filtered_multimon))
+            met = ours.right >= theirs.right and not ours.wrong
+            yield Figure(f"{ours.sent} with {name}", str(ours), f"multimon-ng's {theirs}, none wrong", met)
 
     def _false_alarms(self, mode):
         seconds = round(_HOUR * self.share)

@@ -3,6 +3,7 @@
 import string
 import subprocess
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from kopis.protocols import pocsag, selcall
 from kopis.protocols.audio import RATE, Resampler, from_pcm, to_pcm
 
 NOISE_RMS = 0.1
+_CLICKS_A_SECOND = 30
+_DE_EMPHASIS_HERTZ = 212  # 750 microseconds
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,12 @@ class Path:
     clipped: bool = False
     limited: bool = False
     open_squelch: bool = False
+    tilt: float = 0.0
+    """Decibels by which 2,800 Hz is louder than 810 Hz."""
+    de_emphasised: bool = False
+    fading: bool = False
+    clicks: bool = False
+    speech: bool = False
 
 
 CLEAN = Path()
@@ -120,6 +129,17 @@ _TONE_PATHS = {
 }
 
 
+# As real receivers and recordings deliver tones.
+CHANNEL_SNR = 10
+CHANNELS = {
+    "de-emphasis": Path(de_emphasised=True),
+    **{f"tilt {tilt:+} dB": Path(tilt=tilt) for tilt in (-20, -14, 14, 20)},
+    "fading": Path(fading=True),
+    "FM clicks": Path(clicks=True),
+    "speech over the tones": Path(speech=True),
+}
+
+
 def bad_paths(mode):
     return _ANY_PATH | (_PAGING_PATHS if mode is POCSAG else _TONE_PATHS)
 
@@ -133,17 +153,56 @@ def trials(mode, snr, count, path=CLEAN, seed=1):
     for _ in range(count):
         message = mode.message(rng)
         signal = mode.signal(message, path, rng)
+        signal = _filtered(signal, lambda hertz: _tilt(hertz, path.tilt)) if path.tilt else signal
         signal = signal * (NOISE_RMS * 10 ** (snr / 20) / signal.std()) * (-1 if path.inverted else 1)
         peak = np.abs(signal).max()
         margins = rng.integers(0.2 * RATE, 0.3 * RATE, 2)
         # An FM receiver hisses until a carrier quiets it.
         hiss = np.pad(np.ones(len(signal)), margins, constant_values=3 if path.open_squelch else 1)
-        audio = np.pad(signal, margins) + NOISE_RMS * hiss * rng.standard_normal(len(hiss), np.float32)
+        carrier = _carrier(len(hiss), rng) if path.fading else 1
+        hiss = NOISE_RMS * hiss * rng.standard_normal(len(hiss), np.float32)
+        audio = np.pad(signal, margins) * carrier + hiss / carrier
+        if path.clicks:
+            audio += np.convolve(
+                rng.random(len(audio)) < _CLICKS_A_SECOND / RATE, 3 * peak * np.hanning(9), "same"
+            )
+        if path.speech:
+            audio += _talk(len(audio), rng) * signal.std() / 2
+        if path.de_emphasised:
+            audio = _filtered(audio, lambda hertz: 1 / (1 + 1j * hertz / _DE_EMPHASIS_HERTZ))
+        if path in CHANNELS.values():
+            audio /= max(np.abs(audio).max(), 1)
         if path.limited:
             audio = peak * np.sign(audio)
         if path.clipped:
             audio = audio.clip(-peak / 3, peak / 3)
         yield message, from_pcm(to_pcm(audio + path.offset * peak))
+
+
+def _filtered(samples, gain_at):
+    padded = 2 * len(samples)
+    spectrum = np.fft.rfft(samples, padded) * gain_at(np.fft.rfftfreq(padded, 1 / RATE))
+    return np.fft.irfft(spectrum, padded)[: len(samples)]
+
+
+def _tilt(hertz, decibels):
+    return 10 ** (decibels / 20 * np.log(hertz.clip(700, 3000) / 810) / np.log(2800 / 810))
+
+
+def _carrier(count, rng):
+    """In a moving vehicle, the sound swells and sinks by 12 dB several times a second, against the hiss."""
+    return 2 ** np.sin(2 * np.pi * (rng.uniform(2, 8) * np.arange(count) / RATE + rng.random()))
+
+
+@cache
+def _minute_of_talk():
+    talk = np.concatenate(list(speech(60)))
+    return talk / talk.std()
+
+
+def _talk(count, rng):
+    start = rng.integers(len(_minute_of_talk()) - count)
+    return _minute_of_talk()[start : start + count]
 
 
 def noise(seconds, seed=1):

@@ -41,7 +41,11 @@ def test_a_page_recorded_off_the_air_is_read(kopis):
 
 
 def test_a_recording_at_another_baud_rate_holds_nothing(kopis):
-    assert kopis("pocsag decode", sample("radio/pocsag_512.flac"))[:2] == (0, [])
+    slow = sample("radio/pocsag_512.flac")
+    assert kopis("pocsag decode", slow)[1] == [
+        {"address": 273040, "function": "D", "text": "512 B SIDE ZZZZZZ"}
+    ]
+    assert kopis("pocsag decode --baud 1200", slow)[:2] == (0, [])
 
 
 def test_multimon_reads_the_files_that_the_commands_write(kopis):

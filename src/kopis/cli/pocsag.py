@@ -1,6 +1,5 @@
 """`kopis pocsag`."""
 
-from functools import partial
 from typing import Annotated, Literal
 
 import typer
@@ -47,10 +46,11 @@ def decode(
             help="Read every page one way. [default: digits only on function A, if they are no text]",
         ),
     ] = None,
+    baud: Annotated[int | None, typer.Option(help="512, 1200 or 2400. [default: all three]")] = None,
     channel: Channel = None,
     rate: RawRate = DEFAULT_RATE,
 ) -> None:
-    """Print a JSON line for each page at 1200 baud, or say what was heard if there is none.
+    """Print a JSON line for each page, or say what was heard if there is none.
 
     \b
     Examples:
@@ -63,4 +63,9 @@ def decode(
     def fields(page: pocsag.Page) -> dict[str, object]:
         return {"address": page.address, "function": page.function, "text": page.text}
 
-    _audio.print_decoded(file, rate, channel, partial(pocsag.Decoder, numeric=numeric), fields)
+    def decoder_for(own_rate: int) -> _audio.Decoder[pocsag.Page]:
+        if baud is None:
+            return pocsag.AnySpeedDecoder(own_rate, numeric=numeric)
+        return pocsag.Decoder(own_rate, numeric=numeric, baud=baud)
+
+    _audio.print_decoded(file, rate, channel, decoder_for, fields)

@@ -11,7 +11,9 @@ app = typer.Typer(help="Write and read selective calls as audio.", no_args_is_he
 
 _MARGIN_SECONDS = 0.1  # other decoders lose the last tone of a file that ends with it
 
-_Standard = Annotated[Literal["zvei1", "eea"], typer.Option(case_sensitive=False, help="The set of tones.")]
+_Standard = Annotated[
+    Literal["zvei1", "eea", "ccir"], typer.Option(case_sensitive=False, help="The set of tones.")
+]
 _ToneC = Annotated[
     float | None,
     typer.Option(help="The hertz of tone C; some EEA radios use 2247. [default: 970 in ZVEI-1, 2400 in EEA]"),

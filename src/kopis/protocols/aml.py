@@ -69,9 +69,13 @@ def read_text(text: str) -> Report | None:
 
 def read_data(data: bytes) -> Report | None:
     """From the bytes of a data SMS, after its header. `None` if they are not an AML message."""
-    if not data.startswith(alphabets.PACKED_AML):
+    if data.startswith(alphabets.PACKED_AML):
+        septets = alphabets.unpack(data)
+    elif data.startswith(alphabets.PACKED_AML_HIGH_BIT_FIRST):
+        septets = alphabets.unpack_high_bit_first(data)
+    else:
         return None
-    text = alphabets.decode(alphabets.unpack(data).rstrip(b"\0"), alphabets.Alphabet.GSM)
+    text = alphabets.decode(septets.rstrip(b"\0"), alphabets.Alphabet.GSM)
     return read_text(text) or Report(None, warnings=("the message is garbled",))
 
 

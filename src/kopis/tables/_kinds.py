@@ -132,8 +132,9 @@ class Choice(Kind):
         return list(self._names)
 
     def read(self, text: str) -> Any:
+        """A spreadsheet may show the choice 2025 as 2025.0."""
         try:
-            return self._values[key(text)]
+            return self._values[key(re.sub(r"^([0-9]+)[.,]0+$", r"\1", text))]
         except KeyError:
             english, czech = (
                 ", ".join(self.write(value, language) for value in self._names) for language in ("en", "cs")

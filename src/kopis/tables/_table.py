@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
@@ -53,6 +53,8 @@ class Column:
     unique: bool = False
     default: Any = None
     example: Any = None
+    shared: "Column | None" = None
+    """Where the file lacks this column, one whose cells hold its value beside another's."""
 
     @property
     def header(self) -> Words:
@@ -151,7 +153,7 @@ class Reading:
 
     def check(self) -> None:
         if self._faults:
-            raise BadTable(sorted(self._faults, key=lambda fault: fault.row))
+            raise BadTable(sorted(dict.fromkeys(self._faults), key=lambda fault: fault.row))
 
     def _open(self) -> AbstractContextManager[IO[bytes]]:
         if isinstance(self._source, bytes):
@@ -204,6 +206,11 @@ class Reading:
             elif title:
                 self.ignored.append(title)
         for column in self._table.columns:
+            if column.name not in places and (shared := column.shared):
+                for place, title, _column in (one for one in named if Table(shared).column_for(one[1])):
+                    places[column.name] = place, replace(column, kind=shared.kind)
+                    self.headers[column.name] = title
+                    self.ignored = [other for other in self.ignored if other != title]
             if column.required and column.name not in places:
                 self.refuse(number, "", _NO_COLUMN.fill(column=column.header))
         return list(places.values())

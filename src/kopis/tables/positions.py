@@ -1,6 +1,6 @@
 """The two columns of a position, for any table that has one."""
 
-from kopis.geo.coordinates import BadPoint, read_point
+from kopis.geo.coordinates import BadPoint, read_point, read_position
 from kopis.tables._kinds import Parsed
 from kopis.tables._table import Column, Row
 from kopis.words import Words
@@ -16,13 +16,22 @@ _ABROAD = Words(
 
 def position_columns(*, required: bool = True) -> tuple[Column, Column]:
     """In WGS 84 or S-JTSK, in either order. Read them with `position_of`."""
-    degrees = Parsed(str, show=float)
     north = ("lat", "šířka", "zem. šířka", "gps šířka", "x", "souřadnice x")
     east = ("lon", "lng", "long", "délka", "zem. délka", "gps délka", "y", "souřadnice y")
     return (
-        Column("latitude", "zeměpisná šířka", degrees, aliases=north, required=required, example=49.1842),
-        Column("longitude", "zeměpisná délka", degrees, aliases=east, required=required, example=15.4528),
+        _coordinate("latitude", "zeměpisná šířka", north, 49.1842, required=required),
+        _coordinate("longitude", "zeměpisná délka", east, 15.4528, required=required),
     )
+
+
+def _coordinate(name: str, czech: str, aliases: tuple[str, ...], example: float, *, required: bool) -> Column:
+    """People also paste a whole position into one cell."""
+    half = Parsed(lambda text: str(getattr(read_position(text), name)))
+    whole = Column(
+        "gps", "souřadnice", half, aliases=("poloha", "gps souřadnice", "souřadnice gps", "coordinates")
+    )
+    degrees = Parsed(str, show=float)
+    return Column(name, czech, degrees, aliases=aliases, required=required, example=example, shared=whole)
 
 
 def position_of(row: Row) -> tuple[float, float] | None:

@@ -292,3 +292,28 @@ def test_a_bulletin_may_be_an_alert_and_a_missed_one_leaves_no_flood_in_force(ki
     assert [hazard.expires for hazard in in_force()] == [None]
     receive(alert(NO_WARNING, msgType=kinds[1]))
     assert in_force() == []
+
+
+def test_the_bulletin_on_drought_and_that_on_the_weather_end_nothing_of_each_other():
+    def bulletin(event, heading, serial):
+        return alert(info(event), NO_WARNING, identifier=f"2.49.0.0.203.0.CZ.2701.{heading}_OKPR_{serial}")
+
+    weather, drought = bulletin("Vítr", "XOCZ50", 1), bulletin("Sucho", "XOCZ70", 1)
+    for message in (drought, weather):  # the earlier one comes last, and is not outdated
+        receive(message)
+    receive(bulletin("Bouřky", "XOCZ50", 2))
+    assert [str(hazard) for hazard in in_force()] == ["Sucho", "Bouřky"]
+    hours = [CapFeed(name="a", url=f"https://a.example/XOCZ{kind}_OKPR.xml").stale_hours for kind in (50, 70)]
+    assert hours[0] < 48 < 7 * 24 < hours[1]
+
+
+def test_meteoalarms_green_is_no_warning_and_its_codes_are_placed():
+    def warning(event, severity, level):
+        code = f"<geocode><valueName>EMMA_ID</valueName><value>CZ0{TELC}</value></geocode>"
+        parameter = f"<valueName>awareness_level</valueName><value>{level}</value>"
+        return info(event, severity, (), code).replace("<area>", f"<parameter>{parameter}</parameter><area>")
+
+    green = warning("Nic", "Minor", "1; green; Minor")
+    receive(alert(warning("Vítr", "Moderate", "2; yellow; Moderate"), green))
+    receive(alert(green))
+    assert [(str(one), one.region, one.orps) for one in in_force()] == [("Vítr", "CZ063", [TELC])]

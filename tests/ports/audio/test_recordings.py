@@ -119,3 +119,23 @@ def test_what_can_not_be_written_is_refused_and_leaves_nothing(tmp_path, name, r
     with pytest.raises(UnusableFile, match=cause):
         write_recording(tmp_path / name, AUDIO, rate)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_wav_whose_samples_alone_have_no_length_is_read_and_tags_are_no_samples(read):
+    wav, empty = saved("WAV"), saved("WAV", AUDIO[:0])
+    assert np.array_equal(read(wav[:40] + bytes(4) + wav[44:]), read(wav))
+    with pytest.raises(UnusableFile, match="no samples"):
+        read(empty[:4] + (48).to_bytes(4, "little") + empty[8:] + b"LIST\4\0\0\0INFO")
+
+
+@pytest.mark.parametrize("subtype", ["VORBIS", "OPUS"])
+def test_an_ogg_whose_last_page_is_not_marked_is_read_to_its_end(read, subtype):
+    ogg = saved("OGG", AUDIO, 24000, subtype=subtype)
+    page = bytearray(ogg[(start := ogg.rfind(b"OggS")) :])
+    page[5], page[22:26], check = page[5] & ~4, bytes(4), 0
+    for byte in page:  # RFC 3533, section 6
+        check ^= byte << 24
+        for _ in range(8):
+            check = (check << 1 ^ 0x04C11DB7 * (check >> 31)) & 0xFFFFFFFF
+    page[22:26] = check.to_bytes(4, "little")
+    assert np.array_equal(read(ogg[:start] + page)[: len(AUDIO)], read(ogg))

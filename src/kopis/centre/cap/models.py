@@ -1,3 +1,4 @@
+import re
 import uuid
 import zlib
 
@@ -41,6 +42,11 @@ class Message(models.Model):
 
     def __str__(self) -> str:
         return self.identifier or f"message {self.pk}"
+
+    @property
+    def series(self) -> str:
+        """One sender's bulletins on weather and on drought differ in their WMO heading, as XOCZ50_OKPR."""
+        return found[0] if (found := re.search(r"[A-Z]{4}[0-9]{2}_[A-Z]{4}", self.identifier)) else ""
 
     @property
     def body(self) -> bytes:

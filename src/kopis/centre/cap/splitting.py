@@ -1,5 +1,6 @@
 """An alert as its warnings in each region."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -20,7 +21,7 @@ _SMALLEST_RADIUS_KM = 0.05
 def is_bulletin(alert: cap.Alert) -> bool:
     """Only a sender that gives the whole picture has reason to say where there is no warning."""
     is_state = alert.type in (cap.MessageType.ALERT, cap.MessageType.UPDATE)
-    return is_state and not all(info.warns for info in alert.infos)
+    return is_state and any(info.denies for info in alert.infos)
 
 
 def hazards_in(alert: cap.Alert) -> list[Hazard]:
@@ -53,7 +54,7 @@ def _places_of(info: cap.Info, outlines: Outlines) -> Iterator[dict[str, Any]]:
     shapes = []
     has_unknown_orp = False
     for area in info.areas:
-        named = [orps.by_code(code) for key, code in area.geocodes if key.upper() == "CISORP"]
+        named = list(map(orps.by_code, _orp_codes(area)))
         regions = [code for _, code in area.geocodes if code in REGIONS]
         if drawn := _shapes_of(area):
             shapes += drawn
@@ -73,6 +74,13 @@ def _places_of(info: cap.Info, outlines: Outlines) -> Iterator[dict[str, Any]]:
     yield from ({"region": region, "orps": sorted(own)} for region, own in codes.items())
     if has_unknown_orp or not (shapes or codes):
         yield {"area_name": name}
+
+
+def _orp_codes(area: cap.Area) -> list[str]:
+    """MeteoAlarm's code of an ORP is the statistical one after CZ0."""
+    own = [code for key, code in area.geocodes if key.upper() == "CISORP"]
+    emmas = (code for key, code in area.geocodes if key.upper() == "EMMA_ID")
+    return own + [code[3:] for code in emmas if re.fullmatch("CZ0[0-9]{4}", code)]
 
 
 def _shapes_of(area: cap.Area) -> list[shapely.Polygon]:

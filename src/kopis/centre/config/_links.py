@@ -3,7 +3,7 @@
 import base64
 import ssl
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import (
@@ -187,9 +187,14 @@ class Webhook(HttpLink):
         return self
 
 
+def _usual_stale_hours(table: dict[str, Any]) -> float:
+    """ČHMÚ renews its bulletin on drought once a week."""
+    return 9 * 24 if "XOCZ70" in table.get("url", "") else 36
+
+
 class CapFeed(HttpLink):
     """One CAP message that its issuer keeps replacing, or an Atom or RSS list of messages."""
 
     token: SecretStr = SecretStr("")
     poll_seconds: float = Field(60, ge=0.1, le=86400)
-    stale_hours: float = Field(36, ge=0, le=8760)
+    stale_hours: float = Field(default_factory=_usual_stale_hours, ge=0, le=8760)

@@ -5,6 +5,7 @@ import os
 import shutil
 import struct
 import threading
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -14,7 +15,8 @@ _MP3_LENGTH_WITHIN = 44  # bytes of the first frame
 _UNKNOWN_WAV_LENGTH = 0x7FFF0000  # and above: what programs write when they can't go back to the header
 _LONGEST_OGG_PAGE = 65307
 _LAST_OGG_PAGE = 0x04
-_OGG_SERIAL = slice(14, 18)
+_OGG_SERIAL, _OGG_CHECK = slice(14, 18), slice(22, 26)
+_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 def format_of(head: bytes) -> str | None:
@@ -35,11 +37,11 @@ class Container:
             start, length = self._wav_data()
             return bool(start) and (length >= _UNKNOWN_WAV_LENGTH or start + length <= self._size)
         if self.kind == "OGG":
-            # The last page must be complete and marked as the last (RFC 3533, section 6).
+            # The last page must be complete. Recorders of streams leave out its mark (RFC 3533, section 6).
             if len(page := self._last_ogg_page()) < 27:
                 return False
             body = 27 + page[26]
-            return bool(page[5] & _LAST_OGG_PAGE) and body + sum(page[27:body]) <= len(page)
+            return body + sum(page[27:body]) <= len(page)
         return None
 
     @property
@@ -58,9 +60,9 @@ class Container:
             with _piped(self._file) as pipe:
                 yield pipe
         else:
-            unwritten = self._unwritten_wav_length()
+            mended = dict.fromkeys(self._unwritten_wav_length(), 0xFF) | self._unwritten_ogg_end()
             self._file.seek(0)
-            yield _View(self._file, unwritten)
+            yield _View(self._file, mended)
 
     def _read(self, start: int, count: int) -> bytes:
         self._file.seek(start)
@@ -80,9 +82,29 @@ class Container:
         """The bytes of a length that a recorder left at zero because it was killed."""
         if self.kind == "WAV":
             start, length = self._wav_data()
-            if not length and int.from_bytes(self._head[4:8], "little") < start < self._size:
+            is_outer_unwritten = int.from_bytes(self._head[4:8], "little") < start
+            if not length and 0 < start < self._size and (is_outer_unwritten or not self._is_chunk_at(start)):
                 return range(start - 4, start)
         return range(0)
+
+    def _unwritten_ogg_end(self) -> dict[int, int]:
+        """The last page's header with its mark, without which libsndfile drops the end of Opus."""
+        if (
+            self.kind != "OGG"
+            or not self.whole
+            or (page := bytearray(self._last_ogg_page()))[5] & _LAST_OGG_PAGE
+        ):
+            return {}
+        page[5], page[_OGG_CHECK] = page[5] | _LAST_OGG_PAGE, bytes(4)
+        # Its CRC is zlib's with every bit in the other order, and nothing inverted.
+        check = zlib.crc32(page.translate(_MIRRORED), 0xFFFFFFFF) ^ 0xFFFFFFFF
+        page[_OGG_CHECK] = check.to_bytes(4, "big").translate(_MIRRORED)
+        return dict(enumerate(page[: _OGG_CHECK.stop], self._size - len(page)))
+
+    def _is_chunk_at(self, start: int) -> bool:
+        """An empty file may go on with its tags."""
+        name, length = struct.unpack("<4sI", self._read(start, 8).ljust(8, b"\0"))
+        return name.replace(b" ", b"").isalnum() and start + 8 + length <= self._size
 
     def _last_ogg_page(self) -> bytes:
         tail = self._read(max(0, self._size - _LONGEST_OGG_PAGE), _LONGEST_OGG_PAGE)
@@ -98,18 +120,18 @@ class Container:
 
 
 class _View:
-    """A file without its name, whose ending soundfile would trust, and with some bytes read as 0xFF."""
+    """A file without its name, whose ending soundfile would trust, and with some bytes mended."""
 
-    def __init__(self, file: io.BufferedReader, filled: range) -> None:
+    def __init__(self, file: io.BufferedReader, mended: dict[int, int]) -> None:
         self.seek, self.tell = file.seek, file.tell
         self._file = file
-        self._filled = filled
+        self._mended = mended
 
     def readinto(self, buffer: memoryview) -> int:
         start, count = self.tell(), self._file.readinto(buffer)
-        for position in self._filled:
+        for position, byte in self._mended.items():
             if start <= position < start + count:
-                memoryview(buffer)[position - start] = 0xFF
+                memoryview(buffer)[position - start] = byte
         return count
 
 

@@ -1,5 +1,6 @@
 """Reading CAP as its issuers write it: in any order, with empty values, signed or not, 1.1 too."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
@@ -170,9 +171,11 @@ def _area(area: _Block) -> Area:
     polygons, circles = [], []
     for text in area.texts("polygon"):
         try:
-            polygons.append(_ring(_words(text)))
+            polygons.append(_ring(_pairs(text)))
         except ValueError:
-            area.faults.append(f"the polygon {text[:40]!r} was left out: it is not three or more points")
+            area.faults.append(
+                f"the polygon {text[:40]!r} was left out: it needs three points as latitude,longitude"
+            )
     for text in area.texts("circle"):
         try:
             circles.append(_circle(*_words(text)[:2]))
@@ -183,6 +186,15 @@ def _area(area: _Block) -> Area:
 
 def _words(text: str) -> list[str]:
     return " ".join(text.split()).replace(", ", ",").replace(" ,", ",").split()
+
+
+def _pairs(text: str) -> list[str]:
+    """CAP puts a space between points. Issuers also put a comma or a semicolon there."""
+    numbers = re.split(r"[\s,;]+", text.strip(" \t\r\n,;"))
+    # Without a point in each number, its commas could be decimal ones.
+    if len(numbers) % 2 == 0 and "," in text and all("." in number for number in numbers):
+        return [f"{numbers[at]},{numbers[at + 1]}" for at in range(0, len(numbers), 2)]
+    return _words(text)
 
 
 def _ring(pairs: Iterable[str]) -> Ring:

@@ -82,8 +82,16 @@ class Info:
 
     @property
     def warns(self) -> bool:
+        """MeteoAlarm's level "1; green; Minor" asks for no awareness."""
+        is_green = any(
+            name == "awareness_level" and "green" in value.lower() for name, value in self.parameters
+        )
+        return not (self.denies or (is_green and self.severity.rank <= Severity.MINOR.rank))
+
+    @property
+    def denies(self) -> bool:
         """ČHMÚ says "no warning" with these three values together."""
-        return (self.severity, self.certainty, self.responses) != (Severity.MINOR, "Unlikely", ("None",))
+        return (self.severity, self.certainty, self.responses) == (Severity.MINOR, "Unlikely", ("None",))
 
     def geocodes(self, name: str) -> list[str]:
         codes = (code for area in self.areas for key, code in area.geocodes if key == name and code)

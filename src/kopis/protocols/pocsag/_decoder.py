@@ -6,11 +6,12 @@ from itertools import cycle
 from kopis.protocols.audio import RATE, Blocks, Samples, check_rate, silence
 from kopis.protocols.pocsag._assembler import Assembler
 from kopis.protocols.pocsag._lock import Lock
-from kopis.protocols.pocsag._page import Page
+from kopis.protocols.pocsag._page import InvalidPage, Page
 from kopis.protocols.pocsag._search import search
 from kopis.protocols.pocsag._tape import Tape
-from kopis.protocols.pocsag._words import BATCH_WORDS, IDLE
+from kopis.protocols.pocsag._words import BATCH_WORDS, BAUD, IDLE
 
+BAUDS = (512, BAUD, 2400)
 _BLOCK_SECONDS = 0.1
 _PROMPT_BLOCK_SECONDS = 0.01
 _SURE = 1e-3
@@ -39,12 +40,16 @@ class Decoder:
     A page comes out up to 0.1 s after its end; with `prompt` about 0.01 s, for a little more work.
     """
 
-    def __init__(self, rate: int = RATE, *, numeric: bool | None = None, prompt: bool = False) -> None:
+    def __init__(
+        self, rate: int = RATE, *, numeric: bool | None = None, prompt: bool = False, baud: int = BAUD
+    ) -> None:
         check_rate(rate)
-        self._rate = rate
+        if baud not in BAUDS:
+            raise InvalidPage(f"POCSAG has no speed of {baud} baud, only 512, 1200 and 2400.")
+        self._rate, self._baud = rate, baud
         self._blocks = Blocks(round(rate * (_PROMPT_BLOCK_SECONDS if prompt else _BLOCK_SECONDS)))
         self._search_turns = cycle(range(round(_BLOCK_SECONDS / _PROMPT_BLOCK_SECONDS) if prompt else 1))
-        self._tape = Tape(rate)
+        self._tape = Tape(rate, baud)
         self._assembler = Assembler(numeric)
         self._lock: Lock | None = None
         self._slot = 0
@@ -69,7 +74,7 @@ class Decoder:
 
     def flush(self) -> list[Page]:
         """The pages still held when the stream ends. The decoder can then take another stream."""
-        return self.feed(silence(_FLUSH_SECONDS, self._rate))
+        return self.feed(silence(_FLUSH_SECONDS * max(BAUD / self._baud, 1), self._rate))
 
     def _find_batch(self) -> Lock | None:
         self._lock, self._search_from = search(self._tape, self._search_from)
@@ -98,3 +103,23 @@ class Decoder:
             return self._assembler.signal_lost()
         self._begin_batch(lock)
         return self._assembler.in_step()
+
+
+class AnySpeedDecoder:
+    """A `Decoder` for each of the three speeds, for a channel whose speed is not known."""
+
+    def __init__(self, rate: int = RATE, *, numeric: bool | None = None) -> None:
+        self._decoders = [
+            Decoder(rate, numeric=numeric, baud=baud) for baud in sorted(BAUDS, key=BAUD.__ne__)
+        ]
+
+    @property
+    def reception(self) -> Reception:
+        """At the speed that has seen the most."""
+        return max((decoder.reception for decoder in self._decoders), key=lambda heard: heard.syncs)
+
+    def feed(self, samples: Samples) -> list[Page]:
+        return [page for decoder in self._decoders for page in decoder.feed(samples)]
+
+    def flush(self) -> list[Page]:
+        return [page for decoder in self._decoders for page in decoder.flush()]

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from kopis.protocols.audio import Samples
 from kopis.protocols.pocsag._words import BAUD, Levels
 
-_ROOM_SECONDS = 4
+_ROOM = 4  # times what is kept
 
 
 class Tape:
@@ -16,16 +16,17 @@ class Tape:
     costs one subtraction wherever the bit begins.
     """
 
-    def __init__(self, rate: int) -> None:
-        self._rate = rate
-        self._sums = np.zeros(_ROOM_SECONDS * rate)
-        self._places = np.arange(len(self._sums)) * (BAUD / rate)
-        self._last = rate
-        self._first_sample = -rate
+    def __init__(self, rate: int, baud: int) -> None:
+        self._rate, self._baud = rate, baud
+        self._kept = max(rate, rate * BAUD // baud)  # as many bits at a slower speed
+        self._sums = np.zeros(_ROOM * self._kept)
+        self._places = np.arange(len(self._sums)) * (baud / rate)
+        self._last = self._kept
+        self._first_sample = -self._kept
 
     @property
     def end(self) -> float:
-        return (self._first_sample + self._last) * BAUD / self._rate
+        return (self._first_sample + self._last) * self._baud / self._rate
 
     def append(self, block: Samples) -> None:
         if self._last + len(block) >= len(self._sums):
@@ -37,14 +38,14 @@ class Tape:
 
     def area(self, positions: NDArray[np.float64]) -> Levels:
         """The integral of the signal up to each position. Only differences between these mean anything."""
-        bits_a_sample = BAUD / self._rate
+        bits_a_sample = self._baud / self._rate
         on_tape = positions - self._first_sample * bits_a_sample
         return (
             np.interp(on_tape, self._places[: self._last + 1], self._sums[: self._last + 1]) * bits_a_sample
         )
 
     def _rewind(self) -> None:
-        dropped = self._last - self._rate
-        self._sums[: self._rate + 1] = self._sums[dropped : self._last + 1] - self._sums[self._last]
+        dropped = self._last - self._kept
+        self._sums[: self._kept + 1] = self._sums[dropped : self._last + 1] - self._sums[self._last]
         self._first_sample += dropped
-        self._last = self._rate
+        self._last = self._kept

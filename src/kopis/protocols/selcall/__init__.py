@@ -1,4 +1,4 @@
-"""Selective calling in ZVEI-1 and EEA: codes to tones, and a stream of audio to codes."""
+"""Selective calling in ZVEI-1, EEA and CCIR: codes to tones, and a stream of audio to codes."""
 
 from kopis.protocols.selcall._codes import Call, InvalidCode, Standard
 from kopis.protocols.selcall._decoder import Decoder, Reception

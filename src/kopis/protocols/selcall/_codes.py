@@ -1,4 +1,4 @@
-"""The two standards, and how a code is spelled in their tones."""
+"""The standards, and how a code is spelled in their tones."""
 
 import re
 from dataclasses import dataclass, field
@@ -22,6 +22,7 @@ class InvalidCode(KopisError, ValueError):
 class Standard(StrEnum):
     ZVEI1 = "zvei1"
     EEA = "eea"
+    CCIR = "ccir"
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,11 +34,12 @@ class Call:
     """Seconds from the first sample that the decoder was fed."""
 
 
-TONE_SECONDS = {Standard.ZVEI1: 0.070, Standard.EEA: 0.040}
+TONE_SECONDS = {Standard.ZVEI1: 0.070, Standard.EEA: 0.040, Standard.CCIR: 0.100}
 
 _HERTZ = {
     Standard.ZVEI1: (2400, 1060, 1160, 1270, 1400, 1530, 1670, 1830, 2000, 2200, 2800, 810, 970, 885, 2600),
     Standard.EEA: (1981, 1124, 1197, 1275, 1358, 1446, 1540, 1640, 1747, 1860, 1055, 930, 2400, 991, 2110),
+    Standard.CCIR: (1981, 1124, 1197, 1275, 1358, 1446, 1540, 1640, 1747, 1860, 2400, 930, 2247, 991, 2110),
 }
 _PAUSE = "-"
 

@@ -32,10 +32,11 @@ class Decoder:
 
     def __init__(self, standard: Standard, rate: int = RATE, *, tone_c: float | None = None) -> None:
         check_rate(rate)
-        hertz = frequencies(standard, tone_c).values()
-        frames_a_block = round((_REPORT_WITHIN / TONE_SECONDS[standard] - _WAIT_TONES) * FRAMES_A_TONE)
+        self._hertz = frequencies(standard, tone_c)
+        tones_a_block = max(_REPORT_WITHIN / TONE_SECONDS[standard] - _WAIT_TONES, 1)
+        frames_a_block = round(tones_a_block * FRAMES_A_TONE)
         self._rate = rate
-        self._spectrum = Spectrum(hertz, TONE_SECONDS[standard], rate, frames_a_block)
+        self._spectrum = Spectrum(self._hertz.values(), TONE_SECONDS[standard], rate, frames_a_block)
         self._tone_seconds = FRAMES_A_TONE * self._spectrum.hop / rate
         self._blocks = Blocks(frames_a_block * self._spectrum.hop)
         self._finder = ToneFinder(frames_a_block)
@@ -71,4 +72,7 @@ class Decoder:
         if not self._run or now - self._run[-1].middle < RUN_ENDS_AFTER:
             return []
         run, self._run = self._run, []
-        return [Call(code, max(0, first.middle - 0.5) * self._tone_seconds) for code, first in codes_in(run)]
+        return [
+            Call(code, max(0, first.middle - 0.5) * self._tone_seconds)
+            for code, first in codes_in(run, self._hertz)
+        ]

@@ -4,10 +4,12 @@ Times are in nominal tone lengths, and strengths in multiples of the floor, in w
 an amplitude by 0.7 either way.
 """
 
+from collections.abc import Mapping
 from itertools import pairwise
 from statistics import fmean, median
 
 from kopis.protocols.selcall._codes import REPEAT, read
+from kopis.protocols.selcall._tilt import levelled
 from kopis.protocols.selcall._tones import CLEAR, Flank, Tone
 
 RUN_ENDS_AFTER = 1.8
@@ -22,19 +24,27 @@ _PAUSE = 1.45  # times the usual step
 _WIDEST_TONE = 1.35
 _CLEAR_END = 4.2  # noise that passed for a first or last tone would make a wrong call, not just a missed one
 _MISSING_BY = 2.8  # four standard deviations: a tone that was sent is almost never this much too weak
-_SIXTH_MISSING_BY = 3.2  # beside five tones the mistake makes a valid code, so it must be rarer still
+_SIXTH_MISSING_BY = 3.0  # beside five tones the mistake makes a valid code, so it must be rarer still
 _ECHO = 0.2  # of a tone's amplitude: less is leakage or reverberation
 _LOUDEST_NOISE = 5.0  # coloured or changing noise gets this high
 _STRAY = 0.4  # of the usual amplitude: what is less, and could be noise, is noise
 _SUSPECT = 0.63  # up to here it may as well be a faded tone
-_CLEAR_FIVE = 5.7  # five weaker tones are too often six, of which the noise took one
+_STEADY = 1.25  # the loudest tone of a call over its faintest, where nothing fades
+_CLEAR_FIVE = 5.5  # five weaker tones are too often six, of which the noise took one
 
 
-def codes_in(run: list[Tone]) -> list[tuple[str, Tone]]:
+def codes_in(run: list[Tone], hertz: Mapping[str, float]) -> list[tuple[str, Tone]]:
     """Each code in a run with its first tone; nothing at all if any part of the run is in doubt."""
     if not _FEWEST_TONES <= len(run) <= LONGEST_RUN:
         return []
-    run = _without_strays(run)
+    if (level := levelled(run, hertz)) is not run and (codes := _codes_in(_without_strays(level))):
+        return codes
+    # Fading can look like a tilt. But after a true one, what seems a stray is a tone.
+    kept = _without_strays(run)
+    return _codes_in(kept) if level is run or len(kept) == len(run) else []
+
+
+def _codes_in(run: list[Tone]) -> list[tuple[str, Tone]]:
     if len(run) < _FEWEST_TONES:
         return []
     groups = _split(run)
@@ -56,7 +66,9 @@ def _without_strays(run: list[Tone]) -> list[Tone]:
 
 
 def _split(run: list[Tone]) -> list[list[Tone]]:
-    usual_step = median(_steps(run))
+    # Fading pulls the middles of tones together in pairs, which makes the median short.
+    steps = _steps(run)
+    usual_step = max(median(steps), fmean([step for step in steps if step < _PAUSE] or [0]))
     groups = [[run[0]]]
     for previous, tone in pairwise(run):
         if tone.middle - previous.middle > _PAUSE * usual_step:
@@ -82,6 +94,8 @@ def _is_clear(group: list[Tone]) -> bool:
         return False
     if len(group) == _FEWEST_TONES and fmean(tone.amplitude / tone.floor for tone in group) < _CLEAR_FIVE:
         return False
+    if _is_steady(group) and min(amplitudes[0], amplitudes[-1]) < _SUSPECT * min(amplitudes[1:-1]):
+        return False  # a vowel beside the call
     suspect = _SUSPECT * _usual_amplitude(group)
     return not any(
         end.amplitude < _CLEAR_END * end.floor or _could_be_noise(end, below=suspect)
@@ -90,11 +104,11 @@ def _is_clear(group: list[Tone]) -> bool:
 
 
 def _keeps_time(group: list[Tone]) -> bool:
-    steps = _steps(group)
+    steps, is_fading = _steps(group), _is_strong(group) and not _is_steady(group)
     return (
         all(_STEP[0] < step < _STEP[1] for step in steps)
         and _PACE[0] < fmean(steps) < _PACE[1]
-        and min(steps[0], steps[-1]) > _HURRIED_END * median(steps)
+        and (min(steps[0], steps[-1]) > _HURRIED_END * median(steps) or is_fading)
     )
 
 
@@ -108,6 +122,15 @@ def _is_empty(flank: Flank, group: list[Tone]) -> bool:
     shortfall = fmean(tone.amplitude for tone in group) - flank.amplitude
     missing_by = _SIXTH_MISSING_BY if len(group) == _FEWEST_TONES else _MISSING_BY
     return no_tone and shortfall > missing_by * flank.floor
+
+
+def _is_steady(group: list[Tone]) -> bool:
+    inner = [tone.amplitude for tone in group[1:-1]]
+    return max(inner) < _STEADY * min(inner) and _is_strong(group[1:-1])
+
+
+def _is_strong(tones: list[Tone]) -> bool:
+    return all(tone.amplitude > _LOUDEST_NOISE * tone.floor for tone in tones)
 
 
 def _could_be_noise(heard: Tone | Flank, below: float) -> bool:

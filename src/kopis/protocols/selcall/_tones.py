@@ -26,6 +26,7 @@ class Flank:
     amplitude: float
     floor: float
     foreign: float  # the amplitude of a tone that the standard does not have
+    symbol: str  # of the strongest tone there
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +83,8 @@ class ToneFinder:
         others = self._frames.amplitudes[frames]
         others[:, beside] = 0
         floor = float(self._frames.floor[frames].sum()) / len(frames)
-        return Flank(float(others.max()), floor, float(self._frames.foreign[frames].max()))
+        symbol = TONES[int(others.max(axis=0).argmax())]
+        return Flank(float(others.max()), floor, float(self._frames.foreign[frames].max()), symbol)
 
     def _time(self, frame: float) -> float:
         """The middle of a frame's window, which ends with the frame's own hop."""

@@ -15,6 +15,7 @@ class Outcome(Enum):
 
 
 _WORDS = {1: "ENROUTE", 2: "DELIV", 3: "EXPIRED", 4: "DELETED", 5: "UNDELIV", 6: "ACCEPT", 8: "REJECT"}
+_STATE = re.compile(r"(?<!\S)(DELIVRD|EXPIRED|DELETED|UNDELIV|REJECTD)(?!\S)")
 _FAILURES = ("EXPIRED", "DELETED", "UNDELIV", "REJECT", "FAILED")
 
 
@@ -29,12 +30,18 @@ class Receipt:
         text = message.data.decode("latin-1").replace("\0", "")
         message_id = read_message_id(message.options.get(Tag.RECEIPTED_MESSAGE_ID, b""))
         state = message.number(Tag.MESSAGE_STATE)
-        word = _WORDS.get(state, "") if state else _value("stat", text).upper()
+        word = _WORDS.get(state, "") if state else (_value("stat", text) or _bare_state(text)).upper()
         if word.startswith("DELIV"):
             outcome = Outcome.DELIVERED
         else:
             outcome = Outcome.FAILED if word.startswith(_FAILURES) else Outcome.ON_THE_WAY
         return cls(message_id or _value("id", text), outcome)
+
+
+def _bare_state(text: str) -> str:
+    """Some centres leave the key out. What follows `text:` is the message's own, and says nothing."""
+    found = _STATE.search(re.split(r"(?i)\btext:", text)[0])
+    return found[0] if found else ""
 
 
 def _value(key: str, text: str) -> str:

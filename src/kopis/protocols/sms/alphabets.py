@@ -1,5 +1,7 @@
 """Which alphabet a message is in, and its bytes as text (3GPP TS 23.038)."""
 
+import codecs
+import re
 from enum import StrEnum
 
 import gsm0338
@@ -10,6 +12,9 @@ _GSM = gsm0338.Codec()
 ESCAPE = 0x1B
 # How an AML data SMS starts: `A"ML`, packed.
 PACKED_AML = bytes.fromhex("415193d9")
+PACKED_AML_HIGH_BIT_FIRST = bytes.fromhex("828a6cc7")
+# Fewer bytes than these could be letters by chance.
+_PLAIN = re.compile(rb"[\x20-\x7e\r\n]{4,}")
 _TYPOGRAPHY = str.maketrans("„“”‚‘’–—\u00a0\t", "\"\"\"'''--  ") | {ord("…"): "..."}
 
 
@@ -57,9 +62,11 @@ def alphabet_of(data_coding: int, default: DefaultAlphabet) -> Alphabet:
 def decode(data: bytes, alphabet: Alphabet) -> str:
     """Never fails. What is not text comes back in hexadecimal, for a person to look at."""
     if alphabet is Alphabet.BINARY:
-        return f"[{data.hex(' ')}]"
+        return data.decode() if _PLAIN.fullmatch(data) else f"[{data.hex(' ')}]"
     if alphabet is Alphabet.UCS2:
-        text = (data.removesuffix(b"\0") if len(data) % 2 else data).decode(alphabet, "replace")
+        order = "utf-16-le" if data.startswith(codecs.BOM_UTF16_LE) else alphabet
+        whole = data.removesuffix(b"\0") if len(data) % 2 else data
+        text = whole.decode(order, "replace").replace("\ufeff", "")  # each part may have its own mark
     elif alphabet in (Alphabet.GSM, Alphabet.LATIN1) and (relabelled := _mislabelled(data)):
         text = relabelled
     elif alphabet is Alphabet.GSM:
@@ -116,6 +123,12 @@ def unpack(data: bytes, fill_bits: int = 0) -> bytes:
     septets = bytes(int.from_bytes(padded[at // 8 : at // 8 + 2], "little") >> at % 8 & 0x7F for at in starts)
     # Seven spare bits look like one more character; senders fill them with zeros or a CR (6.1.2.3.1).
     return septets[:-1] if spare == 0 and septets[-1:] in (b"\0", b"\r") else septets
+
+
+def unpack_high_bit_first(data: bytes) -> bytes:
+    """As some phones pack AML, against the standard."""
+    bits = "".join(f"{byte:08b}" for byte in data)
+    return bytes(int(bits[at : at + 7], 2) for at in range(0, len(bits) - 6, 7))
 
 
 def pack(septets: bytes, fill_bits: int = 0) -> bytes:

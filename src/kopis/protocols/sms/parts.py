@@ -77,7 +77,7 @@ def read_part(message: ShortMessage, default: DefaultAlphabet = DefaultAlphabet.
     ports = elements.get(_PORT_16) or elements.get(_PORT_8)
     port = int.from_bytes(ports[: len(ports) // 2]) if ports else message.number(Tag.DESTINATION_PORT)
     alphabet = alphabets.alphabet_of(message.data_coding, default)
-    if port is not None and data.startswith(alphabets.PACKED_AML):
+    if port is not None and data.startswith((alphabets.PACKED_AML, alphabets.PACKED_AML_HIGH_BIT_FIRST)):
         alphabet = Alphabet.BINARY  # whatever the operator has labelled it
     elif alphabet is Alphabet.GSM and default is DefaultAlphabet.PACKED_GSM:
         data = alphabets.unpack(data, fill_bits(header))

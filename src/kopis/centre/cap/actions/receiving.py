@@ -121,7 +121,7 @@ def _successors_of(message: Message) -> QuerySet[Message]:
     succeeds = Q(pk__in=references.values("message"), sent__gte=message.sent)
     succeeds |= is_later & Q(identifier=message.identifier)
     if message.is_bulletin:
-        succeeds |= is_later & Q(is_bulletin=True)
+        succeeds |= is_later & Q(is_bulletin=True, identifier__contains=message.series)
     return Message.objects.filter(succeeds, status=message.status).exclude(pk=message.pk)
 
 
@@ -133,8 +133,12 @@ def _predecessors_of(message: Message, regions: Set[str]) -> list[Hazard]:
         hazard
         for hazard in in_force.select_related("message").defer("message__packed").order_by("id")
         if (hazard.message.sender, hazard.message.identifier) in named
-        or (message.is_bulletin and hazard.message.is_bulletin and hazard.message.sender == message.sender)
+        or _are_one_series(message, hazard.message)
     ]
+
+
+def _are_one_series(one: Message, other: Message) -> bool:
+    return one.is_bulletin and other.is_bulletin and (one.sender, one.series) == (other.sender, other.series)
 
 
 def _replace(message: Message, hazards: list[Hazard], regions: Set[str]) -> tuple[int, int, int, int]:
