@@ -1,6 +1,7 @@
 """A real `kopis serve` or `kopis demo` in its own process."""
 
 import json
+import resource
 import shutil
 import signal
 import sqlite3
@@ -168,6 +169,25 @@ class Centre(Node):
         yield
         with self.database() as database:
             database.execute(steps[1])
+
+    @contextmanager
+    def locked(self):
+        """Another program holds SQLite's write lock."""
+        with self.database() as database:
+            database.execute("BEGIN IMMEDIATE")
+            yield
+
+    @contextmanager
+    def without_room(self):
+        """The kernel refuses the node every write beyond a file's first page."""
+        usual = resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE)
+        resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE, (4096, usual[1]))
+        process = self.process
+        try:
+            yield
+        finally:
+            if process.poll() is None:
+                resource.prlimit(process.pid, resource.RLIMIT_FSIZE, usual)
 
     def password_of(self, name):
         return PASSWORD

@@ -19,8 +19,10 @@ _Result = TypeVar("_Result")
 # Each worker makes one call at a time, so a flood on one link can't take all the threads.
 _threads = ThreadPoolExecutor(16, thread_name_prefix="database")
 _spare_threads = ThreadPoolExecutor(2, thread_name_prefix="database-first")
+_readers = ThreadPoolExecutor(4, thread_name_prefix="database-reader")
 
 _DEADLOCK = "40P01"
+_SQLITE_OUTAGES = ("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY")
 _MOST_TRIES = 3
 
 # Cleared while a node of a cluster has no database.
@@ -38,6 +40,15 @@ async def call(
 async def call_first(function: Callable[[], _Result]) -> _Result:
     """For one short statement that must not wait even when every other thread is held up by a lock."""
     return await asyncio.get_running_loop().run_in_executor(_spare_threads, _run, function)
+
+
+async def read(
+    function: Callable[_Arguments, _Result], *args: _Arguments.args, **kwargs: _Arguments.kwargs
+) -> _Result:
+    """For what writes nothing, and must go on while every other thread waits to write."""
+    return await asyncio.get_running_loop().run_in_executor(
+        _readers, _run, partial(function, *args, **kwargs)
+    )
 
 
 def _run(function: Callable[[], _Result], tries: int = _MOST_TRIES) -> _Result:
@@ -83,7 +94,7 @@ def is_outage(error: BaseException | None) -> bool:
         faults = (fault for fault in error.errors() if fault["type"] == "get_attribute_error")
         return any(str(fault["ctx"]["error"]).startswith(OperationalError.__name__) for fault in faults)
     if code := getattr(error and error.__cause__, "sqlite_errorname", None):
-        return bool(code.startswith(("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")))
+        return bool(code.startswith(_SQLITE_OUTAGES))
     return isinstance(error, OperationalError | InterfaceError)
 
 
@@ -99,3 +110,13 @@ def giving_way(is_patient: bool = True) -> Iterator[None]:
         yield
     finally:
         connection.is_patient = False  # type: ignore[attr-defined]
+
+
+@contextmanager
+def waiting_at_most(seconds: float) -> Iterator[None]:
+    """On SQLite, a transaction begun inside fails as an outage unless it gets the write lock by then."""
+    connection.longest_wait = seconds  # type: ignore[attr-defined]
+    try:
+        yield
+    finally:
+        connection.longest_wait = None  # type: ignore[attr-defined]

@@ -3,14 +3,17 @@
 import asyncio
 import logging
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 
 import httpx
 from django.db import Error
 
 from kopis._tolerance import tolerated
 from kopis.centre.config import Config
+from kopis.centre.core import outage
 from kopis.centre.db import database
 from kopis.centre.operations import metrics
 from kopis.centre.operations.actions import nodes, probes
@@ -21,6 +24,7 @@ from kopis.errors import KopisError
 
 log = logging.getLogger(__name__)
 
+_LONGEST_WRITE_SECONDS = 5
 _TEXT_PATIENCE = 6  # times the probe's own
 
 
@@ -35,28 +39,43 @@ def workers(config: Config) -> list[Worker]:
 
 
 class _Reporter:
+    """Its reports are writes, so they also tell whether the database takes any."""
+
     def __init__(self) -> None:
         self._has_joined = False
-        self._lost_at: float | None = None
 
     async def keep(self) -> None:
         every, began = Node.REPORTED_EVERY.total_seconds(), time.monotonic()
-        try:
-            if not self._has_joined:
-                await database.call(nodes.join)
-                self._has_joined = True
-            if self._lost_at:
-                await database.call(nodes.note_outage, time.monotonic() - self._lost_at)
-                self._lost_at = None
-            while True:
-                await database.call(nodes.report, may_judge=time.monotonic() - began > 2 * every)
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(every):
-                        await database.reachable.until(False)
-        except Error as error:
-            if database.is_outage(error):
-                self._lost_at = self._lost_at or time.monotonic()
-            raise
+        if not self._has_joined:
+            await _written(nodes.join)
+            self._has_joined = True
+        while True:
+            may_judge = time.monotonic() - began > 2 * every and not outage.current()
+            await _written(partial(nodes.report, may_judge=may_judge))
+            if over := outage.current():
+                await _written(partial(nodes.note_outage, over))
+                outage.end()
+                began = time.monotonic()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(every):
+                    await database.reachable.until(False)
+
+
+async def _written(write: Callable[[], None]) -> None:
+    began = time.monotonic()
+    overdue = asyncio.get_running_loop().call_later(_LONGEST_WRITE_SECONDS, _note_overdue, began)
+    try:
+        await database.call(write)
+    except Error as error:
+        if database.is_outage(error):
+            outage.begin(outage.Cause.of(error), began)
+        raise
+    finally:
+        overdue.cancel()
+
+
+def _note_overdue(began: float) -> None:
+    outage.begin(outage.Cause.of(None), began)
 
 
 class _Probe:

@@ -23,7 +23,7 @@ _LEVEL_I = 1
 def devices_of(user: Actor) -> QuerySet[Device]:
     if isinstance(user, System):
         return Device.objects.all()
-    seat = _seat_of(user)
+    seat = seat_of(user)
     if seat and seat.centre.zone:
         return Device.objects.filter(seat.centre.zone.membership)
     if seat and seat.centre.level == Centre.Level.LOCAL and user.regions:
@@ -52,14 +52,14 @@ def require_reach(user: Actor, devices: QuerySet[Device]) -> None:
 
 
 def needs_second_person(user: User) -> bool:
-    seat = _seat_of(user)
+    seat = seat_of(user)
     centre = seat.centre if seat else Centre.objects.filter(**_centre_by_territory(user)).first()
     return centre.needs_second_person if centre else KIND.get() == Kind.REGION
 
 
 def operator_for(user: User) -> Operator:
     """Someone whom the register does not know yet is seated by their territory: no order waits for that."""
-    if seat := _seat_of(user):
+    if seat := seat_of(user):
         return seat
     lock(Lock.WARNING_CENTRES)
     wanted = _centre_by_territory(user)
@@ -86,7 +86,7 @@ def free_centre_number() -> int:
     raise Refused(_("All the numbers of centres are taken. Seat this operator at a centre that exists."))
 
 
-def _seat_of(user: User) -> Operator | None:
+def seat_of(user: User) -> Operator | None:
     return Operator.objects.select_related("centre__zone").filter(user=user).first()
 
 

@@ -2,6 +2,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from kopis.centre.core import alarms, phrases
+from kopis.centre.core.outage import Cause
 from kopis.geo.gazetteer import REGIONS
 from kopis.protocols.jsvv import (
     PRESETS,
@@ -190,3 +191,10 @@ alarms.put_first(
     "warning.overtaken",
     "warning.voice_lost",
 )
+phrases.add(
+    "warning.stop_kept",
+    _("A STOP was stored {seconds} s after it was given: {cause}. Devices called meanwhile: {called}"),
+    cause=phrases.label_in(Cause),
+)
+phrases.add("warning.stop_lost", _("A kept STOP could not be stored. Give it again. Devices: {sirens}"))
+alarms.put_first("warning.stop_lost")

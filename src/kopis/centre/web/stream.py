@@ -16,7 +16,7 @@ from django.db import Error
 from django.utils import timezone, translation
 
 from kopis._tolerance import tolerated
-from kopis.centre.core import topics
+from kopis.centre.core import outage, topics
 from kopis.centre.core.models import User
 from kopis.centre.db import database, live, memo
 from kopis.centre.web import open_pages, signals, stamp, streamed
@@ -26,6 +26,7 @@ from kopis.centre.web.streamed import Console, Part
 log = logging.getLogger(__name__)
 
 _BEAT_SECONDS = 5
+_NOTING_SECONDS = 1  # a console must hear its beat while the database is locked
 _GATHER_SECONDS = 0.01
 _ROUND_SECONDS = 0.2
 _SAVED_UP_SECONDS = 0.6  # one text is several changes, and on a quiet day none of them need wait
@@ -75,6 +76,7 @@ class _Stream:
 
 
 _streams: set[_Stream] = set()
+_notes: set[asyncio.Task[None]] = set()
 
 
 def events(user: User, session_key: str) -> AsyncIterator[str]:
@@ -148,7 +150,7 @@ async def _tell(changed: set[str], precedence: Precedence) -> float:
 
 async def _try_to_render(heard: Mapping[_Stream, set[str]], told_at: float) -> dict[_Stream, dict[str, Part]]:
     try:
-        return await database.call(_render, heard, told_at)
+        return await database.read(_render, heard, told_at)
     except Exception as error:
         log.warning("panels can't be sent: %s", type(error).__name__, exc_info=not database.is_outage(error))
         return {}
@@ -164,11 +166,14 @@ def _render(heard: Mapping[_Stream, set[str]], told_at: float) -> dict[_Stream, 
 
 
 async def _beat(streams: list[_Stream]) -> None:
+    """If nothing can be read, the streams end, and each console says that its connection is lost."""
     present: list[_Stream] = []
-    with tolerated(
-        "noting who is present", Error
-    ):  # the streams end, and each console says that its connection is lost
-        present = await database.call(_note_present, streams)
+    with tolerated("reading who is logged in", Error):
+        present = await database.read(_logged_in, streams)
+    if present and not outage.current():
+        _notes.add(noting := asyncio.create_task(_note_present({stream.user for stream in present})))
+        noting.add_done_callback(_notes.remove)
+        await asyncio.wait([noting], timeout=_NOTING_SECONDS)
     for stream in streams:
         if stream not in present:
             stream.end()
@@ -176,10 +181,9 @@ async def _beat(streams: list[_Stream]) -> None:
         stream.news.set()
 
 
-def _note_present(streams: Collection[_Stream]) -> list[_Stream]:
-    present = _logged_in(streams)
-    signals.consoles_seen.send(None, users={stream.user for stream in present})
-    return present
+async def _note_present(users: set[User]) -> None:
+    with tolerated("noting who is present", Error):
+        await database.call(signals.consoles_seen.send, None, users=users)
 
 
 def _logged_in(streams: Collection[_Stream]) -> list[_Stream]:

@@ -4,8 +4,10 @@ import sys
 
 from django.http import HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 from django.views.defaults import server_error
 
+from kopis.centre.core.outage import Cause
 from kopis.centre.db import database
 from kopis.centre.web import stream
 from kopis.centre.web.pages import Request, page
@@ -15,7 +17,7 @@ def failure(request: HttpRequest) -> HttpResponse:
     """A 503 tells a proxy or a machine to try another node, or this one again."""
     if not database.is_outage(sys.exception()):
         return server_error(request)
-    detail = {"detail": "the database can't be reached; try again"}
+    detail = {"detail": f"{Cause.of(sys.exception()).label}; {_('try again')}"}
     return JsonResponse(detail, status=503, headers={"Retry-After": "1"})
 
 

@@ -2,7 +2,8 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.db import OperationalError
@@ -51,6 +52,7 @@ class DatabaseWrapper(HoldsLocks, KeepsMemo, base.DatabaseWrapper):
     """Other processes still meet SQLite's own lock."""
 
     is_patient = False
+    longest_wait: float | None = None
     _is_writer = False
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -78,7 +80,8 @@ class DatabaseWrapper(HoldsLocks, KeepsMemo, base.DatabaseWrapper):
     def _start_transaction_under_autocommit(self) -> None:
         self._enter()
         try:
-            super()._start_transaction_under_autocommit()  # type: ignore[misc]
+            with self._hurried():
+                super()._start_transaction_under_autocommit()  # type: ignore[misc]
         except BaseException:
             self._leave_after(lambda: None)
             raise
@@ -92,9 +95,24 @@ class DatabaseWrapper(HoldsLocks, KeepsMemo, base.DatabaseWrapper):
     def _close(self) -> None:
         self._leave_after(super()._close)  # type: ignore[misc]
 
+    @property
+    def _usual_wait(self) -> float:
+        return float(self.settings_dict["OPTIONS"].get("timeout", 5))
+
+    @contextmanager
+    def _hurried(self) -> Iterator[None]:
+        if not self.longest_wait:
+            yield
+            return
+        self.connection.execute(f"PRAGMA busy_timeout = {self.longest_wait * 1000:.0f}")
+        try:
+            yield
+        finally:
+            self.connection.execute(f"PRAGMA busy_timeout = {self._usual_wait * 1000:.0f}")
+
     def _enter(self) -> None:
         if not self._is_writer:
-            _writers.enter(self.is_patient, self.settings_dict["OPTIONS"].get("timeout", 5))
+            _writers.enter(self.is_patient, self.longest_wait or self._usual_wait)
             self._is_writer = True
 
     def _leave_after(self, step: Callable[[], Any]) -> Any:

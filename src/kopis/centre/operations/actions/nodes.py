@@ -1,5 +1,6 @@
 """Which nodes run. One that falls silent is an alarm, and so is one that is short of disk or off in time."""
 
+import math
 import shutil
 from datetime import timedelta
 from importlib.metadata import version
@@ -12,6 +13,7 @@ from kopis.centre.config import NodeRole
 from kopis.centre.core import alarms, journal
 from kopis.centre.core.actors import CENTRE
 from kopis.centre.core.models import Alarm
+from kopis.centre.core.outage import Cause, Outage
 from kopis.centre.db import clock
 from kopis.centre.operations.doctor.machine import LEAST_FREE_MEGABYTES
 from kopis.centre.runtime import link_health
@@ -63,9 +65,15 @@ def report(*, may_judge: bool) -> None:
             hold("node.silent", node.name, True)
 
 
-def note_outage(seconds: float) -> None:
-    name = link_health.node_name()
-    alarms.notify("node.database_lost", name, node=name, seconds=max(round(seconds), 1))
+@transaction.atomic
+def note_outage(over: Outage) -> None:
+    """Its seconds add to those of an alarm that nobody has acknowledged yet."""
+    name, cause = link_health.node_name(), over.cause.value
+    kind = "node.database_lost" if cause == Cause.UNREACHABLE else "node.writes_refused"
+    key = name if cause == Cause.UNREACHABLE else f"{name} {cause}"
+    earlier = Alarm.objects.filter(kind=kind, key=key, cleared_at=None).first()
+    seconds = math.ceil(over.seconds) + (earlier.facts["seconds"] if earlier else 0)
+    alarms.notify(kind, key, node=name, seconds=seconds, cause=cause)
 
 
 @transaction.atomic

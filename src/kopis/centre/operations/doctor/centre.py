@@ -1,27 +1,31 @@
 """The checks of an open database."""
 
+import secrets
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import Error, connection, transaction
 from django.utils import timezone
 
-from kopis.centre.core.models import Alarm, Installation, JournalEntry, Role, User
-from kopis.centre.db import clock
+from kopis.centre.core.models import Alarm, JournalEntry, Role, User
+from kopis.centre.core.outage import Cause
+from kopis.centre.db import clock, database
 from kopis.centre.operations.actions.nodes import MOST_SKEW_SECONDS
 from kopis.centre.operations.doctor import Finding, bad, doubtful, good
-from kopis.centre.runtime.models import Node
+from kopis.centre.runtime.models import Lease, Node
 
 CONNECTIONS_PER_NODE = 30
+_PATIENCE_SECONDS = 5
 _BACKUP_EVERY = timedelta(days=2)
 
 
 def examine() -> Iterator[Finding]:
-    with transaction.atomic():  # a write that is taken back
-        Installation.objects.update(id=1)
-        transaction.set_rollback(True)
-    yield from _postgresql() if connection.vendor == "postgresql" else _sqlite()
+    if cause := _refusal():
+        advice = "end the program that holds it" if cause is Cause.LOCKED else "check its disk and its server"
+        yield bad("database", f"it takes no writes: {cause.label}", advice)
+    else:
+        yield from _postgresql() if connection.vendor == "postgresql" else _sqlite()
     yield from _time()
     yield from _nodes()
     if not User.objects.filter(role=Role.ADMIN, is_active=True).exists():
@@ -31,6 +35,19 @@ def examine() -> Iterator[Finding]:
         yield doubtful("backup", f"none in the last {_BACKUP_EVERY.days} days", "run kopis backup FILE daily")
     for alarm in Alarm.objects.filter(cleared_at=None, kind__startswith="node.probe"):
         yield bad("probe", str(alarm), "read that node's log, and restart the node if it stays so")
+
+
+def _refusal() -> Cause | None:
+    """Only a commit reaches the disk."""
+    try:
+        with database.waiting_at_most(_PATIENCE_SECONDS), transaction.atomic():
+            Lease.objects.update_or_create(name="doctor", defaults={"holder": secrets.token_hex(8)})
+        Lease.objects.filter(name="doctor").delete()
+    except Error as error:
+        if not database.is_outage(error):
+            raise
+        return Cause.of(error)
+    return None
 
 
 def _sqlite() -> Iterator[Finding]:

@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
-from kopis.centre.core import alarms
+from kopis.centre.core import alarms, outage
 from kopis.centre.core.models import Alarm
 from kopis.centre.runtime.models import Link
 from kopis.centre.web import frame
@@ -28,7 +28,7 @@ def _alarms_panel(request: Request) -> dict[str, Any]:
     active = alarms.by_urgency(request.user)
     shown = list(active[:_ALARMS_IN_RAIL])
     count = active.count() if len(shown) == _ALARMS_IN_RAIL else len(shown)
-    return {"alarms": shown, "count": count, "beyond": count - len(shown)}
+    return {"alarms": shown, "count": count, "beyond": count - len(shown), "outage": outage.current()}
 
 
 @frame.panel(

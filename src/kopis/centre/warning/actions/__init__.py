@@ -1,5 +1,5 @@
 from kopis.centre.warning.actions.entries import relocate_devices
-from kopis.centre.warning.actions.orders import system_tests, voice
+from kopis.centre.warning.actions.orders import keeping, system_tests, voice
 from kopis.centre.warning.actions.orders.approval import approve, override, withdraw
 from kopis.centre.warning.actions.orders.ordering import (
     call_off,
@@ -19,6 +19,7 @@ __all__ = [
     "call_out_sirens",
     "draft",
     "end",
+    "keeping",
     "override",
     "page",
     "relocate_devices",

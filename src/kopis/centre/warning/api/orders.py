@@ -5,10 +5,12 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from ninja import Field, Router, Schema, Status
 
+from kopis.centre.core.outage import Cause
 from kopis.centre.incidents import queries as incidents
 from kopis.centre.residents.queries import proofs_for
 from kopis.centre.warning import actions, queries
-from kopis.centre.warning.models import Delivery, PublicWarning
+from kopis.centre.warning.kept import KeptStop, OnAir, Wish
+from kopis.centre.warning.models import Delivery, PublicWarning, Purpose
 from kopis.centre.warning.planning.preview import preview
 from kopis.centre.warning.request import Request
 from kopis.centre.web.bearer import ApiRequest, Bearer, idempotency_key
@@ -99,17 +101,44 @@ class DeliveryOut(Schema):
     blocked_until: datetime | None
 
 
+class KeptStopOut(Schema):
+    """A STOP that the database has not taken. The node holds the warning back, and stores it later."""
+
+    detail: str
+    cause: Cause = Field(alias="record.cause")
+    on_air: OnAir
+    devices: int
+    devices_called: int
+    survives_restart: bool = Field(alias="is_on_disk")
+
+    @staticmethod
+    def resolve_detail(stop: KeptStop) -> str:
+        return str(stop)
+
+    @staticmethod
+    def resolve_devices(stop: KeptStop) -> int:
+        return len(stop.record.devices)
+
+    @staticmethod
+    def resolve_devices_called(stop: KeptStop) -> int:
+        return len(stop.called)
+
+
 class OverrideIn(Schema):
     reason: str
 
 
-@router.post("/warnings", response={201: WarningInFull}, auth=Bearer("warning.stop"))
-def send(request: ApiRequest, wanted: WarningIn) -> Status[PublicWarning]:
+@router.post("/warnings", response={201: WarningInFull, 202: KeptStopOut}, auth=Bearer("warning.stop"))
+def send(request: ApiRequest, wanted: WarningIn) -> Status[Any]:
     """A retry with the same `Idempotency-Key` header, or within 20 s, gets the same order back."""
     key = idempotency_key(request)
     incident = (
         get_object_or_404(incidents.visible_to(request.auth), pk=wanted.incident) if wanted.incident else None
     )
+    if Purpose.of(wanted.main_order()) is Purpose.STOP and not (wanted.panel_text or wanted.pager_text):
+        wish = Wish(request=wanted, key=key, incident=wanted.incident)
+        stopped = actions.keeping.give(wish, request.auth)
+        return Status(202, stopped) if isinstance(stopped, KeptStop) else Status(201, stopped.order)
     return Status(201, actions.send(wanted, request.auth, key=key, incident=incident))
 
 
@@ -151,11 +180,18 @@ def override(request: ApiRequest, warning_id: int, why: OverrideIn) -> PublicWar
     return warning
 
 
-@router.post("/warnings/{warning_id}/stop", response=WarningInFull, auth=Bearer("warning.stop"))
-def stop(request: ApiRequest, warning_id: int, reset: bool = False) -> PublicWarning:
+@router.post(
+    "/warnings/{warning_id}/stop",
+    response={200: WarningInFull, 202: KeptStopOut},
+    auth=Bearer("warning.stop"),
+)
+def stop(request: ApiRequest, warning_id: int, reset: bool = False) -> Status[Any]:
     """Answers with the STOP; or with the warning itself, if no device needs one."""
     warning = get_warning(request, warning_id)
-    return actions.stop(warning, request.auth, reset=reset) or warning
+    stopped = actions.keeping.give(Wish(warning=warning.pk, reset=reset), request.auth)
+    if isinstance(stopped, KeptStop):
+        return Status(202, stopped)
+    return Status(200, stopped.order or get_warning(request, warning_id))
 
 
 @router.post("/warnings/{warning_id}/end", response=WarningInFull, auth=Bearer("warning.send"))

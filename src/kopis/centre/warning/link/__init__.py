@@ -5,15 +5,18 @@ from functools import partial
 
 from kopis.centre.config import AudioLink, Config, DmrLink, NodeRole
 from kopis.centre.runtime.workers import Worker
-from kopis.centre.warning.link import duty
+from kopis.centre.warning import kept
+from kopis.centre.warning.link import duty, kept_stops
 from kopis.centre.warning.link.layer1 import PocsagMaster
 from kopis.centre.warning.link.layer2 import DmrMaster
 from kopis.centre.warning.link.voice import VoiceMaster
 
 
 def workers(config: Config) -> list[Worker]:
+    kept.recover()
+    storing = Worker("kept STOPs", kept_stops.keep_storing)
     if not config.has_role(NodeRole.AIR):
-        return []
+        return [storing]
     masters: list[PocsagMaster | DmrMaster | VoiceMaster] = [
         *(
             PocsagMaster(link, is_spare=is_spare)
@@ -29,7 +32,7 @@ def workers(config: Config) -> list[Worker]:
         ),
     ]
     tidy = Worker("warning masters", partial(duty.forget_all_but, [master.health.name for master in masters]))
-    return [tidy, *(Worker(master.health.name, master.keep) for master in masters)]
+    return [storing, tidy, *(Worker(master.health.name, master.keep) for master in masters)]
 
 
 def _spares(links: Sequence[AudioLink | DmrLink]) -> list[bool]:

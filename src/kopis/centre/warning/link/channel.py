@@ -57,9 +57,12 @@ class Channel:
                 self._is_taken = False
                 self._grant()
 
+    def has_counters(self, count: int) -> bool:
+        return self._counters_left >= count
+
     async def reserve_counters(self, count: int) -> None:
         """Within a turn, so that the next `count` messages need not wait for the database."""
-        if self._counters_left < count:
+        if not self.has_counters(count):
             self._counter = await database.call(networks.reserve_counters, self._link.region)
             self._counters_left = networks.COUNTERS_AT_ONCE - 1
 

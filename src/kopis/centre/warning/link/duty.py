@@ -13,7 +13,8 @@ from kopis.centre.db import database
 from kopis.centre.runtime import leases
 from kopis.centre.runtime.link_health import LinkHealth
 from kopis.centre.runtime.models import Parcel
-from kopis.centre.runtime.workers import together
+from kopis.centre.runtime.workers import Worker, keep_running, together
+from kopis.centre.warning import kept
 from kopis.centre.warning.actions.network import networks
 from kopis.centre.warning.actions.orders import transmitter
 from kopis.centre.warning.models import Master, Transmission
@@ -33,7 +34,10 @@ async def serve(
     *,
     is_spare: bool,
 ) -> None:
-    """Runs `work` whenever this master is up and no other is on duty. A `KopisError` ends the duty."""
+    """Runs `work` whenever this master is up and no other is on duty. A `KopisError` ends the duty.
+
+    It sits out an outage of the database, so that the master's port stays open for a kept STOP.
+    """
 
     async def show_duty() -> None:
         while True:
@@ -48,8 +52,11 @@ async def serve(
             with tolerated("noting the end of a master's duty", Error):
                 await database.call(networks.leave_duty, master)
 
-    await asyncio.sleep(_HEAD_START_SECONDS if is_spare else 0)
-    await leases.serve(f"warning {master.region} {master.layer}", health, is_up, term)
+    async def claim() -> None:
+        await asyncio.sleep(_HEAD_START_SECONDS if is_spare else 0)
+        await leases.serve(f"warning {master.region} {master.layer}", health, is_up, term)
+
+    await keep_running(Worker(health.name, claim))
 
 
 async def forget_all_but(names: list[str]) -> None:
@@ -67,3 +74,8 @@ async def cleared(parcel: Parcel) -> Transmission | None:
                 return await database.call(transmitter.clear, key, may_wait=time.monotonic() < patience_ends)
         except transmitter.Behind:
             await asyncio.sleep(_LOOK_SECONDS)
+
+
+async def is_still_wanted(transmission: Transmission) -> bool:
+    """Right before keying. If not, `cleared` tells whether it is only held."""
+    return await database.read(transmitter.is_wanted, transmission.pk) and not kept.holds(transmission)

@@ -13,15 +13,17 @@ from kopis.centre.warning.actions.devices import checks, hearing, jobs
 from kopis.centre.warning.actions.network import keys, networks, questions
 from kopis.centre.warning.actions.network.questions import Question, Rank
 from kopis.centre.warning.actions.orders import proof, transmitter
-from kopis.centre.warning.link import duty
+from kopis.centre.warning.kept import KeptStop, Share
+from kopis.centre.warning.link import duty, kept_stops
 from kopis.centre.warning.link.asking import Asker
 from kopis.centre.warning.link.channel import Channel
-from kopis.centre.warning.models import Master, route_of
+from kopis.centre.warning.models import Master, Transmission, route_of
 from kopis.centre.warning.planning.air import recipients_of
+from kopis.centre.warning.planning.plan import Batch
 from kopis.errors import KopisError
 from kopis.ports.dmr import HomebrewClient
-from kopis.protocols.jsvv import Layer, layer2
-from kopis.protocols.jsvv.service import Reports
+from kopis.protocols.jsvv import Layer, Order, layer2
+from kopis.protocols.jsvv.service import KeyPair, Reports
 
 _QUIET_SECONDS = 0.6  # before a question, so that a report that waits for the slot gets it
 _LONGEST_WAIT_SECONDS = 2.5
@@ -39,9 +41,10 @@ class DmrMaster:
         self.health = link_health.watch(f"DMR {link.region}", link.region)
         self._link = link
         self._is_spare = is_spare
+        self._channel: Channel | None = None  # of its last term
 
     async def keep(self) -> None:
-        link = self._link
+        link, self._channel = self._link, None
         master = await database.call(
             networks.enrol, self.health.name, link.region, Layer.SECOND, link.network_id
         )
@@ -52,19 +55,39 @@ class DmrMaster:
         async with client:
 
             async def work() -> None:
-                await _Term(client, link, master, self.health).run()
+                self._channel = Channel(client, link)
+                await _Term(client, self._channel, link, master, self.health).run()
 
-            await duty.serve(master, self.health, lambda: client.connected, work, is_spare=self._is_spare)
+            await together(
+                duty.serve(master, self.health, lambda: client.connected, work, is_spare=self._is_spare),
+                kept_stops.keep_airing(master, lambda: client.connected, self._send_kept),
+            )
+
+    async def _send_kept(self, stop: KeptStop, share: Share, batch: Batch, pairs: list[KeyPair]) -> bool:
+        """Controllers obey only the newest counters, and none can be reserved now."""
+        channel = self._channel
+        if share.last_on_duty != self.health.name or not channel or not channel.has_counters(len(pairs)):
+            return False
+        async with channel.turn(Rank.ORDER):
+            if stop.settled.is_set():
+                return False
+            await channel.send(stop.order, recipients_of(batch.addresses, batch.listed), pairs, share.origin)
+        return True
 
 
 class _Term:
     """One stretch of duty. The next question leaves only when the answers to the last are in."""
 
     def __init__(
-        self, client: HomebrewClient, link: DmrLink, master: Master, health: link_health.LinkHealth
+        self,
+        client: HomebrewClient,
+        channel: Channel,
+        link: DmrLink,
+        master: Master,
+        health: link_health.LinkHealth,
     ) -> None:
         self._client, self._link, self._master, self._health = client, link, master, health
-        self._channel = Channel(client, link)
+        self._channel = channel
         self._origin = (levels.number_of_regional_centre(link.region), 0)
         self._asker = Asker(self._channel, link.region, self._let_others_pass)
         self._busy_at = 0.0
@@ -80,20 +103,24 @@ class _Term:
         await together(orders, *(keep_running(Worker(self._health.name, job), KopisError) for job in lesser))
 
     async def _order(self, parcel: Parcel) -> None:
-        if not (transmission := await duty.cleared(parcel)) or not (order := transmission.order):
-            return
+        while (transmission := await duty.cleared(parcel)) and (order := transmission.order):
+            if await self._transmit(transmission, order):
+                await database.call(transmitter.note_sent, transmission, str(self._master))
+                return
+            await database.call(transmitter.note_held, transmission)
+
+    async def _transmit(self, transmission: Transmission, order: Order) -> bool:
         warning = transmission.warning
         origin = (warning.centre.number, warning.operator) if warning.centre else self._origin
         async with self._channel.turn(Rank.ORDER):
-            pairs = await database.call(keys.pairs_for, self._link.region, transmission.devices)
+            pairs = await database.read(keys.pairs_for, self._link.region, transmission.devices)
             await self._channel.reserve_counters(len(pairs))  # so that nothing waits after the check
-            if not await database.call(transmitter.is_wanted, transmission.pk):
-                await database.call(transmitter.note_held, transmission)
-                return
+            if not await duty.is_still_wanted(transmission):
+                return False
             to = recipients_of(transmission.addresses, transmission.listed)
             await self._channel.send(order, to, pairs, origin)
             self._busy_at = time.monotonic()
-        await database.call(transmitter.note_sent, transmission, str(self._master))
+        return True
 
     async def _listen(self) -> None:
         async for data in self._client.listen():

@@ -27,6 +27,7 @@ from kopis.centre.warning import actions, levels, queries, wording
 from kopis.centre.warning import request as requests
 from kopis.centre.warning.actions import scenarios
 from kopis.centre.warning.actions.orders import ordering, voice
+from kopis.centre.warning.kept import Wish
 from kopis.centre.warning.models import (
     Carrier,
     Device,
@@ -40,6 +41,7 @@ from kopis.centre.warning.models import (
 )
 from kopis.centre.warning.planning import audience
 from kopis.centre.warning.planning.preview import Preview, preview
+from kopis.centre.warning.views.orders import answer_to_stop
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done, go_to, page
 from kopis.centre.zones.queries import first_warning
@@ -134,14 +136,7 @@ def send(request: Request) -> HttpResponse:
 def stop_selection(request: Request, order: str) -> HttpResponse:
     selection = _read(request).model_dump(include=set(requests.Selection.model_fields))
     wanted = requests.Request(order=order, **selection)
-    try:
-        stop = actions.send(wanted, request.user)
-    except Refused:
-        if not (stopped := actions.stop_without_devices(wanted, request.user)):
-            raise
-        return done(_("Stopped: {names}").format(names=", ".join(map(str, stopped))))
-    actions.stop_without_devices(wanted, request.user)
-    return done(_("{order} ordered. Devices: {sirens}").format(order=stop, sirens=stop.sirens))
+    return answer_to_stop(Wish(request=wanted, with_phones=True), request.user)
 
 
 @action("warning.send")

@@ -15,8 +15,9 @@ from kopis.centre.core.models import JournalEntry, User
 from kopis.centre.core.subjects import subject_of
 from kopis.centre.incidents.models import Incident
 from kopis.centre.residents.queries import proofs_for
-from kopis.centre.warning import actions, levels, queries
+from kopis.centre.warning import actions, bulk, kept, levels, queries
 from kopis.centre.warning.actions.orders import outcome, voice
+from kopis.centre.warning.kept import KeptStop, Wish
 from kopis.centre.warning.models import Carrier, Delivery, Pager, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning import audience
 from kopis.centre.warning.planning.choice import pagers_at
@@ -28,6 +29,21 @@ from kopis.protocols.jsvv import RESET, STOP
 frame.menu(frame.Section.WARNING, "warning-orders", gettext_lazy("Orders"), "warning.view", 20)
 
 _GRAVEST_FIRST = Case(*(When(state=state, then=place) for place, state in enumerate(Delivery.State)))
+
+
+def _kept(request: Request) -> tuple[str, ...]:
+    """The kept STOPs that concern the user, in words."""
+
+    def is_theirs(record: kept.Record) -> bool:
+        devices = levels.devices_of(request.user).filter(pk__in=bulk.among(record.devices))
+        return record.author == request.user.pk or devices.exists()
+
+    return tuple(dict.fromkeys(str(stop) for stop in kept.stops() if is_theirs(stop.record)))
+
+
+@frame.panel("warning-kept", "warning/_kept.html", "warning.view", slot="rail", order=69, audience=_kept)
+def _kept_panel(request: Request) -> dict[str, Any]:
+    return {"kept_stops": _kept(request)}
 
 
 def _current(request: Request) -> tuple[PublicWarning, ...]:
@@ -116,10 +132,17 @@ def withdraw(request: Request, warning_id: int) -> HttpResponse:
 
 @action("warning.stop")
 def stop(request: Request, warning_id: int, reset: bool = False) -> HttpResponse:
-    order = actions.stop(_visible(request, warning_id), request.user, reset=reset)
-    return done(
-        _("{order} ordered. Devices: {sirens}").format(order=order, sirens=order.sirens) if order else ""
-    )
+    return answer_to_stop(Wish(warning=_visible(request, warning_id).pk, reset=reset), request.user)
+
+
+def answer_to_stop(wish: Wish, by: User) -> HttpResponse:
+    stopped = actions.keeping.give(wish, by)
+    if isinstance(stopped, KeptStop):
+        return done(str(stopped), "danger")
+    if order := stopped.order:
+        return done(_("{order} ordered. Devices: {sirens}").format(order=order, sirens=order.sirens))
+    names = ", ".join(map(str, stopped.without_devices))
+    return done(names and _("Stopped: {names}").format(names=names))
 
 
 @action("warning.send")

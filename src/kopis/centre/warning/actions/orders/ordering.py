@@ -132,7 +132,7 @@ def stop(warning: PublicWarning, by: Actor, *, reset: bool = False) -> PublicWar
         approval.hold(warning, "warning.stop", by)
         stopping.mark_stopped(warning, by)
         return None
-    devices, meant = _devices_of(warning, by), stopping.meant_with(warning)
+    devices, meant = devices_of(warning, by), stopping.meant_with(warning)
     if not devices:
         raise Forbidden(_("This is outside your territory."))
     loads = busy.loads_of(devices & busy.not_stopped(apart_from=meant))
@@ -252,7 +252,7 @@ def _send_again(warning: PublicWarning, devices: set[int], by: User) -> None:
     dispatch.queue(warning, devices, wait=True)
 
 
-def _devices_of(warning: PublicWarning, by: Actor) -> set[int]:
+def devices_of(warning: PublicWarning, by: Actor) -> set[int]:
     return bulk.values(levels.devices_of(by).filter(deliveries__warning=warning), "id")
 
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from kopis.centre.core import alarms
 from kopis.centre.db.locks import Lock, lock
-from kopis.centre.warning import bulk
+from kopis.centre.warning import bulk, kept
 from kopis.centre.warning.actions.orders import dispatch, outcome, proof, records
 from kopis.centre.warning.models import Carrier, Delivery, Kind, Master, PublicWarning, Purpose, Transmission
 from kopis.centre.warning.planning import busy
@@ -21,13 +21,13 @@ from kopis.protocols.jsvv import TEST, Layer, Order
 from kopis.protocols.jsvv.layer1 import PagedOrder
 
 LONGEST_ON_AIR = timedelta(seconds=8)  # with the wait for a free channel
-_ECHO_WITHIN = timedelta(seconds=30)
+ECHO_WITHIN = timedelta(seconds=30)
 _CLOCK_SLACK = timedelta(seconds=2)  # after a clock is set back, an order's age is unknown
 _State = Delivery.State
 
 
 class Behind(Exception):
-    """An earlier order to the same devices is leaving on the other layer, and should arrive first."""
+    """An earlier order to the same devices is leaving on the other layer, or a STOP is yet to be stored."""
 
 
 def is_wanted(transmission_id: int) -> bool:
@@ -40,6 +40,8 @@ def clear(transmission_id: int, *, may_wait: bool = False) -> Transmission | Non
     lock(Lock.ORDERS)
     if not (transmission := _wanted(transmission_id).select_related("warning__centre").first()):
         return None
+    if kept.holds(transmission):
+        raise Behind
     warning, order = transmission.warning, transmission.order
     if order and warning.purpose != Purpose.STOP and may_wait and _is_behind(transmission):
         raise Behind
@@ -78,7 +80,7 @@ def note_held(transmission: Transmission) -> None:
 
 def note_overheard(region: str, address: int, paged: PagedOrder) -> None:
     """Layer 1 can be forged, so an order on its channel that is no echo of ours is an alarm."""
-    since = timezone.now() - _ECHO_WITHIN
+    since = timezone.now() - ECHO_WITHIN
     ours = Transmission.objects.filter(region=region, carrier=Carrier.POCSAG, started_at__gt=since)
     is_echo = any(
         each.order == paged.order
