@@ -12,7 +12,7 @@ from django.utils import timezone, translation
 
 from kopis.centre.config import Config
 from kopis.centre.site import boot
-from tests.support import locks, postgres
+from tests.support import bounds, locks, postgres
 
 FOLDER = Path(tempfile.mkdtemp(prefix="kopis-tests-"))
 atexit.register(shutil.rmtree, FOLDER)
@@ -50,6 +50,13 @@ def _every_test_starts_afresh(db):
 def _locks_end_with_each_action(db):
     with locks.ending_with_each_action():
         yield
+
+
+@pytest.fixture(autouse=True)
+def long_transactions(_locks_end_with_each_action):
+    with bounds.bounded_transactions() as found:
+        yield found
+    assert not found, f"a transaction ran over {bounds.MOST_STATEMENTS} statements, mostly {found[0]}"
 
 
 @pytest.fixture

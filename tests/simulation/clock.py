@@ -80,6 +80,7 @@ def moved_clock(modules=()):
         (clock, "time", SimpleNamespace(monotonic=loop.unix_time)),
         (clock, "_ahead_of_monotonic", 0),
         (database, "call", call),
+        (database, "read", call),
         (live, "publish", live.announce),
         *(
             (module, name, value)

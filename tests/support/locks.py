@@ -1,7 +1,7 @@
 from contextlib import contextmanager
 from unittest.mock import patch
 
-from django.db import connection, transaction
+from django.db import connection, connections, transaction
 
 
 @contextmanager
@@ -17,5 +17,8 @@ def ending_with_each_action():
                 connection.forget_locks()
                 connection.memo.clear()
 
-    with patch.object(transaction.Atomic, "__exit__", leave_and_unlock):
+    with (
+        patch.object(transaction.Atomic, "__exit__", leave_and_unlock),
+        patch.object(connections["default"], "depth_of_actions", depth, create=True),
+    ):
         yield

@@ -23,6 +23,19 @@ from kopis.words import Words
 _SQUEEZE = math.cos(math.radians(49.8))
 _KILOMETRE = 1 / 111.2
 
+MOST_POINTS = 100_000
+MOST_CROSSINGS = 10_000
+# Of edges whose boxes overlap, which a repair must compare. An edge of a real border has about three.
+_MOST_PAIRS, _PAIRS_AN_EDGE = 1_000_000, 10
+
+_TOO_MANY_POINTS = Words(
+    "the area has {count} points, and at most {most} are taken: simplify it",
+    "oblast má {count} bodů, přijímá se nejvýše {most}: zjednodušte ji",
+)
+_TANGLED = Words(
+    "the outline is too tangled, with over {most} crossings or with crowded long edges: draw it again",
+    "obrys je příliš spletitý, má přes {most} křížení nebo nahuštěné dlouhé hrany: nakreslete jej znovu",
+)
 _NO_GEOMETRY = Words("the area is not a GeoJSON geometry", "oblast není geometrie GeoJSON")
 _EMPTY = Words(
     "the area is empty: give a polygon or a multipolygon",
@@ -42,12 +55,40 @@ def read_area(geometry: object) -> BaseGeometry:
     """A GeoJSON polygon or multipolygon. One that crosses itself is repaired."""
     try:
         shape = shapely.from_geojson(json.dumps(geometry, allow_nan=False))
-    except (ShapelyError, TypeError, ValueError):
+    except (ShapelyError, TypeError, ValueError, RecursionError):
         raise BadArea(_NO_GEOMETRY) from None
+    check_size(shape)
     area = shapely.make_valid(shape, method="structure", keep_collapsed=False)
     if area.area == 0:
         raise BadArea(_EMPTY)
     return area
+
+
+def check_size(shape: BaseGeometry, most_points: int = MOST_POINTS) -> None:
+    """Raises `BadArea` for a shape whose repair would take seconds, and gigabytes."""
+    if (count := shapely.get_num_coordinates(shape)) > most_points:
+        raise BadArea(_TOO_MANY_POINTS.fill(count=count, most=most_points))
+    rings = shapely.get_rings(shapely.get_parts(shapely.get_parts(shape)))
+    points, ring_of = shapely.get_coordinates(rings, return_index=True)
+    edges = np.stack([points[:-1], points[1:]], axis=1)[ring_of[:-1] == ring_of[1:]]
+    tree = shapely.STRtree(lines := np.asarray(shapely.linestrings(edges)))
+    most_pairs = _MOST_PAIRS + _PAIRS_AN_EDGE * len(edges)
+    pairs, crossings, step = 0, 0, most_pairs // max(len(edges), 1)
+    for start in range(0, len(edges), step):
+        own, others = tree.query(lines[start : start + step])
+        first, second = edges[own + start], edges[others]
+        pairs += len(own)
+        crossings += np.count_nonzero(_separates(first, second) & _separates(second, first))
+        if pairs > most_pairs or crossings > 2 * MOST_CROSSINGS:  # each is found from both its edges
+            raise BadArea(_TANGLED.fill(most=MOST_CROSSINGS))
+
+
+def _separates(edges: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Whether the ends of each other edge lie on different sides of the edge's line."""
+    along, to_ends = edges[:, 1:] - edges[:, :1], others - edges[:, :1]
+    with np.errstate(all="ignore"):
+        sides = np.sign(along[..., 0] * to_ends[..., 1] - along[..., 1] * to_ends[..., 0])
+    return np.asarray(sides[:, 0] * sides[:, 1] < 0)
 
 
 def crosses_itself(geometry: object) -> bool:

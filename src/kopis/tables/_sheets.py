@@ -5,21 +5,24 @@ import io
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, time
 from functools import partial
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from kopis.tables._encoding import encoding_of
-from kopis.tables._faults import bad_file
+from kopis.tables._faults import BadTable, bad_file
 from kopis.words import Words
 
 Sheet = Callable[[], Iterator[list[str]]]
+_Cell = TypeVar("_Cell")
 
 _LONGEST_LINE = 100_000
 _LARGEST_WORKBOOK = 200_000_000  # unpacked
 _WIDEST_SHEET = 500
+_MOST_EMPTY_CELLS = 20_000_000  # a few bytes of a workbook can stand for 16,384
+_LAST_ROW = 2**20  # as in Excel
 _END = "\0"
 
 _NO_TABLE = Words(
@@ -32,6 +35,11 @@ _HUGE_WORKBOOK = Words(
     "sešit má po rozbalení více než {most} MB: uložte jej jako CSV",
 )
 _LONG_LINE = Words("the row is longer than {most} characters", "řádek je delší než {most} znaků")
+_WIDE_ROW = Words("the row has more than {most} columns", "řádek má více než {most} sloupců")
+_SPRAWLING = Words(
+    "the sheet reaches over too many empty cells: copy the table to a new sheet, or save it as CSV",
+    "list zabírá příliš mnoho prázdných buněk: zkopírujte tabulku na nový list, nebo ji uložte jako CSV",
+)
 _OPEN_QUOTE = Words("a quotation mark is never closed", "chybí uzavírací uvozovky")
 _BAD_BYTES = Words(
     "the text is not valid {encoding}: save it again as UTF-8",
@@ -84,7 +92,7 @@ def _csv_rows(text: io.TextIOWrapper, separator: str) -> Iterator[list[str]]:
                 if cells != [_END]:
                     raise bad_file(_OPEN_QUOTE, number)
                 return
-            yield cells
+            yield cells if len(cells) <= _WIDEST_SHEET else list(_within_width(cells, number))
             number += 1
     except csv.Error:
         raise bad_file(_OPEN_QUOTE, number) from None
@@ -117,11 +125,24 @@ def _open_workbook(file: IO[bytes]) -> Any:
 
 def _workbook_rows(tab: Any) -> Iterator[list[str]]:
     tab.reset_dimensions()  # some programs state them wrongly, which would hide rows
+    empty = 0
     try:
-        for values in tab.iter_rows(values_only=True):
-            yield [_as_text(value) for value in values[:_WIDEST_SHEET]]
+        for number, values in enumerate(tab.iter_rows(values_only=True), 1):
+            empty += values.count(None)
+            if empty > _MOST_EMPTY_CELLS or number > _LAST_ROW:
+                raise bad_file(_SPRAWLING, number)
+            yield [_as_text(value) for value in _within_width(values, number)]
+    except BadTable:
+        raise
     except Exception as error:
         raise bad_file(_DAMAGED) from error
+
+
+def _within_width(cells: Sequence[_Cell], number: int) -> Sequence[_Cell]:
+    beyond = cells[_WIDEST_SHEET:]
+    if beyond.count(None) + beyond.count("") < len(beyond):
+        raise bad_file(_WIDE_ROW.fill(most=_WIDEST_SHEET), number)
+    return cells[:_WIDEST_SHEET]
 
 
 def _as_text(value: object) -> str:

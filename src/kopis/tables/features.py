@@ -18,7 +18,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from kopis.geo.coordinates import Repair
-from kopis.geo.shapes import BadArea, polygons_of, to_wgs84
+from kopis.geo.shapes import BadArea, check_size, polygons_of, to_wgs84
 from kopis.tables._encoding import checked, encoding_of, encoding_of_dbf, remark_on_guess
 from kopis.tables._faults import bad_file
 from kopis.tables._kinds import key
@@ -26,7 +26,8 @@ from kopis.words import Words
 
 __all__ = ["Feature", "read_features"]
 
-_LARGEST_MEMBER = 2 * 10**9
+_LARGEST_UNPACKED = 4 * 10**9
+_MOST_POINTS_TO_REPAIR = 1_000_000
 _LARGEST_LONE_GEOMETRY = 50 * 10**6
 _SYSTEM = re.compile(r'"crs"\s*:.{0,200}?EPSG:+(\d{4,6})', re.DOTALL | re.IGNORECASE)
 _CODES = ("kod", "code", "kodobec", "kodobce", "obeckod", "icob", "kodlau2", "lau2", "lauid", "ruian", "id")
@@ -38,6 +39,7 @@ _NO_GEOJSON = Words(
     "soubor není GeoJSON ani zip se soubory shapefile, nebo je jeho JSON chybný či neúplný",
 )
 _NO_SHAPEFILE = Words("the zip holds no .shp with its .dbf", "zip neobsahuje soubor .shp s jeho .dbf")
+_HUGE_ZIP = Words("the zip unpacks to more than {most} GB", "zip má po rozbalení více než {most} GB")
 _DAMAGED = Words("the shapefile is damaged or cut short", "shapefile je poškozený nebo není celý")
 _IN_FEATURE = Words("feature {number}: {problem}", "prvek {number}: {problem}")
 
@@ -111,9 +113,11 @@ def _feature(layer: str, number: int, properties: object, geometry: object, syst
     texts = {key(name): _text(value) for name, value in pairs if value is not None}
     try:
         shape, repairs = to_wgs84(polygons_of(geometry), system)
+        if not (is_valid := shape.is_valid):
+            check_size(shape, _MOST_POINTS_TO_REPAIR)
     except BadArea as error:
         raise bad_file(_IN_FEATURE.fill(number=number, problem=error.args[0])) from None
-    valid = shape if shape.is_valid else shapely.make_valid(shape, method="structure", keep_collapsed=False)
+    valid = shape if is_valid else shapely.make_valid(shape, method="structure", keep_collapsed=False)
     return Feature(layer, number, texts, valid, repairs)
 
 
@@ -163,12 +167,15 @@ def _from_zip(
         members = {
             PurePosixPath(member.filename.upper()): member
             for member in archive.infolist()
-            if not member.filename.startswith("__MACOSX") and member.file_size <= _LARGEST_MEMBER
+            if not member.filename.startswith("__MACOSX")
         }
         found = [name for name in members if name.suffix == ".SHP" and name.with_suffix(".DBF") in members]
         wanted = [name for name in found if name.stem in layers] or found
         if not wanted:
             raise bad_file(_NO_SHAPEFILE)
+        needed = [members[name.with_suffix(suffix)] for name in wanted for suffix in (".SHP", ".DBF")]
+        if sum(member.file_size for member in needed) > _LARGEST_UNPACKED:
+            raise bad_file(_HUGE_ZIP.fill(most=_LARGEST_UNPACKED // 10**9))
         total, done = sum(members[name].file_size for name in wanted), 0
         for name in wanted:
             table = archive.open(members[name.with_suffix(".DBF")])

@@ -1,6 +1,8 @@
 """What the chat says of a reply, and what it knows of the caller's language."""
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from lxml import html
 
 from kopis.centre.core import accounts
@@ -115,3 +117,10 @@ def test_the_alarm_of_a_reply_ends_when_it_gets_through(desk, wait):
     texts.submit("o2", "1")
     texts.arrive(pdus.receipt("1", "DELIVRD"))
     assert texts.alarms() == set()
+
+
+def test_an_overlong_reply_is_refused_before_any_transaction(desk):
+    with CaptureQueriesContext(connection) as asked:
+        answer = send(desk, "a" * 500_000)
+    assert (answer.status_code, answer.text) == (409, "The text is longer than 255 parts.")
+    assert "SAVEPOINT" not in asked[-1]["sql"]

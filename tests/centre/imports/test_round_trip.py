@@ -27,7 +27,9 @@ def exports(file_format):
 
 
 @pytest.mark.parametrize(("language", "file_format"), [("cs", "csv"), ("en", "xlsx")])
-def test_every_template_imports_and_its_export_rebuilds_the_register(load, person, language, file_format):
+def test_every_template_imports_and_its_export_rebuilds_the_register(
+    load, person, long_transactions, language, file_format
+):
     person("dispatcher")  # the template of operators names this account
     with translation.override(language):
         with transaction.atomic():
@@ -38,6 +40,7 @@ def test_every_template_imports_and_its_export_rebuilds_the_register(load, perso
             for kind in KINDS:
                 assert set(+load(kind, files[kind]).changes) == {"unchanged"}, kind
             transaction.set_rollback(True)
+        long_transactions.clear()  # that one was the test's own
 
         for kind in KINDS:
             load(kind, files[kind])

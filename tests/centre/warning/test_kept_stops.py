@@ -18,7 +18,6 @@ from kopis.centre.warning.link import layer2
 from kopis.centre.warning.link.channel import Channel
 from kopis.centre.warning.models import Master, PublicWarning, Purpose
 from kopis.centre.warning.request import Request
-from kopis.field.controller import ToDevice
 from kopis.protocols.jsvv import RESET, STOP, Layer
 from tests.support import postgres
 
@@ -113,5 +112,8 @@ def test_a_controller_obeys_it_on_layer_2(order, keep, field):
 
     master._channel._counter, master._channel._counters_left = 1000, 10
     assert asyncio.run(master._send_kept(stop, share, *share.batches[0]))
-    effects = field["Hall"].controller.hear_message(repeater.send.call_args.args[0].data, field.now)
-    assert [effect for effect in effects if isinstance(effect, ToDevice) and b"STOP" in effect.data]
+    hall = field["Hall"]
+    assert hall.device.playing
+    hall.follow(hall.controller.hear_message(repeater.send.call_args.args[0].data, field.now), field.now)
+    field.skip(2)
+    assert not hall.device.playing

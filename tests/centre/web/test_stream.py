@@ -22,12 +22,12 @@ def hear(dispatcher, browse, monkeypatch):
     (client := browse(dispatcher)).get("/")  # loads the views, which declare the panels
     session_key = client.session.session_key
 
-    async def call(function, *arguments):
+    async def call(function, *arguments, **named):
         """In this thread, since no other sees a test's rows."""
         loop = asyncio.get_running_loop()
         asyncio._set_running_loop(None)
         try:
-            return function(*arguments)
+            return function(*arguments, **named)
         finally:
             asyncio._set_running_loop(loop)
 
@@ -47,6 +47,7 @@ def hear(dispatcher, browse, monkeypatch):
         return told
 
     monkeypatch.setattr(database, "call", call)
+    monkeypatch.setattr(database, "read", call)
     return lambda *rounds: asyncio.run(listen(rounds))
 
 

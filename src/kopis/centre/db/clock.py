@@ -1,27 +1,45 @@
-"""One clock for a cluster: the database's.
+"""The centre's clock, which `timezone.now` reads.
 
-Deadlines, expiry and the order of a warning and its STOP are compared across nodes, so a node's own
-clock, which may be wrong or may jump, is not asked.
+A cluster's is the database's. Deadlines, expiry and the order of a warning and its STOP are compared across
+nodes, so a node's own clock, which may be wrong or may jump, is not asked.
+
+A node on SQLite keeps its machine's time, but follows a step only when it moves all waits along with it.
 """
 
 import time
+from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import wraps
 
 from django.utils import timezone
 
 _TOLERANCE_SECONDS = 0.002
-_ahead_of_monotonic = time.time() - time.monotonic()
+_steady: Callable[[], float] | None = None
+_ahead_of_monotonic = 0.0
 
 
-def install() -> None:
+def install(*, is_cluster: bool) -> None:
     """Before any model is imported, since fields keep `timezone.now` as their default."""
+    machines = timezone.now
 
-    @wraps(timezone.now)
+    @wraps(machines)
     def now() -> datetime:
-        return datetime.fromtimestamp(time.monotonic() + _ahead_of_monotonic, UTC)
+        return datetime.fromtimestamp(_steady() + _ahead_of_monotonic, UTC) if _steady else machines()
 
     timezone.now = now
+    if is_cluster:
+        _run_by(_monotonic)
+
+
+def hold_steady() -> None:
+    """For a node on SQLite. From now on only `move` sets its clock."""
+    if not _steady:
+        _run_by(_uptime)
+
+
+def move(seconds: float) -> None:
+    global _ahead_of_monotonic
+    _ahead_of_monotonic += seconds
 
 
 def follow(reading: datetime, asked_at: float) -> None:
@@ -33,5 +51,25 @@ def follow(reading: datetime, asked_at: float) -> None:
 
 
 def skew() -> float:
-    """How many seconds this machine's clock is ahead of the cluster's."""
+    """How many seconds this machine's clock is ahead of the centre's."""
     return time.time() - timezone.now().timestamp()
+
+
+def setting() -> float:
+    """When the machine started, by its clock as it is set now. It is the same for all its processes."""
+    return time.time() - _uptime()
+
+
+def _monotonic() -> float:
+    return time.monotonic()
+
+
+def _uptime() -> float:
+    """Monotonic too, but it counts a machine's sleep, which is time that has really passed."""
+    return time.clock_gettime(time.CLOCK_BOOTTIME) if hasattr(time, "CLOCK_BOOTTIME") else time.monotonic()
+
+
+def _run_by(steady: Callable[[], float]) -> None:
+    global _steady, _ahead_of_monotonic
+    _ahead_of_monotonic = time.time() - steady()
+    _steady = steady

@@ -1,5 +1,6 @@
 """What an app fills in to offer an import, its template and its export."""
 
+import logging
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,13 +8,16 @@ from enum import StrEnum
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from django.db import transaction
+from django.db.models import Model
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from kopis.centre.core import journal
 from kopis.centre.core.actors import Actor
+from kopis.centre.core.errors import Refused
+from kopis.centre.core.models import JournalEntry
 from kopis.centre.core.territory import Spot
+from kopis.centre.db import rehearsal
 from kopis.centre.db.locks import Lock, lock
 from kopis.centre.imports.uploads import MOST_MEGABYTES
 from kopis.geo.gazetteer import REGIONS
@@ -24,6 +28,10 @@ if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
 
 __all__ = ["Change", "Import", "Job", "Load", "TableImport"]
+
+log = logging.getLogger(__name__)
+
+_MOST_TRIES = 3
 
 
 class Change(StrEnum):
@@ -105,7 +113,7 @@ Load = Callable[[list[Row], Actor], Iterable[Change]]
 
 @dataclass(frozen=True, kw_only=True)
 class TableImport(Import):
-    """`load` stores the sound rows, in a transaction that a dry run or any `row.refuse` rolls back.
+    """`load` stores the sound rows, in a rehearsal that a dry run or any `row.refuse` throws away.
 
     Both it and `export` keep to the user's territory.
     """
@@ -113,27 +121,40 @@ class TableImport(Import):
     table: Table
     load: Load
     export: Callable[[Actor], Iterable[Mapping[str, Any]]]
+    rivals: Sequence[type[Model]] = ()
+    """Other registers, whose new rows could clash with the file's."""
 
     @property
     def columns(self) -> Sequence[Column]:
         return self.table.columns
 
     def run(self, job: Job) -> None:
+        for _try in range(_MOST_TRIES):
+            job.changes.clear()
+            try:
+                return self._run_once(job)
+            except rehearsal.Overtaken:
+                log.info("the import of %s was overtaken by another change", self.kind)
+        raise Refused(_("Nothing was imported, since others keep changing the same register. Try again."))
+
+    def _run_once(self, job: Job) -> None:
         reading, rows = self.table.read(job.path, encoding=job.encoding), []
         try:
-            for row in reading:  # before the transaction, which on SQLite holds up every other writer
+            for row in reading:
                 rows.append(row)
         except BadTable:
             if not rows:
                 raise
-        with transaction.atomic():
+
+        def store() -> None:
             lock(Lock.IMPORT, self.kind)
             for number, change in enumerate(self.load(rows, job.by), 1):
                 job.changes[change] += 1
                 job.progress(number / max(len(rows), number))
             reading.check()
             job.record(self.kind)
-            transaction.set_rollback(job.dry_run)
+
+        rehearsal.run(store, is_dry=job.dry_run, logs=[JournalEntry], rivals=self.rivals)
         job.note_guess(reading.guess)
         if reading.ignored:
             job.remarks.append(_("Columns not read: {columns}").format(columns=", ".join(reading.ignored)))

@@ -26,6 +26,7 @@ LANES = (Lane.WARNING, Lane.CALL_OUT, Lane.ROUTINE)
 _PAUSE_AFTER_FAULT = timedelta(seconds=30)
 _handlers: dict[str, Callable[[int], None]] = {}
 _lanes: dict[str, Lane] = {}
+_by_calendar: set[str] = set()
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,17 +81,26 @@ class Timer:
         Deadline.objects.filter(kind=self.kind, key=key).delete()
 
 
-def timer(kind: str, lane: Lane = Lane.ROUTINE) -> Callable[[Callable[[int], None]], Timer]:
+def timer(
+    kind: str, lane: Lane = Lane.ROUTINE, *, by_calendar: bool = False
+) -> Callable[[Callable[[int], None]], Timer]:
     """Makes a function the handler of a kind of deadline. It runs in a transaction, with the key.
 
     It checks that it is still needed: it may race with the action that cancels it.
+    One that is `by_calendar` is a date and not a wait, so it stays when the clock is set.
     """
 
     def register(handler: Callable[[int], None]) -> Timer:
         _handlers[kind], _lanes[kind] = handler, lane
+        if by_calendar:
+            _by_calendar.add(kind)
         return Timer(kind)
 
     return register
+
+
+def waits() -> QuerySet[Deadline]:
+    return Deadline.objects.exclude(kind__in=_by_calendar)
 
 
 def fire_due(now: datetime, lane: Lane | None = None) -> datetime | None:
@@ -126,7 +136,7 @@ def lock_lane(lane: Lane) -> None:
 async def keep(lane: Lane) -> None:
     with live.subscribe(_topic_of(lane)) as news:
         while True:
-            due_next = await database.call(fire_due, timezone.now(), lane)
+            due_next = await database.call(lambda: fire_due(timezone.now(), lane))
             left = (due_next - timezone.now()).total_seconds() if due_next else POLL_SECONDS
             await news.wait(min(max(left, 0), POLL_SECONDS))
 

@@ -6,7 +6,7 @@ from functools import partial
 from kopis.centre.config import Config, NodeRole
 from kopis.centre.core import journal
 from kopis.centre.db import database
-from kopis.centre.runtime import deadlines, link_health, outbox, webhooks
+from kopis.centre.runtime import clock_steps, deadlines, link_health, outbox, webhooks
 from kopis.centre.runtime.models import Lane
 from kopis.centre.runtime.workers import POLL_SECONDS, Worker
 
@@ -17,6 +17,7 @@ def workers(config: Config) -> list[Worker]:
     lanes = [lane for lane, role in _ROLES_OF_LANES.items() if config.has_role(role)]
     return [
         *(Worker(f"deadlines {lane.name.lower()}", partial(deadlines.keep, lane)) for lane in lanes),
+        *([] if config.database_url else [Worker("clock", clock_steps.keep_watching)]),
         Worker("outbox", _keep_looking_for_parcels),
         Worker("link health", link_health.keep_reporting),
         *(

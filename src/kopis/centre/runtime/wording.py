@@ -5,6 +5,7 @@ from kopis.centre.runtime.causes import in_words
 from kopis.centre.runtime.models import Link
 
 phrases.add("link.down", _("{link} is down: {cause}"), link=Link.title_of, cause=in_words)
+phrases.add("node.clock_set", _("The clock of node {node} jumped by {seconds} s. Check that it is right."))
 phrases.add("node.started", _("Node {node} started"))
 phrases.add("node.stopped", _("Node {node} stopped"))
 phrases.add("node.worker_failed", _("The task “{worker}” failed and was restarted ({cause})"))

@@ -109,7 +109,7 @@ def erase_before(before: datetime) -> int:
     return ShiftChange.objects.filter(taken_at__lt=before).exclude(summary=[]).update(summary=[], remark="")
 
 
-@deadlines.timer("shifts.note_expires")
+@deadlines.timer("shifts.note_expires", by_calendar=True)
 def _expires(note_id: int) -> None:
     live.publish("shifts")
 

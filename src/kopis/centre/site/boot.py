@@ -82,8 +82,7 @@ def configure(config: Config, **overrides: Any) -> None:
     except OSError as error:
         raise folder.FolderError(f"{error.filename}: {error.strerror}") from None
     settings.configure(**fixed | own | _web(config) | overrides)
-    if config.database_url:
-        clock.install()
+    clock.install(is_cluster=bool(config.database_url))
     django.setup()
 
 

@@ -12,6 +12,7 @@ for _route in _api_urls[0]:
     if isinstance(_route, URLPattern):
         login_not_required(_route.callback)  # the API asks for a token instead
 
+handler400 = views.bad_request
 handler500 = views.failure
 urlpatterns = [
     path("logout/", LogoutView.as_view(), name="logout"),

@@ -1,23 +1,24 @@
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from kopis.centre.imports.kinds import Job, TableImport
+from kopis.centre.core.actors import Actor
+from kopis.centre.imports.kinds import Change, Job, TableImport
 from kopis.centre.warning.registers import REGISTERS, Register, Sirens
-from kopis.tables import BadTable
-from kopis.tables.positions import position_of
+from kopis.tables import Row
 
 
 class _SirenImport(TableImport):
     def run(self, job: Job) -> None:
-        """Locates every row first, so that the transaction is short."""
-        register = Sirens(job.by)
-        with suppress(BadTable):  # the reading proper reports it
-            for row in self.table.read(job.path, encoding=job.encoding) if job.path.is_file() else ():
-                if position := position_of(row):
-                    register.placer.locate(*position)
-        TableImport.run(replace(self, load=lambda rows, by: register.load(rows)), job)
-        job.remarks += register.remarks
+        remarks: list[str] = []
+
+        def load(rows: list[Row], by: Actor) -> Iterator[Change]:
+            register = Sirens(by)
+            yield from register.load(rows)
+            remarks[:] = register.remarks
+
+        TableImport.run(replace(self, load=load), job)
+        job.remarks += remarks
 
 
 def _import_of(register: type[Register[Any]]) -> TableImport:
@@ -28,6 +29,7 @@ def _import_of(register: type[Register[Any]]) -> TableImport:
         table=register.table,
         load=lambda rows, by: register(by).load(rows),
         export=lambda by: register(by).export(),
+        rivals=[other.model for other in REGISTERS.values()],  # they share the addresses on the air
     )
 
 

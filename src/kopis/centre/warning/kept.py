@@ -13,6 +13,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from django.conf import settings
+from django.db.models import Q
 from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
 from pydantic import BaseModel, TypeAdapter, ValidationError
@@ -52,6 +53,14 @@ class Record(BaseModel):
     cause: Cause
     devices: set[int]
     orders: set[int]
+    # By keys, since the clock may be set before it is stored.
+    last_order: int
+    unreleased: set[int]
+
+    @property
+    def is_older(self) -> Q:
+        """Of the orders that had been released."""
+        return Q(pk__lte=self.last_order) & ~Q(pk__in=self.unreleased)
 
 
 @dataclass(frozen=True, slots=True)

@@ -96,7 +96,9 @@ def _decode_gsm(septets: bytes) -> str:
 def encode(text: str) -> tuple[bytes, Alphabet]:
     if "\x1b" not in text:
         try:
-            return _GSM.encode(text)[0], Alphabet.GSM
+            # Character by character: the codec's time grows with the square of a text's length.
+            septets = {character: _GSM.encode(character)[0] for character in set(text)}
+            return b"".join(map(septets.__getitem__, text)), Alphabet.GSM
         except UnicodeEncodeError:
             pass
     return text.encode(Alphabet.UCS2, "replace"), Alphabet.UCS2

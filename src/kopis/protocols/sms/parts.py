@@ -14,6 +14,7 @@ MAX_PARTS = 255
 _JOINED_8, _JOINED_16, _PORT_8, _PORT_16 = 0x00, 0x08, 0x04, 0x05
 # Bytes in a message that goes alone, and in one part of several.
 _ROOM = {Alphabet.GSM: (160, 153), Alphabet.UCS2: (140, 134)}
+LONGEST_TEXT = MAX_PARTS * _ROOM[Alphabet.GSM][1]
 
 
 class UnsendableText(KopisError):
@@ -35,6 +36,8 @@ class Part:
 def split(text: str, reference: int = 0) -> list[Part]:
     if not text.strip():
         raise UnsendableText("an empty text is not sent")
+    if len(text) > LONGEST_TEXT:
+        raise UnsendableText(f"the text has {len(text):,} characters, and needs over {MAX_PARTS} parts")
     data, alphabet = alphabets.encode(text)
     alone, joined = _ROOM[alphabet]
     if len(data) <= alone:

@@ -38,7 +38,7 @@ def next_run() -> datetime | None:
     return Deadline.objects.filter(kind=_erase.kind).values_list("due_at", flat=True).first()
 
 
-@deadlines.timer("retention.erase")
+@deadlines.timer("retention.erase", by_calendar=True)
 def _erase(erased_until: int) -> None:
     reached = datetime.fromtimestamp(erased_until, UTC)
     goal = timezone.now().replace(microsecond=0) - timedelta(days=RETENTION_DAYS.get())

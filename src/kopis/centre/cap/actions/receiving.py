@@ -11,7 +11,7 @@ from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from kopis.centre.cap import news, splitting
+from kopis.centre.cap import news, oversize, splitting
 from kopis.centre.cap.actions import watching
 from kopis.centre.cap.models import Hazard, Message, Reference
 from kopis.centre.core import alarms
@@ -58,7 +58,7 @@ def receive(body: bytes, source: str, by: Actor) -> Receipt:
         digest=hashlib.sha256(body).hexdigest(),
     )
     try:
-        alert = cap.read(body)
+        alert = oversize.bounded(cap.read(body))
         return _take(message, alert, splitting.hazards_in(alert), {"", *by.regions})
     except (OperationalError, InterfaceError):
         raise

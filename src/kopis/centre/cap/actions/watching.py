@@ -76,7 +76,7 @@ def forget_feeds_but(names: Collection[str]) -> None:
         feed.delete()
 
 
-@deadlines.timer("cap.review")
+@deadlines.timer("cap.review", by_calendar=True)
 def _time_has_come(key: int) -> None:
     lock(Lock.CAP)
     review()

@@ -14,6 +14,7 @@ from kopis.centre.console.forms import whereabouts
 from kopis.centre.console.forms.whereabouts import Whereabouts
 from kopis.centre.incidents.actions import LONGEST_UNIT_WORDS, Details
 from kopis.centre.incidents.models import Incident, IncidentType, Priority
+from kopis.centre.web.nesting import ShallowDecoder
 from kopis.geo.coordinates import BadPoint, read_position
 from kopis.protocols.sms import is_phone_number, normal_number
 
@@ -80,7 +81,7 @@ class IncidentForm(forms.Form):
         label=gettext_lazy("Level of alarm"), required=False, choices=Incident.Level.choices
     )
     unit_words = _line(gettext_lazy("For the unit, in its page or text"), LONGEST_UNIT_WORDS)
-    seen = forms.JSONField(widget=forms.HiddenInput)
+    seen = forms.JSONField(widget=forms.HiddenInput, decoder=ShallowDecoder)
     # The place that the user has been asked about. Saving it again is their answer.
     asked = forms.CharField(widget=forms.HiddenInput, required=False)
 

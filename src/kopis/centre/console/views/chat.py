@@ -19,6 +19,7 @@ from kopis.centre.core.models import User
 from kopis.centre.incidents.models import Draft, Incident, IncidentType
 from kopis.centre.incidents.queries import visible_to
 from kopis.centre.sms import actions, languages, parameters, queries
+from kopis.centre.sms.actions import sending
 from kopis.centre.sms.models import Language
 from kopis.centre.web import frame
 from kopis.centre.web.pages import Request, action, done, page
@@ -64,6 +65,7 @@ def _writable_in(chats: list[Contact], user: User) -> list[Incident]:
 @action("sms.chat")
 def send(request: Request, contact_id: int) -> HttpResponse:
     contact, text = contact_for(request, contact_id), _text_in(request)
+    sending.parts_of(text)  # refuses an overlong one before any lock is taken
     with transaction.atomic():
         if contact.channel == Channel.SMS and not contact.ended_at:
             keys = request.POST.get("templates", "").split()

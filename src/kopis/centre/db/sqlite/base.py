@@ -52,6 +52,7 @@ class DatabaseWrapper(HoldsLocks, KeepsMemo, base.DatabaseWrapper):
     """Other processes still meet SQLite's own lock."""
 
     is_patient = False
+    is_rehearsing = False
     longest_wait: float | None = None
     _is_writer = False
 
@@ -71,13 +72,25 @@ class DatabaseWrapper(HoldsLocks, KeepsMemo, base.DatabaseWrapper):
             _spare.append(self.connection)
             self.connection = None
 
+    @contextmanager
+    def rehearsing(self) -> Iterator[None]:
+        """A transaction begun inside takes no lock. It is for one that writes only temporary tables."""
+        self.is_rehearsing = True
+        try:
+            yield
+        finally:
+            self.is_rehearsing = False
+
     def _write_in_order(self, execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
-        if self._is_writer or not sql.startswith(_WRITES):
+        if self._is_writer or self.is_rehearsing or not sql.startswith(_WRITES):
             return execute(sql, *rest)
         self._enter()
         return self._leave_after(lambda: execute(sql, *rest))
 
     def _start_transaction_under_autocommit(self) -> None:
+        if self.is_rehearsing:
+            self.cursor().execute("BEGIN DEFERRED")
+            return
         self._enter()
         try:
             with self._hurried():

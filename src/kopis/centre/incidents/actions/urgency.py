@@ -41,7 +41,7 @@ def _is_due(incident_id: int) -> None:
     if incident.priority != Priority.URGENT or known.state is not progress.State.WAITING:
         _clear(incident)
         return
-    if due_at > timezone.now():
+    if known.waits_since <= timezone.now() < due_at:  # it begins in the future if the clock was set back
         _is_due.set(incident.pk, due_at)
         return
     # An alarm is one region's, so an incident that has moved needs a new one.

@@ -75,6 +75,6 @@ def _store(change: RoadChange, by: User) -> RoadChange:
     return change
 
 
-@deadlines.timer("places.road_change")
+@deadlines.timer("places.road_change", by_calendar=True)
 def _time_is_up(key: int) -> None:
     restore_roads(RoadChange.objects.get(pk=key), CENTRE)

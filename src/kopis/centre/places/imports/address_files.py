@@ -20,13 +20,14 @@ from kopis.tables.positions import position_columns, position_of
 from kopis.words import Words, joined
 
 _ROWS_AT_ONCE = 20_000
-_LARGEST_MEMBER = 10**9
+_LARGEST_UNPACKED = 2 * 10**9
 _WAITING = np.dtype([("house", HOUSE), ("row", "<u4")])
 # S-JTSK as RÚIAN writes it: X and Y, both positive.
 _X, _Y = (922_000, 1_245_000), (415_000, 918_000)
 
 _REPEATED = Words("the address {code} is there twice", "adresa {code} je uvedena dvakrát")
 _NO_TABLES = Words("the zip holds no CSV file", "zip neobsahuje žádný soubor CSV")
+_HUGE_ZIP = Words("the zip unpacks to more than {most} GB", "zip má po rozbalení více než {most} GB")
 _DAMAGED = Words("the zip is damaged or cut short", "zip je poškozený nebo není celý")
 _UNREADABLE = Words("{path} can't be read: {cause}", "{path} nelze přečíst: {cause}")
 
@@ -144,8 +145,10 @@ class _Members:
             for member in archive.infolist()
             if member.filename.lower().endswith(".csv") and not member.filename.startswith("__MACOSX")
         ]
-        if not self._members or any(member.file_size > _LARGEST_MEMBER for member in self._members):
-            raise BadTable([Fault(_DAMAGED if self._members else _NO_TABLES)])
+        if not self._members:
+            raise BadTable([Fault(_NO_TABLES)])
+        if sum(member.file_size for member in self._members) > _LARGEST_UNPACKED:
+            raise BadTable([Fault(_HUGE_ZIP.fill(most=_LARGEST_UNPACKED // 10**9))])
 
     def __len__(self) -> int:
         return len(self._members)

@@ -21,6 +21,7 @@ from kopis.centre.sms import queries
 from kopis.centre.sms.actions import watchdog
 from kopis.centre.sms.models import Arrival, Message
 from kopis.protocols import sms
+from kopis.protocols.sms.parts import LONGEST_TEXT
 
 State = Message.State
 
@@ -84,7 +85,8 @@ def withdraw_all(messages: Sequence[Message]) -> None:
 
 @lru_cache(64)
 def parts_of(text: str) -> tuple[sms.Part, ...]:
-    if not (plain := sms.without_accents(text)).strip():
+    plain = sms.without_accents(text) if len(text) <= LONGEST_TEXT else text
+    if not plain.strip():
         raise Refused(_("An empty text is not sent."))
     try:
         return tuple(sms.split(plain))

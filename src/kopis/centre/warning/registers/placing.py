@@ -14,7 +14,7 @@ FIELDS = ("region", "district", "orp", "municipality", "place", "approximate")
 
 
 class Placer:
-    """It remembers each position, so a long file can be located before its transaction begins."""
+    """It remembers each position, since many devices may share one."""
 
     def __init__(self) -> None:
         self.locate = cache(places.locate)

@@ -118,7 +118,6 @@ class Sirens(PlacedRegister[Device]):
         }
 
     def load(self, rows: list[Row], into: Device | None = None) -> Iterator[Change]:
-        """New devices are written together: on SQLite, orders wait for this transaction."""
         self._named_in_file = {key for row in rows for key in _address_keys(row)}
         pocsag = [row[name] for row in rows for name in row if name.startswith("pocsag_") and row[name]]
         self.addresses.keep_clear_of(

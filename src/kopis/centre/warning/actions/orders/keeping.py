@@ -6,6 +6,7 @@ Accounts, rights and the plan need only reading. So the STOP is checked as alway
 import logging
 
 from django.db import Error, connection, transaction
+from django.db.models import Max, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -56,7 +57,16 @@ def keep(wish: Wish, by: User, cause: Cause) -> KeptStop:
     """It writes nothing to the database."""
     require(by, "warning.stop")
     devices, orders = _of_warning(wish.warning, by) if wish.warning else _of_request(wish, by)
-    record = Record(wish=wish, author=by.pk, at=timezone.now(), cause=cause, devices=devices, orders=orders)
+    record = Record(
+        wish=wish,
+        author=by.pk,
+        at=timezone.now(),
+        cause=cause,
+        devices=devices,
+        orders=orders,
+        unreleased=bulk.values(PublicWarning.objects.filter(released_at=None), "id"),
+        last_order=PublicWarning.objects.aggregate(last=Max("pk"))["last"] or 0,
+    )
     is_reset = wish.reset or wish.request.main_order() == RESET
     order = RESET if is_reset or stopping.with_queues(busy.loads_of(devices)) else STOP
     kept.add(stop := KeptStop(record, by, order, _shares(order, devices, by)))
@@ -143,10 +153,10 @@ def _shares(order: Order, devices: set[int], by: User) -> dict[tuple[str, Layer]
 def _store(stop: KeptStop) -> Stopped:
     lock(Lock.ORDERS)
     record, by = stop.record, stop.by or User.objects.get(pk=stop.record.author)
-    since = PublicWarning.objects.filter(released_at__gt=record.at).exclude(purpose=Purpose.STOP)
+    since = PublicWarning.objects.exclude(record.is_older | Q(released_at=None) | Q(purpose=Purpose.STOP))
     newer = record.devices & bulk.values(Delivery.objects.filter(warning__in=since), "device")
     stopped = _carry_out_sparing(newer, record, by) if newer else _carry_out(record.wish, by)
-    seconds = round((timezone.now() - record.at).total_seconds())
+    seconds = max(round((timezone.now() - record.at).total_seconds()), 0)
     facts = {"seconds": seconds, "cause": record.cause.value, "called": len(stop.called)}
     journal.record("warning.stop_kept", by, stopped.order, **facts)
     return stopped
@@ -154,7 +164,7 @@ def _store(stop: KeptStop) -> Stopped:
 
 def _carry_out_sparing(newer: set[int], record: Record, by: User) -> Stopped:
     """A late STOP must not silence what has been ordered since. There it only takes the older orders back."""
-    older = list(busy.under_way().filter(released_at__lte=record.at))
+    older = list(busy.under_way().filter(record.is_older))
     for warning in older:
         dispatch.take_back(warning, newer, Delivery.Reason.STOPPED)
     wish, order = record.wish, None
@@ -174,7 +184,7 @@ def _carry_out_sparing(newer: set[int], record: Record, by: User) -> Stopped:
 @transaction.atomic
 def _give_up(record: Record) -> None:
     lock(Lock.ORDERS)
-    for warning in busy.under_way().filter(released_at__lte=record.at):
+    for warning in busy.under_way().filter(record.is_older):
         dispatch.take_back(warning, record.devices, Delivery.Reason.STOPPED)
         outcome.settle(warning)
     alarms.notify("warning.stop_lost", record.at.isoformat(), sirens=len(record.devices))

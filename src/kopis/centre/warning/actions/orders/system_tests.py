@@ -117,7 +117,7 @@ def cancel(test: SystemTest, reason: str, by: User) -> None:
     _record("warning.test_cancelled", by, test, reason=test.reason or "—")
 
 
-@deadlines.timer("warning.test", Lane.WARNING)
+@deadlines.timer("warning.test", Lane.WARNING, by_calendar=True)
 def _due(key: int) -> None:
     lock(Lock.ORDERS)
     if not (test := SystemTest.objects.filter(pk=key, state__in=SystemTest.OPEN).first()):

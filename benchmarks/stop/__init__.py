@@ -1,0 +1,1 @@
+"""How soon STOP is on the air while the centre does its longest work."""
