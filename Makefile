@@ -46,6 +46,7 @@ format: install
 	$(BIN)/deno fmt
 
 bench: install
+	$(if $(filter fuzzing,$(or $(ONLY),fuzzing)),$(BIN)/pip install --quiet --editable '.[fuzzing]')
 	$(if $(ONLY),,$(PYTEST) -m long)
 	$(BIN)/python -m benchmarks $(ONLY)
 

@@ -3,8 +3,10 @@
 import random
 
 from kopis.geo.gazetteer import settlements
+from kopis.protocols.ars.call_signs import call_signs_of
 
 _UNITS = 5000
+_PREFIXES = sorted({sign.prefix for code in range(100) for sign in call_signs_of(f"{code:02}700")})
 
 
 def _position(number):
@@ -14,7 +16,7 @@ def _position(number):
 
 
 def _sign(number):
-    return f"P{'JHPTZ'[number // 800 % 5]}{'IBERA'[number // 4000]} {100 + number % 800}"
+    return f"{_PREFIXES[number // 200]} {700 + number % 200}"
 
 
 # In an order in which each finds what it refers to: the rows, the header, and the row of a number.
@@ -29,9 +31,9 @@ TABLES = {
     "phones": (10_000, "name;number", lambda n: f"Úřad {n};+420601{n:06}"),
     "disabilities": (200, "code;name_cs", lambda n: f"code-{n};postižení {n}"),
     "stations": (300, "name;latitude;longitude", lambda n: f"Stanice {n};{_position(n)}"),
-    "units": (_UNITS, "name;latitude;longitude", lambda n: f"JSDH {n};{_position(n)}"),
+    "units": (_UNITS, "name;category;latitude;longitude", lambda n: f"JSDH {n};III;{_position(n)}"),
     "vehicles": (10_000, "unit;name", lambda n: f"JSDH {n % _UNITS};CAS {20 + n // _UNITS}"),
-    "radios": (10_000, "call_sign;kind;unit", lambda n: f"{_sign(n)};hand;JSDH {n % _UNITS}"),
+    "radios": (10_000, "call_sign;kind;owner", lambda n: f"{_sign(n)};hand;municipality"),
     "members": (20_000, "unit;name;phone", lambda n: f"JSDH {n % _UNITS};Člen {n};+420602{n:06}"),
     "alarm-plan": (
         50_000,

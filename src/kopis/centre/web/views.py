@@ -20,7 +20,7 @@ def failure(request: HttpRequest) -> HttpResponse:
     """A 503 tells a proxy or a machine to try another node, or this one again."""
     if not database.is_outage(sys.exception()):
         return defaults.server_error(request)
-    detail = {"detail": f"{Cause.of(sys.exception()).label}; {_('try again')}"}
+    detail = {"detail": _("{cause}; try again").format(cause=Cause.of(sys.exception()).label)}
     return JsonResponse(detail, status=503, headers={"Retry-After": "1"})
 
 
