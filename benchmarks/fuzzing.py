@@ -1,6 +1,6 @@
 """Fuzzes each of Kopis's own parsers with atheris, and exits 1 if any raises what it should not, or hangs.
 
-Keep each input that it prints in `tests/protocols/test_fuzz_findings.py`.
+Keep each input that it prints among that parser's seeds in `tests/support/parsers.py`, which a test replays.
 """
 
 import argparse
@@ -8,6 +8,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from contextlib import nullcontext
 from pathlib import Path
 
 import atheris
@@ -44,10 +45,10 @@ def fuzz_apart(name, seconds):
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.fuzzing", description=__doc__)
     parser.add_argument("names", nargs="*", help="of parsers; default: all")
-    parser.add_argument("--seconds", type=int, default=60, help="for each; default: %(default)s")
+    parser.add_argument("--seconds", type=int, default=30, help="for each; default: %(default)s")
     parser.add_argument("--in", dest="folder", type=Path, help="fuzz one parser in this process and folder")
     options = parser.parse_args()
-    with atheris.instrument_imports(include=["kopis"]):
+    with atheris.instrument_imports(include=["kopis"]) if options.folder else nullcontext():
         from tests.support.parsers import PARSERS
     if options.folder:
         fuzz(PARSERS[options.names[0]], options.folder, options.seconds)

@@ -1,10 +1,16 @@
 """A running centre whose SQLite takes no writes."""
 
+import asyncio
+import base64
 import json
 
 import httpx
 import pytest
 
+from kopis.ports.dmr import HomebrewClient, HomebrewMaster
+from kopis.protocols import jsvv
+from kopis.protocols.jsvv import layer2
+from kopis.protocols.jsvv.service import KeyPair
 from tests.support import postgres
 from tests.support.commands import wait_until
 from tests.support.warning import Transmitter
@@ -107,3 +113,40 @@ def test_the_doctor_does_not_say_that_a_locked_database_takes_writes(centre):
         examined = node.run("doctor")
     assert "it takes no writes: the database is locked" in examined.stdout
     assert examined.returncode == 1
+
+
+@pytest.mark.long
+async def test_stop_goes_on_layer_2_when_the_lease_has_run_out(centre):
+    keys = ",".join(base64.b64encode(bytes([number]) * 32).decode() for number in range(1, 5))
+    pair, heard = KeyPair(bytes([1]) * 32, bytes([2]) * 32), []
+
+    async def overhear(radio):
+        async for message in radio.listen():
+            heard.append(layer2.open_from_centre(message.data, 63, pair))
+
+    def stop_late(node):
+        files = {
+            "sirens": "name,kind,latitude,longitude,dmr_address\nHall,electronic,49.1842,15.4528,1",
+            "warning-networks": f"region,primary_tx,primary_rx,backup_tx,backup_rx\nCZ063,{keys}",
+        }
+        for kind, content in files.items():
+            (node.folder / "file.csv").write_text(content)
+            assert node.run("import", kind, node.folder / "file.csv").returncode == 0
+        warning = warn(node.start())
+        wait_until(lambda: state_of(node, warning) == "sent")
+        with node.locked():
+            wait_until(lambda: health_of(node).json().get("seconds", 0) > 15, 60)
+            assert node.api("POST", f"/warnings/{warning}/stop", "dispatcher").status_code == 202
+            wait_until(lambda: heard[-1].body == jsvv.STOP)
+        wait_until(lambda: state_of(node, warning) in ("stopping", "not-stopped"), 60)
+
+    async with (
+        HomebrewMaster("made-up") as master,
+        HomebrewClient("127.0.0.1", master.port, 7, "made-up") as radio,
+    ):
+        listening = asyncio.create_task(overhear(radio))
+        link = f'[[dmr]]\nregion = "CZ063"\nnetwork_id = 63\nport = {master.port}\npassword = "made-up"\n'
+        await asyncio.to_thread(stop_late, centre(link))
+        listening.cancel()
+    counters = [message.counter for message in heard]
+    assert counters == sorted(set(counters))

@@ -78,7 +78,7 @@ def check_size(shape: BaseGeometry, most_points: int = MOST_POINTS) -> None:
         own, others = tree.query(lines[start : start + step])
         first, second = edges[own + start], edges[others]
         pairs += len(own)
-        crossings += np.count_nonzero(_separates(first, second) & _separates(second, first))
+        crossings += int((_separates(first, second) & _separates(second, first)).sum())
         if pairs > most_pairs or crossings > 2 * MOST_CROSSINGS:  # each is found from both its edges
             raise BadArea(_TANGLED.fill(most=MOST_CROSSINGS))
 

@@ -33,7 +33,9 @@ def _excess_of(info: cap.Info) -> str:
 
 
 def _boxed(area: cap.Area) -> cap.Area:
-    shapes = [shapely.Polygon([point[::-1] for point in ring]) for ring in area.polygons]
+    shapes: list[shapely.Geometry] = [
+        shapely.Polygon([point[::-1] for point in ring]) for ring in area.polygons
+    ]
     shapes += [circle(one.latitude, one.longitude, max(one.kilometres, 0.001), 4) for one in area.circles]
     if not shapes:
         return area

@@ -102,8 +102,7 @@ def erase_before(before: datetime) -> int:
         report.commander = report.narrative = ""
         if report.signed_facts:
             report.signed_facts |= {"where": "", "description": ""}
-        report.save()
-    return len(old)
+    return Report.objects.bulk_update(old, ["commander", "narrative", "signed_facts"])
 
 
 def _require_unsigned(report: Report) -> None:

@@ -43,39 +43,39 @@ class _Reporter:
 
     def __init__(self) -> None:
         self._has_joined = False
+        self._written_at = time.monotonic()
 
     async def keep(self) -> None:
         every, began = Node.REPORTED_EVERY.total_seconds(), time.monotonic()
         if not self._has_joined:
-            await _written(nodes.join)
+            await self._write(nodes.join)
             self._has_joined = True
         while True:
             may_judge = time.monotonic() - began > 2 * every and not outage.current()
-            await _written(partial(nodes.report, may_judge=may_judge))
+            await self._write(partial(nodes.report, may_judge=may_judge))
             if over := outage.current():
-                await _written(partial(nodes.note_outage, over))
+                await self._write(partial(nodes.note_outage, over))
                 outage.end()
                 began = time.monotonic()
             with suppress(TimeoutError):
                 async with asyncio.timeout(every):
                     await database.reachable.until(False)
 
+    async def _write(self, write: Callable[[], None]) -> None:
+        """An outage counts from the last write that is known to have been taken."""
+        overdue = asyncio.get_running_loop().call_later(_LONGEST_WRITE_SECONDS, self._note_refusal)
+        try:
+            await database.call(write)
+        except Error as error:
+            if database.is_outage(error):
+                self._note_refusal(error)
+            raise
+        finally:
+            overdue.cancel()
+        self._written_at = time.monotonic()
 
-async def _written(write: Callable[[], None]) -> None:
-    began = time.monotonic()
-    overdue = asyncio.get_running_loop().call_later(_LONGEST_WRITE_SECONDS, _note_overdue, began)
-    try:
-        await database.call(write)
-    except Error as error:
-        if database.is_outage(error):
-            outage.begin(outage.Cause.of(error), began)
-        raise
-    finally:
-        overdue.cancel()
-
-
-def _note_overdue(began: float) -> None:
-    outage.begin(outage.Cause.of(None), began)
+    def _note_refusal(self, error: Error | None = None) -> None:
+        outage.begin(outage.Cause.of(error), self._written_at)
 
 
 class _Probe:

@@ -65,9 +65,9 @@ def erase_before(before: datetime) -> int:
     """A comment may name whoever holds the keys, and so may a message as it came."""
     needed = Detection.objects.exclude(case__incident__closed_at__lt=before).values("message")
     old = Message.objects.filter(received_at__lt=before).exclude(pk__in=needed).exclude(body=b"")
-    for detection in Detection.objects.filter(message__in=old):
+    for detection in (detections := Detection.objects.filter(message__in=old)):
         detection.items["comment"] = ""
-        detection.save(update_fields=["items"])
+    Detection.objects.bulk_update(detections, ["items"])
     return old.update(body=b"")
 
 

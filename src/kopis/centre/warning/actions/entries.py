@@ -17,6 +17,8 @@ from kopis.centre.warning.models import Device
 from kopis.centre.warning.registers import Register, placing
 from kopis.tables import write_rows
 
+_MOVED_AT_ONCE = 100
+
 
 @transaction.atomic
 def save_entry(register: Register[Any], thing: Model, cells: Mapping[str, str]) -> None:
@@ -41,12 +43,9 @@ def relocate_devices() -> None:
             placer.place(device)
             if vars(device) != before:
                 moved.append(device)
-    with transaction.atomic():
-        for device in moved:
-            Device.objects.filter(pk=device.pk).update(
-                **{name: getattr(device, name) for name in placing.FIELDS}
-            )
-        live.publish("devices")
+    for start in range(0, len(moved), _MOVED_AT_ONCE):
+        Device.objects.bulk_update(moved[start : start + _MOVED_AT_ONCE], placing.FIELDS)
+    live.publish("devices")
 
 
 @transaction.atomic

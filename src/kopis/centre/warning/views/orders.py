@@ -41,7 +41,7 @@ def _kept(request: Request) -> tuple[str, ...]:
     return tuple(dict.fromkeys(str(stop) for stop in kept.stops() if is_theirs(stop.record)))
 
 
-@frame.panel("warning-kept", "warning/_kept.html", "warning.view", slot="rail", order=69, audience=_kept)
+@frame.panel("warning-kept", "warning/_kept.html", "warning.view", slot="rail", order=71, audience=_kept)
 def _kept_panel(request: Request) -> dict[str, Any]:
     return {"kept_stops": _kept(request)}
 

@@ -4,6 +4,7 @@ Accounts, rights and the plan need only reading. So the STOP is checked as alway
 """
 
 import logging
+from typing import Any
 
 from django.db import Error, connection, transaction
 from django.db.models import Max, Q
@@ -157,7 +158,7 @@ def _store(stop: KeptStop) -> Stopped:
     newer = record.devices & bulk.values(Delivery.objects.filter(warning__in=since), "device")
     stopped = _carry_out_sparing(newer, record, by) if newer else _carry_out(record.wish, by)
     seconds = max(round((timezone.now() - record.at).total_seconds()), 0)
-    facts = {"seconds": seconds, "cause": record.cause.value, "called": len(stop.called)}
+    facts: dict[str, Any] = {"seconds": seconds, "cause": record.cause.value, "called": len(stop.called)}
     journal.record("warning.stop_kept", by, stopped.order, **facts)
     return stopped
 
