@@ -113,7 +113,9 @@ def erase(node):
     """Two nights' work: the node is told that all but the last day's data may go."""
     node.api("PUT", "/parameters/retention.days", json={"value": 1}).raise_for_status()
     with node.database() as database:
-        database.execute("UPDATE core_deadline SET due_at = '2000-01-01' WHERE kind = 'retention.erase'")
+        database.execute(
+            "UPDATE core_deadline SET due_at = '2000-01-01 00:00:00' WHERE kind = 'retention.erase'"
+        )
 
     def steps():
         with node.database() as database:
