@@ -3,14 +3,17 @@
 import asyncio
 import logging
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 
 import httpx
 from django.db import Error
 
 from kopis._tolerance import tolerated
 from kopis.centre.config import Config
+from kopis.centre.core import outage
 from kopis.centre.db import database
 from kopis.centre.operations import metrics
 from kopis.centre.operations.actions import nodes, probes
@@ -21,6 +24,7 @@ from kopis.errors import KopisError
 
 log = logging.getLogger(__name__)
 
+_LONGEST_WRITE_SECONDS = 5
 _TEXT_PATIENCE = 6  # times the probe's own
 
 
@@ -35,28 +39,43 @@ def workers(config: Config) -> list[Worker]:
 
 
 class _Reporter:
+    """Its reports are writes, so they also tell whether the database takes any."""
+
     def __init__(self) -> None:
         self._has_joined = False
-        self._lost_at: float | None = None
+        self._written_at = time.monotonic()
 
     async def keep(self) -> None:
         every, began = Node.REPORTED_EVERY.total_seconds(), time.monotonic()
+        if not self._has_joined:
+            await self._write(nodes.join)
+            self._has_joined = True
+        while True:
+            may_judge = time.monotonic() - began > 2 * every and not outage.current()
+            await self._write(partial(nodes.report, may_judge=may_judge))
+            if over := outage.current():
+                await self._write(partial(nodes.note_outage, over))
+                outage.end()
+                began = time.monotonic()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(every):
+                    await database.reachable.until(False)
+
+    async def _write(self, write: Callable[[], None]) -> None:
+        """An outage counts from the last write that is known to have been taken."""
+        overdue = asyncio.get_running_loop().call_later(_LONGEST_WRITE_SECONDS, self._note_refusal)
         try:
-            if not self._has_joined:
-                await database.call(nodes.join)
-                self._has_joined = True
-            if self._lost_at:
-                await database.call(nodes.note_outage, time.monotonic() - self._lost_at)
-                self._lost_at = None
-            while True:
-                await database.call(nodes.report, may_judge=time.monotonic() - began > 2 * every)
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(every):
-                        await database.reachable.until(False)
+            await database.call(write)
         except Error as error:
             if database.is_outage(error):
-                self._lost_at = self._lost_at or time.monotonic()
+                self._note_refusal(error)
             raise
+        finally:
+            overdue.cancel()
+        self._written_at = time.monotonic()
+
+    def _note_refusal(self, error: Error | None = None) -> None:
+        outage.begin(outage.Cause.of(error), self._written_at)
 
 
 class _Probe:

@@ -2,7 +2,8 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.db import OperationalError
@@ -51,6 +52,8 @@ class DatabaseWrapper(HoldsLocks, KeepsMemo, base.DatabaseWrapper):
     """Other processes still meet SQLite's own lock."""
 
     is_patient = False
+    is_rehearsing = False
+    longest_wait: float | None = None
     _is_writer = False
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -69,16 +72,29 @@ class DatabaseWrapper(HoldsLocks, KeepsMemo, base.DatabaseWrapper):
             _spare.append(self.connection)
             self.connection = None
 
+    @contextmanager
+    def rehearsing(self) -> Iterator[None]:
+        """A transaction begun inside takes no lock. It is for one that writes only temporary tables."""
+        self.is_rehearsing = True
+        try:
+            yield
+        finally:
+            self.is_rehearsing = False
+
     def _write_in_order(self, execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
-        if self._is_writer or not sql.startswith(_WRITES):
+        if self._is_writer or self.is_rehearsing or not sql.startswith(_WRITES):
             return execute(sql, *rest)
         self._enter()
         return self._leave_after(lambda: execute(sql, *rest))
 
     def _start_transaction_under_autocommit(self) -> None:
+        if self.is_rehearsing:
+            self.cursor().execute("BEGIN DEFERRED")
+            return
         self._enter()
         try:
-            super()._start_transaction_under_autocommit()  # type: ignore[misc]
+            with self._hurried():
+                super()._start_transaction_under_autocommit()  # type: ignore[misc]
         except BaseException:
             self._leave_after(lambda: None)
             raise
@@ -92,9 +108,24 @@ class DatabaseWrapper(HoldsLocks, KeepsMemo, base.DatabaseWrapper):
     def _close(self) -> None:
         self._leave_after(super()._close)  # type: ignore[misc]
 
+    @property
+    def _usual_wait(self) -> float:
+        return float(self.settings_dict["OPTIONS"].get("timeout", 5))
+
+    @contextmanager
+    def _hurried(self) -> Iterator[None]:
+        if not self.longest_wait:
+            yield
+            return
+        self.connection.execute(f"PRAGMA busy_timeout = {self.longest_wait * 1000:.0f}")
+        try:
+            yield
+        finally:
+            self.connection.execute(f"PRAGMA busy_timeout = {self._usual_wait * 1000:.0f}")
+
     def _enter(self) -> None:
         if not self._is_writer:
-            _writers.enter(self.is_patient, self.settings_dict["OPTIONS"].get("timeout", 5))
+            _writers.enter(self.is_patient, self.longest_wait or self._usual_wait)
             self._is_writer = True
 
     def _leave_after(self, step: Callable[[], Any]) -> Any:
