@@ -104,7 +104,7 @@ class Container:
     def _is_chunk_at(self, start: int) -> bool:
         """An empty file may go on with its tags."""
         name, length = struct.unpack("<4sI", self._read(start, 8).ljust(8, b"\0"))
-        return name.replace(b" ", b"").isalnum() and start + 8 + length <= self._size
+        return bool(name.replace(b" ", b"").isalnum() and start + 8 + length <= self._size)
 
     def _last_ogg_page(self) -> bytes:
         tail = self._read(max(0, self._size - _LONGEST_OGG_PAGE), _LONGEST_OGG_PAGE)

@@ -2,7 +2,7 @@
 
 from base64 import b32encode
 from textwrap import wrap
-from typing import Any, cast
+from typing import Any
 
 import segno
 from axes.handlers.proxy import AxesProxyHandler
@@ -49,7 +49,7 @@ class _PasswordStep(LoginView):
     redirect_authenticated_user = True
 
     def form_valid(self, form: AuthenticationForm) -> HttpResponse:
-        return let_in(self.request, cast(User, form.get_user()), self.get_success_url())
+        return let_in(self.request, form.get_user(), self.get_success_url())
 
     def get_context_data(self, **more: Any) -> dict[str, Any]:
         return super().get_context_data(provider=settings.KOPIS.oidc and settings.KOPIS.oidc.name, **more)
