@@ -3,16 +3,17 @@
 import hashlib
 import io
 import json
+from contextlib import closing
 from itertools import pairwise
 
 import pytest
 import soundfile
 
 from tests.support import engines
-from tests.support.commands import wait_until
+from tests.support.commands import KOPIS, wait_until
 from tests.support.rtp_phone import tones_in
 from tests.support.sip_peers import baresip, sipp
-from tests.support.telephone import AMBULANCE, janus_table
+from tests.support.telephone import AMBULANCE, Telephone, janus_table
 from tests.support.trunk import TELC, position
 
 CALLER, DESK1, DESK2, OUTSIDE = 700, 1000, 1300, 1600
@@ -203,3 +204,11 @@ def test_an_outgoing_call_makes_a_dispatcher_busy_and_says_why_it_failed(telepho
     desk.phone.hang_up()
     wait_until(lambda: own.trunk.requests("CANCEL"))
     assert [work["state"] for work in own.work()] == ["offered"]
+
+
+def test_without_autostart_the_node_waits_for_the_engines_own_service(centre):
+    with closing(own := Telephone(centre, "media.autostart = false")):
+        own.node.start()
+        wait_until(lambda: ("Media", "down") in own.rows("SELECT name, reported_state FROM core_link"))
+        with engines.Program([*KOPIS, "media", "--config", own.node.config], own.node.log, lambda: True):
+            own.wait_for_links()

@@ -61,6 +61,7 @@ class Media(Table):
     host: _Ip | None = None
     public_host: _Ip | None = None
     ports: tuple[_Port, _Port] | None = None
+    autostart: bool = True
 
     @model_validator(mode="after")
     def _ports_rise(self) -> Self:

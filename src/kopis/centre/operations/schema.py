@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from django.apps import apps
 from django.core.management import call_command
 from django.db import Error, connection
 from django.db.migrations.executor import MigrationExecutor
@@ -41,7 +42,14 @@ def check_known(applied: set[tuple[str, str]], executor: MigrationExecutor, what
     loader = executor.loader
     replaced = {old for squashed in loader.replacements.values() for old in squashed.replaces}
     if unknown := sorted(applied - loader.disk_migrations.keys() - replaced):
-        raise ConfigError(f"{what} was written by a newer Kopis ({'.'.join(unknown[0])}): upgrade this one")
+        label, name = unknown[0]
+        app = apps.app_configs.get(label)
+        if app and not app.name.startswith("kopis."):
+            raise ConfigError(
+                f"{what} was written with a newer version of the library {app.name} ({label}.{name}):"
+                " upgrade that library here"
+            )
+        raise ConfigError(f"{what} was written by a newer Kopis ({label}.{name}): upgrade this one")
 
 
 def migrate() -> None:

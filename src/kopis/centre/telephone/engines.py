@@ -47,7 +47,8 @@ class Engines:
         self._own_place, self._is_in_cluster = self.embedded.settings.control, bool(config.database_url)
         self._is_agreed_on = self._is_in_cluster and not sip.media.control
         host = self._own_place[0]
-        self._can_start = is_loopback(host) or host in (sip.address[0], sip.host, sip.media.host)
+        is_here = is_loopback(host) or host in (sip.address[0], sip.host, sip.media.host)
+        self._can_start = is_here and sip.media.autostart
         self._reached_at = time.monotonic()
         self.is_cut_off = False
         """Whether other nodes reach an engine that this one does not."""

@@ -1,7 +1,5 @@
 """Making a backup, from one snapshot of a database that goes on taking writes."""
 
-import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
@@ -17,7 +15,7 @@ from kopis._tolerance import tolerated
 from kopis.centre.core import files, folder, journal
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.operations import schema
-from kopis.centre.operations.backups import tables
+from kopis.centre.operations.backups import drafts, tables
 from kopis.centre.operations.backups.archive import HEAD, MANIFEST, BackupError, Manifest, Table, member_of
 
 
@@ -26,16 +24,8 @@ def back_up(path: Path) -> Manifest:
     if path.exists():
         raise BackupError(f"{path} exists already; name a new file")
     try:
-        with tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.", delete=False) as draft:
-            try:
-                with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-                    manifest = _fill(archive)
-                draft.flush()
-                os.fsync(draft.fileno())
-                Path(draft.name).rename(path)
-            finally:
-                Path(draft.name).unlink(missing_ok=True)
-        folder.sync(path.parent)
+        with drafts.becoming(path) as draft, ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+            manifest = _fill(archive)
     except OSError as error:
         raise BackupError(f"{path} can't be written: {error.strerror}") from None
     except Error as error:
