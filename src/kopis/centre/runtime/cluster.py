@@ -15,6 +15,7 @@ import psycopg
 from django.conf import settings
 
 from kopis.centre.db import clock, database, live
+from kopis.centre.db.postgresql import servers
 from kopis.centre.db.postgresql.pool import NAME_PREFIX, cut, pool
 from kopis.centre.runtime.workers import apart
 
@@ -52,6 +53,7 @@ async def keep() -> None:
                 database.reachable.set(False)
                 pool.cut_all()
             await asyncio.sleep(_RETRY_SECONDS)
+            pool.primary = await servers.find_primary(_options())
 
 
 async def _attend(outgoing: live.Subscription) -> None:
@@ -70,13 +72,18 @@ async def _attend(outgoing: live.Subscription) -> None:
 
 @asynccontextmanager
 async def _connected(role: str) -> AsyncIterator[_Connection]:
-    database_settings: dict[str, Any] = settings.DATABASES["default"]
-    options = database_settings["OPTIONS"] | {"application_name": f"{pool.name} {role}"}
-    connection = await _Connection.connect(dbname=database_settings["NAME"], autocommit=True, **options)
+    options = _options() | pool.primary | {"application_name": f"{pool.name} {role}"}
+    connection = await _Connection.connect(autocommit=True, **options)
+    pool.primary = servers.address_of(connection)
     try:
         yield connection
     finally:
         await connection.close()
+
+
+def _options() -> dict[str, Any]:
+    database_settings: dict[str, Any] = settings.DATABASES["default"]
+    return {"dbname": database_settings["NAME"], **database_settings["OPTIONS"]}
 
 
 async def _listen(listener: _Connection, own_pid: int) -> None:

@@ -23,8 +23,9 @@ from kopis.centre.runtime import workers
 from kopis.centre.runtime.workers import Worker, keep_running
 from kopis.centre.site import interpreter
 from kopis.centre.site.handler import Handler
-from kopis.centre.web import limits, stream
+from kopis.centre.web import limits, readiness, stream
 from kopis.centre.web.precedence import Precedence
+from kopis.centre.web.shedding import Admission
 
 log = logging.getLogger(__name__)
 
@@ -44,9 +45,11 @@ class _WebServer(uvicorn.Server):
 async def run(config: Config, listener: socket.socket, on_ready: Callable[[], None]) -> None:
     """Serves until SIGINT or SIGTERM, and then finishes the requests and deliveries that it has begun."""
     precedence = Precedence()
+    # On SQLite, writers that wait for its one lock would take every place from the readers.
+    handler = Admission(Handler(), limits.is_never_shed) if config.database_url else Handler()
     server = _WebServer(
         uvicorn.Config(
-            metrics.counted(limits.limited(Handler(), precedence)),
+            readiness.told(metrics.counted(limits.limited(handler, precedence))),
             lifespan="off",
             ws="none",
             log_config=None,

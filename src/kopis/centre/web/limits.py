@@ -1,13 +1,15 @@
 """The limits on every request, applied before Django, which reads a whole body and gives it a thread."""
 
 import asyncio
+import hashlib
 import json
 from collections import Counter
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
 
 from kopis.centre.web.kept import PUBLIC, Application, Event, Kept, Receive, Scope, Send
-from kopis.centre.web.precedence import Precedence, Rendering
+from kopis.centre.web.precedence import Precedence, Rendering, is_first
+from kopis.centre.web.shedding import Repeats
 
 MOST_BYTES = 64 * 2**20
 # A machine's message waits without a thread, so a burst of alarms need not be refused.
@@ -27,6 +29,7 @@ class _PostQueue:
     most_bytes: int
     held_bytes: int = 0
     places: asyncio.Semaphore = field(default_factory=lambda: asyncio.Semaphore(_HANDLED_AT_ONCE))
+    repeats: Repeats = field(default_factory=Repeats)
 
 
 _queues: dict[str, _PostQueue] = {}
@@ -53,6 +56,10 @@ def kind_of(scope: Scope) -> str:
     if scope["path"] in _large and scope.get("method") == "POST":
         return "upload"
     return "fetch" if _has_header(scope, b"x-live") else "request"
+
+
+def is_never_shed(scope: Scope) -> bool:
+    return kind_of(scope) == "message" or is_first(scope["method"], scope["path"])
 
 
 def limited(application: Application, precedence: Precedence) -> Application:
@@ -111,7 +118,12 @@ async def _serve_in_order(
     size = 0
 
     async def replay() -> Event:
-        return events.pop(0) if events else await receive()
+        """It never says that the sender has hung up, since a copy may wait for the answer."""
+        return events.pop(0) if events else await asyncio.Future[Event]()
+
+    async def handle(answer: Send) -> None:
+        async with queue.places:
+            await application(scope, replay, answer)
 
     try:
         while not events or events[-1].get("more_body"):
@@ -121,8 +133,8 @@ async def _serve_in_order(
             queue.held_bytes += more
             if queue.held_bytes > _FULL_BODIES_HELD * queue.most_bytes:
                 raise _Refusal(503, "too much is waiting here; send it again")
-        async with queue.places:
-            await application(scope, replay, send)
+        body = hashlib.sha256(b"".join(event.get("body", b"") for event in events)).digest()
+        await queue.repeats.serve((scope.get("query_string"), *scope["headers"], body), handle, send)
     finally:
         queue.held_bytes -= size
 

@@ -29,6 +29,10 @@ def put_first(path: str) -> None:
     _first_paths.append(re.compile(path))
 
 
+def is_first(method: str, path: str) -> bool:
+    return method == "POST" and any(first.fullmatch(path) for first in _first_paths)
+
+
 class Precedence:
     def __init__(self) -> None:
         self._stops: set[object] = set()
@@ -39,7 +43,7 @@ class Precedence:
     @asynccontextmanager
     async def request(self, method: str, path: str) -> AsyncIterator[None]:
         """It starts beside whatever is running, unless that is a STOP."""
-        if method == "POST" and any(first.fullmatch(path) for first in _first_paths):
+        if is_first(method, path):
             with self._running(self._stops, object(), linger=_UNTIL_AUDIO_SECONDS):
                 yield
             return

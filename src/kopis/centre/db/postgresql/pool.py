@@ -36,6 +36,8 @@ class _Pool:
         self.is_open = False
         # What the server knows this node's sessions by. Those under an earlier name are orphans.
         self.name = NAME_PREFIX + secrets.token_hex(6)
+        # Which of the URL's servers takes writes. Trying them in turn would wait for a lost one every time.
+        self.primary: dict[str, str] = {}
         self._guard = threading.Lock()
         self._idle: list[Connection] = []
         self._lent: dict[Connection, bool] = {}
@@ -49,7 +51,7 @@ class _Pool:
             raise psycopg.OperationalError("all of this node's connections are in use")
         name = self.name
         try:
-            connection = self._take_idle() or open_one(application_name=name)
+            connection = self._take_idle() or open_one(application_name=name, **self.primary)
         except BaseException:
             if takes_place:
                 self._places.release()
