@@ -1,4 +1,4 @@
-"""The units of deploy/systemd. `benchmarks.sites` runs the rest of deploy/."""
+"""The units of deploy/systemd."""
 
 import re
 import subprocess

@@ -160,7 +160,7 @@ class Trunk:
         lines = [f"Via: SIP/2.0/UDP {self.address};branch={branch}", "Max-Forwards: 70", *lines]
         data = self._written(f"{method} {uri} SIP/2.0", [*lines, f"CSeq: {sequence} {method}"], content)
         for _ in range(self._tries):
-            self._socket.sendto(data, (HOST, to or self.node_port))
+            self._socket.sendto(data, to if isinstance(to, tuple) else (HOST, to or self.node_port))
             for _ in range(50):
                 finals = [one for one in self._messages[-200:] if one.status >= 200 and branch in one["Via"]]
                 if finals or method == "ACK":

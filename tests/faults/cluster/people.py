@@ -117,6 +117,7 @@ class People:
         async def visit(name, path, data=None):
             desk, url = desks[name], seats[name].url + path
             headers = {"X-CSRFToken": desk.cookies.get("csrftoken", ""), "HX-Request": "true"}
+            headers["Origin"] = seats[name].url
             answer = await (desk.get(url) if data is None else desk.post(url, data=data, headers=headers))
             if self._judge(answer) >= 500:
                 answer.raise_for_status()
@@ -152,6 +153,4 @@ class People:
 
 
 def _client():
-    return httpx.AsyncClient(
-        trust_env=False, timeout=10, verify=False
-    )  # plain HTTP: it loads no certificates
+    return httpx.AsyncClient(trust_env=False, timeout=10, verify=False)  # it loads no certificates

@@ -22,8 +22,8 @@ def network_table():
 class Repeater(HomebrewMaster):
     """It notes what each node sends, before any of it can be lost."""
 
-    def __init__(self, evidence):
-        super().__init__(PASSWORD)
+    def __init__(self, evidence, host):
+        super().__init__(PASSWORD, host)
         self._evidence, self._decoders, self._began_at = evidence, defaultdict(Decoder), {}
 
     def _queue(self, peer, frame, body):

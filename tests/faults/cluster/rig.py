@@ -31,12 +31,12 @@ _NEAR_THE_WRAP = """SELECT setval(oid, 2147483600) FROM pg_class JOIN pg_sequenc
     WHERE seqtypid = 'bigint'::regtype"""
 
 
-async def until(condition, seconds=120):
+async def until(condition, seconds=120, pause=0.05):
     """The limit only ends a run that has already failed."""
     ends_at = time.monotonic() + seconds
     while not (value := await found if asyncio.iscoroutine(found := condition()) else found):
         assert time.monotonic() < ends_at, f"still not so after {seconds} s"
-        await asyncio.sleep(0.05)
+        await asyncio.sleep(pause)
     return value
 
 
@@ -71,6 +71,8 @@ class Member(Node):
 
 
 class Rig:
+    host = "127.0.0.1"  # of the far ends of all links
+
     def __init__(self, folder, seed, has_faults):
         self.folder, self.random, self.has_faults = folder, random.Random(seed), has_faults
         self.dice = random.Random(seed)  # for the faults: how often the load draws depends on timing
@@ -87,6 +89,10 @@ class Rig:
     @property
     def standby(self):
         return self.servers[1]
+
+    @property
+    def entrances(self):
+        return self.nodes
 
     @classmethod
     @asynccontextmanager
@@ -127,7 +133,7 @@ class Rig:
         return psycopg.connect(self.primary.url())
 
     def breaches(self, database, only=None):
-        key = (self.nodes[0].folder / "data" / "journal.key").read_text().strip()
+        key = (self.folder / "prepared" / "journal.key").read_text().strip()
         return checker.breaches(self.evidence, database, key, only)
 
     async def sql(self, statement):
@@ -159,11 +165,11 @@ class Rig:
         self.channel.send(code, torn_for)
 
     async def _start(self, warnings, is_durable):
-        tokens = await asyncio.to_thread(self._prepare_servers, is_durable)
+        self.tokens = await asyncio.to_thread(self._prepare_servers, is_durable)
         self.operator = await self._open(Operator(self.evidence, self.random))
         self.transmitter = await self._open(Transmitter(self.evidence))
         self.channel = await self._open(Channel())
-        self.repeater = await repeater.Repeater(self.evidence).__aenter__()
+        self.repeater = await repeater.Repeater(self.evidence, self.host).__aenter__()
         for name in "abc":
             self.nodes.append(await self._member(self.folder / name))
         await asyncio.to_thread(self.callers.start_engine, self.nodes[0])
@@ -178,7 +184,9 @@ class Rig:
             assert imported.returncode == 0, imported.stderr
         await self.until_whole()
         self._delivering = asyncio.create_task(self.operator.keep_delivering())
-        self.people = People(self.nodes, tokens, self.evidence, self.random, 2 if self.has_faults else 60)
+        self.people = People(
+            self.entrances, self.tokens, self.evidence, self.random, 2 if self.has_faults else 60
+        )
         await self.people.prepare()
         codes = (f"69{number}2" for number in range(100, 800))
         self._statuses = itertools.cycle(
@@ -194,7 +202,7 @@ class Rig:
         return tokens
 
     async def _open(self, server):
-        self._wires.append(await server.open())
+        self._wires.append(await server.open(self.host))
         return server
 
     async def _member(self, folder):
@@ -208,21 +216,27 @@ class Rig:
             data_dir = "data"
             listen = "127.0.0.1:{node.port}"
             node_name = "{node.name}"
-            language = "en"
             database_url = "{url}?sslmode=disable"
+            {self._links(node)}
+        """)
+        return node
+
+    def _links(self, node):
+        return f"""
+            language = "en"
             log = {{format = "text", details = true}}
-            smpp = [{{name = "o2", port = {self.operator.port}, window = 100}}]
-            pocsag = [{{region = "CZ063", network_id = 63, audio = "tcp://127.0.0.1:{self.transmitter.port}"}}]
-            radio = [{{region = "CZ063", audio = "tcp://127.0.0.1:{self.channel.port}"}}]
+            smpp = [{{name = "o2", host = "{self.host}", port = {self.operator.port}, window = 100}}]
+            pocsag = [{{region = "CZ063", network_id = 63, audio = "tcp://{self.host}:{self.transmitter.port}"}}]
+            radio = [{{region = "CZ063", audio = "tcp://{self.host}:{self.channel.port}"}}]
             {self.callers.table()}
             [[dmr]]
             region = "CZ063"
             network_id = {repeater.NETWORK}
+            host = "{self.host}"
             port = {self.repeater.port}
             peer_id = {node.peer_id}
             password = "{repeater.PASSWORD}"
-        """)
-        return node
+        """
 
     async def _stop(self):
         for node in self.nodes:

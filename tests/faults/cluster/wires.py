@@ -19,8 +19,8 @@ class Server:
     def __init__(self):
         self.writers, self._tasks = set(), set()
 
-    async def open(self):
-        self._server = await asyncio.start_server(self._accept, "127.0.0.1", 0)
+    async def open(self, host="127.0.0.1"):
+        self._server = await asyncio.start_server(self._accept, host, 0)
         self.port = self._server.sockets[0].getsockname()[1]
         return self
 
