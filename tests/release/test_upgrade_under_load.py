@@ -96,6 +96,7 @@ async def test_an_upgrade_that_is_killed_loses_nothing(release, database, tmp_pa
             await until(lambda: all(text.acknowledged_at for text in seen.texts))
             await until(lambda: seen.answered_at.keys() == {text.number for text in seen.texts})
             await until(lambda: not node.count("sms_arrival WHERE turn IS NOT NULL"))
+            await until(lambda: not node.count("sms_message WHERE state = 'gathering'"))
             delivering.cancel()
     finally:
         node.kill()

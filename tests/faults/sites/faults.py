@@ -2,12 +2,15 @@
 
 import asyncio
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from tests.faults.cluster import faults as of_nodes
 from tests.faults.cluster.faults import seconds_to_service
+from tests.faults.cluster.rig import until
 from tests.faults.sites.overload import impatient_senders
 from tests.faults.sites.rig import from_the_manual
+from tests.faults.sites.site import CommandFailed
 
 
 def _node_at(rig, site):
@@ -82,6 +85,13 @@ async def kill_the_primary_under_overload(rig):
         return await kill_the_primary(rig)
 
 
+def _invite(last, site):
+    """etcd refuses until the member before has been up for some seconds."""
+    line = from_the_manual("invite-site").replace("NEW-NAME", site.name).replace("NEW-ADDRESS", site.address)
+    with suppress(CommandFailed):
+        return last.type(line)
+
+
 async def lose_two_sites(rig):
     """The primary's is one of them. The manual's commands are typed at once, and bring the two back later."""
     last, lost = rig.roles["Sync Standby"], (rig.roles["Leader"], rig.roles["Replica"])
@@ -90,8 +100,7 @@ async def lose_two_sites(rig):
     seconds = await seconds_to_service(rig)
     for site in lost:
         await asyncio.to_thread(_power_on, rig, site)
-        invitation = from_the_manual("invite-site").replace("NEW-NAME", site.name)
-        printed = await asyncio.to_thread(last.type, invitation.replace("NEW-ADDRESS", site.address))
+        printed = await until(partial(asyncio.to_thread, _invite, last, site), pause=1)
         with site.path("/etc/default/etcd").open("a") as settings:
             settings.write(printed)
         await asyncio.to_thread(site.type, from_the_manual("rejoin-site"))
@@ -115,5 +124,5 @@ FAULTS = {
     of_nodes.switch_the_transmitter_off: None,
     of_nodes.fill_a_nodes_disk: None,
     lose_two_sites: None,
-    kill_the_primary_under_overload: None,
+    kill_the_primary_under_overload: 15,
 }

@@ -29,6 +29,10 @@ http {
 }"""
 
 
+class CommandFailed(Exception):
+    pass
+
+
 def make_authority(folder):
     _shell(f"{_NEW_KEY} -subj /CN=rig -keyout ca.key -out ca.pem", folder)
 
@@ -146,5 +150,6 @@ class Site:
 def _shell(line, folder, enter=()):
     options = {"cwd": folder, "env": {"PATH": os.defpath + ":/usr/sbin"}, "timeout": 120}
     done = subprocess.run([*enter, "sh", "-c", line], capture_output=True, text=True, **options)
-    assert done.returncode == 0, f"{line}\n{done.stdout}{done.stderr}"
+    if done.returncode:
+        raise CommandFailed(f"{line}\n{done.stdout}{done.stderr}")
     return done.stdout
