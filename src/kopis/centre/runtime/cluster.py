@@ -72,7 +72,7 @@ async def _attend(outgoing: live.Subscription) -> None:
 
 @asynccontextmanager
 async def _connected(role: str) -> AsyncIterator[_Connection]:
-    options = _options() | pool.primary | {"application_name": f"{pool.name} {role}"}
+    options: dict[str, Any] = _options() | pool.primary | {"application_name": f"{pool.name} {role}"}
     connection = await _Connection.connect(autocommit=True, **options)
     pool.primary = servers.address_of(connection)
     try:

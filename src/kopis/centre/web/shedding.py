@@ -9,6 +9,7 @@ import time
 from collections.abc import Awaitable, Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 from kopis.centre.web.kept import Application, Event, Receive, Scope, Send
 
@@ -63,8 +64,9 @@ class Admission:
         if waiter.called.done():
             return True
         hung_up = asyncio.ensure_future(receive())  # after the body, nothing else can come
+        either: list[asyncio.Future[Any]] = [waiter.called, hung_up]
         try:
-            await asyncio.wait([waiter.called, hung_up], return_when=asyncio.FIRST_COMPLETED)
+            await asyncio.wait(either, return_when=asyncio.FIRST_COMPLETED)
             return not hung_up.done()
         finally:
             hung_up.cancel()
