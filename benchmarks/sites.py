@@ -40,6 +40,8 @@ async def run(folder: Path, count: int, seed: int, only: list[str]) -> int:
                 print(
                     f"{number + 1:4} {fault.__name__:32} load {os.getloadavg()[0]:4.1f}  {said}", flush=True
                 )
+                if (folder / "enough").exists():
+                    break
             watching.cancel()
         assert await asyncio.to_thread(rig.sites[0].start("kopis-backup").wait) == 0, "the backup failed"
         for fault, each in outages.items():
@@ -53,7 +55,9 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=2 * len(FAULTS))
     parser.add_argument("--only", nargs="+", choices=[fault.__name__ for fault in FAULTS])
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--folder", type=Path, help="a new one, which keeps all logs")
+    parser.add_argument(
+        "--folder", type=Path, help="a new one, for the logs; a file named enough in it ends the run"
+    )
     options = parser.parse_args()
     network.isolate()
     with tempfile.TemporaryDirectory() as scratch:

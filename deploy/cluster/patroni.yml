@@ -1,7 +1,9 @@
 scope: kopis
 name: THIS-NAME
 
-etcd3:
+# Not `etcd3`: with that, Patroni 3.0 lets a primary that was cut off overwrite its successor's lock,
+# and commits are lost. With version 2 of etcd's API, it renews the lock only if it still holds it.
+etcd:
   hosts: [192.0.2.1:2379, 192.0.2.2:2379, 192.0.2.3:2379]
   protocol: https
   cacert: /etc/patroni/tls/ca.pem

@@ -60,6 +60,7 @@ async def cut_the_primarys_site_off(rig):
     rig.network.cut((site := rig.roles["Leader"]).address)
     seconds = await seconds_to_service(rig)
     rig.network.mend(site.address)
+    await asyncio.sleep(5)  # for it to do its harm
     return seconds
 
 
