@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support import browsers, engines
 from tests.support.browsers import arriving, ready, same_document
 from tests.support.commands import wait_until
-from tests.support.console import INCIDENT, take
+from tests.support.console import INCIDENT, opened, take
 from tests.support.headsets import headset, hears_only, wait_for_headset
 from tests.support.outside import ROOT
 from tests.support.telephone import DESK_TONES, Telephone, janus_table
@@ -101,6 +101,35 @@ def test_two_dispatchers_and_a_caller(engine, request, stack, tmp_path):
     call.hears_only(DESK1)
     first.keyboard.press("Alt+g")
     wait_until(lambda: call.received("BYE"))
+
+
+def test_work_half_done_follows_the_caller(start, sit):
+    own = start()
+    first = sit(own)
+    own.trunk.call()
+    held = take(first)
+    own.trunk.call("+420601000002")
+    with arriving(first, INCIDENT):
+        first.locator("#queue-rows button").first.click()
+    assert opened(first) != held
+    first.keyboard.press("Alt+g")
+    expect(first.locator("#call-end")).to_have_count(0)
+    with arriving(first, held):
+        first.keyboard.press("F7")
+
+    first.fill("#id_description", "Hoří stodola")
+    first.once("dialog", lambda question: question.dismiss())
+    first.evaluate("document.querySelector(`form[action='/logout/']`).requestSubmit()")
+    second = sit(own, "desk2")
+    first.keyboard.press("Alt+i")
+    first.locator("#choices-found li", has_text="desk2").get_by_role("button", name="Consultation").click()
+    expect(second.locator("#invitation")).to_be_visible()
+    with arriving(second, held):
+        second.keyboard.press("F2")
+    expect(second.locator("#call-end")).to_contain_text("Hang up")
+    expect(second.locator("#call-pass")).to_have_count(0)
+    first.click("#call-pass")
+    expect(second.locator("#id_description")).to_have_value("Hoří stodola")
 
 
 def test_the_headset_is_tested_and_its_loss_gives_the_caller_to_a_colleague(start, sit):

@@ -1,18 +1,25 @@
 """A running centre and an independent provider. The last test stops the provider."""
 
+import select
+import socket
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
+from itertools import islice
 
 import httpx
 import pytest
+from django.contrib.auth.models import AnonymousUser
 from pydantic import ValidationError
 
 from kopis.centre.administration.actions import single_sign_on
+from kopis.centre.administration.views import single_sign_on as views
 from kopis.centre.config import Config, Oidc
 from kopis.centre.core import accounts
 from kopis.centre.core.actors import COMMAND_LINE
 from kopis.centre.core.errors import Refused
 from tests.support.centre import Centre
 from tests.support.provider import CLIENT, SECRET, Provider
+from tests.support.texts import configure
 
 TABLE = {
     "issuer": "https://id.example",
@@ -112,6 +119,22 @@ def test_local_accounts_and_open_sessions_work_while_the_provider_is_down(world)
     assert (page.status_code, "through HZS has failed" in page.text) == (502, True)
     assert browser.get("/incidents/").url.path == "/incidents/"
     assert node.logged_in("desk1").get("/").status_code == 200
+
+
+def test_a_provider_that_hangs_holds_only_a_few_requests(settings, rf):
+    with socket.create_server(("127.0.0.1", 0)) as deaf, ThreadPoolExecutor(8) as pool:
+        configure(settings, oidc=TABLE | {"issuer": f"http://127.0.0.1:{deaf.getsockname()[1]}"})
+        views._client.cache_clear()
+        requests = [rf.get("/") for _ in range(8)]
+        for request in requests:
+            request.session, request.user = {}, AnonymousUser()
+        answers = [pool.submit(views.begin, request) for request in requests]
+        held = [deaf.accept()[0] for _ in range(3)]
+        assert {answer.result().status_code for answer in islice(as_completed(answers), 5)} == {502}
+        assert not select.select([deaf], [], [], 0)[0]
+        for connection in held:
+            connection.close()
+    views._client.cache_clear()
 
 
 def test_claims_may_be_nested_and_name_the_territory():

@@ -91,17 +91,26 @@ def best_fixes(fixes: list[Fix]) -> dict[str, Fix]:
     best: dict[str, Fix] = {}
     for fix in sorted(fixes, key=lambda fix: (fix.measured_at or fix.received_at, fix.pk)):
         old = best.get(fix.source, fix)
-        metres = 1000 * kilometres(old.latitude, old.longitude, fix.latitude, fix.longitude)
         is_measured = fix.source != Contact.Source.REGISTER
-        if not is_measured or fix.reach <= _COARSER * old.reach or metres > fix.reach + old.reach:
+        if not is_measured or fix.reach <= _COARSER * old.reach or _are_apart(old, fix):
             best[fix.source] = fix
     return best
 
 
 def finest_fix(fixes: list[Fix]) -> Fix | None:
-    """Of what was measured."""
+    """Of what was measured, unless a later call or text has come from elsewhere."""
     measured = [fix for source, fix in best_fixes(fixes).items() if source != Contact.Source.REGISTER]
-    return min(measured, key=lambda fix: fix.reach, default=None)
+    possible = (
+        fix
+        for fix in measured
+        if not any(one.contact_id > fix.contact_id and _are_apart(fix, one) for one in measured)
+    )
+    return min(possible, key=lambda fix: fix.reach, default=None)
+
+
+def _are_apart(one: Fix, other: Fix) -> bool:
+    metres = 1000 * kilometres(one.latitude, one.longitude, other.latitude, other.longitude)
+    return metres > one.reach + other.reach
 
 
 def fix_to_take_over(fixes: list[Fix]) -> Fix | None:

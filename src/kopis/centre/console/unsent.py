@@ -62,7 +62,8 @@ def note_taken(request: Request, incident: Incident, kind: str, key: int, revisi
 def kept(incident: Incident, user: User, kind: str, key: int) -> str:
     """For a form's `data-kept`."""
     own = incident.drafts.filter(author=user, name=f"{kind}-{key}").values("values", "revision").first()
-    return json.dumps({"incident": incident.pk, **(own or {"values": {}, "revision": 0})})
+    about = {"incident": incident.pk, "isOwn": incident.dispatcher_id == user.pk}
+    return json.dumps({**about, **(own or {"values": {}, "revision": 0})})
 
 
 def form_of(draft: Draft) -> IncidentForm:

@@ -90,13 +90,16 @@ class Queue:
 
 
 def in_turn(waiting: Iterable[Work]) -> list[Work]:
-    """By priority, then by age."""
+    """By priority, then by age. Among equals a missed call comes last, since nobody waits on its line."""
 
     @cache
     def priority(kind: str, region: str) -> int:
         return _PRIORITIES.get(kind, parameters.OTHER_PRIORITY).get(region)
 
-    return sorted(waiting, key=lambda work: (-priority(work.kind, work.region), work.pk))
+    return sorted(
+        waiting,
+        key=lambda work: (-priority(work.kind, work.region), work.kind == Work.Kind.CALL_BACK, work.pk),
+    )
 
 
 def waiting_except_texts() -> Iterator[Work]:

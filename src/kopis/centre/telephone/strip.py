@@ -75,6 +75,11 @@ class Strip:
         self.invitation = next((call for call in calls if call.seat.is_invited), None)
         self.held = [call for call in calls if call not in (self.current, self.invitation)]
 
+    @property
+    def is_consulting(self) -> bool:
+        """Whoever is consulted has no caller to go back to."""
+        return any(self.current and call.room.pk == self.current.room.parent_id for call in self.held)
+
     @cached_property
     def offer(self) -> Offer | None:
         offered = Work.objects.filter(state=Work.State.OFFERED, kind=Channel.CALL, desk__user=self._user)

@@ -1,7 +1,9 @@
 """The telephone's strip on every page, its buttons, and the recordings."""
 
+import re
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.http import Http404, HttpResponse, JsonResponse
@@ -24,6 +26,7 @@ from kopis.centre.web.paging import sheet_of
 
 _LONGEST_OFFER = 20_000
 _MOST_CHOICES = 50
+_INCIDENT_PAGE = re.compile(r"/incidents/\d+/")
 _STEPS: dict[str, Callable[[Room, User], None]] = {
     "hold": actions.hold,
     "resume": actions.resume,
@@ -100,8 +103,13 @@ def step(request: Request, room_id: int) -> HttpResponse:
     if not (take := _STEPS.get(name := request.POST.get("step", ""))):
         raise Http404
     take(room, request.user)
-    incident = incident_of(room.contact) if name == "accept" and room.contact else None
-    return go_to(request, reverse("incident", args=[incident.pk])) if incident else done()
+    if name in ("accept", "resume") and room.contact and (incident := incident_of(room.contact)):
+        own = reverse("incident", args=[incident.pk])
+        shown = urlsplit(request.headers.get("HX-Current-URL", "")).path
+        # What this caller says must not be typed into another's form.
+        if name == "accept" or (shown != own and _INCIDENT_PAGE.fullmatch(shown)):
+            return go_to(request, own)
+    return done()
 
 
 @action("desk.work")

@@ -25,6 +25,7 @@ phrases.add("telephone.dialled", _("{purpose}: dialling {name}"), purpose=_purpo
 phrases.add("telephone.invited", _("{purpose}: {name} is invited"), purpose=_purpose)
 phrases.add("telephone.joined", _("{name} has joined the call"))
 phrases.add("telephone.left", _("{name} has left the call"))
+phrases.add("telephone.hung_up", _("{name} has hung up"))
 phrases.add("telephone.unreached", _("{name} was not reached: {status}"), status=_status)
 phrases.add("telephone.held", _("The call is on hold"))
 phrases.add("telephone.resumed", _("The call is taken off hold"))

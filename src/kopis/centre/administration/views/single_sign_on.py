@@ -1,5 +1,8 @@
 """Logging in by OpenID Connect: the code flow with PKCE, by Authlib. Passwords never depend on it."""
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -20,7 +23,8 @@ from kopis.centre.config import Oidc
 from kopis.centre.core.errors import Refused
 
 _NEXT = "after_single_sign_on"
-_SECONDS = 5
+_SECONDS, _TURN_SECONDS = 5, 0.5
+_turns = threading.BoundedSemaphore(3)
 
 
 @login_not_required
@@ -30,9 +34,10 @@ def begin(request: HttpRequest) -> HttpResponse:
     provider, wanted = _provider(), request.GET.get("next", "")
     request.session[_NEXT] = wanted if url_has_allowed_host_and_scheme(wanted, None) else "/"
     try:
-        response: HttpResponse = _client().authorize_redirect(
-            request, settings.KOPIS.url + reverse("login-return")
-        )
+        with _asking() as client:
+            response: HttpResponse = client.authorize_redirect(
+                request, settings.KOPIS.url + reverse("login-return")
+            )
     except _failures() as error:
         return _failed(request, provider, error)
     return response
@@ -45,7 +50,8 @@ def come_back(request: HttpRequest) -> HttpResponse:
     provider = _provider()
     expected = {"iss": {"essential": True, "value": provider.issuer}, "sub": {"essential": True}}
     try:
-        claims = _client().authorize_access_token(request, claims_options=expected)["userinfo"]
+        with _asking() as client:
+            claims = client.authorize_access_token(request, claims_options=expected)["userinfo"]
     except _failures() as error:
         return _failed(request, provider, error)
     try:
@@ -60,6 +66,17 @@ def _provider() -> Oidc:
     if not provider:
         raise Http404
     return provider
+
+
+@contextmanager
+def _asking() -> Iterator[Any]:
+    """A provider that hangs must not take up all the requests that a node works on at once."""
+    if not _turns.acquire(timeout=_TURN_SECONDS):
+        raise TimeoutError("the provider has not answered earlier questions")
+    try:
+        yield _client()
+    finally:
+        _turns.release()
 
 
 @cache

@@ -168,9 +168,11 @@ def note_gone(leg: Leg, *, is_broken: bool = False, needs_bye: bool = False) -> 
             rooms.tell(room, "telephone.broken", {"name": str(leg)})
         elif leg.role in (Role.OUTSIDE, Role.CALLED_BACK):
             rooms.record("telephone.left", CENTRE, room, str(leg))
+        is_on_hold = not room.seats.filter(is_listening=True).exists()
         if leg.role == Role.CALLER:
-            is_on_hold = not room.seats.filter(is_listening=True).exists()
             rooms.end_call(room, CENTRE, is_dropped=is_broken or is_on_hold)
+        if leg.role in Leg.PUBLIC and (_end_transfers(room) or is_on_hold) and not is_broken:
+            rooms.tell(room, "telephone.hung_up", {"name": str(leg)})
     changes = {} if needs_bye else {"dialog": None}
     Leg.objects.filter(pk=leg.pk).exclude(state=State.GONE).update(state=State.LEAVING, **changes)
     rooms.announce_leg(leg)
@@ -181,6 +183,15 @@ def note_gone(leg: Leg, *, is_broken: bool = False, needs_bye: bool = False) -> 
     elif not is_broken and (seat := room.seats.filter(user=leg.user, is_listening=True).first()):
         put_down = handling.leave if handling.can_leave(seat) else handling.hang_up
         put_down(room, seat.user)
+
+
+def _end_transfers(room: Room) -> bool:
+    """Nobody is left to pass on. An outside number rings on, as the ambulance may still need to be told."""
+    invited = list(room.seats.exclude(inviter=None))
+    for seat in invited:
+        rooms.unseat(seat)
+    ringing = rooms.legs_of(room).filter(role=Role.OUTSIDE, state__in=Leg.UNANSWERED)
+    return bool(ringing.update(purpose=Purpose.TALK) or invited)
 
 
 def note_engine_lost(legs: Sequence[Leg]) -> None:

@@ -30,3 +30,11 @@ words.addEventListener("keydown", (event) => {
   found.querySelector("button")?.focus();
 });
 dialog.addEventListener("htmx:afterRequest", ({ detail }) => detail.successful && dialog.close());
+
+// Before the listeners that take the user for gone.
+document.addEventListener("submit", (event) => {
+  const { inCall, beforeLogout } = document.getElementById("telephone-strip").dataset;
+  if (!event.target.matches("[action='/logout/']") || inCall === undefined || confirm(beforeLogout)) return;
+  event.preventDefault();
+  event.stopImmediatePropagation();
+}, true);

@@ -12,13 +12,17 @@ const isTick = (field) => field.type === "checkbox" || field.type === "radio";
 const nameOf = (field) => (isTick(field) ? `${field.name}=${field.value}` : field.name);
 const formsIn = (root) => [root, ...root.querySelectorAll("form")].filter((form) => form.dataset?.draft);
 const snapshot = (form) => ({ values: read(form), revision: revisionOf(form) });
-const restored = new WeakSet();
+// For each form that has been restored, whether its incident was the user's own by then.
+const restored = new WeakMap();
+const isOwn = (form) => Boolean(form.dataset.kept && JSON.parse(form.dataset.kept).isOwn);
+// An incident that comes to the user while its page is open brings the last dispatcher's typing.
+const isFresh = (form) => !restored.has(form) || (isOwn(form) && !restored.get(form));
 // By a draft's name, what has been submitted and awaits its answer. Only the first is on its way.
 const submitted = new Map();
 
 function restore(form) {
-  if (form.dataset.kept && !restored.has(form)) write(form, newerOf(form, read(form)));
-  restored.add(form);
+  if (form.dataset.kept && isFresh(form)) write(form, newerOf(form, read(form)));
+  restored.set(form, isOwn(form));
   const draft = read(form);
   for (const field of [...form.elements].filter((field) => field.name && nameOf(field) in draft)) {
     field[isTick(field) ? "checked" : "value"] = draft[nameOf(field)];
@@ -112,7 +116,10 @@ onAnswer("htmx:beforeOnLoad", ({ detail: { elt: form, xhr } }) => {
 document.addEventListener("htmx:afterSwap", ({ target }) => formsIn(target).forEach(restore));
 document.addEventListener("kopis:shown", () => formsIn(document.getElementById("main")).forEach(restore));
 document.addEventListener("kopis:updated", ({ target }) => {
-  formsIn(target).filter((form) => !restored.has(form)).forEach(restore);
+  for (const form of formsIn(target)) {
+    if (isFresh(form)) restore(form);
+    else restored.set(form, isOwn(form));
+  }
 });
 document.querySelector("form[action='/logout/']").addEventListener("submit", () => sessionStorage.clear());
 formsIn(document).forEach(restore);
