@@ -110,7 +110,7 @@ def finest_fix(fixes: list[Fix]) -> Fix | None:
 
 def _are_apart(one: Fix, other: Fix) -> bool:
     metres = 1000 * kilometres(one.latitude, one.longitude, other.latitude, other.longitude)
-    return metres > one.reach + other.reach
+    return bool(metres > one.reach + other.reach)
 
 
 def fix_to_take_over(fixes: list[Fix]) -> Fix | None:

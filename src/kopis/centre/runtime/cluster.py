@@ -29,10 +29,12 @@ _RETRY_SECONDS = 0.25
 _GATHER_SECONDS = 0.005
 _LONGEST_PAYLOAD = 7000  # PostgreSQL takes 8,000 bytes
 
+# A commit that is ended while it waits for the standby would be seen before it is safe.
 _EVICT = """
     SELECT pg_terminate_backend(pid) FROM pg_stat_activity AS holder
     WHERE datname = current_database() AND usename = current_user
       AND starts_with(application_name, %s) AND xact_start < now() - interval '1 s'
+      AND wait_event IS DISTINCT FROM 'SyncRep'
       AND NOT EXISTS (
         SELECT FROM pg_stat_activity
         WHERE application_name = holder.application_name || ' pulse'
