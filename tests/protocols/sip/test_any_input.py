@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from kopis.protocols import mlp, sip
@@ -65,6 +65,7 @@ def serve(request):
 
 @settings(max_examples=400)
 @given(damaged(bytes(replace(RICH, body=b""))) | st.binary())
+@example(bytes(replace(RICH, body=b"")).replace(b"Contact: ", b"Contact: <sip:a@b\xff>\r\nX: "))
 def test_damaged_headers(data):
     if refusal := refusal_of(data, 400):
         bytes(refusal)

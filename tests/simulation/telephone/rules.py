@@ -29,7 +29,8 @@ def a_caller_who_waits_is_in_somebodys_sight(world):
     """In the queue, or on the strip of one who can hear, or else nobody could do better."""
     strips = {name: Strip(user) for name, user in world.users.items()}
     for telephone in (one for one in world.network.up() if one.has_rung and not world.company_of(one.leg)):
-        room = world.engine.rooms.get(world.engine.legs[telephone.leg].room)
+        leg = world.engine.legs.get(telephone.leg)
+        room = leg and world.engine.rooms.get(leg.room)
         queued = Work.objects.filter(kind="call", title=telephone.number, state__in=["waiting", "offered"])
         holders = [
             name

@@ -29,7 +29,7 @@ def test_no_rule_is_broken(seed):
         ),
         (rooms.desks, "call_back", [(0, s.EngineDies())], "a_caller_who_was_not_helped_is_still_work"),
         (dialogs, "note_engine_lost", [(0, s.EngineDies())], "nobody_on_the_line_hears_only_silence"),
-        (rooms, "settle", [(0, s.HangUp(FIRST))], "nothing_is_left_over"),
+        (rooms, "note_busy", [(0, s.HangUp(FIRST))], "nothing_is_left_over"),
         (
             rooms.desks,
             "set_calling",

@@ -187,14 +187,16 @@ class Webhook(HttpLink):
         return self
 
 
-def _usual_stale_hours(table: dict[str, Any]) -> float:
-    """ČHMÚ renews its bulletin on drought once a week."""
-    return 9 * 24 if "XOCZ70" in table.get("url", "") else 36
-
-
 class CapFeed(HttpLink):
     """One CAP message that its issuer keeps replacing, or an Atom or RSS list of messages."""
 
     token: SecretStr = SecretStr("")
     poll_seconds: float = Field(60, ge=0.1, le=86400)
-    stale_hours: float = Field(default_factory=_usual_stale_hours, ge=0, le=8760)
+    stale_hours: float = Field(36, ge=0, le=8760)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _wait_longer_for_drought(cls, table: Any) -> Any:
+        """ČHMÚ renews that bulletin once a week."""
+        is_weekly = isinstance(table, dict) and "XOCZ70" in str(table.get("url"))
+        return {"stale_hours": 9 * 24, **table} if is_weekly else table

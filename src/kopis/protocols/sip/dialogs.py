@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from string import punctuation
 from typing import Any, Self
 from urllib.parse import quote
 
@@ -72,7 +73,7 @@ class Dialog:
             ("CSeq", f"{sequence} {method}"),
             *content.headers,
         )
-        return replace(self, local_sequence=sequence), Request(method, uri, headers, content.body)
+        return replace(self, local_sequence=sequence), Request(method, _escaped(uri), headers, content.body)
 
     def after(self, request: Request) -> Self:
         """After a request from the far end. One that is out of order changes nothing (12.2.2)."""
@@ -91,6 +92,11 @@ class Dialog:
 
 def _recorded_routes(message: Request | Response) -> tuple[str, ...]:
     return tuple(uri for value in message.all("Record-Route") if (uri := Address.read(value).uri))
+
+
+def _escaped(uri: str) -> str:
+    """A far end's Contact may hold what a request's first line can't."""
+    return quote(uri, safe=punctuation, errors="replace")
 
 
 def _tagged(uri: str, tag: str) -> str:
