@@ -1,5 +1,6 @@
 """`kopis serve` and the commands beside it, as an operator runs them."""
 
+import signal
 import socket
 import sqlite3
 import stat
@@ -70,3 +71,21 @@ def test_a_new_centre_from_its_first_start_to_a_tampered_journal(tmp_path, nodes
     database.close()
     verdict = node.run("journal", "verify")
     assert (verdict.returncode, verdict.stdout) == (1, "entry 1 was changed, or signed with another key\n")
+
+
+def test_a_stream_that_begins_while_the_node_stops_does_not_hold_it_up(centre):
+    node = centre().start()
+    client = node.logged_in()
+    cookies = "; ".join(f"{name}={value}" for name, value in client.cookies.items())
+    head = f"GET /events/ HTTP/1.1\r\nHost: 127.0.0.1\r\nCookie: {cookies}\r\nContent-Length: 1\r\n\r\n"
+    with socket.create_connection(("127.0.0.1", client.base_url.port)) as late:
+        late.sendall(head.encode())
+        with client.stream("GET", "/events/") as early:
+            lines = early.iter_lines()
+            assert "event: beat" in lines
+            node.process.send_signal(signal.SIGTERM)
+            list(lines)
+        late.sendall(b"x")
+        assert b"text/event-stream" in late.makefile("rb").read()
+    assert node.process.wait(60) == 0
+    assert "graceful shutdown exceeded" not in node.output

@@ -64,6 +64,7 @@ async def run(config: Config, listener: socket.socket, on_ready: Callable[[], No
     def stop() -> None:
         server.should_exit = True
         live.announce(live.STOPPING)
+        asyncio.get_running_loop().call_later(0.2, stop)  # for a stream whose request was still on its way
 
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop)
